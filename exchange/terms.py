@@ -1,0 +1,163 @@
+"""What a client asks for, in no protocol's spelling and before any rulebook has judged it.
+
+Journals store these numbers and field positions: add to them, and never renumber or reorder.
+"""
+
+from typing import Final
+
+from msgspec import Struct
+
+BUY: Final = 1
+SELL: Final = -1
+
+# Instructions: the bits of Terms.instructions. With none, an order is a Day Limit Order.
+MARKET: Final = 1 << 0
+STOP: Final = 1 << 1
+INSIDE_LIMIT: Final = 1 << 2
+GTC: Final = 1 << 3
+IOC: Final = 1 << 4
+AT_OPEN: Final = 1 << 5  # LOO; with MARKET, MOO
+AT_CLOSE: Final = 1 << 6  # LOC; with MARKET, MOC
+OFFSET: Final = 1 << 7  # with AT_CLOSE: Closing IO, or Closing Offset
+NO_ROUTE: Final = 1 << 8  # Non-Routable Limit, DNS, Regulation NMS IOC
+ROUTE: Final = 1 << 9
+ALO: Final = 1 << 10
+ISO: Final = 1 << 11
+HIDDEN: Final = 1 << 12
+MPL: Final = 1 << 13
+PRIMARY_PEG: Final = 1 << 14  # with HIDDEN: Non-Displayed Primary Pegged
+MARKET_PEG: Final = 1 << 15
+LAST_SALE_PEG: Final = 1 << 16
+D_LIMIT: Final = 1 << 17
+D_MIDPOINT: Final = 1 << 18
+YIELDING: Final = 1 << 19  # in 2015, a g-Quote
+NON_DISPLAY_REMOVE: Final = 1 << 20
+CANCEL_IF_REPRICED: Final = 1 << 21
+CANCEL_AT_BAND: Final = 1 << 22  # cancel rather than reprice to a price band
+MIN_SIZE_EACH: Final = 1 << 23  # each contra order must meet min_size alone
+STPN: Final = 1 << 24
+STPO: Final = 1 << 25
+STPD: Final = 1 << 26
+STPC: Final = 1 << 27
+SHORT: Final = 1 << 28
+SHORT_EXEMPT: Final = 1 << 29
+TICK_SENSITIVE: Final = 1 << 30  # Buy Minus or Sell Plus
+DNI: Final = 1 << 31
+DNR: Final = 1 << 32
+RETAIL: Final = 1 << 33
+PRINCIPAL: Final = 1 << 34  # capacity; agency and riskless principal leave it clear
+EXCLUDE_FROM_DMM: Final = 1 << 35
+COUNT_AWAY_VOLUME: Final = 1 << 36
+DISCRETION_AT_OPEN: Final = 1 << 37  # a d-Quote's discretion applies in that auction only
+DISCRETION_AT_CLOSE: Final = 1 << 38
+CCS: Final = 1 << 39  # one line of the DMM's Capital Commitment Schedule
+CCS_PARTIAL_FILL: Final = 1 << 40
+
+# These follow from the fields of Terms. The engine sets them, and senders do not.
+RESERVE: Final = 1 << 48
+MIN_SIZE: Final = 1 << 49
+TRIGGER_VOLUME: Final = 1 << 50
+DISCRETION: Final = 1 << 51
+DISCRETION_SIZE: Final = 1 << 52
+MIN_CONTRA_SIZE: Final = 1 << 53
+PEG_MIN_SIZE: Final = 1 << 54
+PEG_OFFSET: Final = 1 << 55
+AUCTION_PRICE: Final = 1 << 56
+
+ANY_STP: Final = STPN | STPO | STPD | STPC
+
+INSTRUCTIONS: Final = {
+    "market": MARKET,
+    "stop": STOP,
+    "inside_limit": INSIDE_LIMIT,
+    "gtc": GTC,
+    "ioc": IOC,
+    "at_open": AT_OPEN,
+    "at_close": AT_CLOSE,
+    "offset": OFFSET,
+    "no_route": NO_ROUTE,
+    "route": ROUTE,
+    "alo": ALO,
+    "iso": ISO,
+    "hidden": HIDDEN,
+    "mpl": MPL,
+    "primary_peg": PRIMARY_PEG,
+    "market_peg": MARKET_PEG,
+    "last_sale_peg": LAST_SALE_PEG,
+    "d_limit": D_LIMIT,
+    "d_midpoint": D_MIDPOINT,
+    "yielding": YIELDING,
+    "non_display_remove": NON_DISPLAY_REMOVE,
+    "cancel_if_repriced": CANCEL_IF_REPRICED,
+    "cancel_at_band": CANCEL_AT_BAND,
+    "min_size_each": MIN_SIZE_EACH,
+    "stpn": STPN,
+    "stpo": STPO,
+    "stpd": STPD,
+    "stpc": STPC,
+    "short": SHORT,
+    "short_exempt": SHORT_EXEMPT,
+    "tick_sensitive": TICK_SENSITIVE,
+    "dni": DNI,
+    "dnr": DNR,
+    "retail": RETAIL,
+    "principal": PRINCIPAL,
+    "exclude_from_dmm": EXCLUDE_FROM_DMM,
+    "count_away_volume": COUNT_AWAY_VOLUME,
+    "discretion_at_open": DISCRETION_AT_OPEN,
+    "discretion_at_close": DISCRETION_AT_CLOSE,
+    "ccs": CCS,
+    "ccs_partial_fill": CCS_PARTIAL_FILL,
+}
+
+# The field of Terms that each derived instruction stands for.
+FIELDS: Final = {
+    "display": RESERVE,
+    "min_size": MIN_SIZE,
+    "trigger_volume": TRIGGER_VOLUME,
+    "discretion": DISCRETION,
+    "discretion_size": DISCRETION_SIZE,
+    "min_contra_size": MIN_CONTRA_SIZE,
+    "peg_min_size": PEG_MIN_SIZE,
+    "peg_offset": PEG_OFFSET,
+    "auction_price": AUCTION_PRICE,
+}
+
+# Trading sessions: the bits of Terms.sessions.
+EARLY: Final = 1
+CORE: Final = 2
+LATE: Final = 4
+
+MEMBER: Final = "member"
+FLOOR_BROKER: Final = "floor_broker"
+DMM: Final = "dmm"
+ROLES: Final = (MEMBER, FLOOR_BROKER, DMM)
+
+
+class Terms(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+    """One order's terms. A field left at 0 was not given."""
+
+    side: int
+    quantity: int
+    limit: int = 0
+    instructions: int = 0
+    sessions: int = 0  # 0: every session that the order type allows
+    display: int = 0  # shares that a Reserve Order shows
+    stop: int = 0
+    min_size: int = 0  # minimum trade size
+    trigger_volume: int = 0  # an MPL Order's MTV
+    discretion: int = 0  # a d-Quote's price range, as a positive amount
+    discretion_size: int = 0  # the shares that the range applies to
+    min_contra_size: int = 0  # the least contra volume that the range is used for
+    peg_min_size: int = 0  # the least same-side volume to peg to
+    peg_offset: int = 0  # how far a Market Pegged Order stays back from the contra quote
+    auction_price: int = 0  # with AT_OPEN or AT_CLOSE: an Opening or Closing D Order's reach
+
+
+class Owner(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+    """Who stands behind an order, as far as the rules care."""
+
+    mpid: str
+    role: str = MEMBER
+    retail_attested: bool = False
+    desk: str = ""  # where two orders both name a desk, self-trade prevention needs it to match

@@ -1,0 +1,1 @@
+"""The feed publisher and the away markets."""

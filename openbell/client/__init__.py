@@ -1,0 +1,1 @@
+"""Clients for the FIX gateway, the control API and the feed."""
