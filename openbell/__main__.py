@@ -1,0 +1,3 @@
+from openbell.cli import main
+
+main()

@@ -1,0 +1,34 @@
+"""What the bodies and answers of all routes are made of."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from exchange.prices import format_price
+from openbell.config.base import Section
+from openbell.config.shapes import unknown_key
+
+MOST_SHARES = 2**31 - 1
+
+Shares = Annotated[int, Field(ge=0, le=MOST_SHARES)]
+
+
+class Body(Section):
+    """A request's body. Prices are openbell.config.base.Price, as in the configuration."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    raise ValueError(f"{key!a:.60}: {unknown_key(key, cls)}")
+        return data
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+def price_text(price: int) -> str | None:
+    return format_price(price) if price else None

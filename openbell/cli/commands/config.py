@@ -1,0 +1,25 @@
+"""Check a configuration, and print it as it would be in force."""
+
+from typing import Annotated
+
+import typer
+
+from openbell.cli.options import ConfigOption, SetOption
+from openbell.config import load_config
+from openbell.config.writer import to_toml
+
+app = typer.Typer()
+
+
+@app.command()
+def config(
+    file: ConfigOption = None,
+    pairs: SetOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not TOML.")] = False,
+) -> None:
+    """Print the configuration in force, with defaults and overrides. Secrets are masked."""
+    loaded = load_config(file, pairs or ())
+    if as_json:
+        print(loaded.model_dump_json(indent=2, by_alias=True))
+    else:
+        print(to_toml(loaded.model_dump(mode="json", by_alias=True)), end="")

@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from openbell.errors import UserError
+
+DEFAULT_URL = "http://127.0.0.1:8080"
+
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", "-c", metavar="FILE", help="A TOML configuration. Without one, the sandbox."
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override one key. May be repeated."),
+]
+UrlOption = Annotated[
+    str, typer.Option("--url", envvar="OPENBELL_URL", metavar="URL", help="The control API.")
+]
+TokenOption = Annotated[
+    str | None,
+    typer.Option(
+        "--token",
+        envvar=["OPENBELL_TOKEN", "OPENBELL_CONTROL__TOKEN"],
+        metavar="TOKEN",
+        help="The control API's token, where one is set.",
+    ),
+]
+
+
+def host_and_port(address: str, default_host: str = "127.0.0.1") -> tuple[str, int]:
+    """Read HOST:PORT, [IPv6]:PORT or a bare PORT."""
+    host, _, port = address.rpartition(":")
+    if not (port.isascii() and port.isdigit() and 0 < int(port) < 65536):
+        raise UserError(f"{address!r} is not HOST:PORT, such as 127.0.0.1:9878")
+    return host.strip("[]") or default_host, int(port)
+
+
+def printable(text: str) -> str:
+    """Clients' text, with whatever a terminal would obey spelled out."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

@@ -1,0 +1,101 @@
+"""What every section of the configuration is made of."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+)
+
+from exchange.prices import format_price, parse_price
+from openbell.errors import UserError
+
+
+class ConfigError(UserError):
+    pass
+
+
+class Override(str):
+    """A value from the command line or the environment, as opposed to one from the file."""
+
+    __slots__ = ()
+
+
+class Section(BaseModel):
+    """A TOML table. A validator's ValueError is shown after the file and the key."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _flag_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool) and info.field_name:
+            wanted = cls.model_fields[info.field_name].annotation
+            if wanted not in (bool, Any) and bool not in get_args(wanted):
+                raise ValueError(f"{str(value).lower()} is a flag, and this key is not")
+        return value
+
+
+def _read_price(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
+        raise ValueError('should be a price such as "10.25"')
+    text = value.strip() if isinstance(value, str) else format(Decimal(str(value)), "f")
+    return parse_price(text)
+
+
+def _positive(price: int) -> int:
+    if price <= 0:
+        raise ValueError("should be a price above 0")
+    return price
+
+
+def _read_path(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+        raise ValueError("should be a path")
+    path = Path(value).expanduser()
+    folder = (info.context or {}).get("folder")
+    return path if folder is None or isinstance(value, Override) else folder / path
+
+
+def matching(pattern: str, wanted: str) -> AfterValidator:
+    """Holds a string to a pattern, and says in words what is wanted."""
+
+    def check(value: str) -> str:
+        if not re.fullmatch(pattern, value):
+            raise ValueError(f"{value!r} should be {wanted}")
+        return str(value)
+
+    return AfterValidator(check)
+
+
+# Written in dollars, as a string or a number; held in millionths, as a default must be given.
+Amount = Annotated[
+    int,
+    BeforeValidator(_read_price),
+    PlainSerializer(format_price, return_type=str),
+    WithJsonSchema({"type": ["string", "number"], "examples": ["10.25"]}),
+]
+Price = Annotated[Amount, AfterValidator(_positive)]
+Port = Annotated[int, Field(ge=0, le=65535)]
+Host = Annotated[str, matching(r"[A-Za-z0-9_.:%-]{1,253}", "an address or a host name")]
+CompId = Annotated[str, matching(r"[!-~]{1,32}", "1 to 32 ASCII characters, without spaces")]
+Mpid = Annotated[str, matching(r"[A-Za-z0-9]{1,4}", "1 to 4 letters or digits")]
+Mic = Annotated[str, matching(r"[A-Z0-9]{4}", "a MIC of four capitals or digits, such as XNAS")]
+Symbol = Annotated[
+    str,
+    matching(r"[A-Z][A-Za-z0-9. ]{0,9}(?<! )", "up to 10 characters, such as IBM or BRK A"),
+]
+# In a file, relative to that file's folder; in an override, to the working directory.
+FilePath = Annotated[Path, BeforeValidator(_read_path)]
+
+LOOPBACK = "127.0.0.1"

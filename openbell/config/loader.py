@@ -1,0 +1,74 @@
+"""Reads a file, or the sandbox, and lays the overrides on it."""
+
+import codecs
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from openbell.config import overrides
+from openbell.config.base import ConfigError
+from openbell.config.problems import describe, key_path
+from openbell.config.root import Config
+
+SANDBOX = Path(__file__).with_name("sandbox.toml")
+LARGEST_FILE = 16 << 20
+MOST_PROBLEMS = 20
+
+
+def load_config(
+    path: Path | None = None, pairs: Iterable[str] = (), environ: Mapping[str, str] | None = None
+) -> Config:
+    """With no path, the sandbox. `pairs` are `section.key=value`, and outrank the environment."""
+    data = read_toml(path or SANDBOX)
+    return build_config(data, path, pairs, os.environ if environ is None else environ)
+
+
+def build_config(
+    data: dict[str, Any], path: Path | None, pairs: Iterable[str], environ: Mapping[str, str]
+) -> Config:
+    sources = {
+        overrides.apply(data, setting): setting.source
+        for setting in overrides.settings(pairs, environ)
+    }
+    context = {"folder": path.absolute().parent if path else None}
+    try:
+        return Config.model_validate(data, context=context)
+    except ValidationError as failure:
+        lines = []
+        for error in failure.errors()[:MOST_PROBLEMS]:
+            location = error["loc"]
+            blamed = [
+                source for place, source in sources.items() if location[: len(place)] == place
+            ]
+            source = blamed[-1] if blamed else str(path or "the sandbox configuration")
+            lines.append(
+                ": ".join(filter(None, (source, key_path(location, data), describe(error))))
+            )
+        raise ConfigError("\n".join(lines)) from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(raw) > LARGEST_FILE:
+        raise ConfigError(f"{path}: is over {LARGEST_FILE >> 20} MiB")
+    # Notepad writes a byte order mark, and Windows PowerShell's `>` writes UTF-16.
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ConfigError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"{path}: is not valid TOML: {error}") from None
+    except RecursionError:
+        raise ConfigError(f"{path}: is nested too deeply") from None

@@ -1,0 +1,91 @@
+"""`--set section.key=value` and `OPENBELL_SECTION__KEY`."""
+
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from openbell.config.base import ConfigError, Override
+from openbell.config.root import NAMING_KEYS, Config
+from openbell.config.shapes import is_list, keys_of, step, unknown_key
+
+PREFIX = "OPENBELL_"
+
+Location = tuple[str | int, ...]
+
+
+class Setting(NamedTuple):
+    source: str  # never holds the value, which may be a secret
+    keys: list[str]
+    text: str
+
+
+def settings(pairs: Iterable[str], environ: Mapping[str, str]) -> Iterator[Setting]:
+    """In rising order of precedence."""
+    for name in sorted(environ):
+        if name.startswith(PREFIX) and "__" in name:
+            keys = [key.lower() for key in name.removeprefix(PREFIX).split("__")]
+            yield Setting(name, keys, environ[name])
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not equals or not key.strip():
+            raise ConfigError("--set takes section.key=value, such as --set fix.port=9000")
+        yield Setting("--set", key.strip().split("."), text)
+
+
+def apply(data: dict[str, Any], setting: Setting) -> Location:
+    """Lay one setting over the file's data, and say where it went. An empty value unsets."""
+    where = f"{setting.source}: {'.'.join(setting.keys)}"
+    node: Any = data
+    kind: Any = Config
+    location: list[str | int] = []
+    for depth, word in enumerate(setting.keys, 1):
+        inner = step(kind, word)
+        if inner is None:
+            raise ConfigError(f"{where}: {unknown_key(word, kind)}")
+        if type(node) is not (list if is_list(kind) else dict):
+            raise ConfigError(f"{where}: {'.'.join(setting.keys[: depth - 1])} has the wrong shape")
+        key: Any = _entry(node, word, inner, where) if is_list(kind) else word
+        location.append(key)
+        if depth < len(setting.keys):
+            if isinstance(node, dict):
+                node.setdefault(key, [] if is_list(inner) else {})
+            node, kind = node[key], inner
+        elif setting.text.strip():
+            node[key] = _value(setting.text.strip(), inner, where)
+        elif isinstance(node, list) or key in node:
+            del node[key]
+    return tuple(location)
+
+
+def _entry(tables: Any, name: str, kind: Any, where: str) -> int:
+    """The place of the table that `name` names. A new name adds a table."""
+    naming_key = next((key for key in NAMING_KEYS if key in (keys_of(kind) or ())), None)
+    if naming_key is not None:
+        names = [str(each.get(naming_key)) if isinstance(each, dict) else "" for each in tables]
+        if name in names:
+            return names.index(name)
+        if name.lower() in (folded := [each.lower() for each in names]):
+            return folded.index(name.lower())
+    if name.isascii() and name.isdigit() and int(name) < len(tables):
+        return int(name)
+    if naming_key is None:
+        raise ConfigError(f"{where}: {name} is not a place in a list of {len(tables)}")
+    tables.append({naming_key: name.upper() if name.islower() else name})
+    return len(tables) - 1
+
+
+def _value(text: str, kind: Any, where: str) -> Any:
+    """Scalars stay text, for the key's own type to read, so that a password may be 0123."""
+    nested = is_list(kind) or step(kind, "") is not None or keys_of(kind) is not None
+    if nested and text[0] in "[{":
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            if not (is_list(kind) and text[0] + text[-1] == "[]"):
+                raise ConfigError(f"{where}: the value is not a TOML array or table") from None
+            text = text[1:-1]  # the shell took the quotes
+    if is_list(kind):
+        return [Override(item.strip()) for item in text.split(",") if item.strip()]
+    if len(text) > 1 and text[0] == text[-1] == '"':
+        text = text[1:-1]
+    return Override(text)

@@ -1,0 +1,39 @@
+"""The whole configuration, and the checks that span its sections."""
+
+from collections import Counter
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from openbell.config.away import AwayConfig
+from openbell.config.base import Section
+from openbell.config.control import ControlConfig, LogConfig
+from openbell.config.feed import FeedConfig
+from openbell.config.fix import FixConfig, SessionConfig
+from openbell.config.venue import ClockConfig, SymbolConfig, VenueConfig
+
+# The key that names each table of a list, in messages and in overrides.
+NAMING_KEYS = ("symbol", "comp_id", "mic", "name")
+
+
+class Config(Section):
+    venue: VenueConfig = Field(default_factory=VenueConfig)
+    clock: ClockConfig = Field(default_factory=ClockConfig)
+    fix: FixConfig = Field(default_factory=FixConfig)
+    feed: FeedConfig = Field(default_factory=FeedConfig)
+    control: ControlConfig = Field(default_factory=ControlConfig)
+    away: AwayConfig = Field(default_factory=AwayConfig)
+    log: LogConfig = Field(default_factory=LogConfig)
+    symbols: tuple[SymbolConfig, ...] = ()
+    sessions: tuple[SessionConfig, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_are_unique(self) -> Self:
+        for key, names in (
+            ("symbols", [entry.symbol for entry in self.symbols]),
+            ("sessions", [entry.comp_id for entry in self.sessions]),
+        ):
+            for name, count in Counter(names).items():
+                if count > 1:
+                    raise ValueError(f"{key}: {name} is given {count} times, and may be given once")
+        return self

@@ -1,0 +1,63 @@
+"""Logs go to standard error through structlog: readable lines, or one JSON object a line."""
+
+import logging
+import sys
+from typing import Any
+
+import structlog
+from structlog.typing import EventDict, Processor
+
+from openbell.config.control import LogConfig
+
+SECRET_KEYS = frozenset({"token", "password", "authorization"})
+
+
+def configure_logs(config: LogConfig) -> None:
+    level = logging.getLevelNamesMapping()[config.level.upper()]
+    processors: list[Processor] = [structlog.processors.add_log_level, _mask_secrets]
+    if config.format == "json":
+        processors += [
+            structlog.processors.TimeStamper(fmt="iso"),
+            structlog.processors.format_exc_info,
+            structlog.processors.JSONRenderer(),
+        ]
+    else:
+        processors += [
+            structlog.processors.TimeStamper(fmt="%H:%M:%S", utc=False),
+            _escape_controls,
+            structlog.dev.ConsoleRenderer(
+                colors=sys.stderr.isatty() and sys.platform != "win32",
+                sort_keys=False,
+                # The default shows local variables, which may hold a password.
+                exception_formatter=structlog.dev.plain_traceback,
+            ),
+        ]
+    structlog.configure(
+        processors=processors,
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        cache_logger_on_first_use=True,
+    )
+    logging.basicConfig(level=max(level, logging.WARNING), handlers=[_Relay()], force=True)
+
+
+class _Relay(logging.Handler):
+    """Passes on what uvicorn and asyncio log, so that JSON logs hold nothing but JSON."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        extra = {"exc_info": record.exc_info} if record.exc_info else {}
+        structlog.get_logger().log(record.levelno, record.getMessage().strip(), **extra)
+
+
+def _mask_secrets(_logger: Any, _method: str, event: EventDict) -> EventDict:
+    for key in SECRET_KEYS & event.keys():
+        event[key] = "**********"
+    return event
+
+
+def _escape_controls(_logger: Any, _method: str, event: EventDict) -> EventDict:
+    """A client's text must not forge a line or drive the terminal."""
+    for key, value in event.items():
+        if isinstance(value, str) and not value.isprintable():
+            event[key] = ascii(value)[1:-1]
+    return event

@@ -1,0 +1,33 @@
+import pytest
+
+from tests.serving import Server
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts servers of the test's own: `serve({"venue": {"rulebook": "nyse-2015"}})`."""
+    started = []
+
+    def start(config, *arguments, **options):
+        started.append(Server(tmp_path / f"venue{len(started)}", config, *arguments, **options))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.stop()
+        print(each.log)
+
+
+@pytest.fixture(scope="session")
+def _shared_server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("venue"), {}) as shared:
+        yield shared
+
+
+@pytest.fixture
+def server(_shared_server):
+    """The worker's one server on tests.serving.BASE, just reset. Log on with 141=Y."""
+    _shared_server.call("POST", "/reset", {})
+    logged = len(_shared_server.log)
+    yield _shared_server
+    print(_shared_server.log[logged:])
