@@ -1,5 +1,6 @@
 """Puts the routes together behind the guard."""
 
+import asyncio
 import pkgutil
 from importlib import import_module
 
@@ -30,6 +31,7 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
     )
     app.state.venue = venue
     app.state.config = config
+    app.state.closing = asyncio.Event()  # set at shutdown, for calls that wait
     public = ["/openapi.json"]
     for found in pkgutil.iter_modules(routes.__path__):
         module = import_module(f"{routes.__name__}.{found.name}")
