@@ -1,0 +1,1 @@
+"""The other markets: their quotes and trades, and their answers to routed orders."""

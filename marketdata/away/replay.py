@@ -1,0 +1,99 @@
+"""A tape's quotes, on the venue clock."""
+
+from collections.abc import Iterator
+
+from exchange.commands import AwayQuote, CorporateAction, Security, StartDay
+from marketdata.away.saving import SavedReplay, SavedWalk
+from marketdata.away.source import Update
+from marketdata.away.timetable import NEVER
+from marketdata.quotes.tape import Row, Tape
+from marketdata.quotes.times import new_york_date, new_york_noon_ns
+
+
+class Replay:
+    """A tape of another day is moved to the day on which the venue starts."""
+
+    def __init__(self, tape: Tape, own_market: str, start_ns: int) -> None:
+        self._tape = tape
+        self._own = tape.markets.index(own_market) if own_market in tape.markets else -1
+        self._numbers = {symbol: number for number, symbol in enumerate(tape.symbols)}
+        self._listed: set[int] = set()
+        today, first = new_york_date(start_ns), new_york_date(tape.first_ns)
+        self._shift_ns = 0
+        if not first <= today <= new_york_date(tape.last_ns):
+            self._shift_ns = new_york_noon_ns(today) - new_york_noon_ns(first)
+        self._catch_up_ns = start_ns  # of the rows up to then, only each market's last is played
+        self._seek(0)
+
+    def next_ns(self) -> int:
+        if self._catch_up_ns:
+            return self._catch_up_ns
+        return self._head[0] + self._shift_ns if self._head else NEVER
+
+    def step(self, now_ns: int) -> list[Update]:
+        if not self._catch_up_ns:
+            row = self._head
+            self._advance()
+            return [self._update(row)] if row and self._plays(row) else []
+        self._catch_up_ns = 0
+        latest: dict[tuple[int, int], Row] = {}
+        while self._head and self._head[0] + self._shift_ns <= now_ns:
+            if self._plays(self._head):
+                latest[self._head[2:4]] = self._head
+            self._advance()
+        return [self._update(row) for row in sorted(latest.values())]
+
+    def add_symbol(self, security: Security, now_ns: int) -> None:
+        if security.symbol in self._numbers:
+            self._listed.add(self._numbers[security.symbol])
+            if not self._catch_up_ns:
+                self._seek(self._tape.rows_through(now_ns - self._shift_ns))
+                self._pass_over()
+
+    def start_day(self, day: StartDay, now_ns: int) -> None:
+        """The tape has its own hours."""
+
+    def corporate_action(self, name: str, action: CorporateAction) -> None:
+        """The tape has its own prices."""
+
+    def landing(self, now_ns: int, to_ns: int) -> int:
+        return 0
+
+    def skip_to(self, time_ns: int) -> None:
+        self._catch_up_ns = max(self._catch_up_ns, time_ns)
+
+    def save(self, whole: bool) -> SavedReplay:
+        return SavedReplay(self._row, self._catch_up_ns, self._shift_ns, self._tape.checksum)
+
+    def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
+        if last and isinstance(saved, SavedReplay):
+            if saved.checksum != self._tape.checksum:
+                raise ValueError(
+                    f"{self._tape.path} does not hold the quotes that the saved state was "
+                    "replaying: put that file back, or start with an empty data_dir"
+                )
+            self._catch_up_ns, self._shift_ns = saved.catch_up_ns, saved.shift_ns
+            self._seek(saved.row)
+
+    def _seek(self, row: int) -> None:
+        self._row = row
+        self._rows: Iterator[Row] = self._tape.read(row)
+        self._head = next(self._rows, None)
+
+    def _advance(self) -> None:
+        self._row += 1
+        self._head = next(self._rows, None)
+        self._pass_over()
+
+    def _pass_over(self) -> None:
+        while self._head and not self._plays(self._head):
+            self._row += 1
+            self._head = next(self._rows, None)
+
+    def _plays(self, row: Row) -> bool:
+        return row[2] in self._listed and row[3] != self._own
+
+    def _update(self, row: Row) -> Update:
+        _, _, symbol, market, bid, bid_size, ask, ask_size = row
+        tape = self._tape
+        return tape.symbols[symbol], AwayQuote(tape.markets[market], bid, bid_size, ask, ask_size)

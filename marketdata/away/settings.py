@@ -1,0 +1,42 @@
+"""How the away markets behave. The defaults are manual quotes, answered at once."""
+
+from typing import Final
+
+from msgspec import Struct
+
+from marketdata.quotes.tape import Tape
+
+
+class Market(Struct, frozen=True):
+    """One away market's habits. Rates are fractions of the routed orders that reach its quote."""
+
+    lag_ns: int = 0  # how long its random quotes trail a move
+    route_latency_ns: int | None = None  # None: that of AwaySettings
+    partial_fill_rate: float = 0.0
+    fade_rate: float = 0.0
+
+
+class Motion(Struct, frozen=True):
+    """How one symbol's random quotes move. Rates are fractions of its updates."""
+
+    spread: int = 0  # 0: what is usual at its price
+    volatility: float = 0.01  # the standard deviation of a core session's return
+    updates_per_s: float = 1.0
+    trades_per_s: float = 0.5
+    locked_rate: float = 0.0
+    crossed_rate: float = 0.0
+    one_sided_rate: float = 0.0
+
+
+# The markets that quote at random where the configuration names none, and their lags.
+USUAL_LAGS_NS: Final = {"XNAS": 0, "ARCX": 1_000_000, "BATS": 2_000_000, "EDGX": 5_000_000}
+
+
+class AwaySettings(Struct, frozen=True):
+    route_latency_ns: int = 0
+    markets: dict[str, Market] = {}
+    quoting: tuple[str, ...] = ()  # the markets that quote at random
+    motion: Motion = Motion()
+    motions: dict[str, Motion] = {}  # for the symbols that differ from `motion`
+    tape: Tape | None = None  # the quotes to replay
+    own_market: str = ""  # a tape's quotes from this MIC are the venue's own, and left out

@@ -1,0 +1,32 @@
+"""What makes away quotes by itself."""
+
+from typing import Protocol
+
+from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
+from marketdata.away.saving import SavedReplay, SavedWalk
+
+Update = tuple[str, AwayQuote | LastSale]
+
+
+class Source(Protocol):
+    def next_ns(self) -> int:
+        """When `step` is due, or NEVER."""
+
+    def step(self, now_ns: int) -> list[Update]: ...
+
+    def add_symbol(self, security: Security, now_ns: int) -> None: ...
+
+    def start_day(self, day: StartDay, now_ns: int) -> None: ...
+
+    def corporate_action(self, name: str, action: CorporateAction) -> None: ...
+
+    def landing(self, now_ns: int, to_ns: int) -> int:
+        """The time to skip to, if this move of the clock is too long to play out, or else 0."""
+
+    def skip_to(self, time_ns: int) -> None:
+        """Be silent until then, and then quote as of that time."""
+
+    def save(self, whole: bool) -> SavedWalk | SavedReplay: ...
+
+    def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
+        """Take the next saved value. One from another kind of source is passed over."""

@@ -1,0 +1,147 @@
+"""When seeded things happen. Each time follows from a key and the day's hours alone."""
+
+from heapq import heappop, heappush
+from typing import Final, Generic, TypeVar
+
+from exchange.commands import StartDay
+from marketdata.away.chance import draw
+from marketdata.away.saving import SavedTimetable
+
+SECOND: Final = 1_000_000_000
+MINUTE: Final = 60 * SECOND
+HOUR: Final = 60 * MINUTE
+NEVER: Final = 1 << 63
+
+# The parts of a day in which a pulse beats.
+ALL_DAY: Final = 0
+CORE_HOURS: Final = 1
+BEFORE_OPEN: Final = 2
+BEFORE_CLOSE: Final = 3
+
+EARLY_NS: Final = 330 * MINUTE  # away markets open at 04:00
+LATE_NS: Final = 4 * HOUR  # and close at 20:00
+EXTENDED_STRIDE: Final = 100  # outside core hours, only one beat in so many happens
+AUCTION_WINDOW_NS: Final = 25 * MINUTE
+OPEN_MARGIN_NS: Final = MINUTE
+CLOSE_MARGIN_NS: Final = 16 * MINUTE  # ahead of every rulebook's cut-off for closing orders
+
+# A longer move of the clock is a leap, of which only the end is played.
+LONGEST_ALWAYS_OPEN_MOVE_NS: Final = HOUR
+LONGEST_MOVE_NS: Final = 5 * 24 * HOUR
+LANDING_NS: Final = MINUTE
+
+Window = tuple[int, int, int]  # start, end, stride
+T = TypeVar("T")
+
+
+def _windows(day: tuple[int, int] | None) -> list[list[Window]]:
+    if day is None:
+        return [[], [], [], []]
+    opens, closes = day
+    if not closes:
+        return [[(0, NEVER, 1)], [(0, NEVER, 1)], [], []]
+    core = (opens, closes, 1)
+    early = (opens - EARLY_NS, opens, EXTENDED_STRIDE)
+    late = (closes, closes + LATE_NS, EXTENDED_STRIDE)
+    ends = (opens - OPEN_MARGIN_NS, closes - CLOSE_MARGIN_NS)
+    return [[early, core, late], [core], *([(end - AUCTION_WINDOW_NS, end, 1)] for end in ends)]
+
+
+class Pulse(Generic[T]):
+    """Beat n falls at a random point of the nth interval since the epoch, plus the delay."""
+
+    __slots__ = ("delay_ns", "hours", "interval_ns", "key", "subject")
+
+    def __init__(self, subject: T, key: int, per_s: float, hours: int, delay_ns: int = 0) -> None:
+        self.subject = subject
+        self.key = key
+        self.interval_ns = max(1, round(SECOND / per_s))
+        self.hours = hours
+        self.delay_ns = delay_ns
+
+    def time_of(self, beat: int) -> int:
+        return beat * self.interval_ns + draw(self.key, beat) % self.interval_ns + self.delay_ns
+
+    def latest(self, now_ns: int) -> int:
+        """The last beat at or before this time, whatever the hours."""
+        beat = (now_ns - self.delay_ns) // self.interval_ns
+        return beat if self.time_of(beat) <= now_ns else beat - 1
+
+    def first_after(self, after_ns: int, windows: list[Window], least: int) -> tuple[int, int]:
+        """The time and number of the next beat, from `least` on. NEVER if the day has no more."""
+        for start, end, stride in windows:
+            if end <= after_ns:
+                continue
+            floor = max(after_ns + 1, start)
+            beat = max(least, (floor - self.delay_ns) // self.interval_ns)
+            beat += -beat % stride
+            while (time_ns := self.time_of(beat)) < end:
+                if time_ns >= floor:
+                    return time_ns, beat
+                beat += stride
+        return NEVER, 0
+
+
+class Timetable(Generic[T]):
+    """Many pulses, merged. All up to `through_ns` has happened, or was skipped."""
+
+    def __init__(self) -> None:
+        self.through_ns = 0
+        self._day: tuple[int, int] | None = None
+        self._windows = _windows(None)
+        self._pulses: list[Pulse[T]] = []
+        self._beats: list[tuple[int, int, int]] = []  # a heap of time, pulse, beat
+
+    @property
+    def next_ns(self) -> int:
+        return self._beats[0][0] if self._beats else NEVER
+
+    def add(self, pulse: Pulse[T], now_ns: int) -> None:
+        self.reach(now_ns)
+        self._pulses.append(pulse)
+        self._plan(len(self._pulses) - 1, self.through_ns)
+
+    def reach(self, now_ns: int) -> None:
+        self.through_ns = max(self.through_ns, now_ns)
+
+    def take(self, now_ns: int) -> list[tuple[T, int]]:
+        """The subject and number of each beat that is due."""
+        due = []
+        while self._beats and self._beats[0][0] <= now_ns:
+            time_ns, index, beat = heappop(self._beats)
+            due.append((self._pulses[index].subject, beat))
+            self._plan(index, time_ns, beat + 1)
+        self.reach(now_ns)
+        return due
+
+    def start_day(self, day: StartDay, now_ns: int) -> None:
+        self.restore(SavedTimetable(max(self.through_ns, now_ns), (day.open_ns, day.close_ns)))
+
+    def skip_to(self, time_ns: int) -> None:
+        self.restore(SavedTimetable(max(self.through_ns, time_ns), self._day))
+
+    def landing(self, now_ns: int, to_ns: int) -> int:
+        """Where to take up again if this move of the clock is a leap, or else 0."""
+        longest = LONGEST_ALWAYS_OPEN_MOVE_NS if self._day == (0, 0) else LONGEST_MOVE_NS
+        return to_ns - LANDING_NS if to_ns - now_ns > longest else 0
+
+    def span(self) -> tuple[int, int]:
+        """When the away markets open and close today."""
+        windows = self._windows[ALL_DAY]
+        return (windows[0][0], windows[-1][1]) if windows else (0, 0)
+
+    def save(self) -> SavedTimetable:
+        return SavedTimetable(self.through_ns, self._day)
+
+    def restore(self, saved: SavedTimetable) -> None:
+        self.through_ns, self._day = saved.through_ns, saved.day
+        self._windows = _windows(saved.day)
+        self._beats = []
+        for index in range(len(self._pulses)):
+            self._plan(index, self.through_ns)
+
+    def _plan(self, index: int, after_ns: int, least: int = 0) -> None:
+        pulse = self._pulses[index]
+        time_ns, beat = pulse.first_after(after_ns, self._windows[pulse.hours], least)
+        if time_ns != NEVER:
+            heappush(self._beats, (time_ns, index, beat))

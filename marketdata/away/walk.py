@@ -1,0 +1,249 @@
+"""Random quotes and trades: several markets that follow one moving value, each with its lag."""
+
+from collections.abc import Callable
+from typing import Final
+
+from msgspec.structs import replace
+
+from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
+from exchange.prices import SUB_PENNY, tick
+from exchange.terms import BUY, SELL
+from exchange.views import MarketView
+from marketdata.away.chance import draw, fraction, key_of
+from marketdata.away.grid import behind, best, showing, shown, snap, usual_spread
+from marketdata.away.saving import Anchor, SavedReplay, SavedWalk
+from marketdata.away.settings import AwaySettings, Market, Motion
+from marketdata.away.source import Update
+from marketdata.away.timetable import ALL_DAY, CORE_HOURS, NEVER, Pulse, Timetable
+from marketdata.away.value import Value
+
+_TRADES: Final = -1  # in place of a market's rank
+_STEADY_BEATS: Final = 8  # a market keeps its sizes and its distance for so many updates
+
+
+class _Symbol:
+    __slots__ = ("anchor", "key", "keys", "lot", "motion", "name", "pulse", "value", "worth")
+
+    def __init__(self, security: Security, motion: Motion, key: int, markets: list[str]) -> None:
+        self.name = security.symbol
+        self.lot = security.round_lot
+        self.motion = motion
+        self.key = key
+        self.keys = [key_of(key, market) for market in markets]
+        self.pulse = Pulse(None, key_of(key, "updates"), motion.updates_per_s, ALL_DAY)
+
+    def pin(self, anchor: Anchor) -> None:
+        self.anchor = anchor
+        self.value = Value(key_of(self.key, "value"), self.motion.volatility, anchor)
+        self.worth = (-1, 0, 0)
+
+    def inside(self, beat: int) -> tuple[int, int]:
+        """The best bid and offer that this update calls for."""
+        if self.worth[0] != beat:
+            value = self.value.at(max(self.pulse.time_of(beat), self.anchor.time_ns))
+            spread = self.motion.spread or usual_spread(self.anchor.price)
+            bid = snap(value - (spread - tick(value)) // 2, BUY) or SUB_PENNY
+            self.worth = (beat, bid, snap(bid + spread, SELL))
+        return self.worth[1], self.worth[2]
+
+
+class Walk:
+    def __init__(
+        self,
+        settings: AwaySettings,
+        seed: int,
+        quote_of: Callable[[str, str], AwayQuote],
+        market_of: Callable[[str], MarketView],
+    ) -> None:
+        self._settings, self._seed = settings, seed
+        self._quote_of, self._market_of = quote_of, market_of
+        self._lags = {mic: settings.markets.get(mic, Market()).lag_ns for mic in settings.quoting}
+        self._markets = sorted(self._lags, key=lambda mic: (self._lags[mic], mic))
+        self._symbols: dict[str, _Symbol] = {}
+        self._timetable: Timetable[tuple[_Symbol, int]] = Timetable()
+        self._stale: list[str] = []  # symbols to quote afresh, at the timetable's `through_ns`
+        self._moved: dict[str, Anchor] = {}
+
+    def next_ns(self) -> int:
+        through = self._timetable.through_ns
+        if self._stale:
+            return through
+        opens, closes = self._timetable.span()
+        edge = opens if through < opens else closes if through < closes else NEVER
+        return min(edge, self._timetable.next_ns)
+
+    def step(self, now_ns: int) -> list[Update]:
+        opens, closes = self._timetable.span()
+        through = self._timetable.through_ns
+        if through < opens <= now_ns or through < closes <= now_ns:
+            self._stale = list(self._symbols)
+        updates: list[Update] = []
+        latest: dict[tuple[str, str], AwayQuote] = {}
+        for name in self._stale:
+            self._refresh(self._symbols[name], now_ns, opens <= now_ns < closes, latest, updates)
+        self._stale = []
+        for (symbol, rank), beat in self._timetable.take(now_ns):
+            if rank == _TRADES:
+                self._trade(symbol, beat, updates)
+            else:
+                self._update(symbol, rank, beat, latest, updates)
+        return updates
+
+    def add_symbol(self, security: Security, now_ns: int) -> None:
+        name = security.symbol
+        motion = self._settings.motions.get(name, self._settings.motion)
+        symbol = _Symbol(security, motion, key_of(self._seed, "away", name), self._markets)
+        self._symbols[name] = symbol
+        self._pin(symbol, Anchor(security.previous_close, now_ns))
+        for rank, mic in enumerate(self._markets):
+            rate, lag = motion.updates_per_s, self._lags[mic]
+            self._timetable.add(Pulse((symbol, rank), symbol.pulse.key, rate, ALL_DAY, lag), now_ns)
+        if motion.trades_per_s:
+            # Trades outside core hours are not eligible to be the last sale.
+            key = key_of(symbol.key, "trades")
+            trades = Pulse((symbol, _TRADES), key, motion.trades_per_s, CORE_HOURS)
+            self._timetable.add(trades, now_ns)
+        self._stale.append(name)
+
+    def start_day(self, day: StartDay, now_ns: int) -> None:
+        self._timetable.start_day(day, now_ns)
+        self._stale = list(self._symbols)
+        for symbol in self._symbols.values():
+            if symbol.anchor.actions:
+                price = symbol.value.at(now_ns)
+                for action in symbol.anchor.actions:
+                    price -= action.cash_dividend + action.rights_value
+                    price = max(SUB_PENNY, price * action.old_shares // action.new_shares)
+                self._pin(symbol, Anchor(price, now_ns))
+
+    def corporate_action(self, name: str, action: CorporateAction) -> None:
+        symbol = self._symbols[name]
+        self._pin(symbol, replace(symbol.anchor, actions=(*symbol.anchor.actions, action)))
+
+    def landing(self, now_ns: int, to_ns: int) -> int:
+        return self._timetable.landing(now_ns, to_ns)
+
+    def skip_to(self, time_ns: int) -> None:
+        self._timetable.skip_to(time_ns)
+        self._stale = list(self._symbols)
+
+    def save(self, whole: bool) -> SavedWalk:
+        if whole:
+            anchors = {name: symbol.anchor for name, symbol in self._symbols.items()}
+        else:
+            anchors, self._moved = self._moved, {}
+        return SavedWalk(self._timetable.save(), list(self._stale), anchors)
+
+    def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
+        if not isinstance(saved, SavedWalk):
+            return
+        for name in saved.anchors.keys() & self._symbols.keys():
+            self._symbols[name].pin(saved.anchors[name])
+            self._moved.pop(name, None)
+        if last:
+            self._timetable.restore(saved.timetable)
+            self._stale = [n for n in self._symbols if n in saved.stale or n in self._moved]
+
+    def _pin(self, symbol: _Symbol, anchor: Anchor) -> None:
+        symbol.pin(anchor)
+        self._moved[symbol.name] = anchor
+
+    def _refresh(
+        self,
+        symbol: _Symbol,
+        now_ns: int,
+        quoting: bool,
+        latest: dict[tuple[str, str], AwayQuote],
+        updates: list[Update],
+    ) -> None:
+        """Withdraw what stands and, during the day, quote as of now."""
+        for mic in self._markets:
+            standing = self._quote_of(symbol.name, mic)
+            if standing.bid or standing.ask:
+                latest[symbol.name, mic] = AwayQuote(mic, 0, 0, 0, 0)
+                updates.append((symbol.name, latest[symbol.name, mic]))
+        if quoting:
+            for rank, mic in enumerate(self._markets):
+                beat = symbol.pulse.latest(now_ns - self._lags[mic])
+                self._update(symbol, rank, beat, latest, updates)
+
+    def _update(
+        self,
+        symbol: _Symbol,
+        rank: int,
+        beat: int,
+        latest: dict[tuple[str, str], AwayQuote],
+        updates: list[Update],
+    ) -> None:
+        """One market's turn. `latest` has this step's quotes, which are not yet standing."""
+        name = symbol.name
+        others = [latest.get((name, mic)) or self._quote_of(name, mic) for mic in self._markets]
+        standing = others.pop(rank)
+        quote = self._ordinary(symbol, rank, beat)
+        changed = _out_of_the_way(others, quote)
+        if rank == len(others):
+            quote = _locking(symbol, beat, quote, others)
+        if quote != standing:
+            changed.append(quote)
+        for each in changed:
+            latest[name, each.market] = each
+            updates.append((name, each))
+
+    def _ordinary(self, symbol: _Symbol, rank: int, beat: int) -> AwayQuote:
+        """The leader is at the inside. The others are there half the time, or a tick behind."""
+        bid, ask = symbol.inside(beat)
+        key = symbol.keys[rank]
+        bits = draw(key, (beat + key) // _STEADY_BEATS)
+        if rank:
+            bid = (bits & 1 and behind(bid, BUY)) or bid
+            ask = (bits & 2 and behind(ask, SELL)) or ask
+        bid_size = (1 + (bits >> 8 & 0xFFFF) % 10) * symbol.lot
+        ask_size = (1 + (bits >> 24 & 0xFFFF) % 10) * symbol.lot
+        quote = AwayQuote(self._markets[rank], bid, bid_size, ask, ask_size if ask else 0)
+        rate = symbol.motion.one_sided_rate
+        if rate and fraction(~key, beat) < rate:
+            return showing(quote, BUY if bits & 4 else SELL, 0, 0)
+        return quote
+
+    def _trade(self, symbol: _Symbol, beat: int, updates: list[Update]) -> None:
+        """A trade at the best away bid or offer, unless the rules would forbid it there."""
+        side = BUY if draw(~symbol.key, beat) & 1 else SELL
+        price = best([self._quote_of(symbol.name, mic) for mic in self._markets], side)
+        view = self._market_of(symbol.name)
+        floor = max(view.pbbo.bid, view.lower_band, 1)
+        ceiling = min(view.pbbo.ask or price, view.upper_band or price)
+        if floor <= price <= ceiling and not view.halt:
+            updates.append((symbol.name, LastSale(price)))
+
+
+def _out_of_the_way(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote]:
+    """Move back each of `others` that the quote would lock, and return those.
+
+    So a lagging market is slow to follow, but locks arise only at the rate that was asked for.
+    """
+    moved = []
+    for index, other in enumerate(others):
+        if other.ask and quote.bid >= other.ask:
+            other = showing(other, SELL, behind(quote.bid, SELL), other.ask_size)
+        if quote.ask and other.bid >= quote.ask:
+            other = showing(other, BUY, behind(quote.ask, BUY), other.bid_size)
+        if other is not others[index]:
+            others[index] = other
+            moved.append(other)
+    return moved
+
+
+def _locking(symbol: _Symbol, beat: int, quote: AwayQuote, others: list[AwayQuote]) -> AwayQuote:
+    """The slowest market's quote, which now and then locks or crosses the rest."""
+    motion = symbol.motion
+    if not (motion.locked_rate or motion.crossed_rate):
+        return quote
+    chance = fraction(symbol.key, beat)
+    side = BUY if draw(symbol.key, beat) & 1 else SELL
+    price = best(others, -side)
+    if chance >= motion.locked_rate + motion.crossed_rate or not price:
+        return quote
+    if chance >= motion.locked_rate:
+        price = behind(price, -side) or price
+    quote = showing(quote, side, price, shown(quote, side)[1] or symbol.lot)
+    return showing(quote, -side, behind(price, -side), shown(quote, -side)[1])

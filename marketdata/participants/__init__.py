@@ -1,0 +1,1 @@
+"""Background participants, who trade through the ordinary order path."""
