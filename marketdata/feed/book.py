@@ -1,0 +1,119 @@
+"""A symbol as the public sees it. It is built from market events, so it holds nothing hidden."""
+
+from typing import Final
+
+from exchange.commands import Security
+from exchange.events import CLOSE, CORE_SESSION
+from exchange.prices import DOLLAR
+from exchange.terms import BUY, SELL
+from marketdata.feed.depth import Depth
+from marketdata.feed.saving import Level, Order, Print, SymbolState
+from marketdata.feed.wire import MAX_PX
+
+NO_QUOTE: Final = (0, 0, 0, 0)
+
+
+def scale_for(previous_close: int) -> int:
+    """The decimals in a symbol's feed prices."""
+    if previous_close < 500 * DOLLAR:
+        return 6
+    return 4 if previous_close < 100_000 * DOLLAR else 3
+
+
+class Book:
+    __slots__ = (
+        "depth",
+        "log",
+        "moved",
+        "orders",
+        "prints",
+        "quote",
+        "security",
+        "state",
+        "unit",
+        "watched",
+    )
+
+    def __init__(self, security: Security, index: int) -> None:
+        self.security = security
+        close = security.previous_close
+        self.state = SymbolState(index, close, scale_for(close))
+        self.unit = 1  # millionths in one step of a feed price
+        self.set_scale(self.state.scale)
+        self.orders: dict[int, Order] = {}  # in time priority
+        self.log: list[Order] | None = None  # changes that the journal has not taken yet
+        self.depth: dict[int, Depth] | None = None  # kept only once somebody needs it
+        self.quote: tuple[int, int, int, int] = NO_QUOTE  # the last on the BBO channel
+        self.watched = False
+        self.moved: dict[tuple[int, int], None] = {}  # side and price, while watched
+        self.prints: list[Print] = []  # while watched
+
+    def set_scale(self, scale: int) -> None:
+        self.state.scale = scale
+        self.unit = int(10 ** (6 - scale))
+
+    def px(self, price: int) -> int:
+        """The nearest that a price field comes to `price`. Only no price becomes 0."""
+        steps = price // self.unit
+        if steps > MAX_PX:
+            return MAX_PX
+        return 1 if price and not steps else steps
+
+    def next_seq(self) -> int:
+        self.state.seq += 1
+        return self.state.seq
+
+    def next_bbo_seq(self) -> int:
+        self.state.bbo_seq += 1
+        return self.state.bbo_seq
+
+    def put(self, order: Order) -> None:
+        """Add an order, change it where it stands in the queue, or with no shares remove it."""
+        if self.depth is not None:
+            old = self.orders.get(order[0])
+            if old is not None:
+                self._count(self.depth, old[1], old[2], -old[3])
+            if order[3]:
+                self._count(self.depth, order[1], order[2], order[3])
+        if order[3]:
+            self.orders[order[0]] = order
+        else:
+            self.orders.pop(order[0], None)
+        if self.log is not None:
+            self.log.append(order)
+
+    def remove(self, feed_id: int) -> None:
+        self.put((feed_id, 0, 0, 0))
+
+    def record(self, trade_id: int, price: int, shares: int, auction: str) -> None:
+        """Count a printable trade or a cross in the day's figures."""
+        state = self.state
+        state.volume += shares
+        if not state.open:
+            state.open = state.high = state.low = price
+        elif price > state.high:
+            state.high = price
+        elif price < state.low:
+            state.low = price
+        if auction == CLOSE or state.phase == CORE_SESSION:
+            state.close = price
+        if self.watched:
+            self.prints.append((trade_id, price, shares, auction))
+
+    def side(self, side: int) -> Depth:
+        if self.depth is None:
+            self.depth = {BUY: Depth(BUY), SELL: Depth(SELL)}
+            for order in self.orders.values():
+                self.depth[order[1]].add(order[2], order[3])
+        return self.depth[side]
+
+    def take_moved(self) -> list[Level]:
+        """The levels that have changed, as they stand now."""
+        levels = [(side, price, self.side(side).shares.get(price, 0)) for side, price in self.moved]
+        self.moved.clear()
+        return levels
+
+    def _count(self, depth: dict[int, Depth], side: int, price: int, shares: int) -> None:
+        depth[side].add(price, shares)
+        if self.watched:
+            self.moved[side, price] = None

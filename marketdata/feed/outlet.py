@@ -1,0 +1,72 @@
+"""Everywhere that one channel's packets go."""
+
+from collections.abc import Callable
+from typing import Final
+
+from marketdata.feed.channel import Channel
+from marketdata.feed.pcap import Framer, Recorder
+from marketdata.feed.publisher import Publisher
+from marketdata.feed.refresh import Refresher
+from marketdata.feed.settings import Address, ChannelSettings, FeedSettings
+from marketdata.feed.tcp import Connection
+from marketdata.feed.udp import Destination
+
+# Given a channel's name, a line ("A", "B" or "tcp") and live packets: the packets to send instead.
+Interference = Callable[[str, str, list[bytes]], list[bytes]]
+
+# Where a recording shows a channel that has no UDP destination.
+NOMINAL_PORTS: Final = {"integrated": 9880, "bbo": 9882, "summary": 9884}
+
+
+def _multicast_interface(settings: FeedSettings) -> str:
+    """Unless one is named, multicast reaches as far as the listeners do."""
+    if settings.interface:
+        return settings.interface
+    if settings.host in ("localhost", "::1") or settings.host.startswith("127."):
+        return "127.0.0.1"
+    specific = settings.host != "0.0.0.0" and settings.host.replace(".", "").isdigit()
+    return settings.host if specific else ""
+
+
+class Outlet:
+    def __init__(
+        self,
+        publisher: Publisher,
+        channel: Channel,
+        own: ChannelSettings,
+        settings: FeedSettings,
+        recorder: Recorder | None,
+    ) -> None:
+        def destinations(addresses: tuple[Address, ...]) -> list[Destination]:
+            interface = _multicast_interface(settings)
+            return [Destination(address, interface, settings.ttl) for address in addresses]
+
+        self.channel = channel
+        self.port = own.port
+        self.refresher = Refresher(publisher, channel)
+        self.retransmission = destinations(own.retransmission_udp)
+        self.refresh = destinations(own.refresh_udp)
+        self.readers: list[Connection] = []
+        self.idle = True  # since the last look by the heartbeat timer
+        lines = {"A": destinations(own.udp), "B": destinations(own.udp_b)}
+        self._lines = [(name, line) for name, line in lines.items() if line]
+        self._recorder = recorder
+        self._framer = Framer(own.udp[0] if own.udp else ("", NOMINAL_PORTS[channel.name]))
+
+    def destinations(self) -> list[Destination]:
+        live = [destination for _, line in self._lines for destination in line]
+        return live + self.retransmission + self.refresh
+
+    def send(self, packets: list[bytes], interference: Interference | None) -> None:
+        """Every live packet passes here. Interference spares the history and the recording."""
+        name = self.channel.name
+        for line_name, line in self._lines:
+            sent = interference(name, line_name, list(packets)) if interference else packets
+            for destination in line:
+                destination.send(sent)
+        if self.readers:
+            data = b"".join(interference(name, "tcp", list(packets)) if interference else packets)
+            for reader in self.readers:
+                reader.write(data)
+        if self._recorder is not None:
+            self._recorder.add(self._framer, packets)

@@ -1,0 +1,370 @@
+"""Market events in, numbered messages out. Nothing here touches a socket or a clock."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Final
+
+from exchange import events
+from exchange.commands import Security
+from exchange.events import (
+    Crossed,
+    Displayed,
+    Event,
+    Imbalance,
+    MarketEvent,
+    Modified,
+    StatusChanged,
+    Superseded,
+    Traded,
+    Withdrawn,
+)
+from exchange.prices import DOLLAR
+from exchange.terms import BUY, SELL
+from marketdata.feed import messages, wire
+from marketdata.feed.book import NO_QUOTE, Book, scale_for
+from marketdata.feed.channel import Channel
+from marketdata.feed.messages import SIDES
+from marketdata.feed.saving import SavedFeed, SavedSymbol, SymbolState
+from marketdata.feed.wire import MAX_PX, MAX_U32
+
+LAST_SEQ: Final = 0xF000_0000  # numbering restarts here, well before 32 bits run out
+CROSS_TYPES: Final = {events.OPEN: b"O", events.REOPEN: b"5", events.CLOSE: b"6"}
+UNQUOTED_PHASES: Final = (events.PRE_OPEN, events.CLOSED)
+
+
+def _conditions(bits: int, auction: str) -> bytes:
+    if not bits and not auction:
+        return b"@   "
+    kind = CROSS_TYPES[auction] if auction else b"F" if bits & events.SWEEP else b" "
+    hours = b"T" if bits & events.EXTENDED_HOURS else b" "
+    return b"@" + kind + hours + (b"I" if bits & events.ODD_LOT else b" ")
+
+
+class Publisher:
+    __slots__ = (
+        "bbo",
+        "books",
+        "integrated",
+        "market",
+        "now_ns",
+        "quoting",
+        "saved_seqs",
+        "started",
+        "summary",
+        "tracking",
+        "unsaved",
+    )
+
+    def __init__(self, market: int, history: int, quoting: bool) -> None:
+        self.market = market
+        self.quoting = quoting  # whether the BBO channel is in use
+        self.integrated = Channel("integrated", wire.INTEGRATED_PRODUCTS[market], 1, history)
+        self.bbo = Channel("bbo", wire.BBO_PRODUCTS[market], 1, history)
+        self.summary = Channel("summary", wire.INTEGRATED_PRODUCTS[market], 2, history)
+        self.books: dict[str, Book] = {}
+        self.now_ns = 0
+        self.started = False
+        self.tracking = False
+        self.unsaved: dict[str, Book] = {}
+        self.saved_seqs = (1, 1, 1)
+
+    def add_symbol(self, security: Security, now_ns: int) -> None:
+        if security.symbol in self.books:
+            self.books[security.symbol].security = security
+            return
+        book = self.books[security.symbol] = Book(security, len(self.books) + 1)
+        if self.tracking:
+            book.log = []
+        if self.started:
+            self._announce(self._touch(security.symbol, now_ns), now_ns)
+
+    def start(self, now_ns: int) -> None:
+        """Open the channels, or after a restart carry on their numbers, and send every book."""
+        self.started = True
+        self.now_ns = now_ns
+        for channel in (self.integrated, self.bbo, self.summary):
+            if channel.next_seq() == 1:
+                channel.restart(now_ns)
+        for symbol in self.books:
+            self._announce(self._touch(symbol, now_ns), now_ns)
+            self._settle(self.books[symbol], now_ns)
+
+    def reset(self, now_ns: int) -> None:
+        for symbol in self.books:
+            book = self._touch(symbol, now_ns)
+            for feed_id in list(book.orders):
+                book.remove(feed_id)
+            old, close = book.state, book.security.previous_close
+            book.state = SymbolState(old.index, close, scale_for(close), old.seq, old.bbo_seq)
+            book.set_scale(book.state.scale)
+            self._announce(book, now_ns)
+
+    def publish(self, symbol: str, batch: Sequence[Event], now_ns: int) -> None:
+        """Take all the events of one command: only after the last is the book fit to quote from."""
+        book: Book | None = None
+        for event in batch:
+            if isinstance(event, MarketEvent):
+                if book is None:
+                    book = self._touch(symbol, now_ns)
+                self._encode(book, event, now_ns)
+        if book is not None:
+            self._settle(book, now_ns)
+
+    def _encode(self, book: Book, event: MarketEvent, now_ns: int) -> None:
+        if isinstance(event, Displayed):
+            self._add(book, event, now_ns)
+        elif isinstance(event, Withdrawn):
+            self._delete(book, event, now_ns)
+        elif isinstance(event, Traded):
+            self._trade(book, event, now_ns)
+        elif isinstance(event, Superseded):
+            self._replace(book, event, now_ns)
+        elif isinstance(event, Modified):
+            self._modify(book, event, now_ns)
+        elif isinstance(event, Crossed):
+            self._cross(book, event, now_ns)
+        elif isinstance(event, StatusChanged):
+            self._status(book, event, now_ns)
+        elif isinstance(event, Imbalance):
+            book.state.imbalance, book.state.imbalance_ns = event, now_ns
+            self.integrated.pending.append(messages.imbalance(book, book.next_seq(), event))
+        # Price bands are the consolidated tape's to publish: these feeds have no such message.
+
+    def _settle(self, book: Book, now_ns: int) -> None:
+        if self.quoting:
+            self._requote(book, now_ns)
+        if self.integrated.seq > LAST_SEQ or self.bbo.seq > LAST_SEQ:
+            self._renumber(now_ns)
+
+    def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int) -> None:
+        book = self._touch(symbol, now_ns)
+        book.state.volume = max(0, book.state.volume - shares)
+        ns = self.integrated.stamp(now_ns)
+        index, seq = book.state.index, book.next_seq()
+        message = wire.TRADE_CANCEL.pack(20, 112, ns, index, seq, trade_id & MAX_U32)
+        self.integrated.pending.append(message)
+
+    def correct_cross(self, symbol: str, cross_id: int, old: int, new: int, now_ns: int) -> None:
+        book = self._touch(symbol, now_ns)
+        book.state.volume = max(0, book.state.volume + new - old)
+        ns = self.integrated.stamp(now_ns)
+        index, seq, shares = book.state.index, book.next_seq(), min(new, MAX_U32)
+        message = wire.CROSS_CORRECTION.pack(24, 113, ns, index, seq, cross_id & MAX_U32, shares)
+        self.integrated.pending.append(message)
+
+    def summarize(self, now_ns: int) -> None:
+        """Each summary follows its mapping, so that this channel can be read by itself."""
+        self.now_ns = now_ns
+        if self.summary.seq > LAST_SEQ:
+            self.summary.restart(now_ns)
+        for book in self.books.values():
+            self.summary.pending.append(messages.mapping(book, self.market))
+            self.summary.pending.append(messages.summary(book, now_ns))
+
+    def track_changes(self) -> None:
+        self.tracking = True
+        for book in self.books.values():
+            if book.log is None:
+                book.log = []
+
+    def snapshot(self) -> SavedFeed:
+        symbols = [
+            SavedSymbol(symbol, copy(book.state), list(book.orders.values()))
+            for symbol, book in self.books.items()
+        ]
+        self.changes()  # The snapshot holds them.
+        return SavedFeed(self._seqs(), symbols)
+
+    def changes(self) -> SavedFeed | None:
+        seqs = self._seqs()
+        if not self.tracking or (seqs == self.saved_seqs and not self.unsaved):
+            return None
+        symbols: list[SavedSymbol] = []
+        for symbol, book in self.unsaved.items():
+            symbols.append(SavedSymbol(symbol, copy(book.state), book.log or []))
+            book.log = []
+        self.unsaved.clear()
+        self.saved_seqs = seqs
+        return SavedFeed(seqs, symbols)
+
+    def restore(self, saved: SavedFeed) -> None:
+        self.integrated.seq, self.bbo.seq, self.summary.seq = self.saved_seqs = saved.seqs
+        for entry in saved.symbols:
+            book = self.books.get(entry.symbol)
+            if book is None:  # It has left the configuration.
+                continue
+            index, log, book.log = book.state.index, book.log, None
+            book.state = copy(entry.state)
+            book.state.index = index
+            book.set_scale(entry.state.scale)
+            for order in entry.orders:
+                book.put(order)
+            book.log = log
+
+    def _seqs(self) -> tuple[int, int, int]:
+        return self.integrated.next_seq(), self.bbo.next_seq(), self.summary.next_seq()
+
+    def _touch(self, symbol: str, now_ns: int) -> Book:
+        self.now_ns = now_ns
+        book = self.books[symbol]
+        if self.tracking:
+            self.unsaved[symbol] = book
+        return book
+
+    def _px(self, book: Book, price: int, now_ns: int) -> int:
+        """A price that overflows its field moves the symbol to a coarser scale for the day."""
+        if price // book.unit > MAX_PX:
+            scale = self._scale_to_hold(book, price)
+            if scale < book.state.scale:
+                book.set_scale(scale)
+                self._announce(book, now_ns)
+        return book.px(price)
+
+    def _scale_to_hold(self, book: Book, price: int) -> int:
+        # Three decimals would blur a cheap stock's real prices, for the sake of an absurd one.
+        close = book.state.previous_close
+        if price // 100 > MAX_PX and close >= 500 * DOLLAR:
+            return 3
+        return min(scale_for(close), 4 if price > MAX_PX else 6)
+
+    def _add(self, book: Book, event: Displayed, now_ns: int) -> None:
+        px = self._px(book, event.price, now_ns)
+        book.put((event.feed_id, event.side, event.price, event.quantity))
+        ns = self.integrated.stamp(now_ns)
+        message = wire.ADD.pack(
+            39, 100, ns, book.state.index, book.next_seq(), event.feed_id, px,
+            min(event.quantity, MAX_U32), SIDES[event.side], wire.NO_FIRM,
+        )  # fmt: skip
+        self.integrated.pending.append(message)
+
+    def _delete(self, book: Book, event: Withdrawn, now_ns: int) -> None:
+        book.remove(event.feed_id)
+        ns = self.integrated.stamp(now_ns)
+        message = wire.DELETE.pack(25, 102, ns, book.state.index, book.next_seq(), event.feed_id)
+        self.integrated.pending.append(message)
+
+    def _modify(self, book: Book, event: Modified, now_ns: int) -> None:
+        px = self._px(book, event.price, now_ns)
+        old = book.orders.get(event.feed_id)
+        lost_position = event.lost_position or (old is not None and old[2] != event.price)
+        if lost_position:
+            book.remove(event.feed_id)
+        book.put((event.feed_id, event.side, event.price, event.quantity))
+        ns = self.integrated.stamp(now_ns)
+        message = wire.MODIFY.pack(
+            35, 101, ns, book.state.index, book.next_seq(), event.feed_id, px,
+            min(event.quantity, MAX_U32), lost_position, SIDES[event.side],
+        )  # fmt: skip
+        self.integrated.pending.append(message)
+
+    def _replace(self, book: Book, event: Superseded, now_ns: int) -> None:
+        px = self._px(book, event.price, now_ns)
+        book.remove(event.feed_id)
+        book.put((event.new_feed_id, event.side, event.price, event.quantity))
+        ns = self.integrated.stamp(now_ns)
+        message = wire.REPLACE.pack(
+            42, 104, ns, book.state.index, book.next_seq(), event.feed_id, event.new_feed_id, px,
+            min(event.quantity, MAX_U32), SIDES[event.side],
+        )  # fmt: skip
+        self.integrated.pending.append(message)
+
+    def _trade(self, book: Book, event: Traded, now_ns: int) -> None:
+        px = self._px(book, event.price, now_ns)
+        printable = not event.auction
+        if printable:
+            book.record(event.trade_id, event.price, event.quantity, "")
+        ns = self.integrated.stamp(now_ns)
+        index, seq, trade_id = book.state.index, book.next_seq(), event.trade_id & MAX_U32
+        shares = min(event.quantity, MAX_U32)
+        conditions = _conditions(event.conditions, event.auction)
+        if event.feed_id:
+            feed_id, side, price, shown = book.orders[event.feed_id]
+            book.put((feed_id, side, price, shown - event.quantity))
+            message = wire.EXECUTION.pack(
+                42, 103, ns, index, seq, feed_id, trade_id, px, shares, printable, conditions
+            )
+        else:
+            message = wire.HIDDEN_TRADE.pack(
+                33, 110, ns, index, seq, trade_id, px, shares, printable, conditions
+            )
+        self.integrated.pending.append(message)
+
+    def _cross(self, book: Book, event: Crossed, now_ns: int) -> None:
+        px = self._px(book, event.price, now_ns)
+        book.state.imbalance = None
+        if event.quantity:
+            book.record(event.trade_id, event.price, event.quantity, event.auction)
+        ns = self.integrated.stamp(now_ns)
+        message = wire.CROSS.pack(
+            29, 111, ns, book.state.index, book.next_seq(), event.trade_id & MAX_U32, px,
+            min(event.quantity, MAX_U32), CROSS_TYPES[event.auction],
+        )  # fmt: skip
+        self.integrated.pending.append(message)
+
+    def _status(self, book: Book, event: StatusChanged, now_ns: int) -> None:
+        state = book.state
+        if event.change == "P":
+            state.previous_volume, state.quoted = state.volume, False
+            state.open = state.high = state.low = state.close = state.volume = 0
+        if event.change == "P" or event.previous_close != state.previous_close:
+            self._remap(book, event.previous_close, now_ns)
+        if event.phase != state.phase or event.change == "5":
+            state.imbalance = None
+        state.change, state.phase, state.halt = event.change, event.phase, event.halt
+        state.short_sale_test, state.status_ns = event.short_sale_test, now_ns
+        self.integrated.pending.append(messages.status(book, book.next_seq(), event))
+        if self.quoting:
+            self.bbo.pending.append(messages.status(book, book.next_bbo_seq(), event))
+        if event.change == "X" and book.orders:
+            # Feed handlers empty the book at X, so orders that outlast the day go out again.
+            self._announce(book, now_ns)
+
+    def _remap(self, book: Book, previous_close: int, now_ns: int) -> None:
+        book.state.previous_close = previous_close
+        scale = self._scale_to_hold(book, max([0] + [order[2] for order in book.orders.values()]))
+        if scale != book.state.scale:
+            book.set_scale(scale)
+            self._announce(book, now_ns)
+            return
+        mapping = messages.mapping(book, self.market)
+        self.integrated.pending.append(mapping)
+        if self.quoting:
+            self.bbo.pending.append(mapping)
+
+    def _announce(self, book: Book, now_ns: int) -> None:
+        """Send a symbol afresh: its mapping, a clear, its status and all that it shows."""
+        state, mapping = book.state, messages.mapping(book, self.market)
+        state.status_ns = now_ns
+        out = self.integrated.pending
+        out += [mapping, messages.clear(book, state.seq + 1, now_ns)]
+        out.append(messages.status(book, book.next_seq()))
+        for order in book.orders.values():
+            out.append(messages.add_refresh(book, book.next_seq(), order, now_ns))
+        if self.quoting:
+            self.bbo.pending += [mapping, messages.clear(book, state.bbo_seq + 1, now_ns)]
+            self.bbo.pending.append(messages.status(book, book.next_bbo_seq()))
+            book.quote = NO_QUOTE
+
+    def _requote(self, book: Book, now_ns: int) -> None:
+        state, lot = book.state, book.security.round_lot
+        quote: tuple[int, int, int, int] = NO_QUOTE
+        if not state.halt and state.phase not in UNQUOTED_PHASES:
+            quote = book.side(BUY).quote(lot) + book.side(SELL).quote(lot)
+        if quote == book.quote:
+            return
+        self._touch(book.security.symbol, now_ns)
+        book.quote = quote
+        opening = state.phase == events.CORE_SESSION and not state.quoted
+        state.quoted = state.quoted or opening
+        condition = b"O" if opening and book.security.listed else b"R"
+        ns = self.bbo.stamp(now_ns)
+        self.bbo.pending.append(messages.quote(book, book.next_bbo_seq(), ns, condition))
+
+    def _renumber(self, now_ns: int) -> None:
+        self.integrated.restart(now_ns)
+        self.bbo.restart(now_ns)
+        for symbol in self.books:
+            book = self._touch(symbol, now_ns)
+            book.state.seq = book.state.bbo_seq = 0
+            self._announce(book, now_ns)
+            self._settle(self.books[symbol], now_ns)

@@ -1,0 +1,235 @@
+"""The feed as the venue sees it.
+
+At boot: `add_symbol` for each, `restore` and `track_changes` if there is a journal, and `start` in
+the first batch. In a batch: `publish` after each command; then journal `changes()`, and `flush`.
+"""
+
+import asyncio
+import os
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Final, Protocol
+
+from exchange.commands import Security
+from exchange.events import Event
+from exchange.terms import BUY
+from exchange.views import MarketView
+from marketdata.feed.outlet import Interference, Outlet
+from marketdata.feed.pcap import Recorder
+from marketdata.feed.publisher import Publisher
+from marketdata.feed.refresh import Refresher
+from marketdata.feed.requests import RequestDesk, Requester
+from marketdata.feed.saving import Level, Print, SavedFeed
+from marketdata.feed.settings import FeedSettings
+from marketdata.feed.tcp import Connection, StreamReader
+from marketdata.feed.wire import SECOND
+
+MINUTE: Final = 60 * SECOND
+DAY: Final = 24 * 60 * MINUTE
+NEW_YORK_MIDNIGHT: Final = 5 * 60 * MINUTE  # in UTC; in summer this is 01:00, still before trading
+
+# Told of each command to a symbol: the symbol, the time, the levels that moved, and the trades.
+Watcher = Callable[[str, int, list[Level], list[Print]], None]
+
+
+class Source(Protocol):
+    """The venue, as the feed sees it."""
+
+    def begin(self) -> None: ...
+
+    def commit(self) -> None: ...
+
+    def read_clock(self) -> int:
+        """The venue's time at this moment, in nanoseconds. It changes nothing."""
+
+    def market(self, symbol: str) -> MarketView: ...
+
+
+class Feed:
+    def __init__(self, settings: FeedSettings, market: int) -> None:
+        """`market` is the rulebook's `feed_market`."""
+        self.settings = settings
+        self.interference: Interference | None = None  # for faults
+        self._publisher = publisher = Publisher(market, settings.history, settings.bbo.used)
+        pcap = settings.pcap
+        self._recorder = Recorder(pcap, settings.max_pcap_bytes) if pcap else None
+        self._outlets = [
+            Outlet(publisher, channel, own, settings, self._recorder)
+            for channel, own in (
+                (publisher.integrated, settings.integrated),
+                (publisher.bbo, settings.bbo),
+                (publisher.summary, settings.summary),
+            )
+            if own.used or channel is publisher.integrated
+        ]
+        self._desk = RequestDesk(publisher, self._outlets, settings.source_ids)
+        self._requesters: list[Connection] = []
+        self._watchers: dict[str, list[Watcher]] = {}
+        self._servers: list[asyncio.Server] = []
+        self._timer: asyncio.TimerHandle | None = None
+        self._source: Source | None = None
+        self._minute = 0
+        self._day = 0
+
+    def add_symbol(self, security: Security, now_ns: int = 0) -> None:
+        """After `start`, a new symbol is announced at once, and `now_ns` is needed."""
+        self._publisher.add_symbol(security, now_ns)
+
+    def start(self, now_ns: int) -> None:
+        self._minute = now_ns // MINUTE
+        self._publisher.start(now_ns)
+
+    def reset(self, now_ns: int) -> None:
+        """Empty every book. Sequence numbers go on."""
+        self._minute = now_ns // MINUTE
+        self._publisher.reset(now_ns)
+        self._desk.new_day()
+
+    def publish(self, symbol: str, events: Sequence[Event], now_ns: int) -> None:
+        """Take the events of one command, even if there are none. Order events are passed over."""
+        self._publisher.publish(symbol, events, now_ns)
+        if self._watchers and symbol in self._watchers:
+            book = self._publisher.books[symbol]
+            levels, prints, book.prints = book.take_moved(), book.prints, []
+            for watcher in tuple(self._watchers[symbol]):
+                watcher(symbol, now_ns, levels, prints)
+
+    def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int) -> None:
+        """Publish a bust (112), and take its shares out of the day's volume."""
+        self._publisher.cancel_trade(symbol, trade_id, shares, now_ns)
+
+    def correct_cross(self, symbol: str, cross_id: int, old: int, new: int, now_ns: int) -> None:
+        """Publish an auction's corrected volume (113)."""
+        self._publisher.correct_cross(symbol, cross_id, old, new, now_ns)
+
+    def flush(self) -> None:
+        for outlet in self._outlets:
+            channel = outlet.channel
+            if channel.pending or channel.ready:
+                outlet.idle = False
+                outlet.send(channel.take(self._publisher.now_ns), self.interference)
+        if self._recorder is not None:
+            self._recorder.flush()
+
+    def track_changes(self) -> None:
+        self._publisher.track_changes()
+
+    def snapshot(self) -> SavedFeed:
+        return self._publisher.snapshot()
+
+    def changes(self) -> SavedFeed | None:
+        return self._publisher.changes()
+
+    def restore(self, saved: Iterable[SavedFeed]) -> None:
+        """Take a snapshot followed by its changes, after `add_symbol` and before `start`."""
+        for each in saved:
+            self._publisher.restore(each)
+
+    def symbols(self) -> list[str]:
+        return list(self._publisher.books)
+
+    def depth(self, symbol: str, side: int, most: int = 0) -> list[tuple[int, int]]:
+        """Displayed price and shares, best first. With `most` 0, every level."""
+        return self._publisher.books[symbol].side(side).levels(most)
+
+    def market(self, symbol: str) -> MarketView:
+        assert self._source is not None, "the feed is not listening yet"
+        return self._source.market(symbol)
+
+    def read_clock(self) -> int:
+        return self._publisher.now_ns if self._source is None else self._source.read_clock()
+
+    def watch(self, symbol: str, watcher: Watcher) -> None:
+        """`watcher` is called inside batches, so it must only queue what it sends."""
+        book = self._publisher.books[symbol]
+        book.side(BUY)  # Levels are kept from here on.
+        book.watched = True
+        self._watchers.setdefault(symbol, []).append(watcher)
+
+    def unwatch(self, symbol: str, watcher: Watcher) -> None:
+        self._watchers[symbol].remove(watcher)
+        if not self._watchers[symbol]:
+            del self._watchers[symbol]
+            book = self._publisher.books[symbol]
+            book.watched, book.moved, book.prints = False, {}, []
+
+    async def listen(self, source: Source) -> dict[str, int]:
+        """Open every socket, and give the ready file's ports. An OSError names the setting."""
+        self._source = source
+        try:
+            ports = await self._open_servers()
+            for outlet in self._outlets:
+                for destination in outlet.destinations():
+                    destination.open()
+            if self._recorder is not None:
+                self._recorder.open()
+        except OSError:
+            await self.close()
+            raise
+        self._timer = asyncio.get_running_loop().call_later(self.settings.heartbeat_s, self._tick)
+        return ports
+
+    async def close(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        for server in self._servers:
+            server.close()
+        self._servers.clear()
+        for connection in self._requesters + [r for o in self._outlets for r in o.readers]:
+            connection.close()
+        for outlet in self._outlets:
+            for destination in outlet.destinations():
+                destination.close()
+        if self._recorder is not None:
+            self._recorder.close()
+        await asyncio.sleep(0)  # Transports close in the loop's next turn.
+
+    async def _open_servers(self) -> dict[str, int]:
+        settings, ports = self.settings, {}
+        for outlet in self._outlets:
+            if outlet.port is not None:
+                refresh = partial(self._refresh_all, outlet)
+                reader = partial(StreamReader, outlet.readers, settings.max_backlog_bytes, refresh)
+                name = "feed" if outlet is self._outlets[0] else outlet.channel.name
+                key = "feed.port" if name == "feed" else f"feed.{name}.port"
+                ports[name] = await self._serve(reader, outlet.port, key)
+        requester = partial(Requester, self._requesters, settings, self._desk, self.read_clock)
+        ports["requests"] = await self._serve(
+            requester, settings.requests_port, "feed.requests_port"
+        )
+        return ports
+
+    async def _serve(self, protocol: Callable[[], Connection], port: int, key: str) -> int:
+        host, loop = self.settings.host, asyncio.get_running_loop()
+        try:
+            # With both families, "localhost" and port 0 would come to two different ports.
+            server = await loop.create_server(
+                protocol, "127.0.0.1" if host == "localhost" else host, port
+            )
+        except OSError as error:
+            number = error.errno or 0
+            cause = os.strerror(number) if number > 0 else error.strerror or error
+            raise OSError(f"{key}: cannot listen on {host}:{port}: {cause}") from None
+        self._servers.append(server)
+        return int(server.sockets[0].getsockname()[1])
+
+    def _refresh_all(self, outlet: Outlet) -> list[bytes]:
+        return Refresher(self._publisher, outlet.channel).refresh(None, self.read_clock())
+
+    def _tick(self) -> None:
+        self._timer = asyncio.get_running_loop().call_later(self.settings.heartbeat_s, self._tick)
+        now_ns = self.read_clock()
+        if (day := (now_ns - NEW_YORK_MIDNIGHT) // DAY) != self._day:
+            self._day = day
+            self._desk.new_day()
+        if self._source and self.settings.summary.used and now_ns // MINUTE != self._minute:
+            self._minute = now_ns // MINUTE
+            self._source.begin()  # A batch, so that the journal knows of the numbers used.
+            self._publisher.summarize(self.read_clock())
+            self._source.commit()
+        for outlet in self._outlets:
+            if outlet.idle:
+                outlet.send([outlet.channel.heartbeat(now_ns)], self.interference)
+            outlet.idle = True
+        if self._recorder is not None:
+            self._recorder.flush()

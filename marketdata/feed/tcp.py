@@ -1,0 +1,84 @@
+"""TCP connections whose readers may be slow, and the live stream that is served over them."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Final, cast
+
+import structlog
+
+MAX_CONNECTIONS: Final = 256  # to one listener
+
+log = structlog.get_logger()
+
+
+class Connection(asyncio.Protocol):
+    """A member of `peers` while it lasts. It is dropped when it falls too far behind."""
+
+    def __init__(self, peers: list["Connection"], max_backlog_bytes: int) -> None:
+        self._peers = peers
+        self._max_backlog_bytes = max_backlog_bytes
+        self._allowance = 0  # for a refresh that is still on its way
+        self._transport: asyncio.Transport | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        if len(self._peers) >= MAX_CONNECTIONS:
+            self.drop(f"there are {MAX_CONNECTIONS} connections already")
+        else:
+            self._peers.append(self)
+            self.greet()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._transport = None
+        if self in self._peers:
+            self._peers.remove(self)
+
+    @property
+    def connected(self) -> bool:
+        return self._transport is not None and not self._transport.is_closing()
+
+    def greet(self) -> None:
+        """The connection has been accepted."""
+
+    def write(self, data: bytes, refresh: bool = False) -> None:
+        """A refresh to a reader that has kept up does not count against the limit."""
+        transport = self._transport
+        if transport is None or transport.is_closing():
+            return
+        backlog = transport.get_write_buffer_size()
+        if not backlog:
+            self._allowance = len(data) if refresh else 0
+        elif backlog + len(data) > self._max_backlog_bytes + self._allowance:
+            self.drop(f"it is more than {self._max_backlog_bytes} bytes behind")
+            return
+        transport.write(data)
+
+    def drop(self, why: str) -> None:
+        if self._transport is not None:
+            peer = self._transport.get_extra_info("peername")
+            log.warning("feed client dropped", peer=peer, cause=why)
+            self._transport.abort()
+            self._transport = None
+
+    def close(self) -> None:
+        transport, self._transport = self._transport, None
+        if transport is not None and transport.get_write_buffer_size():
+            transport.abort()
+        elif transport is not None:
+            transport.close()
+
+
+class StreamReader(Connection):
+    """Gets a refresh and then the live packets. Whatever it sends is discarded."""
+
+    def __init__(
+        self, peers: list[Connection], max_backlog_bytes: int, refresh: Callable[[], list[bytes]]
+    ) -> None:
+        super().__init__(peers, max_backlog_bytes)
+        self._refresh = refresh
+
+    def greet(self) -> None:
+        self.write(b"".join(self._refresh()), refresh=True)
+
+    def eof_received(self) -> bool:
+        return True  # A reader may shut its sending side. If it has gone, a heartbeat will tell.
