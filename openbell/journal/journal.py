@@ -1,0 +1,198 @@
+"""Takes the venue's state into the journal, batch by batch, and brings it back."""
+
+import os
+from typing import Any, Final
+
+import msgspec
+import structlog
+
+from exchange.engine import Engine
+from exchange.saving import Saved
+from gateway.acceptor import Gateway
+from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest
+from marketdata.feed.service import Feed
+from openbell.journal.format import Batch, Snapshot
+from openbell.journal.frames import read_frames
+from openbell.journal.segments import Segment, check, decode
+from openbell.journal.writer import Writer
+from openbell.venue.breakers import Breakers
+from openbell.venue.inputs import AddSymbol, TripBreaker
+from openbell.venue.records import Asked, At, Entry, NewDay, Opened, Outcome
+from openbell.venue.sequencer import Sequencer
+
+# A snapshot's cost grows with the open orders, so with many of them it is taken less often.
+_ENTRIES_PER_OPEN_ORDER: Final = 8
+
+
+class Journal:
+    def __init__(
+        self, writer: Writer, core: Sequencer, feed: Feed, gateway: Gateway, snapshot_every: int
+    ) -> None:
+        self.writer = writer
+        self._core, self._feed, self._gateway = core, feed, gateway
+        self._snapshot_every = snapshot_every
+        self._entries = 0  # since the last snapshot
+
+    def record(self) -> bool:
+        """Write the batch that is under way. False: nothing has happened but that time passed."""
+        core, log = self._core, self._core.log
+        engines: list[tuple[int, Saved]] = []
+        if not core.wants_snapshot:
+            for listing in core.listings.touched:
+                saved = _take(listing.engine) if listing.fresh else listing.engine.changes()
+                listing.fresh = False
+                if saved is not None:
+                    engines.append((listing.index, saved))
+        batch = Batch(
+            core.now_ns, core.ids.order, core.ids.trade, core.blotter.exec_id, log,
+            self._gateway.changes(), engines, self._feed.changes(),
+            core.away.changes(), core.crowd.changes(),
+        )  # fmt: skip
+        if core.wants_snapshot:
+            self._record_with_snapshot(batch)
+            return True
+        idle = not log or (len(log) == 1 and type(log[0]) is At)
+        if idle and not (engines or batch.gateway or batch.feed or batch.away or batch.crowd):
+            return False
+        self.writer.append(batch)
+        self._entries += len(log) + 1
+        if self._entries >= self._snapshot_every:
+            self._roll_if_due()
+        return True
+
+    def restore(self, segments: list[Segment]) -> None:
+        """Read the last snapshot and the recorded outcomes after it. No order is matched."""
+        tail, last = check(segments), segments[-1]
+        decoder = msgspec.msgpack.Decoder(Batch)
+        frames = read_frames(last.path, tail.start, tail.end)
+        restorer = _Restorer(self._core, decode(decoder, last.path, next(frames)))
+        for frame in frames:
+            restorer.follow(decode(decoder, last.path, frame))
+        restorer.finish(self._feed, self._gateway)
+        if tail.torn_bytes:  # All is checked: this is the first change to the folder.
+            structlog.get_logger().warning(
+                "dropped a torn last record of the journal",
+                file=str(last.path),
+                bytes=tail.torn_bytes,
+            )
+            os.truncate(last.path, tail.end)
+        self.writer.segment, self.writer.length = last.header.segment, tail.end
+
+    def _record_with_snapshot(self, batch: Batch) -> None:
+        """A start opens a segment. A reset does not: a test suite makes thousands."""
+        self._core.wants_snapshot = False
+        batch.snapshot = self._snapshot()
+        if self.writer.written:
+            self.writer.append(batch)
+        else:
+            self.writer.start_segment(batch)
+        self._core.blotter.archive.sweep()
+
+    def _roll_if_due(self) -> None:
+        core = self._core
+        if self._entries < _ENTRIES_PER_OPEN_ORDER * len(core.blotter.open):
+            return
+        self._entries = 0
+        if self.writer.low_on_space:
+            return
+        batch = Batch(core.now_ns, core.ids.order, core.ids.trade, core.blotter.exec_id, [])
+        batch.snapshot = self._snapshot()
+        self.writer.start_segment(batch)
+        core.blotter.archive.sweep()
+
+    def _snapshot(self) -> Snapshot:
+        core = self._core
+        self._feed.track_changes()
+        for listing in core.listings.all:
+            listing.fresh = False
+        return Snapshot(
+            core.start_ns,
+            list(core.listings.securities.values()),
+            [_take(listing.engine) for listing in core.listings.all],
+            (core.breakers.level, core.breakers.tripped_ns),
+            core.blotter.snapshot(self.writer.fsync),
+            core.away.snapshot(),
+            core.crowd.snapshot(),
+            self._feed.snapshot(),
+            self._gateway.snapshot(),
+        )
+
+
+def _take(engine: Engine) -> Saved:
+    """An engine's whole state, from which its changes then count."""
+    engine.track_changes()
+    engine.changes()
+    return engine.snapshot()
+
+
+class _Restorer:
+    """The blotter follows the recorded entries; each other part gets its own saved values."""
+
+    def __init__(self, core: Sequencer, first: Batch) -> None:
+        snapshot = first.snapshot
+        assert snapshot is not None
+        self._core, self._snapshot, self._last = core, snapshot, first
+        self._securities = snapshot.securities
+        self._engines = [[saved] for saved in snapshot.engines]
+        self._away, self._crowd, self._feed = [snapshot.away], [snapshot.crowd], [snapshot.feed]
+        self._gateway: list[Any] = []
+        self._request: Entry | None = None
+        core.now_ns, core.start_ns = first.time_ns, snapshot.start_ns
+        core.breakers = Breakers(*snapshot.breaker)
+        core.blotter.restore(snapshot.blotter)
+
+    def follow(self, batch: Batch) -> None:
+        for entry in batch.entries:
+            self._follow(entry)
+        for index, saved in batch.engines:
+            self._engines[index].append(saved)
+        if batch.gateway is not None:
+            self._gateway.append(batch.gateway)
+        if batch.feed is not None:
+            self._feed.append(batch.feed)
+        if batch.away is not None:
+            self._away.append(batch.away)
+        if batch.crowd is not None:
+            self._crowd.append(batch.crowd)
+        self._last = batch
+
+    def finish(self, feed: Feed, gateway: Gateway) -> None:
+        core, last = self._core, self._last
+        core.now_ns, core.blotter.exec_id = last.time_ns, last.exec_id
+        core.blotter.rejects = core.blotter.trades = core.blotter.shares = 0
+        core.away.reset(core.start_ns)
+        for security, values in zip(self._securities, self._engines, strict=True):
+            listing = core.add_listing(security)
+            listing.engine.restore(values)
+            core.listings.schedule(listing)
+            feed.add_symbol(security)
+        core.ids.order, core.ids.trade = last.order_id, last.trade_id
+        core.away.restore(self._away)
+        core.crowd.restore(self._crowd)
+        feed.restore(self._feed)
+        gateway.restore(self._snapshot.gateway, self._gateway)
+        core.enter_day()
+        core.reschedule()
+
+    def _follow(self, entry: Entry) -> None:
+        core, request = self._core, self._request
+        if type(entry) is Outcome:
+            core.blotter.record(entry.symbol, entry.events, core.now_ns)
+        elif type(entry) is Opened:
+            assert isinstance(request, OrderRequest)
+            core.blotter.opened(request, request.symbol, entry.order_id, entry.duplicate)
+        elif type(entry) is Asked:
+            assert isinstance(request, CancelRequest | ReplaceRequest)
+            core.blotter.asked(request, entry.order_id)
+        elif type(entry) is At:
+            core.now_ns = entry.time_ns
+        elif type(entry) is NewDay:
+            core.blotter.new_day()
+            core.breakers = Breakers()
+        elif type(entry) is TripBreaker:
+            core.breakers = Breakers(entry.level, core.now_ns)
+        elif type(entry) is AddSymbol:
+            self._securities.append(entry.security)
+            self._engines.append([])
+        else:
+            self._request = entry

@@ -1,0 +1,116 @@
+"""A data folder's journal files: finding, checking and reading them. Nothing here writes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Final, NamedTuple, TypeVar
+
+import msgspec
+
+from openbell.errors import UserError
+from openbell.journal.format import FORMAT, HEADER, SNAPSHOT, VERSION, Header
+from openbell.journal.frames import Damaged, Frame, Torn, read_frames
+
+# A start checks every record of the newest segments, up to this many bytes, and the rest by length.
+CHECKED_BYTES: Final = 2 << 30
+
+T = TypeVar("T")
+
+
+class Segment(NamedTuple):
+    path: Path
+    header: Header
+    length: int | None  # None for the last, whose end may be torn
+
+
+class Tail(NamedTuple):
+    """The part of the last segment that a restart reads."""
+
+    start: int  # its last snapshot
+    end: int
+    torn_bytes: int
+
+
+def segment_path(folder: Path, number: int) -> Path:
+    return folder / f"journal-{number:06d}.bin"
+
+
+def segment_paths(folder: Path) -> list[Path]:
+    found = [path for path in folder.glob("journal-*.bin") if path.stem[8:].isdigit()]
+    return sorted(found, key=lambda path: int(path.stem[8:]))
+
+
+def find_segments(folder: Path) -> list[Segment]:
+    """In order. The oldest may have been removed, but none in between."""
+    paths = segment_paths(folder)
+    headers = [_header(path) for path in paths]
+    segments = []
+    for index, (path, header) in enumerate(zip(paths, headers, strict=True)):
+        if path != segment_path(folder, header.segment):
+            raise Damaged(path, 0, f"its header calls it segment {header.segment}")
+        length = None
+        if index + 1 < len(paths):
+            if headers[index + 1].segment != header.segment + 1:
+                raise Damaged(segment_path(folder, header.segment + 1), 0, "the file is missing")
+            length = headers[index + 1].previous_bytes
+            if (size := path.stat().st_size) < length:
+                raise Damaged(path, size, f"the file should have {length} bytes")
+        segments.append(Segment(path, header, length))
+    return segments
+
+
+def check(segments: list[Segment]) -> Tail:
+    """Raises Damaged for anything worse than a torn last record."""
+    path = segments[-1].path
+    size = end = path.stat().st_size
+    start = 0
+    try:
+        for frame in read_frames(path):
+            if frame.kind == SNAPSHOT:
+                start = frame.offset
+    except Torn as torn:
+        end = torn.offset
+    if not start:  # a segment gets its name only once its first snapshot is whole
+        raise Damaged(path, end, "its snapshot is broken")
+    checked = size
+    for segment in reversed(segments[:-1]):
+        checked += segment.length or 0
+        if checked > CHECKED_BYTES:
+            break
+        for _ in read_frames(segment.path, 0, segment.length):
+            pass
+    return Tail(start, end, size - end)
+
+
+def decode(decoder: msgspec.msgpack.Decoder[T], path: Path, frame: Frame) -> T:
+    try:
+        return decoder.decode(frame.payload)
+    except msgspec.DecodeError as error:
+        raise Damaged(path, frame.offset, f"this release cannot read a record ({error})") from None
+
+
+def read_all(segments: list[Segment], decoder: msgspec.msgpack.Decoder[T]) -> Iterator[T]:
+    """Every batch. A venue may be writing the last segment: a record in the making is left out."""
+    for segment in segments:
+        try:
+            for frame in read_frames(segment.path, 0, segment.length):
+                if frame.kind != HEADER:
+                    yield decode(decoder, segment.path, frame)
+        except Torn:
+            if segment.length is not None:
+                raise
+
+
+def _header(path: Path) -> Header:
+    try:
+        frame = next(read_frames(path))
+        header = msgspec.json.decode(frame.payload, type=Header)
+    except (StopIteration, Torn, msgspec.DecodeError):
+        raise Damaged(path, 0, "it does not start with a journal's header") from None
+    if header.format != FORMAT:
+        raise Damaged(path, 0, "it does not start with a journal's header")
+    if header.version > VERSION:
+        raise UserError(
+            f"{path} is in version {header.version} of the journal format, from openbell "
+            f"{header.release}. This release reads up to version {VERSION}: upgrade openbell"
+        )
+    return header

@@ -1,0 +1,88 @@
+"""The configuration that a journal keeps, and the changes to it that a restart allows."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Final
+
+from pydantic import ValidationError
+
+from openbell.config import Config
+from openbell.errors import UserError
+from openbell.venue.errors import CannotStart
+
+# These change what a replay does. All else (addresses, limits, the clock's pace) may change.
+_VENUE_KEYS: Final = {"rulebook", "amendments_off", "seed", "comp_id", "max_open_orders"}
+_SESSION_KEYS: Final = {"comp_id", "mpid", "role", "fix_version", "dialect"}
+_KEPT: Final[dict[str, Any]] = {
+    "venue": _VENUE_KEYS,
+    "clock": {"start", "always_open"},
+    "symbols": True,
+    "sessions": {"__all__": _SESSION_KEYS},
+    "away": True,
+    "background": True,
+}
+_MOST_SHOWN: Final = 5
+
+
+def kept(config: Config) -> dict[str, Any]:
+    """Named key by key, so that no password or token is among them."""
+    settings = config.model_dump(mode="json", include=_KEPT)
+    settings["venue"]["amendments_off"].sort()
+    if settings["away"].get("file"):  # the folder may move; the away markets check the content
+        settings["away"]["file"] = Path(settings["away"]["file"]).name
+    return settings
+
+
+def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> None:
+    """Sessions may be added. A key that an earlier release did not have is not compared."""
+    changes = list(_differences("", _by_name(then), _by_name(now)))
+    symbols = [[each["symbol"] for each in side["symbols"]] for side in (then, now)]
+    changes += [f"symbols.{name} is new" for name in symbols[1] if name not in symbols[0]]
+    if not changes and symbols[0] != symbols[1]:
+        changes.append("the symbols are in another order")
+    if changes:
+        more = f"; and {len(changes) - _MOST_SHOWN} more" if len(changes) > _MOST_SHOWN else ""
+        raise CannotStart(
+            f"the journal in {folder} was written under another configuration: "
+            f"{'; '.join(changes[:_MOST_SHOWN])}{more}. Nothing was changed. "
+            "Undo that, or use another data_dir to start afresh"
+        )
+
+
+def for_replay(settings: dict[str, Any]) -> Config:
+    """The journal holds every away quote and background order, so nothing need make them again."""
+    away = {key: value for key, value in settings["away"].items() if key not in ("file", "replay")}
+    settings = settings | {"away": away | {"mode": "manual"}, "background": {}}
+    try:
+        return Config.model_validate(_without_nulls(settings))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        key = ".".join(map(str, problem["loc"]))
+        raise UserError(f"the journal's configuration: {key}: {problem['msg']}") from None
+
+
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nulls(each) for key, each in value.items() if each is not None}
+    return [_without_nulls(each) for each in value] if isinstance(value, list) else value
+
+
+def _by_name(settings: dict[str, Any]) -> dict[str, Any]:
+    return settings | {
+        "symbols": {each["symbol"]: each for each in settings["symbols"]},
+        "sessions": {each["comp_id"]: each for each in settings["sessions"]},
+    }
+
+
+def _differences(key: str, then: Any, now: Any) -> Iterator[str]:
+    if isinstance(then, dict) and isinstance(now, dict):
+        for name, value in then.items():
+            if name in now:
+                yield from _differences(f"{key}{name}.", value, now[name])
+            else:
+                yield f"{key}{name} is gone"
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for index, pair in enumerate(zip(then, now, strict=True)):
+            yield from _differences(f"{key}{index}.", *pair)
+    elif then != now:
+        yield f"{key[:-1]} was {then!r} and is {now!r}"

@@ -1,0 +1,107 @@
+"""Appends to a data folder's journal, as its only writer."""
+
+import io
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Final
+
+import msgspec
+from filelock import FileLock, Timeout
+
+from openbell import __version__
+from openbell.journal.format import BATCH, FORMAT, HEADER, SNAPSHOT, VERSION, Batch, Header
+from openbell.journal.frames import pack, write_all
+from openbell.journal.segments import segment_path, segment_paths
+from openbell.venue.errors import CannotStart
+
+LOW_SPACE_BYTES: Final = 16 << 20  # below this, order entry stops
+_LOOK_EVERY_BYTES: Final = 1 << 19
+
+_encode: Final = msgspec.msgpack.Encoder().encode
+
+
+class Writer:
+    def __init__(self, folder: Path, config: dict[str, Any], fsync: bool, keep: int = 0) -> None:
+        """Locks the folder. `keep` is how many segments to keep; 0 keeps all."""
+        self.folder = folder
+        self.fsync = fsync
+        self.segment = 0
+        self.length = 0  # of the current segment
+        self.written = 0
+        self.low_on_space = False
+        self._config, self._keep = config, keep
+        self._file: io.FileIO | None = None
+        self._look_at = 0
+        self._lock = FileLock(folder / "lock", thread_local=False)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire(timeout=0)
+        except Timeout:
+            raise CannotStart(
+                f"venue.data_dir: another venue is running on {folder}. Give each its own folder"
+            ) from None
+        except OSError as error:
+            cause = "it is a file" if folder.is_file() else error.strerror
+            raise CannotStart(f"venue.data_dir: cannot use {folder}: {cause}") from None
+
+    def append(self, batch: Batch) -> None:
+        """One write. After an OSError the segment may end in a torn record."""
+        assert self._file is not None, "no segment has been started"
+        data = pack(BATCH if batch.snapshot is None else SNAPSHOT, _encode(batch))
+        write_all(self._file, data)
+        if self.fsync:
+            os.fsync(self._file.fileno())
+        self.length += len(data)
+        self.written += len(data)
+        if self.written >= self._look_at:
+            self.look_at_space()
+
+    def start_segment(self, batch: Batch) -> None:
+        """The new file appears whole or not at all. After an OSError the old one goes on."""
+        header = Header(FORMAT, VERSION, __version__, self.segment + 1, self.length, self._config)
+        data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, _encode(batch))
+        path, draft = segment_path(self.folder, header.segment), self.folder / "journal.new"
+        try:
+            with io.FileIO(draft, "w") as file:
+                write_all(file, data)
+                if self.fsync:
+                    os.fsync(file.fileno())
+            draft.replace(path)
+        except OSError:
+            with suppress(OSError):
+                draft.unlink()
+            raise
+        self._close_file()
+        self._file = io.FileIO(path, "a")
+        self.segment, self.length = header.segment, len(data)
+        self.written += len(data)
+        if self.fsync:
+            _sync_folder(self.folder)
+        if self._keep:
+            for old in segment_paths(self.folder)[: -self._keep]:
+                old.unlink()
+        self.look_at_space()
+
+    def look_at_space(self) -> None:
+        self._look_at = self.written + _LOOK_EVERY_BYTES
+        self.low_on_space = shutil.disk_usage(self.folder).free < LOW_SPACE_BYTES
+
+    def close(self) -> None:
+        self._close_file()
+        self._lock.release()
+
+    def _close_file(self) -> None:
+        if self._file is not None:
+            self._file.close()
+            self._file = None
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "posix":  # Windows cannot open a folder, and logs a rename by itself
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,51 @@
+"""Where venue time comes from. The sequencer is told the time, and never reads a clock."""
+
+import time
+from collections.abc import Callable
+from typing import Final
+
+REALTIME: Final = "realtime"
+ACCELERATED: Final = "accelerated"
+MANUAL: Final = "manual"
+
+
+class Clock:
+    """Runs at `speed` times the wall clock from wherever it was last set; a manual one stands."""
+
+    __slots__ = ("_set_at_ns", "_set_to_ns", "_start_ns", "_wall_ns", "mode", "speed")
+
+    def __init__(
+        self,
+        mode: str,
+        start_ns: int = 0,
+        speed: float = 1.0,
+        wall_ns: Callable[[], int] = time.time_ns,
+    ) -> None:
+        self.mode = mode
+        self.speed = {REALTIME: 1.0, ACCELERATED: speed, MANUAL: 0.0}[mode]
+        self._wall_ns = wall_ns
+        self._set_at_ns = self._set_to_ns = wall_ns()
+        self._start_ns = start_ns or (0 if mode == REALTIME else self._set_to_ns)
+
+    def read(self) -> int:
+        if not self.speed:
+            return self._set_to_ns
+        return self._set_to_ns + int((self._wall_ns() - self._set_at_ns) * self.speed)
+
+    def set(self, time_ns: int) -> None:
+        self._set_at_ns = self._wall_ns()
+        self._set_to_ns = time_ns
+
+    def rewind(self) -> int:
+        """Go back to the start, which for a real-time clock without one is the present."""
+        self.set(self._start_ns or self._wall_ns())
+        return self._set_to_ns
+
+    def resume(self, stopped_ns: int) -> int:
+        """Go on after a restart. Only a clock that tells the real time has run meanwhile."""
+        self.set(stopped_ns if self._start_ns else max(stopped_ns, self._wall_ns()))
+        return self._set_to_ns
+
+    def seconds_until(self, time_ns: int) -> float:
+        """On the wall clock. Not for a manual clock."""
+        return max(0.0, (time_ns - self.read()) / self.speed / 1e9)

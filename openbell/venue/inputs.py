@@ -1,0 +1,85 @@
+"""All that can be said to the venue, beside the gateway's requests.
+
+Journals store these tags and field positions: add to them, and never rename or reorder.
+"""
+
+from typing import Final
+
+from msgspec import Struct
+
+from exchange.commands import (
+    AwayQuote,
+    CorporateAction,
+    Halt,
+    LastSale,
+    Resume,
+    Security,
+    SetBands,
+    SetShortSaleTest,
+    SuspendExecution,
+)
+from gateway.orders import AnyRequest
+
+# A session whose name starts with this has no FIX connection, and gets no reports.
+INTERNAL: Final = "@"
+BACKGROUND: Final = "@background"
+
+Instruction = (
+    Halt | Resume | SetBands | SetShortSaleTest | SuspendExecution | CorporateAction | LastSale
+)
+
+
+class Control(Struct, frozen=True, array_like=True, omit_defaults=True, tag=True, gc=False):
+    pass
+
+
+class Begin(Control, frozen=True):
+    """A run's first input: the configured symbols are listed, with the clock at `start_ns`."""
+
+    start_ns: int
+
+
+class Reset(Control, frozen=True):
+    """All as at the start, but that no ID repeats. The venue fills in `start_ns`."""
+
+    start_ns: int = 0
+
+
+class AddSymbol(Control, frozen=True):
+    security: Security
+
+
+class Instruct(Control, frozen=True):
+    symbol: str
+    command: Instruction
+
+
+class SetQuote(Control, frozen=True):
+    """An order routed to a quote that is not `firm` comes back unfilled."""
+
+    symbol: str
+    quote: AwayQuote
+    firm: bool = True
+
+
+class MoveClock(Control, frozen=True):
+    to_ns: int
+
+
+class TripBreaker(Control, frozen=True):
+    """The S&P 500 has fallen by 7% (level 1), 13% (2) or 20% (3)."""
+
+    level: int
+
+
+class CancelOrder(Control, frozen=True):
+    """The venue cancels an order that nobody asked it to."""
+
+    order_id: int
+    why: str = "cancelled by the exchange"
+
+
+AnyControl = (
+    Begin | Reset | AddSymbol | Instruct | SetQuote | MoveClock | TripBreaker | CancelOrder
+)
+AnyInput = AnyRequest | AnyControl

@@ -1,0 +1,36 @@
+"""Which order each of today's ClOrdIDs named.
+
+A dict would take about 150 bytes a name, and stall the venue each time it doubled. Here a name
+takes its own length and a few bytes, inside one of a fixed number of strings that its hash picks.
+"""
+
+from typing import Final
+
+_BUCKETS: Final = 1 << 16
+_MASK: Final = _BUCKETS - 1
+
+
+def name_key(session: str, cl_ord_id: str) -> str:
+    """Neither part may be empty or hold SOH, so that no key is found inside another."""
+    return f"\x01\x01{session}\x01{cl_ord_id}\x01"
+
+
+class Names:
+    __slots__ = ("_buckets",)
+
+    def __init__(self) -> None:
+        self._buckets = [""] * _BUCKETS
+
+    def add(self, key: str, order_id: int) -> None:
+        """A name that is added again names the later order."""
+        index = hash(key) & _MASK
+        self._buckets[index] = f"{key}{order_id}\x01{self._buckets[index]}"
+
+    def get(self, key: str) -> int:
+        """The order's ID, or 0."""
+        bucket = self._buckets[hash(key) & _MASK]
+        start = bucket.find(key)
+        if start < 0:
+            return 0
+        start += len(key)
+        return int(bucket[start : bucket.index("\x01", start)])

@@ -1,0 +1,365 @@
+"""The one path that every input takes. It has no clock and no socket, so a run can be repeated.
+
+Each input goes into `log`, followed by what it caused. What falls due on the venue clock happens at
+its own time, before any input of that time: midnight first, then the engines in the order of their
+listing, then the away markets, then the background participants.
+"""
+
+from pathlib import Path
+from typing import Any, Final, cast
+
+from exchange.commands import (
+    AnyCommand,
+    AwayQuote,
+    Cancel,
+    CorporateAction,
+    Halt,
+    LastSale,
+    NewOrder,
+    Refused,
+    Replace,
+    Security,
+    StartDay,
+    Wake,
+)
+from exchange.engine import Engine
+from exchange.events import Rejected, Routed
+from exchange.ids import Ids
+from exchange.rulebooks import rulebook_for
+from gateway.orders import (
+    AnyRequest,
+    CancelRequest,
+    MassCancelRequest,
+    OrderRequest,
+    ReplaceRequest,
+)
+from marketdata.away.markets import AwayMarkets
+from marketdata.participants.crowd import Crowd
+from marketdata.participants.intents import Place
+from openbell.venue.blotter import Blotter, Change, too_late
+from openbell.venue.breakers import Breakers
+from openbell.venue.calendar import next_midnight_ns, trading_day
+from openbell.venue.errors import NotFound
+from openbell.venue.inputs import (
+    BACKGROUND,
+    AddSymbol,
+    AnyControl,
+    AnyInput,
+    Begin,
+    CancelOrder,
+    Control,
+    Instruct,
+    Reset,
+    SetQuote,
+    TripBreaker,
+)
+from openbell.venue.listings import NEVER, Listing, Listings
+from openbell.venue.records import Asked, At, Declined, Entry, NewDay, Opened, Outcome
+from openbell.venue.screening import (
+    BY_THE_EXCHANGE,
+    DUPLICATE,
+    SYSTEM_DOWN,
+    UNKNOWN_SYMBOL,
+    duplicate_text,
+    is_duplicate,
+    mass_cancel_targets,
+    screen_change,
+)
+from openbell.venue.setup import Publisher, Sessions, Setup
+
+MOST_SYMBOLS: Final = 20_000
+_WAKE: Final = Wake()
+
+
+class Sequencer:
+    def __init__(self, setup: Setup, folder: Path | None = None) -> None:
+        self.setup = setup
+        self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off)
+        self.ids = Ids()
+        self.blotter = Blotter(folder)
+        self.listings = Listings()
+        self.breakers = Breakers()
+        self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
+        self.crowd = Crowd(setup.crowd, setup.seed, self.listings.market, self._background_leaves)
+        self.feed: Publisher | None = None
+        self.sessions: Sessions | None = None
+        self.log: list[Entry] = []
+        self.now_ns = self.start_ns = 0
+        self.due_ns = NEVER  # nothing is due before this
+        self.requests = 0
+        self.last_opened = 0  # the OrderID that the latest order was given
+        self.wants_snapshot = False  # engines are new, so there is no state to record changes to
+        self._max_open_orders = setup.max_open_orders
+        self._day: StartDay | None = None
+        self._midnight_ns = NEVER
+
+    def accept(self, given: AnyInput) -> int:
+        """Returns the orders affected. Refused and NotFound mean that nothing has changed."""
+        if not isinstance(given, Control):
+            return self.submit(given)
+        self.log.append(given)
+        try:
+            self._control(given)
+        except (Refused, NotFound):
+            self.log.pop()
+            raise
+        self.reschedule()
+        return 0
+
+    def submit(self, request: AnyRequest) -> int:
+        self.log.append(request)
+        self.requests += 1
+        if isinstance(request, OrderRequest):
+            return self._enter(request)
+        if isinstance(request, MassCancelRequest):
+            return self._cancel_many(request)
+        return self._change(request)
+
+    def advance(self, to_ns: int, most_entries: int = NEVER) -> bool:
+        """Let all happen that is due by then. False: it stopped short, with a full log."""
+        if self.due_ns <= to_ns:
+            self.away.look_ahead(self.now_ns, to_ns)
+            self.crowd.look_ahead(self.now_ns, to_ns)
+            self.reschedule()
+        while self.due_ns <= to_ns:
+            if self.due_ns > self.now_ns:
+                if len(self.log) >= most_entries:
+                    return False
+                self._set_time(self.due_ns)
+            self._fire()
+            self.reschedule()
+        if to_ns > self.now_ns:
+            self._set_time(to_ns)
+        return True
+
+    def reschedule(self) -> None:
+        self.due_ns = min(
+            self._midnight_ns,
+            self.listings.due_ns(),
+            self.away.wake_ns or NEVER,
+            self.crowd.wake_ns or NEVER,
+        )
+
+    def enter_day(self) -> None:
+        """Look up the day that the clock stands in."""
+        self._midnight_ns = next_midnight_ns(self.now_ns)
+        self._day = StartDay(0, 0) if self.setup.always_open else trading_day(self.now_ns)
+
+    def add_listing(self, security: Security) -> Listing:
+        listing = self.listings.add(security, Engine(security, self.rulebook, self.ids))
+        self.away.add_symbol(security, self.now_ns)
+        self.crowd.add_symbol(security, self.now_ns)
+        return listing
+
+    def _enter(self, request: OrderRequest) -> int:
+        blotter = self.blotter
+        order_id = self.last_opened = self.ids.next_order()
+        duplicate = is_duplicate(blotter, request)
+        listing = self.listings.by_symbol.get(request.symbol)
+        self.log.append(Opened(order_id, duplicate))
+        symbol = request.symbol if listing is None else listing.symbol
+        blotter.opened(request, symbol, order_id, duplicate)
+        if duplicate:
+            why, code = duplicate_text(request), DUPLICATE
+        elif request.refusal:
+            why, code = request.refusal, request.refusal_code
+        elif listing is None:
+            why, code = f"unknown symbol {symbol}", UNKNOWN_SYMBOL
+        elif blotter.open_counts[request.session] > self._max_open_orders:
+            why = f"the session has {self._max_open_orders} open orders (venue.max_open_orders)"
+            code = SYSTEM_DOWN
+        else:
+            self._apply(listing, NewOrder(order_id, request.owner, request.terms))
+            return 1
+        outcome = Outcome(symbol, [Rejected(order_id, self.now_ns, why, 0, 0, code)])
+        self.log.append(outcome)
+        blotter.record(symbol, outcome.events, self.now_ns)
+        return 0
+
+    def _change(self, request: Change) -> int:
+        blotter = self.blotter
+        order_id = blotter.named(request.session, request.orig_cl_ord_id)
+        ticket = blotter.ticket(order_id)
+        declined: Declined | None = screen_change(blotter, request, ticket)
+        if declined is not None:
+            self.log.append(declined)
+            blotter.refuse(request, ticket, declined.why, declined.code, self.now_ns)
+            return 0
+        assert ticket is not None
+        self.log.append(Asked(order_id))
+        blotter.asked(request, order_id)
+        listing = self.listings.by_symbol[ticket.symbol]
+        ref, error = request.cl_ord_id, request.legitimate_error
+        if isinstance(request, ReplaceRequest):
+            self._apply(listing, Replace(order_id, ref, request.terms, error))
+        else:
+            self._apply(listing, Cancel(order_id, ref, error))
+        return 1
+
+    def _cancel_many(self, request: MassCancelRequest) -> int:
+        count = 0
+        for ticket in mass_cancel_targets(self.blotter, request):
+            if ticket.status == "open":  # an earlier cancel may have set off a trade
+                cancel = Cancel(ticket.order_id, "", False, request.why, request.code)
+                self._apply(self.listings.by_symbol[ticket.symbol], cancel)
+                count += 1
+        return count
+
+    def _control(self, control: AnyControl) -> None:
+        # MoveClock is only a note of who moved the time: the At entries after it are the move.
+        if isinstance(control, SetQuote):
+            listing = self.listings.find(control.symbol)
+            routes = self._tell(listing, control.quote)
+            self.away.set_quote(control.symbol, control.quote, control.firm)
+            self.crowd.notice(control.symbol, self.now_ns)
+            self._settle(listing, routes)
+        elif isinstance(control, Instruct):
+            self._apply(self.listings.find(control.symbol), control.command)
+            if isinstance(control.command, CorporateAction):
+                self.away.corporate_action(control.symbol, control.command)
+        elif isinstance(control, CancelOrder):
+            self._cancel_unasked(control)
+        elif isinstance(control, TripBreaker):
+            self.breakers.check(control.level, self.now_ns, self._day)
+            self.breakers = Breakers(control.level, self.now_ns)
+            self._halt_all(self.listings.all)
+        elif isinstance(control, AddSymbol):
+            self._add_symbol(control.security)
+        elif isinstance(control, Reset):
+            self.blotter.reset()
+            if self.sessions is not None:
+                self.sessions.reset()
+            self._begin(control.start_ns, again=True)
+        elif isinstance(control, Begin):
+            self._begin(control.start_ns, again=False)
+
+    def _begin(self, start_ns: int, again: bool) -> None:
+        self.now_ns = self.start_ns = start_ns
+        self.wants_snapshot = True
+        self.listings.clear()
+        self.away.reset(start_ns)
+        self.crowd.reset()
+        for security in self.setup.securities:
+            self._list(security)
+        if self.feed is not None and again:
+            self.feed.reset(start_ns)
+        elif self.feed is not None:
+            self.feed.start(start_ns)
+        self._start_day()
+
+    def _list(self, security: Security) -> Listing:
+        listing = self.add_listing(security)
+        if self.feed is not None:
+            self.feed.add_symbol(security, self.now_ns)
+        return listing
+
+    def _add_symbol(self, security: Security) -> None:
+        if security.symbol in self.listings.by_symbol:
+            raise Refused(f"{security.symbol} is listed already")
+        if len(self.listings.all) >= MOST_SYMBOLS:
+            raise Refused(f"the venue lists at most {MOST_SYMBOLS} symbols")
+        listing = self._list(security)
+        listing.fresh = listing.touched = True
+        self.listings.touched.append(listing)
+        if self._day is not None:
+            self._apply(listing, self._day)
+        self._halt_all([listing])
+
+    def _cancel_unasked(self, control: CancelOrder) -> None:
+        ticket = self.blotter.by_any_id(control.order_id)
+        if ticket is None:
+            raise NotFound(f"unknown order {control.order_id}")
+        if ticket.status != "open":
+            raise Refused(too_late(ticket))
+        cancel = Cancel(ticket.order_id, "", False, control.why, BY_THE_EXCHANGE)
+        self._apply(self.listings.by_symbol[ticket.symbol], cancel)
+
+    def _halt_all(self, listings: list[Listing]) -> None:
+        halt: Halt | None = self.breakers.halt(self.now_ns)
+        if halt is not None:
+            for listing in listings:
+                try:
+                    self._apply(listing, halt)
+                except Refused:
+                    continue  # closed, or in a halt of its own that outlasts this one
+
+    def _start_day(self) -> None:
+        self.breakers = Breakers()
+        self.enter_day()
+        if self._day is not None:
+            for listing in self.listings.all:
+                self._apply(listing, self._day)
+            self.away.start_day(self._day, self.now_ns)
+            self.crowd.start_day(self._day, self.now_ns)
+
+    def _set_time(self, time_ns: int) -> None:
+        self.now_ns = time_ns
+        if self.log and type(self.log[-1]) is At:
+            self.log.pop()
+        self.log.append(At(time_ns))
+
+    def _fire(self) -> None:
+        """The first thing that is due now."""
+        now_ns = self.now_ns
+        if self._midnight_ns <= now_ns:
+            self.log.append(NewDay())
+            self.blotter.new_day()
+            self._start_day()
+            if self.sessions is not None:
+                self.sessions.new_day()
+        elif self.listings.due_ns() <= now_ns:
+            self._apply(self.listings.pop(), _WAKE)
+        elif 0 < self.away.wake_ns <= now_ns:
+            for symbol, command in self.away.due(now_ns):
+                if isinstance(command, AwayQuote):
+                    self.log.append(SetQuote(symbol, command))
+                    self.crowd.notice(symbol, now_ns)
+                elif isinstance(command, LastSale):
+                    self.log.append(Instruct(symbol, command))
+                self._apply(self.listings.by_symbol[symbol], command)
+        elif 0 < self.crowd.wake_ns <= now_ns:
+            for intent in self.crowd.due(now_ns):
+                name, symbol = intent.cl_ord_id, intent.symbol
+                if isinstance(intent, Place):
+                    self.submit(OrderRequest(BACKGROUND, name, symbol, intent.owner, intent.terms))
+                else:
+                    self.submit(CancelRequest(BACKGROUND, f"{name}-x", name, symbol, intent.side))
+
+    def _apply(self, listing: Listing, command: AnyCommand) -> None:
+        routes = self._tell(listing, command)
+        if routes is not None or listing.engine.wake_ns != listing.wake_ns:
+            self._settle(listing, routes)
+
+    def _tell(self, listing: Listing, command: AnyCommand) -> list[Routed] | None:
+        now_ns = self.now_ns
+        events = listing.engine.apply(command, now_ns)
+        if not listing.touched:
+            listing.touched = True
+            self.listings.touched.append(listing)
+        if self.feed is not None:
+            self.feed.publish(listing.symbol, events, now_ns)
+        if not events:
+            return None
+        outcome = Outcome(listing.symbol, cast(Any, events))
+        self.log.append(outcome)
+        return self.blotter.record(listing.symbol, outcome.events, now_ns)
+
+    def _settle(self, listing: Listing, routes: list[Routed] | None) -> None:
+        """Answer the routes that take no time, and leave nothing due that a next input could pass."""
+        engine, waiting, woken_for_ns = listing.engine, routes or [], 0
+        while waiting or 0 < engine.wake_ns <= self.now_ns:
+            command: AnyCommand | None = _WAKE
+            if waiting:
+                command = self.away.route(listing.symbol, waiting.pop(0), self.now_ns)
+            else:
+                assert engine.wake_ns != woken_for_ns, f"{listing.symbol} does not wake"
+                woken_for_ns = engine.wake_ns
+            if command is not None:
+                waiting += self._tell(listing, command) or []
+        if engine.wake_ns != listing.wake_ns:
+            self.listings.schedule(listing)
+        self.reschedule()
+
+    def _background_leaves(self, cl_ord_id: str) -> int:
+        ticket = self.blotter.open.get(self.blotter.named(BACKGROUND, cl_ord_id))
+        return 0 if ticket is None else ticket.leaves

@@ -1,0 +1,154 @@
+"""The venue as the control API sees it: `execute` to change it, and the rest to read it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import structlog
+
+from exchange.commands import Refused, Security
+from exchange.engine import Engine
+from exchange.events import BandsChanged, StatusChanged
+from exchange.views import MarketView
+from gateway.acceptor import Gateway
+from gateway.orders import OrderRequest, Request, Ticket
+from openbell.venue.desk import Desk
+from openbell.venue.errors import NotFound
+from openbell.venue.inputs import AnyInput
+from openbell.venue.listings import NEVER
+from openbell.venue.records import Changed, Trade
+
+
+class Venue:
+    """Call `sync` before reading. `openbell.venue.assembly.open_venue` builds one."""
+
+    def __init__(self, desk: Desk, gateway: Gateway) -> None:
+        self.desk, self.gateway = desk, gateway
+        self.feed, self.clock = desk.feed, desk.clock
+        self.away, self.rulebook = desk.core.away, desk.core.rulebook
+        self.ports: dict[str, int] = {}
+        self.restored = False  # from a journal
+        self._core, self._blotter = desk.core, desk.core.blotter
+
+    @property
+    def now_ns(self) -> int:
+        return self._core.now_ns
+
+    @property
+    def securities(self) -> dict[str, Security]:
+        return self._core.listings.securities
+
+    @property
+    def breaker_level(self) -> int:
+        """The highest market-wide level reached today, or 0."""
+        return self._core.breakers.level
+
+    def sync(self) -> None:
+        """Let all happen that is due by now."""
+        self.desk.begin()
+        self.desk.commit()
+        self.desk.check_running()
+
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """For a call straight to the gateway or the feed, whose effects the journal must have."""
+        self.desk.check_running()
+        self.desk.begin()
+        try:
+            yield
+        finally:
+            self.desk.commit()
+        self.desk.check_running()
+
+    def execute(self, given: AnyInput) -> int:
+        """Returns the orders affected. Raises Refused, NotFound or Unavailable."""
+        if isinstance(given, Request):
+            for name in (given.session, given.cl_ord_id):
+                if not name or "\x01" in name:
+                    raise Refused("a session or a ClOrdID cannot be empty or hold an SOH")
+        return self.desk.execute(given)
+
+    def enter(self, request: OrderRequest) -> Ticket:
+        """The new order's ticket, also where it was rejected."""
+        self.execute(request)
+        return self.order(self._core.last_opened)
+
+    def engine(self, symbol: str) -> Engine:
+        return self._core.listings.find(symbol).engine
+
+    def market(self, symbol: str) -> MarketView:
+        return self.engine(symbol).market()
+
+    def status_history(self, symbol: str) -> list[tuple[int, StatusChanged | BandsChanged]]:
+        """The symbol's latest changes of status and bands, oldest first, each after its time."""
+        self._core.listings.find(symbol)
+        return list(self._blotter.statuses.get(symbol, ()))
+
+    def order(self, any_id: int) -> Ticket:
+        """By its OrderID or any of its feed IDs."""
+        ticket = self._blotter.by_any_id(any_id)
+        if ticket is None:
+            raise NotFound(f"unknown order {any_id}")
+        return ticket
+
+    def ticket(self, session: str, cl_ord_id: str) -> Ticket | None:
+        return self.desk.ticket(session, cl_ord_id)
+
+    def find(self, cl_ord_id: str) -> list[Ticket]:
+        """The order that each session named so today."""
+        tickets = (self.ticket(session, cl_ord_id) for session in self._blotter.open_counts)
+        return [ticket for ticket in tickets if ticket is not None]
+
+    def orders(
+        self,
+        symbol: str = "",
+        session: str = "",
+        status: str = "",
+        before: int = 0,
+        limit: int = 100,
+    ) -> list[Ticket]:
+        """Newest first, from below the OrderID `before`."""
+        return self._blotter.search(symbol, session, status, before or NEVER, max(1, limit))
+
+    def trades(self, symbol: str = "", after: int = 0, limit: int = 100) -> list[Trade]:
+        """Oldest first, from above the trade ID `after`."""
+        return self._blotter.archive.trades(symbol, after, max(1, limit))
+
+    def latest_trades(self, symbol: str = "", limit: int = 100) -> list[Trade]:
+        """Oldest first."""
+        return self._blotter.archive.latest_trades(symbol, max(1, limit))
+
+    def counters(self) -> dict[str, int]:
+        """All but `open_orders` and `symbols` count from this process's start."""
+        journal = self.desk.journal
+        return {
+            "requests": self._core.requests,
+            "rejects": self._blotter.rejects,
+            "trades": self._blotter.trades,
+            "shares": self._blotter.shares,
+            "batches": self.desk.batches,
+            "journal_bytes": 0 if journal is None else journal.writer.written,
+            "open_orders": len(self._blotter.open),
+            "symbols": len(self.securities),
+        }
+
+    def watch(self, watcher: Callable[[Changed], None]) -> Callable[[], None]:
+        """Call `watcher` after each batch that changed something, until the result is called."""
+
+        def tell(changed: Changed) -> None:
+            try:
+                watcher(changed)
+            except Exception:  # An observer's fault is no reason to stop the market.
+                structlog.get_logger().exception("an observer failed")
+
+        def unwatch() -> None:
+            if tell in self.desk.watchers:
+                self.desk.watchers.remove(tell)
+
+        self.desk.watchers.append(tell)
+        return unwatch
+
+    def close(self) -> None:
+        """Let go of the files."""
+        self._blotter.archive.close()
+        if self.desk.journal is not None:
+            self.desk.journal.writer.close()
