@@ -1,0 +1,179 @@
+"""Runs a venue and its listeners on one event loop, until a signal or a failure."""
+
+import asyncio
+import gc
+import json
+import os
+import signal
+import tempfile
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack, suppress
+from pathlib import Path
+from typing import Final
+
+import msgspec
+import structlog
+
+from openbell.api.listener import ControlListener
+from openbell.config import Config
+from openbell.venue.assembly import open_venue
+from openbell.venue.errors import CannotStart
+from openbell.venue.listings import NEVER
+from openbell.venue.records import Entry
+from openbell.venue.venue import Venue
+
+FAILED_BATCH: Final = "failed-batch.json"
+_LONGEST_SLEEP_S: Final = 1.0  # timers stand still while a machine sleeps, and its clock does not
+_SHORTEST_SLEEP_S: Final = 0.001  # uvloop rounds less to nothing, and the loop would spin
+
+OnReady = Callable[[dict[str, int]], None]
+
+
+def serve(config: Config, ready_file: Path | None = None, on_ready: OnReady | None = None) -> int:
+    """Returns the exit status: 0 after a signal, 1 after a failure. Raises UserError at the start."""
+    if ready_file is not None:
+        _write_ready_file(ready_file, None)
+    with (
+        tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch,
+        asyncio.Runner(loop_factory=_loop_factory()) as runner,
+    ):
+        return runner.run(_Run(config).main(Path(scratch), ready_file, on_ready))
+
+
+class _Run:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._stop = asyncio.Event()
+        self._alarm: asyncio.TimerHandle | None = None
+        self._venue: Venue
+
+    async def main(self, scratch: Path, ready_file: Path | None, on_ready: OnReady | None) -> int:
+        self._catch_signals()
+        gc.disable()  # A restore makes millions of objects and frees no cycle.
+        try:
+            venue = self._venue = open_venue(self._config, scratch)
+        finally:
+            gc.enable()
+        venue.desk.on_failure = self._failed
+        async with AsyncExitStack() as stack:
+            stack.callback(venue.close)
+            await self._listen(stack)
+            stack.callback(self._stop_alarm)
+            if venue.clock.speed:
+                venue.desk.on_due = self._set_alarm
+                self._set_alarm()
+            _calm_the_collector()
+            if on_ready is not None:
+                on_ready(venue.ports)
+            if ready_file is not None:
+                _write_ready_file(ready_file, venue.ports)
+                stack.callback(ready_file.unlink, missing_ok=True)
+            await self._stop.wait()
+        return 0 if venue.desk.failure is None else 1
+
+    async def _listen(self, stack: AsyncExitStack) -> None:
+        """They close in the opposite order, so that the feed hears what the logouts cause."""
+        venue, config = self._venue, self._config
+        try:
+            feed_ports = await venue.feed.listen(venue.desk)
+        except OSError as error:
+            raise CannotStart(str(error)) from None
+        stack.push_async_callback(venue.feed.close)
+        fix = await _bound(venue.gateway.listen(), "fix", config.fix.host, config.fix.port)
+        stack.push_async_callback(venue.gateway.shutdown)
+        listener = ControlListener(venue, config)
+        where = config.control
+        control = await _bound(listener.start(), "control", where.host, where.port)
+        stack.push_async_callback(listener.stop)
+        venue.ports.update({"fix": fix, **feed_ports, "control": control})
+
+    def _catch_signals(self) -> None:
+        loop = asyncio.get_running_loop()
+        for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            if number is None:
+                continue
+            try:
+                loop.add_signal_handler(number, self._stop.set)
+            except NotImplementedError:  # Windows
+                signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._stop.set))
+
+    def _set_alarm(self) -> None:
+        desk = self._venue.desk
+        if self._alarm is not None:
+            self._alarm.cancel()
+        desk.alarm_ns = desk.core.due_ns
+        wait_s = desk.clock.seconds_until(desk.alarm_ns)
+        wait_s = min(max(wait_s, _SHORTEST_SLEEP_S), _LONGEST_SLEEP_S)
+        self._alarm = asyncio.get_running_loop().call_later(wait_s, self._ring)
+
+    def _ring(self) -> None:
+        desk = self._venue.desk
+        desk.alarm_ns = NEVER  # so that this commit sets the next alarm
+        desk.begin()
+        desk.commit()
+
+    def _stop_alarm(self) -> None:
+        self._venue.desk.on_due = None
+        if self._alarm is not None:
+            self._alarm.cancel()
+
+    def _failed(self, error: Exception, batch: list[Entry]) -> None:
+        """Clients have heard nothing of this batch, and send it again after a restart."""
+        folder, log = self._config.venue.data_dir, structlog.get_logger()
+        if isinstance(error, OSError):
+            log.error(
+                "stopping: cannot write to disk. No client was told anything that was not recorded",
+                cause=error.strerror or str(error),
+                folder=str(folder or tempfile.gettempdir()),
+            )
+        else:
+            log.error("stopping: a fault in openbell. Please report it", exc_info=error)
+            if folder is not None:
+                with suppress(OSError, TypeError, msgspec.EncodeError):
+                    (folder / FAILED_BATCH).write_bytes(msgspec.json.encode(batch))
+                    log.error("the journal is kept", last_input=str(folder / FAILED_BATCH))
+        self._stop.set()
+        self._venue.gateway.abort("the venue has stopped")
+
+
+def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:
+    try:
+        import uvloop
+    except ImportError:
+        return None
+    return uvloop.new_event_loop
+
+
+def _calm_the_collector() -> None:
+    """Orders make next to no cycles, and a full collection with a million of them takes seconds."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
+
+
+async def _bound(listening: Awaitable[int], section: str, host: str, port: int) -> int:
+    try:
+        return await listening
+    except OSError as error:
+        number = error.errno or 0
+        cause = os.strerror(number) if number > 0 else error.strerror or error
+        raise CannotStart(
+            f"{section}.port: cannot listen on {host}:{port}: {cause}. "
+            f"Choose another with --set {section}.port=PORT; 0 picks a free one"
+        ) from None
+
+
+def _write_ready_file(path: Path, ports: dict[str, int] | None) -> None:
+    """Without ports: remove an earlier run's file, and find out now whether one can be written."""
+    draft = path.parent / f"{path.name}.{os.getpid()}.new"
+    try:
+        if path.exists() and not path.is_file():
+            raise CannotStart(f"--ready-file: {path} is not a regular file")
+        draft.write_text(json.dumps(ports) + "\n", encoding="ascii")
+        if ports is None:
+            draft.unlink()
+            path.unlink(missing_ok=True)
+        else:
+            draft.replace(path)
+    except OSError as error:
+        raise CannotStart(f"--ready-file: cannot write {path}: {error.strerror}") from None
