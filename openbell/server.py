@@ -30,7 +30,7 @@ OnReady = Callable[[dict[str, int]], None]
 
 
 def serve(config: Config, ready_file: Path | None = None, on_ready: OnReady | None = None) -> int:
-    """Returns the exit status: 0 after a signal, 1 after a failure. Raises UserError at the start."""
+    """The exit status: 0 after a signal, 1 after a failure. A failed start raises UserError."""
     if ready_file is not None:
         _write_ready_file(ready_file, None)
     with (

@@ -1,12 +1,13 @@
 """[venue], [clock] and [[symbols]]."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from exchange.commands import Security
 from openbell.config.base import CompId, FilePath, Price, Section, Symbol
+from openbell.venue.calendar import parse_time
 
 
 class VenueConfig(Section):
@@ -16,8 +17,18 @@ class VenueConfig(Section):
     data_dir: FilePath | None = None
     amendments_off: tuple[str, ...] = ()
     fsync: bool = False
-    max_open_orders: Annotated[int, Field(ge=1)] = 1_000_000
-    snapshot_every: Annotated[int, Field(ge=1)] = 100_000
+    max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000  # of one session
+    snapshot_every: Annotated[int, Field(ge=100)] = 250_000  # journal entries
+    keep_segments: Annotated[int, Field(ge=0)] = 0  # 0: all
+
+    @field_validator("amendments_off")
+    @classmethod
+    def _rulebook_has_them(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if names and "rulebook" in info.data:
+            from exchange.rulebooks import rulebook_for
+
+            rulebook_for(info.data["rulebook"], names)
+        return names
 
 
 class ClockConfig(Section):
@@ -25,6 +36,17 @@ class ClockConfig(Section):
     speed: Annotated[float, Field(gt=0, le=1_000_000)] = 60
     start: datetime | None = None  # New York time, unless it carries an offset
     always_open: bool = False
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _is_on_the_calendar(cls, value: object) -> datetime | None:
+        if value is None:
+            return None
+        text = value.isoformat() if isinstance(value, date) else value
+        if not isinstance(text, str) or ":" in text[:3]:
+            raise ValueError('should be a date and time such as "2026-03-02T11:00:00"')
+        parse_time(text, 0)
+        return datetime.fromisoformat(text)
 
 
 class SymbolConfig(Section):

@@ -6,6 +6,7 @@ from exchange.rulebooks import rulebook_for
 from gateway.acceptor import Gateway
 from gateway.settings import SessionSettings, Settings
 from gateway.store import StoreDamaged
+
 from marketdata.feed.service import Feed
 from openbell.config import Config
 from openbell.journal.journal import Journal

@@ -27,10 +27,10 @@ from openbell.venue.inputs import BACKGROUND, INTERNAL
 from openbell.venue.names import Names, name_key
 from openbell.venue.records import SavedBlotter, Trade
 from openbell.venue.shelf import matches
+from openbell.venue.statuses import Statuses
 
 HISTORY_HEAD: Final = 32  # a long history keeps this many first entries, and the latest
 HISTORY_MOST: Final = 128
-STATUSES_MOST: Final = 256
 CANCEL_TOO_LATE: Final = 107
 REPLACE_TOO_LATE: Final = 263
 
@@ -44,6 +44,7 @@ class Blotter:
         "_pending",
         "archive",
         "exec_id",
+        "last_order_id",
         "open",
         "open_counts",
         "rejects",
@@ -58,7 +59,8 @@ class Blotter:
         self.open: dict[int, Ticket] = {}  # oldest first
         self.open_counts: dict[str, int] = {}  # of every session that has sent an order
         self.archive = Archive(folder)
-        self.statuses: dict[str, list[tuple[int, StatusChanged | BandsChanged]]] = {}
+        self.statuses = Statuses()
+        self.last_order_id = 0
         self.exec_id = 0
         self.rejects = self.trades = self.shares = 0
         self._names = Names()
@@ -103,6 +105,7 @@ class Blotter:
             order_id, [], "open", terms.quantity,
         )  # fmt: skip
         self.open[order_id] = ticket
+        self.last_order_id = order_id
         self.open_counts[session] = self.open_counts.get(session, 0) + 1
         if session == BACKGROUND:
             if not duplicate:
@@ -136,9 +139,7 @@ class Blotter:
                 if type(event) is Traded:
                     self._traded(symbol, event, now_ns)
                 elif type(event) is StatusChanged or type(event) is BandsChanged:
-                    statuses = self.statuses.setdefault(symbol, [])
-                    statuses.append((now_ns, event))
-                    del statuses[:-STATUSES_MOST]
+                    self.statuses.add(symbol, event, now_ns, self.last_order_id)
                 continue
             if type(event) is Routed:
                 routes = [event] if routes is None else [*routes, event]
@@ -162,22 +163,29 @@ class Blotter:
     def reset(self) -> None:
         self.archive.reset()
         self.open, self.open_counts, self._pending, self._background = {}, {}, {}, {}
-        self.statuses = {}
+        self.statuses = Statuses()
         self._names = Names()
 
     def snapshot(self, fsync: bool) -> SavedBlotter:
         shelves = self.archive.snapshot(fsync)
         return SavedBlotter(
-            list(self.open.values()), self._pending, shelves, list(self.open_counts), self.statuses
+            list(self.open.values()),
+            self._pending,
+            shelves,
+            list(self.open_counts),
+            self.statuses.by_symbol,
+            self.statuses.serial,
         )
 
     def restore(self, saved: SavedBlotter) -> None:
         self.archive.restore(saved.shelves, self._names)
-        self._pending, self.statuses = saved.pending, saved.statuses
+        self._pending = saved.pending
+        self.statuses.restore(saved.statuses, saved.status_serial)
         self.open_counts = dict.fromkeys(saved.sessions, 0)
         for ticket in saved.tickets:
             self.open[ticket.order_id] = ticket
             self.open_counts[ticket.session] += 1
+            self.last_order_id = ticket.order_id
             if ticket.session == BACKGROUND:
                 self._background[ticket.cl_ord_id] = ticket.order_id
 
@@ -192,6 +200,8 @@ class Blotter:
         self.archive.today.trades.append(Trade.of(event, symbol, now_ns))
 
     def _step(self, ticket: Ticket, event: AnyOrderEvent) -> None:
+        if ticket.order_id <= self.statuses.last_order_id:
+            self.statuses.mark(ticket)
         history = ticket.history
         history.append(event)
         if len(history) > HISTORY_MOST:

@@ -19,6 +19,7 @@ from openbell.venue.watching import changes_in
 
 if TYPE_CHECKING:
     from gateway.acceptor import Gateway
+
     from openbell.journal.journal import Journal
 
 LONGEST_MOVE_DAYS: Final = 400

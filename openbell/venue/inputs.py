@@ -79,7 +79,5 @@ class CancelOrder(Control, frozen=True):
     why: str = "cancelled by the exchange"
 
 
-AnyControl = (
-    Begin | Reset | AddSymbol | Instruct | SetQuote | MoveClock | TripBreaker | CancelOrder
-)
+AnyControl = Begin | Reset | AddSymbol | Instruct | SetQuote | MoveClock | TripBreaker | CancelOrder
 AnyInput = AnyRequest | AnyControl

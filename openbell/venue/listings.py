@@ -3,8 +3,9 @@
 from heapq import heapify, heappop, heappush
 from typing import Final
 
-from exchange.commands import Security
 from exchange.engine import Engine
+
+from exchange.commands import Security
 from exchange.views import MarketView
 from openbell.venue.errors import NotFound
 

@@ -73,6 +73,15 @@ class Trade(Struct, array_like=True, omit_defaults=True, gc=False):
         )  # fmt: skip
 
 
+class Status(Struct, array_like=True, gc=False):
+    """A change of a symbol's status or bands. Times may tie, so the last two give its place."""
+
+    time_ns: int
+    event: StatusChanged | BandsChanged
+    serial: int
+    last_order_id: int
+
+
 class Changed(Struct, frozen=True):
     """What one batch touched. After a reset, everything has changed."""
 
@@ -92,4 +101,5 @@ class SavedBlotter(Struct, frozen=True):
     pending: dict[int, list[CancelRequest | ReplaceRequest]]
     shelves: list[SavedShelf]
     sessions: list[str]
-    statuses: dict[str, list[tuple[int, StatusChanged | BandsChanged]]]
+    statuses: dict[str, list[Status]]
+    status_serial: int

@@ -8,6 +8,9 @@ listing, then the away markets, then the background participants.
 from pathlib import Path
 from typing import Any, Final, cast
 
+from exchange.engine import Engine
+from exchange.rulebooks import rulebook_for
+
 from exchange.commands import (
     AnyCommand,
     AwayQuote,
@@ -22,10 +25,8 @@ from exchange.commands import (
     StartDay,
     Wake,
 )
-from exchange.engine import Engine
 from exchange.events import Rejected, Routed
 from exchange.ids import Ids
-from exchange.rulebooks import rulebook_for
 from gateway.orders import (
     AnyRequest,
     CancelRequest,
@@ -87,7 +88,6 @@ class Sequencer:
         self.now_ns = self.start_ns = 0
         self.due_ns = NEVER  # nothing is due before this
         self.requests = 0
-        self.last_opened = 0  # the OrderID that the latest order was given
         self.wants_snapshot = False  # engines are new, so there is no state to record changes to
         self._max_open_orders = setup.max_open_orders
         self._day: StartDay | None = None
@@ -153,7 +153,7 @@ class Sequencer:
 
     def _enter(self, request: OrderRequest) -> int:
         blotter = self.blotter
-        order_id = self.last_opened = self.ids.next_order()
+        order_id = self.ids.next_order()
         duplicate = is_duplicate(blotter, request)
         listing = self.listings.by_symbol.get(request.symbol)
         self.log.append(Opened(order_id, duplicate))
@@ -345,7 +345,7 @@ class Sequencer:
         return self.blotter.record(listing.symbol, outcome.events, now_ns)
 
     def _settle(self, listing: Listing, routes: list[Routed] | None) -> None:
-        """Answer the routes that take no time, and leave nothing due that a next input could pass."""
+        """Answer routes that take no time, and leave nothing due for the next input to pass."""
         engine, waiting, woken_for_ns = listing.engine, routes or [], 0
         while waiting or 0 < engine.wake_ns <= self.now_ns:
             command: AnyCommand | None = _WAKE

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import structlog
+from exchange.engine import Engine
+from gateway.acceptor import Gateway
 
 from exchange.commands import Refused, Security
-from exchange.engine import Engine
 from exchange.events import BandsChanged, StatusChanged
 from exchange.views import MarketView
-from gateway.acceptor import Gateway
 from gateway.orders import OrderRequest, Request, Ticket
 from openbell.venue.desk import Desk
 from openbell.venue.errors import NotFound
@@ -70,7 +70,7 @@ class Venue:
     def enter(self, request: OrderRequest) -> Ticket:
         """The new order's ticket, also where it was rejected."""
         self.execute(request)
-        return self.order(self._core.last_opened)
+        return self.order(self._blotter.last_order_id)
 
     def engine(self, symbol: str) -> Engine:
         return self._core.listings.find(symbol).engine
@@ -81,7 +81,12 @@ class Venue:
     def status_history(self, symbol: str) -> list[tuple[int, StatusChanged | BandsChanged]]:
         """The symbol's latest changes of status and bands, oldest first, each after its time."""
         self._core.listings.find(symbol)
-        return list(self._blotter.statuses.get(symbol, ()))
+        statuses = self._blotter.statuses.by_symbol.get(symbol, [])
+        return [(status.time_ns, status.event) for status in statuses]
+
+    def status_changes(self, ticket: Ticket) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
+        """Those in the order's life: how many of its steps came before, the time, the change."""
+        return self._blotter.statuses.during(ticket)
 
     def order(self, any_id: int) -> Ticket:
         """By its OrderID or any of its feed IDs."""

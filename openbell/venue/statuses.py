@@ -1,0 +1,52 @@
+"""Each symbol's latest changes of status and bands, and where they fell among an order's steps."""
+
+from typing import Final
+
+from exchange.events import BandsChanged, StatusChanged
+from gateway.orders import Ticket
+from openbell.venue.records import Status
+
+MOST_STATUSES: Final = 256  # for each symbol
+_MOST_MARKS: Final = 256
+
+
+class Statuses:
+    __slots__ = ("by_symbol", "last_order_id", "serial")
+
+    def __init__(self) -> None:
+        self.by_symbol: dict[str, list[Status]] = {}
+        self.serial = 0
+        self.last_order_id = 0  # later orders have seen no change, and need no `mark`
+
+    def add(
+        self, symbol: str, event: StatusChanged | BandsChanged, now_ns: int, last_order_id: int
+    ) -> None:
+        self.serial += 1
+        self.last_order_id = last_order_id
+        statuses = self.by_symbol.setdefault(symbol, [])
+        statuses.append(Status(now_ns, event, self.serial, last_order_id))
+        del statuses[:-MOST_STATUSES]
+
+    def mark(self, ticket: Ticket) -> None:
+        """Before an order's step: note its steps so far, if its symbol has changed meanwhile."""
+        statuses, marks = self.by_symbol.get(ticket.symbol), ticket.marks
+        if not statuses or statuses[-1].last_order_id < ticket.order_id:
+            return
+        if not marks or marks[-1] != statuses[-1].serial:
+            steps = len(ticket.history) + ticket.omitted
+            ticket.marks = (*marks[2 - _MOST_MARKS :], steps, statuses[-1].serial)
+
+    def during(self, ticket: Ticket) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
+        marks = list(zip(ticket.marks[::2], ticket.marks[1::2], strict=True))
+        if ticket.status == "open":
+            marks.append((len(ticket.history) + ticket.omitted, self.serial))
+        found: list[tuple[int, int, StatusChanged | BandsChanged]] = []
+        for status in self.by_symbol.get(ticket.symbol, []):
+            steps = [count for count, serial in marks if serial >= status.serial]
+            if steps and status.last_order_id >= ticket.order_id:
+                found.append((steps[0], status.time_ns, status.event))
+        return found
+
+    def restore(self, by_symbol: dict[str, list[Status]], serial: int) -> None:
+        self.by_symbol, self.serial = by_symbol, serial
+        self.last_order_id = max([0] + [each[-1].last_order_id for each in by_symbol.values()])
