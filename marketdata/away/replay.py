@@ -7,7 +7,7 @@ from marketdata.away.saving import SavedReplay, SavedWalk
 from marketdata.away.source import Update
 from marketdata.away.timetable import NEVER
 from marketdata.quotes.tape import Row, Tape
-from marketdata.quotes.times import new_york_date, new_york_noon_ns
+from marketdata.quotes.times import new_york_date, new_york_ns
 
 
 class Replay:
@@ -21,7 +21,7 @@ class Replay:
         today, first = new_york_date(start_ns), new_york_date(tape.first_ns)
         self._shift_ns = 0
         if not first <= today <= new_york_date(tape.last_ns):
-            self._shift_ns = new_york_noon_ns(today) - new_york_noon_ns(first)
+            self._shift_ns = new_york_ns(today, 12) - new_york_ns(first, 12)
         self._catch_up_ns = start_ns  # of the rows up to then, only each market's last is played
         self._seek(0)
 

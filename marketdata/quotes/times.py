@@ -1,16 +1,199 @@
-"""Dates and times as quote files spell them."""
+"""Dates and times as quote files spell them. A ValueError says what is wrong."""
 
-from datetime import date, datetime, time
+import re
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from decimal import Decimal
 from typing import Final
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from marketdata.quotes.cells import Memo, tidy
+from marketdata.quotes.options import ReadOptions, option_hint
 
 SECOND: Final = 1_000_000_000
 NEW_YORK: Final = "America/New_York"
+UNDATED: Final = date(2026, 1, 5)  # an ordinary Monday, for a file that has no date at all
+YEARS: Final = range(1990, 2100)
+
+# What a bare number in the time column counts.
+EPOCH: Final = "epoch"  # seconds, or thousandths, millionths or billionths, by its length
+PACKED: Final = "packed"  # HHMMSS, then 0, 3, 6 or 9 decimals
+SECONDS_OF_DAY: Final = "seconds of day"
+
+_MONTHS: Final = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
+_OFFSET_HOURS: Final = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4}
+_CLOCK: Final = re.compile(r"(.*?\d:\d\d):([0-5]\d)(?:[.,](\d+))?((?![:\d]).*)", re.ASCII)
+_SHORT_CLOCK: Final = re.compile(r"([^:]*\d:\d\d)((?![:.,\d]).*)", re.ASCII)
+_MINUTE: Final = re.compile(r"(?:(.+?)(?:[TtD:_-]|,? +))?(\d\d?):(\d\d)", re.ASCII)
+_SUFFIX: Final = re.compile(r" *([AP]M)? *([A-Z]*)(?:([-+])(\d\d):?(\d\d)?)?", re.ASCII)
+_NAMED_DATE: Final = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", re.ASCII)
+_NOT_A_TIME: Final = "is not a time such as 2026-03-02 09:30:00.250"
+_NOT_A_DATE: Final = "is not a date such as 2026-03-02"
+
+
+def new_york_time(time_ns: int) -> datetime:
+    return datetime.fromtimestamp(time_ns // SECOND, ZoneInfo(NEW_YORK))
 
 
 def new_york_date(time_ns: int) -> date:
-    return datetime.fromtimestamp(time_ns // SECOND, ZoneInfo(NEW_YORK)).date()
+    return new_york_time(time_ns).date()
 
 
-def new_york_noon_ns(day: date) -> int:
-    return int(datetime.combine(day, time(12), ZoneInfo(NEW_YORK)).timestamp()) * SECOND
+def new_york_ns(day: date, hour: int, minute: int = 0) -> int:
+    return int(datetime.combine(day, time(hour, minute), ZoneInfo(NEW_YORK)).timestamp()) * SECOND
+
+
+def find_zone(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not a time zone such as UTC or {NEW_YORK}") from None
+
+
+def date_in_name(name: str) -> date | None:
+    for found in _NAMED_DATE.finditer(name):
+        try:
+            return _date(*map(int, found.groups()))
+        except ValueError:
+            continue
+    return None
+
+
+def _date(year: int, month: int, day: int) -> date:
+    if year < 100:
+        year += 1900 if year >= 90 else 2000
+    if year not in YEARS:
+        raise ValueError(f"is not in the years {YEARS[0]} to {YEARS[-1]}")
+    try:
+        return date(year, month, day)
+    except (ValueError, OverflowError):
+        raise ValueError("is not a day of the calendar") from None
+
+
+class Times:
+    """Reads one file's times, as nanoseconds since the epoch."""
+
+    def __init__(self, numbers: str, zone: str, file_name: str, options: ReadOptions) -> None:
+        self.zone = options.time_zone or zone
+        self.zone_assumed = False  # some time carried no offset
+        self.undated = False  # some time had no date anywhere
+        self._zone = find_zone(self.zone)
+        self._numbers = numbers
+        self._day = options.day or date_in_name(file_name)
+        self._order: str | None = options.date_order
+        self._minutes = Memo(self._minute)
+
+    def read(self, text: str, day: str = "") -> int:
+        """`day` is the cell of the date column, if there is one."""
+        if ":" not in text:
+            return self._number(text, day)
+        if found := _CLOCK.fullmatch(text):
+            head, seconds, part, tail = found.groups("")
+            return self._minutes[f"{day}\n{head}\n{tail}"] + int(seconds + part[:9].ljust(9, "0"))
+        if text != tidy(text):
+            return self.read(tidy(text), day)
+        if found := _SHORT_CLOCK.fullmatch(text):
+            return self._minutes[f"{day}\n{found[1]}\n{found[2]}"]
+        raise ValueError(_NOT_A_TIME)
+
+    def read_date(self, text: str) -> date:
+        text = re.sub(r"([T ]00?:00(:00(\.0+)?)?Z?|(?<=\d{8})[.,]0+)$", "", tidy(text))
+        if re.fullmatch("[0-9]{8}", text):
+            return _date(int(text[:4]), int(text[4:6]), int(text[6:]))
+        parts = re.findall("[0-9]+|[a-z]+", text.lower())
+        numbers = [int(part) for part in parts if part.isdigit() and len(part) <= 4]
+        if len(parts) != 3 or len(numbers) < 2 or re.search(r"[^\w ,./-]", text, re.ASCII):
+            raise ValueError(_NOT_A_DATE)
+        if len(numbers) == 2:
+            word = next(part for part in parts if not (part.isdigit() and len(part) <= 4))
+            months = [n for n, name in enumerate(_MONTHS, start=1) if name.startswith(word)]
+            if len(word) < 3 or not months:
+                raise ValueError(_NOT_A_DATE)
+            year, day = numbers if len(parts[0]) == 4 and parts[0] != word else numbers[::-1]
+            return _date(year, months[0], day)
+        if len(parts[0]) == 4:
+            return _date(*numbers)
+        return self._year_last(numbers[0], numbers[1], numbers[2], dotted="." in text)
+
+    def _year_last(self, first: int, second: int, year: int, dotted: bool) -> date:
+        if self._order is None:
+            if first == second:
+                return _date(year, first, second)
+            named = (self._day.day, self._day.month) if self._day else None
+            if dotted or first > 12 or named == (first, second):
+                self._order = "day-first"
+            elif second > 12 or named == (second, first):
+                self._order = "month-first"
+            else:
+                raise ValueError(
+                    f"may have the day or the month first: {option_hint('date_order')}"
+                )
+        if self._order == "day-first":
+            return _date(year, second, first)
+        return _date(year, first, second)
+
+    def _number(self, text: str, day: str) -> int:
+        if text.isascii() and text.isdigit():
+            whole, part = text, ""
+        else:
+            whole, part = _digits(text, self._numbers != SECONDS_OF_DAY)
+        length = len(whole)
+        if self._numbers == SECONDS_OF_DAY and length < 6 and int(whole) < 86_400:
+            minutes, seconds = divmod(int(whole), 60)
+            minute = self._minutes[f"{day}\n{minutes // 60}:{minutes % 60:02d}\n"]
+            return minute + seconds * SECOND + int(part[:9].ljust(9, "0"))
+        if self._numbers == PACKED and 5 <= length <= 15 and length % 3 != 1:
+            if length % 3:  # a spreadsheet has dropped the hour's leading zero
+                whole = "0" + whole
+            if whole[4] < "6":
+                minute = self._minutes[f"{day}\n{whole[:2]}:{whole[2:4]}\n"]
+                return minute + int((whole[4:] + part)[:11].ljust(11, "0"))
+        elif self._numbers != SECONDS_OF_DAY and length in (10, 13, 16, 19) and "1" < whole < "41":
+            return int((whole + part)[:19].ljust(19, "0"))
+        raise ValueError(_NOT_A_TIME)
+
+    def _minute(self, key: str) -> int:
+        day_cell, head, tail = key.split("\n", 2)
+        clock, suffix = _MINUTE.fullmatch(tidy(head)), _SUFFIX.fullmatch(tidy(tail).upper())
+        if not clock or not suffix:
+            raise ValueError(_NOT_A_TIME)
+        hour, minute = int(clock[2]), int(clock[3])
+        if hour > (12 if suffix[1] else 23) or minute > 59:
+            raise ValueError(_NOT_A_TIME)
+        if suffix[1]:
+            hour = hour % 12 + 12 * (suffix[1] == "PM")
+        # Dataframes and kdb write a time of day as a span of 0 days.
+        spelled = day_cell if clock[1] in (None, "0", "0 days") else clock[1]
+        day = self.read_date(spelled) if spelled else self._day
+        self.undated |= day is None
+        moment = datetime.combine(day or UNDATED, time(hour, minute), self._zone_of(suffix))
+        return int(moment.timestamp()) * SECOND
+
+    def _zone_of(self, suffix: re.Match[str]) -> tzinfo:
+        _, name, sign, hours, minutes = suffix.groups("")
+        if sign and name in ("", "UTC", "GMT") and int(hours) <= 14:
+            offset = timedelta(hours=int(hours), minutes=int(minutes or 0))
+            return timezone(offset if sign == "+" else -offset)
+        if sign or (name and name != "ET" and name not in _OFFSET_HOURS):
+            raise ValueError("has an unknown time zone: give an offset such as -05:00")
+        if name == "ET":
+            return ZoneInfo(NEW_YORK)
+        if name:
+            return timezone(timedelta(hours=_OFFSET_HOURS[name])) if name[0] == "E" else UTC
+        self.zone_assumed = True
+        return self._zone
+
+
+def _digits(text: str, long: bool) -> tuple[str, str]:
+    """A number's digits before and after its decimal mark. `long`: it needs many to be exact."""
+    found = re.fullmatch(r"(\d{1,19})(?:[.,](\d*))?(?:[eE]\+?(\d\d?))?", tidy(text), re.ASCII)
+    if not found:
+        raise ValueError(_NOT_A_TIME)
+    whole, part, exponent = found.groups("")
+    if exponent:
+        if len(whole + part) < (12 if long else 5):
+            raise ValueError("has lost digits to a spreadsheet: use the file as it was delivered")
+        whole, _, part = format(Decimal(f"{whole}.{part}e{exponent}"), "f").partition(".")
+    return whole, part

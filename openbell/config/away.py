@@ -1,12 +1,142 @@
 """[away]."""
 
-from typing import Annotated, Literal
+import datetime
+from collections import Counter
+from collections.abc import Collection
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from openbell.config.base import Section
+from marketdata.away.settings import USUAL_LAGS_NS, AwaySettings, Market, Motion
+from marketdata.quotes.options import ReadOptions
+from marketdata.quotes.times import YEARS, find_zone
+from openbell.config.base import FilePath, Mic, Price, Section, Symbol
+
+_USUAL = Motion()
+
+
+def _known_zone(name: str) -> str:
+    find_zone(name)
+    return name
+
+
+def _ns(milliseconds: float) -> int:
+    return round(milliseconds * 1_000_000)
+
+
+Rate = Annotated[float, Field(ge=0, le=1)]
+Milliseconds = Annotated[float, Field(ge=0, le=86_400_000)]
+Volatility = Annotated[float, Field(ge=0, le=1)]
+UpdateRate = Annotated[float, Field(ge=0.001, le=10_000)]
+TradeRate = Annotated[float, Field(ge=0, le=10_000)]
+FileDate = Annotated[
+    datetime.date, Field(ge=datetime.date(YEARS[0], 1, 1), le=datetime.date(YEARS[-1], 12, 31))
+]
+
+
+class AwayMarketConfig(Section):
+    mic: Mic
+    lag_ms: Annotated[float, Field(ge=0, le=60_000)] = 0
+    route_latency_ms: Milliseconds | None = None
+    partial_fill_rate: Rate = 0
+    fade_rate: Rate = 0
+
+    @model_validator(mode="after")
+    def _rates_fit(self) -> Self:
+        if self.partial_fill_rate + self.fade_rate > 1:
+            raise ValueError("partial_fill_rate and fade_rate should add up to 1 at most")
+        return self
+
+    def market(self) -> Market:
+        latency = None if self.route_latency_ms is None else _ns(self.route_latency_ms)
+        return Market(_ns(self.lag_ms), latency, self.partial_fill_rate, self.fade_rate)
+
+
+class AwaySymbolConfig(Section):
+    """One symbol's random quotes, where they differ from those of [away]."""
+
+    symbol: Symbol
+    spread: Price | None = None
+    volatility: Volatility | None = None
+    updates_per_s: UpdateRate | None = None
+    trades_per_s: TradeRate | None = None
+    locked_rate: Rate | None = None
+    crossed_rate: Rate | None = None
+    one_sided_rate: Rate | None = None
 
 
 class AwayConfig(Section):
     mode: Literal["manual", "random", "replay"] = "manual"
-    route_latency_ms: Annotated[float, Field(ge=0)] = 0
+    route_latency_ms: Milliseconds = 0
+
+    spread: Price | None = None
+    volatility: Volatility = _USUAL.volatility
+    updates_per_s: UpdateRate = _USUAL.updates_per_s
+    trades_per_s: TradeRate = _USUAL.trades_per_s
+    locked_rate: Rate = 0
+    crossed_rate: Rate = 0
+    one_sided_rate: Rate = 0
+
+    file: FilePath | None = None
+    date: FileDate | None = None
+    ticker: Symbol | None = None
+    sizes: Literal["shares", "lots"] | None = None
+    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+
+    markets: tuple[AwayMarketConfig, ...] = ()
+    symbols: tuple[AwaySymbolConfig, ...] = ()
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.mode == "replay" and self.file is None:
+            raise ValueError('mode "replay" needs a quote file: set away.file')
+        names = [f"markets: {entry.mic}" for entry in self.markets]
+        names += [f"symbols: {entry.symbol}" for entry in self.symbols]
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise ValueError(f"{name} is given {count} times, and may be given once")
+        for motion in map(self._motion, (None, *self.symbols)):
+            locking = motion.locked_rate + motion.crossed_rate
+            if locking > 1:
+                raise ValueError("locked_rate and crossed_rate should add up to 1 at most")
+            if locking and len(self.markets) == 1:
+                raise ValueError("locked_rate and crossed_rate need two or more away.markets")
+        return self
+
+    def settings(self, own_mic: str, symbols: Collection[str] | None = None) -> AwaySettings:
+        """Reads the quote file, if there is one, for these symbols. Raises ValueError."""
+        markets = {entry.mic: entry.market() for entry in self.markets}
+        if own_mic in markets:
+            raise ValueError(f"away.markets: {own_mic} is this venue, not an away market")
+        if self.mode == "random" and not markets:
+            markets = {mic: Market(lag_ns) for mic, lag_ns in USUAL_LAGS_NS.items()}
+        tape = None
+        if self.mode == "replay":
+            from openbell.config.quote_file import tape_for
+
+            tape = tape_for(self, own_mic, symbols)
+        return AwaySettings(
+            route_latency_ns=_ns(self.route_latency_ms),
+            markets=markets,
+            quoting=tuple(markets) if self.mode == "random" else (),
+            motion=self._motion(None),
+            motions={entry.symbol: self._motion(entry) for entry in self.symbols},
+            tape=tape,
+            own_market=own_mic,
+        )
+
+    def read_options(self, only: Collection[str] | None = None) -> ReadOptions:
+        kept = frozenset(only) if only else None
+        return ReadOptions(
+            self.date, self.ticker, self.sizes, self.time_zone, self.date_order, kept
+        )
+
+    def _motion(self, entry: AwaySymbolConfig | None) -> Motion:
+        values = {
+            key: value
+            for section in (self, entry)
+            for key in Motion.__struct_fields__
+            if (value := getattr(section, key, None)) is not None
+        }
+        return Motion(**values)

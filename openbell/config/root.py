@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from openbell.config.away import AwayConfig
+from openbell.config.background import BackgroundConfig
 from openbell.config.base import Section
 from openbell.config.control import ControlConfig, LogConfig
 from openbell.config.feed import FeedConfig
@@ -23,6 +24,7 @@ class Config(Section):
     feed: FeedConfig = Field(default_factory=FeedConfig)
     control: ControlConfig = Field(default_factory=ControlConfig)
     away: AwayConfig = Field(default_factory=AwayConfig)
+    background: BackgroundConfig = Field(default_factory=BackgroundConfig)
     log: LogConfig = Field(default_factory=LogConfig)
     symbols: tuple[SymbolConfig, ...] = ()
     sessions: tuple[SessionConfig, ...] = ()

@@ -1,0 +1,30 @@
+"""What a user can say about a quote file, and what is said back when it cannot be read."""
+
+from datetime import date
+from typing import Literal
+
+from msgspec import Struct
+
+
+class ReadOptions(Struct, frozen=True):
+    """Each is for what the file does not tell. None: work it out, or refuse the file."""
+
+    day: date | None = None  # of a file whose rows have only a time of day
+    ticker: str | None = None  # of a file that has no symbol column
+    sizes: Literal["shares", "lots"] | None = None
+    time_zone: str | None = None  # of times that carry no offset
+    date_order: Literal["day-first", "month-first"] | None = None
+    only: frozenset[str] | None = None  # the symbols to keep
+
+
+class QuoteFileError(ValueError):
+    """Its text names the file, the place in it, the cause and, where there is one, the fix."""
+
+
+def option_hint(name: str) -> str:
+    return f"set away.{name} (for `openbell quotes`, --{name.replace('_', '-')})"
+
+
+def quoted(text: str) -> str:
+    """A cell for a message: short, and with nothing in it that a terminal would obey."""
+    return repr(text if len(text) <= 40 else text[:40] + "...")

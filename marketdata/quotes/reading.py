@@ -1,0 +1,58 @@
+"""One pass over a quote file: the names met so far, and what has been understood of it."""
+
+from collections.abc import Callable
+from typing import Final
+
+from marketdata.quotes.cells import read_symbol
+from marketdata.quotes.options import QuoteFileError, ReadOptions, quoted
+from marketdata.quotes.table import Table
+from marketdata.quotes.times import Times
+from marketdata.quotes.venues import NO_MARKET
+
+LEFT_OUT: Final = -1
+MOST_SYMBOLS: Final = 100_000
+MOST_MARKETS: Final = 1_000
+
+
+class Reading:
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self.options = table, options
+        self.symbols: list[str] = []
+        self.markets: list[str] = []
+        self.format = self.sizes = ""
+        self.times: Times | None = None
+        self.ineligible = 0  # rows whose condition withdraws the quote
+        self._symbols: dict[str, int] = {}
+
+    def recognise(self, name: str, times: Times) -> None:
+        self.format, self.times = name, times
+
+    def symbol_number(self, text: str) -> int:
+        symbol = read_symbol(text)
+        if self.options.only is not None and symbol not in self.options.only:
+            return LEFT_OUT
+        if symbol not in self._symbols:
+            if len(self.symbols) == MOST_SYMBOLS:
+                raise ValueError(f"is one more than the {MOST_SYMBOLS:,} symbols that are allowed")
+            self._symbols[symbol] = len(self.symbols)
+            self.symbols.append(symbol)
+        return self._symbols[symbol]
+
+    def market_number(self, mic: str) -> int:
+        if mic == NO_MARKET:
+            return LEFT_OUT
+        if mic not in self.markets:
+            if len(self.markets) == MOST_MARKETS:
+                raise ValueError(f"is one more than the {MOST_MARKETS:,} markets that are allowed")
+            self.markets.append(mic)
+        return self.markets.index(mic)
+
+
+def check_cell(table: Table, column: str, cell: str, parse: Callable[[str], object]) -> None:
+    """Raise the parser's complaint, if it has one, with the cell's place in the file."""
+    try:
+        parse(cell)
+    except QuoteFileError:
+        raise
+    except ValueError as error:
+        raise table.problem(f"{quoted(cell)} {error}", column) from None

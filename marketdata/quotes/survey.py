@@ -1,0 +1,43 @@
+"""What is on a tape, and where a venue that replays it should start."""
+
+from collections import Counter
+from typing import Final
+
+from msgspec import Struct
+
+from exchange.prices import tick
+from marketdata.quotes.tape import Tape
+from marketdata.quotes.times import new_york_date, new_york_ns
+
+_QUOTES_WEIGHED: Final = 200  # of each symbol, for its opening price
+
+
+class Survey(Struct, frozen=True):
+    symbols: dict[str, int]  # rows of each, by name
+    markets: dict[str, int]
+    start_ns: int  # the first day's open, if the tape spans it, or else its first quote
+    prices: dict[str, int]  # near the start, of each symbol that is ever quoted
+
+
+def survey(tape: Tape) -> Survey:
+    open_ns = new_york_ns(new_york_date(tape.first_ns), 9, 30)
+    start_ns = open_ns if tape.first_ns <= open_ns < tape.last_ns else 0
+    symbols, weighed = [0] * len(tape.symbols), [0] * len(tape.symbols)
+    markets: Counter[int] = Counter()
+    tightest: dict[int, tuple[float, int]] = {}
+    for time_ns, _, symbol, market, bid, _, ask, _ in tape.read():
+        symbols[symbol] += 1
+        markets[market] += 1
+        if weighed[symbol] < _QUOTES_WEIGHED and (bid or ask):
+            start_ns = start_ns or time_ns
+            # Early quotes are often stubs, so the tightest one stands for the price.
+            width = abs(ask - bid) / (ask + bid) + (time_ns < start_ns)
+            if symbol not in tightest or width < tightest[symbol][0]:
+                tightest[symbol] = (width, (bid + ask) // 2 if bid and ask else bid or ask)
+            weighed[symbol] += time_ns >= start_ns
+    return Survey(
+        dict(sorted((n, rows) for n, rows in zip(tape.symbols, symbols, strict=True) if rows)),
+        dict(sorted((tape.markets[market], rows) for market, rows in markets.items())),
+        start_ns or tape.first_ns,
+        dict(sorted((tape.symbols[n], p - p % tick(p) or p) for n, (_, p) in tightest.items())),
+    )

@@ -1,0 +1,27 @@
+"""[background]."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from marketdata.participants.settings import CrowdSettings
+from openbell.config.base import Section, Symbol
+
+_USUAL = CrowdSettings()
+
+
+class BackgroundConfig(Section):
+    """Counts and rates are for each symbol."""
+
+    market_maker: bool = False
+    maker_levels: Annotated[int, Field(ge=1, le=20)] = _USUAL.maker_levels
+    maker_lots: Annotated[int, Field(ge=1, le=1_000)] = _USUAL.maker_lots
+    depth_orders: Annotated[int, Field(ge=0, le=1_000)] = 0
+    depth_orders_per_s: Annotated[float, Field(ge=0.001, le=10_000)] = _USUAL.depth_orders_per_s
+    takes_per_s: Annotated[float, Field(ge=0, le=10_000)] = 0
+    auction_orders: Annotated[int, Field(ge=0, le=100_000)] = 0
+    symbols: tuple[Symbol, ...] = ()  # none: all
+
+    def settings(self) -> CrowdSettings:
+        values = self.model_dump(exclude={"symbols"})
+        return CrowdSettings(**values, symbols=frozenset(self.symbols) or None)
