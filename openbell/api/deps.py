@@ -1,13 +1,12 @@
 """How a route gets the venue and the configuration: `async def route(venue: VenueDep)`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
 from openbell.config import Config
-
-Venue = Any
+from openbell.venue.venue import Venue
 
 
 async def _venue(connection: HTTPConnection) -> Venue:

@@ -9,8 +9,9 @@ from fastapi.exceptions import RequestValidationError
 from starlette.responses import Response
 
 from exchange.commands import Refused
+from openbell.venue.errors import NotFound, Unavailable
 
-STATUSES: dict[type[Exception], int] = {Refused: 409}
+STATUSES: dict[type[Exception], int] = {NotFound: 404, Refused: 409, Unavailable: 503}
 MOST_PROBLEMS = 10
 
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 import uvicorn
 
 from openbell.api.app import create_app
-from openbell.api.deps import Venue
 from openbell.config import Config
+from openbell.venue.venue import Venue
 
 MOST_CONNECTIONS = 1024
 IDLE_TIMEOUT_S = 120

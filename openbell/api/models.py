@@ -1,8 +1,8 @@
 """What the bodies and answers of all routes are made of."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from exchange.prices import format_price
 from openbell.config.base import Section
@@ -11,6 +11,9 @@ from openbell.config.shapes import unknown_key
 MOST_SHARES = 2**31 - 1
 
 Shares = Annotated[int, Field(ge=0, le=MOST_SHARES)]
+Id = Annotated[int, Field(ge=0, lt=2**63)]
+Limit = Annotated[int, Field(ge=1, le=10_000)]
+OrderStatus = Literal["open", "filled", "cancelled", "expired", "rejected"]
 
 
 class Body(Section):
@@ -26,8 +29,13 @@ class Body(Section):
         return data
 
 
-class Answer(BaseModel):
-    model_config = ConfigDict(defer_build=True)
+class Empty(Body):
+    pass
+
+
+def example(**body: Any) -> ConfigDict:
+    """A body's `model_config`, with the example that the OpenAPI page offers."""
+    return ConfigDict(json_schema_extra={"examples": [body]})
 
 
 def price_text(price: int) -> str | None:

@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +21,10 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override one key. May be repeated."),
 ]
+QuotesOption = Annotated[
+    Path | None,
+    typer.Option("--quotes", metavar="FILE", help="Replay this quote file as the away markets."),
+]
 UrlOption = Annotated[
     str, typer.Option("--url", envvar="OPENBELL_URL", metavar="URL", help="The control API.")
 ]
@@ -31,6 +37,17 @@ TokenOption = Annotated[
         help="The control API's token, where one is set.",
     ),
 ]
+
+
+@contextmanager
+def client_errors() -> Iterator[None]:
+    """Turns what openbell.client raises into a message for the user."""
+    from openbell.client import ClientError
+
+    try:
+        yield
+    except (ClientError, TimeoutError, ValueError) as error:
+        raise UserError(printable(str(error))) from None
 
 
 def host_and_port(address: str, default_host: str = "127.0.0.1") -> tuple[str, int]:

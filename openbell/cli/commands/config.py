@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from openbell.cli.options import ConfigOption, SetOption
-from openbell.config import load_config
+from openbell.cli.configuring import configured
+from openbell.cli.options import ConfigOption, QuotesOption, SetOption
 from openbell.config.writer import to_toml
 
 app = typer.Typer()
@@ -15,10 +15,11 @@ app = typer.Typer()
 def config(
     file: ConfigOption = None,
     pairs: SetOption = None,
+    quotes: QuotesOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not TOML.")] = False,
 ) -> None:
     """Print the configuration in force, with defaults and overrides. Secrets are masked."""
-    loaded = load_config(file, pairs or ())
+    loaded = configured(file, pairs, quotes)
     if as_json:
         print(loaded.model_dump_json(indent=2, by_alias=True))
     else:

@@ -1,0 +1,67 @@
+"""Prometheus metrics, in its text format."""
+
+import time
+from collections.abc import Iterable, Iterator
+
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
+
+from openbell import __version__
+from openbell.api.deps import VenueDep
+from openbell.venue.venue import Venue
+
+router = APIRouter(tags=["Venue"])
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+# Venue.counters() by key: the metric's name and its help. A name in _total is a counter.
+VENUE_METRICS = {
+    "requests": ("requests_total", "Orders, cancels and replaces received."),
+    "rejects": ("rejects_total", "Orders, cancels and replaces refused."),
+    "trades": ("trades_total", "Trades on this venue."),
+    "shares": ("traded_shares_total", "Shares traded on this venue."),
+    "batches": ("batches_total", "Batches of input sequenced."),
+    "journal_bytes": ("journal_bytes_total", "Bytes written to the journal."),
+    "open_orders": ("open_orders", "Orders that are open."),
+    "symbols": ("symbols", "Symbols that are listed."),
+}
+SESSION_METRICS = {
+    "logged_on": ("session_logged_on", "1 while the FIX session is logged on."),
+    "messages_in": ("session_received_messages_total", "FIX messages from the session."),
+    "messages_out": ("session_sent_messages_total", "FIX messages to the session."),
+    "reject_count": ("session_rejects_total", "Rejects (35=3 and 35=j) sent to the session."),
+}
+
+Sample = tuple[dict[str, str], float]
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def metrics(venue: VenueDep) -> PlainTextResponse:
+    """Counters and gauges for Prometheus."""
+    return PlainTextResponse("\n".join(_lines(venue)) + "\n", media_type=CONTENT_TYPE)
+
+
+def _lines(venue: Venue) -> Iterator[str]:
+    labels = {"version": __version__, "rulebook": venue.rulebook.name}
+    yield from _family("info", "What is running.", [(labels, 1)])
+    yield from _family("clock_seconds", "The venue time.", [({}, venue.now_ns / 1e9)])
+    yield from _family("cpu_seconds_total", "Processor time used.", [({}, time.process_time())])
+    counters = venue.counters()
+    for key, (name, text) in VENUE_METRICS.items():
+        yield from _family(name, text, [({}, counters[key])])
+    sessions = venue.gateway.session_views()
+    for key, (name, text) in SESSION_METRICS.items():
+        samples = [({"session": each.comp_id}, int(getattr(each, key))) for each in sessions]
+        yield from _family(name, text, samples)
+
+
+def _family(name: str, text: str, samples: Iterable[Sample]) -> Iterator[str]:
+    yield f"# HELP openbell_{name} {text}"
+    yield f"# TYPE openbell_{name} {'counter' if name.endswith('_total') else 'gauge'}"
+    for labels, value in samples:
+        pairs = ",".join(f'{key}="{_escape(label)}"' for key, label in labels.items())
+        yield f"openbell_{name}{{{pairs}}} {value}" if pairs else f"openbell_{name} {value}"
+
+
+def _escape(label: str) -> str:
+    return label.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")

@@ -1,0 +1,204 @@
+"""Orders and trades: looking them up, and entering other participants' without FIX."""
+
+from itertools import count
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Path
+from msgspec.structs import replace
+from pydantic import AfterValidator, Field
+
+from exchange.events import ChangeRefused
+from exchange.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
+from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
+from openbell.api import views
+from openbell.api.deps import VenueDep
+from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
+from openbell.client.answers import OrderDetail, OrderSummary, Trade
+from openbell.config.base import Mpid, Price, matching
+from openbell.explain import SESSIONS
+from openbell.venue.calendar import to_datetime
+from openbell.venue.inputs import CancelOrder
+from openbell.venue.venue import Venue
+
+router = APIRouter(tags=["Orders"])
+
+SESSION = "@api"
+
+
+def _known_instruction(name: str) -> str:
+    if name not in INSTRUCTIONS:
+        raise ValueError(f"{name!a:.40} is not an instruction; allowed: {', '.join(INSTRUCTIONS)}")
+    return name
+
+
+Instruction = Annotated[
+    str, AfterValidator(_known_instruction), Field(json_schema_extra={"enum": [*INSTRUCTIONS]})
+]
+ClOrdId = Annotated[str, matching(r"[ -~]{1,64}", "1 to 64 printable ASCII characters")]
+OrderId = Annotated[Id, Path(description="The OrderID, or any of the order's feed IDs.")]
+
+
+class Changes(Body):
+    """A term that is not given stays as it is, and null takes one away."""
+
+    model_config = example(quantity=200)
+
+    quantity: Shares | None = None
+    price: Price | None = None
+    instructions: list[Instruction] | None = None
+    sessions: list[Literal["early", "core", "late"]] | None = None
+    display: Annotated[int, Field(ge=1, lt=2**31)] | None = None
+    stop: Price | None = None
+    min_size: Shares | None = None
+    trigger_volume: Shares | None = None
+    discretion: Price | None = None
+    discretion_size: Shares | None = None
+    min_contra_size: Shares | None = None
+    peg_min_size: Shares | None = None
+    peg_offset: Price | None = None
+    auction_price: Price | None = None
+
+    def over(self, terms: Terms) -> Terms:
+        changes = {}
+        for name in self.model_fields_set & Changes.model_fields.keys():
+            value = getattr(self, name)
+            if isinstance(value, list):
+                bits = SESSIONS if name == "sessions" else INSTRUCTIONS
+                value = sum({bits[word] for word in value})
+            changes["limit" if name == "price" else name] = value or 0
+        terms = replace(terms, **changes)
+        implied = STOP if terms.stop else 0 if terms.limit else MARKET
+        return replace(terms, instructions=terms.instructions | implied)
+
+
+class NewOrder(Changes):
+    """With no price and no stop, a Market Order."""
+
+    model_config = example(symbol="IBM", side="buy", quantity=100, price="10.00", instructions=[])
+
+    symbol: Annotated[str, Field(max_length=32)]
+    side: Literal["buy", "sell"]
+    quantity: Shares
+    mpid: Mpid = "STAG"
+    role: Literal["member", "floor_broker", "dmm"] = "member"
+    retail_attested: bool = False
+    cl_ord_id: ClOrdId | None = None
+
+
+@router.get("/orders")
+async def list_orders(
+    venue: VenueDep,
+    symbol: str = "",
+    session: str = "",
+    status: OrderStatus | None = None,
+    cl_ord_id: str = "",
+    before: Id = 0,
+    limit: Limit = 100,
+) -> list[OrderSummary]:
+    """Newest first. `cl_ord_id` finds any name that an order had today; `before` is an OrderID."""
+    if symbol:
+        venue.engine(symbol)
+    if cl_ord_id:
+        tickets = [
+            each
+            for each in views.named_orders(venue, cl_ord_id, session)
+            if symbol in ("", each.symbol)
+            and status in (None, each.status)
+            and (not before or each.order_id < before)
+        ][:limit]
+    else:
+        tickets = venue.orders(symbol, session, status or "", before, limit)
+    return [OrderSummary(**views.order_fields(ticket)) for ticket in tickets]
+
+
+@router.post("/orders", status_code=201)
+async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
+    """Enter another participant's order. One that the rules reject has the status `rejected`."""
+    venue.engine(body.symbol)
+    if body.role != "member" and not venue.rulebook.has_floor:
+        raise HTTPException(422, f"role: {venue.rulebook.name} has only members")
+    cl_ord_id = body.cl_ord_id or _fresh_name(venue)
+    owner = Owner(body.mpid, body.role, body.retail_attested)
+    terms = body.over(Terms(BUY if body.side == "buy" else SELL, body.quantity))
+    ticket = venue.enter(OrderRequest(SESSION, cl_ord_id, body.symbol, owner, terms))
+    return views.order_detail(venue, ticket)
+
+
+@router.get("/orders/{order_id}")
+async def get_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
+    """An order's state and its life in plain sentences, with the paragraph behind each step."""
+    return views.order_detail(venue, venue.order(order_id))
+
+
+@router.patch("/orders/{order_id}")
+async def replace_order(order_id: OrderId, body: Changes, venue: VenueDep) -> OrderDetail:
+    """Replace an order that the API entered. `quantity` is the new total, fills included."""
+    ticket = _open_order(venue, order_id)
+    if ticket.session != SESSION:
+        raise HTTPException(
+            409, f"the order is {ticket.session}'s, and only its owner may replace it"
+        )
+    if "quantity" in body.model_fields_set and body.quantity is None:
+        raise HTTPException(422, "quantity: should be a number of shares")
+    name, terms = _fresh_name(venue), body.over(ticket.terms)
+    venue.execute(ReplaceRequest(SESSION, name, ticket.cl_ord_id, ticket.symbol, terms))
+    return _outcome(venue, order_id, name)
+
+
+@router.delete("/orders/{order_id}")
+async def cancel_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
+    """Cancel an order. For a FIX session's order, that is an unsolicited cancel.
+
+    An order with shares routed stays open until they are back.
+    """
+    ticket = _open_order(venue, order_id)
+    name = _fresh_name(venue)
+    if ticket.session == SESSION:
+        side = ticket.terms.side
+        venue.execute(CancelRequest(SESSION, name, ticket.cl_ord_id, ticket.symbol, side))
+    else:
+        venue.execute(CancelOrder(ticket.order_id))
+    return _outcome(venue, order_id, name)
+
+
+@router.get("/trades")
+async def list_trades(
+    venue: VenueDep, symbol: str = "", after: Id = 0, limit: Limit = 100
+) -> list[Trade]:
+    """The trades on this venue that follow the trade ID `after`, oldest first."""
+    if symbol:
+        venue.engine(symbol)
+    return [
+        Trade(
+            trade_id=trade.trade_id,
+            time=to_datetime(trade.time_ns),
+            symbol=trade.symbol,
+            price=views.dollars(trade.price),
+            quantity=trade.quantity,
+            buy_order_id=trade.buy_order_id,
+            sell_order_id=trade.sell_order_id,
+            auction=trade.auction or None,
+        )
+        for trade in venue.trades(symbol, after, limit)
+    ]
+
+
+def _fresh_name(venue: Venue) -> str:
+    """Drawn from the venue's own count, so that the same calls give the same names."""
+    names = (f"api-{number}" for number in count(venue.counters()["requests"] + 1))
+    return next(name for name in names if venue.ticket(SESSION, name) is None)
+
+
+def _open_order(venue: Venue, order_id: int) -> Ticket:
+    ticket = venue.order(order_id)
+    if ticket.status != "open":
+        raise HTTPException(409, f"too late: the order is already {ticket.status}")
+    return ticket
+
+
+def _outcome(venue: Venue, order_id: int, name: str) -> OrderDetail:
+    ticket = venue.order(order_id)
+    for event in ticket.history:
+        if isinstance(event, ChangeRefused) and event.ref == name:
+            raise HTTPException(409, event.why)
+    return views.order_detail(venue, ticket)

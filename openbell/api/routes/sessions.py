@@ -1,0 +1,84 @@
+"""FIX sessions: who is connected, what was said, and who was turned away."""
+
+from typing import Annotated, Self
+
+from fastapi import APIRouter, HTTPException
+from gateway.views import SessionView
+from pydantic import Field, model_validator
+
+from openbell.api.deps import VenueDep
+from openbell.api.models import Body, example
+from openbell.api.views import session_fields
+from openbell.client.answers import (
+    LoggedMessage,
+    RefusedLogon,
+    SessionDetail,
+    SessionInfo,
+    SessionReject,
+)
+from openbell.venue.calendar import to_datetime
+from openbell.venue.venue import Venue
+
+router = APIRouter(tags=["Sessions"])
+
+SequenceNumber = Annotated[int, Field(ge=1, lt=2**31)]
+
+
+class Sequence(Body):
+    model_config = example(inbound=1, outbound=1)
+
+    inbound: SequenceNumber | None = None
+    outbound: SequenceNumber | None = None
+
+    @model_validator(mode="after")
+    def _sets_one(self) -> Self:
+        if self.inbound is None and self.outbound is None:
+            raise ValueError("give `inbound`, `outbound` or both")
+        return self
+
+
+@router.get("/sessions")
+async def list_sessions(venue: VenueDep) -> list[SessionInfo]:
+    """Every session that is configured or has logged on."""
+    return [SessionInfo(**session_fields(view)) for view in venue.gateway.session_views()]
+
+
+@router.get("/sessions/{comp_id:path}")
+async def get_session(comp_id: str, venue: VenueDep) -> SessionDetail:
+    """One session, with its latest messages and rejects, oldest first. Passwords are masked."""
+    view = _session(venue, comp_id)
+    return SessionDetail(
+        **session_fields(view),
+        messages=[
+            LoggedMessage(to_datetime(m.time_ns), m.direction, m.text) for m in view.messages
+        ],
+        rejects=[
+            SessionReject(to_datetime(r.time_ns), r.ref_seq, r.ref_type, r.tag, r.text)
+            for r in view.rejects
+        ],
+    )
+
+
+@router.put("/sessions/{comp_id:path}/sequence")
+async def set_sequence(comp_id: str, body: Sequence, venue: VenueDep) -> SessionInfo:
+    """Set the next sequence numbers, as the venue sees them."""
+    _session(venue, comp_id)
+    with venue.batch():
+        venue.gateway.set_sequence(comp_id, body.inbound, body.outbound)
+    return SessionInfo(**session_fields(_session(venue, comp_id)))
+
+
+@router.get("/refused-logons")
+async def list_refused_logons(venue: VenueDep) -> list[RefusedLogon]:
+    """The latest logons that were turned away, with their reasons."""
+    return [
+        RefusedLogon(to_datetime(each.time_ns), each.peer, each.comp_id, each.reason)
+        for each in venue.gateway.refused_logons()
+    ]
+
+
+def _session(venue: Venue, comp_id: str) -> SessionView:
+    try:
+        return venue.gateway.session_view(comp_id)
+    except KeyError:
+        raise HTTPException(404, f"unknown session {comp_id}") from None

@@ -1,0 +1,105 @@
+"""The venue as a whole: its health, its clock, and starting over."""
+
+from typing import Annotated, Self
+
+from fastapi import APIRouter, HTTPException
+from pydantic import Field, model_validator
+
+from exchange.terms import MEMBER, ROLES
+from openbell import __version__
+from openbell.api.deps import ConfigDep, VenueDep
+from openbell.api.models import Body, Empty, example
+from openbell.client.answers import Clock, VenueInfo
+from openbell.config import Config
+from openbell.venue.calendar import parse_time, to_datetime
+from openbell.venue.inputs import MoveClock, Reset, TripBreaker
+from openbell.venue.venue import Venue
+
+router = APIRouter(tags=["Venue"])
+PUBLIC = ("/health",)
+
+LONGEST_ADVANCE_MS = 366 * 86_400_000
+
+
+class ClockMove(Body):
+    model_config = example(to="15:50:00")
+
+    to: Annotated[str | None, Field(max_length=64)] = None
+    advance_ms: Annotated[float, Field(ge=0, le=LONGEST_ADVANCE_MS)] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if (self.to is None) == (self.advance_ms is None):
+            raise ValueError("give either `to` or `advance_ms`")
+        return self
+
+
+class Breaker(Body):
+    level: Annotated[int, Field(ge=1, le=3)]
+
+
+@router.get("/health")
+async def health() -> dict[str, str]:
+    """Answers 200 while the venue runs. Needs no token."""
+    return {"status": "ok"}
+
+
+@router.get("/venue")
+async def get_venue(venue: VenueDep, config: ConfigDep) -> VenueInfo:
+    """What is running: version, rulebook, ports and clock."""
+    return VenueInfo(
+        version=__version__,
+        rulebook=venue.rulebook.name,
+        amendments_off=list(config.venue.amendments_off),
+        mic=venue.rulebook.mic,
+        comp_id=config.venue.comp_id,
+        seed=config.venue.seed,
+        roles=list(ROLES) if venue.rulebook.has_floor else [MEMBER],
+        ports=venue.ports,
+        clock=_clock(venue, config),
+    )
+
+
+@router.get("/clock")
+async def get_clock(venue: VenueDep, config: ConfigDep) -> Clock:
+    """The venue time, in New York."""
+    return _clock(venue, config)
+
+
+@router.post("/clock")
+async def move_clock(body: ClockMove, venue: VenueDep, config: ConfigDep) -> Clock:
+    """Move forward to a time of today, to a date and time, or by so many milliseconds.
+
+    All that falls due on the way happens, in order.
+    """
+    if body.to is None:
+        to_ns = venue.now_ns + round((body.advance_ms or 0) * 1_000_000)
+    else:
+        try:
+            to_ns = parse_time(body.to, venue.now_ns)
+        except ValueError as error:
+            raise HTTPException(422, f"to: {error}") from None
+    venue.execute(MoveClock(to_ns))
+    return _clock(venue, config)
+
+
+@router.post("/circuit-breaker")
+async def trip_circuit_breaker(body: Breaker, venue: VenueDep, config: ConfigDep) -> Clock:
+    """A market-wide circuit breaker. Levels 1 and 2 halt for 15 minutes, level 3 for the day."""
+    venue.execute(TripBreaker(body.level))
+    return _clock(venue, config)
+
+
+@router.post("/reset")
+async def reset(venue: VenueDep, config: ConfigDep, body: Empty | None = None) -> Clock:
+    """Books, orders, quotes, symbol states, seeds and clock as at the start.
+
+    Sessions stay logged on and get no reports. Sequence numbers go on, and no ID repeats.
+    """
+    venue.execute(Reset())
+    return _clock(venue, config)
+
+
+def _clock(venue: Venue, config: Config) -> Clock:
+    clock = venue.clock
+    return Clock(to_datetime(venue.now_ns), clock.mode, clock.speed, config.clock.always_open)

@@ -1,0 +1,170 @@
+"""The venue's state as answers. Their types are the client's, so the two cannot drift."""
+
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+from gateway.views import SessionView
+from msgspec.structs import asdict
+
+from exchange import commands
+from exchange.commands import AwayQuote
+from exchange.events import Imbalance
+from exchange.prices import format_price
+from exchange.views import LevelView, Quote, SliceView
+from gateway.orders import Ticket
+from openbell import explain
+from openbell.client import answers
+from openbell.venue.blotter import HISTORY_HEAD
+from openbell.venue.calendar import to_datetime
+from openbell.venue.venue import Venue
+
+HALTS = {
+    "news_pending": commands.HALT_NEWS_PENDING,
+    "news_released": commands.HALT_NEWS_OUT,
+    "imbalance": commands.HALT_IMBALANCE,
+    "luld_pause": commands.HALT_LULD_PAUSE,
+    "equipment": commands.HALT_EQUIPMENT,
+    "regulatory": commands.HALT_REGULATORY,
+}
+HALT_NAMES = {letter: name for name, letter in HALTS.items()} | {
+    level: f"circuit_breaker_{level}" for level in commands.HALT_BREAKERS
+}
+
+
+def dollars(price: int) -> Decimal:
+    return Decimal(format_price(price))
+
+
+def price(value: int) -> Decimal | None:
+    return dollars(value) if value else None
+
+
+def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
+    market = venue.engine(symbol).market()
+    security = venue.securities[symbol]
+    bands = answers.Bands(price(market.lower_band), price(market.upper_band), market.limit_state)
+    return {
+        "symbol": symbol,
+        "state": market.state,
+        "phase": market.phase,
+        "halt": HALT_NAMES.get(market.halt, market.halt) or None,
+        "bbo": answers.Quote(*_sides(market.bbo)),
+        "pbbo": answers.Quote(*_sides(market.pbbo)),
+        "away": [answers.AwayQuote(*_sides(quote), quote.market) for quote in market.away],
+        "last_sale": price(market.last_sale),
+        "previous_close": price(market.previous_close),
+        "volume": market.volume,
+        "luld": bands if bands.lower or bands.upper else None,
+        "short_sale_restriction": market.short_sale_test,
+        "imbalance": _imbalance(market.imbalance) if market.imbalance else None,
+        "round_lot": security.round_lot,
+        "listed": security.listed and venue.rulebook.lists_securities,
+        "etp": security.etp,
+        "luld_tier": security.luld_tier,
+    }
+
+
+def symbol_info(venue: Venue, symbol: str) -> answers.SymbolInfo:
+    return answers.SymbolInfo(**symbol_fields(venue, symbol))
+
+
+def rung(level: LevelView) -> answers.Rung:
+    queue = [_slice(each) for each in level.slices]
+    return answers.Rung(price(level.price), level.displayed, level.hidden, queue, level.wheels)
+
+
+def named_orders(venue: Venue, cl_ord_id: str, session: str) -> list[Ticket]:
+    """Newest first."""
+    found = [each for each in venue.find(cl_ord_id) if session in ("", each.session)]
+    return sorted(found, key=lambda ticket: -ticket.order_id)
+
+
+def order_fields(ticket: Ticket) -> dict[str, Any]:
+    return {
+        "order_id": ticket.order_id,
+        "cl_ord_id": ticket.cl_ord_id,
+        "session": ticket.session,
+        "mpid": ticket.owner.mpid,
+        "role": ticket.owner.role,
+        "symbol": ticket.symbol,
+        "side": explain.side_name(ticket.terms.side),
+        "quantity": ticket.terms.quantity,
+        "price": price(ticket.terms.limit),
+        "instructions": explain.instruction_names(ticket.terms),
+        "status": ticket.status,
+        "leaves": ticket.leaves,
+        "filled": ticket.filled,
+        "average_price": price(explain.average_price(ticket)),
+        "time": to_datetime(ticket.history[0].time_ns) if ticket.history else None,
+    }
+
+
+def order_detail(venue: Venue, ticket: Ticket) -> answers.OrderDetail:
+    view = venue.engine(ticket.symbol).order(ticket.order_id) if ticket.status == "open" else None
+    steps = explain.history(ticket, venue.status_changes(ticket), HISTORY_HEAD)
+    place = view.place if view else None
+    return answers.OrderDetail(
+        **order_fields(ticket),
+        order_type=view.order_type if view else None,
+        working_price=price(view.working_price) if view else None,
+        display_price=price(view.display_price) if view else None,
+        displayed=view.displayed if view else 0,
+        reserve=view.reserve if view else 0,
+        routed=view.routed if view else 0,
+        children=[_slice(child) for child in view.children] if view else [],
+        queue=answers.Queue(**asdict(place)) if place else None,
+        summary=explain.summary(ticket),
+        standing=explain.standing(ticket, view),
+        history=[_step(step) for step in steps],
+    )
+
+
+def session_fields(view: SessionView) -> dict[str, Any]:
+    shown = {field.name: getattr(view, field.name) for field in fields(answers.SessionInfo)}
+    return shown | {"drop_copy_of": list(view.drop_copy_of)}
+
+
+def _step(step: explain.Step) -> answers.Step:
+    return answers.Step(
+        time=to_datetime(step.time_ns),
+        event=step.event,
+        rule=step.rule or None,
+        text=step.text,
+        pbbo=answers.Prices(*map(price, step.pbbo)) if step.pbbo else None,
+        quantity=step.quantity or None,
+        price=price(step.price),
+    )
+
+
+def _sides(quote: Quote | AwayQuote) -> tuple[Decimal | None, Decimal | None, int, int]:
+    return price(quote.bid), price(quote.ask), quote.bid_size, quote.ask_size
+
+
+def _slice(view: SliceView) -> answers.Slice:
+    return answers.Slice(
+        order_id=view.order_id,
+        feed_id=view.feed_id or None,
+        quantity=view.quantity,
+        working_price=price(view.working_price),
+        display_price=price(view.display_price),
+        category=view.category,
+        participant=view.participant,
+        setter=view.setter,
+    )
+
+
+def _imbalance(event: Imbalance) -> answers.Imbalance:
+    return answers.Imbalance(
+        auction=event.auction,
+        auction_time=to_datetime(event.auction_ns) if event.auction_ns else None,
+        reference_price=price(event.reference_price),
+        paired=event.paired,
+        imbalance=event.imbalance,
+        side=explain.side_name(event.side) if event.side else None,
+        book_clearing_price=price(event.book_clearing_price),
+        auction_clearing_price=price(event.auction_clearing_price),
+        unpaired=event.unpaired,
+        unpaired_side=explain.side_name(event.unpaired_side) if event.unpaired_side else None,
+        frozen=event.frozen,
+    )

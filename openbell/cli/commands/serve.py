@@ -1,0 +1,77 @@
+"""Run the venue: the sandbox, or what a configuration asks for."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import structlog
+import typer
+
+from openbell import __version__
+from openbell.cli.configuring import configured
+from openbell.cli.options import ConfigOption, QuotesOption, SetOption
+from openbell.config import Config
+from openbell.config.control import is_loopback
+from openbell.logs import configure_logs
+
+app = typer.Typer()
+
+MOST_NAMED = 8
+
+
+@app.command()
+def serve(
+    file: ConfigOption = None,
+    pairs: SetOption = None,
+    quotes: QuotesOption = None,
+    ready_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Gets the ports, as JSON, once every socket listens."),
+    ] = None,
+) -> None:
+    """Run the venue until SIGINT or SIGTERM. With no configuration it is the sandbox."""
+    config = configured(file, pairs, quotes)
+    configure_logs(config.log)
+    if not (is_loopback(config.control.host) or config.control.token):
+        structlog.get_logger().warning("the control API has no token", host=config.control.host)
+
+    def announce(ports: dict[str, int]) -> None:
+        if config.log.format == "text":
+            print(banner(config, ports), flush=True)
+
+    from openbell.server import serve as run  # slow to import, and --help should not be
+
+    sys.exit(run(config, ready_file, announce))
+
+
+def banner(config: Config, ports: dict[str, int]) -> str:
+    fix = _address(config.fix.host, ports["fix"])
+    url = f"http://{_address(config.control.host, ports['control'])}"
+    symbols = [each.symbol for each in config.symbols]
+    senders = [each.comp_id for each in config.sessions]
+    anyone = ", or any other name" if senders else "any name"
+    rows = {
+        "FIX": f"{fix}  TargetCompID {config.venue.comp_id}",
+        "SenderCompID": _some(senders) + (anyone if config.fix.accept_unknown else ""),
+        "Feed": _address(config.feed.host, ports["feed"]),
+        "Control API": f"{url}/docs",
+        "Symbols": _some(symbols),
+    }
+    title = f"openbell {__version__}: rulebook {config.venue.rulebook}, {config.clock.mode} clock"
+    lines = [title, *(f"  {name:<14}{text or 'none'}" for name, text in rows.items())]
+    if symbols and config.fix.accept_unknown:
+        flags = "" if fix == "127.0.0.1:9878" else f" --fix {fix}"
+        flags += "" if config.venue.comp_id == "XNYS" else f" --target {config.venue.comp_id}"
+        lines.append(f"  {'Try':<14}openbell order buy 100 {shlex.quote(symbols[0])}{flags}")
+    return "\n".join(lines)
+
+
+def _address(host: str, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more

@@ -1,0 +1,301 @@
+"""The control API's calls as typed methods, on the standard library alone."""
+
+from collections.abc import Mapping
+from datetime import datetime, time, timedelta
+from typing import Any, Literal, Self, TypeVar, Unpack
+from urllib.parse import quote
+
+from openbell.client._decode import decode
+from openbell.client._errors import ControlError
+from openbell.client._http import Http
+from openbell.client._terms import PRICE_TERMS, Changes, PriceLike, Side, Terms, price_text
+from openbell.client.answers import (
+    Book,
+    Clock,
+    Ladder,
+    OrderDetail,
+    OrderSummary,
+    RefusedLogon,
+    SessionDetail,
+    SessionInfo,
+    SymbolInfo,
+    Trade,
+    VenueInfo,
+)
+
+T = TypeVar("T")
+
+
+class StagingOptions(Terms, total=False):
+    mpid: str
+    role: Literal["member", "floor_broker", "dmm"]
+    retail_attested: bool
+    cl_ord_id: str
+
+
+class ControlClient:
+    """A refused call raises ControlError. Times without a zone are New York's."""
+
+    def __init__(
+        self, url: str = "http://127.0.0.1:8080", token: str | None = None, timeout_s: float = 60
+    ) -> None:
+        self._http = Http(url, token)
+        self.url = self._http.url
+        self.timeout_s = timeout_s
+
+    def close(self) -> None:
+        self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(self, method: str, path: str, body: Any = None, **query: object) -> Any:
+        """Any call of the API, with its answer as plain JSON."""
+        return self._http.call(method, path, body, query, self.timeout_s)
+
+    def venue(self) -> VenueInfo:
+        return decode(VenueInfo, self.call("GET", "/venue"))
+
+    def reset(self) -> None:
+        """Books, orders, quotes and the clock as at the start. Sessions stay logged on."""
+        self.call("POST", "/reset", {})
+
+    def clock(self) -> Clock:
+        return decode(Clock, self.call("GET", "/clock"))
+
+    def set_clock(self, to: str | time | datetime) -> Clock:
+        """Move forward to `"15:50:00"` or to a date and time. All that falls due happens."""
+        return decode(Clock, self.call("POST", "/clock", {"to": to}))
+
+    def advance(self, by: timedelta | None = None, *, ms: float = 0) -> Clock:
+        ms += by / timedelta(milliseconds=1) if by else 0
+        return decode(Clock, self.call("POST", "/clock", {"advance_ms": ms}))
+
+    def symbols(self) -> list[SymbolInfo]:
+        return decode(list[SymbolInfo], self.call("GET", "/symbols"))
+
+    def symbol(self, symbol: str) -> SymbolInfo:
+        return self._symbol("GET", symbol, "")
+
+    def add_symbol(
+        self,
+        symbol: str,
+        previous_close: PriceLike,
+        *,
+        round_lot: int = 100,
+        listed: bool = True,
+        etp: bool = False,
+        luld_tier: int = 0,
+    ) -> SymbolInfo:
+        body = {"symbol": symbol, "previous_close": price_text(previous_close)}
+        traits = {"round_lot": round_lot, "listed": listed, "etp": etp, "luld_tier": luld_tier}
+        return decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits}))
+
+    def book(self, symbol: str) -> Book:
+        """The displayed shares, by display price."""
+        return decode(Book, self.call("GET", f"/symbols/{_part(symbol)}/book"))
+
+    def ladder(self, symbol: str, levels: int = 20) -> Ladder:
+        """All shares, hidden too, by working price, with each level's queue and wheels."""
+        return decode(Ladder, self.call("GET", f"/symbols/{_part(symbol)}/ladder", levels=levels))
+
+    def quote(
+        self,
+        symbol: str,
+        bid: PriceLike | None,
+        ask: PriceLike | None,
+        *,
+        bid_size: int = 100,
+        ask_size: int = 100,
+        mic: str = "XNAS",
+        firm: bool = True,
+    ) -> SymbolInfo:
+        """Replace one away market's quote. None empties a side."""
+        body = {
+            "bid": price_text(bid),
+            "bid_size": 0 if bid is None else bid_size,
+            "ask": price_text(ask),
+            "ask_size": 0 if ask is None else ask_size,
+            "firm": firm,
+        }
+        return self._symbol("PUT", symbol, f"/away/{_part(mic)}", body)
+
+    def last_sale(self, symbol: str, price: PriceLike) -> SymbolInfo:
+        return self._symbol("PUT", symbol, "/last-sale", {"price": price_text(price)})
+
+    def halt(
+        self,
+        symbol: str,
+        condition: str = "news_pending",
+        until: str | time | datetime | None = None,
+    ) -> SymbolInfo:
+        return self._symbol("POST", symbol, "/halt", {"condition": condition, "until": until})
+
+    def resume(self, symbol: str) -> SymbolInfo:
+        return self._symbol("POST", symbol, "/resume", {})
+
+    def suspend_execution(self, symbol: str, suspended: bool = True) -> SymbolInfo:
+        return self._symbol("PUT", symbol, "/execution", {"suspended": suspended})
+
+    def restrict_short_sales(self, symbol: str, active: bool = True) -> SymbolInfo:
+        return self._symbol("PUT", symbol, "/short-sale-restriction", {"active": active})
+
+    def set_bands(self, symbol: str, lower: PriceLike, upper: PriceLike) -> SymbolInfo:
+        body = {"lower": price_text(lower), "upper": price_text(upper)}
+        return self._symbol("PUT", symbol, "/luld", body)
+
+    def clear_bands(self, symbol: str) -> SymbolInfo:
+        return self._symbol("DELETE", symbol, "/luld")
+
+    def corporate_action(
+        self,
+        symbol: str,
+        *,
+        cash_dividend: PriceLike | None = None,
+        rights_value: PriceLike | None = None,
+        split: str | None = None,
+        stock_dividend: str | None = None,
+    ) -> SymbolInfo:
+        """Takes effect before the next day's open. A split is `"2:1"`, a stock dividend `"5%"`."""
+        body = {
+            "cash_dividend": price_text(cash_dividend),
+            "rights_value": price_text(rights_value),
+            "split": split,
+            "stock_dividend": stock_dividend,
+        }
+        return self._symbol("POST", symbol, "/corporate-action", body)
+
+    def trip_circuit_breaker(self, level: int) -> None:
+        self.call("POST", "/circuit-breaker", {"level": level})
+
+    def submit(
+        self,
+        side: Side,
+        quantity: int,
+        symbol: str,
+        price: PriceLike | None = None,
+        *instructions: str,
+        **options: Unpack[StagingOptions],
+    ) -> OrderDetail:
+        """Enter another participant's order, without FIX. A reject is in its `status`."""
+        body = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
+        body |= {"instructions": instructions, **options}
+        return decode(OrderDetail, self.call("POST", "/orders", _with_price_texts(body)))
+
+    def buy(
+        self,
+        quantity: int,
+        symbol: str,
+        price: PriceLike | None = None,
+        *instructions: str,
+        **options: Unpack[StagingOptions],
+    ) -> OrderDetail:
+        return self.submit("buy", quantity, symbol, price, *instructions, **options)
+
+    def sell(
+        self,
+        quantity: int,
+        symbol: str,
+        price: PriceLike | None = None,
+        *instructions: str,
+        **options: Unpack[StagingOptions],
+    ) -> OrderDetail:
+        return self.submit("sell", quantity, symbol, price, *instructions, **options)
+
+    def replace(self, order_id: int, **changes: Unpack[Changes]) -> OrderDetail:
+        """Replace an order that the API entered."""
+        answer = self.call("PATCH", f"/orders/{_part(order_id)}", _with_price_texts(changes))
+        return decode(OrderDetail, answer)
+
+    def cancel(self, order_id: int) -> OrderDetail:
+        """Cancel any order. A FIX session hears of it as an unsolicited cancel."""
+        return decode(OrderDetail, self.call("DELETE", f"/orders/{_part(order_id)}"))
+
+    def order(self, order_id: int | str) -> OrderDetail:
+        """By its OrderID, or any of its feed IDs."""
+        return decode(OrderDetail, self.call("GET", f"/orders/{_part(order_id)}"))
+
+    def orders(
+        self,
+        *,
+        symbol: str | None = None,
+        session: str | None = None,
+        status: str | None = None,
+        cl_ord_id: str | None = None,
+        before: int | None = None,
+        limit: int = 100,
+    ) -> list[OrderSummary]:
+        """Newest first. For the next page, give the last OrderID as `before`."""
+        query = {"symbol": symbol, "session": session, "status": status, "cl_ord_id": cl_ord_id}
+        answer = self.call("GET", "/orders", before=before, limit=limit, **query)
+        return decode(list[OrderSummary], answer)
+
+    def trades(self, *, symbol: str | None = None, after: int = 0, limit: int = 100) -> list[Trade]:
+        """Oldest first. For the next page, give the last trade ID as `after`."""
+        answer = self.call("GET", "/trades", symbol=symbol, after=after, limit=limit)
+        return decode(list[Trade], answer)
+
+    def sessions(self) -> list[SessionInfo]:
+        return decode(list[SessionInfo], self.call("GET", "/sessions"))
+
+    def session(self, comp_id: str) -> SessionDetail:
+        """With its latest messages and rejects."""
+        return decode(SessionDetail, self.call("GET", f"/sessions/{_part(comp_id)}"))
+
+    def set_sequence(
+        self, comp_id: str, *, inbound: int | None = None, outbound: int | None = None
+    ) -> SessionInfo:
+        """The next numbers, as the venue sees them."""
+        body = {"inbound": inbound, "outbound": outbound}
+        return decode(SessionInfo, self.call("PUT", f"/sessions/{_part(comp_id)}/sequence", body))
+
+    def refused_logons(self) -> list[RefusedLogon]:
+        return decode(list[RefusedLogon], self.call("GET", "/refused-logons"))
+
+    def wait_for_order(
+        self,
+        cl_ord_id: str | None = None,
+        *,
+        order_id: int | None = None,
+        session: str | None = None,
+        status: str | None = None,
+        filled: int | None = None,
+        timeout_s: float = 10,
+    ) -> OrderDetail:
+        """Until the order exists, with this status and at least so many shares filled."""
+        named = {"cl_ord_id": cl_ord_id, "order_id": order_id, "session": session}
+        return self._wait(OrderDetail, "order", timeout_s, **named, status=status, filled=filled)
+
+    def wait_for_state(self, symbol: str, state: str, *, timeout_s: float = 10) -> SymbolInfo:
+        return self._wait(SymbolInfo, "symbol", timeout_s, symbol=symbol, state=state)
+
+    def wait_for_session(
+        self, comp_id: str, *, logged_on: bool = True, timeout_s: float = 10
+    ) -> SessionInfo:
+        return self._wait(SessionInfo, "session", timeout_s, comp_id=comp_id, logged_on=logged_on)
+
+    def _symbol(self, method: str, symbol: str, tail: str, body: Any = None) -> SymbolInfo:
+        return decode(SymbolInfo, self.call(method, f"/symbols/{_part(symbol)}{tail}", body))
+
+    def _wait(self, kind: type[T], what: str, timeout_s: float, **query: object) -> T:
+        query["timeout_ms"] = round(timeout_s * 1000)
+        try:
+            answer = self._http.call(
+                "GET", f"/wait/{what}", None, query, timeout_s + self.timeout_s
+            )
+        except ControlError as error:
+            if error.status == 408:
+                raise TimeoutError(error.detail) from None
+            raise
+        return decode(kind, answer)
+
+
+def _part(name: object) -> str:
+    return quote(str(name), safe="")
+
+
+def _with_price_texts(body: Mapping[str, object]) -> dict[str, object]:
+    return {key: price_text(value) if key in PRICE_TERMS else value for key, value in body.items()}

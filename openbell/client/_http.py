@@ -1,0 +1,82 @@
+"""JSON over kept-alive HTTP connections, safe to share between threads."""
+
+import json
+import selectors
+from collections.abc import Mapping
+from datetime import date, time
+from decimal import Decimal
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from openbell.client._errors import ControlError, Disconnected
+
+
+class Http:
+    def __init__(self, url: str, token: str | None) -> None:
+        parts = urlsplit(url if "//" in url else f"http://{url}")
+        if parts.scheme not in ("http", "https") or not parts.hostname:
+            raise ValueError(f"{url!r} is not a URL such as http://127.0.0.1:8080")
+        if token and not (token.isascii() and token.isprintable()):
+            raise ValueError("a token is printable ASCII")
+        self.url = parts.geturl().rstrip("/")
+        self.host = parts.hostname
+        self._kind = HTTPSConnection if parts.scheme == "https" else HTTPConnection
+        self._port = parts.port or self._kind.default_port
+        self._prefix = parts.path.rstrip("/")
+        self._headers = {"Content-Type": "application/json"}
+        if token:
+            self._headers["Authorization"] = f"Bearer {token}"
+        self._idle: list[HTTPConnection] = []
+
+    def call(
+        self, method: str, path: str, body: Any, query: Mapping[str, object], timeout_s: float
+    ) -> Any:
+        given = urlencode({key: value for key, value in query.items() if value is not None})
+        target = self._prefix + path + (f"?{given}" if given else "")
+        data = None if body is None else json.dumps(body, default=_plain).encode()
+        link = self._take(timeout_s)
+        try:
+            link.request(method, target, data, self._headers)
+            response = link.getresponse()
+            text = response.read().decode(errors="replace")
+        except (OSError, HTTPException) as error:
+            link.close()
+            if isinstance(error, TimeoutError):
+                raise TimeoutError(f"{self.url} did not answer within {timeout_s:g} s") from None
+            why = "nothing listens there" if isinstance(error, ConnectionRefusedError) else error
+            raise Disconnected(f"cannot reach the control API at {self.url}: {why}") from None
+        self._idle.append(link)
+        is_json = response.headers.get_content_type() == "application/json"
+        answer = json.loads(text) if is_json and text else text
+        if response.status >= 300:
+            detail = answer.get("detail", text) if isinstance(answer, dict) else text[:200]
+            raise ControlError(response.status, str(detail))
+        return answer
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+    def _take(self, timeout_s: float) -> HTTPConnection:
+        """Never retries a call, which might act twice: it drops a closed connection beforehand."""
+        try:
+            link = self._idle.pop()
+        except IndexError:
+            return self._kind(self.host, self._port, timeout=timeout_s)
+        link.timeout = timeout_s
+        if link.sock is not None:
+            link.sock.settimeout(timeout_s)
+            with selectors.DefaultSelector() as selector:
+                selector.register(link.sock, selectors.EVENT_READ)
+                if selector.select(0):
+                    link.close()
+        return link
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    raise TypeError(f"{value!r} cannot be sent as JSON")

@@ -1,0 +1,263 @@
+"""What the control API answers. Prices are Decimals, and an absent price is None."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+
+@dataclass(frozen=True)
+class Clock:
+    time: datetime
+    mode: str
+    speed: float
+    always_open: bool
+
+
+@dataclass(frozen=True)
+class VenueInfo:
+    version: str
+    rulebook: str
+    amendments_off: list[str]
+    mic: str
+    comp_id: str
+    seed: int
+    roles: list[str]
+    ports: dict[str, int]
+    clock: Clock
+
+
+@dataclass(frozen=True)
+class Prices:
+    bid: Decimal | None
+    ask: Decimal | None
+
+
+@dataclass(frozen=True)
+class Quote(Prices):
+    bid_size: int
+    ask_size: int
+
+
+@dataclass(frozen=True)
+class AwayQuote(Quote):
+    mic: str
+
+
+@dataclass(frozen=True)
+class Bands:
+    lower: Decimal | None
+    upper: Decimal | None
+    limit_state: bool
+
+
+@dataclass(frozen=True)
+class Imbalance:
+    auction: str
+    auction_time: datetime | None
+    reference_price: Decimal | None
+    paired: int
+    imbalance: int
+    side: str | None
+    book_clearing_price: Decimal | None
+    auction_clearing_price: Decimal | None
+    unpaired: int
+    unpaired_side: str | None
+    frozen: bool
+
+
+@dataclass(frozen=True)
+class SymbolInfo:
+    symbol: str
+    state: str
+    phase: str
+    halt: str | None
+    bbo: Quote
+    pbbo: Quote
+    away: list[AwayQuote]
+    last_sale: Decimal | None
+    previous_close: Decimal | None
+    volume: int
+    luld: Bands | None
+    short_sale_restriction: bool
+    imbalance: Imbalance | None
+    round_lot: int
+    listed: bool
+    etp: bool
+    luld_tier: int
+
+
+@dataclass(frozen=True)
+class Level:
+    price: Decimal
+    displayed: int
+
+
+@dataclass(frozen=True)
+class Book(SymbolInfo):
+    bids: list[Level]
+    asks: list[Level]
+
+
+@dataclass(frozen=True)
+class Slice:
+    order_id: int
+    feed_id: int | None
+    quantity: int
+    working_price: Decimal | None
+    display_price: Decimal | None
+    category: str
+    participant: str
+    setter: bool
+
+
+@dataclass(frozen=True)
+class Rung:
+    price: Decimal | None
+    displayed: int
+    hidden: int
+    queue: list[Slice]
+    wheels: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Ladder(SymbolInfo):
+    bids: list[Rung]
+    asks: list[Rung]
+
+
+@dataclass(frozen=True)
+class OrderSummary:
+    order_id: int
+    cl_ord_id: str
+    session: str
+    mpid: str
+    role: str
+    symbol: str
+    side: str
+    quantity: int
+    price: Decimal | None
+    instructions: list[str]
+    status: str
+    leaves: int
+    filled: int
+    average_price: Decimal | None
+    time: datetime | None
+
+
+@dataclass(frozen=True)
+class Step:
+    time: datetime
+    event: str
+    rule: str | None
+    text: str
+    pbbo: Prices | None
+    quantity: int | None
+    price: Decimal | None
+
+
+@dataclass(frozen=True)
+class Queue:
+    category: str
+    participant: str
+    setter: bool
+    shares_at_better_prices: int
+    shares_in_better_categories: int
+    orders_ahead: int
+    shares_ahead: int
+    wheel: list[str]
+
+
+@dataclass(frozen=True)
+class OrderDetail(OrderSummary):
+    order_type: str | None
+    working_price: Decimal | None
+    display_price: Decimal | None
+    displayed: int
+    reserve: int
+    routed: int
+    children: list[Slice]
+    queue: Queue | None
+    summary: str
+    standing: str
+    history: list[Step]
+
+    def explanation(self) -> str:
+        """The order's life as `openbell explain` prints it."""
+        lines = [self.summary]
+        day = None
+        for step in self.history:
+            if step.time.date() != day:
+                day = step.time.date()
+                lines.append(f"{day}, New York time")
+            notes = [f"Rule {step.rule}"] if step.rule else []
+            if step.pbbo is not None:
+                notes.append(f"PBBO {step.pbbo.bid or 'none'} x {step.pbbo.ask or 'none'}")
+            aside = f" [{'; '.join(notes)}]" if notes else ""
+            lines.append(f"  {step.time:%H:%M:%S.%f}  {step.text}{aside}")
+        lines.append(self.standing)
+        # A ClOrdID is the client's text, and must not drive a terminal.
+        return "\n".join(line if line.isprintable() else ascii(line)[1:-1] for line in lines)
+
+
+@dataclass(frozen=True)
+class Trade:
+    trade_id: int
+    time: datetime
+    symbol: str
+    price: Decimal
+    quantity: int
+    buy_order_id: int
+    sell_order_id: int
+    auction: str | None
+
+
+@dataclass(frozen=True)
+class SessionInfo:
+    comp_id: str
+    mpid: str
+    role: str
+    dialect: str
+    fix_version: str
+    configured: bool
+    drop_copy_of: list[str]
+    logged_on: bool
+    peer: str | None
+    heartbeat_s: int | None
+    next_inbound: int
+    next_outbound: int
+    messages_in: int
+    messages_out: int
+    reject_count: int
+    last_disconnect: str | None
+
+
+@dataclass(frozen=True)
+class LoggedMessage:
+    """`time` is the wall clock's. `direction` is in, out, or note: the gateway's own remark."""
+
+    time: datetime
+    direction: str
+    text: str
+
+
+@dataclass(frozen=True)
+class SessionReject:
+    time: datetime
+    ref_seq: int
+    ref_type: str
+    tag: int | None
+    text: str
+
+
+@dataclass(frozen=True)
+class SessionDetail(SessionInfo):
+    messages: list[LoggedMessage]
+    rejects: list[SessionReject]
+
+
+@dataclass(frozen=True)
+class RefusedLogon:
+    time: datetime
+    peer: str
+    comp_id: str
+    reason: str

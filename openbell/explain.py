@@ -1,0 +1,242 @@
+"""An order's life in plain sentences."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from exchange import events as e
+from exchange.prices import format_price
+from exchange.terms import BUY, CORE, EARLY, INSTRUCTIONS, LATE, MARKET, Terms
+from exchange.views import OrderView, QueuePlace
+from gateway.orders import Ticket
+
+SESSIONS = {"early": EARLY, "core": CORE, "late": LATE}
+SHARE_TERMS = (
+    "display",
+    "min_size",
+    "trigger_volume",
+    "discretion_size",
+    "min_contra_size",
+    "peg_min_size",
+)
+PRICE_TERMS = ("stop", "discretion", "peg_offset", "auction_price")
+
+BEST = {1: "It set the BBO", 4: "It set the BBO and joined the NBBO", 5: "It set the NBBO"}
+LIQUIDITY = (
+    (e.OPENING, "in the opening or reopening auction"),
+    (e.CLOSING, "in the closing auction"),
+    (e.ADDED, "adding liquidity"),
+    (e.REMOVED, "taking liquidity"),
+    (e.UNDISPLAYED, "from undisplayed shares"),
+    (e.SETTER, "with Setter Priority"),
+)
+STATUS_CHANGES = {
+    "4": ("halt", "{} was halted"),
+    "5": ("resume", "{} resumed trading"),
+    "6": ("suspension", "Automatic execution in {} was suspended"),
+    "A": ("short_sale_restriction", "The short sale price test took effect in {}"),
+    "C": ("short_sale_restriction", "The short sale price test went into its second day in {}"),
+    "D": ("short_sale_restriction", "The short sale price test ended in {}"),
+    "P": ("phase", "A new trading day began for {}"),
+    "B": ("phase", "{} began to accept orders"),
+    "E": ("phase", "{} entered the Early Trading Session"),
+    "O": ("phase", "{} entered the Core Trading Session"),
+    "L": ("phase", "{} entered the Late Trading Session"),
+    "X": ("phase", "{} closed"),
+}
+
+# How many of the order's steps came before it, when it happened, and what.
+StateChange = tuple[int, int, e.StatusChanged | e.BandsChanged]
+
+
+class Step(NamedTuple):
+    time_ns: int
+    event: str
+    rule: str
+    text: str
+    pbbo: tuple[int, int] | None = None
+    quantity: int = 0
+    price: int = 0
+
+
+def side_name(side: int) -> str:
+    return "buy" if side == BUY else "sell"
+
+
+def instruction_names(terms: Terms) -> list[str]:
+    return [name for name, bit in INSTRUCTIONS.items() if terms.instructions & bit]
+
+
+def session_names(terms: Terms) -> list[str]:
+    return [name for name, bit in SESSIONS.items() if terms.sessions & bit]
+
+
+def average_price(ticket: Ticket) -> int:
+    return (2 * ticket.notional + ticket.filled) // (2 * ticket.filled) if ticket.filled else 0
+
+
+def summary(ticket: Ticket) -> str:
+    return (
+        f"Order {ticket.order_id} (ClOrdID {ticket.cl_ord_id}, session {ticket.session}): "
+        f"{side_name(ticket.terms.side)} {_terms(ticket.terms, ticket.symbol)}."
+    )
+
+
+def history(ticket: Ticket, changes: Iterable[StateChange], head: int) -> list[Step]:
+    """The order's steps, with its symbol's changes of state. `head` entries precede any cut."""
+    placed = [
+        (index + 1 + (ticket.omitted if index >= head else 0), _step(event, ticket))
+        for index, event in enumerate(ticket.history)
+    ]
+    if ticket.omitted:
+        text = f"{ticket.omitted:,} further steps are not kept."
+        placed.append((head, Step(ticket.history[head - 1].time_ns, "omitted", "", text)))
+    for steps_before, time_ns, change in changes:
+        placed.append((steps_before, _state_step(time_ns, change, ticket.symbol)))
+    return [step for _, step in sorted(placed, key=lambda pair: pair[0])]
+
+
+def standing(ticket: Ticket, view: OrderView | None) -> str:
+    """Where the order stands now."""
+    traded = "no shares filled"
+    if ticket.filled:
+        traded = f"{_shares(ticket.filled)} filled at an average of "
+        traded += format_price(average_price(ticket))
+    if view is None:
+        return f"The order is {ticket.status}, with {traded}."
+    parts = [
+        f"{shares:,} {what}"
+        for shares, what in (
+            (view.displayed, f"displayed at {format_price(view.display_price)}"),
+            (view.reserve, "in reserve"),
+            (view.routed, "routed away"),
+        )
+        if shares
+    ]
+    text = f"The order is open, with {traded} and {view.leaves:,} left"
+    text += f": {', '.join(parts)}." if parts else "."
+    if view.place is None:
+        return f"{text} It is in no queue at present."
+    return " ".join([text, *_place(view.place, view.working_price)])
+
+
+def _place(place: QueuePlace, price: int) -> Iterator[str]:
+    where = f"At {format_price(price)}" if price else "On the book"
+    kind = place.category.replace("_", " ")
+    whose = f"{place.participant}'s " if len(place.wheel) > 1 else "the "
+    whose = whose.replace("Book's", "the Book's")
+    if place.orders_ahead:
+        behind = f"behind {_shares(place.shares_ahead)}"
+        yield f"{where} it is number {place.orders_ahead + 1} in {whose}{kind} queue, {behind}."
+    else:
+        yield f"{where} it is first in {whose}{kind} queue."
+    if place.setter:
+        yield "It has Setter Priority."
+    if place.shares_at_better_prices:
+        yield f"Ahead of it at better prices: {_shares(place.shares_at_better_prices)}."
+    if place.shares_in_better_categories:
+        yield f"Ahead of it in better categories: {_shares(place.shares_in_better_categories)}."
+    if len(place.wheel) > 1:
+        yield f"The parity wheel turns next to {', then '.join(place.wheel)}."
+
+
+def _step(event: e.AnyOrderEvent, ticket: Ticket) -> Step:
+    rule, reason = e.split_why(event.why)
+    name, what, quantity, price = _describe(event, ticket)
+    text = f"{what}: {reason.rstrip('.')}." if reason else f"{what}."
+    if isinstance(event, e.Accepted):
+        if prices := _prices(event.working_price, event.display_price):
+            text += f" It rested, {prices}."
+        if event.best in BEST:
+            text += f" {BEST[event.best]}."
+    if isinstance(event, e.Cancelled | e.Restated) and event.prevented:
+        at = format_price(event.prevented_price)
+        text += f" A self-trade of {_shares(event.prevented)} at {at} was prevented."
+    return Step(event.time_ns, name, rule, text, (event.pbb, event.pbo), quantity, price)
+
+
+def _describe(event: e.AnyOrderEvent, ticket: Ticket) -> tuple[str, str, int, int]:
+    """The step's name, what happened, and its shares and price."""
+    match event:
+        case e.Accepted():
+            return "accepted", "Accepted", 0, event.working_price
+        case e.Rejected():
+            return "rejected", "Rejected", 0, 0
+        case e.Filled():
+            return "filled", _fill(event, ticket.terms.side), event.quantity, event.price
+        case e.Cancelled():
+            asked = " on request" if event.ref else ""
+            return "cancelled", f"Cancelled {_shares(event.quantity)}{asked}", event.quantity, 0
+        case e.Expired():
+            return "expired", f"Expired with {_shares(event.quantity)} left", event.quantity, 0
+        case e.Replaced():
+            place = "keeping its working time" if event.kept_time else "with a new working time"
+            effect = f"{event.leaves:,} left, {place}" if event.leaves else "which ends the order"
+            what = f"Replaced with {_terms(event.terms, ticket.symbol)}, {effect}"
+            return "replaced", what, event.terms.quantity, event.terms.limit
+        case e.ChangeRefused():
+            request = "replace" if event.replace else "cancel"
+            return f"{request}_refused", f"A {request} was refused", 0, 0
+        case e.Restated():
+            what = f"Restated as {_terms(event.terms, ticket.symbol)}, {event.leaves:,} left"
+            return "restated", what, event.terms.quantity, event.terms.limit
+        case e.Replenished():
+            what = f"Replenished {_shares(event.quantity)} at {format_price(event.display_price)}"
+            return "replenished", what, event.quantity, event.display_price
+        case e.Routed():
+            at = format_price(event.price)
+            what = f"Routed {_shares(event.quantity)} to {event.market} at {at}"
+            return "routed", what, event.quantity, event.price
+        case e.Noted():
+            shares = _shares(event.quantity) if event.quantity else ""
+            details = filter(None, (shares, _prices(event.working_price, event.display_price)))
+            what = ", ".join([event.step.replace("_", " ").capitalize(), *details])
+            return event.step, what, event.quantity, event.working_price
+
+
+def _fill(event: e.Filled, side: int) -> str:
+    verb = "Bought" if side == BUY else "Sold"
+    trade = f"{verb} {_shares(event.quantity)} at {format_price(event.price)}"
+    if event.market:
+        trade += f" on {event.market}"
+    how = [words for bit, words in LIQUIDITY if event.liquidity & bit]
+    return ", ".join([trade, *how, f"{event.leaves:,} left" if event.leaves else "none left"])
+
+
+def _state_step(time_ns: int, change: e.StatusChanged | e.BandsChanged, symbol: str) -> Step:
+    if isinstance(change, e.BandsChanged):
+        bands = f"{format_price(change.lower)} and {format_price(change.upper)}"
+        news = f"became {bands}" if change.lower or change.upper else "were lifted"
+        return Step(time_ns, "bands", "", f"The price bands of {symbol} {news}.")
+    name, pattern = STATUS_CHANGES.get(change.change, ("status", "The status of {} changed"))
+    rule, reason = e.split_why(change.why)
+    text = pattern.format(symbol) + (f": {reason.rstrip('.')}." if reason else ".")
+    return Step(time_ns, name, rule, text)
+
+
+def _terms(terms: Terms, symbol: str) -> str:
+    text = f"{terms.quantity:,} {symbol}"
+    if terms.limit:
+        text += f" at {format_price(terms.limit)}"
+    elif terms.instructions & MARKET:
+        text += " at the market"
+    marks = [name for name in instruction_names(terms) if name != "market" or terms.limit]
+    marks += [f"{name} {getattr(terms, name):,}" for name in SHARE_TERMS if getattr(terms, name)]
+    for name in PRICE_TERMS:
+        if price := getattr(terms, name):
+            marks = [mark for mark in marks if mark != name] + [f"{name} {format_price(price)}"]
+    marks += [f"{name} session" for name in session_names(terms)]
+    return f"{text} ({', '.join(marks)})" if marks else text
+
+
+def _prices(working: int, display: int) -> str:
+    if working and working == display:
+        return f"working and displayed at {format_price(working)}"
+    if working and display:
+        return f"working at {format_price(working)} and displayed at {format_price(display)}"
+    if working:
+        return f"working at {format_price(working)}, not displayed"
+    return f"displayed at {format_price(display)}" if display else ""
+
+
+def _shares(count: int) -> str:
+    return "1 share" if count == 1 else f"{count:,} shares"
