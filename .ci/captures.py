@@ -58,7 +58,7 @@ def server_bytes(values: dict) -> bytes:
             arguments.append("".join(fields[f"condition{n}"] for n in (1, 2, 3, 4)).encode())
         elif not (name in ("condition2", "condition3", "condition4", "session_state")
                   or (name.startswith("reserved") and value == 0)):  # fmt: skip
-            arguments.append(value.encode() if isinstance(value, str) else value)
+            arguments.append((value.encode() or b"\0") if isinstance(value, str) else value)
     return SERVER_LAYOUTS[values["type"]].pack(values["size"], values["type"], *arguments)
 
 

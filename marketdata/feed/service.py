@@ -156,6 +156,7 @@ class Feed:
     async def listen(self, source: Source) -> dict[str, int]:
         """Open every socket, and give the ready file's ports. An OSError names the setting."""
         self._source = source
+        self._day = (source.read_clock() - NEW_YORK_MIDNIGHT) // DAY
         try:
             ports = await self._open_servers()
             for outlet in self._outlets:

@@ -96,8 +96,8 @@ class FeedHandler:
         return applied
 
     def _take_sequenced(self, packet: Packet, applied: list[Message]) -> None:
-        if packet.flag == SEQUENCE_RESET and packet.messages and packet.messages[0] != self._reset:
-            self.resync()
+        if packet.flag == SEQUENCE_RESET and packet.messages and packet.messages[0].type == 1:
+            self._take_reset(packet.messages[0])
         if packet.flag == HEARTBEAT:
             self._lagging = self._lagging + 1 if packet.seq < self.next_seq else 0
             if self._lagging >= LAGGING_HEARTBEATS:
@@ -113,6 +113,12 @@ class FeedHandler:
             self.next_seq += 1
             self._lagging = 0
             self._route(message, applied)
+
+    def _take_reset(self, reset: Message) -> None:
+        if self._reset is None and self._first_seq == 2:  # Only the reset itself came late.
+            self._reset, self.product, self._catalogued = reset, reset.product, True
+        elif reset != self._reset:
+            self.resync()
 
     def _begin(self, seq: int, time_ns: int) -> None:
         self.next_seq = self._first_seq = self._end_seq = seq
