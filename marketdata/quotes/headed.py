@@ -122,6 +122,9 @@ class HeadedRows:
         width = len(header.titles)
         if is_filler(row) or plain_names(row[:width]) == plain_names(header.titles):
             return
+        time_at = header.places["time"]
+        if time_at < len(row) and cells.tidy(row[time_at]).upper() == "END":  # Daily TAQ's trailer
+            return
         if len(row) < width or "".join(row[width:]).strip():
             raise table.problem(
                 f"has {len(row)} of the header's {width} columns"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
+from itertools import takewhile
 from pathlib import Path
 from typing import Final
 
@@ -29,33 +30,44 @@ class Shape(Struct, frozen=True):
 
 
 def find_shape(table: Table) -> Shape | None:
-    """By the first row of numbers: a message, or levels of ask, size, bid and size."""
-    for skip, line in enumerate(table.head[:TITLE_LINES]):
+    """By the first sound row: a message, or levels of ask, size, bid and size.
+
+    The table starts at the first row that is mostly numbers, so a damaged one is not a title.
+    """
+    starts: dict[str, int] = {}
+    for line, text in enumerate(table.head[:TITLE_LINES]):
         for separator in SEPARATORS:
-            row = split(line.rstrip("\r\n" + separator), separator)
-            numbers = _leading_numbers(row)
-            if len(numbers) < 4 or numbers == list(range(len(numbers))):
-                continue
-            first = int(numbers[0] in (0, 1))
-            numbers = numbers[first:]
-            if len(numbers) in (6, 7) and numbers[1] in range(1, 8) and numbers[5] in (1, -1):
-                return Shape(_MESSAGE, skip, separator, first, len(row))
-            if len(numbers) >= 4 and not any(number % 1 for number in numbers[:4]):
-                return Shape(_BOOK, skip, separator, first, len(row))
+            row = split(text.rstrip("\r\n" + separator), separator)
+            found = [_number(cell) for cell in row]
+            if found in (list(range(len(row))), [None, *range(len(row) - 1)]):
+                continue  # a dataframe's column numbers
+            if len(row) - found.count(None) >= max(3, len(row) - 2):
+                starts.setdefault(separator, line)
+            numbers = list(takewhile(lambda number: number is not None, found))
+            first = int(bool(numbers) and numbers[0] in (0, 1))
+            if kind := _kind(numbers[first:]):
+                return Shape(kind, starts.get(separator, line), separator, first, len(row))
     return None
 
 
-def _leading_numbers(row: list[str]) -> list[Decimal]:
-    numbers = []
-    for cell in row:
-        try:
-            number = cells.read_number(cell, cells.decimal_mark([cell]) or ".")
-        except ValueError:
-            break
-        if number is None or abs(number) > 10**20:
-            break
-        numbers.append(number)
-    return numbers
+def _kind(numbers: list[Decimal | None]) -> str:
+    if len(numbers) in (6, 7) and numbers[1] in range(1, 8) and numbers[5] in (1, -1):
+        return _MESSAGE
+    whole = not any(number and number % 1 for number in numbers)
+    return _BOOK if numbers and len(numbers) % 4 == 0 and whole else ""
+
+
+def _number(cell: str) -> Decimal | None:
+    try:
+        number = cells.read_number(cell, _mark(cell))
+    except ValueError:
+        return None
+    return number if number is None or abs(number) < 10**20 else None
+
+
+def _mark(cell: str) -> str:
+    """Prices and sizes are whole, so a mark with three digits after it separates thousands."""
+    return cells.decimal_mark([cell]) or ("," if re.search(r"\.\d{3}$", cell) else ".")
 
 
 def partner_of(path: Path, kind: str) -> Path:
@@ -166,14 +178,16 @@ def _explain(
 
 
 def _read_price(text: str) -> int:
-    number = cells.read_number(text, ".")
+    number = cells.read_number(text, _mark(text))
     if number is None or abs(number) > _EMPTY_SIDE or number % 1:
         raise ValueError("is not a price in ten-thousandths of a dollar")
     return 0 if abs(number) == _EMPTY_SIDE else cells.to_price(number.scaleb(-4))
 
 
 def _read_size(text: str) -> int:
-    size = cells.read_size(text, ".")
+    if re.fullmatch(r"\d+\.000", text.strip()):
+        raise ValueError("may have a decimal point or a thousands point: save it without either")
+    size = cells.read_size(text, _mark(text))
     if size == cells.MISSING:
         raise ValueError("is not a number of shares")
     return size

@@ -40,10 +40,10 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_filler(cells: list[str]) -> bool:
-    """A blank row, a comment, a code fence, or the END row of a Daily TAQ file."""
+    """A blank row, a comment or a code fence."""
     first = cells[0].strip() if cells else ""
-    filled = sum(bool(cell.strip(" \t\x00\x1a\xa0")) for cell in cells)
-    return not filled or first.startswith(("# ", "##", "```")) or (first == "END" and filled <= 3)
+    filled = any(cell.strip(" \t\x00\x1a\xa0") for cell in cells)
+    return not filled or first.startswith(("# ", "##", "```"))
 
 
 class Table:

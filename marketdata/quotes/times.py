@@ -19,6 +19,7 @@ EPOCH: Final = "epoch"  # seconds, or thousandths, millionths or billionths, by 
 PACKED: Final = "packed"  # HHMMSS, then 0, 3, 6 or 9 decimals
 SECONDS_OF_DAY: Final = "seconds of day"
 
+_SPREADSHEET_EPOCH: Final = date(1899, 12, 30)
 _MONTHS: Final = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
@@ -26,6 +27,7 @@ _MONTHS: Final = (
 _OFFSET_HOURS: Final = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4}
 _CLOCK: Final = re.compile(r"(.*?\d:\d\d):([0-5]\d)(?:[.,](\d+))?((?![:\d]).*)", re.ASCII)
 _SHORT_CLOCK: Final = re.compile(r"([^:]*\d:\d\d)((?![:.,\d]).*)", re.ASCII)
+_DECIMAL: Final = re.compile(r"(\d{5,19})\.(\d*)", re.ASCII)
 _MINUTE: Final = re.compile(r"(?:(.+?)(?:[TtD:_-]|,? +))?(\d\d?):(\d\d)", re.ASCII)
 _SUFFIX: Final = re.compile(r" *([AP]M)? *([A-Z]*)(?:([-+])(\d\d):?(\d\d)?)?", re.ASCII)
 _NAMED_DATE: Final = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", re.ASCII)
@@ -102,6 +104,8 @@ class Times:
         text = re.sub(r"([T ]00?:00(:00(\.0+)?)?Z?|(?<=\d{8})[.,]0+)$", "", tidy(text))
         if re.fullmatch("[0-9]{8}", text):
             return _date(int(text[:4]), int(text[4:6]), int(text[6:]))
+        if re.fullmatch("[3-6][0-9]{4}", text):
+            return _SPREADSHEET_EPOCH + timedelta(days=int(text))
         parts = re.findall("[0-9]+|[a-z]+", text.lower())
         numbers = [int(part) for part in parts if part.isdigit() and len(part) <= 4]
         if len(parts) != 3 or len(numbers) < 2 or re.search(r"[^\w ,./-]", text, re.ASCII):
@@ -137,6 +141,8 @@ class Times:
     def _number(self, text: str, day: str) -> int:
         if text.isascii() and text.isdigit():
             whole, part = text, ""
+        elif plain := _DECIMAL.fullmatch(text):
+            whole, part = plain.groups()
         else:
             whole, part = _digits(text, self._numbers != SECONDS_OF_DAY)
         length = len(whole)
@@ -188,7 +194,11 @@ class Times:
 
 def _digits(text: str, long: bool) -> tuple[str, str]:
     """A number's digits before and after its decimal mark. `long`: it needs many to be exact."""
-    found = re.fullmatch(r"(\d{1,19})(?:[.,](\d*))?(?:[eE]\+?(\d\d?))?", tidy(text), re.ASCII)
+    text = tidy(text)
+    # A time has five digits or more, so a mark after fewer than four separates thousands.
+    if grouped := re.fullmatch(r"(\d{1,3}(?:([., '])\d{3})(?:\2\d{3})*)([.,]\d*)?", text):
+        text = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
+    found = re.fullmatch(r"(\d{1,19})(?:[.,](\d*))?(?:[eE]\+?(\d\d?))?", text, re.ASCII)
     if not found:
         raise ValueError(_NOT_A_TIME)
     whole, part, exponent = found.groups("")

@@ -1,0 +1,103 @@
+"""How fast quote files are read and replayed, and in how much memory, at two sizes.
+
+    python benchmarks/quote_replay.py [ROWS]
+
+Each file is read in a process of its own. "read" checks and sorts it, "play" hands every quote
+to the caller as the venue takes it, and "both" is their total. The engines are not included.
+"""
+
+import gzip
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from exchange.commands import Security
+from marketdata.away.markets import AwayMarkets
+from marketdata.away.settings import AwaySettings
+from marketdata.quotes.files import load
+from marketdata.quotes.options import ReadOptions
+
+SYMBOLS = [f"S{first}{second}" for first in "ABCDE" for second in "ABCDEFGHIJ"]
+SESSION_NS = 23_400 * 10**9
+TAQ_HEADER = "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size|Quote_Condition"
+
+
+def quotes(rows, by_symbol):
+    rng = random.Random(1)
+    cents = {symbol: rng.randrange(2_000, 30_000) for symbol in SYMBOLS}
+    each = rows // len(SYMBOLS)
+    for row in range(rows):
+        symbol = SYMBOLS[row // each] if by_symbol else rng.choice(SYMBOLS)
+        into = row % each * SESSION_NS // each if by_symbol else row * SESSION_NS // rows
+        seconds, ns = divmod(into + rng.randrange(1_000), 10**9)
+        clock = time.gmtime(34_200 + seconds)[3:6]
+        cents[symbol] += rng.choice((-1, 0, 0, 1))
+        bid, ask = cents[symbol] / 100, (cents[symbol] + rng.randint(1, 4)) / 100
+        sizes = rng.randint(1, 20) * 100, rng.randint(1, 20) * 100
+        yield (*clock, ns), symbol, rng.choice("PTZKY"), bid, sizes[0], ask, sizes[1]
+
+
+def write_plain(folder, rows):
+    path = folder / "plain.csv"
+    with path.open("w") as file:
+        file.write("time,symbol,venue,bid,bid_size,ask,ask_size\n")
+        for clock, *rest in quotes(rows, by_symbol=False):
+            stamp = "2026-03-02T{:02}:{:02}:{:02}.{:09}".format(*clock)
+            file.write(",".join(map(str, (stamp, *rest))) + "\n")
+    return path
+
+
+def write_taq(folder, rows):
+    path = folder / "SPLITS_US_ALL_BBO_S_20260302.gz"
+    with gzip.open(path, "wt", compresslevel=1) as file:
+        file.write(TAQ_HEADER + "".join(f"|Other_{n}" for n in range(15)) + "\n")
+        for clock, symbol, venue, *quote in quotes(rows, by_symbol=True):
+            stamp = "{:02}{:02}{:02}{:09}".format(*clock)
+            cells = (stamp, venue, symbol, *quote, f"R|4115894|4||||N||0||||{stamp}||| ")
+            file.write("|".join(map(str, cells)) + "\n")
+    return path
+
+
+def measure(path):
+    began = time.process_time()
+    tape = load(path, ReadOptions()).tape
+    read = time.process_time() - began
+    start_ns = tape.first_ns - 1
+    away = AwayMarkets(AwaySettings(tape=tape), 1, start_ns, None)
+    for symbol in tape.symbols:
+        away.add_symbol(Security(symbol, 1), start_ns)
+    played = 0
+    while away.wake_ns:
+        played += len(away.due(away.wake_ns))
+    both = time.process_time() - began
+    assert played == tape.rows
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+    print(
+        f"{played:>10,} quotes  read {played / read:>8,.0f}/s"
+        f"  play {played / (both - read):>8,.0f}/s  both {played / both:>8,.0f}/s  peak {megabytes:.1f} MB"
+    )
+
+
+def main(rows):
+    rows -= rows % len(SYMBOLS)
+    for title, write in (
+        ("plain, by time", write_plain),
+        ("Daily TAQ, by symbol, gzip", write_taq),
+    ):
+        print(title, flush=True)
+        for count in (rows, 10 * rows):
+            with tempfile.TemporaryDirectory() as folder:
+                path = write(Path(folder), count)
+                subprocess.run([sys.executable, __file__, "--measure", path], check=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--measure"]:
+        measure(Path(sys.argv[2]))
+    else:
+        main(int(sys.argv[1]) if sys.argv[1:] else 200_000)

@@ -1,0 +1,174 @@
+import gzip
+import re
+import shutil
+from datetime import date
+
+import pytest
+
+from marketdata.quotes.files import load
+from marketdata.quotes.options import QuoteFileError, ReadOptions
+from tests.quotes.reading import FILES, rows_of, saved
+
+TAQ = "SPLITS_US_ALL_BBO_A_20240319.psv"
+MESSAGES = "ACME_2024-03-19_34200000_57600000_message_1.csv"
+BOOK = MESSAGES.replace("message", "orderbook")
+QUOTES = [
+    "2024-03-19 09:30:00.250000000 ACME ARCX 41.20x300 41.23x1200",
+    "2024-03-19 09:30:00.500000000 ACME XNAS 41.21x100 41.24x200",
+    "2024-03-19 09:30:01.125000000 ACME XNYS 41.22x500 41.23x500",
+    "2024-03-19 09:30:02.000000000 BOLT A BATS 1250.10x100 1250.90x100",
+    "2024-03-19 09:31:15.750000000 ACME ARCX 0.00x0 41.22x400",
+    "2024-03-19 10:02:03.004000000 BOLT A BATS 1251.00x200 1251.50x100",
+]
+LOBSTER = [
+    "2024-03-19 09:30:00.250000000 ACME XNAS 41.20x300 41.23x1200",
+    "2024-03-19 09:30:00.500000001 ACME XNAS 41.21x21 41.23x1200",
+    "2024-03-19 09:31:15.750000000 ACME XNAS 0.00x0 41.23x1200",
+]
+POLYGON = [
+    "2024-03-19 09:30:00.250000000 ACME ARCX 41.20x300 0.00x0",
+    "2024-03-19 09:30:00.250000000 ACME ARCX 41.20x300 41.23x1200",
+    "2024-03-19 09:30:01.250000000 ACME XNAS 41.21x100 0.00x0",
+    "2024-03-19 09:30:01.250000000 ACME ARCX 0.00x0 41.23x1200",
+    "2024-03-19 09:30:02.250000000 ACME BATS 0.00x0 41.26x200",
+    "2024-03-19 09:30:02.250000000 ACME ARCX 0.00x0 0.00x0",
+    "2024-03-19 09:30:02.250000000 ACME XNAS 41.24x400 0.00x0",
+    "2024-03-19 09:30:03.250000000 ACME XNAS 0.00x0 0.00x0",
+]
+FORMATS = {
+    "plain.csv": ("plain", QUOTES),
+    TAQ: ("Daily TAQ", QUOTES),
+    "wrds.csv": ("WRDS TAQ", QUOTES),
+    "highfrequency.csv": ("highfrequency TAQ", QUOTES),
+    "databento.csv": ("Databento", QUOTES),
+    "polygon.csv": ("Polygon", POLYGON),
+    MESSAGES: ("LOBSTER", LOBSTER),
+    BOOK: ("LOBSTER", LOBSTER),
+}
+
+
+def separated(by):
+    return lambda text: re.sub(r'[,|](?=(?:[^"]*"[^"]*")*[^"]*$)', by, text)
+
+
+def indexed(text):
+    separator, lines = "|" if "|" in text else ",", text.splitlines()
+    labels = range(len(lines)) if text[0].isdigit() else ["", *range(len(lines))]
+    return "".join(f"{n}{separator}{line}\n" for n, line in zip(labels, lines, strict=False))
+
+
+SAVINGS = {
+    "as it is": lambda text: text,
+    "semicolons": separated(";"),
+    "tabs": separated("\t"),
+    "spaces after separators": separated(", "),
+    "lower case": str.lower,
+    "upper case": str.upper,
+    "CRLF": lambda text: text.replace("\n", "\r\n"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "BOM": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without a BOM": lambda text: text.encode("utf-16-le"),
+    "Latin-1 title": lambda text: ("Cotisé, 19 mars\n\n" + text).encode("latin-1"),
+    "blank lines": lambda text: "\n" + text.replace("\n", "\n \n"),
+    "index column": indexed,
+    "gzip": lambda text: gzip.compress(text.encode()),
+}
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("name", FORMATS)
+def test_each_format_reads_the_same_however_it_was_saved(name, saving, tmp_path):
+    shutil.copytree(FILES, tmp_path, dirs_exist_ok=True)
+    path = saved(tmp_path, SAVINGS[saving]((FILES / name).read_text()), name)
+    assert (load(path, ReadOptions()).format, rows_of(path)) == FORMATS[name]
+
+
+@pytest.mark.parametrize(("day", "size"), [("20251031", 300), ("20251103", 3)])
+def test_sip_sizes_are_round_lots_until_november_2025(day, size, tmp_path):
+    path = saved(tmp_path, (FILES / TAQ).read_text(), f"EQY_US_ALL_BBO_{day}")
+    assert f" 41.20x{size} " in rows_of(path)[0]
+    assert " 41.20x3 " in rows_of(path, sizes="shares")[0]
+    assert " 41.20x300 " in rows_of(path, sizes="lots")[0]
+
+
+def test_daily_taq_without_a_date_takes_its_unit_from_the_sizes_or_asks(tmp_path):
+    header = "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size\n"
+    row = "93000250000000|P|ACME|41.2|{0}|41.23|{0}\n"
+    for size in ("3", "300.0"):
+        path = saved(tmp_path, header + row.format(size))
+        assert rows_of(path)[0].endswith("09:30:00.250000000 ACME ARCX 41.20x300 41.23x300")
+        assert not load(path, ReadOptions()).dated
+    path = saved(tmp_path, header + row.format(20))
+    with pytest.raises(QuoteFileError, match="may be shares or round lots"):
+        rows_of(path)
+    assert rows_of(path, day=date(2020, 7, 1)) == [
+        "2020-07-01 09:30:00.250000000 ACME ARCX 41.20x2000 41.23x2000"
+    ]
+
+
+def test_the_trailer_is_found_in_any_column_order(tmp_path):
+    lines = [line.split("|")[::-1] for line in (FILES / TAQ).read_text().splitlines()]
+    assert rows_of(saved(tmp_path, "\n".join(map("|".join, lines)), TAQ)) == QUOTES
+
+
+def test_a_closed_quote_is_a_withdrawal(tmp_path):
+    path = saved(tmp_path, (FILES / TAQ).read_text().replace("|R|1000|", "|L|1000|"), TAQ)
+    assert rows_of(path)[0].endswith("ARCX 0.00x0 0.00x0")
+    assert load(path, ReadOptions()).warnings == ["1 closed or non-firm quotes count as withdrawn"]
+
+
+def test_monthly_wrds(tmp_path):
+    text = (
+        "SYMBOL,DATE,TIME,BID,OFR,BIDSIZ,OFRSIZ,MODE,EX,MMID\n"
+        "ACME,20100105,9:30:07,41.2,41.23,3,12,12,P,\n"
+        "ACME,20100105,9:30:07,41.2,41.23,3,12,4,P,\n"
+    )
+    assert rows_of(saved(tmp_path, text)) == [
+        "2010-01-05 09:30:07.000000000 ACME ARCX 41.20x300 41.23x1200",
+        "2010-01-05 09:30:07.000000000 ACME ARCX 0.00x0 0.00x0",
+    ]
+
+
+def test_raw_databento_has_integer_times_and_prices_and_no_symbol(tmp_path):
+    text = (
+        "ts_recv,publisher_id,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00\n"
+        "1710855000250000001,95,41200000000,9223372036854775807,7,0\n"
+    )
+    with pytest.raises(QuoteFileError, match=r"no column for symbol.*--ticker"):
+        rows_of(saved(tmp_path, text))
+    assert rows_of(saved(tmp_path, text), ticker="ACME") == [
+        "2024-03-19 09:30:00.250000001 ACME V095 41.20x7 0.00x0"
+    ]
+
+
+def test_polygon_rows_in_falling_time_order_are_refused(tmp_path):
+    header, *rows = (FILES / "polygon.csv").read_text().splitlines(keepends=True)
+    with pytest.raises(QuoteFileError, match=r"line 3: .*sort the file by time"):
+        rows_of(saved(tmp_path, header + "".join(reversed(rows))))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("412300,1200,412000,300", "n/a,1200,412000,300", r"line 1, column 1 \(ask\)"),
+        ("412300,1200,412100,21", "412100,21,412300,1200", "line 2, column 3.*not below the ask"),
+        ("412300,1200,412100,21\n", "", "ends after 2 rows"),
+        ("412100,21", "412100", "line 2, column 4: has 3 columns"),
+    ],
+)
+def test_a_damaged_lobster_book_is_refused(old, new, message, tmp_path):
+    saved(tmp_path, (FILES / BOOK).read_text().replace(old, new), BOOK)
+    with pytest.raises(QuoteFileError, match=message):
+        rows_of(saved(tmp_path, (FILES / MESSAGES).read_text(), MESSAGES))
+
+
+def test_half_of_a_lobster_pair_names_the_other(tmp_path):
+    with pytest.raises(QuoteFileError, match=f"needs {BOOK} beside it"):
+        rows_of(saved(tmp_path, (FILES / MESSAGES).read_text(), MESSAGES))
+
+
+def test_only_the_wanted_symbols_are_kept():
+    assert rows_of(FILES / TAQ, only=frozenset(["BOLT A"])) == [QUOTES[3], QUOTES[5]]
+    with pytest.raises(QuoteFileError, match="has no quotes for IBM"):
+        rows_of(FILES / TAQ, only=frozenset(["IBM"]))

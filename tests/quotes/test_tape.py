@@ -1,0 +1,21 @@
+import random
+
+import pytest
+
+from marketdata.quotes import tape as tapes
+from marketdata.quotes.tape import ROW, Tape
+
+
+@pytest.mark.parametrize("order", ["by time", "by symbol", "shuffled"])
+def test_rows_come_out_by_time_and_then_as_they_went_in(order, monkeypatch):
+    monkeypatch.setattr(tapes, "RUN_ROWS", 16)
+    monkeypatch.setattr(tapes, "MERGE_WIDTH", 3)
+    rng = random.Random(1)
+    pairs = [(rng.randrange(1, 300), rng.randrange(20)) for _ in range(2_000)]
+    if order != "shuffled":
+        pairs.sort(key=lambda pair: pair if order == "by time" else pair[::-1])
+    rows = [(ns, place, symbol, 0, 1, 2, 3, 4) for place, (ns, symbol) in enumerate(pairs)]
+    tape = Tape("", (ROW.pack(*row) for row in rows), [], [])
+    assert list(tape.read()) == sorted(rows)
+    assert tape.in_order == (order == "by time")
+    assert list(tape.read(tape.rows_through(150))) == sorted(row for row in rows if row[0] > 150)
