@@ -79,7 +79,8 @@ def measure(path):
     megabytes = peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
     print(
         f"{played:>10,} quotes  read {played / read:>8,.0f}/s"
-        f"  play {played / (both - read):>8,.0f}/s  both {played / both:>8,.0f}/s  peak {megabytes:.1f} MB"
+        f"  play {played / (both - read):>8,.0f}/s  both {played / both:>8,.0f}/s"
+        f"  peak {megabytes:.1f} MB"
     )
 
 

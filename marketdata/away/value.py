@@ -10,7 +10,7 @@ from marketdata.away.timetable import SECOND
 # The path is a sum of zigzags through random points, each four times as slow and twice as tall
 # as the last. That is Brownian motion from a second up to a day, and reverts beyond.
 _PERIODS_NS: Final = tuple(SECOND // 4 << 2 * octave for octave in range(10))
-_SUM_DEVIATION: Final = 1.66  # of the sum's change, relative to true Brownian motion
+_SUM_DEVIATION: Final = 1.35  # of the sum's change, relative to true Brownian motion
 _FIRST_HEIGHT: Final = 0.003_268_6 / _SUM_DEVIATION  # sqrt(0.25 s / 6.5 h)
 
 
