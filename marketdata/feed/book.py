@@ -107,6 +107,13 @@ class Book:
                 self.depth[order[1]].add(order[2], order[3])
         return self.depth[side]
 
+    def watch(self, watched: bool) -> None:
+        if watched:
+            self.side(BUY)  # Levels are kept from here on.
+        else:
+            self.moved, self.prints = {}, []
+        self.watched = watched
+
     def take_moved(self) -> list[Level]:
         """The levels that have changed, as they stand now."""
         levels = [(side, price, self.side(side).shares.get(price, 0)) for side, price in self.moved]

@@ -99,6 +99,11 @@ class Publisher:
             book.set_scale(book.state.scale)
             self._announce(book, now_ns)
 
+    def drop_symbol(self, symbol: str) -> None:
+        """Forget a symbol that a reset has just cleared. Those after it must go too."""
+        del self.books[symbol]
+        self.unsaved.pop(symbol, None)
+
     def publish(self, symbol: str, batch: Sequence[Event], now_ns: int) -> None:
         """Take all the events of one command: only after the last is the book fit to quote from."""
         book: Book | None = None

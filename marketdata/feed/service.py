@@ -11,9 +11,9 @@ from functools import partial
 from typing import Final, Protocol
 
 from exchange.commands import Security
-from exchange.events import Event
-from exchange.terms import BUY
-from exchange.views import MarketView
+from exchange.events import CLOSED, Event
+from exchange.views import MarketView, Quote
+from marketdata.feed.book import Book
 from marketdata.feed.outlet import Interference, Outlet
 from marketdata.feed.pcap import Recorder
 from marketdata.feed.publisher import Publisher
@@ -27,6 +27,10 @@ from marketdata.feed.wire import SECOND
 MINUTE: Final = 60 * SECOND
 DAY: Final = 24 * 60 * MINUTE
 NEW_YORK_MIDNIGHT: Final = 5 * 60 * MINUTE  # in UTC; in summer this is 01:00, still before trading
+NO_QUOTE: Final = Quote(0, 0, 0, 0)
+NO_MARKET: Final = MarketView(
+    CLOSED, CLOSED, "", NO_QUOTE, NO_QUOTE, [], 0, 0, 0, 0, 0, False, False, None
+)
 
 # Told of each command to a symbol: the symbol, the time, the levels that moved, and the trades.
 Watcher = Callable[[str, int, list[Level], list[Print]], None]
@@ -74,25 +78,30 @@ class Feed:
     def add_symbol(self, security: Security, now_ns: int = 0) -> None:
         """After `start`, a new symbol is announced at once, and `now_ns` is needed."""
         self._publisher.add_symbol(security, now_ns)
+        if security.symbol in self._watchers:
+            self._publisher.books[security.symbol].watch(True)
 
     def start(self, now_ns: int) -> None:
         self._minute = now_ns // MINUTE
         self._publisher.start(now_ns)
 
-    def reset(self, now_ns: int) -> None:
-        """Empty every book. Sequence numbers go on."""
+    def reset(self, now_ns: int, keep: int | None = None) -> None:
+        """Empty every book, and drop the symbols after the first `keep`. Numbering goes on."""
         self._minute = now_ns // MINUTE
         self._publisher.reset(now_ns)
         self._desk.new_day()
+        books = dict(self._publisher.books)
+        for symbol in list(books)[len(books) if keep is None else keep :]:
+            self._publisher.drop_symbol(symbol)
+        for symbol, book in books.items():
+            if book.watched:
+                self._notify(book, symbol, now_ns)
 
     def publish(self, symbol: str, events: Sequence[Event], now_ns: int) -> None:
         """Take the events of one command, even if there are none. Order events are passed over."""
         self._publisher.publish(symbol, events, now_ns)
         if self._watchers and symbol in self._watchers:
-            book = self._publisher.books[symbol]
-            levels, prints, book.prints = book.take_moved(), book.prints, []
-            for watcher in tuple(self._watchers[symbol]):
-                watcher(symbol, now_ns, levels, prints)
+            self._notify(self._publisher.books[symbol], symbol, now_ns)
 
     def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int) -> None:
         """Publish a bust (112), and take its shares out of the day's volume."""
@@ -125,15 +134,20 @@ class Feed:
         for each in saved:
             self._publisher.restore(each)
 
+    def has(self, symbol: str) -> bool:
+        return symbol in self._publisher.books
+
     def symbols(self) -> list[str]:
         return list(self._publisher.books)
 
     def depth(self, symbol: str, side: int, most: int = 0) -> list[tuple[int, int]]:
         """Displayed price and shares, best first. With `most` 0, every level."""
-        return self._publisher.books[symbol].side(side).levels(most)
+        book = self._publisher.books.get(symbol)
+        return [] if book is None else book.side(side).levels(most)
 
     def market(self, symbol: str) -> MarketView:
-        assert self._source is not None, "the feed is not listening yet"
+        if self._source is None or symbol not in self._publisher.books:
+            return NO_MARKET
         return self._source.market(symbol)
 
     def read_clock(self) -> int:
@@ -141,17 +155,15 @@ class Feed:
 
     def watch(self, symbol: str, watcher: Watcher) -> None:
         """`watcher` is called inside batches, so it must only queue what it sends."""
-        book = self._publisher.books[symbol]
-        book.side(BUY)  # Levels are kept from here on.
-        book.watched = True
+        self._publisher.books[symbol].watch(True)
         self._watchers.setdefault(symbol, []).append(watcher)
 
     def unwatch(self, symbol: str, watcher: Watcher) -> None:
         self._watchers[symbol].remove(watcher)
         if not self._watchers[symbol]:
             del self._watchers[symbol]
-            book = self._publisher.books[symbol]
-            book.watched, book.moved, book.prints = False, {}, []
+            if symbol in self._publisher.books:
+                self._publisher.books[symbol].watch(False)
 
     async def listen(self, source: Source) -> dict[str, int]:
         """Open every socket, and give the ready file's ports. An OSError names the setting."""
@@ -184,6 +196,11 @@ class Feed:
         if self._recorder is not None:
             self._recorder.close()
         await asyncio.sleep(0)  # Transports close in the loop's next turn.
+
+    def _notify(self, book: Book, symbol: str, now_ns: int) -> None:
+        levels, prints, book.prints = book.take_moved(), book.prints, []
+        for watcher in tuple(self._watchers[symbol]):
+            watcher(symbol, now_ns, levels, prints)
 
     async def _open_servers(self) -> dict[str, int]:
         settings, ports = self.settings, {}

@@ -12,7 +12,7 @@ from exchange.commands import AwayQuote
 from exchange.terms import BUY, SELL
 from exchange.views import MarketView, Quote
 from marketdata.feed.saving import Level, Print
-from marketdata.feed.service import Feed
+from marketdata.feed.service import NO_QUOTE, Feed
 from openbell.api.deps import VenueDep
 from openbell.api.models import price_text
 
@@ -21,7 +21,6 @@ MOST_READERS = 256
 CLOSE_TIMEOUT_S = 2
 POLICY_VIOLATION = 1008
 TRY_AGAIN_LATER = 1013
-NO_QUOTE = Quote(0, 0, 0, 0)
 
 router = APIRouter()
 Json = dict[str, Any]
