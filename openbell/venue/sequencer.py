@@ -271,6 +271,7 @@ class Sequencer:
             raise NotFound(f"unknown order {control.order_id}")
         if ticket.status != "open":
             raise Refused(too_late(ticket))
+        self.log[-1] = CancelOrder(ticket.order_id, control.why)  # by OrderID, for `diff`
         cancel = Cancel(ticket.order_id, "", False, control.why, BY_THE_EXCHANGE)
         self._apply(self.listings.by_symbol[ticket.symbol], cancel)
 

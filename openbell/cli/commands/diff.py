@@ -1,0 +1,141 @@
+"""Play a journal under two rulebooks, and list the orders that fare differently."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from exchange.events import Filled, Noted, split_why
+from exchange.prices import format_price
+from openbell.cli.options import printable
+from openbell.errors import UserError
+from openbell.journal.diff import TOTALS, Comparison, Fate, Rules, compare
+from openbell.journal.recording import Recording
+from openbell.journal.words import describe_input, describe_order
+from openbell.venue.calendar import format_time
+
+app = typer.Typer()
+
+Names = list[str] | None
+
+
+@app.command()
+def diff(
+    data_dir: Annotated[Path, typer.Argument(metavar="DATA_DIR", help="The venue's data_dir.")],
+    rulebook: Annotated[
+        str | None, typer.Option(metavar="A", help="By default, the rules that the run had.")
+    ] = None,
+    off: Annotated[
+        Names, typer.Option(metavar="AMENDMENT", help="Turn one off in A. May be repeated.")
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="B", help="By default, A's rulebook.")
+    ] = None,
+    against_off: Annotated[
+        Names, typer.Option(metavar="AMENDMENT", help="Turn one off in B. May be repeated.")
+    ] = None,
+    limit: Annotated[int, typer.Option(min=0, help="Orders to list; 0 lists all.")] = 100,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Play a journal under two rulebooks, and list the orders that fare differently.
+
+    The exit status is 0 if none does, and 1 if any does.
+    """
+    if against is None and not against_off:
+        raise UserError("give --against RULEBOOK or --against-off AMENDMENT to compare with")
+    recording = Recording(data_dir)
+    recorded = recording.config.venue
+    first = Rules(rulebook or recorded.rulebook, tuple(off or ()))
+    if rulebook is None and not off:
+        first = Rules(recorded.rulebook, recorded.amendments_off)
+    second = Rules(against or first.rulebook, tuple(against_off or ()))
+    report = _report(compare(recording, (first, second), limit or sys.maxsize))
+    print(json.dumps(report, indent=2) if as_json else "\n".join(map(printable, _lines(report))))
+    raise typer.Exit(1 if report["differing"] else 0)
+
+
+def _report(comparison: Comparison) -> dict[str, Any]:
+    orders = [
+        {
+            "order_id": str(each.order_id),
+            "session": each.request.session,
+            "cl_ord_id": each.request.cl_ord_id,
+            "symbol": each.request.symbol,
+            "order": describe_order(each.request.symbol, each.request.terms),
+            "time": format_time(each.time_ns),
+            "input": each.input_number,
+            "cause": describe_input(each.cause),
+            "a": _fate(each.fates[0]),
+            "b": _fate(each.fates[1]),
+        }
+        for each in comparison.divergences
+    ]
+    sides = {
+        side: rules._asdict() | {"name": str(rules), "totals": {n: totals[n] for n in TOTALS}}
+        for side, rules, totals in zip("ab", comparison.rules, comparison.totals, strict=True)
+    }
+    return sides | {
+        "inputs": comparison.inputs,
+        "differing": comparison.differing,
+        "orders": orders,
+    }
+
+
+def _fate(fate: Fate) -> dict[str, Any]:
+    step, ticket = fate.step, fate.ticket
+    rule, text = split_why(step.why) if step else ("", "")
+    event = step.step if isinstance(step, Noted) else type(step).__name__.lower()
+    if isinstance(step, Filled):
+        event = f"filled {step.quantity} at {format_price(step.price)}"
+    return {
+        "event": event.replace("changerefused", "change refused") if fate.moved else None,
+        "rule": rule or None,
+        "text": text,
+        "working_price": _price(fate.prices[0]),
+        "display_price": _price(fate.prices[1]),
+        "final": {
+            "status": ticket.status,
+            "filled": ticket.filled,
+            "leaves": ticket.leaves,
+            "average_price": _price(ticket.notional // max(1, ticket.filled)),
+        },
+    }
+
+
+def _price(price: int) -> str | None:
+    return format_price(price) if price else None
+
+
+def _lines(report: dict[str, Any]) -> list[str]:
+    lines = [f"A: {report['a']['name']}", f"B: {report['b']['name']}", ""]
+    for each in report["orders"]:
+        lines += [
+            f"{each['session']} {each['cl_ord_id']} (order {each['order_id']}): {each['order']}",
+            f"  parts at {each['time']}, when {each['cause']}",
+            *_fate_lines("A", each["a"]),
+            *_fate_lines("B", each["b"]),
+            "",
+        ]
+    if hidden := report["differing"] - len(report["orders"]):
+        lines += [f"... and {hidden} more; --limit 0 lists all", ""]
+    lines.append(f"{'':<16}{'A':>12}{'B':>12}{'B - A':>12}")
+    for name in TOTALS:
+        one, other = report["a"]["totals"][name], report["b"]["totals"][name]
+        change = f"{other - one:+,}" if other != one else ""
+        lines.append(f"{name.replace('_', ' '):<16}{one:>12,}{other:>12,}{change:>12}".rstrip())
+    orders = report["a"]["totals"]["orders"]
+    return [*lines, "", f"Orders that differ: {report['differing']:,} of {orders:,}"]
+
+
+def _fate_lines(side: str, fate: dict[str, Any]) -> list[str]:
+    event, final = fate["event"] or "nothing happens", fate["final"]
+    if fate["working_price"]:
+        event += f"; works at {fate['working_price']}, shows {fate['display_price'] or 'nothing'}"
+    why = (f"Rule {fate['rule']}: " if fate["rule"] else "") + fate["text"]
+    ending = f"in the end {final['status']}, {final['filled']} filled"
+    if final["average_price"]:
+        ending += f" at {final['average_price']}"
+    reason = [f"     {why}" if fate["event"] else f"     earlier, {why}"] if why else []
+    return [f"  {side}: {event}", *reason, f"     {ending}"]

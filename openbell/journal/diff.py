@@ -1,0 +1,225 @@
+"""Plays one journal's inputs under two rulebooks, and finds the orders that fare differently."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Final, NamedTuple
+
+from msgspec import structs
+
+from exchange.events import (
+    Accepted,
+    Cancelled,
+    ChangeRefused,
+    Expired,
+    Filled,
+    Noted,
+    OrderEvent,
+    Rejected,
+)
+from gateway.orders import OrderRequest, Request, Ticket
+from openbell.errors import UserError
+from openbell.journal.recording import Recording, play, take_log
+from openbell.venue.assembly import setup_of
+from openbell.venue.inputs import BACKGROUND, CancelOrder, Control, Reset
+from openbell.venue.records import At, Declined, Entry, Opened, Outcome
+from openbell.venue.sequencer import Sequencer
+
+TOTALS: Final = ("orders", "fills", "shares", "cancels", "expiries", "rejects", "cancel_rejects")
+_COUNTED: Final[dict[type, str]] = {
+    Filled: "fills",
+    Cancelled: "cancels",
+    Expired: "expiries",
+    Rejected: "rejects",
+    ChangeRefused: "cancel_rejects",
+}
+
+
+class Rules(NamedTuple):
+    rulebook: str
+    amendments_off: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        off = self.amendments_off
+        return self.rulebook + (f" without {', '.join(off)}" if off else "")
+
+
+@dataclass(slots=True)
+class Course:
+    """One order under one rulebook."""
+
+    ticket: Ticket
+    step: OrderEvent | None = None  # the most telling of its latest turn
+    turn: int = -1
+    prices: tuple[int, int] = (0, 0)  # working and display
+    refusals: int = 0
+
+    def standing(self) -> tuple[str, int, int, int, int]:
+        ticket = self.ticket
+        return ticket.status, ticket.leaves, ticket.filled, ticket.notional, self.refusals
+
+
+class Fate(NamedTuple):
+    """An order at the moment that its courses part, and in `ticket` as it was left at the end."""
+
+    step: OrderEvent | None
+    moved: bool  # `step` is of that moment, and not an earlier one
+    prices: tuple[int, int]
+    ticket: Ticket
+
+
+class Divergence(NamedTuple):
+    order_id: int  # as in the recorded run
+    request: OrderRequest
+    input_number: int
+    time_ns: int
+    cause: Entry
+    fates: tuple[Fate, Fate]
+
+
+@dataclass
+class Comparison:
+    rules: tuple[Rules, Rules]
+    totals: tuple[Counter[str], Counter[str]]
+    inputs: int = 0
+    differing: int = 0
+    divergences: list[Divergence] = field(default_factory=list)  # the first of them
+
+
+class _Run:
+    """One side of the comparison. Its OrderIDs may drift, so orders go by the recorded ones."""
+
+    def __init__(self, recording: Recording, rules: Rules) -> None:
+        try:
+            self.core = Sequencer(structs.replace(setup_of(recording.config), **rules._asdict()))
+        except ValueError as error:
+            raise UserError(str(error)) from None
+        self.courses: dict[int, Course] = {}
+        self.totals: Counter[str] = Counter()
+        self._recorded_ids: dict[int, int] = {}
+
+    def play(self, entry: Entry, recorded_id: int, turn: int) -> list[int]:
+        """Returns the orders that it touched."""
+        if type(entry) is CancelOrder:
+            course = self.courses.get(entry.order_id)
+            entry = CancelOrder(course.ticket.order_id if course else 0, entry.why)
+        play(self.core, entry)
+        if recorded_id:
+            ticket = self.core.blotter.ticket(self.core.blotter.last_order_id)
+            assert ticket is not None
+            self.courses[recorded_id] = Course(ticket)
+            self._recorded_ids[ticket.order_id] = recorded_id
+            self.totals["orders"] += 1
+        touched: list[int] = []
+        for record in take_log(self.core):
+            if type(record) is Outcome:
+                for event in record.events:
+                    if isinstance(event, OrderEvent) and event.order_id in self._recorded_ids:
+                        touched.append(self._follow(event, turn))
+            elif type(record) is Declined and getattr(entry, "session", "") != BACKGROUND:
+                self.totals["cancel_rejects"] += 1
+        return touched
+
+    def forget(self, recorded_id: int) -> None:
+        del self._recorded_ids[self.courses.pop(recorded_id).ticket.order_id]
+
+    def look_up_prices(self, course: Course) -> None:
+        ticket = course.ticket
+        listing = self.core.listings.by_symbol.get(ticket.symbol)
+        view = listing.engine.order(ticket.order_id) if listing else None
+        course.prices = (view.working_price, view.display_price) if view else (0, 0)
+
+    def _follow(self, event: OrderEvent, turn: int) -> int:
+        recorded_id = self._recorded_ids[event.order_id]
+        course = self.courses[recorded_id]
+        if course.turn != turn or course.step is None or _weight(event) >= _weight(course.step):
+            course.step, course.turn = event, turn
+        if isinstance(event, Accepted | Noted) and event.working_price:
+            course.prices = event.working_price, event.display_price
+        if type(event) in _COUNTED:
+            self.totals[_COUNTED[type(event)]] += 1
+        if type(event) is Filled:
+            self.totals["shares"] += event.quantity
+        course.refusals += type(event) is ChangeRefused
+        return recorded_id
+
+
+def _weight(event: OrderEvent) -> tuple[bool, bool]:
+    """A step that cites a paragraph says more than one that does not; an ack says least."""
+    return event.why.startswith("Rule "), type(event) is not Accepted
+
+
+class _Comparer:
+    def __init__(self, recording: Recording, rules: tuple[Rules, Rules], most: int) -> None:
+        self.runs = _Run(recording, rules[0]), _Run(recording, rules[1])
+        self.result = Comparison(rules, (self.runs[0].totals, self.runs[1].totals))
+        self._most, self._turn = most, 0
+        self._requests: dict[int, OrderRequest] = {}  # of the orders that either run has open
+        self._parted: set[int] = set()
+
+    def turn(self, entry: Entry, recorded_id: int = 0) -> None:
+        self._turn += 1
+        self.result.inputs += type(entry) is not At
+        if type(entry) is OrderRequest and recorded_id:
+            self._requests[recorded_id] = entry
+        elif type(entry) is Reset:
+            for order_id in list(self._requests):
+                self._forget(order_id)
+        first, second = (run.play(entry, recorded_id, self._turn) for run in self.runs)
+        for order_id in dict.fromkeys(first + second):
+            one, other = self.runs[0].courses[order_id], self.runs[1].courses[order_id]
+            if order_id not in self._parted and self._differ(one, other):
+                self._part(order_id, entry)
+            if "open" not in (one.ticket.status, other.ticket.status):
+                self._forget(order_id)
+
+    def _differ(self, one: Course, other: Course) -> bool:
+        if one.standing() != other.standing():
+            return True
+        if one.prices == other.prices:
+            return False
+        self.runs[0].look_up_prices(one)  # Not every step says where the order stands.
+        self.runs[1].look_up_prices(other)
+        return one.prices != other.prices
+
+    def _part(self, order_id: int, cause: Entry) -> None:
+        result = self.result
+        self._parted.add(order_id)
+        result.differing += 1
+        if len(result.divergences) < self._most:
+            fates = self._fate(self.runs[0], order_id), self._fate(self.runs[1], order_id)
+            times = [fate.step.time_ns for fate in fates if fate.step and fate.moved]
+            request = self._requests[order_id]
+            result.divergences.append(
+                Divergence(order_id, request, result.inputs, min(times), cause, fates)
+            )
+
+    def _fate(self, run: _Run, order_id: int) -> Fate:
+        course = run.courses[order_id]
+        run.look_up_prices(course)
+        return Fate(course.step, course.turn == self._turn, course.prices, course.ticket)
+
+    def _forget(self, order_id: int) -> None:
+        del self._requests[order_id]
+        self._parted.discard(order_id)
+        for run in self.runs:
+            run.forget(order_id)
+
+
+def compare(recording: Recording, rules: tuple[Rules, Rules], most: int) -> Comparison:
+    """Lists the first `most` divergences, and counts all. Background orders are only scenery."""
+    comparer = _Comparer(recording, rules, most)
+    try:
+        for batch in recording.batches():
+            entries = batch.entries
+            for index, entry in enumerate(entries):
+                if type(entry) is OrderRequest and entry.session != BACKGROUND:
+                    opened = entries[index + 1]
+                    assert type(opened) is Opened
+                    comparer.turn(entry, opened.order_id)
+                elif isinstance(entry, Request | Control | At):
+                    comparer.turn(entry)
+    finally:
+        for run in comparer.runs:
+            run.core.blotter.archive.close()
+    comparer.result.divergences.sort(key=lambda each: (each.input_number, each.time_ns))
+    return comparer.result

@@ -1,0 +1,51 @@
+"""Journal entries in words."""
+
+import msgspec
+
+from exchange.prices import format_price
+from exchange.terms import BUY, FIELDS, INSTRUCTIONS, Terms
+from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.inputs import CancelOrder, Instruct, SetQuote, TripBreaker
+from openbell.venue.records import At, Entry
+
+_PRICES = ("stop", "discretion", "peg_offset", "auction_price")
+
+
+def describe_order(symbol: str, terms: Terms) -> str:
+    words = ["buy" if terms.side == BUY else "sell", str(terms.quantity), symbol]
+    if terms.limit:
+        words += ["at", format_price(terms.limit)]
+    words += [name for name, bit in INSTRUCTIONS.items() if terms.instructions & bit]
+    for name in ("stop", *FIELDS):
+        if value := getattr(terms, name):
+            words.append(f"{name}={format_price(value) if name in _PRICES else value}")
+    return " ".join(words)
+
+
+def describe_input(entry: Entry) -> str:
+    match entry:
+        case OrderRequest():
+            return f"{entry.session} sends order {entry.cl_ord_id}"
+        case CancelRequest():
+            return f"{entry.session} cancels {entry.orig_cl_ord_id}"
+        case ReplaceRequest():
+            return f"{entry.session} replaces {entry.orig_cl_ord_id}"
+        case MassCancelRequest():
+            return f"a mass cancel for {entry.session}"
+        case SetQuote():
+            quote = entry.quote
+            bid, ask = (format_price(price) if price else "-" for price in (quote.bid, quote.ask))
+            return f"{quote.market} quotes {entry.symbol} {bid} x {ask}"
+        case Instruct():
+            return f"{type(entry.command).__name__} for {entry.symbol}"
+        case CancelOrder():
+            return f"the venue cancels order {entry.order_id}"
+        case TripBreaker():
+            return f"circuit breaker level {entry.level}"
+        case At():
+            return "the clock moves"
+    return type(entry).__name__
+
+
+def as_json(entry: Entry | None) -> str:
+    return "nothing" if entry is None else msgspec.json.encode(entry).decode()
