@@ -1,0 +1,149 @@
+"""Matches a journal's inputs again, and holds the outcomes and FIX reports to the recorded ones."""
+
+import re
+import tempfile
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from pathlib import Path
+from typing import Final
+
+import msgspec
+from gateway.acceptor import Gateway
+from gateway.saving import GatewayChanges, SessionState
+
+from gateway.orders import Request
+from marketdata.feed.service import Feed
+from openbell.journal.format import Played
+from openbell.journal.recording import Recording, play, take_log
+from openbell.journal.words import as_json, describe_input
+from openbell.venue.assembly import gateway_settings, setup_of
+from openbell.venue.calendar import format_time
+from openbell.venue.clock import MANUAL, Clock
+from openbell.venue.desk import Desk
+from openbell.venue.inputs import Control
+from openbell.venue.records import At, Entry, Outcome
+from openbell.venue.sequencer import Sequencer
+
+_START: Final = re.compile(rb"8=FIX\.4\.\d\x019=(\d+)\x01")
+_OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52)=[^\x01]*")
+_TRAILER_BYTES: Final = 7
+_decode_changes: Final = msgspec.msgpack.Decoder(GatewayChanges | None).decode
+
+OnReport = Callable[[str, bytes], None]
+
+
+@dataclass
+class Verdict:
+    inputs: int = 0
+    reports: int = 0  # made again, and found the same
+    answers: int = (
+        0  # the gateway's own, such as an order's status: copied, since no rule made them
+    )
+    difference: str = ""
+
+
+def replay(recording: Recording, on_report: OnReport) -> Verdict:
+    """Gives each session's reports to `on_report` in order, and stops at a first difference."""
+    with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
+        replayer = _Replayer(recording, Path(scratch), on_report)
+        try:
+            for batch in recording.batches():
+                replayer.play(batch)
+                if replayer.verdict.difference:
+                    break
+        finally:
+            replayer.core.blotter.archive.close()
+    return replayer.verdict
+
+
+class _Replayer:
+    def __init__(self, recording: Recording, scratch: Path, on_report: OnReport) -> None:
+        config = recording.config
+        self.core = core = Sequencer(setup_of(config))
+        self.verdict = Verdict()
+        feed = Feed(config.feed.settings(), core.rulebook.feed_market)
+        desk = Desk(core, Clock(MANUAL), feed)
+        self._gateway = Gateway(gateway_settings(config, core.rulebook.mic), desk, scratch)
+        core.blotter.reports = core.sessions = self._gateway
+        self._on_report = on_report
+        self._known = {session.comp_id for session in config.sessions}
+
+    def play(self, batch: Played) -> None:
+        recorded = _decode_changes(batch.gateway) if batch.gateway else None
+        sessions = recorded.sessions if recorded else []
+        for state in sessions:
+            if state.stranger and state.comp_id not in self._known:
+                self._known.add(state.comp_id)
+                stranger = SessionState(state.comp_id, 1, 1, stranger=state.stranger)
+                self._gateway.restore(None, [GatewayChanges([stranger])])
+        for entry in batch.entries:
+            play(self.core, entry)
+        self.core.advance(batch.time_ns)
+        self._compare_outcomes(batch.entries, take_log(self.core))
+        made = self._gateway.changes()
+        self._gateway.flush()
+        if not self.verdict.difference:
+            self._compare_reports(sessions, made.sessions if made else [])
+
+    def _compare_outcomes(self, recorded: list[Entry], made: list[Entry]) -> None:
+        cause = "the clock moves"
+        for old, new in zip_longest(_timeless(recorded), _timeless(made)):
+            if old != new:
+                self._differ(cause, *_narrowed(old, new))
+                return
+            if isinstance(old, Request | Control):
+                self.verdict.inputs += 1
+                cause = describe_input(old)
+
+    def _compare_reports(self, recorded: list[SessionState], made: list[SessionState]) -> None:
+        waiting: dict[str, deque[bytes]] = defaultdict(deque)
+        for state in made:
+            waiting[state.comp_id].extend(_reports(state.sent))
+        for state in recorded:
+            queue = waiting[state.comp_id]
+            for report in _reports(state.sent):
+                if queue and _OF_THE_MOMENT.sub(b"", queue[0]) == _OF_THE_MOMENT.sub(b"", report):
+                    queue.popleft()
+                    self.verdict.reports += 1
+                else:
+                    self.verdict.answers += 1
+                self._on_report(state.comp_id, report)
+        for comp_id, queue in waiting.items():
+            if queue:
+                self._differ(f"{comp_id} is sent a report", "no such report", readable(queue[0]))
+                return
+
+    def _differ(self, cause: str, recorded: str, made: str) -> None:
+        self.verdict.difference = (
+            f"at input {self.verdict.inputs}, by {format_time(self.core.now_ns)}, when {cause}\n"
+            f"  recorded: {recorded}\n  replayed: {made}"
+        )
+
+
+def readable(message: bytes) -> str:
+    return message.decode("latin-1").replace("\x01", "|")
+
+
+def _timeless(entries: list[Entry]) -> list[Entry]:
+    """A clock may reach a time in many steps or in one. Each event carries its own time."""
+    return [entry for entry in entries if type(entry) is not At]
+
+
+def _narrowed(old: Entry | None, new: Entry | None) -> tuple[str, str]:
+    if type(old) is Outcome and type(new) is Outcome:
+        for one, other in zip_longest(old.events, new.events):
+            if one != other:
+                return repr(one or "nothing"), repr(other or "nothing")
+    return as_json(old), as_json(new)
+
+
+def _reports(sent: bytes) -> Iterator[bytes]:
+    """The execution reports and cancel rejects among a run of whole messages."""
+    start = 0
+    while head := _START.match(sent, start):
+        end = head.end() + int(head[1]) + _TRAILER_BYTES
+        if sent.startswith((b"35=8\x01", b"35=9\x01"), head.end()):
+            yield sent[start:end]
+        start = end
