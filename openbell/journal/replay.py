@@ -110,6 +110,8 @@ class _Replayer:
                 else:
                     self.verdict.answers += 1
                 self._on_report(state.comp_id, report)
+            if state.forget_from:  # Its numbers were set back, and took these with them unsent.
+                queue.clear()
         for comp_id, queue in waiting.items():
             if queue:
                 self._differ(f"{comp_id} is sent a report", "no such report", readable(queue[0]))
