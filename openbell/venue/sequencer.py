@@ -242,7 +242,7 @@ class Sequencer:
         for security in self.setup.securities:
             self._list(security)
         if self.feed is not None and again:
-            self.feed.reset(start_ns)
+            self.feed.reset(start_ns, len(self.setup.securities))
         elif self.feed is not None:
             self.feed.start(start_ns)
         self._start_day()
