@@ -52,7 +52,7 @@ class ControlClient:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def call(self, method: str, path: str, body: Any = None, **query: object) -> Any:
+    def call(self, method: str, path: str, /, body: Any = None, **query: object) -> Any:
         """Any call of the API, with its answer as plain JSON."""
         return self._http.call(method, path, body, query, self.timeout_s)
 
@@ -181,8 +181,8 @@ class ControlClient:
         **options: Unpack[StagingOptions],
     ) -> OrderDetail:
         """Enter another participant's order, without FIX. A reject is in its `status`."""
-        body = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
-        body |= {"instructions": instructions, **options}
+        basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
+        body = {**basics, "instructions": instructions, **options}
         return decode(OrderDetail, self.call("POST", "/orders", _with_price_texts(body)))
 
     def buy(

@@ -167,8 +167,8 @@ class AsyncFixClient:
         """Send an order and sync. A reject is no error: see the order's `status` and `text`."""
         cl_ord_id = options.pop("cl_ord_id", None) or next(self._ids)
         wait = options.pop("wait", True)
-        terms = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
-        terms |= {"instructions": instructions, **options}
+        basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
+        terms = {**basics, "instructions": instructions, **options}
         order = Order(cl_ord_id, terms, self._pillar)
         self._request(order, "D", {11: cl_ord_id, **order_tags(terms, self._pillar)})
         self.orders.append(order)

@@ -1,0 +1,128 @@
+#!/usr/bin/env python3
+"""Installs openbell outside the checkout as users do, starts the sandbox, and trades on it.
+
+    .ci/install.py [wheel] [image]
+
+wheel: a wheel built from the local git URL. image: the Dockerfile's own install, start and
+health check commands, with its folders moved under a temporary one. Both take what is committed.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = {key: value for key, value in os.environ.items() if not key.startswith("OPENBELL_")}
+FREE_PORTS = {f"OPENBELL_{section}__PORT": "0" for section in ("FIX", "FEED", "CONTROL")}
+
+
+def run(*command: object, cwd: Path, env: dict[str, str] = ENVIRONMENT) -> str:
+    words = [str(word) for word in command]
+    done = subprocess.run(words, cwd=cwd, env=env, text=True, capture_output=True, timeout=1800)
+    if done.returncode:
+        sys.exit(f"{' '.join(words)}: exit status {done.returncode}\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+@contextmanager
+def serving(command: list[str], cwd: Path, env: dict[str, str]) -> Iterator[dict[str, int]]:
+    ready = cwd / "ready.json"
+    process = subprocess.Popen([*command, "--ready-file", ready], cwd=cwd, env=env | FREE_PORTS)
+    try:
+        deadline = time.monotonic() + 60
+        while not ready.exists():
+            if process.poll() is not None or time.monotonic() > deadline:
+                sys.exit(f"{' '.join(command)} did not start")
+            time.sleep(0.02)
+        yield json.loads(ready.read_text())
+        process.terminate()
+        if process.wait(30):
+            sys.exit(f"{' '.join(command)}: exit status {process.returncode} after SIGTERM")
+    finally:
+        process.kill()
+
+
+def trade(example: Path, ports: dict[str, int], cwd: Path, env: dict[str, str]) -> None:
+    fix, url = f"127.0.0.1:{ports['fix']}", f"http://127.0.0.1:{ports['control']}"
+    for command, wanted in (
+        (("openbell", "order", "buy", 100, "IBM", "--fix", fix, "--wait", 10), "is filled"),
+        (("python", example, fix, url), "Bought 100 IBM"),
+        (("python", "-c", PAGES, url), "openbell control API"),
+    ):
+        if wanted not in (output := run(*command, cwd=cwd, env=env)):
+            sys.exit(f"{command} did not print {wanted!r}:\n{output}")
+
+
+PAGES = """
+import sys
+from openbell.client import ControlClient
+for path in ("/docs", "/docs.js", "/docs.css"):
+    print(ControlClient(sys.argv[1]).call("GET", path))
+"""
+
+
+def with_path(folder: Path) -> dict[str, str]:
+    return ENVIRONMENT | {"PATH": f"{folder}{os.pathsep}{ENVIRONMENT['PATH']}"}
+
+
+def wheel(scratch: Path) -> None:
+    run(sys.executable, "-m", "venv", "venv", cwd=scratch)
+    env = with_path(scratch / "venv/bin")
+    commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
+    run("pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}@{commit}", cwd=scratch, env=env)
+    run("pip", "install", *scratch.glob("openbell-*.whl"), cwd=scratch, env=env)
+    with serving(["openbell", "serve"], scratch, env) as ports:
+        trade(ROOT / "examples/fix_client.py", ports, scratch, env)
+
+
+def image(scratch: Path) -> None:
+    text = (ROOT / "Dockerfile").read_text().replace("\\\n", " ")
+    for folder in ("/src", "/opt/openbell", "/app"):
+        text = text.replace(folder, f"{scratch}{folder}")
+    lines = [line.split(None, 1) for line in text.splitlines() if line[:1].isupper()]
+    last_stage = max(index for index, (word, _) in enumerate(lines) if word == "FROM")
+    builder, final = dict(lines[:last_stage]), dict(lines[last_stage:])
+
+    source, app = Path(builder["WORKDIR"]), Path(final["WORKDIR"])
+    copy_build_context(source)
+    name, _, value = builder["ENV"].partition("=")
+    env = with_path(Path(sys.executable).parent) | {name: value}
+    run("sh", "-c", builder["RUN"], cwd=source, env=env)
+    for word, rest in lines[last_stage:]:
+        if word == "COPY" and not rest.startswith("--from"):
+            shutil.copytree(source / rest.split()[0], rest.split()[1])
+    shutil.rmtree(source)
+
+    env = with_path(Path(final["ENV"].removeprefix("PATH=").removesuffix(":$PATH")))
+    with serving(json.loads(final["CMD"]), app, env) as ports:
+        check = json.loads(final["HEALTHCHECK"].partition(" CMD ")[2])
+        run(*check, cwd=app, env=env | {"OPENBELL_CONTROL__PORT": str(ports["control"])})
+        trade(app / "examples/fix_client.py", ports, app, env)
+    if not any(Path(final["VOLUME"]).iterdir()):
+        sys.exit("the image's venue kept nothing in its volume")
+
+
+def copy_build_context(target: Path) -> None:
+    """The committed files that .dockerignore lets through."""
+    rules = (ROOT / ".dockerignore").read_text().splitlines()
+    allowed = {rule[1:] for rule in rules if rule.startswith("!")}
+    present = run("git", "ls-tree", "--name-only", "HEAD", cwd=ROOT).splitlines()
+    target.mkdir()
+    archive = target.with_suffix(".tar")
+    run("git", "archive", "--output", archive, "HEAD", *allowed.intersection(present), cwd=ROOT)
+    run("tar", "-xf", archive, cwd=target)
+
+
+if __name__ == "__main__":
+    checks = {"wheel": wheel, "image": image}
+    for chosen in sys.argv[1:] or checks:
+        with tempfile.TemporaryDirectory() as temporary:
+            checks[chosen](Path(temporary))
+        print(f"{chosen}: installed, started and traded")
