@@ -156,16 +156,13 @@ class Walk:
         latest: dict[tuple[str, str], AwayQuote],
         updates: list[Update],
     ) -> None:
-        """Withdraw what stands and, during the day, quote as of now."""
-        for mic in self._markets:
-            standing = self._quote_of(symbol.name, mic)
-            if standing.bid or standing.ask:
-                latest[symbol.name, mic] = AwayQuote(mic, 0, 0, 0, 0)
-                updates.append((symbol.name, latest[symbol.name, mic]))
-        if quoting:
-            for rank, mic in enumerate(self._markets):
+        """Every market says where it stands now. Outside the day's hours, that is nowhere."""
+        for rank, mic in enumerate(self._markets):
+            if quoting:
                 beat = symbol.pulse.latest(now_ns - self._lags[mic])
-                self._update(symbol, rank, beat, latest, updates)
+                self._update(symbol, rank, beat, latest, updates, repeat=True)
+            elif self._quote_of(symbol.name, mic) != (empty := AwayQuote(mic, 0, 0, 0, 0)):
+                updates.append((symbol.name, empty))
 
     def _update(
         self,
@@ -174,6 +171,7 @@ class Walk:
         beat: int,
         latest: dict[tuple[str, str], AwayQuote],
         updates: list[Update],
+        repeat: bool = False,
     ) -> None:
         """One market's turn. `latest` has this step's quotes, which are not yet standing."""
         name = symbol.name
@@ -183,7 +181,7 @@ class Walk:
         changed = _out_of_the_way(others, quote)
         if rank == len(others):
             quote = _locking(symbol, beat, quote, others)
-        if quote != standing:
+        if repeat or quote != standing:
             changed.append(quote)
         for each in changed:
             latest[name, each.market] = each

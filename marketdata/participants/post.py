@@ -28,9 +28,9 @@ def inside(view: MarketView, side: int) -> int:
     """
     price, contra = best(view.away, side), best(view.away, -side)
     if not price:
-        middle = contra or view.last_sale or view.previous_close
+        middle = view.last_sale or view.previous_close
         price = snap(middle - side * usual_spread(middle), side)
-    elif contra and (price - contra) * side >= 0:
+    if price and contra and (price - contra) * side >= 0:
         price = behind(contra, side)
     band = view.upper_band if side == BUY else view.lower_band
     if price and band and (price - band) * side >= 0:

@@ -1,3 +1,5 @@
+import gzip
+import re
 from pathlib import Path
 
 from exchange.prices import format_price
@@ -23,3 +25,34 @@ def saved(folder, content, name="quotes.csv"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
+
+
+def separated(by):
+    return lambda text: re.sub(r'("[^"]*")|[,|]', lambda found: found[1] or by, text)
+
+
+def indexed(text):
+    separator, lines = "|" if "|" in text else ",", text.splitlines()
+    labels = range(len(lines)) if text[0].isdigit() else ["", *range(len(lines))]
+    return "".join(f"{n}{separator}{line}\n" for n, line in zip(labels, lines, strict=False))
+
+
+SAVINGS = {
+    "as it is": lambda text: text,
+    "semicolons": separated(";"),
+    "tabs": separated("\t"),
+    "spaces after separators": separated(", "),
+    "lower case": str.lower,
+    "upper case": str.upper,
+    "CRLF": lambda text: text.replace("\n", "\r\n"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "BOM": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without a BOM": lambda text: text.encode("utf-16-le"),
+    "Latin-1 title": lambda text: ("Cotisé, 19 mars\n\n" + text).encode("latin-1"),
+    "blank lines": lambda text: "\n" + text.replace("\n", "\n \n"),
+    "index column": indexed,
+    "gzip": lambda text: gzip.compress(text.encode()),
+}
+
+

@@ -7,7 +7,7 @@ import pytest
 
 from marketdata.quotes.files import load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
-from tests.quotes.reading import FILES, rows_of, saved
+from tests.quotes.reading import FILES, SAVINGS, rows_of, saved
 
 TAQ = "SPLITS_US_ALL_BBO_A_20240319.psv"
 MESSAGES = "ACME_2024-03-19_34200000_57600000_message_1.csv"
@@ -44,35 +44,6 @@ FORMATS = {
     "polygon.csv": ("Polygon", POLYGON),
     MESSAGES: ("LOBSTER", LOBSTER),
     BOOK: ("LOBSTER", LOBSTER),
-}
-
-
-def separated(by):
-    return lambda text: re.sub(r'[,|](?=(?:[^"]*"[^"]*")*[^"]*$)', by, text)
-
-
-def indexed(text):
-    separator, lines = "|" if "|" in text else ",", text.splitlines()
-    labels = range(len(lines)) if text[0].isdigit() else ["", *range(len(lines))]
-    return "".join(f"{n}{separator}{line}\n" for n, line in zip(labels, lines, strict=False))
-
-
-SAVINGS = {
-    "as it is": lambda text: text,
-    "semicolons": separated(";"),
-    "tabs": separated("\t"),
-    "spaces after separators": separated(", "),
-    "lower case": str.lower,
-    "upper case": str.upper,
-    "CRLF": lambda text: text.replace("\n", "\r\n"),
-    "CR": lambda text: text.replace("\n", "\r"),
-    "BOM": lambda text: text.encode("utf-8-sig"),
-    "UTF-16": lambda text: text.encode("utf-16"),
-    "UTF-16 without a BOM": lambda text: text.encode("utf-16-le"),
-    "Latin-1 title": lambda text: ("Cotisé, 19 mars\n\n" + text).encode("latin-1"),
-    "blank lines": lambda text: "\n" + text.replace("\n", "\n \n"),
-    "index column": indexed,
-    "gzip": lambda text: gzip.compress(text.encode()),
 }
 
 
