@@ -27,6 +27,7 @@ class OrderRequest(Request):
     echo: bytes = b""
     refusal: str = ""
     refusal_code: int = 0
+    reuse_id: bool = False  # the ClOrdID is a duplicate only while its order is open
 
 
 class CancelRequest(Request):
@@ -35,6 +36,9 @@ class CancelRequest(Request):
     side: int
     echo: bytes = b""
     legitimate_error: bool = False
+    refusal: str = ""
+    refusal_code: int = 0
+    reuse_id: bool = False
 
 
 class ReplaceRequest(Request):
@@ -45,6 +49,7 @@ class ReplaceRequest(Request):
     refusal: str = ""
     refusal_code: int = 0
     legitimate_error: bool = False
+    reuse_id: bool = False
 
 
 class MassCancelRequest(Request):
@@ -95,6 +100,12 @@ class Desk(Protocol):
 
     def ticket(self, session: str, cl_ord_id: str) -> Ticket | None:
         """The order, open or finished, that this session's ClOrdID named today."""
+
+    def now_ns(self) -> int:
+        """The venue time of this batch."""
+
+    def previous_close(self, symbol: str) -> int:
+        """0 for a symbol that the venue does not trade."""
 
 
 class Reports(Protocol):

@@ -1,10 +1,19 @@
 """[fix] and [[sessions]]."""
 
-from typing import Annotated, Literal
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, SecretStr, field_validator, model_validator
 
 from openbell.config.base import LOOPBACK, CompId, Host, Mpid, Port, Section
+
+# Without these, no message could be read or no order understood.
+_NEVER_IGNORED = frozenset(
+    (7, 8, 9, 10, 11, 16, 34, 35, 36, 38, 40, 41, 43, 44, 49, 52, 54, 55, 56, 98, 108, 112, 123)
+)
+_LONGEST_PILLAR_NAME = 16
+_LONGEST_PILLAR_PASSWORD = 32
 
 
 class FixConfig(Section):
@@ -12,6 +21,13 @@ class FixConfig(Section):
     port: Port = 9878
     accept_unknown: bool = False
     max_clock_skew_s: Annotated[int, Field(ge=0)] = 120
+    max_message_bytes: Annotated[int, Field(ge=512, le=999_999)] = 65_536
+    max_connections: Annotated[int, Field(ge=1)] = 500
+    max_unknown_sessions: Annotated[int, Field(ge=0, le=30_000)] = 10_000
+    logon_timeout_s: Annotated[float, Field(gt=0, le=3600)] = 10
+    max_queued_messages: Annotated[int, Field(ge=1)] = 10_000
+    max_unsent_bytes: Annotated[int, Field(ge=262_144)] = 32 << 20
+    max_log_bytes: Annotated[int, Field(ge=0)] = 64 << 20
 
 
 class SessionConfig(Section):
@@ -24,3 +40,50 @@ class SessionConfig(Section):
     cancel_on_disconnect: bool = False
     retail_attested: bool = False
     ignore_tags: tuple[Annotated[int, Field(gt=0)], ...] = ()
+    password: SecretStr | None = None
+    drop_copy_of: tuple[CompId, ...] = ()
+
+    @field_validator("comp_id")
+    @classmethod
+    def _not_the_venues_own(cls, comp_id: str) -> str:
+        if comp_id.startswith("@"):
+            raise ValueError("should not start with @, which marks the venue's own sessions")
+        return comp_id
+
+    @field_validator("ignore_tags")
+    @classmethod
+    def _not_essential(cls, tags: tuple[int, ...]) -> tuple[int, ...]:
+        if essential := sorted(_NEVER_IGNORED.intersection(tags)):
+            raise ValueError(f"should list the firm's own tags; the venue needs {essential[0]}")
+        return tags
+
+    @field_validator("password")
+    @classmethod
+    def _fits_a_field(cls, password: SecretStr | None) -> SecretStr | None:
+        if password is not None and not re.fullmatch("[ -~]{1,128}", password.get_secret_value()):
+            raise ValueError("should be 1 to 128 printable ASCII characters")
+        return password
+
+    @model_validator(mode="after")
+    def _fits_the_dialect(self) -> Self:
+        if self.dialect == "pillar":
+            if self.fix_version != "FIX.4.2":
+                raise ValueError('the pillar dialect needs fix_version = "FIX.4.2"')
+            if len(self.comp_id) > _LONGEST_PILLAR_NAME:
+                raise ValueError("a pillar comp_id is also its Username, of up to 16 characters")
+            if self.password and len(self.password) > _LONGEST_PILLAR_PASSWORD:
+                raise ValueError("a pillar password has up to 32 characters")
+        return self
+
+    def plain(self) -> dict[str, Any]:
+        """The keys with the password in the clear, for the gateway alone."""
+        return dict(self) | {"password": self.password and self.password.get_secret_value()}
+
+
+def check_sessions(sessions: Sequence[SessionConfig], speaks_pillar: bool) -> None:
+    for session in sessions:
+        if session.dialect == "pillar" and not speaks_pillar:
+            raise ValueError(
+                f"session {session.comp_id}: this rulebook is older than the pillar dialect;"
+                ' use dialect = "standard"'
+            )

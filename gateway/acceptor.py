@@ -1,0 +1,346 @@
+"""The gateway as a whole: what the venue wires, saves and asks."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Final
+
+import structlog
+
+from exchange.events import AnyOrderEvent
+from gateway.connection import Connection, Link
+from gateway.dialects.dialect import Amendment
+from gateway.entry import OrderEntry
+from gateway.logon import Doorman
+from gateway.message_log import MOST_UNWRITTEN
+from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
+from gateway.reporting import Reporter
+from gateway.saving import GatewayChanges, GatewaySnapshot, SessionState
+from gateway.session import Handler, Hub, Session, Tap
+from gateway.settings import Settings
+from gateway.sockets import Socket
+from gateway.store import SUFFIX
+from gateway.timestamps import Wall
+from gateway.views import RefusedLogon, SessionView
+
+TICK_S: Final = 0.1
+LOGOUT_WAIT_S: Final = 0.3
+_KEPT_FOR_STRANGERS: Final = 20  # messages in memory, once such a session has left
+_MOST_STRANGERS_IN_FULL: Final = 100
+
+
+class Gateway:
+    """`connect`, `receive`, `disconnect` and `tick` are each a batch of their own. All else that
+    changes something is called inside the venue's batch, and takes effect at `flush`."""
+
+    def __init__(
+        self, settings: Settings, desk: Desk, folder: Path, wall: Wall | None = None
+    ) -> None:
+        self._hub = hub = Hub(settings, folder, wall or Wall())
+        self._desk = desk
+        self._doorman = Doorman(hub)
+        self.sessions = self._doorman.sessions
+        self._reporter = Reporter(desk, self.sessions)
+        self._entry = OrderEntry(desk, self._reporter)
+        hub.handlers.update(self._entry.handlers())
+        self._connections: dict[Connection, None] = {}  # a set that keeps its order
+        self._logout_hooks: list[Callable[[Session], None]] = []
+        self._server: asyncio.Server | None = None
+        self._ticker: asyncio.TimerHandle | None = None
+        self._stopping = False
+        self._aborted = False
+        self._log_failed = False
+
+    # Seams for further applications.
+
+    def register(self, msg_type: str, handler: Handler) -> None:
+        """Serve a message type, in the dialects whose tables define it."""
+        self._hub.handlers[msg_type] = handler
+
+    def tap(self, tap: Tap) -> None:
+        """See each session's raw messages as they cross the wire, and the notes of its log."""
+        self._hub.taps.append(tap)
+
+    def on_logout(self, hook: Callable[[Session], None]) -> None:
+        """Called inside a batch, once a session's connection has ended for any reason."""
+        self._logout_hooks.append(hook)
+
+    # Sockets.
+
+    async def listen(self) -> int:
+        settings, loop = self._hub.settings, asyncio.get_running_loop()
+        self._server = await loop.create_server(
+            lambda: Socket(self), settings.host, settings.port, backlog=512
+        )
+        for session in self.sessions.values():
+            self._settle(session)
+        in_use = {session.store.path() for session in self.sessions.values()}
+        for path in set(self._hub.folder.glob(f"session-*{SUFFIX}")) - in_use:
+            with suppress(OSError):
+                path.unlink()
+        self._keep_time()
+        return int(self._server.sockets[0].getsockname()[1])
+
+    def _keep_time(self) -> None:
+        self._ticker = asyncio.get_running_loop().call_later(TICK_S, self._keep_time)
+        self.tick()
+
+    async def shutdown(self) -> None:
+        """Log every client out. Orders stay: the venue's own stop is no client's disconnect."""
+        self._stop_listening()
+        if self._connections and not self._aborted:
+            self._in_batch(Connection.start_leaving, "the venue is shutting down")
+            for _ in range(int(LOGOUT_WAIT_S / 0.01)):
+                if all(c.closed and not c.link.unsent_bytes() for c in self._connections):
+                    break
+                await asyncio.sleep(0.01)
+        self.abort("the venue shut down")
+
+    def abort(self, reason: str) -> None:
+        """Cut every connection, and send nothing that has not been flushed."""
+        self._stop_listening()
+        self._aborted = True
+        for connection in list(self._connections):
+            connection.drop(reason)
+            connection.link.abort()
+        for session in self.sessions.values():
+            self._write_log(session)
+
+    def _stop_listening(self) -> None:
+        self._stopping = True
+        if self._server is not None:
+            self._server.close()
+        if self._ticker is not None:
+            self._ticker.cancel()
+
+    def _in_batch(self, act: Callable[[Connection, str], None], reason: str) -> None:
+        self._begin()
+        try:
+            for connection in list(self._connections):
+                act(connection, reason)
+        finally:
+            self._commit()
+
+    def connect(self, link: Link, peer: str) -> Connection:
+        wall, most = self._hub.wall, self._hub.settings.max_connections
+        wall.fresh = False
+        wall.sample()
+        connection = Connection(self._hub, self._doorman, link, peer)
+        if self._stopping or len(self._connections) >= most:
+            full = f"the limit of {most} connections is reached"
+            self._doorman.turn_away(connection, "", "shutting down" if self._stopping else full)
+            connection.drop("")
+            link.abort()
+        else:
+            self._connections[connection] = None
+        wall.fresh = False
+        return connection
+
+    def receive(self, connection: Connection, data: bytes) -> None:
+        if not self._aborted:
+            self._begin()
+            try:
+                connection.receive(data)
+            finally:
+                self._commit()
+
+    def disconnect(self, connection: Connection) -> None:
+        self._connections.pop(connection, None)
+        if self._aborted or (connection.closed and not self._hub.departed):
+            connection.drop("")
+            return
+        self._begin()
+        try:
+            connection.drop("the client closed the connection")
+        finally:
+            self._commit()
+
+    def tick(self) -> None:
+        """Heartbeats and timeouts, and the logs' writing. An idle tick starts no batch."""
+        wall = self._hub.wall
+        wall.fresh = False
+        wall.sample()
+        dues = [connection.due_ns() for connection in self._connections]
+        if self._hub.departed or any(due is not None and due <= wall.steady_ns for due in dues):
+            self._in_batch(lambda connection, _: connection.tick(), "")
+        wall.fresh = False
+        for connection in self._connections:
+            if connection.session is not None:
+                self._write_log(connection.session)
+
+    def _begin(self) -> None:
+        wall = self._hub.wall
+        wall.fresh = False
+        wall.sample()
+        self._desk.begin()
+        if self._hub.departed:
+            self._see_off()
+
+    def _commit(self) -> None:
+        try:
+            if self._hub.departed:
+                self._see_off()
+        finally:
+            self._desk.commit()
+
+    def _see_off(self) -> None:
+        departed = self._hub.departed
+        while departed:
+            session = departed.pop(0)
+            if not self._stopping:
+                self._entry.cancel_on_disconnect(session)
+            for hook in self._logout_hooks:
+                hook(session)
+            self._write_log(session)
+            if not session.configured and len(self.sessions) > _MOST_STRANGERS_IN_FULL:
+                session.log.shrink(_KEPT_FOR_STRANGERS)
+
+    # Reports.
+
+    def report(self, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+        self._reporter.report(ticket, event, exec_id, orig)
+
+    def refuse(
+        self,
+        request: CancelRequest | ReplaceRequest,
+        ticket: Ticket | None,
+        why: str,
+        code: int,
+        time_ns: int,
+    ) -> None:
+        self._reporter.refuse(request, ticket, why, code, time_ns)
+
+    def amend_trade(self, ticket: Ticket, amendment: Amendment) -> None:
+        """Report a bust or a correction. The ticket's totals are already those after it."""
+        self._reporter.amend(ticket, amendment)
+
+    def flush(self) -> None:
+        hub = self._hub
+        if hub.busy:
+            busy, hub.busy = hub.busy, []
+            for connection in busy:
+                connection.flush()
+                session = connection.session
+                if session is not None and len(session.log.unwritten) > MOST_UNWRITTEN:
+                    self._write_log(session)
+        if hub.changed:
+            for session in hub.changed:
+                session.changed = False
+                self._settle(session)
+                if session.connection is None:
+                    self._write_log(session)
+            hub.changed.clear()
+        self._entry.blocks_changed = False
+        hub.wall.fresh = False
+
+    def _settle(self, session: Session) -> None:
+        try:
+            session.store.settle()
+        except OSError as error:
+            # Its messages stay in memory, and without a connection it can cause few more.
+            if session.connection is not None:
+                structlog.get_logger().error("cannot store FIX messages", reason=str(error))
+                session.connection.close(f"the venue cannot store messages: {error.strerror}")
+
+    def _write_log(self, session: Session) -> None:
+        if session.log.unwritten:
+            try:
+                session.log.write()
+            except OSError as error:
+                if not self._log_failed:
+                    self._log_failed = True
+                    structlog.get_logger().warning("cannot write a FIX log", reason=str(error))
+
+    # Control.
+
+    def reset(self) -> None:
+        """Sessions stay logged on and numbers go on. Earlier reports will be gap-filled."""
+        for session in self.sessions.values():
+            session.store.forget_from(1)
+            session.pardon()
+            session.touch()
+        self._entry.blocked_mpids.clear()
+        self._entry.blocks_changed = True
+
+    def new_day(self) -> None:
+        """Sessions of a dialect that starts afresh each day are logged out, and restart at 1."""
+        for session in self.sessions.values():
+            session.pardon()
+            if session.dialect.rules.restarts_daily:
+                if session.connection is not None:
+                    session.connection.log_out("the trading day has ended")
+                session.set_numbers(1, 1)
+
+    def set_sequence(self, comp_id: str, inbound: int | None, outbound: int | None) -> None:
+        session = self.sessions[comp_id]
+        if any(number is not None and not 0 < number < 10**18 for number in (inbound, outbound)):
+            raise ValueError("a sequence number is at least 1, and has at most 18 digits")
+        session.set_numbers(inbound, outbound)
+        session.note(f"next numbers set to {session.next_in} in and {session.next_out} out")
+
+    # State.
+
+    def changes(self) -> GatewayChanges | None:
+        entry, changed = self._entry, self._hub.changed
+        if not changed and not entry.blocks_changed:
+            return None
+        blocked = sorted(entry.blocked_mpids) if entry.blocks_changed else None
+        return GatewayChanges([session.changes() for session in changed], blocked)
+
+    def snapshot(self) -> GatewaySnapshot:
+        if self._hub.settings.fsync:
+            for session in self.sessions.values():
+                session.store.sync()
+        states = [session.snapshot() for session in self.sessions.values()]
+        return GatewaySnapshot(states, sorted(self._entry.blocked_mpids))
+
+    def restore(self, snapshot: GatewaySnapshot | None, changes: Iterable[GatewayChanges]) -> None:
+        """Writes nothing. Raises StoreDamaged if a file that the snapshot lists is not whole."""
+        if snapshot is not None:
+            self._restore(snapshot.sessions, snapshot.blocked_mpids)
+        for change in changes:
+            self._restore(change.sessions, change.blocked_mpids)
+        for session in self.sessions.values():
+            session.store.verify()
+
+    def _restore(self, states: list[SessionState], blocked_mpids: list[str] | None) -> None:
+        if blocked_mpids is not None:
+            self._entry.blocked_mpids = set(blocked_mpids)
+        for state in states:
+            session = self.sessions.get(state.comp_id)
+            if session is None and state.stranger is not None:
+                session = self._doorman.add_stranger(state.comp_id, *state.stranger)
+            if session is not None:  # or else the configuration no longer has it
+                session.restore(state)
+
+    # Views.
+
+    def sent(self, comp_id: str) -> Iterator[bytes]:
+        """The messages that a session could be resent, as they were first sent."""
+        store, seq = self.sessions[comp_id].store, 1
+        while stored := store.read_from(seq):
+            yield from (raw for _, raw in stored)
+            seq = stored[-1][0] + 1
+
+    def session_views(self) -> list[SessionView]:
+        return [session.view(detailed=False) for session in self.sessions.values()]
+
+    def session_view(self, comp_id: str) -> SessionView:
+        return self.sessions[comp_id].view(detailed=True)
+
+    def refused_logons(self) -> list[RefusedLogon]:
+        return list(self._doorman.refusals)
+
+    def counters(self) -> dict[str, int]:
+        sessions = self.sessions.values()
+        return {
+            "connections": len(self._connections),
+            "sessions_logged_on": sum(session.connection is not None for session in sessions),
+            "messages_in": sum(session.messages_in for session in sessions),
+            "messages_out": sum(session.messages_out for session in sessions),
+            "rejects": sum(session.reject_count for session in sessions),
+            "garbled": self._hub.garbled,
+            "refused_logons": self._doorman.refusal_count,
+            "slow_readers": self._hub.slow_readers,
+        }

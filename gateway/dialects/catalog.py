@@ -1,0 +1,80 @@
+"""The dialects, by name and FIX version."""
+
+from functools import cache
+from typing import Final
+
+from gateway.dialects import pillar_checks, pillar_reports, pillar_tables, standard_reports
+from gateway.dialects.dialect import Dialect, SessionRules
+from gateway.dialects.standard_reports import FIX_42, FIX_44, StandardWriter, Version
+from gateway.dialects.standard_tables import fix_42, fix_44
+from gateway.dictionary import Dictionary
+from gateway.instructions import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
+from gateway.timestamps import MILLISECOND, SECOND
+from gateway.validation import Validator
+
+VERSIONS: Final = ("FIX.4.2", "FIX.4.4")
+
+
+def _standard(dictionary: Dictionary, version: Version) -> Dialect:
+    return Dialect(
+        name="standard",
+        dictionary=dictionary,
+        validator=Validator(dictionary),
+        rules=SessionRules(),
+        reader=OrderReader(dictionary, STANDARD_SPELLINGS),
+        writer=StandardWriter(version),
+        reverse_route=standard_reports.REVERSE_ROUTE,
+        echoed=standard_reports.ECHOED,
+    )
+
+
+def _pillar() -> Dialect:
+    dictionary = pillar_tables.pillar()
+    writer = pillar_reports.PillarWriter(dictionary)
+    return Dialect(
+        name="pillar",
+        dictionary=dictionary,
+        validator=Validator(dictionary),
+        rules=SessionRules(
+            heartbeat_s=range(1, 61),
+            test_after=1,
+            quit_after=2,
+            resets_on_request=False,
+            queues_behind_gap=False,
+            rejects_low_numbers=True,
+            resends_rejects=False,
+            states_next_expected=True,
+            logon_options=True,
+            answers_to_mic=True,
+            restarts_daily=True,
+            throttle_messages=500,
+            throttle_ns=100 * MILLISECOND,
+            lockout_after=100,
+            lockout_ns=60 * SECOND,
+        ),
+        reader=OrderReader(dictionary, PILLAR_SPELLINGS),
+        writer=writer,
+        reverse_route=pillar_reports.REVERSE_ROUTE,
+        echoed=pillar_reports.ECHOED,
+        drops_resent_requests=False,
+        reuses_ids=True,
+        has_desks=True,
+        write_pending=writer.pending,
+        check_form=pillar_checks.check_form,
+        check_request=pillar_checks.check_request,
+    )
+
+
+_BUILDERS: Final = {
+    ("standard", "FIX.4.2"): lambda: _standard(fix_42(), FIX_42),
+    ("standard", "FIX.4.4"): lambda: _standard(fix_44(), FIX_44),
+    ("pillar", "FIX.4.2"): _pillar,
+}
+
+
+@cache
+def dialect_for(name: str, version: str) -> Dialect:
+    if (name, version) not in _BUILDERS:
+        offered = ", ".join(" in ".join(key) for key in _BUILDERS)
+        raise ValueError(f"there is no dialect {name} in {version}: there are {offered}")
+    return _BUILDERS[name, version]()

@@ -1,0 +1,48 @@
+"""A request's echo: the fields, as received, that its reports must repeat."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+from exchange import terms as t
+from exchange.prices import format_price
+from exchange.terms import Terms
+
+
+def write_echo(fields: Mapping[int, str], tags: frozenset[int]) -> bytes:
+    if tags.isdisjoint(fields):
+        return b""
+    return "".join([f"{tag}={fields[tag]}\x01" for tag in fields if tag in tags]).encode("latin-1")
+
+
+def read_echo(echo: bytes) -> dict[int, str]:
+    pairs = [field.partition("=") for field in echo.decode("latin-1").split("\x01")[:-1]]
+    return {int(tag): value for tag, _, value in pairs}
+
+
+def reversed_route(fields: Mapping[int, str], reverse: Mapping[int, int]) -> str:
+    """The header fields that send an answer back the way that a message came."""
+    return "".join(
+        [f"{back}={fields[tag]}\x01" for tag, back in reverse.items() if fields.get(tag)]
+    )
+
+
+@lru_cache(maxsize=4096)
+def price_text(price: int) -> str:
+    return format_price(price)
+
+
+def side_code(terms: Terms) -> str:
+    marks = terms.instructions
+    if terms.side == t.BUY:
+        return "3" if marks & t.TICK_SENSITIVE else "1"
+    if marks & (t.SHORT | t.SHORT_EXEMPT):
+        return "5" if marks & t.SHORT else "6"
+    return "4" if marks & t.TICK_SENSITIVE else "2"
+
+
+def first_code(marks: int, codes: Mapping[int, str], otherwise: str) -> str:
+    """The code of the first entry whose instructions the order has."""
+    for bits, code in codes.items():
+        if marks & bits:
+            return code
+    return otherwise

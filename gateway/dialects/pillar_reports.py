@@ -1,0 +1,243 @@
+"""Reports of the pillar dialect."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Final
+
+from msgspec.structs import replace
+
+from exchange import events as e
+from exchange import terms as t
+from exchange.events import AnyOrderEvent
+from exchange.prices import DOLLAR
+from exchange.terms import Terms
+from gateway.codec import printable
+from gateway.dialects import pillar_tables as p
+from gateway.dialects.dialect import Amendment
+from gateway.dialects.echo import first_code, price_text, read_echo, side_code
+from gateway.dictionary import Dictionary
+from gateway.instructions import SESSIONS
+from gateway.orders import CancelRequest, ReplaceRequest, Ticket
+from gateway.timestamps import in_millis, in_nanos
+from gateway.validation import range_fault
+
+if TYPE_CHECKING:
+    from gateway.session import Session
+
+REVERSE_ROUTE: Final = {115: 128, 116: 116, 50: 57}
+_ALWAYS: Final = (40, 59, 336, 528)
+ECHOED: Final = frozenset((*REVERSE_ROUTE, *_ALWAYS, *p.ECHOED_TAGS))
+
+_PEGS: Final = t.PRIMARY_PEG | t.MARKET_PEG | t.LAST_SALE_PEG
+_ORD_TYPES: Final = {t.MARKET: "1", t.INSIDE_LIMIT: "7", _PEGS: "P"}
+_TIMES_IN_FORCE: Final = {t.AT_OPEN: "2", t.IOC: "3", t.AT_CLOSE: "7"}
+_SESSION_CODES: Final = {bits: code for code, bits in SESSIONS.items()}
+_PARTICIPANTS: Final = {t.MEMBER: 1, t.DMM: 3, t.FLOOR_BROKER: 5}
+_FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "3", "rejected": "8"}
+_SHORT: Final = t.SHORT | t.SHORT_EXEMPT
+_NO_FILL: Final = "32=0\x0131=0\x01"
+_LONGEST_REASON: Final = 40
+
+
+def liquidity_indicator(fill: e.Filled, terms: Terms) -> str:
+    flags, marks = fill.liquidity, terms.instructions
+    if flags & e.ROUTED:
+        code = "X"
+    elif flags & (e.OPENING | e.CLOSING):
+        code = "O" if flags & e.OPENING else "C"
+        if marks & t.OFFSET:
+            code += "IO"
+        elif marks & (t.AT_OPEN | t.AT_CLOSE) and not marks & t.MARKET:
+            code += "L"
+    elif flags & e.ADDED:
+        hidden = "AND" if flags & e.UNDISPLAYED else "ASB" if flags & e.SETTER else "A"
+        code = "AML" if marks & t.MPL else hidden
+    else:
+        code = first_code(marks, {t.MPL: "RML", t.HIDDEN: "RND", t.IOC: "RI"}, "R")
+    return code if fill.price >= DOLLAR else code[:2] + "Z"
+
+
+def is_modify(old: Terms, new: Terms) -> bool:
+    """Whether a replace only lowers the quantity, or moves among the kinds of sell."""
+    if new.quantity > old.quantity or (old.instructions ^ new.instructions) & ~_SHORT:
+        return False
+    return new != old and replace(new, quantity=old.quantity, instructions=old.instructions) == old
+
+
+@lru_cache(maxsize=4096)
+def _echoed(echo: bytes, dictionary: Dictionary) -> tuple[dict[int, str], str]:
+    """The echo's fields, and the text of those that are optional and were valid."""
+    fields = read_echo(echo)
+    valid = [
+        f"{tag}={fields[tag]}\x01"
+        for tag in (65, *p.ECHOED_TAGS)
+        if tag in fields and not range_fault(dictionary.field(tag), fields[tag])
+    ]
+    return fields, "".join(valid)
+
+
+def _header(session: str, mpid: str, fields: dict[int, str]) -> str:
+    return (
+        f"50={session}\x01128={fields.get(115, mpid)}\x01"
+        + (f"116={fields[116]}\x01" if 116 in fields else "")
+        + (f"57={fields[50]}\x01" if 50 in fields else "")
+    )
+
+
+def _times(to: Session, time_ns: int) -> str:
+    wall = to.hub.wall
+    wall.sample()
+    return (
+        f"60={in_millis(time_ns)}\x0120009={in_nanos(wall.now_ns)}\x0120010={in_nanos(time_ns)}\x01"
+    )
+
+
+class PillarWriter:
+    __slots__ = ("_dictionary", "_reasons")
+
+    def __init__(self, dictionary: Dictionary) -> None:
+        self._dictionary = dictionary
+        invalid = {
+            code: f"Invalid {dictionary.fields[tag].name}"
+            for tag, code in p.BAD_VALUE_CODES.items()
+        }
+        self._reasons = invalid | p.REASONS
+
+    def execution(
+        self, to: Session, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str
+    ) -> None:
+        more, feed_id, name = _NO_FILL, 0, str(exec_id)
+        if isinstance(event, e.Accepted):
+            kind = "0"
+            more += _resting(event)
+        elif isinstance(event, e.Filled):
+            kind, feed_id = "1" if event.leaves else "2", event.feed_id
+            more = _fill(to, ticket, event, event.quantity, event.price)
+        elif isinstance(event, e.Cancelled):
+            if event.prevented:
+                left = max(0, event.quantity - event.prevented)
+                self._prevented(to, replace(ticket, leaves=left), event, f"{exec_id}S")
+                if not left:
+                    return
+            kind = "4"
+            if event.ref and orig:
+                more += f"41={orig}\x01"
+                ticket = replace(ticket, cl_ord_id=event.ref)
+            else:
+                more += self._reason(event.code or p.BY_THE_EXCHANGE, event.why)
+        elif isinstance(event, e.Replaced):
+            kind, more = "5", more + (f"41={orig}\x01" if orig else "")
+        elif isinstance(event, e.Rejected):
+            kind, more = "8", more + self._reason(event.code or p.NOT_OFFERED, event.why)
+        elif isinstance(event, e.Expired):
+            kind, more = "3", more + self._reason(p.DAY_ENDED, event.why)
+        elif isinstance(event, e.Replenished) and to.reports_refills:
+            kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
+        else:
+            if isinstance(event, e.Restated) and event.prevented:
+                self._prevented(to, ticket, event, name)
+            return
+        self._send(to, ticket, feed_id, name, kind, event.time_ns, more)
+
+    def pending(
+        self,
+        to: Session,
+        before: Ticket,
+        request: CancelRequest | ReplaceRequest,
+        exec_id: str,
+        time_ns: int,
+    ) -> None:
+        kind = "6"
+        if isinstance(request, ReplaceRequest):
+            kind = "M" if is_modify(before.terms, request.terms) else "E"
+        ticket = replace(before, cl_ord_id=request.cl_ord_id)
+        more = f"{_NO_FILL}41={request.orig_cl_ord_id}\x01"
+        self._send(to, ticket, 0, exec_id, kind, time_ns, more)
+
+    def amendment(self, to: Session, ticket: Ticket, amendment: Amendment) -> None:
+        fill = amendment.fill
+        kind = _FINISHED.get(ticket.status) or ("1" if ticket.filled else "0")
+        more = f"19={amendment.fill_exec_id}\x01" + _fill(
+            to, ticket, fill, amendment.quantity or fill.quantity, amendment.price or fill.price
+        )
+        name, change = str(amendment.exec_id), 2 if amendment.quantity else 1
+        self._send(to, ticket, fill.feed_id, name, kind, amendment.time_ns, more, change)
+
+    def cancel_reject(
+        self,
+        to: Session,
+        request: CancelRequest | ReplaceRequest,
+        ticket: Ticket | None,
+        why: str,
+        code: int,
+        time_ns: int,
+    ) -> None:
+        replacing = isinstance(request, ReplaceRequest)
+        code = code or (p.REPLACE_TOO_LATE if replacing else p.CANCEL_TOO_LATE)
+        body = (
+            f"11={request.cl_ord_id}\x01"
+            f"37={0 if ticket is None else ticket.feed_id or ticket.order_id}\x01"
+            + (f"41={request.orig_cl_ord_id}\x01" if request.orig_cl_ord_id else "")
+            + f"39=8\x01434={2 if replacing else 1}\x01{self._reason(code, why)}"
+            + _times(to, time_ns)
+        )
+        fields, _ = _echoed(request.echo, self._dictionary)
+        to.send("9", body, _header(to.comp_id, to.owner.mpid, fields))
+
+    def _prevented(
+        self, to: Session, ticket: Ticket, event: e.Cancelled | e.Restated, exec_id: str
+    ) -> None:
+        more = f"32={event.prevented}\x0131={price_text(event.prevented_price)}\x01"
+        more += self._reason(p.SELF_TRADE, event.why)
+        self._send(to, ticket, 0, exec_id, "C", event.time_ns, more)
+
+    def _reason(self, code: int, why: str) -> str:
+        text = f"R{code:03d}: {self._reasons.get(code) or e.split_why(why)[1]}"
+        return f"58={printable(text, _LONGEST_REASON)}\x01"
+
+    def _send(
+        self,
+        to: Session,
+        ticket: Ticket,
+        feed_id: int,
+        exec_id: str,
+        kind: str,
+        time_ns: int,
+        more: str,
+        change: int = 0,
+    ) -> None:
+        terms, marks = ticket.terms, ticket.terms.instructions
+        fields, optional = _echoed(ticket.echo, self._dictionary)
+        # Only a drop copy of another dialect's order lacks these.
+        ord_type = fields.get(40) or first_code(marks, _ORD_TYPES, "2")
+        time_in_force = fields.get(59) or first_code(marks, _TIMES_IN_FORCE, "0")
+        sessions = fields.get(336) or _SESSION_CODES.get(terms.sessions, "6")
+        capacity = fields.get(528, "") if 336 in fields else "P" if marks & t.PRINCIPAL else "A"
+        price = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
+        body = (
+            f"37={feed_id or ticket.feed_id or ticket.order_id}\x0111={ticket.cl_ord_id}\x01"
+            f"17={exec_id}\x0120={change}\x01150={kind}\x0139={kind}\x01"
+            f"55={fields.get(55, ticket.symbol)}\x0154={fields.get(54) or side_code(terms)}\x01"
+            f"38={terms.quantity}\x0140={ord_type}\x01{price}59={time_in_force}\x01"
+            f"386=1\x01336={sessions}\x01528={capacity}\x01{optional}"
+            f"151={ticket.leaves}\x0114={ticket.filled}\x01{more}"
+            f"20005={1 if to.throttled else 0}\x01{_times(to, time_ns)}"
+        )
+        to.send("8", body, _header(ticket.session, ticket.owner.mpid, fields))
+
+
+def _resting(event: e.Accepted) -> str:
+    text = f"9730={event.best}\x01" if event.best else ""
+    if event.working_price:
+        apart = event.display_price and event.display_price != event.working_price
+        text += f"20004={price_text(event.working_price)}\x0120006={1 if apart else 0}\x01"
+    return text
+
+
+def _fill(to: Session, ticket: Ticket, fill: e.Filled, quantity: int, price: int) -> str:
+    return (
+        f"32={quantity}\x0131={price_text(price)}\x0130={to.hub.mic}\x019483={fill.trade_id}\x01"
+        f"9730={liquidity_indicator(fill, ticket.terms)}\x01"
+        f"20008={_PARTICIPANTS[ticket.owner.role]}\x01"
+    )

@@ -1,0 +1,241 @@
+"""Order entry: application messages become requests to the venue's desk."""
+
+from typing import Final
+
+from msgspec.structs import replace
+
+from exchange import terms as t
+from exchange.terms import Terms
+from gateway.codec import Message, printable
+from gateway.dialects import pillar_tables as p
+from gateway.dialects.echo import reversed_route, write_echo
+from gateway.dialects.standard_reports import StandardWriter
+from gateway.instructions import SIDES, Refusal, bad_value
+from gateway.orders import CancelRequest, Desk, MassCancelRequest, OrderRequest, ReplaceRequest
+from gateway.reporting import Reporter
+from gateway.session import Handler, Session
+from gateway.symbols import find_symbol
+from gateway.timestamps import in_millis
+
+_AUCTION: Final = t.AT_OPEN | t.AT_CLOSE
+_ALWAYS_SPARED: Final = t.IOC
+_DAY_SPARES: Final = t.GTC | _AUCTION
+_NOTHING: Final = -1  # the codes that cancel no order; the venue has no directed orders
+# Pillar's bulk cancel codes: whether it reaches the whole MPID, `only` and `spare`.
+BULK_CANCELS: Final = {
+    "1": (False, 0, _DAY_SPARES),
+    "2": (False, 0, 0),
+    "3": (False, 0, t.GTC | t.AT_CLOSE),
+    "4": (True, 0, t.GTC | t.AT_CLOSE),
+    "5": (True, 0, _DAY_SPARES),
+    "7": (True, _AUCTION, 0),
+    "8": (True, 0, _DAY_SPARES),
+    "9": (True, 0, _DAY_SPARES),
+    "10": (True, _NOTHING, 0),
+    "11": (True, _NOTHING, 0),
+    "12": (True, _NOTHING, 0),
+}
+_BLOCKS: Final = {"9": True, "10": True, "11": False}
+_DISCONNECT_SPARES: Final = {1: _DAY_SPARES, 2: t.GTC}
+_SUFFIX_TAGS: Final = frozenset((55, 65))
+_OTHER: Final = 0  # a BusinessRejectReason
+
+
+class OrderEntry:
+    def __init__(self, desk: Desk, reporter: Reporter) -> None:
+        self._desk = desk
+        self._reporter = reporter
+        self.blocked_mpids: set[str] = set()
+        self.blocks_changed = False
+
+    def handlers(self) -> dict[str, Handler]:
+        return {
+            "D": self._order,
+            "F": self._cancel,
+            "G": self._replace,
+            "H": self._status,
+            "q": self._mass_cancel,
+        }
+
+    def _may_trade(self, session: Session, message: Message) -> bool:
+        """False if the message has had all the answer that it will get."""
+        dialect, fields = session.dialect, message.fields
+        if session.settings.drop_copy_of:
+            session.reject_business(message, _OTHER, "a drop copy session cannot send requests")
+            return False
+        if dialect.check_form is not None:
+            problem = dialect.check_form(session, message)
+            if problem is not None:
+                session.reject(message, problem)
+                return False
+        resent = fields.get(97) == "Y" and dialect.drops_resent_requests and message.type in "DFG"
+        if resent and self._desk.ticket(session.comp_id, fields[11]) is not None:
+            session.note(f"ignored message {message.seq}: PossResend of a ClOrdID already seen")
+            return False
+        return True
+
+    def _read(self, session: Session, message: Message) -> tuple[Terms, Refusal | None]:
+        dialect = session.dialect
+        terms, refusal = dialect.reader.read(message, session.self_trade)
+        if dialect.check_request is not None:
+            refusal = dialect.check_request(session, message, terms, self._desk) or refusal
+        if refusal is None and self.blocked_mpids and session.owner.mpid in self.blocked_mpids:
+            refusal = Refusal(
+                f"a bulk cancel has blocked MPID {session.owner.mpid}", p.MPID_BLOCKED
+            )
+        return terms, refusal
+
+    def _order(self, session: Session, message: Message) -> None:
+        if not self._may_trade(session, message):
+            return
+        dialect, fields, owner = session.dialect, message.fields, session.owner
+        terms, refusal = self._read(session, message)
+        if refusal is None and not terms.quantity:
+            refusal = bad_value(38, "OrderQty (38) must be above 0")
+        if dialect.has_desks and 116 in fields and fields.get(20013) != "1":
+            owner = replace(owner, desk=fields[116])
+        symbol = find_symbol(fields, self._desk)
+        request = OrderRequest(
+            session.comp_id, fields[11], symbol, owner, terms, _echo(session, message)
+        )
+        request.reuse_id = dialect.reuses_ids
+        if refusal is not None:
+            request.refusal, request.refusal_code = refusal.why, refusal.code
+            request.echo += f"54={fields[54]}\x01".encode("latin-1")
+        self._desk.submit(request)
+
+    def _replace(self, session: Session, message: Message) -> None:
+        if not self._may_trade(session, message):
+            return
+        fields = message.fields
+        terms, refusal = self._read(session, message)
+        symbol = find_symbol(fields, self._desk)
+        request = ReplaceRequest(
+            session.comp_id, fields[11], fields[41], symbol, terms, _echo(session, message)
+        )
+        self._change(session, fields, request, refusal)
+
+    def _cancel(self, session: Session, message: Message) -> None:
+        if not self._may_trade(session, message):
+            return
+        dialect, fields = session.dialect, message.fields
+        side = SIDES.get(fields.get(54, ""), 0)
+        refusal = dialect.reader.unsupported(message)
+        if 54 in fields and not side:
+            refusal = bad_value(54, f"Side (54) = {fields[54]} is not supported")
+        if dialect.check_request is not None:
+            refusal = dialect.check_request(session, message, None, self._desk) or refusal
+        symbol = find_symbol(fields, self._desk)
+        request = CancelRequest(
+            session.comp_id, fields[11], fields.get(41, ""), symbol, side, _echo(session, message)
+        )
+        if 41 in fields:
+            self._change(session, fields, request, refusal)
+        else:
+            self._bulk_cancel(session, fields[37], request, refusal)
+
+    def _change(
+        self,
+        session: Session,
+        fields: dict[int, str],
+        request: CancelRequest | ReplaceRequest,
+        refusal: Refusal | None,
+    ) -> None:
+        request.legitimate_error = fields.get(22008) == "Y"
+        request.reuse_id = session.dialect.reuses_ids
+        if refusal is not None:
+            request.refusal, request.refusal_code = refusal.why, refusal.code
+        if session.dialect.write_pending is None:
+            self._desk.submit(request)
+        else:
+            self._reporter.submit_with_pending(session, request)
+
+    def _bulk_cancel(
+        self, session: Session, code: str, request: CancelRequest, refusal: Refusal | None
+    ) -> None:
+        if refusal is None and code not in BULK_CANCELS:
+            why = "without OrigClOrdID (41), OrderID (37) must be a bulk cancel code"
+            refusal = Refusal(why, p.BAD_BULK_CANCEL)
+        if refusal is None and request.symbol and not self._desk.previous_close(request.symbol):
+            refusal = bad_value(55, f"unknown symbol {printable(request.symbol, 20)}")
+        if refusal is not None:
+            self._reporter.refuse(request, None, refusal.why, refusal.code, self._desk.now_ns())
+            return
+        whole_firm, only, spare = BULK_CANCELS[code]
+        mpid = session.owner.mpid
+        if code in _BLOCKS:
+            (self.blocked_mpids.add if _BLOCKS[code] else self.blocked_mpids.discard)(mpid)
+            self.blocks_changed = True
+        if only != _NOTHING:
+            self._desk.submit(
+                MassCancelRequest(
+                    session.comp_id,
+                    request.cl_ord_id,
+                    f"bulk cancel {printable(request.cl_ord_id)} from {session.comp_id}",
+                    p.BULK_CANCELLED,
+                    request.symbol,
+                    request.side,
+                    mpid if whole_firm else "",
+                    only,
+                    spare | _ALWAYS_SPARED,
+                )
+            )
+
+    def _mass_cancel(self, session: Session, message: Message) -> None:
+        if not self._may_trade(session, message):
+            return
+        fields, desk = message.fields, self._desk
+        scope, symbol, side = (
+            fields[530],
+            find_symbol(fields, desk),
+            SIDES.get(fields.get(54, ""), 0),
+        )
+        refusal = session.dialect.reader.unsupported(message)
+        if scope not in ("1", "7"):
+            outcome = "531=0\x01532=0\x0158=MassCancelRequestType (530) must be 1 or 7"
+        elif refusal is not None or 336 in fields or (54 in fields and not side):
+            why = (
+                refusal.why if refusal else "this Side (54) or TradingSessionID (336) is no filter"
+            )
+            outcome = f"531=0\x01532=99\x0158={why}"
+        elif scope == "1" and not desk.previous_close(symbol):
+            outcome = "531=0\x01532=1\x0158=Symbol (55) is missing or unknown"
+        else:
+            why = f"mass cancel {printable(fields[11])}"
+            request = MassCancelRequest(
+                session.comp_id,
+                fields[11],
+                why,
+                p.BULK_CANCELLED,
+                symbol if scope == "1" else "",
+                side,
+            )
+            outcome = f"531={scope}\x01533={desk.submit(request)}"
+        echo = write_echo(fields, _SUFFIX_TAGS | {11, 54, 530}).decode("latin-1")
+        body = f"37=M-{fields[11]}\x01{echo}60={in_millis(desk.now_ns())}\x01{outcome}\x01"
+        session.send("r", body, reversed_route(fields, session.dialect.reverse_route))
+
+    def _status(self, session: Session, message: Message) -> None:
+        if not self._may_trade(session, message):
+            return
+        writer, refusal = session.dialect.writer, session.dialect.reader.unsupported(message)
+        assert isinstance(writer, StandardWriter), "no other dialect has 35=H"
+        if refusal is None:
+            ticket = self._desk.ticket(session.comp_id, message.fields[11])
+            writer.status(session, message, ticket, self._desk.now_ns())
+        else:
+            session.reject_business(message, _OTHER, refusal.why)
+
+    def cancel_on_disconnect(self, session: Session) -> None:
+        if session.cancel_level:
+            spare = _DISCONNECT_SPARES[session.cancel_level] | _ALWAYS_SPARED
+            why = "cancel on disconnect"
+            self._desk.submit(
+                MassCancelRequest(session.comp_id, "", why, p.BY_THE_EXCHANGE, spare=spare)
+            )
+
+
+def _echo(session: Session, message: Message) -> bytes:
+    fields = message.fields
+    echo = write_echo(fields, session.dialect.echoed)
+    return echo + write_echo(fields, _SUFFIX_TAGS) if 65 in fields else echo

@@ -1,0 +1,61 @@
+"""The asyncio shell: it moves bytes between a socket and its connection, and decides nothing."""
+
+from __future__ import annotations
+
+import asyncio
+from contextlib import suppress
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from gateway.acceptor import Gateway
+    from gateway.connection import Connection
+
+
+class Socket(asyncio.Protocol):
+    _transport: asyncio.Transport
+    _connection: Connection
+
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
+        self._timer: asyncio.Handle | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
+        self._connection = self._gateway.connect(self, f"{host}:{port}")
+
+    def data_received(self, data: bytes) -> None:
+        self._gateway.receive(self._connection, data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._gateway.disconnect(self._connection)
+
+    def write(self, data: bytes) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(data)
+
+    def unsent_bytes(self) -> int:
+        return self._transport.get_write_buffer_size()
+
+    def finish(self) -> None:
+        # Closing with input unread would reset the connection, and could cost the last message.
+        if not self._transport.is_closing():
+            with suppress(OSError):
+                self._transport.write_eof()
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def set_reading(self, reading: bool) -> None:
+        if not self._transport.is_closing():
+            (self._transport.resume_reading if reading else self._transport.pause_reading)()
+
+    def wake_in(self, seconds: float) -> None:
+        if self._timer is None:
+            self._timer = asyncio.get_running_loop().call_later(seconds, self._wake)
+
+    def _wake(self) -> None:
+        self._timer = None
+        self._gateway.receive(self._connection, b"")

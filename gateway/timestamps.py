@@ -1,0 +1,79 @@
+"""UTCTimestamp fields, and the wall clock that sessions run on."""
+
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Final
+
+SECOND: Final = 1_000_000_000
+MILLISECOND: Final = 1_000_000
+
+
+@lru_cache(maxsize=64)
+def _second_text(second: int) -> str:
+    return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(second))
+
+
+@lru_cache(maxsize=64)
+def _millisecond_text(millisecond: int) -> str:
+    return f"{_second_text(millisecond // 1000)}.{millisecond % 1000:03d}"
+
+
+def in_millis(time_ns: int) -> str:
+    return _millisecond_text(time_ns // MILLISECOND)
+
+
+def in_nanos(time_ns: int) -> str:
+    return f"{_second_text(time_ns // SECOND)}.{time_ns % SECOND:09d}"
+
+
+@lru_cache(maxsize=256)
+def _read_second(text: str) -> int | None:
+    digits = text[:8] + text[9:11] + text[12:14] + text[15:]
+    if len(text) != 17 or text[8:15:3] != "-::" or not (digits.isascii() and digits.isdigit()):
+        return None
+    month, day, hour, minute, second = [int(digits[at : at + 2]) for at in range(4, 14, 2)]
+    try:
+        start = datetime(int(digits[:4]), month, day, hour, minute, tzinfo=UTC)
+    except ValueError:
+        return None
+    return int(start.timestamp()) + second if second <= 60 else None  # 60 is a leap second
+
+
+def read_timestamp(text: str) -> int | None:
+    """Nanoseconds since 1970, from a timestamp with 0, 3, 6 or 9 decimals."""
+    second = _read_second(text[:17])
+    if second is None:
+        return None
+    if len(text) == 17:
+        return second * SECOND
+    fraction = text[18:]
+    if text[17] == "." and len(fraction) in (3, 6, 9) and fraction.isascii() and fraction.isdigit():
+        return second * SECOND + int(fraction.ljust(9, "0"))
+    return None
+
+
+class Wall:
+    """The time of day for SendingTime, and a steady clock for timers, read once a batch."""
+
+    __slots__ = ("_read_steady", "_read_time", "fresh", "now_ns", "stamp", "steady_ns")
+
+    def __init__(
+        self,
+        read_time: Callable[[], int] = time.time_ns,
+        read_steady: Callable[[], int] = time.monotonic_ns,
+    ) -> None:
+        self._read_time = read_time
+        self._read_steady = read_steady
+        self.now_ns = 0
+        self.steady_ns = 0
+        self.stamp = ""
+        self.fresh = False
+
+    def sample(self) -> None:
+        if not self.fresh:
+            self.fresh = True
+            self.now_ns = self._read_time()
+            self.steady_ns = self._read_steady()
+            self.stamp = _millisecond_text(self.now_ns // MILLISECOND)
