@@ -1,7 +1,11 @@
 """Run the venue: the sandbox, or what a configuration asks for."""
 
+import os
 import shlex
+import signal
 import sys
+import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +33,10 @@ def serve(
         Path | None,
         typer.Option(metavar="FILE", help="Gets the ports, as JSON, once every socket listens."),
     ] = None,
+    stop_on_eof: Annotated[
+        bool,
+        typer.Option("--stop-on-eof", help="Also stop when standard input closes: for a harness."),
+    ] = False,
 ) -> None:
     """Run the venue until SIGINT or SIGTERM. With no configuration it is the sandbox."""
     config = configured(file, pairs, quotes)
@@ -39,10 +47,20 @@ def serve(
     def announce(ports: dict[str, int]) -> None:
         if config.log.format == "text":
             print(banner(config, ports), flush=True)
+        if stop_on_eof:
+            threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
 
     from openbell.server import serve as run  # slow to import, and --help should not be
 
     sys.exit(run(config, ready_file, announce))
+
+
+def _stop_at_end_of_input() -> None:
+    """A pipe closes however its holder ends, so a killed harness leaves no server behind."""
+    with suppress(OSError):
+        while os.read(0, 4096):
+            pass
+    signal.raise_signal(signal.SIGTERM)
 
 
 def banner(config: Config, ports: dict[str, int]) -> str:
