@@ -1,6 +1,6 @@
 """Vendors' own quote files replay, and read the same however they were saved.
 
-    .venv/bin/python .ci/quotes.py SHARED_FOLDER
+.venv/bin/python .ci/quotes.py SHARED_FOLDER
 """
 
 import shutil

@@ -54,5 +54,3 @@ SAVINGS = {
     "index column": indexed,
     "gzip": lambda text: gzip.compress(text.encode()),
 }
-
-

@@ -52,7 +52,9 @@ def test_a_quote_file_gives_the_symbols_and_the_start():
 
 
 def test_a_configuration_keeps_its_own_symbols_and_start(tmp_path):
-    toml = '[clock]\nstart = "2026-03-02T09:00:00"\n[[symbols]]\nsymbol = "ACME"\nprevious_close = 9'
+    toml = (
+        '[clock]\nstart = "2026-03-02T09:00:00"\n[[symbols]]\nsymbol = "ACME"\nprevious_close = 9'
+    )
     quotes, path = saved(tmp_path, AMBIGUOUS), saved(tmp_path, toml, "venue.toml")
     config = load_with_quotes(quotes, path, ["away.date_order=day-first"])
     assert (config.symbols[0].previous_close, config.clock.start.year) == (9_000_000, 2026)

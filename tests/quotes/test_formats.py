@@ -1,5 +1,3 @@
-import gzip
-import re
 import shutil
 from datetime import date
 
