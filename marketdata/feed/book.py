@@ -97,8 +97,18 @@ class Book:
             state.low = price
         if auction == CLOSE or state.phase == CORE_SESSION:
             state.close = price
+        state.last_trade = (trade_id, price, shares, auction)
         if self.watched:
             self.prints.append((trade_id, price, shares, auction))
+
+    def amend(self, trade_id: int, old_shares: int, shares: int) -> None:
+        """A trade has been busted, or a cross has a new volume."""
+        state, last = self.state, self.state.last_trade
+        state.volume = max(0, state.volume + shares - old_shares)
+        if last is not None and last[0] == trade_id:
+            state.last_trade = (trade_id, last[1], shares, last[3]) if shares else None
+        if self.watched:
+            self.prints.append((trade_id, 0, shares, ""))
 
     def side(self, side: int) -> Depth:
         if self.depth is None:

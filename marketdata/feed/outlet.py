@@ -1,18 +1,15 @@
 """Everywhere that one channel's packets go."""
 
-from collections.abc import Callable
 from typing import Final
 
 from marketdata.feed.channel import Channel
+from marketdata.feed.faults import FaultSource, Line
 from marketdata.feed.pcap import Framer, Recorder
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import Refresher
 from marketdata.feed.settings import Address, ChannelSettings, FeedSettings
 from marketdata.feed.tcp import Connection
 from marketdata.feed.udp import Destination
-
-# Given a channel's name, a line ("A", "B" or "tcp") and live packets: the packets to send instead.
-Interference = Callable[[str, str, list[bytes]], list[bytes]]
 
 # Where a recording shows a channel that has no UDP destination.
 NOMINAL_PORTS: Final = {"integrated": 9880, "bbo": 9882, "summary": 9884}
@@ -49,23 +46,24 @@ class Outlet:
         self.readers: list[Connection] = []
         self.idle = True  # since the last look by the heartbeat timer
         lines = {"A": destinations(own.udp), "B": destinations(own.udp_b)}
-        self._lines = [(name, line) for name, line in lines.items() if line]
+        self._lines = [(Line(channel.name, name), to) for name, to in lines.items() if to]
+        self._stream = Line(channel.name, "tcp")
         self._recorder = recorder
         self._framer = Framer(own.udp[0] if own.udp else ("", NOMINAL_PORTS[channel.name]))
 
     def destinations(self) -> list[Destination]:
-        live = [destination for _, line in self._lines for destination in line]
+        live = [destination for _, to in self._lines for destination in to]
         return live + self.retransmission + self.refresh
 
-    def send(self, packets: list[bytes], interference: Interference | None) -> None:
-        """Every live packet passes here. Interference spares the history and the recording."""
-        name = self.channel.name
-        for line_name, line in self._lines:
-            sent = interference(name, line_name, list(packets)) if interference else packets
-            for destination in line:
+    def send(self, packets: list[bytes], fault: FaultSource | None) -> None:
+        """Every live packet passes here. Faults spare the history and the recording."""
+        for line, to in self._lines:
+            sent = line.carry(packets, fault)
+            for destination in to:
                 destination.send(sent)
+        streamed = self._stream.carry(packets, fault)
         if self.readers:
-            data = b"".join(interference(name, "tcp", list(packets)) if interference else packets)
+            data = b"".join(streamed)
             for reader in self.readers:
                 reader.write(data)
         if self._recorder is not None:

@@ -143,7 +143,7 @@ class Publisher:
 
     def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int) -> None:
         book = self._touch(symbol, now_ns)
-        book.state.volume = max(0, book.state.volume - shares)
+        book.amend(trade_id, shares, 0)
         ns = self.integrated.stamp(now_ns)
         index, seq = book.state.index, book.next_seq()
         message = wire.TRADE_CANCEL.pack(20, 112, ns, index, seq, trade_id & MAX_U32)
@@ -151,7 +151,7 @@ class Publisher:
 
     def correct_cross(self, symbol: str, cross_id: int, old: int, new: int, now_ns: int) -> None:
         book = self._touch(symbol, now_ns)
-        book.state.volume = max(0, book.state.volume + new - old)
+        book.amend(cross_id, old, new)
         ns = self.integrated.stamp(now_ns)
         index, seq, shares = book.state.index, book.next_seq(), min(new, MAX_U32)
         message = wire.CROSS_CORRECTION.pack(24, 113, ns, index, seq, cross_id & MAX_U32, shares)
@@ -310,6 +310,7 @@ class Publisher:
         state = book.state
         if event.change == "P":
             state.previous_volume, state.quoted = state.volume, False
+            state.last_trade = None
             state.open = state.high = state.low = state.close = state.volume = 0
         if event.change == "P" or event.previous_close != state.previous_close:
             self._remap(book, event.previous_close, now_ns)

@@ -9,7 +9,9 @@ from exchange.events import CLOSED, Imbalance
 
 Order = tuple[int, int, int, int]  # feed ID, side, price, shares
 Level = tuple[int, int, int]  # side, price, shares
-Print = tuple[int, int, int, str]  # trade ID, price, shares, and the auction if it was one
+# Trade ID, price, shares, and the auction if it was one. With no price, it gives an earlier
+# trade's new shares, of which a bust leaves none.
+Print = tuple[int, int, int, str]
 
 
 class SymbolState(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -34,6 +36,7 @@ class SymbolState(Struct, array_like=True, omit_defaults=True, gc=False):
     previous_volume: int = 0
     imbalance: Imbalance | None = None
     imbalance_ns: int = 0
+    last_trade: Print | None = None
 
 
 class SavedSymbol(Struct, array_like=True, gc=False):

@@ -11,10 +11,11 @@ from functools import partial
 from typing import Final, Protocol
 
 from exchange.commands import Security
-from exchange.events import CLOSED, Event
+from exchange.events import CLOSED, ODD_LOT, Event, Traded
 from exchange.views import MarketView, Quote
 from marketdata.feed.book import Book
-from marketdata.feed.outlet import Interference, Outlet
+from marketdata.feed.faults import FaultSource
+from marketdata.feed.outlet import Outlet
 from marketdata.feed.pcap import Recorder
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import Refresher
@@ -53,7 +54,7 @@ class Feed:
     def __init__(self, settings: FeedSettings, market: int) -> None:
         """`market` is the rulebook's `feed_market`."""
         self.settings = settings
-        self.interference: Interference | None = None  # for faults
+        self.fault: FaultSource | None = None
         self._publisher = publisher = Publisher(market, settings.history, settings.bbo.used)
         pcap = settings.pcap
         self._recorder = Recorder(pcap, settings.max_pcap_bytes) if pcap else None
@@ -106,17 +107,35 @@ class Feed:
     def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int) -> None:
         """Publish a bust (112), and take its shares out of the day's volume."""
         self._publisher.cancel_trade(symbol, trade_id, shares, now_ns)
+        self.publish(symbol, (), now_ns)
+
+    def correct_trade(
+        self,
+        symbol: str,
+        trade_id: int,
+        old_shares: int,
+        new_trade_id: int,
+        price: int,
+        shares: int,
+        now_ns: int,
+    ) -> None:
+        """These feeds cannot amend a trade, so it is busted (112) and printed afresh (110)."""
+        self._publisher.cancel_trade(symbol, trade_id, old_shares, now_ns)
+        odd = shares < self._publisher.books[symbol].security.round_lot
+        trade = Traded(new_trade_id, 0, price, shares, ODD_LOT if odd else 0, 0, 0)
+        self.publish(symbol, (trade,), now_ns)
 
     def correct_cross(self, symbol: str, cross_id: int, old: int, new: int, now_ns: int) -> None:
         """Publish an auction's corrected volume (113)."""
         self._publisher.correct_cross(symbol, cross_id, old, new, now_ns)
+        self.publish(symbol, (), now_ns)
 
     def flush(self) -> None:
         for outlet in self._outlets:
             channel = outlet.channel
             if channel.pending or channel.ready:
                 outlet.idle = False
-                outlet.send(channel.take(self._publisher.now_ns), self.interference)
+                outlet.send(channel.take(self._publisher.now_ns), self.fault)
         if self._recorder is not None:
             self._recorder.flush()
 
@@ -149,6 +168,11 @@ class Feed:
         if self._source is None or symbol not in self._publisher.books:
             return NO_MARKET
         return self._source.market(symbol)
+
+    def last_trade(self, symbol: str) -> Print | None:
+        """Today's latest on this venue."""
+        book = self._publisher.books.get(symbol)
+        return None if book is None else book.state.last_trade
 
     def read_clock(self) -> int:
         return self._publisher.now_ns if self._source is None else self._source.read_clock()
@@ -247,7 +271,7 @@ class Feed:
             self._source.commit()
         for outlet in self._outlets:
             if outlet.idle:
-                outlet.send([outlet.channel.heartbeat(now_ns)], self.interference)
+                outlet.send([outlet.channel.heartbeat(now_ns)], None)
             outlet.idle = True
         if self._recorder is not None:
             self._recorder.flush()

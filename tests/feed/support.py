@@ -20,6 +20,7 @@ from exchange.events import (
 )
 from exchange.prices import parse_price as px
 from exchange.terms import BUY, SELL
+from marketdata.feed.faults import DROP, REORDER, REPEAT
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.service import Feed
 from marketdata.feed.settings import FeedSettings
@@ -137,16 +138,20 @@ class Mangler:
         self.late = []
         self.harmed = 0
 
+    def fault(self, *_):
+        fate = int(self.random.random() / self.rate)
+        self.harmed += fate < 3
+        return (DROP, REORDER, REPEAT)[fate] if fate < 3 else ""
+
     def __call__(self, packets):
         sent = []
         for packet in packets:
-            fate = int(self.random.random() / self.rate)
-            self.harmed += fate < 3
-            if fate == 1:
+            action = self.fault()
+            if action == REORDER:
                 self.late.append(packet)
-            elif fate == 2:
+            elif action == REPEAT:
                 sent += [packet, packet]
-            elif fate:
+            elif action != DROP:
                 sent.append(packet)
                 if self.late and self.random.random() < 0.5:
                     sent.append(self.late.pop(0))

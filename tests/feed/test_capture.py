@@ -10,6 +10,7 @@ import pytest
 
 from exchange.events import Displayed
 from exchange.terms import BUY
+from marketdata.feed.faults import DROP
 from marketdata.feed.pcap import FILE_HEADER, Framer
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import FeedError, FeedHandler, read_capture
@@ -93,7 +94,7 @@ def test_a_recording_rebuilds_the_books_and_goes_on_after_a_crash(running, keep,
     path, flow, address = tmp_path / "new" / "feed.pcap", Flow(1), keep(udp_socket()).getsockname()
     settings = {"pcap": str(path), "integrated": ChannelSettings(0, (address,)), "heartbeat_s": 60}
     venue = running(**settings)
-    venue.feed.interference = lambda *_: []
+    venue.feed.fault = lambda *_: DROP
     venue.run(flow, 200)
     handler, first = FeedHandler(), list(read_capture(path))
     for datagram in first:

@@ -9,6 +9,7 @@ import pytest
 from exchange.events import Displayed, Traded
 from exchange.terms import BUY
 from marketdata.feed import tcp, udp
+from marketdata.feed.faults import DROP, REORDER, REPEAT
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import FeedClient, FeedError, FeedHandler, Packet
 from tests.feed.support import (
@@ -17,6 +18,7 @@ from tests.feed.support import (
     SECOND,
     Flow,
     Mangler,
+    decoded,
     px,
     queues,
     read_packet,
@@ -34,11 +36,38 @@ def catch_up(client, flow):
     client.wait_for(lambda: queues(client.books) == flow.expected(), timeout_s=30)
 
 
-def mangle_with(venue, mangler):
-    def interference(channel, line, packets):
-        return mangler(packets)
+@pytest.mark.parametrize(
+    ("actions", "order"),
+    [
+        ([DROP], [2, 3]),
+        ([REPEAT], [1, 1, 2, 3]),
+        ([REORDER], [2, 1, 3]),
+        ([REORDER, DROP], [3, 1]),
+        ([REORDER, REORDER], [3, 1, 2]),
+    ],
+)
+def test_a_fault_harms_its_line_and_no_other(running, keep, actions, order):
+    a, b = keep(udp_socket()), keep(udp_socket())
+    venue = running(integrated=lines(a.getsockname(), udp_b=(b.getsockname(),)), heartbeat_s=60)
+    faults = iter(actions)
+    venue.feed.fault = lambda _, line: next(faults, "") if line == "A" else ""
+    for feed_id in (1, 2, 3, 4):
+        venue.publish("IBM", [Displayed(feed_id, BUY, px("9"), 100)])
+    for sock, wanted in ((a, [*order, 4]), (b, [1, 2, 3, 4])):
+        packets = [sock.recv(2000) for _ in range(2 + len(wanted))]
+        assert [m.order_id for m in decoded(packets) if m.type == 100] == wanted
 
-    venue.feed.interference = interference
+
+def test_a_late_packet_follows_a_heartbeat_if_nothing_else_comes(running, keep):
+    venue = running()
+    venue.feed.fault = lambda *_: REORDER
+    sock = keep(socket.create_connection(venue.at["feed"], 20))
+    assert [read_packet(sock).flag for _ in range(3)] == [18, 19, 20]
+    venue.publish("IBM", [Displayed(1, BUY, px("9"), 100)])
+    before, packet = None, read_packet(sock)
+    while not packet.messages:
+        before, packet = packet, read_packet(sock)
+    assert before.seq == packet.seq + len(packet.messages)
 
 
 @pytest.mark.parametrize("recovery", ["tcp", "udp", "refresh only"])
@@ -52,7 +81,7 @@ def test_a_client_on_a_bad_line_ends_with_the_book(running, keep, recovery):
     )
     client.requests = venue.at["requests"]
     flow, mangler = Flow(1), Mangler(1)
-    mangle_with(venue, mangler)
+    venue.feed.fault = mangler.fault
     for _ in range(40):
         venue.run(flow, 50)
         client.poll(0)
@@ -67,7 +96,7 @@ def test_a_stream_with_gaps_heals(running, keep, with_requests):
     requests = venue.at["requests"] if with_requests else None
     client = keep(FeedClient(venue.at["feed"], requests=requests))
     client.wait_for()
-    mangle_with(venue, Mangler(2))
+    venue.feed.fault = Mangler(2).fault
     venue.run(flow, 500)
     catch_up(client, flow)
     assert client.retransmissions if with_requests else client.refreshes
@@ -77,7 +106,7 @@ def test_a_stream_with_gaps_heals(running, keep, with_requests):
 def test_a_client_that_joins_in_mid_burst_ends_with_the_book(running, keep, transport):
     reader = keep(FeedClient(udp=[ANY_PORT]))
     venue, flow, joined = running(integrated=lines(*reader.udp_addresses)), Flow(3), []
-    venue.feed.interference = lambda _, line, packets: packets if joined or line == "tcp" else []
+    venue.feed.fault = lambda _, line: "" if joined or line == "tcp" else DROP
     venue.run(flow, 1000)
     reader.poll(0)
     reader.handler = FeedHandler()  # It has not seen the start.

@@ -110,8 +110,10 @@ class Reader:
             self._put("status", symbol, now_ns, status)
         if "trades" in self._streams:
             for trade_id, price, shares, auction in prints:
-                trade = {"trade_id": trade_id, "price": price_text(price), "quantity": shares}
-                self._put("trade", symbol, now_ns, trade | {"auction": auction or None})
+                trade: Json = {"trade_id": trade_id, "quantity": shares}
+                if price:
+                    trade |= {"price": price_text(price), "auction": auction or None}
+                self._put("trade" if price else "trade_amended", symbol, now_ns, trade)
             if new.last_sale != old.last_sale:
                 self._put("last_sale", symbol, now_ns, {"price": price_text(new.last_sale)})
         if "book" in self._streams and levels:
