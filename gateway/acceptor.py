@@ -26,6 +26,7 @@ from gateway.views import RefusedLogon, SessionView
 
 TICK_S: Final = 0.1
 LOGOUT_WAIT_S: Final = 0.3
+MOST_UNWELCOME: Final = 16  # connections over the limit that stay to be told so
 _KEPT_FOR_STRANGERS: Final = 20  # messages in memory, once such a session has left
 _MOST_STRANGERS_IN_FULL: Final = 100
 
@@ -127,9 +128,14 @@ class Gateway:
         wall.fresh = False
         wall.sample()
         connection = Connection(self._hub, self._doorman, link, peer)
-        if self._stopping or len(self._connections) >= most:
-            full = f"the limit of {most} connections is reached"
-            self._doorman.turn_away(connection, "", "shutting down" if self._stopping else full)
+        if sum(not each.unwelcome for each in self._connections) >= most:
+            connection.unwelcome = f"the limit of {most} connections is reached"
+        if self._stopping:
+            connection.unwelcome = "the venue is shutting down"
+        if connection.unwelcome and (
+            self._stopping or len(self._connections) >= most + MOST_UNWELCOME
+        ):
+            self._doorman.turn_away(connection, "", connection.unwelcome)
             connection.drop("")
             link.abort()
         else:
@@ -260,8 +266,7 @@ class Gateway:
             session.store.forget_from(1)
             session.pardon()
             session.touch()
-        self._entry.blocked_mpids.clear()
-        self._entry.blocks_changed = True
+        self._entry.unblock_all()
 
     def new_day(self) -> None:
         """Sessions of a dialect that starts afresh each day are logged out, and restart at 1."""
@@ -271,6 +276,7 @@ class Gateway:
                 if session.connection is not None:
                     session.connection.log_out("the trading day has ended")
                 session.set_numbers(1, 1)
+        self._entry.unblock_all()
 
     def set_sequence(self, comp_id: str, inbound: int | None, outbound: int | None) -> None:
         session = self.sessions[comp_id]

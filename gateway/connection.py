@@ -54,6 +54,7 @@ class Connection:
         self.heartbeat_s = 0
         self.closed = False  # to input; what is owed still goes out, unless it is `dropped`
         self.dropped = False
+        self.unwelcome = ""  # why its Logon will be refused, whatever it says
         self.leaving = False  # the venue has sent a Logout, and waits for the answer
         self._doorman = doorman
         self._framer = Framer(hub.settings.max_message_bytes)

@@ -38,6 +38,8 @@ BULK_CANCELS: Final = {
 _BLOCKS: Final = {"9": True, "10": True, "11": False}
 _DISCONNECT_SPARES: Final = {1: _DAY_SPARES, 2: t.GTC}
 _SUFFIX_TAGS: Final = frozenset((55, 65))
+_FILTER_SIDES: Final = ("1", "2")
+_WRONG_FILTER: Final = "as a filter, Side (54) is 1 for every buy or 2 for every sell"
 _OTHER: Final = 0  # a BusinessRejectReason
 
 
@@ -56,6 +58,11 @@ class OrderEntry:
             "H": self._status,
             "q": self._mass_cancel,
         }
+
+    def unblock_all(self) -> None:
+        if self.blocked_mpids:
+            self.blocked_mpids.clear()
+            self.blocks_changed = True
 
     def _may_trade(self, session: Session, message: Message) -> bool:
         """False if the message has had all the answer that it will get."""
@@ -132,7 +139,7 @@ class OrderEntry:
         if 41 in fields:
             self._change(session, fields, request, refusal)
         else:
-            self._bulk_cancel(session, fields[37], request, refusal)
+            self._bulk_cancel(session, fields, request, refusal)
 
     def _change(
         self,
@@ -151,11 +158,18 @@ class OrderEntry:
             self._reporter.submit_with_pending(session, request)
 
     def _bulk_cancel(
-        self, session: Session, code: str, request: CancelRequest, refusal: Refusal | None
+        self,
+        session: Session,
+        fields: dict[int, str],
+        request: CancelRequest,
+        refusal: Refusal | None,
     ) -> None:
+        code = fields[37]
         if refusal is None and code not in BULK_CANCELS:
             why = "without OrigClOrdID (41), OrderID (37) must be a bulk cancel code"
             refusal = Refusal(why, p.BAD_BULK_CANCEL)
+        if refusal is None and fields.get(54, "1") not in _FILTER_SIDES:
+            refusal = Refusal(_WRONG_FILTER, p.BAD_BULK_CANCEL)
         if refusal is None and request.symbol and not self._desk.previous_close(request.symbol):
             refusal = bad_value(55, f"unknown symbol {printable(request.symbol, 20)}")
         if refusal is not None:
@@ -185,19 +199,17 @@ class OrderEntry:
         if not self._may_trade(session, message):
             return
         fields, desk = message.fields, self._desk
-        scope, symbol, side = (
-            fields[530],
-            find_symbol(fields, desk),
-            SIDES.get(fields.get(54, ""), 0),
-        )
+        scope, symbol = fields[530], find_symbol(fields, desk)
+        side = SIDES.get(fields.get(54, ""), 0)
         refusal = session.dialect.reader.unsupported(message)
+        if 336 in fields:
+            refusal = Refusal("TradingSessionID (336) is not supported as a filter")
+        elif fields.get(54, "1") not in _FILTER_SIDES:
+            refusal = Refusal(_WRONG_FILTER)
         if scope not in ("1", "7"):
             outcome = "531=0\x01532=0\x0158=MassCancelRequestType (530) must be 1 or 7"
-        elif refusal is not None or 336 in fields or (54 in fields and not side):
-            why = (
-                refusal.why if refusal else "this Side (54) or TradingSessionID (336) is no filter"
-            )
-            outcome = f"531=0\x01532=99\x0158={why}"
+        elif refusal is not None:
+            outcome = f"531=0\x01532=99\x0158={refusal.why}"
         elif scope == "1" and not desk.previous_close(symbol):
             outcome = "531=0\x01532=1\x0158=Symbol (55) is missing or unknown"
         else:

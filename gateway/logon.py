@@ -66,6 +66,8 @@ class Doorman:
             self.turn_away(connection, comp_id, f"already logged on from {session.connection.peer}")
             return
         try:
+            if connection.unwelcome:
+                raise Turned(connection.unwelcome)
             if session is None:
                 self._welcome(connection, self._stranger(comp_id, message), message, True)
             else:

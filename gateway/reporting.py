@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from exchange.events import AnyOrderEvent, Cancelled, ChangeRefused, Replaced
+from exchange.events import AnyOrderEvent
 from gateway.dialects.dialect import Amendment
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.session import Session
@@ -20,17 +20,7 @@ class Reporter:
         session = self._sessions.get(ticket.session)
         if session is None:
             return
-        if isinstance(event, ChangeRefused):
-            request = _refused_request(ticket, event, orig)
-            self.refuse(request, ticket, event.why, event.code, event.time_ns)
-            return
-        pending = self._pending
-        if (
-            pending is not None
-            and isinstance(event, Cancelled | Replaced)
-            and ticket.order_id == pending[1].order_id
-            and event.ref == pending[0].cl_ord_id
-        ):
+        if self._pending is not None and ticket.order_id == self._pending[1].order_id:
             self._send_pending(session, f"{exec_id}P", event.time_ns)
         session.dialect.writer.execution(session, ticket, event, exec_id, orig)
         for copy in self._drop_copies:
@@ -60,7 +50,7 @@ class Reporter:
     def submit_with_pending(
         self, session: Session, request: CancelRequest | ReplaceRequest
     ) -> None:
-        """The pending report goes just before the outcome, or alone if that has to wait."""
+        """The pending report goes before the order's next report, or alone if there is none yet."""
         ticket = self._desk.ticket(request.session, request.orig_cl_ord_id)
         if ticket is None:
             self._desk.submit(request)
@@ -83,12 +73,3 @@ class Reporter:
 def _follows(copy: Session, ticket: Ticket) -> bool:
     names = copy.settings.drop_copy_of
     return "*" in names or ticket.session in names or ticket.owner.mpid in names
-
-
-def _refused_request(
-    ticket: Ticket, event: ChangeRefused, orig: str
-) -> CancelRequest | ReplaceRequest:
-    names = (ticket.session, event.ref, orig or ticket.cl_ord_id, ticket.symbol)
-    if event.replace:
-        return ReplaceRequest(*names, ticket.terms, ticket.echo)
-    return CancelRequest(*names, ticket.terms.side, ticket.echo)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
+from msgspec.structs import replace
+
 from exchange.events import AnyOrderEvent, Filled
 from exchange.terms import Terms
 from gateway.codec import Message
@@ -29,6 +31,17 @@ class Amendment:
     why: str
     quantity: int = 0
     price: int = 0
+    trade_id: int = 0  # the corrected trade's own ID
+
+    def reported(self) -> Filled:
+        """The fill as it was, for a bust; as it now is, for a correction."""
+        fill = self.fill
+        return replace(
+            fill,
+            quantity=self.quantity or fill.quantity,
+            price=self.price or fill.price,
+            trade_id=self.trade_id or fill.trade_id,
+        )
 
 
 class Writer(Protocol):

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 from exchange import terms as t
 from exchange.prices import format_price
-from exchange.terms import Terms
 
 
 def write_echo(fields: Mapping[int, str], tags: frozenset[int]) -> bytes:
@@ -31,9 +30,8 @@ def price_text(price: int) -> str:
     return format_price(price)
 
 
-def side_code(terms: Terms) -> str:
-    marks = terms.instructions
-    if terms.side == t.BUY:
+def side_code(side: int, marks: int) -> str:
+    if side == t.BUY:
         return "3" if marks & t.TICK_SENSITIVE else "1"
     if marks & (t.SHORT | t.SHORT_EXEMPT):
         return "5" if marks & t.SHORT else "6"

@@ -52,7 +52,7 @@ def liquidity_indicator(fill: e.Filled, terms: Terms) -> str:
             code += "L"
     elif flags & e.ADDED:
         hidden = "AND" if flags & e.UNDISPLAYED else "ASB" if flags & e.SETTER else "A"
-        code = "AML" if marks & t.MPL else hidden
+        code = first_code(marks, {t.MPL: "AML", t.RETAIL: "ARE"}, hidden)
     else:
         code = first_code(marks, {t.MPL: "RML", t.HIDDEN: "RND", t.IOC: "RI"}, "R")
     return code if fill.price >= DOLLAR else code[:2] + "Z"
@@ -67,14 +67,17 @@ def is_modify(old: Terms, new: Terms) -> bool:
 
 @lru_cache(maxsize=4096)
 def _echoed(echo: bytes, dictionary: Dictionary) -> tuple[dict[int, str], str]:
-    """The echo's fields, and the text of those that are optional and were valid."""
-    fields = read_echo(echo)
-    valid = [
-        f"{tag}={fields[tag]}\x01"
-        for tag in (65, *p.ECHOED_TAGS)
-        if tag in fields and not range_fault(dictionary.field(tag), fields[tag])
-    ]
-    return fields, "".join(valid)
+    """The echo's fields, and the text of the optional ones.
+
+    A value that the dictionary lacks is left out, or the client's engine would refuse the reject.
+    """
+    fields = {
+        tag: value
+        for tag, value in read_echo(echo).items()
+        if not range_fault(dictionary.field(tag), value)
+    }
+    optional = [f"{tag}={fields[tag]}\x01" for tag in (65, *p.ECHOED_TAGS) if tag in fields]
+    return fields, "".join(optional)
 
 
 def _header(session: str, mpid: str, fields: dict[int, str]) -> str:
@@ -113,7 +116,7 @@ class PillarWriter:
             more += _resting(event)
         elif isinstance(event, e.Filled):
             kind, feed_id = "1" if event.leaves else "2", event.feed_id
-            more = _fill(to, ticket, event, event.quantity, event.price)
+            more = _fill(to, ticket, event)
         elif isinstance(event, e.Cancelled):
             if event.prevented:
                 left = max(0, event.quantity - event.prevented)
@@ -156,11 +159,9 @@ class PillarWriter:
         self._send(to, ticket, 0, exec_id, kind, time_ns, more)
 
     def amendment(self, to: Session, ticket: Ticket, amendment: Amendment) -> None:
-        fill = amendment.fill
+        fill = amendment.reported()
         kind = _FINISHED.get(ticket.status) or ("1" if ticket.filled else "0")
-        more = f"19={amendment.fill_exec_id}\x01" + _fill(
-            to, ticket, fill, amendment.quantity or fill.quantity, amendment.price or fill.price
-        )
+        more = f"19={amendment.fill_exec_id}\x01{_fill(to, ticket, fill)}"
         name, change = str(amendment.exec_id), 2 if amendment.quantity else 1
         self._send(to, ticket, fill.feed_id, name, kind, amendment.time_ns, more, change)
 
@@ -209,16 +210,17 @@ class PillarWriter:
     ) -> None:
         terms, marks = ticket.terms, ticket.terms.instructions
         fields, optional = _echoed(ticket.echo, self._dictionary)
-        # Only a drop copy of another dialect's order lacks these.
+        # These are missing from another dialect's order, or one rejected for their value.
         ord_type = fields.get(40) or first_code(marks, _ORD_TYPES, "2")
         time_in_force = fields.get(59) or first_code(marks, _TIMES_IN_FORCE, "0")
         sessions = fields.get(336) or _SESSION_CODES.get(terms.sessions, "6")
-        capacity = fields.get(528, "") if 336 in fields else "P" if marks & t.PRINCIPAL else "A"
+        capacity = fields.get(528) or ("P" if marks & t.PRINCIPAL else "A")
+        side = fields.get(54) or side_code(terms.side, marks & ~t.TICK_SENSITIVE)
         price = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
         body = (
             f"37={feed_id or ticket.feed_id or ticket.order_id}\x0111={ticket.cl_ord_id}\x01"
             f"17={exec_id}\x0120={change}\x01150={kind}\x0139={kind}\x01"
-            f"55={fields.get(55, ticket.symbol)}\x0154={fields.get(54) or side_code(terms)}\x01"
+            f"55={fields.get(55, ticket.symbol)}\x0154={side}\x01"
             f"38={terms.quantity}\x0140={ord_type}\x01{price}59={time_in_force}\x01"
             f"386=1\x01336={sessions}\x01528={capacity}\x01{optional}"
             f"151={ticket.leaves}\x0114={ticket.filled}\x01{more}"
@@ -235,9 +237,9 @@ def _resting(event: e.Accepted) -> str:
     return text
 
 
-def _fill(to: Session, ticket: Ticket, fill: e.Filled, quantity: int, price: int) -> str:
+def _fill(to: Session, ticket: Ticket, fill: e.Filled) -> str:
     return (
-        f"32={quantity}\x0131={price_text(price)}\x0130={to.hub.mic}\x019483={fill.trade_id}\x01"
-        f"9730={liquidity_indicator(fill, ticket.terms)}\x01"
+        f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={to.hub.mic}\x01"
+        f"9483={fill.trade_id}\x019730={liquidity_indicator(fill, ticket.terms)}\x01"
         f"20008={_PARTICIPANTS[ticket.owner.role]}\x01"
     )

@@ -143,7 +143,7 @@ class StandardWriter:
             kind = "0"
         elif isinstance(event, e.Filled):
             kind, feed_id = version.fill or ("1" if event.leaves else "2"), event.feed_id or feed_id
-            more = self._fill(to, event.quantity, event.price, event)
+            more = self._fill(to, event)
         elif isinstance(event, e.Cancelled):
             kind, cl_ord_id = "4", event.ref or cl_ord_id
             more = f"41={orig}\x01" if event.ref and orig else _text(event.why)
@@ -164,15 +164,13 @@ class StandardWriter:
         self._send(to, ticket, feed_id, what, event.time_ns, more)
 
     def amendment(self, to: Session, ticket: Ticket, amendment: Amendment) -> None:
-        fill, status = amendment.fill, order_status(ticket)
+        fill, status = amendment.reported(), order_status(ticket)
         kind = self._version.correction if amendment.quantity else self._version.bust
         what = (
             f"11={ticket.cl_ord_id}\x0117={amendment.exec_id}\x0119={amendment.fill_exec_id}\x01"
             f"{kind.format(status)}39={status}\x01"
         )
-        more = self._fill(
-            to, amendment.quantity or fill.quantity, amendment.price or fill.price, fill
-        )
+        more = self._fill(to, fill)
         feed_id = fill.feed_id or ticket.feed_id
         self._send(to, ticket, feed_id, what, amendment.time_ns, more + _text(amendment.why))
 
@@ -220,8 +218,9 @@ class StandardWriter:
         )
         to.send("9", body, echo.header)
 
-    def _fill(self, to: Session, quantity: int, price: int, fill: e.Filled) -> str:
-        text = f"32={quantity}\x0131={price_text(price)}\x0130={fill.market or to.hub.mic}\x01"
+    def _fill(self, to: Session, fill: e.Filled) -> str:
+        market = fill.market or to.hub.mic
+        text = f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={market}\x01"
         if self._version.has_liquidity:
             return text + first_code(fill.liquidity, _LIQUIDITY, "")
         return text
@@ -265,7 +264,7 @@ class StandardWriter:
             time_in_force = first_code(marks, _TIMES_IN_FORCE, "0")
             if time_in_force == "7" and not self._version.has_close_time_in_force:
                 ord_type, time_in_force = "5" if marks & t.MARKET else "B", "0"
-            text = f"54={side_code(terms)}\x0140={ord_type}\x0159={time_in_force}\x01"
+            text = f"54={side_code(terms.side, marks)}\x0140={ord_type}\x0159={time_in_force}\x01"
             codes = [code for bit, code in _EXEC_INSTS.items() if marks & bit]
             if codes:
                 text += f"18={' '.join(codes)}\x01"
