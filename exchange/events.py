@@ -76,6 +76,7 @@ class Filled(OrderEvent):
     liquidity: int
     feed_id: int
     market: str = ""
+    exec_id: int = 0  # of its report: the venue sets it, for a bust to name
 
 
 class Cancelled(OrderEvent):

@@ -84,6 +84,7 @@ class Ticket(Struct, array_like=True, gc=False):
     filled: int = 0
     notional: int = 0  # the sum of price times shares over its fills
     omitted: int = 0  # entries cut from the middle of a long history
+    marks: tuple[int, ...] = ()  # pairs: its steps so far, and its symbol's latest change of status
 
 
 class Desk(Protocol):

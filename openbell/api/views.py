@@ -4,7 +4,6 @@ from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
-from gateway.views import SessionView
 from msgspec.structs import asdict
 
 from exchange import commands
@@ -13,10 +12,12 @@ from exchange.events import Imbalance
 from exchange.prices import format_price
 from exchange.views import LevelView, Quote, SliceView
 from gateway.orders import Ticket
+from gateway.views import SessionView
 from openbell import explain
 from openbell.client import answers
 from openbell.venue.blotter import HISTORY_HEAD
 from openbell.venue.calendar import to_datetime
+from openbell.venue.records import Trade
 from openbell.venue.venue import Venue
 
 HALTS = {
@@ -117,6 +118,20 @@ def order_detail(venue: Venue, ticket: Ticket) -> answers.OrderDetail:
         summary=explain.summary(ticket),
         standing=explain.standing(ticket, view),
         history=[_step(step) for step in steps],
+    )
+
+
+def trade(venue: Venue, match: Trade) -> answers.Trade:
+    return answers.Trade(
+        trade_id=match.trade_id,
+        time=to_datetime(match.time_ns),
+        symbol=match.symbol,
+        price=dollars(match.price),
+        quantity=match.quantity,
+        buy_order_id=match.buy_order_id,
+        sell_order_id=match.sell_order_id,
+        auction=match.auction or None,
+        status=venue.trade_status(match.trade_id),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime, time, timedelta
-from typing import Any, Literal, Self, TypeVar, Unpack
+from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
 from urllib.parse import quote
 
 from openbell.client._decode import decode
@@ -12,6 +12,7 @@ from openbell.client._terms import PRICE_TERMS, Changes, PriceLike, Side, Terms,
 from openbell.client.answers import (
     Book,
     Clock,
+    Fault,
     Ladder,
     OrderDetail,
     OrderSummary,
@@ -31,6 +32,33 @@ class StagingOptions(Terms, total=False):
     role: Literal["member", "floor_broker", "dmm"]
     retail_attested: bool
     cl_ord_id: str
+
+
+FaultKind = Literal[
+    "reject_order", "reject_cancel", "fill_before_cancel", "cancel_order", "bust_trade",
+    "correct_trade", "delay_reports", "hold_reports", "disconnect", "skip_sequence",
+    "repeat_sequence", "go_silent", "throttle", "drop_packet", "repeat_packet", "reorder_packet",
+]  # fmt: skip
+
+
+class FaultOptions(TypedDict, total=False):
+    session: str
+    symbol: str
+    channel: Literal["integrated", "bbo", "summary"]
+    line: Literal["A", "B", "tcp"]
+    after: int
+    count: int
+    rate: float
+    seed: int
+    text: str
+    code: int
+    quantity: int
+    price: PriceLike
+    delay_ms: int
+    duration_ms: int
+    gap: int
+    poss_dup: bool
+    per_second: int
 
 
 class ControlClient:
@@ -237,6 +265,45 @@ class ControlClient:
         """Oldest first. For the next page, give the last trade ID as `after`."""
         answer = self.call("GET", "/trades", symbol=symbol, after=after, limit=limit)
         return decode(list[Trade], answer)
+
+    def fill(self, order_id: int, quantity: int | None = None) -> OrderDetail:
+        """Trade against a resting order, by default in full. Orders ahead of it fill first."""
+        answer = self.call("POST", f"/orders/{_part(order_id)}/fill", {"quantity": quantity})
+        return decode(OrderDetail, answer)
+
+    def bust(self, trade_id: int, text: str | None = None) -> Trade:
+        """Break one of today's trades, on FIX and the feed."""
+        return decode(Trade, self.call("POST", f"/trades/{_part(trade_id)}/bust", {"text": text}))
+
+    def correct(
+        self,
+        trade_id: int,
+        *,
+        quantity: int | None = None,
+        price: PriceLike | None = None,
+        text: str | None = None,
+    ) -> Trade:
+        """Change a trade's price, or lower its shares. Returns the trade that takes its place."""
+        body = {"quantity": quantity, "price": price_text(price), "text": text}
+        return decode(Trade, self.call("POST", f"/trades/{_part(trade_id)}/correct", body))
+
+    def add_fault(self, kind: FaultKind, **options: Unpack[FaultOptions]) -> Fault:
+        """Arm a fault. It strikes once, unless it has a `count` or a `rate`."""
+        body = _with_price_texts({"kind": kind, **options})
+        return decode(Fault, self.call("POST", "/faults", body))
+
+    def faults(self) -> list[Fault]:
+        return decode(list[Fault], self.call("GET", "/faults"))
+
+    def fault(self, fault_id: int) -> Fault:
+        return decode(Fault, self.call("GET", f"/faults/{_part(fault_id)}"))
+
+    def remove_fault(self, fault_id: int) -> Fault:
+        """End a fault, and release what it holds."""
+        return decode(Fault, self.call("DELETE", f"/faults/{_part(fault_id)}"))
+
+    def clear_faults(self) -> None:
+        self.call("DELETE", "/faults")
 
     def sessions(self) -> list[SessionInfo]:
         return decode(list[SessionInfo], self.call("GET", "/sessions"))

@@ -209,6 +209,35 @@ class Trade:
     buy_order_id: int
     sell_order_id: int
     auction: str | None
+    status: str  # good, busted or corrected
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A field that its kind does not take, or that was not given, is None."""
+
+    fault_id: int
+    kind: str
+    session: str | None
+    symbol: str | None
+    channel: str | None
+    line: str | None
+    after: int
+    count: int | None  # None: it has no end
+    rate: float
+    seed: int
+    text: str | None
+    code: int | None
+    quantity: int | None
+    price: Decimal | None
+    delay_ms: int | None
+    duration_ms: int | None
+    gap: int | None
+    poss_dup: bool | None
+    per_second: int | None
+    seen: int  # occasions so far
+    struck: int
+    spent: bool  # it has struck `count` times
 
 
 @dataclass(frozen=True)

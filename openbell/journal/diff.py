@@ -20,7 +20,7 @@ from gateway.orders import OrderRequest, Request, Ticket
 from openbell.errors import UserError
 from openbell.journal.recording import Recording, play, take_log
 from openbell.venue.assembly import setup_of
-from openbell.venue.inputs import BACKGROUND, CancelOrder, Control, Reset
+from openbell.venue.inputs import BACKGROUND, AmendTrade, CancelOrder, Control, Reset
 from openbell.venue.records import At, Declined, Entry, Opened, Outcome
 from openbell.venue.sequencer import Sequencer
 
@@ -216,6 +216,8 @@ def compare(recording: Recording, rules: tuple[Rules, Rules], most: int) -> Comp
                     opened = entries[index + 1]
                     assert type(opened) is Opened
                     comparer.turn(entry, opened.order_id)
+                elif type(entry) is AmendTrade:
+                    continue  # It changes no book, and the other rules may not make that trade.
                 elif isinstance(entry, Request | Control | At):
                     comparer.turn(entry)
     finally:

@@ -6,13 +6,14 @@ Journals store these tags and field positions: add to them, and never rename or 
 from typing import Any, Final
 
 from exchange.saving import Saved
-from gateway.saving import GatewayChanges, GatewaySnapshot
 from msgspec import Raw, Struct
 
 from exchange.commands import Security
+from gateway.saving import GatewayChanges, GatewaySnapshot
 from marketdata.away.saving import SavedAway
 from marketdata.feed.saving import SavedFeed
 from marketdata.participants.saving import SavedCrowd
+from openbell.faults.kinds import SavedFaults
 from openbell.venue.records import Entry, SavedBlotter
 
 FORMAT: Final = "openbell-journal"
@@ -45,6 +46,7 @@ class Snapshot(Struct):
     crowd: SavedCrowd
     feed: SavedFeed
     gateway: GatewaySnapshot
+    faults: SavedFaults
 
 
 class Batch(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -60,6 +62,7 @@ class Batch(Struct, array_like=True, omit_defaults=True, gc=False):
     feed: SavedFeed | None = None
     away: SavedAway | None = None
     crowd: SavedCrowd | None = None
+    faults: SavedFaults | None = None
     snapshot: Snapshot | None = None
 
 

@@ -7,17 +7,18 @@ import msgspec
 import structlog
 from exchange.engine import Engine
 from exchange.saving import Saved
-from gateway.acceptor import Gateway
 
+from gateway.acceptor import Gateway
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest
 from marketdata.feed.service import Feed
+from openbell.faults.registry import Faults
 from openbell.journal.format import Batch, Snapshot
 from openbell.journal.frames import read_frames
 from openbell.journal.segments import Segment, check, decode
 from openbell.journal.writer import Writer
 from openbell.venue.breakers import Breakers
-from openbell.venue.inputs import AddSymbol, TripBreaker
-from openbell.venue.records import Asked, At, Entry, NewDay, Opened, Outcome
+from openbell.venue.inputs import AddSymbol, AmendTrade, TripBreaker
+from openbell.venue.records import Amended, Asked, At, Entry, NewDay, Opened, Outcome
 from openbell.venue.sequencer import Sequencer
 
 # A snapshot's cost grows with the open orders, so with many of them it is taken less often.
@@ -26,10 +27,16 @@ _ENTRIES_PER_OPEN_ORDER: Final = 8
 
 class Journal:
     def __init__(
-        self, writer: Writer, core: Sequencer, feed: Feed, gateway: Gateway, snapshot_every: int
+        self,
+        writer: Writer,
+        core: Sequencer,
+        feed: Feed,
+        gateway: Gateway,
+        faults: Faults,
+        snapshot_every: int,
     ) -> None:
         self.writer = writer
-        self._core, self._feed, self._gateway = core, feed, gateway
+        self._core, self._feed, self._gateway, self._faults = core, feed, gateway, faults
         self._snapshot_every = snapshot_every
         self._entries = 0  # since the last snapshot
 
@@ -46,13 +53,14 @@ class Journal:
         batch = Batch(
             core.now_ns, core.ids.order, core.ids.trade, core.blotter.exec_id, log,
             self._gateway.changes(), engines, self._feed.changes(),
-            core.away.changes(), core.crowd.changes(),
+            core.away.changes(), core.crowd.changes(), self._faults.changes(),
         )  # fmt: skip
         if core.wants_snapshot:
             self._record_with_snapshot(batch)
             return True
         idle = not log or (len(log) == 1 and type(log[0]) is At)
-        if idle and not (engines or batch.gateway or batch.feed or batch.away or batch.crowd):
+        parts = engines or batch.gateway or batch.feed or batch.away or batch.crowd or batch.faults
+        if idle and not parts:
             return False
         self.writer.append(batch)
         self._entries += len(log) + 1
@@ -69,6 +77,7 @@ class Journal:
         for frame in frames:
             restorer.follow(decode(decoder, last.path, frame))
         restorer.finish(self._feed, self._gateway)
+        self._faults.restore(restorer.faults)
         if tail.torn_bytes:  # All is checked: this is the first change to the folder.
             structlog.get_logger().warning(
                 "dropped a torn last record of the journal",
@@ -115,6 +124,7 @@ class Journal:
             core.crowd.snapshot(),
             self._feed.snapshot(),
             self._gateway.snapshot(),
+            self._faults.snapshot(),
         )
 
 
@@ -132,6 +142,7 @@ class _Restorer:
         snapshot = first.snapshot
         assert snapshot is not None
         self._core, self._snapshot, self._last = core, snapshot, first
+        self.faults = snapshot.faults
         self._securities = snapshot.securities
         self._engines = [[saved] for saved in snapshot.engines]
         self._away, self._crowd, self._feed = [snapshot.away], [snapshot.crowd], [snapshot.feed]
@@ -154,6 +165,7 @@ class _Restorer:
             self._away.append(batch.away)
         if batch.crowd is not None:
             self._crowd.append(batch.crowd)
+        self.faults = batch.faults or self.faults
         self._last = batch
 
     def finish(self, feed: Feed, gateway: Gateway) -> None:
@@ -184,6 +196,9 @@ class _Restorer:
         elif type(entry) is Asked:
             assert isinstance(request, CancelRequest | ReplaceRequest)
             core.blotter.asked(request, entry.order_id)
+        elif type(entry) is Amended:
+            assert isinstance(request, AmendTrade)
+            core.amendments.record(request, entry.new_trade_id, core.now_ns)
         elif type(entry) is At:
             core.now_ns = entry.time_ns
         elif type(entry) is NewDay:

@@ -5,7 +5,7 @@ import msgspec
 from exchange.prices import format_price
 from exchange.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
-from openbell.venue.inputs import CancelOrder, Instruct, SetQuote, TripBreaker
+from openbell.venue.inputs import AmendTrade, CancelOrder, Instruct, SetQuote, TripBreaker
 from openbell.venue.records import At, Entry
 
 _PRICES = ("stop", "discretion", "peg_offset", "auction_price")
@@ -40,6 +40,8 @@ def describe_input(entry: Entry) -> str:
             return f"{type(entry.command).__name__} for {entry.symbol}"
         case CancelOrder():
             return f"the venue cancels order {entry.order_id}"
+        case AmendTrade():
+            return f"the venue {'corrects' if entry.quantity else 'busts'} trade {entry.trade_id}"
         case TripBreaker():
             return f"circuit breaker level {entry.level}"
         case At():

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from exchange.rulebooks import rulebook_for
+
 from gateway.acceptor import Gateway
 from gateway.settings import SessionSettings, Settings
 from gateway.store import StoreDamaged
-
 from marketdata.feed.service import Feed
 from openbell.config import Config
+from openbell.faults.packets import PacketFaults
 from openbell.journal.journal import Journal
 from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
@@ -62,9 +63,12 @@ def open_venue(config: Config, scratch: Path, clock: Clock | None = None) -> Ven
         desk = Desk(core, clock, Feed(config.feed.settings(), core.rulebook.feed_market))
         settings = gateway_settings(config, core.rulebook.mic)
         gateway = desk.gateway = Gateway(settings, desk, (folder or scratch) / "fix")
+        PacketFaults(desk.faults, desk.feed)
         venue = Venue(desk, gateway)
         if writer is not None:
-            desk.journal = Journal(writer, core, desk.feed, gateway, config.venue.snapshot_every)
+            desk.journal = Journal(
+                writer, core, desk.feed, gateway, desk.faults, config.venue.snapshot_every
+            )
             venue.restored = _restore(desk.journal, config)
         desk.open(venue.restored)
     except BaseException as error:

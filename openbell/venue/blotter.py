@@ -21,11 +21,12 @@ from exchange.events import (
     StatusChanged,
     Traded,
 )
-from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Reports, Ticket
+from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.venue.archive import Archive
 from openbell.venue.inputs import BACKGROUND, INTERNAL
 from openbell.venue.names import Names, name_key
 from openbell.venue.records import SavedBlotter, Trade
+from openbell.venue.setup import Sessions
 from openbell.venue.shelf import matches
 from openbell.venue.statuses import Statuses
 
@@ -42,6 +43,7 @@ class Blotter:
         "_background",
         "_names",
         "_pending",
+        "amended",
         "archive",
         "exec_id",
         "last_order_id",
@@ -55,11 +57,12 @@ class Blotter:
     )
 
     def __init__(self, folder: Path | None) -> None:
-        self.reports: Reports | None = None  # None while it is restored
+        self.reports: Sessions | None = None  # None while it is restored
         self.open: dict[int, Ticket] = {}  # oldest first
         self.open_counts: dict[str, int] = {}  # of every session that has sent an order
         self.archive = Archive(folder)
         self.statuses = Statuses()
+        self.amended: dict[int, str] = {}  # by trade ID: busted or corrected
         self.last_order_id = 0
         self.exec_id = 0
         self.rejects = self.trades = self.shares = 0
@@ -150,9 +153,23 @@ class Blotter:
                 self._step(ticket, event)
         return routes
 
+    def note(self, ticket: Ticket, event: AnyOrderEvent) -> None:
+        """Add a step to an order's history."""
+        if ticket.order_id <= self.statuses.last_order_id:
+            self.statuses.mark(ticket)
+        history = ticket.history
+        history.append(event)
+        if len(history) > HISTORY_MOST:
+            del history[HISTORY_HEAD]
+            ticket.omitted += 1
+
     def new_day(self) -> None:
         """Frees every ClOrdID but those that open orders now go by."""
         self.archive.new_day()
+        if self.amended:
+            kept = self.archive.trades("", 0, 1)
+            oldest = kept[0].trade_id if kept else max(self.amended) + 1
+            self.amended = {key: how for key, how in self.amended.items() if key >= oldest}
         self._names = Names()
         for ticket in self.open.values():
             if ticket.feed_id and ticket.feed_id != ticket.order_id:
@@ -162,6 +179,7 @@ class Blotter:
 
     def reset(self) -> None:
         self.archive.reset()
+        self.amended = {}
         self.open, self.open_counts, self._pending, self._background = {}, {}, {}, {}
         self.statuses = Statuses()
         self._names = Names()
@@ -175,11 +193,12 @@ class Blotter:
             list(self.open_counts),
             self.statuses.by_symbol,
             self.statuses.serial,
+            self.amended,
         )
 
     def restore(self, saved: SavedBlotter) -> None:
         self.archive.restore(saved.shelves, self._names)
-        self._pending = saved.pending
+        self._pending, self.amended = saved.pending, saved.amended
         self.statuses.restore(saved.statuses, saved.status_serial)
         self.open_counts = dict.fromkeys(saved.sessions, 0)
         for ticket in saved.tickets:
@@ -200,13 +219,7 @@ class Blotter:
         self.archive.today.trades.append(Trade.of(event, symbol, now_ns))
 
     def _step(self, ticket: Ticket, event: AnyOrderEvent) -> None:
-        if ticket.order_id <= self.statuses.last_order_id:
-            self.statuses.mark(ticket)
-        history = ticket.history
-        history.append(event)
-        if len(history) > HISTORY_MOST:
-            del history[HISTORY_HEAD]
-            ticket.omitted += 1
+        self.note(ticket, event)
         orig = ending = ""
         if type(event) is Filled:
             ticket.filled += event.quantity
@@ -245,6 +258,8 @@ class Blotter:
             self._finish(ticket, ending)
         if ticket.session[0] != INTERNAL:
             self.exec_id += 1
+            if type(event) is Filled:
+                event.exec_id = self.exec_id
             if self.reports is not None:
                 self.reports.report(ticket, event, self.exec_id, orig)
         if ending and self._pending:

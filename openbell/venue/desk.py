@@ -7,6 +7,8 @@ from exchange.commands import Refused
 from exchange.views import MarketView
 from gateway.orders import AnyRequest, OrderRequest, ReplaceRequest, Ticket
 from marketdata.feed.service import Feed
+from openbell.faults.orders import OrderFaults
+from openbell.faults.registry import Faults
 from openbell.venue.calendar import DAY_NS, LAST_YEAR, format_time, to_datetime
 from openbell.venue.clock import ACCELERATED, Clock
 from openbell.venue.errors import NotFound, Unavailable
@@ -19,7 +21,6 @@ from openbell.venue.watching import changes_in
 
 if TYPE_CHECKING:
     from gateway.acceptor import Gateway
-
     from openbell.journal.journal import Journal
 
 LONGEST_MOVE_DAYS: Final = 400
@@ -32,6 +33,8 @@ class Desk:
 
     def __init__(self, core: Sequencer, clock: Clock, feed: Feed) -> None:
         self.core, self.clock, self.feed = core, clock, feed
+        self.faults = Faults(core.setup.seed)
+        self.order_faults = OrderFaults(self.faults, core)
         self.gateway: Gateway | None = None
         self.journal: Journal | None = None
         self.watchers: list[Callable[[Changed], None]] = []
@@ -75,6 +78,8 @@ class Desk:
                 self._look_at_space()
                 if self._disk_full:
                     request.refusal, request.refusal_code = DISK_FULL, SYSTEM_DOWN
+            if self.order_faults.armed:
+                return self.order_faults.submit(request)
             return self.core.submit(request)
         except Exception as error:
             self._fail(error)
@@ -97,6 +102,7 @@ class Desk:
                 self._move_clock(given, seen_ns)
             elif isinstance(given, Reset):
                 self.core.accept(Reset(self.clock.rewind()))
+                self.faults.reset()
                 self.alarm_ns = NEVER
             elif isinstance(given, Control):
                 self.core.accept(given)
@@ -110,6 +116,16 @@ class Desk:
             self.commit()
         self.check_running()
         return count
+
+    def fill(self, ticket: Ticket, quantity: int) -> str:
+        """Inside a batch. Says why, if no share filled."""
+        try:
+            return self.order_faults.fill(ticket, quantity)
+        except Refused:
+            raise
+        except Exception as error:
+            self._fail(error)
+            return ""
 
     def check_running(self) -> None:
         if self.failure is not None:
@@ -157,6 +173,8 @@ class Desk:
 
     def _commit(self) -> None:
         core, journal = self.core, self.journal
+        if self.order_faults.armed:
+            self.order_faults.review()
         log, began_ns = core.log, self._began_ns
         if journal is None or journal.record():
             core.log, self._began_ns = [], core.now_ns

@@ -79,5 +79,24 @@ class CancelOrder(Control, frozen=True):
     why: str = "cancelled by the exchange"
 
 
-AnyControl = Begin | Reset | AddSymbol | Instruct | SetQuote | MoveClock | TripBreaker | CancelOrder
+class AmendTrade(Control, frozen=True):
+    """A bust or, with a quantity and a price, a correction."""
+
+    trade_id: int
+    why: str = ""
+    quantity: int = 0
+    price: int = 0
+
+
+AnyControl = (
+    Begin
+    | Reset
+    | AddSymbol
+    | Instruct
+    | SetQuote
+    | MoveClock
+    | TripBreaker
+    | CancelOrder
+    | AmendTrade
+)
 AnyInput = AnyRequest | AnyControl

@@ -3,11 +3,16 @@
 Journals store these tags and field positions: add to them, and never rename or reorder.
 """
 
+from typing import Final
+
 from msgspec import Struct
 
 from exchange.events import AnyMarketEvent, AnyOrderEvent, BandsChanged, StatusChanged, Traded
 from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from openbell.venue.inputs import AnyInput
+
+BUSTED: Final = "busted"
+CORRECTED: Final = "corrected"
 
 
 class Record(Struct, array_like=True, omit_defaults=True, tag=True, gc=False):
@@ -45,12 +50,18 @@ class Declined(Record):
     code: int
 
 
+class Amended(Record):
+    """The last input, a bust or a correction, was made. A corrected trade has a new ID."""
+
+    new_trade_id: int = 0
+
+
 class Outcome(Record):
     symbol: str
     events: list[AnyOrderEvent | AnyMarketEvent]
 
 
-Entry = AnyInput | At | NewDay | Opened | Asked | Declined | Outcome
+Entry = AnyInput | At | NewDay | Opened | Asked | Declined | Amended | Outcome
 
 
 class Trade(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -103,3 +114,4 @@ class SavedBlotter(Struct, frozen=True):
     sessions: list[str]
     statuses: dict[str, list[Status]]
     status_serial: int
+    amended: dict[int, str]

@@ -37,6 +37,7 @@ from gateway.orders import (
 from marketdata.away.markets import AwayMarkets
 from marketdata.participants.crowd import Crowd
 from marketdata.participants.intents import Place
+from openbell.venue.amendments import Amendments
 from openbell.venue.blotter import Blotter, Change, too_late
 from openbell.venue.breakers import Breakers
 from openbell.venue.calendar import next_midnight_ns, trading_day
@@ -44,6 +45,7 @@ from openbell.venue.errors import NotFound
 from openbell.venue.inputs import (
     BACKGROUND,
     AddSymbol,
+    AmendTrade,
     AnyControl,
     AnyInput,
     Begin,
@@ -55,7 +57,7 @@ from openbell.venue.inputs import (
     TripBreaker,
 )
 from openbell.venue.listings import NEVER, Listing, Listings
-from openbell.venue.records import Asked, At, Declined, Entry, NewDay, Opened, Outcome
+from openbell.venue.records import Amended, Asked, At, Declined, Entry, NewDay, Opened, Outcome
 from openbell.venue.screening import (
     BY_THE_EXCHANGE,
     DUPLICATE,
@@ -78,6 +80,7 @@ class Sequencer:
         self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off)
         self.ids = Ids()
         self.blotter = Blotter(folder)
+        self.amendments = Amendments(self.blotter)
         self.listings = Listings()
         self.breakers = Breakers()
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
@@ -219,6 +222,8 @@ class Sequencer:
                 self.away.corporate_action(control.symbol, control.command)
         elif isinstance(control, CancelOrder):
             self._cancel_unasked(control)
+        elif isinstance(control, AmendTrade):
+            self._amend(control)
         elif isinstance(control, TripBreaker):
             self.breakers.check(control.level, self.now_ns, self._day)
             self.breakers = Breakers(control.level, self.now_ns)
@@ -274,6 +279,22 @@ class Sequencer:
         self.log[-1] = CancelOrder(ticket.order_id, control.why)  # by OrderID, for `diff`
         cancel = Cancel(ticket.order_id, "", False, control.why, BY_THE_EXCHANGE)
         self._apply(self.listings.by_symbol[ticket.symbol], cancel)
+
+    def _amend(self, given: AmendTrade) -> None:
+        matches, now_ns = self.amendments.check(given), self.now_ns
+        new_id = self.ids.next_trade() if given.quantity else 0
+        self.log.append(Amended(new_id))
+        self.amendments.record(given, new_id, now_ns)
+        feed, symbol, shares = self.feed, matches[0].symbol, sum(m.quantity for m in matches)
+        if feed is None:
+            return
+        if matches[0].auction:
+            feed.correct_cross(symbol, given.trade_id, shares, 0, now_ns)
+        elif new_id:
+            price, quantity = given.price, given.quantity
+            feed.correct_trade(symbol, given.trade_id, shares, new_id, price, quantity, now_ns)
+        else:
+            feed.cancel_trade(symbol, given.trade_id, shares, now_ns)
 
     def _halt_all(self, listings: list[Listing]) -> None:
         halt: Halt | None = self.breakers.halt(self.now_ns)

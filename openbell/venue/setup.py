@@ -6,7 +6,8 @@ from msgspec import Struct
 
 from exchange.commands import Security
 from exchange.events import Event
-from gateway.orders import Reports
+from gateway.dialects.dialect import Amendment
+from gateway.orders import Reports, Ticket
 from marketdata.away.settings import AwaySettings
 from marketdata.participants.settings import CrowdSettings
 
@@ -31,10 +32,22 @@ class Publisher(Protocol):
 
     def publish(self, symbol: str, events: list[Event], now_ns: int) -> None: ...
 
+    def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int, /) -> None: ...
+
+    def correct_trade(
+        self, symbol: str, old_id: int, old: int, new_id: int, price: int, new: int, now_ns: int, /
+    ) -> None: ...
+
+    def correct_cross(
+        self, symbol: str, cross_id: int, old: int, new: int, now: int, /
+    ) -> None: ...
+
     def reset(self, now_ns: int, symbols: int, /) -> None: ...
 
 
 class Sessions(Reports, Protocol):
+    def amend_trade(self, ticket: Ticket, amendment: Amendment) -> None: ...
+
     def new_day(self) -> None: ...
 
     def reset(self) -> None: ...

@@ -82,7 +82,7 @@ class Shelf:
 
     def ticket(self, order_id: int) -> Ticket | None:
         number = self._entry(order_id)
-        if number <= 0:
+        if number <= 0 or order_id in self.tickets:
             return self.tickets.get(order_id)
         for ticket in decode_tickets(self._read(self._places[number - 1]).tickets):
             if ticket.order_id == order_id:
@@ -95,11 +95,16 @@ class Shelf:
         """Keep in `found` the newest `limit` orders that match, newest first."""
         wanted = label_bits([symbol, session, status])
         _merge(found, self.tickets.values(), symbol, session, status, before, limit)
-        for place in reversed(self._places):
+        for number in range(len(self._places), 0, -1):
+            place = self._places[number - 1]
             floor = found[-1].order_id if len(found) >= limit else 0
             in_range = place.highest_id > floor and place.lowest_id < before
             if in_range and place.labels & wanted == wanted:
-                tickets = decode_tickets(self._read(place).tickets)
+                tickets = [  # A bust writes an order again, and leaves an older copy behind.
+                    each
+                    for each in decode_tickets(self._read(place).tickets)
+                    if self._entry(each.order_id) == number and each.order_id not in self.tickets
+                ]
                 _merge(found, tickets, symbol, session, status, before, limit)
 
     def trades_after(self, symbol: str, after: int, limit: int) -> list[Trade]:

@@ -5,15 +5,15 @@ from contextlib import contextmanager
 
 import structlog
 from exchange.engine import Engine
-from gateway.acceptor import Gateway
 
 from exchange.commands import Refused, Security
 from exchange.events import BandsChanged, StatusChanged
 from exchange.views import MarketView
+from gateway.acceptor import Gateway
 from gateway.orders import OrderRequest, Request, Ticket
 from openbell.venue.desk import Desk
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import AnyInput
+from openbell.venue.inputs import AmendTrade, AnyInput
 from openbell.venue.listings import NEVER
 from openbell.venue.records import Changed, Trade
 
@@ -23,7 +23,7 @@ class Venue:
 
     def __init__(self, desk: Desk, gateway: Gateway) -> None:
         self.desk, self.gateway = desk, gateway
-        self.feed, self.clock = desk.feed, desk.clock
+        self.feed, self.clock, self.faults = desk.feed, desk.clock, desk.faults
         self.away, self.rulebook = desk.core.away, desk.core.rulebook
         self.ports: dict[str, int] = {}
         self.restored = False  # from a journal
@@ -72,6 +72,18 @@ class Venue:
         self.execute(request)
         return self.order(self._blotter.last_order_id)
 
+    def fill(self, any_id: int, quantity: int) -> None:
+        """Trade against a resting order: for so many shares or, with 0, all."""
+        with self.batch():
+            why = self.desk.fill(self.order(any_id), quantity)
+        if why:
+            raise Refused(why)
+
+    def correct(self, correction: AmendTrade) -> Trade:
+        """The trade that takes the old one's place."""
+        self.execute(correction)
+        return self.trade(self._core.ids.trade)
+
     def engine(self, symbol: str) -> Engine:
         return self._core.listings.find(symbol).engine
 
@@ -117,6 +129,15 @@ class Venue:
     def trades(self, symbol: str = "", after: int = 0, limit: int = 100) -> list[Trade]:
         """Oldest first, from above the trade ID `after`."""
         return self._blotter.archive.trades(symbol, after, max(1, limit))
+
+    def trade(self, trade_id: int) -> Trade:
+        found = self.trades("", trade_id - 1, 1)
+        if not found or found[0].trade_id != trade_id:
+            raise NotFound(f"unknown trade {trade_id}")
+        return found[0]
+
+    def trade_status(self, trade_id: int) -> str:
+        return self._blotter.amended.get(trade_id, "good")
 
     def latest_trades(self, symbol: str = "", limit: int = 100) -> list[Trade]:
         """Oldest first."""

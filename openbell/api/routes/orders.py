@@ -16,7 +16,6 @@ from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, matching
 from openbell.explain import SESSIONS
-from openbell.venue.calendar import to_datetime
 from openbell.venue.inputs import CancelOrder
 from openbell.venue.venue import Venue
 
@@ -168,19 +167,7 @@ async def list_trades(
     """The trades on this venue that follow the trade ID `after`, oldest first."""
     if symbol:
         venue.engine(symbol)
-    return [
-        Trade(
-            trade_id=trade.trade_id,
-            time=to_datetime(trade.time_ns),
-            symbol=trade.symbol,
-            price=views.dollars(trade.price),
-            quantity=trade.quantity,
-            buy_order_id=trade.buy_order_id,
-            sell_order_id=trade.sell_order_id,
-            auction=trade.auction or None,
-        )
-        for trade in venue.trades(symbol, after, limit)
-    ]
+    return [views.trade(venue, trade) for trade in venue.trades(symbol, after, limit)]
 
 
 def _fresh_name(venue: Venue) -> str:

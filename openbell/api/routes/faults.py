@@ -1,0 +1,185 @@
+"""Forced faults: arm them for what is to come, or aim one at a named order or trade."""
+
+from typing import Annotated, Literal, Self
+
+from fastapi import APIRouter, HTTPException
+from msgspec.structs import asdict
+from pydantic import Field, model_validator
+
+from openbell.api import views
+from openbell.api.deps import ConfigDep, VenueDep
+from openbell.api.models import MOST_SHARES, Body, Id, example
+from openbell.client import answers
+from openbell.config import Config
+from openbell.config.base import CompId, Price, Symbol, matching
+from openbell.faults.kinds import CORRECT_TRADE, FEED_KINDS, KINDS, SESSION_KINDS, TIMING, Fault
+from openbell.venue.inputs import INTERNAL, AmendTrade
+from openbell.venue.venue import Venue
+
+router = APIRouter(tags=["Faults"])
+
+LONGEST_MS = 3_600_000
+
+Text = Annotated[str, matching(r"[ -~]{1,200}", "1 to 200 printable ASCII characters")]
+Positive = Annotated[int, Field(ge=1, le=MOST_SHARES)]
+Milliseconds = Annotated[int, Field(ge=1, le=LONGEST_MS)]
+
+
+class NewFault(Body):
+    """It lets `after` occasions pass, then strikes each with the chance `rate`, `count` times.
+
+    Without a `rate` it strikes once, and with one it goes on until it is removed.
+    """
+
+    model_config = example(kind="reject_order", session="BROKER1")
+
+    kind: Annotated[str, Field(json_schema_extra={"enum": [*KINDS]})]
+    session: CompId | None = None
+    symbol: Symbol | None = None
+    channel: Literal["integrated", "bbo", "summary"] | None = None
+    line: Literal["A", "B", "tcp"] | None = None
+    after: Annotated[int, Field(ge=0, le=MOST_SHARES)] = 0
+    count: Positive | None = None
+    rate: Annotated[float, Field(gt=0, le=1)] | None = None
+    seed: Id | None = None
+    text: Text | None = None
+    code: Annotated[int, Field(ge=1, le=999)] | None = None
+    quantity: Positive | None = None
+    price: Price | None = None
+    delay_ms: Milliseconds | None = None
+    duration_ms: Milliseconds | None = None
+    gap: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    poss_dup: bool | None = None
+    per_second: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        kind = KINDS.get(self.kind)
+        if kind is None:
+            raise ValueError(f"kind: {self.kind!a:.40} is no fault; allowed: {', '.join(KINDS)}")
+        allowed = (*kind.required, *kind.optional, *TIMING)
+        for name, value in self:
+            if value is None and name in kind.required:
+                raise ValueError(f"{name}: is required for {self.kind}")
+            if value is not None and name not in ("kind", *allowed):
+                raise ValueError(f"{name}: {self.kind} takes only {', '.join(allowed)}")
+        if self.kind == CORRECT_TRADE and not (self.quantity or self.price):
+            raise ValueError(f"{self.kind} needs `quantity`, `price` or both")
+        return self
+
+    def fault(self) -> Fault:
+        fault = Fault(**{name: value for name, value in self if value is not None})
+        if self.rate is not None and self.count is None:
+            fault.count = 0
+        if self.kind in FEED_KINDS:
+            fault.channel = self.channel or "integrated"
+        return fault
+
+
+class Fill(Body):
+    model_config = example(quantity=100)
+
+    quantity: Positive | None = None
+
+
+class Bust(Body):
+    text: Text | None = None
+
+
+class Correction(Bust):
+    model_config = example(price="10.01")
+
+    quantity: Positive | None = None
+    price: Price | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.quantity is None and self.price is None:
+            raise ValueError("give `quantity`, `price` or both")
+        return self
+
+
+@router.post("/faults", status_code=201)
+async def add_fault(body: NewFault, venue: VenueDep, config: ConfigDep) -> answers.Fault:
+    """Arm a fault."""
+    fault = body.fault()
+    _check_target(fault, venue, config)
+    with venue.batch():
+        venue.faults.add(fault)
+    return _shown(fault)
+
+
+@router.get("/faults")
+async def list_faults(venue: VenueDep) -> list[answers.Fault]:
+    """Oldest first, with how often each has struck."""
+    return [_shown(fault) for fault in venue.faults.all]
+
+
+@router.delete("/faults")
+async def clear_faults(venue: VenueDep) -> list[answers.Fault]:
+    """End every fault, and release what they hold."""
+    with venue.batch():
+        return [_shown(fault) for fault in venue.faults.clear()]
+
+
+@router.get("/faults/{fault_id}")
+async def get_fault(fault_id: Id, venue: VenueDep) -> answers.Fault:
+    """One fault, with how often it has struck."""
+    return _shown(venue.faults.find(fault_id))
+
+
+@router.delete("/faults/{fault_id}")
+async def remove_fault(fault_id: Id, venue: VenueDep) -> answers.Fault:
+    """End a fault, and release what it holds."""
+    with venue.batch():
+        return _shown(venue.faults.remove(fault_id))
+
+
+@router.post("/orders/{order_id}/fill")
+async def fill_order(
+    order_id: Id, venue: VenueDep, body: Fill | None = None
+) -> answers.OrderDetail:
+    """Trade against a resting order, in full or for `quantity`. Orders ahead of it fill first."""
+    venue.fill(order_id, body.quantity or 0 if body else 0)
+    return views.order_detail(venue, venue.order(order_id))
+
+
+@router.post("/trades/{trade_id}/bust")
+async def bust_trade(trade_id: Id, venue: VenueDep, body: Bust | None = None) -> answers.Trade:
+    """Break one of today's trades, on FIX and the feed. Its shares do not go back on the book."""
+    venue.execute(AmendTrade(trade_id, body.text or "" if body else ""))
+    return views.trade(venue, venue.trade(trade_id))
+
+
+@router.post("/trades/{trade_id}/correct")
+async def correct_trade(trade_id: Id, body: Correction, venue: VenueDep) -> answers.Trade:
+    """Change the price of one of today's trades, or lower its shares. It gets a new trade ID."""
+    old = venue.trade(trade_id)
+    quantity, price = body.quantity or old.quantity, body.price or old.price
+    return views.trade(venue, venue.correct(AmendTrade(trade_id, body.text or "", quantity, price)))
+
+
+def _check_target(fault: Fault, venue: Venue, config: Config) -> None:
+    """A fault that could never strike is a mistake in the test."""
+    if fault.symbol:
+        venue.engine(fault.symbol)
+    session = fault.session
+    if session.startswith(INTERNAL):
+        if fault.kind in SESSION_KINDS:
+            raise HTTPException(422, f"session: {session} has no FIX connection")
+    elif session and session not in venue.gateway.sessions and not config.fix.accept_unknown:
+        raise HTTPException(404, f"unknown session {session}")
+    if fault.channel not in ("", "integrated"):
+        if not getattr(venue.feed.settings, fault.channel).used:
+            raise HTTPException(409, f"the {fault.channel} channel is not configured")
+
+
+def _shown(fault: Fault) -> answers.Fault:
+    kind = KINDS[fault.kind]
+    own = ("kind", "fault_id", "seen", "struck", *kind.required, *kind.optional, *TIMING)
+    kept = ("after", "seed", "seen", "struck", "poss_dup")  # for these, 0 is a value
+    fields = {
+        name: value if name in own and (value or name in kept) else None
+        for name, value in asdict(fault).items()
+    }
+    return answers.Fault(**fields | {"price": views.price(fault.price), "spent": fault.spent})

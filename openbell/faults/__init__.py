@@ -1,0 +1,1 @@
+"""Faults that a test forces on the venue. docs/faults.md describes them."""

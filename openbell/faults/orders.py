@@ -1,0 +1,150 @@
+"""Faults on orders and trades. Each acts through ordinary inputs, which the journal records.
+
+So a run with faults can be played again by a sequencer that knows nothing of them.
+"""
+
+from typing import Final
+
+from exchange.commands import Refused
+from exchange.events import Accepted, Rejected, Traded
+from exchange.terms import BUY, IOC, ISO, Owner, Terms
+from gateway.orders import AnyRequest, MassCancelRequest, OrderRequest, Ticket
+from openbell.faults import kinds
+from openbell.faults.registry import Faults
+from openbell.venue.blotter import Change, too_late
+from openbell.venue.inputs import AmendTrade, CancelOrder
+from openbell.venue.records import Outcome
+from openbell.venue.screening import SYSTEM_DOWN, screen_change
+from openbell.venue.sequencer import Sequencer
+
+CONTRA_SESSION: Final = "@fault"
+_CONTRA: Final = Owner("FALT")
+_MOST_CONTRA_ORDERS: Final = 50  # on parity, one contra order may go to other participants
+_DOLLAR: Final = 1_000_000
+_REJECTED: Final = "rejected by the exchange (forced fault)"
+_CANCELLED: Final = "cancelled by the exchange (forced fault)"
+
+
+class OrderFaults:
+    def __init__(self, faults: Faults, core: Sequencer) -> None:
+        self.armed = False
+        self._faults, self._core = faults, core
+        self._log, self._reviewed = core.log, 0
+        faults.listeners.append(self._arm)
+
+    def submit(self, request: AnyRequest) -> int:
+        """Stands in for the sequencer's own, while `armed`."""
+        self.review()
+        if isinstance(request, OrderRequest):
+            self._refuse(kinds.REJECT_ORDER, request)
+        elif not isinstance(request, MassCancelRequest):
+            self._before_change(request)
+        count = self._core.submit(request)
+        self.review()
+        return count
+
+    def review(self) -> None:
+        """Strike at the acks and trades that have come since the last look."""
+        log = self._core.log
+        if log is not self._log:
+            self._log, self._reviewed = log, 0
+        while self._reviewed < len(log):
+            entry = log[self._reviewed]
+            self._reviewed += 1
+            if type(entry) is Outcome:
+                for event in entry.events:
+                    if type(event) is Accepted:
+                        self._after_ack(event.order_id)
+                    elif type(event) is Traded and not event.auction:
+                        self._after_trade(entry.symbol, event)
+        self._reviewed -= bool(log) and type(log[-1]) is not Outcome  # an At may be replaced
+        self.armed = self._faults.pending(*kinds.ORDER_KINDS)
+
+    def fill(self, ticket: Ticket, quantity: int = 0) -> str:
+        """Send contra orders until so many more shares have filled. Says why, if none did.
+
+        They are IOC ISOs and obey the rulebook, so the orders that rank ahead fill first.
+        """
+        if ticket.status != "open":
+            raise Refused(too_late(ticket))
+        core, before = self._core, ticket.filled
+        goal = before + min(quantity or ticket.leaves, ticket.leaves)
+        why = "the order is not on the book, so nothing can trade with it"
+        for _ in range(_MOST_CONTRA_ORDERS):
+            terms = self._contra_terms(ticket, goal - ticket.filled)
+            if terms is None:
+                break
+            name = f"fault-{core.ids.order + 1}"
+            core.submit(OrderRequest(CONTRA_SESSION, name, ticket.symbol, _CONTRA, terms))
+            contra = core.blotter.ticket(core.blotter.last_order_id)
+            assert contra is not None
+            last = contra.history[-1]
+            ended = "was rejected" if type(last) is Rejected else "did not reach it"
+            why = f"a contra order {ended}" + (f": {last.why}" if last.why else "")
+            if contra.filled < terms.quantity or ticket.filled >= goal:
+                break
+        return "" if ticket.filled > before else why
+
+    def _arm(self) -> None:
+        if not self.armed:
+            self._log, self._reviewed = self._core.log, max(0, len(self._core.log) - 1)
+            if self._log and type(self._log[-1]) is Outcome:
+                self._reviewed += 1
+        self.armed = self._faults.pending(*kinds.ORDER_KINDS)
+
+    def _refuse(self, kind: str, request: OrderRequest | Change) -> bool:
+        if request.refusal:
+            return True
+        fault = self._faults.strike(kind, request.session, request.symbol)
+        if fault is not None:
+            request.refusal = fault.text or _REJECTED
+            request.refusal_code = fault.code or SYSTEM_DOWN
+        return fault is not None
+
+    def _before_change(self, request: Change) -> None:
+        blotter = self._core.blotter
+        ticket = blotter.ticket(blotter.named(request.session, request.orig_cl_ord_id))
+        if ticket is None or screen_change(blotter, request, ticket) is not None:
+            return
+        if self._refuse(kinds.REJECT_CANCEL, request) or self._contra_terms(ticket, 1) is None:
+            return
+        fault = self._faults.strike(kinds.FILL_BEFORE_CANCEL, request.session, ticket.symbol)
+        if fault is not None:
+            self.fill(ticket, fault.quantity)
+
+    def _contra_terms(self, ticket: Ticket, wanted: int) -> Terms | None:
+        engine = self._core.listings.by_symbol[ticket.symbol].engine
+        view = engine.order(ticket.order_id) if ticket.status == "open" else None
+        if view is None or view.place is None or not view.working_price:
+            return None
+        if engine.market().state != "open":
+            return None
+        place, side, price = view.place, ticket.terms.side, view.working_price
+        ahead = place.shares_at_better_prices + place.shares_in_better_categories
+        ahead += 0 if place.setter else place.shares_ahead
+        tick = _DOLLAR // 100 if price >= _DOLLAR else _DOLLAR // 10_000
+        limit = price - price % tick if side == BUY else price + -price % tick  # for a midpoint
+        return Terms(-side, ahead + wanted, limit, IOC | ISO)
+
+    def _after_ack(self, order_id: int) -> None:
+        ticket = self._core.blotter.open.get(order_id)
+        if ticket is not None:
+            fault = self._faults.strike(kinds.CANCEL_ORDER, ticket.session, ticket.symbol)
+            if fault is not None:
+                self._core.accept(CancelOrder(order_id, fault.text or _CANCELLED))
+
+    def _after_trade(self, symbol: str, trade: Traded) -> None:
+        core = self._core
+        faults = self._faults.of(kinds.BUST_TRADE, kinds.CORRECT_TRADE)
+        if not faults or core.amendments.obstacle(trade.trade_id):
+            return
+        tickets = [core.blotter.ticket(each) for each in (trade.buy_order_id, trade.sell_order_id)]
+        sessions = tuple(ticket.session for ticket in tickets if ticket is not None)
+        fault = self._faults.strike_among(faults, sessions, symbol)
+        if fault is None:
+            return
+        quantity = price = 0
+        if fault.kind == kinds.CORRECT_TRADE:
+            quantity = min(fault.quantity or trade.quantity, trade.quantity)
+            price = fault.price or trade.price
+        core.accept(AmendTrade(trade.trade_id, fault.text, quantity, price))

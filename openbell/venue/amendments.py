@@ -1,0 +1,97 @@
+"""Busts and corrections of today's trades. They change the record, and never the book."""
+
+from msgspec.structs import replace
+
+from exchange.commands import Refused
+from exchange.events import Filled, Noted
+from exchange.prices import format_price
+from gateway.dialects.dialect import Amendment
+from gateway.orders import Ticket
+from openbell.venue.blotter import Blotter
+from openbell.venue.errors import NotFound
+from openbell.venue.inputs import INTERNAL, AmendTrade
+from openbell.venue.records import BUSTED, CORRECTED, Trade
+
+
+class Amendments:
+    def __init__(self, blotter: Blotter) -> None:
+        self._blotter = blotter
+
+    def matches(self, trade_id: int) -> list[Trade]:
+        """One, unless the ID is an auction's."""
+        found = self._blotter.archive.today.trades_after("", trade_id - 1, 1)
+        return [trade for trade in found if trade.trade_id == trade_id]
+
+    def obstacle(self, trade_id: int) -> str:
+        """Why this trade cannot be amended, or nothing."""
+        matches = self.matches(trade_id)
+        if not matches:
+            return f"trade {trade_id} is not one of today's"
+        if trade_id in self._blotter.amended:
+            return f"trade {trade_id} is already {self._blotter.amended[trade_id]}"
+        for ticket in self._tickets(matches):
+            if not _fills(ticket, trade_id):
+                return f"the history of order {ticket.order_id} is too long to hold that fill still"
+        return ""
+
+    def check(self, given: AmendTrade) -> list[Trade]:
+        matches, why = self.matches(given.trade_id), self.obstacle(given.trade_id)
+        if why:
+            raise Refused(why) if matches else NotFound(why)
+        if given.quantity and matches[0].auction:
+            raise Refused("an auction has one price for all: its trade can only be busted")
+        if given.quantity > matches[0].quantity:
+            raise Refused(f"a correction cannot add to the trade's {matches[0].quantity} shares")
+        return matches
+
+    def record(self, given: AmendTrade, new_trade_id: int, now_ns: int) -> None:
+        blotter, matches = self._blotter, self.matches(given.trade_id)
+        blotter.amended[given.trade_id] = CORRECTED if given.quantity else BUSTED
+        for ticket in self._tickets(matches):
+            for fill in _fills(ticket, given.trade_id):
+                self._amend(ticket, fill, given, new_trade_id, now_ns)
+            if ticket.status != "open":
+                blotter.archive.today.tickets[ticket.order_id] = ticket
+        if given.quantity:
+            changes = {"time_ns": now_ns, "price": given.price, "quantity": given.quantity}
+            corrected = replace(matches[0], trade_id=new_trade_id, **changes)
+            blotter.archive.today.trades.append(corrected)
+
+    def _tickets(self, matches: list[Trade]) -> list[Ticket]:
+        """The background participants' finished orders are not kept."""
+        ids = [each for trade in matches for each in (trade.buy_order_id, trade.sell_order_id)]
+        tickets = [self._blotter.ticket(order_id) for order_id in dict.fromkeys(ids)]
+        return [ticket for ticket in tickets if ticket is not None]
+
+    def _amend(
+        self, ticket: Ticket, fill: Filled, given: AmendTrade, new_trade_id: int, now_ns: int
+    ) -> None:
+        blotter, quantity, price = self._blotter, given.quantity, given.price
+        step = CORRECTED if quantity else BUSTED
+        why = given.why or f"trade {step} by the exchange"
+        ticket.filled += quantity - fill.quantity
+        ticket.notional += quantity * price - fill.quantity * fill.price
+        if ticket.status == "filled" and quantity < fill.quantity:
+            ticket.status = "cancelled"  # the shares do not go back on the book
+        reported = ticket.session[0] != INTERNAL
+        blotter.exec_id += reported
+        exec_id = blotter.exec_id if reported else 0
+        was = f"{why} (trade {fill.trade_id}, at {format_price(fill.price)})"
+        blotter.note(ticket, Noted(ticket.order_id, now_ns, was, 0, 0, step, fill.quantity))
+        if quantity:
+            standing = Filled(
+                ticket.order_id, now_ns, f"in place of trade {fill.trade_id}", 0, 0, quantity,
+                price, ticket.leaves, new_trade_id, fill.liquidity, fill.feed_id, "", exec_id,
+            )  # fmt: skip
+            blotter.note(ticket, standing)
+        if reported and blotter.reports is not None:
+            amendment = Amendment(fill, fill.exec_id, exec_id, now_ns, why, quantity, price)
+            blotter.reports.amend_trade(ticket, amendment)
+
+
+def _fills(ticket: Ticket, trade_id: int) -> list[Filled]:
+    return [
+        event
+        for event in ticket.history
+        if type(event) is Filled and event.trade_id == trade_id and not event.market
+    ]
