@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Final
 
 import msgspec
+
 from gateway.acceptor import Gateway
 from gateway.saving import GatewayChanges, SessionState
-
-from gateway.orders import Request
 from marketdata.feed.service import Feed
 from openbell.journal.format import Played
 from openbell.journal.recording import Recording, play, take_log
@@ -22,7 +21,7 @@ from openbell.venue.assembly import gateway_settings, setup_of
 from openbell.venue.calendar import format_time
 from openbell.venue.clock import MANUAL, Clock
 from openbell.venue.desk import Desk
-from openbell.venue.inputs import Control
+from openbell.venue.inputs import AnyInput
 from openbell.venue.records import At, Entry, Outcome
 from openbell.venue.sequencer import Sequencer
 
@@ -93,7 +92,7 @@ class _Replayer:
             if old != new:
                 self._differ(cause, *_narrowed(old, new))
                 return
-            if isinstance(old, Request | Control):
+            if isinstance(old, AnyInput):
                 self.verdict.inputs += 1
                 cause = describe_input(old)
 

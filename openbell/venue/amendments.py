@@ -85,7 +85,9 @@ class Amendments:
             )  # fmt: skip
             blotter.note(ticket, standing)
         if reported and blotter.reports is not None:
-            amendment = Amendment(fill, fill.exec_id, exec_id, now_ns, why, quantity, price)
+            amendment = Amendment(
+                fill, fill.exec_id, exec_id, now_ns, why, quantity, price, new_trade_id
+            )
             blotter.reports.amend_trade(ticket, amendment)
 
 

@@ -73,4 +73,5 @@ def _days(year: int, category: str) -> frozenset[date]:
     # Imported late, and this one market only: a venue that is always open never pays for it.
     from holidays.financial.ny_stock_exchange import NewYorkStockExchange
 
-    return frozenset(NewYorkStockExchange(years=year, categories=category))
+    days = NewYorkStockExchange(years=year, categories=category)  # type: ignore[no-untyped-call]
+    return frozenset(days)

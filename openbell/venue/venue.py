@@ -79,9 +79,10 @@ class Venue:
         if why:
             raise Refused(why)
 
-    def correct(self, correction: AmendTrade) -> Trade:
-        """The trade that takes the old one's place."""
-        self.execute(correction)
+    def correct(self, trade_id: int, quantity: int, price: int, why: str = "") -> Trade:
+        """0 leaves a value as it is. Returns the trade that takes the old one's place."""
+        old = self.trade(trade_id)
+        self.execute(AmendTrade(trade_id, why, quantity or old.quantity, price or old.price))
         return self.trade(self._core.ids.trade)
 
     def engine(self, symbol: str) -> Engine:

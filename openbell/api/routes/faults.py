@@ -1,11 +1,12 @@
 """Forced faults: arm them for what is to come, or aim one at a named order or trade."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from msgspec.structs import asdict
 from pydantic import Field, model_validator
 
+from exchange.commands import Refused
 from openbell.api import views
 from openbell.api.deps import ConfigDep, VenueDep
 from openbell.api.models import MOST_SHARES, Body, Id, example
@@ -13,6 +14,7 @@ from openbell.client import answers
 from openbell.config import Config
 from openbell.config.base import CompId, Price, Symbol, matching
 from openbell.faults.kinds import CORRECT_TRADE, FEED_KINDS, KINDS, SESSION_KINDS, TIMING, Fault
+from openbell.venue.errors import NotFound
 from openbell.venue.inputs import INTERNAL, AmendTrade
 from openbell.venue.venue import Venue
 
@@ -102,11 +104,7 @@ class Correction(Bust):
 @router.post("/faults", status_code=201)
 async def add_fault(body: NewFault, venue: VenueDep, config: ConfigDep) -> answers.Fault:
     """Arm a fault."""
-    fault = body.fault()
-    _check_target(fault, venue, config)
-    with venue.batch():
-        venue.faults.add(fault)
-    return _shown(fault)
+    return _shown(arm(body, venue, config))
 
 
 @router.get("/faults")
@@ -154,9 +152,16 @@ async def bust_trade(trade_id: Id, venue: VenueDep, body: Bust | None = None) ->
 @router.post("/trades/{trade_id}/correct")
 async def correct_trade(trade_id: Id, body: Correction, venue: VenueDep) -> answers.Trade:
     """Change the price of one of today's trades, or lower its shares. It gets a new trade ID."""
-    old = venue.trade(trade_id)
-    quantity, price = body.quantity or old.quantity, body.price or old.price
-    return views.trade(venue, venue.correct(AmendTrade(trade_id, body.text or "", quantity, price)))
+    corrected = venue.correct(trade_id, body.quantity or 0, body.price or 0, body.text or "")
+    return views.trade(venue, corrected)
+
+
+def arm(body: NewFault, venue: Venue, config: Config) -> Fault:
+    """Raises Refused or NotFound."""
+    fault = body.fault()
+    _check_target(fault, venue, config)
+    with venue.batch():
+        return venue.faults.add(fault)
 
 
 def _check_target(fault: Fault, venue: Venue, config: Config) -> None:
@@ -166,20 +171,23 @@ def _check_target(fault: Fault, venue: Venue, config: Config) -> None:
     session = fault.session
     if session.startswith(INTERNAL):
         if fault.kind in SESSION_KINDS:
-            raise HTTPException(422, f"session: {session} has no FIX connection")
+            raise Refused(f"session {session} has no FIX connection")
     elif session and session not in venue.gateway.sessions and not config.fix.accept_unknown:
-        raise HTTPException(404, f"unknown session {session}")
-    if fault.channel not in ("", "integrated"):
-        if not getattr(venue.feed.settings, fault.channel).used:
-            raise HTTPException(409, f"the {fault.channel} channel is not configured")
+        raise NotFound(f"unknown session {session}")
+    if (
+        fault.channel in ("bbo", "summary")
+        and not getattr(config.feed.settings(), fault.channel).used
+    ):
+        raise Refused(f"the {fault.channel} channel is not configured")
 
 
 def _shown(fault: Fault) -> answers.Fault:
     kind = KINDS[fault.kind]
     own = ("kind", "fault_id", "seen", "struck", *kind.required, *kind.optional, *TIMING)
     kept = ("after", "seed", "seen", "struck", "poss_dup")  # for these, 0 is a value
-    fields = {
+    fields: dict[str, Any] = {
         name: value if name in own and (value or name in kept) else None
         for name, value in asdict(fault).items()
     }
-    return answers.Fault(**fields | {"price": views.price(fault.price), "spent": fault.spent})
+    fields["price"] = views.price(fault.price)
+    return answers.Fault(**fields, spent=fault.spent)
