@@ -97,7 +97,10 @@ def read_price(text: str, mark: str) -> int:
     return to_price(read_number(text, mark))
 
 
-def read_size(text: str, mark: str) -> int:
+def read_size(text: str, mark: str, bare: bool = False) -> int:
+    """`bare`: other sizes have no decimals, so that 1.000 may be a thousand."""
+    if bare and _EITHER.fullmatch(tidy(text)) and (mark or ".") in tidy(text):
+        raise ValueError("may have a decimal mark or a thousands mark: save it without either")
     size = read_number(text, mark)
     if size is None:
         return MISSING

@@ -43,7 +43,9 @@ class HeadedRows:
         mark = cells.decimal_mark(row[places[r]] for row in self._sample for r in ("bid", "ask"))
         read_price = _read_nanodollars if layout.nanodollars else cells.read_price
         self._prices = Memo(partial(read_price, mark=mark))
-        self._sizes = Memo(partial(cells.read_size, mark=mark))
+        sizes = (row[places[r]].strip() for row in self._sample for r in ("bid_size", "ask_size"))
+        bare = any(size.isdigit() and size != "0" for size in sizes)
+        self._sizes = Memo(partial(cells.read_size, mark=mark, bare=bare))
         self._symbols = Memo(reading.symbol_number)
         self._markets = Memo(self._market_number)
         self._conditions = Memo(is_eligible)

@@ -5,7 +5,7 @@ import pytest
 
 from marketdata.quotes.files import load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
-from tests.quotes.reading import FILES, SAVINGS, rows_of, saved
+from tests.quotes.reading import FILES, HEADER, SAVINGS, rows_of, saved
 
 TAQ = "SPLITS_US_ALL_BBO_A_20240319.psv"
 MESSAGES = "ACME_2024-03-19_34200000_57600000_message_1.csv"
@@ -141,3 +141,10 @@ def test_only_the_wanted_symbols_are_kept():
     assert rows_of(FILES / TAQ, only=frozenset(["BOLT A"])) == [QUOTES[3], QUOTES[5]]
     with pytest.raises(QuoteFileError, match="has no quotes for IBM"):
         rows_of(FILES / TAQ, only=frozenset(["IBM"]))
+
+
+def test_a_size_that_may_have_a_thousands_point_is_refused(tmp_path):
+    row = HEADER + "09:30:00,ACME,ARCX,41.20,{},41.23,1.000\n"
+    with pytest.raises(QuoteFileError, match=r"line 2, column 7 .* or a thousands mark"):
+        rows_of(saved(tmp_path, row.format("300")))
+    assert rows_of(saved(tmp_path, row.format("300.000")))[0].endswith("41.20x300 41.23x1")
