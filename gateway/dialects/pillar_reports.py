@@ -33,6 +33,8 @@ _PEGS: Final = t.PRIMARY_PEG | t.MARKET_PEG | t.LAST_SALE_PEG
 _ORD_TYPES: Final = {t.MARKET: "1", t.INSIDE_LIMIT: "7", _PEGS: "P"}
 _TIMES_IN_FORCE: Final = {t.AT_OPEN: "2", t.IOC: "3", t.AT_CLOSE: "7"}
 _SESSION_CODES: Final = {bits: code for code, bits in SESSIONS.items()}
+_FEED_MARKETS: Final = {"XNYS": 1, "XCIS": 10}
+_FEED_SYSTEM: Final = 1
 _PARTICIPANTS: Final = {t.MEMBER: 1, t.DMM: 3, t.FLOOR_BROKER: 5}
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "3", "rejected": "8"}
 _SHORT: Final = t.SHORT | t.SHORT_EXEMPT
@@ -237,9 +239,15 @@ def _resting(event: e.Accepted) -> str:
     return text
 
 
+def _deal_id(mic: str, trade_id: int) -> int:
+    """From the low byte up: 0, the feed's system ID, its market ID, and its trade ID."""
+    return trade_id << 32 | _FEED_MARKETS[mic] << 16 | _FEED_SYSTEM << 8
+
+
 def _fill(to: Session, ticket: Ticket, fill: e.Filled) -> str:
     return (
         f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={to.hub.mic}\x01"
-        f"9483={fill.trade_id}\x019730={liquidity_indicator(fill, ticket.terms)}\x01"
+        f"9483={_deal_id(to.hub.mic, fill.trade_id)}\x01"
+        f"9730={liquidity_indicator(fill, ticket.terms)}\x01"
         f"20008={_PARTICIPANTS[ticket.owner.role]}\x01"
     )

@@ -57,6 +57,7 @@ class Version:
     copy: str
     has_close_time_in_force: bool
     has_liquidity: bool
+    trade_id_tag: int  # for the feed's trade ID: 4.2 has no tag that is meant for it
     sides: str
     echoed: tuple[int, ...]
     reject_reasons: Mapping[int, int]  # tag 103, by Pillar's reason code
@@ -75,6 +76,7 @@ FIX_42: Final = Version(
     copy="",
     has_close_time_in_force=False,
     has_liquidity=False,
+    trade_id_tag=376,
     sides="123456789",
     echoed=(1, 47, 65),
     reject_reasons=_REJECT_REASONS,
@@ -91,6 +93,7 @@ FIX_44: Final = Version(
     copy="797=Y\x01",
     has_close_time_in_force=True,
     has_liquidity=True,
+    trade_id_tag=527,
     sides="123456789ABCDEFG",
     echoed=(1, 65, 526, 528),
     reject_reasons=_REJECT_REASONS | {14: 13, 98: 11},
@@ -221,6 +224,8 @@ class StandardWriter:
     def _fill(self, to: Session, fill: e.Filled) -> str:
         market = fill.market or to.hub.mic
         text = f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={market}\x01"
+        if not fill.market:
+            text += f"{self._version.trade_id_tag}={fill.trade_id}\x01"
         if self._version.has_liquidity:
             return text + first_code(fill.liquidity, _LIQUIDITY, "")
         return text

@@ -6,6 +6,12 @@ gateway.dictionary describes the notation.
 from typing import Final
 
 from gateway import dictionary as d
+from gateway.dialects.market_tables import (
+    MARKET_ANSWERS,
+    MARKET_FIELDS,
+    MARKET_REQUEST_42,
+    MARKET_REQUEST_44,
+)
 from gateway.dictionary import Dictionary, unsupported
 
 SESSION_FIELDS: Final = """
@@ -193,6 +199,7 @@ _FIELDS_42: Final = f"""
   MF MIO MPO MPP MPT MUNI NONE OPT PS RP RVRP SL TD USTB WAR ZOO
 204 CustomerOrFirm INT 0 1
 370 OnBehalfOfSendingTime UTCTIMESTAMP
+376 ComplianceID STRING
 388 DiscretionInst CHAR 0:RELATED_TO_DISPLAYED_PRICE 1 2 3 4 5
 389 DiscretionOffset PRICEOFFSET
 DAYOFMONTH: 205
@@ -219,6 +226,7 @@ _FIELDS_44: Final = f"""
 389 DiscretionOffsetValue FLOAT
 464 TestMessageIndicator BOOLEAN
 526 SecondaryClOrdID STRING
+527 SecondaryExecID STRING
 530 MassCancelRequestType CHAR 1:ONE_SECURITY 2 3 4 5 6 7:ALL_ORDERS
 531 MassCancelResponse CHAR 0:REJECTED 1:ONE_SECURITY 7:ALL_ORDERS
 532 MassCancelRejectReason STRING
@@ -286,13 +294,14 @@ def fix_42() -> Dictionary:
         "G OrderCancelReplaceRequest": "41! 37 22008 66?" + order,
         "H OrderStatusRequest": "11! 55! 54! 1 37" + common,
     }
+    outbound = {"8 ExecutionReport": _REPORT + "20! 47 376"}
     return Dictionary(
         version="FIX.4.2",
         fields=_fields(_FIELDS_42),
         header=d.read_members(_HEADER + "370"),
         trailer=d.read_members("93 89"),
-        inbound=d.read_messages(_SESSION_MESSAGES | inbound),
-        outbound=d.read_messages(_CANCEL_REJECT | {"8 ExecutionReport": _REPORT + "20! 47"}),
+        inbound=d.read_messages(_SESSION_MESSAGES | inbound | MARKET_REQUEST_42),
+        outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS),
         msg_types=frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm"),
         other_tags=d.tag_ranges("1-100 102-219 223 231 262-446"),
         reject_reasons=dict.fromkeys((13, 14, 15, 16, 99)),
@@ -332,7 +341,7 @@ def fix_44() -> Dictionary:
         + _TEXT,
     }
     outbound = {
-        "8 ExecutionReport": _REPORT + "526 528 790 797 851",
+        "8 ExecutionReport": _REPORT + "526 527 528 790 797 851",
         "r OrderMassCancelReport": "37! 530! 531! 11 54 55 58 60 65 532 533",
     }
     letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -342,8 +351,8 @@ def fix_44() -> Dictionary:
         fields=_fields(_FIELDS_44),
         header=d.read_members(_HEADER + "627( 628 629 630 )"),
         trailer=d.read_members("93 89"),
-        inbound=d.read_messages(_SESSION_MESSAGES | inbound),
-        outbound=d.read_messages(_CANCEL_REJECT | outbound),
+        inbound=d.read_messages(_SESSION_MESSAGES | inbound | MARKET_REQUEST_44),
+        outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS),
         msg_types=frozenset([*"0123456789", *letters.lower(), *letters, *long_types]) - set("IOU"),
         other_tags=d.tag_ranges("1-956")
         - d.tag_ranges(
@@ -356,5 +365,11 @@ def fix_44() -> Dictionary:
 
 def _fields(own: str) -> dict[int, d.Field]:
     return d.read_fields(
-        SESSION_FIELDS, ORDER_FIELDS, PILLAR_FIELDS, _VENUE_FIELDS, _SHARED_FIELDS, own
+        SESSION_FIELDS,
+        ORDER_FIELDS,
+        PILLAR_FIELDS,
+        _VENUE_FIELDS,
+        _SHARED_FIELDS,
+        MARKET_FIELDS,
+        own,
     )

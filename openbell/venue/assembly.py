@@ -5,6 +5,7 @@ from pathlib import Path
 from exchange.rulebooks import rulebook_for
 
 from gateway.acceptor import Gateway
+from gateway.market_data import MarketData
 from gateway.settings import SessionSettings, Settings
 from gateway.store import StoreDamaged
 from marketdata.feed.service import Feed
@@ -64,6 +65,7 @@ def open_venue(config: Config, scratch: Path, clock: Clock | None = None) -> Ven
         settings = gateway_settings(config, core.rulebook.mic)
         gateway = desk.gateway = Gateway(settings, desk, (folder or scratch) / "fix")
         PacketFaults(desk.faults, desk.feed)
+        MarketData(desk, desk.feed).attach(gateway)
         venue = Venue(desk, gateway)
         if writer is not None:
             desk.journal = Journal(
