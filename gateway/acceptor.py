@@ -3,12 +3,14 @@
 import asyncio
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from heapq import heappop, heappush
 from pathlib import Path
 from typing import Final
 
 import structlog
 
 from exchange.events import AnyOrderEvent
+from gateway.codec import printable
 from gateway.connection import Connection, Link
 from gateway.dialects.dialect import Amendment
 from gateway.entry import OrderEntry
@@ -21,10 +23,10 @@ from gateway.session import Handler, Hub, Session, Tap
 from gateway.settings import Settings
 from gateway.sockets import Socket
 from gateway.store import SUFFIX
-from gateway.timestamps import Wall
+from gateway.timestamps import MILLISECOND, SECOND, Wall
 from gateway.views import RefusedLogon, SessionView
 
-TICK_S: Final = 0.1
+TICK_NS: Final = 100 * MILLISECOND
 LOGOUT_WAIT_S: Final = 0.3
 MOST_UNWELCOME: Final = 16  # connections over the limit that stay to be told so
 _KEPT_FOR_STRANGERS: Final = 20  # messages in memory, once such a session has left
@@ -39,6 +41,7 @@ class Gateway:
         self, settings: Settings, desk: Desk, folder: Path, wall: Wall | None = None
     ) -> None:
         self._hub = hub = Hub(settings, folder, wall or Wall())
+        self.wall = hub.wall
         self._desk = desk
         self._doorman = Doorman(hub)
         self.sessions = self._doorman.sessions
@@ -49,6 +52,9 @@ class Gateway:
         self._logout_hooks: list[Callable[[Session], None]] = []
         self._server: asyncio.Server | None = None
         self._ticker: asyncio.TimerHandle | None = None
+        self._tick_ns = 0  # when the ticker next runs
+        self._alarms: list[tuple[int, int, Callable[[], None]]] = []  # a heap
+        self._alarms_set = 0
         self._stopping = False
         self._aborted = False
         self._log_failed = False
@@ -67,6 +73,17 @@ class Gateway:
         """Called inside a batch, once a session's connection has ended for any reason."""
         self._logout_hooks.append(hook)
 
+    def on_newcomer(self, hook: Callable[[Session], None]) -> None:
+        """Called with each session that no configuration names, before it sends anything."""
+        self._hub.newcomer_hooks.append(hook)
+
+    def call_at(self, steady_ns: int, act: Callable[[], None]) -> None:
+        """Call `act` inside a batch, once the wall's steady clock has reached this time."""
+        self._alarms_set += 1
+        heappush(self._alarms, (steady_ns, self._alarms_set, act))
+        if self._ticker is not None and steady_ns < self._tick_ns:
+            self._set_ticker()
+
     # Sockets.
 
     async def listen(self) -> int:
@@ -84,14 +101,31 @@ class Gateway:
         return int(self._server.sockets[0].getsockname()[1])
 
     def _keep_time(self) -> None:
-        self._ticker = asyncio.get_running_loop().call_later(TICK_S, self._keep_time)
-        self.tick()
+        try:
+            self.tick()
+        finally:
+            self._set_ticker()
+
+    def _set_ticker(self) -> None:
+        if self._ticker is not None:
+            self._ticker.cancel()
+        if not self._stopping:
+            now_ns, wait_ns = self.wall.read_steady(), TICK_NS
+            if self._alarms:
+                wait_ns = max(MILLISECOND, min(wait_ns, self._alarms[0][0] - now_ns))
+            self._tick_ns = now_ns + wait_ns
+            self._ticker = asyncio.get_running_loop().call_later(wait_ns / SECOND, self._keep_time)
 
     async def shutdown(self) -> None:
         """Log every client out. Orders stay: the venue's own stop is no client's disconnect."""
         self._stop_listening()
         if self._connections and not self._aborted:
-            self._in_batch(Connection.start_leaving, "the venue is shutting down")
+            self._begin()
+            try:
+                for connection in list(self._connections):
+                    connection.start_leaving("the venue is shutting down")
+            finally:
+                self._commit()
             for _ in range(int(LOGOUT_WAIT_S / 0.01)):
                 if all(c.closed and not c.link.unsent_bytes() for c in self._connections):
                     break
@@ -115,16 +149,8 @@ class Gateway:
         if self._ticker is not None:
             self._ticker.cancel()
 
-    def _in_batch(self, act: Callable[[Connection, str], None], reason: str) -> None:
-        self._begin()
-        try:
-            for connection in list(self._connections):
-                act(connection, reason)
-        finally:
-            self._commit()
-
     def connect(self, link: Link, peer: str) -> Connection:
-        wall, most = self._hub.wall, self._hub.settings.max_connections
+        wall, most = self.wall, self._hub.settings.max_connections
         wall.fresh = False
         wall.sample()
         connection = Connection(self._hub, self._doorman, link, peer)
@@ -163,20 +189,28 @@ class Gateway:
             self._commit()
 
     def tick(self) -> None:
-        """Heartbeats and timeouts, and the logs' writing. An idle tick starts no batch."""
-        wall = self._hub.wall
+        """Heartbeats, timeouts and alarms, and the logs' writing. An idle tick starts no batch."""
+        wall = self.wall
         wall.fresh = False
         wall.sample()
         dues = [connection.due_ns() for connection in self._connections]
+        dues += [alarm[0] for alarm in self._alarms[:1]]
         if self._hub.departed or any(due is not None and due <= wall.steady_ns for due in dues):
-            self._in_batch(lambda connection, _: connection.tick(), "")
+            self._begin()
+            try:
+                while self._alarms and self._alarms[0][0] <= wall.steady_ns:
+                    heappop(self._alarms)[2]()
+                for connection in list(self._connections):
+                    connection.tick()
+            finally:
+                self._commit()
         wall.fresh = False
         for connection in self._connections:
             if connection.session is not None:
                 self._write_log(connection.session)
 
     def _begin(self) -> None:
-        wall = self._hub.wall
+        wall = self.wall
         wall.fresh = False
         wall.sample()
         self._desk.begin()
@@ -233,6 +267,7 @@ class Gateway:
         if hub.changed:
             for session in hub.changed:
                 session.changed = False
+                session.holding.settle()
                 self._settle(session)
                 if session.connection is None:
                     self._write_log(session)
@@ -264,6 +299,7 @@ class Gateway:
         """Sessions stay logged on and numbers go on. Earlier reports will be gap-filled."""
         for session in self.sessions.values():
             session.store.forget_from(1)
+            session.holding.clear()
             session.pardon()
             session.touch()
         self._entry.unblock_all()
@@ -277,6 +313,9 @@ class Gateway:
                     session.connection.log_out("the trading day has ended")
                 session.set_numbers(1, 1)
         self._entry.unblock_all()
+
+    def send_test_request(self, comp_id: str, token: str) -> None:
+        self.sessions[comp_id].send("1", f"112={printable(token, 20)}\x01", keep=False)
 
     def set_sequence(self, comp_id: str, inbound: int | None, outbound: int | None) -> None:
         session = self.sessions[comp_id]

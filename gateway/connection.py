@@ -81,7 +81,7 @@ class Connection:
         waited, self._throttled_ns = self._throttled_ns > 0, 0
         while not self.closed:
             session = self.session
-            limit = 0 if session is None else session.dialect.rules.throttle_messages
+            limit = 0 if session is None else session.throttle_messages
             if limit and self._must_wait(limit):
                 break
             try:
@@ -108,7 +108,7 @@ class Connection:
     def _must_wait(self, limit: int) -> bool:
         assert self.session is not None
         admitted, now = self._admitted, self.hub.wall.steady_ns
-        since = now - self.session.dialect.rules.throttle_ns
+        since = now - self.session.throttle_ns
         while admitted and admitted[0] <= since:
             admitted.popleft()
         if len(admitted) < limit:
@@ -246,6 +246,8 @@ class Connection:
         elif self.closed and not self._finished:
             self._finished = True
             link.finish()
+            if self.hub.departed:  # closed in a batch that was not the gateway's own
+                link.wake_in(0)
         # While the throttle holds input back, TCP holds the rest, so its queue is one read long.
         reading = self.closed or not self._throttled_ns
         if reading != self._reading:

@@ -53,6 +53,8 @@ class Doorman:
     def _register(self, session: Session) -> Session:
         self.sessions[session.comp_id] = session
         self._mpids.add(session.owner.mpid)
+        for hook in self._hub.newcomer_hooks:
+            hook(session)
         return session
 
     def admit(self, connection: Connection, message: Message) -> None:

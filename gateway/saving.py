@@ -16,6 +16,15 @@ class Chunk(Struct, array_like=True, gc=False):
     crc: int
 
 
+class Outbound(Struct, array_like=True, gc=False):
+    """A message that has no sequence number yet. `keep`: it is stored for resending."""
+
+    msg_type: str
+    body: str
+    header: str
+    keep: bool
+
+
 class SessionState(Struct, array_like=True, omit_defaults=True, gc=False):
     """`stranger` is the MPID and FIX version of a session that no configuration names."""
 
@@ -27,6 +36,8 @@ class SessionState(Struct, array_like=True, omit_defaults=True, gc=False):
     stranger: tuple[str, str] | None = None
     generation: int = 0  # this and `chunks` are in snapshots only
     chunks: list[Chunk] | None = None
+    held: list[Outbound] | None = None  # reports that follow those which a fault already holds
+    released: int = 0  # then, this many of the oldest are held no more
 
 
 class GatewaySnapshot(Struct, array_like=True, gc=False):

@@ -12,8 +12,9 @@ from gateway import dictionary as d
 from gateway.codec import Message, frame, masked, printable
 from gateway.dialects.catalog import dialect_for
 from gateway.dialects.echo import reversed_route
+from gateway.holding import Holding
 from gateway.message_log import NOTE, OUT, MessageLog
-from gateway.saving import SessionState
+from gateway.saving import Outbound, SessionState
 from gateway.settings import SessionSettings, Settings
 from gateway.store import MessageStore
 from gateway.timestamps import Wall
@@ -40,23 +41,12 @@ class Hub:
         self.wall = wall
         self.handlers: dict[str, Handler] = {}
         self.taps: list[Tap] = []
+        self.newcomer_hooks: list[Callable[[Session], None]] = []
         self.changed: list[Session] = []  # in this batch
         self.busy: list[Connection] = []  # with something to flush
         self.departed: list[Session] = []  # disconnected, and not yet seen to
         self.garbled = 0
         self.slow_readers = 0
-
-
-class Outbound:
-    """A message that has no sequence number yet. `keep`: it is stored for resending."""
-
-    __slots__ = ("body", "header", "keep", "msg_type")
-
-    def __init__(self, msg_type: str, body: str, header: str, keep: bool) -> None:
-        self.msg_type = msg_type
-        self.body = body
-        self.header = header
-        self.keep = keep
 
 
 class Session:
@@ -83,7 +73,10 @@ class Session:
         self.log = MessageLog(hub.folder, self.comp_id, hub.settings.max_log_bytes)
         self.connection: Connection | None = None
         self.filter: Callable[[Outbound], None] | None = None
+        self.holding = Holding()
         self.silenced = False
+        self.throttle_messages = self.dialect.rules.throttle_messages  # 0: no throttle
+        self.throttle_ns = self.dialect.rules.throttle_ns
         self.changed = False
         self.introduced = configured  # the journal knows who this is
         # What the latest Logon chose.
@@ -213,6 +206,7 @@ class Session:
     def changes(self) -> SessionState:
         forget_from, sent = self.store.changes()
         state = SessionState(self.comp_id, self.next_in, self.next_out, sent, forget_from)
+        state.held, state.released = self.holding.changes()
         if not self.introduced:
             self.introduced = True
             state.stranger = (self.owner.mpid, self.version)
@@ -229,6 +223,7 @@ class Session:
             stranger=stranger,
             generation=store.generation,
             chunks=list(store.chunks),
+            held=list(self.holding.reports) or None,
         )
 
     def speak(self, version: str) -> None:
@@ -245,6 +240,7 @@ class Session:
         if state.chunks is not None:
             self.store.adopt(state.generation, state.chunks)
         self.store.replay(state.forget_from, state.sent)
+        self.holding.replay(state.held, state.released)
 
     def view(self, detailed: bool) -> SessionView:
         connection = self.connection

@@ -57,15 +57,15 @@ def read_timestamp(text: str) -> int | None:
 class Wall:
     """The time of day for SendingTime, and a steady clock for timers, read once a batch."""
 
-    __slots__ = ("_read_steady", "_read_time", "fresh", "now_ns", "stamp", "steady_ns")
+    __slots__ = ("fresh", "now_ns", "read_steady", "read_time", "stamp", "steady_ns")
 
     def __init__(
         self,
         read_time: Callable[[], int] = time.time_ns,
         read_steady: Callable[[], int] = time.monotonic_ns,
     ) -> None:
-        self._read_time = read_time
-        self._read_steady = read_steady
+        self.read_time = read_time
+        self.read_steady = read_steady
         self.now_ns = 0
         self.steady_ns = 0
         self.stamp = ""
@@ -74,6 +74,6 @@ class Wall:
     def sample(self) -> None:
         if not self.fresh:
             self.fresh = True
-            self.now_ns = self._read_time()
-            self.steady_ns = self._read_steady()
+            self.now_ns = self.read_time()
+            self.steady_ns = self.read_steady()
             self.stamp = _millisecond_text(self.now_ns // MILLISECOND)
