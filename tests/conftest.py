@@ -1,6 +1,9 @@
+from contextlib import ExitStack
+
 import pytest
 
-from tests.serving import Server
+from openbell.client import ControlClient, FixClient
+from tests.serving import HOST, Server
 
 
 @pytest.fixture
@@ -31,3 +34,21 @@ def server(_shared_server):
     logged = len(_shared_server.log)
     yield _shared_server
     print(_shared_server.log[logged:])
+
+
+@pytest.fixture
+def control(server):
+    with ControlClient(server.url) as client:
+        yield client
+
+
+@pytest.fixture
+def connect(server):
+    """Logs a FIX client on to `server`: `connect("BROKER2")`."""
+    with ExitStack() as stack:
+
+        def logged_on(comp_id="BROKER1", **options):
+            client = FixClient(comp_id, HOST, server.ports["fix"], timeout_s=30, **options)
+            return stack.enter_context(client)
+
+        yield logged_on

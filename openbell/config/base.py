@@ -20,6 +20,9 @@ from pydantic import (
 from exchange.prices import format_price, parse_price
 from openbell.errors import UserError
 
+SECRET_KEYS = ("token", "password")
+MASK = "**********"
+
 
 class ConfigError(UserError):
     pass
@@ -38,7 +41,9 @@ class Section(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _flag_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+    def _is_what_was_meant(cls, value: Any, info: ValidationInfo) -> Any:
+        if info.field_name in SECRET_KEYS and value == MASK:
+            raise ValueError("is the mask that `openbell config` prints; put the secret back")
         if isinstance(value, bool) and info.field_name:
             wanted = cls.model_fields[info.field_name].annotation
             if wanted not in (bool, Any) and bool not in get_args(wanted):

@@ -2,7 +2,9 @@
 
 import codecs
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -41,14 +43,19 @@ def build_config(
         lines = []
         for error in failure.errors()[:MOST_PROBLEMS]:
             location = error["loc"]
-            blamed = [
-                source for place, source in sources.items() if location[: len(place)] == place
-            ]
+            fault = location[:-1] if error["type"] == "missing" else location
+            blamed = [source for place, source in sources.items() if _overlap(place, fault)]
             source = blamed[-1] if blamed else str(path or "the sandbox configuration")
             lines.append(
                 ": ".join(filter(None, (source, key_path(location, data), describe(error))))
             )
         raise ConfigError("\n".join(lines)) from None
+
+
+def _overlap(first: overrides.Location, second: overrides.Location) -> bool:
+    """Whether one key is the other, or holds it."""
+    shared = min(len(first), len(second))
+    return shared > 0 and first[:shared] == second[:shared]
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -66,9 +73,19 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ConfigError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{path}: is not valid TOML: {error}") from None
+        raise ConfigError(f"{path}: is not valid TOML: {error}{_culprit(text, error)}") from None
     except RecursionError:
         raise ConfigError(f"{path}: is nested too deeply") from None
+
+
+def _culprit(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Names what a word processor put in, which looks right on the screen."""
+    place = re.search(r"at line (\d+), column (\d+)", str(error))
+    letter = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if letter.isascii():
+        return ""
+    return f"; that is a {unicodedata.name(letter, ascii(letter)).lower()}, so type it again"

@@ -38,26 +38,40 @@ def apply(data: dict[str, Any], setting: Setting) -> Location:
     node: Any = data
     kind: Any = Config
     location: list[str | int] = []
-    for depth, word in enumerate(setting.keys, 1):
+    keys, text = _names_rejoined(setting.keys), setting.text.strip()
+    for depth, word in enumerate(keys, 1):
         inner = step(kind, word)
         if inner is None:
             raise ConfigError(f"{where}: {unknown_key(word, kind)}")
         if type(node) is not (list if is_list(kind) else dict):
-            raise ConfigError(f"{where}: {'.'.join(setting.keys[: depth - 1])} has the wrong shape")
-        key: Any = _entry(node, word, inner, where) if is_list(kind) else word
+            raise ConfigError(f"{where}: {'.'.join(keys[: depth - 1])} has the wrong shape")
+        key: Any = _entry(node, word, inner, where, bool(text)) if is_list(kind) else word
+        if key is None:
+            return ()
         location.append(key)
-        if depth < len(setting.keys):
+        if depth < len(keys):
             if isinstance(node, dict):
                 node.setdefault(key, [] if is_list(inner) else {})
             node, kind = node[key], inner
-        elif setting.text.strip():
-            node[key] = _value(setting.text.strip(), inner, where)
+        elif text:
+            node[key] = _value(text, inner, where)
         elif isinstance(node, list) or key in node:
             del node[key]
     return tuple(location)
 
 
-def _entry(tables: Any, name: str, kind: Any, where: str) -> int:
+def _names_rejoined(keys: list[str]) -> list[str]:
+    """In `symbols.BRK.B.round_lot` the second dot is the name's. No key is written in capitals."""
+    joined = keys[:2]
+    for word in keys[2:]:
+        if word.isupper() and joined[-1].isupper():
+            joined[-1] += f".{word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _entry(tables: Any, name: str, kind: Any, where: str, may_add: bool) -> int | None:
     """The place of the table that `name` names. A new name adds a table."""
     naming_key = next((key for key in NAMING_KEYS if key in (keys_of(kind) or ())), None)
     if naming_key is not None:
@@ -70,6 +84,8 @@ def _entry(tables: Any, name: str, kind: Any, where: str) -> int:
         return int(name)
     if naming_key is None:
         raise ConfigError(f"{where}: {name} is not a place in a list of {len(tables)}")
+    if not may_add:
+        return None
     tables.append({naming_key: name.upper() if name.islower() else name})
     return len(tables) - 1
 

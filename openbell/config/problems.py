@@ -4,10 +4,9 @@ from typing import Any
 
 from pydantic_core import ErrorDetails
 
+from openbell.config.base import SECRET_KEYS
 from openbell.config.root import NAMING_KEYS, Config
 from openbell.config.shapes import keys_of, step, unknown_key
-
-SECRET_KEYS = ("token", "password")
 
 
 def key_path(location: tuple[str | int, ...], data: Any) -> str:

@@ -43,6 +43,8 @@ def serve(
     configure_logs(config.log)
     if not (is_loopback(config.control.host) or config.control.token):
         structlog.get_logger().warning("the control API has no token", host=config.control.host)
+    if not config.symbols:
+        structlog.get_logger().warning("no [[symbols]]: every order is rejected until one is added")
 
     def announce(ports: dict[str, int]) -> None:
         if config.log.format == "text":
