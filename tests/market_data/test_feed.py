@@ -68,7 +68,7 @@ def test_a_deal_id_names_the_system_and_the_market_of_the_mapping(venue):
     fill = venue.fix("PILLAR1").buy(100, "IBM", "10.00").reports[-1]
     with FeedClient(venue.feed_address) as reader:
         mapping = next(m for _ in range(30) for m in reader.poll() if m.type == 3)
-    assert int(fill[9483]) & 0xFFFF_FFFF == mapping.market_id << 16 | mapping.system_id << 8
+    assert int(fill[9483]) & 0xFFFF_FFFF == mapping.market << 16 | mapping.system << 8
 
 
 def test_hidden_interest_shows_only_once_it_trades(venue):
@@ -85,7 +85,7 @@ def test_hidden_interest_shows_only_once_it_trades(venue):
     client.cancel(hidden)
     client.cancel(midpoint)
     add, trade = messages_so_far(venue, reader)
-    assert (add.type, add.volume, add.firm_id.strip()) == (100, 100, "")
+    assert (add.type, add.volume, add.firm.strip()) == (100, 100, "")
     assert (trade.type, trade.volume, trade.price) == (110, 200, 10_000_000)
 
 
