@@ -149,6 +149,7 @@ class _Restorer:
         self._gateway: list[Any] = []
         self._request: Entry | None = None
         core.now_ns, core.start_ns = first.time_ns, snapshot.start_ns
+        core.blotter.exec_id = first.exec_id
         core.breakers = Breakers(*snapshot.breaker)
         core.blotter.restore(snapshot.blotter)
 

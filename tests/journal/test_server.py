@@ -3,6 +3,7 @@
 import random
 import sys
 import threading
+import time
 from contextlib import suppress
 
 import pytest
@@ -17,8 +18,11 @@ def durable(folder, **venue):
 
 
 def pour(firm, data):
+    """In pieces, so that the firms' batches are many and come between each other."""
     with suppress(OSError):
-        firm.socket.sendall(data)
+        for start in range(0, len(data), 1500):
+            firm.socket.sendall(data[start : start + 1500])
+            time.sleep(0.001)
 
 
 def kill_under_load(server, firms, rng):
@@ -26,9 +30,10 @@ def kill_under_load(server, firms, rng):
     senders = [threading.Thread(target=pour, args=(firm, firm.flow(600))) for firm in firms]
     for sender in senders:
         sender.start()
-    wanted = len(firms[0].inbox) + rng.randint(0, 400)
-    while len(firms[0].inbox) < wanted:
-        firms[0].inbox += [each for each in firms[0].read() if each["35"] in "89"]
+    for firm in firms:
+        wanted = len(firm.inbox) + rng.randint(1, 300)
+        while len(firm.inbox) < wanted:
+            firm.inbox += [each for each in firm.read() if each["35"] in "89"]
     server.kill()
     for sender, firm in zip(senders, firms, strict=True):
         sender.join()
@@ -68,6 +73,30 @@ def test_no_acknowledged_order_is_lost_to_a_kill_under_load(tmp_path, seed, kill
     assert [timeless(fields(line.encode())) for line in lines] == list(
         map(timeless, firms[2].inbox)
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
+def test_a_write_that_the_system_refuses_stops_the_venue_and_loses_nothing(tmp_path):
+    import resource
+
+    with durable(tmp_path) as server:
+        firm = Firm("BROKER1")
+        firm.log_on(server.ports["fix"])
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (150_000, 150_000))
+        with pytest.raises(ConnectionError):
+            for _ in range(500):
+                firm.socket.sendall(firm.flow(5))
+                firm.sync()
+        firm.drain()
+        assert server.process.wait(30) == 1
+        assert "cannot write to disk" in server.log and "Traceback" not in server.log
+        server.kill()
+        server.start()
+        heard = [timeless(each) for each in firm.inbox]
+        firm.log_on(server.ports["fix"])
+        assert [timeless(each) for each in firm.resent()] == heard and len(heard) > 20
+        firm.socket.close()
+        assert "torn" in server.log
 
 
 def test_a_second_venue_on_the_folder_is_told_so(tmp_path):

@@ -174,11 +174,13 @@ def _check_target(fault: Fault, venue: Venue, config: Config) -> None:
             raise Refused(f"session {session} has no FIX connection")
     elif session and session not in venue.gateway.sessions and not config.fix.accept_unknown:
         raise NotFound(f"unknown session {session}")
-    if (
-        fault.channel in ("bbo", "summary")
-        and not getattr(config.feed.settings(), fault.channel).used
-    ):
-        raise Refused(f"the {fault.channel} channel is not configured")
+    if fault.channel:
+        channel = getattr(venue.feed.settings, fault.channel)
+        if fault.channel != "integrated" and not channel.used:
+            raise Refused(f"the {fault.channel} channel is not configured")
+        lines = {"A": channel.udp, "B": channel.udp_b, "tcp": channel.port is not None}
+        if fault.line and not lines[fault.line]:
+            raise Refused(f"the {fault.channel} channel has no line {fault.line}")
 
 
 def _shown(fault: Fault) -> answers.Fault:

@@ -1,0 +1,3 @@
+from tests.venue.conftest import floor, open_floor
+
+__all__ = ["floor", "open_floor"]
