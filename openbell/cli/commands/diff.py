@@ -59,7 +59,7 @@ def diff(
 def _report(comparison: Comparison) -> dict[str, Any]:
     orders = [
         {
-            "order_id": str(each.order_id),
+            "order_id": each.order_id,
             "session": each.request.session,
             "cl_ord_id": each.request.cl_ord_id,
             "symbol": each.request.symbol,
