@@ -150,6 +150,8 @@ class Connection:
     def log_out(self, reason: str) -> None:
         """End the connection, with a Logout that says why if a session is logged on."""
         session = self.session
+        if self.closed:
+            return
         if session is None:
             self._doorman.turn_away(self, "", reason)
             return

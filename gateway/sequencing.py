@@ -69,8 +69,7 @@ class Sequencer:
             self._drain()
         if 0 < self._rules.lockout_after <= session.rejects_today:
             session.lock_out()
-            if not self._connection.closed:
-                self._connection.log_out(f"locked out after {self._rules.lockout_after} rejects")
+            self._connection.log_out(f"locked out after {self._rules.lockout_after} rejects")
 
     def _while_leaving(self, message: Message) -> None:
         """Anything but the Logout stays uncounted, so the next Logon finds the gap."""

@@ -11,6 +11,7 @@ from gateway.store import StoreDamaged
 from marketdata.feed.service import Feed
 from openbell.config import Config
 from openbell.faults.packets import PacketFaults
+from openbell.faults.sessions import SessionFaults
 from openbell.journal.journal import Journal
 from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
@@ -65,6 +66,7 @@ def open_venue(config: Config, scratch: Path, clock: Clock | None = None) -> Ven
         settings = gateway_settings(config, core.rulebook.mic)
         gateway = desk.gateway = Gateway(settings, desk, (folder or scratch) / "fix")
         PacketFaults(desk.faults, desk.feed)
+        SessionFaults(desk.faults, gateway)
         MarketData(desk, desk.feed).attach(gateway)
         venue = Venue(desk, gateway)
         if writer is not None:
