@@ -106,8 +106,17 @@ class Journal:
             return
         batch = Batch(core.now_ns, core.ids.order, core.ids.trade, core.blotter.exec_id, [])
         batch.snapshot = self._snapshot()
-        self.writer.start_segment(batch)
-        core.blotter.archive.sweep()
+        segment = self.writer.segment
+        try:
+            self.writer.start_segment(batch)
+        except OSError as error:
+            if self.writer.segment != segment:
+                raise
+            # The old segment has everything: a snapshot only makes the restart shorter.
+            structlog.get_logger().warning("cannot write a snapshot", cause=error.strerror)
+            self.writer.look_at_space()
+        else:
+            core.blotter.archive.sweep()
 
     def _snapshot(self) -> Snapshot:
         core = self._core

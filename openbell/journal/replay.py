@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -67,6 +67,8 @@ class _Replayer:
         self._gateway = Gateway(gateway_settings(config, core.rulebook.mic), desk, scratch)
         core.blotter.reports = core.sessions = self._gateway
         self._on_report = on_report
+        self._waiting: dict[str, deque[bytes]] = defaultdict(deque)  # made, and not yet sent
+        self._held: Counter[str] = Counter()  # by a fault, in the recorded run
         self._known = {session.comp_id for session in config.sessions}
 
     def play(self, batch: Played) -> None:
@@ -97,7 +99,7 @@ class _Replayer:
                 cause = describe_input(old)
 
     def _compare_reports(self, recorded: list[SessionState], made: list[SessionState]) -> None:
-        waiting: dict[str, deque[bytes]] = defaultdict(deque)
+        waiting, held = self._waiting, self._held
         for state in made:
             waiting[state.comp_id].extend(_reports(state.sent))
         for state in recorded:
@@ -109,10 +111,13 @@ class _Replayer:
                 else:
                     self.verdict.answers += 1
                 self._on_report(state.comp_id, report)
-            if state.forget_from:  # Its numbers were set back, and took these with them unsent.
-                queue.clear()
-        for comp_id, queue in waiting.items():
-            if queue:
+            held[state.comp_id] += len(state.held or ()) - state.released
+            # Its numbers were set back, and took these with them unsent.
+            while state.forget_from and len(queue) > held[state.comp_id]:
+                queue.popleft()
+        for state in made:
+            comp_id, queue = state.comp_id, waiting[state.comp_id]
+            if len(queue) > held[comp_id]:
                 self._differ(f"{comp_id} is sent a report", "no such report", readable(queue[0]))
                 return
 

@@ -199,3 +199,19 @@ def test_a_run_with_faults_survives_restarts_and_replays(open_floor):
     verdict = replay(recording, lambda *_: None)
     assert (verdict.difference, verdict.answers) == ("", 0)
     assert compare(recording, (Rules("nyse"), Rules("nyse")), 1).differing == 0
+
+
+def test_a_run_with_held_reports_replays(open_floor):
+    floor = open_floor(durable=True, venue={"snapshot_every": 100})
+    for ending in ("release", "reset", "none"):
+        fault = arm(floor, "hold_reports", session="A", after=3)
+        floor.churn(1, 40)
+        floor.restart()
+        floor.churn(2, 20)
+        if ending == "reset":
+            floor.venue.execute(Reset())
+        elif ending == "release":
+            with floor.venue.batch():
+                floor.venue.faults.remove(fault.fault_id)
+    verdict = replay(Recording(floor.data_dir), lambda *_: None)
+    assert (verdict.difference, verdict.answers) == ("", 0) and verdict.reports > 100

@@ -227,3 +227,19 @@ def test_a_write_that_fails_halfway_is_never_acknowledged(open_floor, monkeypatc
         floor.buy(100, "9.01")
     floor.restart()
     assert floor.state() == before
+
+
+def test_a_snapshot_that_does_not_fit_is_put_off(open_floor, monkeypatch):
+    def no_room_for_a_segment(file, data):
+        if file.name.name == "journal.new":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        file.write(data)
+
+    floor = open_floor(durable=True, venue={"snapshot_every": 100})
+    with monkeypatch.context() as patch, structlog.testing.capture_logs() as logs:
+        patch.setattr(writer, "write_all", no_room_for_a_segment)
+        floor.churn(1, 200)
+    assert "cannot write a snapshot" in [each["event"] for each in logs]
+    before = floor.state()
+    floor.restart()
+    assert floor.state() == before
