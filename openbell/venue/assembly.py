@@ -8,6 +8,7 @@ from gateway.acceptor import Gateway
 from gateway.market_data import MarketData
 from gateway.settings import SessionSettings, Settings
 from gateway.store import StoreDamaged
+from gateway.timestamps import Wall
 from marketdata.feed.service import Feed
 from openbell.config import Config
 from openbell.faults.packets import PacketFaults
@@ -50,7 +51,9 @@ def gateway_settings(config: Config, mic: str) -> Settings:
     )
 
 
-def open_venue(config: Config, scratch: Path, clock: Clock | None = None) -> Venue:
+def open_venue(
+    config: Config, scratch: Path, clock: Clock | None = None, wall: Wall | None = None
+) -> Venue:
     """A venue that is running, but not yet listening. `scratch` stands in for `data_dir`."""
     folder, start = config.venue.data_dir, config.clock.start
     clock = clock or Clock(config.clock.mode, to_ns(start) if start else 0, config.clock.speed)
@@ -64,7 +67,7 @@ def open_venue(config: Config, scratch: Path, clock: Clock | None = None) -> Ven
     try:
         desk = Desk(core, clock, Feed(config.feed.settings(), core.rulebook.feed_market))
         settings = gateway_settings(config, core.rulebook.mic)
-        gateway = desk.gateway = Gateway(settings, desk, (folder or scratch) / "fix")
+        gateway = desk.gateway = Gateway(settings, desk, (folder or scratch) / "fix", wall)
         PacketFaults(desk.faults, desk.feed)
         SessionFaults(desk.faults, gateway)
         MarketData(desk, desk.feed).attach(gateway)
