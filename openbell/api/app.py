@@ -11,6 +11,7 @@ from openbell import __version__
 from openbell.api import routes
 from openbell.api.errors import handle_errors
 from openbell.api.guard import Guard
+from openbell.api.pacing import Pacer
 from openbell.config import Config
 from openbell.venue.venue import Venue
 
@@ -41,6 +42,7 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
     app.state.venue = venue
     app.state.config = config
     app.state.waiting = 0
+    app.state.pacer = Pacer()
     app.state.closing = asyncio.Event()  # set at shutdown, for calls that wait
     public = ["/openapi.json"]
     for found in pkgutil.iter_modules(routes.__path__):

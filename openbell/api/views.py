@@ -71,7 +71,7 @@ def symbol_info(venue: Venue, symbol: str) -> answers.SymbolInfo:
 
 
 def rung(level: LevelView) -> answers.Rung:
-    queue = [_slice(each) for each in level.slices]
+    queue = [slice_of(each) for each in level.slices]
     return answers.Rung(price(level.price), level.displayed, level.hidden, queue, level.wheels)
 
 
@@ -113,7 +113,7 @@ def order_detail(venue: Venue, ticket: Ticket) -> answers.OrderDetail:
         displayed=view.displayed if view else 0,
         reserve=view.reserve if view else 0,
         routed=view.routed if view else 0,
-        children=[_slice(child) for child in view.children] if view else [],
+        children=[slice_of(child) for child in view.children] if view else [],
         queue=answers.Queue(**asdict(place)) if place else None,
         summary=explain.summary(ticket),
         standing=explain.standing(ticket, view),
@@ -156,7 +156,7 @@ def _sides(quote: Quote | AwayQuote) -> tuple[Decimal | None, Decimal | None, in
     return price(quote.bid), price(quote.ask), quote.bid_size, quote.ask_size
 
 
-def _slice(view: SliceView) -> answers.Slice:
+def slice_of(view: SliceView) -> answers.Slice:
     return answers.Slice(
         order_id=view.order_id,
         feed_id=view.feed_id or None,

@@ -43,6 +43,7 @@ class Desk:
         self.alarm_ns = NEVER
         self.failure: Exception | None = None
         self.batches = 0
+        self.resets = 0
         self._disk_full = False
         self._began_ns = 0  # the time of the log's first entries
 
@@ -103,6 +104,7 @@ class Desk:
             elif isinstance(given, Reset):
                 self.core.accept(Reset(self.clock.rewind()))
                 self.faults.reset()
+                self.resets += 1
                 self.alarm_ns = NEVER
             elif isinstance(given, Control):
                 self.core.accept(given)

@@ -13,7 +13,7 @@ from gateway.acceptor import Gateway
 from gateway.orders import OrderRequest, Request, Ticket
 from openbell.venue.desk import Desk
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import AmendTrade, AnyInput
+from openbell.venue.inputs import BACKGROUND, AmendTrade, AnyInput
 from openbell.venue.listings import NEVER
 from openbell.venue.records import Changed, Trade
 
@@ -41,6 +41,11 @@ class Venue:
     def breaker_level(self) -> int:
         """The highest market-wide level reached today, or 0."""
         return self._core.breakers.level
+
+    @property
+    def background_orders(self) -> int:
+        """How many the built-in participants have open. Their finished ones are not kept."""
+        return self._blotter.open_counts.get(BACKGROUND, 0)
 
     def sync(self) -> None:
         """Let all happen that is due by now."""

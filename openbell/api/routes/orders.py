@@ -16,7 +16,7 @@ from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, matching
 from openbell.explain import SESSIONS
-from openbell.venue.inputs import CancelOrder
+from openbell.venue.inputs import BACKGROUND, CancelOrder
 from openbell.venue.venue import Venue
 
 router = APIRouter(tags=["Orders"])
@@ -93,8 +93,12 @@ async def list_orders(
     cl_ord_id: str = "",
     before: Id = 0,
     limit: Limit = 100,
+    background: bool = True,
 ) -> list[OrderSummary]:
-    """Newest first. `cl_ord_id` finds any name that an order had today; `before` is an OrderID."""
+    """Newest first. `cl_ord_id` finds any name that an order had today; `before` is an OrderID.
+
+    `background=false` leaves out the orders of the built-in participants.
+    """
     if symbol:
         venue.engine(symbol)
     if cl_ord_id:
@@ -106,7 +110,9 @@ async def list_orders(
             and (not before or each.order_id < before)
         ][:limit]
     else:
-        tickets = venue.orders(symbol, session, status or "", before, limit)
+        spare = 0 if background else venue.background_orders
+        tickets = venue.orders(symbol, session, status or "", before, limit + spare)
+        tickets = [each for each in tickets if background or each.session != BACKGROUND][:limit]
     return [OrderSummary(**views.order_fields(ticket)) for ticket in tickets]
 
 
@@ -162,12 +168,19 @@ async def cancel_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
 
 @router.get("/trades")
 async def list_trades(
-    venue: VenueDep, symbol: str = "", after: Id = 0, limit: Limit = 100
+    venue: VenueDep, symbol: str = "", after: Id = 0, limit: Limit = 100, latest: bool = False
 ) -> list[Trade]:
-    """The trades on this venue that follow the trade ID `after`, oldest first."""
+    """The trades on this venue that follow the trade ID `after`, oldest first.
+
+    Of more than `limit`, the first are given, or with `latest` the last.
+    """
     if symbol:
         venue.engine(symbol)
-    return [views.trade(venue, trade) for trade in venue.trades(symbol, after, limit)]
+    if latest:
+        trades = [each for each in venue.latest_trades(symbol, limit) if each.trade_id > after]
+    else:
+        trades = venue.trades(symbol, after, limit)
+    return [views.trade(venue, trade) for trade in trades]
 
 
 def _fresh_name(venue: Venue) -> str:

@@ -1,5 +1,6 @@
 """Symbols and their books."""
 
+from itertools import islice
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -7,7 +8,7 @@ from fastapi import APIRouter, Query
 from exchange.terms import BUY, SELL
 from openbell.api import views
 from openbell.api.deps import VenueDep
-from openbell.api.models import Body, example
+from openbell.api.models import Body, Limit, example
 from openbell.client.answers import Book, Ladder, Level, SymbolInfo
 from openbell.config.venue import SymbolConfig
 from openbell.venue.inputs import AddSymbol
@@ -22,9 +23,12 @@ class NewSymbol(SymbolConfig, Body):
 
 
 @router.get("")
-async def list_symbols(venue: VenueDep) -> list[SymbolInfo]:
-    """Every symbol, with its state, quotes and last sale."""
-    return [views.symbol_info(venue, symbol) for symbol in venue.securities]
+async def list_symbols(
+    venue: VenueDep, prefix: str = "", limit: Limit | None = None
+) -> list[SymbolInfo]:
+    """Every symbol, or those that start with `prefix`, with its state, quotes and last sale."""
+    symbols = (symbol for symbol in venue.securities if symbol.startswith(prefix))
+    return [views.symbol_info(venue, symbol) for symbol in islice(symbols, limit)]
 
 
 @router.post("", status_code=201)

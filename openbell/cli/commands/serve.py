@@ -75,6 +75,7 @@ def banner(config: Config, ports: dict[str, int]) -> str:
         "FIX": f"{fix}  TargetCompID {config.venue.comp_id}",
         "SenderCompID": _some(senders) + (anyone if config.fix.accept_unknown else ""),
         "Feed": _address(config.feed.host, ports["feed"]),
+        "Console": f"{url}/",
         "Control API": f"{url}/docs",
         "Symbols": _some(symbols),
     }

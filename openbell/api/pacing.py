@@ -1,0 +1,32 @@
+"""How often a watched path may be read, so that all watchers together cost the venue little."""
+
+SHORTEST_PAUSE_S = 0.15
+QUIET_SHARE = 0.15  # of the venue's time
+BUSY_SHARE = 0.02
+BUSY_REQUESTS_PER_S = 200
+BUSY_FOR_S = 2.0  # load comes in bursts
+_SAMPLE_S = 0.25
+
+
+class Pacer:
+    """One for the venue. Each path has an equal part of the share: a dear one is read seldom."""
+
+    def __init__(self) -> None:
+        self.watchers = 0
+        self.paths = 0
+        self._sampled_s = 0.0
+        self._requests = 0
+        self._busy_until_s = 0.0
+
+    def notice(self, requests: int, now_s: float) -> None:
+        """Takes the venue's running count of order requests."""
+        elapsed_s = now_s - self._sampled_s
+        if elapsed_s >= _SAMPLE_S:
+            if self._sampled_s and requests - self._requests >= BUSY_REQUESTS_PER_S * elapsed_s:
+                self._busy_until_s = now_s + BUSY_FOR_S
+            self._sampled_s, self._requests = now_s, requests
+
+    def pause_s(self, cost_s: float, now_s: float) -> float:
+        """The time to leave after a reading that took `cost_s`."""
+        share = BUSY_SHARE if now_s < self._busy_until_s else QUIET_SHARE
+        return max(SHORTEST_PAUSE_S, cost_s * self.paths / share)

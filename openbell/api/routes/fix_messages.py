@@ -1,0 +1,73 @@
+"""An order's FIX messages, and the names to read them by."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException
+
+from exchange.events import Filled, Replaced, Replenished
+from gateway.dialects.catalog import dialect_for
+from gateway.log_search import messages_of_order, read_tail
+from openbell.api.deps import VenueDep
+from openbell.api.routes.orders import OrderId
+from openbell.client.answers import LoggedMessage
+from openbell.venue.calendar import to_datetime
+
+router = APIRouter()
+
+
+@dataclass(frozen=True)
+class OrderMessages:
+    """An order that did not come by FIX has no dialect, no version and no messages."""
+
+    dialect: str | None
+    fix_version: str | None
+    messages: list[LoggedMessage]
+
+
+@dataclass(frozen=True)
+class FieldNames:
+    name: str
+    values: dict[str, str]
+
+
+@dataclass(frozen=True)
+class FixDictionary:
+    fields: dict[int, FieldNames]
+    messages: dict[str, str]
+
+
+@router.get("/orders/{order_id}/messages", tags=["Orders"])
+async def list_order_messages(order_id: OrderId, venue: VenueDep) -> OrderMessages:
+    """The order's requests and reports, oldest first, from the end of its session's log."""
+    ticket = venue.order(order_id)
+    session = venue.gateway.sessions.get(ticket.session)
+    if session is None:
+        return OrderMessages(None, None, [])
+    ids = {ticket.order_id, ticket.feed_id}
+    ids |= {e.feed_id for e in ticket.history if isinstance(e, Filled | Replaced | Replenished)}
+    name = ticket.cl_ord_id
+    log = read_tail(session.log)
+    found = await asyncio.to_thread(messages_of_order, log, ids - {0}, name)
+    messages = [LoggedMessage(to_datetime(m.time_ns), m.direction, m.text) for m in found]
+    return OrderMessages(session.dialect.name, session.version, messages)
+
+
+@router.get("/fix-dictionary", tags=["Sessions"])
+async def get_fix_dictionary(
+    dialect: Literal["standard", "pillar"] = "standard",
+    fix_version: Literal["FIX.4.2", "FIX.4.4"] = "FIX.4.2",
+) -> FixDictionary:
+    """The names of a dialect's tags, values and message types."""
+    try:
+        dictionary = dialect_for(dialect, fix_version).dictionary
+    except ValueError as error:
+        raise HTTPException(422, str(error)) from None
+    fields = {
+        tag: FieldNames(field.name, {value: name for value, name in field.values.items() if name})
+        for tag, field in dictionary.fields.items()
+        if field.name
+    }
+    specs = [*dictionary.inbound.items(), *dictionary.outbound.items()]
+    return FixDictionary(fields, {key: spec.name for key, spec in specs if key == spec.type})

@@ -1,0 +1,122 @@
+"""A symbol's book price by price, with working and display prices side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from exchange.terms import BUY, SELL
+from exchange.views import LevelView, SliceView
+from openbell.api import views
+from openbell.api.deps import VenueDep
+from openbell.client.answers import Slice, SymbolInfo
+from openbell.config.base import Amount
+from openbell.venue.venue import Venue
+
+router = APIRouter(prefix="/symbols/{symbol}/levels", tags=["Symbols"])
+
+Depth = Annotated[int, Query(ge=1, le=1000, description="Working prices on each side.")]
+
+
+@dataclass
+class PriceLevel:
+    """`working` shares trade at this price, `hidden` among them. `displayed` shares show at it.
+
+    `displayed_elsewhere` work here and show at another price; `working_elsewhere` the reverse.
+    """
+
+    price: Decimal | None
+    working: int = 0
+    hidden: int = 0
+    displayed: int = 0
+    displayed_elsewhere: int = 0
+    working_elsewhere: int = 0
+
+
+@dataclass(frozen=True)
+class Levels(SymbolInfo):
+    bids: list[PriceLevel]
+    asks: list[PriceLevel]
+
+
+@dataclass(frozen=True)
+class Queued(Slice):
+    cl_ord_id: str
+    session: str
+    mpid: str
+
+
+@dataclass
+class SideQueue:
+    """`omitted` counts the slices beyond the limit. Each wheel starts with whose turn it is."""
+
+    queue: list[Queued] = field(default_factory=list)
+    omitted: int = 0
+    wheels: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class LevelQueues:
+    bid: SideQueue
+    ask: SideQueue
+
+
+@router.get("")
+async def get_levels(symbol: str, venue: VenueDep, depth: Depth = 50) -> Levels:
+    """The shares that work, hide and show at each price, best first. Market Orders have none."""
+    engine = venue.engine(symbol)
+    bids, asks = (_price_levels(engine.ladder(side, depth), side) for side in (BUY, SELL))
+    return Levels(**views.symbol_fields(venue, symbol), bids=bids, asks=asks)
+
+
+@router.get("/{price}")
+async def get_level(
+    symbol: str,
+    price: Amount,
+    venue: VenueDep,
+    depth: Depth = 50,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+) -> LevelQueues:
+    """The slices that work at this price, then those that only show at it. 0: Market Orders."""
+    engine = venue.engine(symbol)
+    bid, ask = (_queue(venue, engine.ladder(side, depth), price, limit) for side in (BUY, SELL))
+    return LevelQueues(bid, ask)
+
+
+def _shown_elsewhere(ladder: list[LevelView]) -> Iterator[SliceView]:
+    for level in ladder:
+        for each in level.slices:
+            if each.display_price and each.display_price != level.price:
+                yield each
+
+
+def _price_levels(ladder: list[LevelView], side: int) -> list[PriceLevel]:
+    rows = {
+        level.price: PriceLevel(
+            views.price(level.price), level.displayed + level.hidden, level.hidden, level.displayed
+        )
+        for level in ladder
+    }
+    for each in _shown_elsewhere(ladder):
+        works = rows[each.working_price]
+        works.displayed -= each.quantity
+        works.displayed_elsewhere += each.quantity
+        shows = rows.setdefault(each.display_price, PriceLevel(views.price(each.display_price)))
+        shows.displayed += each.quantity
+        shows.working_elsewhere += each.quantity
+    return [rows[price] for price in sorted(rows, key=lambda price: (price > 0, -side * price))]
+
+
+def _queue(venue: Venue, ladder: list[LevelView], price: int, limit: int) -> SideQueue:
+    level = next((each for each in ladder if each.price == price), LevelView(price, 0, 0, [], {}))
+    slices = level.slices + [s for s in _shown_elsewhere(ladder) if s.display_price == price]
+    queue = [_queued(venue, each) for each in slices[:limit]]
+    return SideQueue(queue, len(slices) - len(queue), level.wheels)
+
+
+def _queued(venue: Venue, view: SliceView) -> Queued:
+    ticket = venue.order(view.order_id)
+    names = {"cl_ord_id": ticket.cl_ord_id, "session": ticket.session, "mpid": ticket.owner.mpid}
+    return Queued(**vars(views.slice_of(view)), **names)
