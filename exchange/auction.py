@@ -1,0 +1,129 @@
+"""Running an auction: find its price, trade, and end the orders that were only for it."""
+
+from typing import Final
+
+from exchange import codes
+from exchange.auction_interest import gather, reference_price
+from exchange.auction_price import AuctionSide, allocate, eligible, match_price
+from exchange.book import Book
+from exchange.conditions import elect
+from exchange.events import CLOSE, CLOSING, OPENING, REOPEN, Crossed, Filled, Traded
+from exchange.ledger import cancel, draw, fill, park
+from exchange.order import Order
+from exchange.prices import SUB_PENNY
+from exchange.signed import through
+from exchange.tape import record_own_sale
+from exchange.terms import AT_CLOSE, AT_OPEN, OFFSET
+
+PAST_COLLAR: Final = "Rule 7.35C(g): priced through the auction collar, and not filled"
+ELECTED: Final = "Rule 13(f)(7)(C): the auction price elected it, so it joins as a Market Order"
+
+
+def run_auction(book: Book, auction: str) -> int:
+    """Leaves every order off the book. Returns the price, if a round lot traded."""
+    reference = reference_price(book, auction)
+    orders = book.by_time()
+    buys, sells = gather(book, auction, orders)
+    wanted = match_price(buys, sells, reference)
+    while wanted and _elects_stops(book, buys, sells, wanted):
+        buys, sells = gather(book, auction, orders)
+        wanted = match_price(buys, sells, reference)
+    price = within_collar(book, auction, reference, wanted or reference)
+    for order in orders:
+        if not order.parked:
+            park(book, order)
+    book.publish()
+    volume = _cross(book, auction, buys, sells, price)
+    if wanted and price != wanted:
+        for side, at in ((buys, price), (sells, -price)):
+            for each in side.ranked:
+                if each.limit > at and not each.order.done and each.order.ending is None:
+                    cancel(book, each.order, PAST_COLLAR, codes.COLLAR)
+    _cancel_leftovers(book, auction, orders)
+    if volume < book.lot:
+        return 0
+    record_own_sale(book, price, volume)
+    return price
+
+
+def within_collar(book: Book, auction: str, reference: int, price: int) -> int:
+    rules = book.rules
+    percent = rules.reopening_collar_percent if auction == REOPEN else rules.auction_collar_percent
+    if percent:
+        price = max(-through(-reference, percent), min(price, through(reference, percent)))
+    return max(SUB_PENNY, min(price, book.max_price))
+
+
+def _elects_stops(book: Book, buys: AuctionSide, sells: AuctionSide, price: int) -> bool:
+    stops = book.bids.stops.at_least(-price) + book.asks.stops.at_least(price)
+    if not stops or min(buys.shares_at(price), sells.shares_at(-price)) < book.lot:
+        return False
+    for order in stops:
+        elect(book, order, ELECTED)
+    book.elected.clear()
+    return True
+
+
+def _cross(book: Book, auction: str, buys: AuctionSide, sells: AuctionSide, price: int) -> int:
+    bids = eligible(buys, sells, price)
+    offers = eligible(sells, buys, -price)
+    volume = min(sum([each.shares for each in bids]), sum([each.shares for each in offers]))
+    if not volume:
+        return 0
+    trade_id = book.ids.next_trade()
+    book.events.append(Crossed(trade_id, price, volume, auction))
+    bought = allocate(bids, price, volume, book.lot)
+    sold = allocate(offers, -price, volume, book.lot)
+    sellers = iter(sold.items())
+    offered = seller_id = 0
+    for buyer, shares in bought.items():
+        while shares:
+            if not offered:
+                seller, offered = next(sellers)
+                seller_id = seller.id
+            paired = min(shares, offered)
+            book.events.append(Traded(trade_id, 0, price, paired, 0, buyer.id, seller_id, auction))
+            shares -= paired
+            offered -= paired
+    for given in (bought, sold):
+        for order, shares in given.items():
+            _fill(book, auction, order, shares, price, trade_id)
+    book.volume += volume
+    return volume
+
+
+def _fill(book: Book, auction: str, order: Order, shares: int, price: int, trade_id: int) -> None:
+    says = book.says
+    why = says.closing_fill if auction == CLOSE else says.opening_fill
+    if order.instructions & OFFSET:
+        why = says.offset_fill
+    draw(book, order, shares)
+    if price * order.side.sign > order.limit:
+        order.discretion_left = max(0, order.discretion_left - shares)
+    report = Filled(
+        order.id,
+        book.now,
+        why,
+        book.bids.quoted,
+        book.asks.quoted,
+        shares,
+        price,
+        order.leaves - shares,
+        trade_id,
+        CLOSING if auction == CLOSE else OPENING,
+        order.feed_id,
+    )
+    fill(book, order, report)
+
+
+def _cancel_leftovers(book: Book, auction: str, orders: list[Order]) -> None:
+    says = book.says
+    for order in orders:
+        if order.done or order.ending is not None:
+            continue
+        if order.instructions & AT_OPEN:
+            cancel(book, order, says.opening_unfilled, codes.ORDER_OUT)
+        elif order.instructions & AT_CLOSE and auction == CLOSE:
+            cancel(book, order, says.closing_unfilled, codes.ORDER_OUT)
+        elif order.kind.immediate:
+            cancel(book, order, says.ioc_unfilled, codes.IOC_REMAINDER)

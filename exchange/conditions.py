@@ -1,0 +1,164 @@
+"""Resting orders that act when a condition comes true, without any change in their own price."""
+
+from exchange import codes
+from exchange.allocation import take
+from exchange.book import Book, in_time_order
+from exchange.discretion import d_quote_reach, meets_contra_size
+from exchange.execution import execute, may_trade
+from exchange.ledger import cancel
+from exchange.order import P_DISPLAYED, Order, Slice
+from exchange.references import hard_bound
+from exchange.resting import make_setter
+from exchange.selftrade import is_own
+from exchange.side import Side
+from exchange.signed import NONE
+from exchange.terms import ALO, D_LIMIT, D_MIDPOINT, DNI, DNR, GTC, ISO, MARKET, STOP
+from exchange.working import arrive, work
+
+
+def use_trigger(book: Book, order: Order) -> None:
+    """Rule 13(d)(1)(C), (E): an MPL Order that has been set off meets the resting interest too."""
+    if not order.is_working():
+        return
+    contra = order.side.contra
+    order.hand = order.leaves
+    if not order.instructions & ALO:
+        take(book, order, order.price, contra.bbo)
+    price = contra.best
+    while order.instructions & ALO and order.hand and price + order.price >= 0:
+        for part in contra.levels[price].slices():
+            if order.hand and may_trade(book, order, part) and not is_own(order, part.order):
+                why = "Rule 13(d)(1)(E): an MPL-ALO, once set off, provides to resting interest"
+                execute(book, order, part, min(order.hand, part.quantity), why, True)
+        price = contra.below(price)
+    order.hand = 0
+
+
+def retry_conditional(book: Book) -> bool:
+    """Try again the orders with a minimum size that rest against contra interest."""
+    if book.bids.best + book.asks.best < 0:
+        return False
+    revision = book.revision
+    orders = book.bids.conditional.at_least(-book.asks.best)
+    for order in in_time_order(orders + book.asks.conditional.at_least(-book.bids.best)):
+        if order.is_working() and order.price + order.side.contra.best >= 0:
+            work(book, order, order.leaves, False, False)
+            if book.revision != revision:
+                return True
+    return False
+
+
+def use_d_order_range(book: Book) -> bool:
+    """Rule 7.31(d)(4)(E): when a midpoint returns, D Orders take what rests within their range."""
+    midpoint = book.midpoint()
+    returned = midpoint != 0 and not book.had_midpoint
+    book.had_midpoint = midpoint != 0
+    if not returned:
+        return False
+    revision = book.revision
+    for side in (book.bids, book.asks):
+        reaches = [
+            (-min(side.sign * midpoint, hard_bound(book, order)), order.working_time(), order.id)
+            for order in side.discretionary.at_least(-side.contra.best)
+        ]
+        for reach, _, order_id in sorted(reaches):
+            order = book.orders.get(order_id)
+            if order is not None and order.is_working() and side.contra.best >= reach:
+                why = "Rule 7.31(d)(4)(E): marketable within its range, now that a midpoint is back"
+                book.note(order, "discretion", why, 0, -reach)
+                order.hand = order.leaves - order.routed
+                take(book, order, -reach, side.contra.bbo)
+                order.hand = 0
+    return book.revision != revision
+
+
+def use_d_quote_ranges(book: Book) -> bool:
+    """Rule 70.25(c)(v): a d-Quote takes resting interest in its range once there is enough."""
+    for side in (book.bids, book.asks):
+        contra = side.contra
+        reaches = [
+            (-d_quote_reach(book, order), order.working_time(), order.id)
+            for order in side.discretionary.at_least(-contra.best)
+        ]
+        for reach, _, order_id in sorted(reaches):
+            order = book.orders[order_id]
+            if contra.best >= reach and meets_contra_size(order, -reach, 0):
+                revision = book.revision
+                filled = order.filled
+                order.hand = min(order.discretion_left, order.leaves - order.routed)
+                take(book, order, -reach, contra.bbo)
+                order.hand = 0
+                order.discretion_left -= order.filled - filled
+                if book.revision != revision:
+                    return True
+    return False
+
+
+def elect_stops(book: Book) -> bool:
+    """Rule 13(f)(7): a round lot traded here elects stops. By 13.30, so does an ETP's quote."""
+    if not (book.bids.stops.keys or book.asks.stops.keys or book.elected):
+        return False
+    for side, printed in ((book.bids, book.highest_print), (book.asks, book.lowest_print)):
+        for order in side.stops.at_least(-printed):
+            elect(book, order, "Rule 13(f)(7): a trade at or through its stop price elected it")
+        if book.security.etp:
+            for order in side.stops.at_least(-side.bbo):
+                elect(book, order, "Rule 13.30: a quote at or through its stop price elected it")
+    book.highest_print = NONE
+    book.lowest_print = NONE
+    # One at a time, so that the book settles between them.
+    while book.elected:
+        order = in_time_order(book.elected).pop(0)
+        if not order.done:
+            start(book, order)
+            return True
+    return False
+
+
+def elect(book: Book, order: Order, why: str) -> None:
+    side = order.side
+    side.stops.discard(-side.sign * order.terms.stop, order)
+    order.instructions = order.instructions & ~(STOP | GTC | DNI | DNR) | MARKET
+    order.kind = book.rules.kind_for(MARKET, order.owner.role)
+    book.note(order, "elected", why)
+    book.touch(order)
+    book.elected.append(order)
+
+
+def start(book: Book, order: Order) -> None:
+    """An order that has been waiting arrives now, and is checked as an arrival is."""
+    try:
+        book.rules.admit_to_trading(book, order)
+    except codes.Barred as barred:
+        cancel(book, order, barred.why, barred.code)
+    else:
+        restart(book, order)
+
+
+def restart(book: Book, order: Order) -> None:
+    """An ISO swept only the quotes of its own moment, and a D Order reaches out only on entry."""
+    order.price = NONE
+    if order.instructions & (ISO | D_LIMIT | D_MIDPOINT):
+        order.parked = False
+        work(book, order, order.free, True, True)
+    else:
+        arrive(book, order)
+
+
+def find_lone_setter(book: Book, side: Side) -> None:
+    """Rule 72(a): the setter is the one round lot at the BBO, beside less than a lot of others."""
+    level = side.levels.get(side.bbo)
+    if level is None or side.bbo in side.setters or level.queues[0].category != P_DISPLAYED:
+        return
+    largest: Slice | None = None
+    others = 0
+    for seat in level.queues[0].seats:
+        part = seat.first
+        while part is not None and others < book.lot:
+            if largest is None and part.quantity >= book.lot:
+                largest = part
+            else:
+                others += part.quantity
+            part = part.after
+    if largest is not None and others < book.lot:
+        make_setter(book, largest)

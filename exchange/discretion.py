@@ -1,0 +1,190 @@
+"""Interest that trades at a price where it does not rest: D Orders, d-Quotes and the DMM's CCS.
+
+For one aggressor, such interest is lent to the book as a hidden slice, so that it goes through
+the same allocation as everything else. Prices here are signed for the lender's side.
+"""
+
+from exchange.book import Book, in_time_order
+from exchange.order import P_DISCRETION, P_HIDDEN, P_LAST, THE_DMM, Order, Slice
+from exchange.references import bound, hard_bound
+from exchange.selftrade import is_own
+from exchange.side import Side
+from exchange.signed import NONE, ahead
+from exchange.terms import (
+    CCS_PARTIAL_FILL,
+    COUNT_AWAY_VOLUME,
+    DISCRETION_AT_CLOSE,
+    DISCRETION_AT_OPEN,
+    ISO,
+    PRIMARY_PEG,
+)
+
+
+class Loan:
+    """Orders on offer together at one price, each with its shares."""
+
+    __slots__ = ("category", "lenders", "price")
+
+    def __init__(self, price: int, category: int) -> None:
+        self.price = price
+        self.category = category
+        self.lenders: list[tuple[Order, int]] = []
+
+    def put_on(self, book: Book) -> None:
+        for order, most in self.lenders:
+            shares = min(most, order.leaves - order.routed)
+            if shares and not order.done and order.ending is None:
+                order.loan = Slice(order, shares, self.price, NONE, self.category, book.stamp())
+                book.link(order.loan)
+
+    def take_off(self, book: Book) -> None:
+        for order, _ in self.lenders:
+            if order.loan is not None:
+                book.resize(order.loan, -order.loan.quantity)
+
+
+def lend_d_orders(book: Book, taker: Order, reach: int) -> list[Loan]:
+    """Rule 7.31(d)(4)(C) and (D), against the PBBO that the aggressor found."""
+    side = taker.side.contra
+    midpoint = side.sign * book.midpoint()
+    asked = -reach
+    if not midpoint or not side.protected < asked <= midpoint:
+        return []
+    price = asked if side.best < asked else min(ahead(side.best), midpoint)
+    orders = in_time_order(side.discretionary.at_least(asked))
+    orders.sort(key=_by_limit)
+    loans: list[Loan] = []
+    for order in orders:
+        at = min(price, hard_bound(book, order))
+        if not order.is_working() or at < asked:
+            continue
+        if is_own(taker, order):
+            why = "Rule 7.31(i)(2)(E): withheld its discretion from the same firm's order"
+            book.note(order, "withheld", why)
+            continue
+        if not loans or loans[-1].price != at:
+            loans.append(Loan(at, P_DISCRETION))
+        loans[-1].lenders.append((order, order.leaves))
+    return loans
+
+
+def _by_limit(order: Order) -> int:
+    return -order.limit
+
+
+def d_quote_range(book: Book, order: Order, price: int) -> int:
+    """How far a d-Quote at `price` may go. Rule 13(f)(3)(A)(i)(c) holds a peg to its limit."""
+    furthest: int = min(price + order.terms.discretion, order.side.band)
+    allowed = bound(book, order)
+    if order.instructions & PRIMARY_PEG or allowed < order.limit:
+        return min(furthest, allowed)
+    return furthest
+
+
+def d_quote_reach(book: Book, order: Order) -> int:
+    """How far a resting d-Quote's discretion goes in continuous trading, or NONE."""
+    auction_only = order.instructions & (DISCRETION_AT_OPEN | DISCRETION_AT_CLOSE)
+    if auction_only or not order.discretion_left or not order.is_working() or not order.slices():
+        return NONE
+    return min(d_quote_range(book, order, order.price), -order.side.contra.away)
+
+
+def meets_contra_size(order: Order, price: int, arriving: int) -> bool:
+    """Rule 70.25(c)(ii) to (iv): all contra interest at the price counts, away if asked."""
+    contra = order.side.contra
+    volume = arriving + contra.shares_from(-price)
+    if order.instructions & COUNT_AWAY_VOLUME:
+        volume += contra.away_from(-price)
+    return bool(volume >= order.terms.min_contra_size)
+
+
+def lend_floor_interest(book: Book, taker: Order, reach: int) -> list[Loan]:
+    loans = _lend_d_quotes(book, taker, reach)
+    side = taker.side.contra
+    if side.schedule and taker.arriving and taker.participant != THE_DMM:
+        loans += _lend_schedule(book, taker, reach)
+        loans.sort(key=_by_price)
+    return loans
+
+
+def _by_price(loan: Loan) -> int:
+    return -loan.price
+
+
+def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
+    """Rule 70.25: the least discretion that wins any shares, and the furthest range first."""
+    side = taker.side.contra
+    price = -reach if taker.instructions & ISO else max(-reach, side.away)
+    if not taker.kind.pricing.trades_at_own_price:
+        price = max(price, _first_price_with_shares(side, taker.hand))
+    by_range: dict[int, Loan] = {}
+    for order in in_time_order(side.discretionary.at_least(price)):
+        furthest = d_quote_reach(book, order)
+        if order.price < price <= furthest and meets_contra_size(order, price, taker.free):
+            # Rule 70.25(a)(ii): within its range, a d-Quote is non-displayable interest.
+            loan = by_range.setdefault(furthest, Loan(price, P_HIDDEN))
+            loan.lenders.append((order, order.discretion_left))
+    return [by_range[furthest] for furthest in sorted(by_range, reverse=True)]
+
+
+def _first_price_with_shares(side: Side, shares: int) -> int:
+    """The least aggressive price at which hidden interest would get some of `shares`."""
+    price = side.best
+    while price != NONE:
+        resting = side.levels[price].shares()
+        if resting >= shares:
+            shut_out = side.shown.get(price, 0) >= shares
+            return ahead(price) if shut_out and not _is_d_quote_alone(side, price) else price
+        shares -= resting
+        price = side.below(price)
+    return NONE
+
+
+def _is_d_quote_alone(side: Side, price: int) -> bool:
+    """A d-Quote that is first in line at its own price has no need of discretion."""
+    first = side.setters.get(price) or side.levels[price].queues[0].seats[0].first
+    return first is not None and first.order.discretion_left > 0
+
+
+def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
+    """Rule 1000(d) and (e): the schedule trades once, at the completion price or a tick better."""
+    side = taker.side.contra
+    if taker.hand <= side.shown_from(side.bbo) and side.bbo != NONE:
+        return []
+    lines: dict[int, list[Order]] = {}
+    for order in in_time_order(list(side.schedule.values())):
+        if -reach <= order.limit <= min(bound(book, order), -taker.side.protected):
+            lines.setdefault(order.limit, []).append(order)
+    prices = {*lines, *side.prices, *[price for price, _ in side.away_sizes.values()]}
+    candidates: list[int] = []
+    for price in sorted([price for price in prices if price >= -reach], reverse=True):
+        if _shares(lines.get(price, [])) >= _still_needed(taker, price):
+            candidates = [ahead(price), price]
+            break
+    if not candidates:
+        for price in lines:
+            lines[price] = [line for line in lines[price] if line.instructions & CCS_PARTIAL_FILL]
+        candidates = sorted(lines, reverse=True)
+    best = NONE
+    most = 0
+    for price in candidates:
+        usable = min(_shares(lines.get(price, [])), _still_needed(taker, price))
+        if usable > most:
+            best = price
+            most = usable
+    if not most:
+        return []
+    # Rule 72(c)(x): inside the BBO the schedule is on parity with other hidden interest.
+    loan = Loan(best, P_HIDDEN if best > side.bbo else P_LAST)
+    loan.lenders = [(order, order.leaves) for order in lines[best]]
+    return [loan]
+
+
+def _still_needed(taker: Order, price: int) -> int:
+    side = taker.side.contra
+    away = side.away_from(price + 1) if taker.kind.routes else 0
+    return taker.hand - side.shares_from(price) - away
+
+
+def _shares(orders: list[Order]) -> int:
+    return sum([order.leaves for order in orders])

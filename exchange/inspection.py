@@ -1,0 +1,135 @@
+"""A book's state, as views for people and programs. Nothing here changes it."""
+
+from exchange.book import Book
+from exchange.commands import HALT_LULD_PAUSE, AwayQuote
+from exchange.events import CLOSED, PRE_OPEN
+from exchange.order import BOOK, CATEGORY_NAMES, Order, Slice
+from exchange.queues import Level, Queue
+from exchange.side import Side
+from exchange.signed import NONE, unsigned
+from exchange.views import LevelView, MarketView, OrderView, QueuePlace, Quote, SliceView
+
+
+def market_view(book: Book) -> MarketView:
+    day = book.day
+    bids = book.bids
+    asks = book.asks
+    return MarketView(
+        _state(book),
+        day.phase,
+        day.halt,
+        Quote(unsigned(bids.bbo), _own_size(bids), unsigned(asks.bbo), _own_size(asks)),
+        Quote(bids.quoted, _protected_size(bids), asks.quoted, _protected_size(asks)),
+        [_away(book, market) for market in sorted(book.quotes)],
+        book.last_sale,
+        day.previous_close,
+        book.volume,
+        day.lower_band,
+        day.upper_band,
+        day.limit_state_ns != 0,
+        book.short_sale_test,
+        day.imbalance,
+    )
+
+
+def depth(side: Side) -> list[tuple[int, int]]:
+    return [(abs(price), side.shown[price]) for price in reversed(side.shown_prices)]
+
+
+def ladder(side: Side, most_levels: int) -> list[LevelView]:
+    return [_level(side, side.levels[price]) for price in side.prices[::-1][:most_levels]]
+
+
+def order_view(order: Order) -> OrderView:
+    parts = order.slices()
+    return OrderView(
+        order.kind.name,
+        order.leaves,
+        unsigned(parts[0].price) if parts else 0,
+        unsigned(parts[0].display) if parts else 0,
+        order.displayed(),
+        order.undisplayed(),
+        order.routed,
+        [_slice(child) for child in order.children],
+        _place(max(parts, key=_rank)) if parts else None,
+    )
+
+
+def _state(book: Book) -> str:
+    day = book.day
+    if day.phase == CLOSED:
+        return CLOSED
+    if day.halt:
+        return "paused" if day.halt == HALT_LULD_PAUSE else "halted"
+    return PRE_OPEN if day.phase == PRE_OPEN else "open" if book.trading else "suspended"
+
+
+def _own_size(side: Side) -> int:
+    return 0 if side.bbo == NONE else side.shown_from(side.bbo)
+
+
+def _protected_size(side: Side) -> int:
+    return side.away_from(side.protected) + (_own_size(side) if side.bbo == side.protected else 0)
+
+
+def _away(book: Book, market: str) -> AwayQuote:
+    bid, bid_size = book.bids.away_sizes.get(market, (0, 0))
+    ask, ask_size = book.asks.away_sizes.get(market, (0, 0))
+    return AwayQuote(market, bid, bid_size, -ask, ask_size)
+
+
+def _rank(part: Slice) -> tuple[int, int, int]:
+    return part.price, -part.category, -part.time
+
+
+def _slice(part: Slice) -> SliceView:
+    order = part.order
+    side = order.side
+    return SliceView(
+        order.id,
+        part.feed_id,
+        part.quantity,
+        unsigned(part.price),
+        unsigned(part.display),
+        CATEGORY_NAMES[part.category],
+        order.participant if side.on_parity else BOOK,
+        side.is_setter(part),
+    )
+
+
+def _wheel(side: Side, queue: Queue) -> list[str]:
+    return [seat.participant for seat in queue.seats] if side.shares_on_parity(queue) else []
+
+
+def _level(side: Side, level: Level) -> LevelView:
+    parts = sorted(level.slices(), key=_rank, reverse=True)
+    displayed = sum([part.quantity for part in parts if part.display != NONE])
+    wheels = {
+        CATEGORY_NAMES[queue.category]: _wheel(side, queue)
+        for queue in level.queues
+        if side.shares_on_parity(queue)
+    }
+    views = [_slice(part) for part in parts]
+    return LevelView(abs(level.price), displayed, level.shares() - displayed, views, wheels)
+
+
+def _place(part: Slice) -> QueuePlace:
+    side = part.order.side
+    assert part.seat is not None
+    queue = part.seat.queue
+    orders = shares = 0
+    before = part.before
+    while before is not None:
+        orders += 1
+        shares += before.quantity
+        before = before.before
+    return QueuePlace(
+        CATEGORY_NAMES[part.category],
+        part.seat.participant,
+        side.is_setter(part),
+        side.shares_from(part.price + 1),
+        sum([each.shares for each in queue.level.queues if each.category < part.category]),
+        orders,
+        shares,
+        _wheel(side, queue),
+    )

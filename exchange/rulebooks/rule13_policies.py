@@ -1,0 +1,116 @@
+"""What the 2015 rules ask that their tables cannot say."""
+
+from exchange import codes
+from exchange import terms as t
+from exchange.allocation import available
+from exchange.book import Book
+from exchange.codes import Barred
+from exchange.conditions import start
+from exchange.cutoffs import in_last_seconds
+from exchange.events import PRE_OPEN
+from exchange.order import Order
+from exchange.references import bound
+from exchange.rulebook import NEVER
+from exchange.settling import settle
+from exchange.signed import NONE, collar_percent, floor
+
+
+def admit(book: Book, order: Order) -> None:
+    instructions = order.instructions
+    if not instructions:
+        return
+    if instructions & t.RETAIL and not order.owner.retail_attested:
+        raise Barred("Rule 13(f)(4)(C): the retail modifier needs a session that has attested")
+    if instructions & (t.DNR | t.DNI) and (order.side.sign == t.SELL) != bool(order.terms.stop):
+        paragraph = "13(f)(1)" if instructions & t.DNR else "13(f)(2)"
+        raise Barred(f"Rule {paragraph}: only a buy limit or a sell stop is adjusted on an ex-date")
+    if instructions & t.EXCLUDE_FROM_DMM and not instructions & (t.RESERVE | t.HIDDEN):
+        raise Barred("Rule 70(f): only a Reserve e-Quote can be excluded from the DMM")
+    if instructions & t.DISCRETION:
+        if in_last_seconds(book):
+            why = "Rule 70.25(a)(ii): no d-Quote is taken in the last ten seconds"
+            raise Barred(why, codes.PAST_CUTOFF)
+    elif instructions & D_QUOTE_TERMS:
+        raise Barred("Rule 70.25(a)(i): a d-Quote's instructions need a discretionary price")
+    if instructions & t.PRIMARY_PEG and in_last_seconds(book):
+        why = "Rule 13(f)(3)(A)(i)(b): no pegging interest is taken in the last ten seconds"
+        raise Barred(why, codes.PAST_CUTOFF)
+    if book.day.high_priced:
+        _check_high_priced(instructions)
+    if instructions & t.IOC:
+        _check_ioc(book, order)
+
+
+D_QUOTE_TERMS = (
+    t.DISCRETION_SIZE
+    | t.MIN_CONTRA_SIZE
+    | t.COUNT_AWAY_VOLUME
+    | t.DISCRETION_AT_OPEN
+    | t.DISCRETION_AT_CLOSE
+)
+
+
+def _check_high_priced(instructions: int) -> None:
+    if instructions & t.MPL:
+        raise Barred("Rule 13(d)(1)(B): no MPL Order in a high-priced security")
+    if instructions & t.ALO:
+        raise Barred("Rule 13(e)(1)(C): no ALO in a high-priced security")
+    if instructions & t.ISO and instructions & t.IOC:
+        raise Barred("Rule 13(e)(3)(E): no IOC ISO in a high-priced security")
+
+
+def _check_ioc(book: Book, order: Order) -> None:
+    day = book.day
+    if order.instructions & t.MIN_SIZE:
+        if not 0 < order.terms.min_size <= order.leaves:
+            why = "Rule 13(b)(3)(C): the minimum trade size is more than the order"
+            raise Barred(why, codes.BAD_MIN_SIZE)
+        if not book.trading:
+            why = "Rule 13(b)(3)(C): an IOC-MTS Order needs automatic execution to be running"
+            raise Barred(why, codes.NOT_OPEN_YET)
+    elif book.trading or day.phase == PRE_OPEN:
+        return
+    elif not day.halt:
+        raise Barred("Rule 1000(a): an IOC order needs automatic execution", codes.SUSPENDED)
+    elif not order.kind.routes:
+        raise Barred("Rule 13(b)(3)(E): only a NYSE IOC Order is held in a halt", codes.HALTED)
+
+
+def admit_to_trading(book: Book, order: Order) -> None:
+    """Also sets the collar of Rule 1000(c), which is measured as the order arrives."""
+    kind = order.kind
+    contra = order.side.contra
+    quote = contra.bbo if order.side.protected + contra.protected > 0 else contra.protected
+    passive = kind.takes == NEVER or kind.pricing.pegged or order.instructions & t.MPL
+    if quote != NONE and not passive:
+        collar = floor(-quote + abs(quote) * collar_percent(quote) // 100)
+        if order.limit > collar:
+            order.cap = collar
+    if order.instructions & t.MIN_SIZE:
+        reach = min(bound(book, order), order.cap)
+        if not kind.routes and not order.instructions & t.ISO:
+            reach = min(reach, -contra.away)
+        order.hand = order.leaves
+        order.arriving = True
+        shares = available(book, order, reach)
+        order.hand = 0
+        order.arriving = False
+        if shares < order.terms.min_size:
+            why = "Rule 13(b)(3)(C): the contra interest here cannot meet the minimum trade size"
+            raise Barred(why, codes.BAD_MIN_SIZE)
+
+
+def on_halt(book: Book) -> None:
+    """Every order waits for the reopening."""
+
+
+def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
+    for order in sorted(orders, key=_follows_the_quote):
+        if not order.done and order.ending is None and order.parked:
+            start(book, order)
+            settle(book)
+
+
+def _follows_the_quote(order: Order) -> bool:
+    """These go last, so that they find the quote that the others make."""
+    return order.kind.pricing.pegged or order.instructions & (t.MPL | t.MARKET) != 0

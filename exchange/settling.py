@@ -1,0 +1,214 @@
+"""After each command: all that it sets off, until nothing more moves.
+
+Each round does the first of these that is due, so the order is fixed: MPL Orders that an arrival
+set off; replenishment; repricing; orders that repricing made marketable; resting orders whose
+conditions are now met; stops. No step recurses, and the rounds are capped.
+"""
+
+from exchange.bands import review_bands, watch_limit_state
+from exchange.book import Book, in_time_order
+from exchange.conditions import (
+    elect_stops,
+    find_lone_setter,
+    retry_conditional,
+    use_d_order_range,
+    use_d_quote_ranges,
+    use_trigger,
+)
+from exchange.index import WHOLE_BOOK
+from exchange.order import Order
+from exchange.pricing import CANCEL, WAIT, Placement
+from exchange.references import reference
+from exchange.resting import advances, place, reserve_price, shortfall
+from exchange.rulebook import IF_IMPROVED
+from exchange.side import Side
+from exchange.signed import NONE
+from exchange.sweep import local_cap
+from exchange.terms import BUY, MARKET, MPL
+from exchange.working import work
+
+
+class Aggressors:
+    """Repriced orders that have yet to trade, each side in rank order."""
+
+    def __init__(self) -> None:
+        self.buys: list[tuple[int, int, int]] = []  # price, negative time, order ID
+        self.sells: list[tuple[int, int, int]] = []
+        self.orders: dict[int, Order] = {}
+
+    def add(self, order: Order, price: int) -> None:
+        if order.id not in self.orders:
+            self.orders[order.id] = order
+            queue = self.buys if order.side.sign == BUY else self.sells
+            queue.append((price, -order.working_time(), order.id))
+
+    def rank(self) -> None:
+        self.buys.sort()
+        self.sells.sort()
+
+    def pop(self, book: Book) -> Order:
+        """Where both sides have moved, the side that came later is the aggressor."""
+        later = bool(self.sells) and _top_time(book.asks) > _top_time(book.bids)
+        queue = self.sells if later or not self.buys else self.buys
+        return self.orders.pop(queue.pop()[2])
+
+
+def settle(book: Book) -> None:
+    if book.trading and _is_unsettled(book):
+        aggressors = Aggressors()
+        rounds = 10_000 + 100 * len(book.orders)
+        while _step(book, aggressors):
+            rounds -= 1
+            if not rounds:
+                raise RuntimeError(f"the book of {book.security.symbol} does not settle")
+    book.depleted.clear()
+    book.rescan = False
+    book.highest_print = NONE
+    book.lowest_print = NONE
+    if book.unpublished:
+        book.publish()
+
+
+def _is_unsettled(book: Book) -> bool:
+    if book.depleted or book.rescan or book.banded or book.rules.rests_at_discretion:
+        return True
+    bids = book.bids
+    asks = book.asks
+    if bids.conditional.keys or asks.conditional.keys:
+        return True
+    return (bids.moved or asks.moved) and bool(bids.followers or asks.followers)
+
+
+def _step(book: Book, aggressors: Aggressors) -> bool:
+    if book.triggered:
+        use_trigger(book, book.triggered.pop(0))
+    elif book.depleted:
+        _replenish(book)
+    elif _reprice(book, aggressors):
+        pass
+    elif aggressors.orders:
+        _aggress(book, aggressors.pop(book))
+    else:
+        return _meet_conditions(book)
+    return True
+
+
+def _replenish(book: Book) -> None:
+    """Rule 7.31(d)(1)(D): each replenishment is evaluated for routing first."""
+    orders = book.depleted
+    book.depleted = []
+    for order in dict.fromkeys(orders):
+        if order.is_working() and order.undisplayed() and shortfall(book, order):
+            work(book, order, order.undisplayed(), True, False)
+
+
+def _reprice(book: Book, aggressors: Aggressors) -> bool:
+    """Give a new look to the orders whose references moved. Returns whether there were any."""
+    orders = _affected(book)
+    if not orders:
+        return False
+    # Displayed orders go first, since they make the quote that hidden ones depend on.
+    for order in orders:
+        if not order.kind.hidden and order.is_working():
+            _reprice_displayed(book, order, aggressors)
+    moved: list[Order] = []
+    for order in orders:
+        if order.kind.hidden and order.is_working():
+            at = order.kind.pricing.place(book, order)
+            if _takes_first(book, order, at):
+                aggressors.add(order, order.limit)
+                continue
+            before = order.price
+            place(book, order, at, False)
+            if order.price != before or order.instructions & MARKET:
+                moved.append(order)
+    for order in moved:
+        if order.is_working() and order.price != NONE and _may_trade_now(order):
+            aggressors.add(order, order.price)
+    aggressors.rank()
+    return True
+
+
+def _affected(book: Book) -> list[Order]:
+    found: dict[int, Order] = {}
+    moved = book.bids.moved or book.asks.moved
+    book.bids.moved = False
+    book.asks.moved = False
+    for side in (book.bids, book.asks):
+        for group in side.followers:
+            if moved or group.dependency == WHOLE_BOOK:
+                group.see(reference(book, side, group.dependency))
+            for order in group.affected():
+                found[order.id] = order
+    if book.rescan:
+        book.rescan = False
+        found = book.orders
+    return in_time_order(list(found.values()))
+
+
+def _reprice_displayed(book: Book, order: Order, aggressors: Aggressors) -> None:
+    """A retreat is made at once. An advance waits its turn, since the order trades on the way."""
+    at = order.kind.pricing.place(book, order)
+    if _takes_first(book, order, at):
+        aggressors.add(order, order.limit)
+    elif at.action == CANCEL or at.action == WAIT:
+        place(book, order, at, False)
+    elif (
+        advances(order, at)
+        or (order.free and order.replacing is None)
+        or (order.reserve is not None and reserve_price(book, order, at) > order.reserve.price)
+    ):
+        aggressors.add(order, at.working)
+    else:
+        place(book, order, at, False)
+
+
+def _takes_first(book: Book, order: Order, at: Placement) -> bool:
+    """An ALO takes what its limit crosses, and a Market Order all it can, before being placed."""
+    if order.instructions & MARKET:
+        return at.action == CANCEL
+    if order.kind.takes != IF_IMPROVED or order.instructions & MPL:
+        return False
+    return local_cap(order, order.kind.pricing.reach(book, order)) + order.side.contra.best >= 0
+
+
+def _may_trade_now(order: Order) -> bool:
+    contra = order.side.contra
+    if order.instructions & MARKET and order.price + contra.away >= 0:
+        return True
+    return order.price + contra.best >= 0 or bool(contra.discretionary.keys)
+
+
+def _aggress(book: Book, order: Order) -> None:
+    if not order.is_working():
+        return
+    if order.kind.hidden:
+        redisplays = order.instructions & MARKET != 0
+    else:
+        redisplays = order.free > 0 or advances(order, order.kind.pricing.place(book, order))
+    work(book, order, order.leaves - order.routed, redisplays, True)
+
+
+def _meet_conditions(book: Book) -> bool:
+    if book.rules.rests_at_discretion:
+        if use_d_quote_ranges(book):
+            return True
+    elif use_d_order_range(book):
+        return True
+    if retry_conditional(book) or elect_stops(book):
+        return True
+    setter = book.rules.setter
+    if setter is not None and setter.when_alone:
+        find_lone_setter(book, book.bids)
+        find_lone_setter(book, book.asks)
+    if book.banded:
+        watch_limit_state(book)
+        review_bands(book)
+    return book.rescan
+
+
+def _top_time(side: Side) -> int:
+    if side.best == NONE:
+        return 0
+    first = side.levels[side.best].queues[0].seats[0].first
+    return 0 if first is None else first.time

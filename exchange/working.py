@@ -1,0 +1,51 @@
+"""The one pipeline for shares that arrive, return or are repriced: trade, route, rest or cancel."""
+
+from exchange import codes
+from exchange.book import Book
+from exchange.execution import BELOW_MINIMUM
+from exchange.ledger import cancel
+from exchange.order import Order
+from exchange.references import bound
+from exchange.resting import place
+from exchange.signed import UNLIMITED
+from exchange.sweep import sweep
+from exchange.terms import INSIDE_LIMIT, MIN_SIZE
+
+
+def arrive(book: Book, order: Order) -> None:
+    order.parked = False
+    order.arriving = True
+    work(book, order, order.free, True, True)
+    order.arriving = False
+
+
+def work(book: Book, order: Order, shares: int, may_route: bool, lends: bool) -> None:
+    """Let `shares` of the order trade, then place all that is left of it."""
+    kind = order.kind
+    sweep(book, order, shares, may_route and kind.routes, lends)
+    if not order.is_working():
+        return
+    if order.cap != UNLIMITED and not order.instructions & INSIDE_LIMIT:
+        if _is_collared(book, order):
+            why = "Rule 1000(c): the rest is priced beyond the trading collar"
+            cancel(book, order, why, codes.COLLAR)
+            return
+        if order.limit != UNLIMITED:
+            order.cap = UNLIMITED
+    if kind.immediate:
+        cancel(book, order, kind.immediate, codes.IOC_REMAINDER)
+    elif order.instructions & MIN_SIZE and order.leaves < order.terms.min_size:
+        cancel(book, order, BELOW_MINIMUM, codes.BAD_MIN_SIZE)
+    else:
+        place(book, order, kind.pricing.place(book, order), may_route)
+
+
+def _is_collared(book: Book, order: Order) -> bool:
+    contra = order.side.contra
+    allowed = bound(book, order)
+    if not order.free or allowed <= order.cap:
+        return False
+    # A Market Order that has simply run out of contra interest ends for its own reason.
+    return order.limit != UNLIMITED or (
+        not order.routed and allowed + max(contra.best, contra.away) >= 0
+    )
