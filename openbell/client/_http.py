@@ -5,11 +5,19 @@ import selectors
 from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from openbell.client._errors import ControlError, Disconnected
+
+
+class _Response(HTTPResponse):
+    def begin(self) -> None:
+        """A feed's port would keep the wait for a status line alive with its heartbeats."""
+        if not b"HTTP/".startswith(self.fp.peek(5)[:5]):
+            raise HTTPException("what listens there does not speak HTTP")
+        super().begin()
 
 
 class Http:
@@ -63,7 +71,8 @@ class Http:
         try:
             link = self._idle.pop()
         except IndexError:
-            return self._kind(self.host, self._port, timeout=timeout_s)
+            link = self._kind(self.host, self._port)
+            link.response_class = _Response
         link.timeout = timeout_s
         if link.sock is not None:
             link.sock.settimeout(timeout_s)

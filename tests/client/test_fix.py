@@ -114,8 +114,8 @@ def test_a_refused_logon_and_a_closed_port_say_so(server, connect):
 def test_the_wrong_port_is_an_error_and_no_hang(server):
     with pytest.raises(Disconnected, match="does not speak FIX"):
         FixClient("BROKER1", HOST, server.ports["feed"]).connect()
-    with pytest.raises(Disconnected, match="cannot reach the control API"):
-        ControlClient(f"{HOST}:{server.ports['feed']}", timeout_s=2).clock()
+    with pytest.raises(Disconnected, match="does not speak HTTP"):
+        ControlClient(f"{HOST}:{server.ports['feed']}").clock()
 
 
 def test_a_wait_times_out_and_the_session_goes_on_with_heartbeats(connect):
