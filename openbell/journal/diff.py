@@ -15,6 +15,7 @@ from exchange.events import (
     Noted,
     OrderEvent,
     Rejected,
+    Replenished,
 )
 from gateway.orders import OrderRequest, Request, Ticket
 from openbell.errors import UserError
@@ -143,9 +144,10 @@ class _Run:
         return recorded_id
 
 
-def _weight(event: OrderEvent) -> tuple[bool, bool]:
-    """A step that cites a paragraph says more than one that does not; an ack says least."""
-    return event.why.startswith("Rule "), type(event) is not Accepted
+def _weight(event: OrderEvent) -> tuple[bool, bool, bool]:
+    """A step that cites a paragraph says most, and an ack little. Earning priority moves nothing."""
+    setter = type(event) is Noted and event.step == "setter"
+    return not setter, event.why.startswith("Rule "), type(event) not in (Accepted, Replenished)
 
 
 class _Comparer:

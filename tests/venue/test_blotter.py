@@ -151,9 +151,10 @@ def test_the_open_order_limit_is_each_sessions_own(open_floor):
 
 
 def test_a_long_history_keeps_its_first_and_latest_steps(floor):
+    floor.away("10.01", "10.05")  # so that it earns no Setter Priority, which is a step
     order = floor.buy(1000, "10.00")
     for _ in range(200):
-        floor.sell(1, "10.00", session="B")
+        floor.sell(1, "10.00", t.IOC | t.ISO, session="B")
     assert (len(order.history), order.omitted) == (HISTORY_MOST, 201 - HISTORY_MOST)
     assert steps(order)[0] == "Accepted"
     assert order.history[HISTORY_HEAD - 1].leaves == 1000 - (HISTORY_HEAD - 1)
@@ -163,11 +164,13 @@ def test_a_long_history_keeps_its_first_and_latest_steps(floor):
 def test_a_halt_has_its_place_among_an_orders_steps(floor):
     before = floor.buy(100, "9.00", t.IOC)
     order = floor.buy(100, "9.00")
+    entered = len(order.history)
     floor.venue.execute(Instruct("IBM", Halt()))
     floor.cancel(order)
     floor.venue.execute(Instruct("IBM", Resume()))
     changes = floor.venue.status_changes(order)
-    assert [(at, e.change) for at, _, e in changes if isinstance(e, StatusChanged)] == [(1, "4")]
+    [(at, change)] = [(at, e.change) for at, _, e in changes if isinstance(e, StatusChanged)]
+    assert change == "4" and entered <= at < len(order.history)
     assert floor.venue.status_changes(before) == []
 
 
