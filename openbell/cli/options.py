@@ -37,6 +37,9 @@ TokenOption = Annotated[
         help="The control API's token, where one is set.",
     ),
 ]
+JunitOption = Annotated[
+    Path | None, typer.Option("--junit", metavar="FILE", help="Write the results as JUnit XML.")
+]
 
 
 @contextmanager
@@ -61,3 +64,12 @@ def host_and_port(address: str, default_host: str = "127.0.0.1") -> tuple[str, i
 def printable(text: str) -> str:
     """Clients' text, with whatever a terminal would obey spelled out."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def check_writable(*reports: Path | None) -> None:
+    """Before a long run, not after it. An earlier run's report must not pass for this one's."""
+    for report in filter(None, reports):
+        if report.suffix.lower() in (".yaml", ".yml", ".toml", ".py"):
+            raise UserError(f"{report} is no name for a report; is the report's own name missing?")
+        report.parent.mkdir(parents=True, exist_ok=True)
+        report.write_bytes(b"")

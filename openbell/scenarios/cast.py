@@ -1,0 +1,157 @@
+"""From a file's market to the venue's configuration, and the names that its steps may use."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import Any, Final
+
+from exchange.rulebooks import rulebook_for
+from pydantic import ValidationError
+
+from exchange.prices import format_price
+from openbell.config import Config
+from openbell.config.problems import describe
+from openbell.scenarios.model import Listing, Market, Participant
+from openbell.scenarios.phrases import DEFAULT_DAY_NS
+from openbell.scenarios.reading import Mistake, Place, nearest
+from openbell.scenarios.steps import Expectation, Step
+from openbell.venue.calendar import format_time, parse_time
+
+_IBM: Final = {"IBM": {"previous_close": "10.00"}}
+_STOCK_CAST: Final = {
+    "buyer": {"mpid": "BUYR"},
+    "seller": {"mpid": "SELR"},
+    "other": {"mpid": "OTHR"},
+    "floor": {"mpid": "FLRA", "role": "floor_broker"},
+    "dmm": {"mpid": "DMMA", "role": "dmm"},
+}
+
+
+def owner_name(step: Step) -> str:
+    return step.by or ("buyer" if step.buy else "seller")
+
+
+class Cast:
+    """A market under one rulebook. Raises Mistake, with the key at fault as its place."""
+
+    def __init__(self, market: Market, rulebook: str) -> None:
+        try:
+            has_floor = rulebook_for(rulebook, tuple(market.amendments_off)).has_floor
+        except ValueError as error:
+            raise Mistake(f"amendments_off: {error}", "amendments_off") from None
+        self.rulebook = rulebook
+        self.symbols = market.symbols or {n: Listing.model_validate(v) for n, v in _IBM.items()}
+        self.first_symbol = next(iter(self.symbols))
+        stock = {name: Participant.model_validate(keys) for name, keys in _STOCK_CAST.items()}
+        cast = stock | market.participants
+        taken = {each.mpid for each in cast.values()}
+        fresh = (mpid for number in count(1) if (mpid := f"P{number:03}") not in taken)
+        self.participants = {
+            name: each.model_copy(
+                update={
+                    "mpid": each.mpid or next(fresh),
+                    "role": each.role if has_floor else "member",
+                }
+            )
+            for name, each in cast.items()
+        }
+        self.config = self._configure(market)
+
+    def _configure(self, market: Market) -> Config:
+        sessions = {name: each for name, each in self.participants.items() if each.fix}
+        own_keys = {"mpid", "role", "retail_attested", "fix_version", "cancel_on_disconnect"}
+        data: dict[str, Any] = {
+            "venue": {
+                "rulebook": self.rulebook,
+                "amendments_off": market.amendments_off,
+                "seed": market.seed,
+            },
+            "clock": {
+                "mode": "manual",
+                "start": format_time(parse_time(market.start, DEFAULT_DAY_NS)),
+                "always_open": market.always_open,
+            },
+            "fix": {"max_clock_skew_s": 0},
+            "feed": {"port": 0},
+            "away": market.away or {},
+            "symbols": [
+                dict(each) | {"symbol": name, "previous_close": format_price(each.previous_close)}
+                for name, each in self.symbols.items()
+            ],
+            "sessions": [
+                each.model_dump(include=own_keys) | {"comp_id": name, "dialect": each.fix}
+                for name, each in sessions.items()
+            ],
+        }
+        try:
+            return Config.model_validate(data)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            place = error["loc"]
+            name = [*sessions][int(place[1])] if place[:1] == ("sessions",) and place[1:] else ""
+            raise Mistake(describe(error), "participants", name) from None
+
+
+class Names:
+    """Follows the steps in order, and finds each name that nothing has given yet."""
+
+    def __init__(self, cast: Cast) -> None:
+        self._cast = cast
+        self.owners: dict[str, str] = {}  # of the named orders
+        self._faults: set[str] = set()
+        self._sessions = [name for name, each in cast.participants.items() if each.fix]
+
+    def check(self, step: Step) -> Iterator[tuple[Place, str]]:
+        action, cast = step.action, self._cast
+        if step.named_symbol:
+            key = "symbol" if step.symbol else action
+            yield from self.known(step.named_symbol, cast.symbols, "one of `symbols`", key)
+        if step.named_order:
+            yield from self.order(step.named_order, action)
+        if step.end_fault:
+            yield from self.known(step.end_fault, self._faults, "an earlier fault's name", action)
+        if step.disconnect or step.logon:
+            yield from self._session(step.disconnect or step.logon, action)
+        if step.fault is not None:
+            self._faults.add(step.name)
+            if step.fault.session:
+                yield from self._session(step.fault.session, action, "session")
+            if step.fault.symbol:
+                yield from self.known(step.fault.symbol, cast.symbols, "one of `symbols`", action)
+        if step.line:
+            yield from self.known(owner_name(step), cast.participants, "a participant", "by")
+            yield from self.give(step.name, owner_name(step))
+        for at, expectation in enumerate(step.expect):
+            for place, text in self._expected(expectation, step):
+                yield ("expect", *([at] if len(step.expect) > 1 else []), *place), text
+
+    def give(self, name: str, owner: str) -> Iterator[tuple[Place, str]]:
+        if name in self.owners:
+            yield ("as",), f"an earlier order is named {name!r} too"
+        if name:
+            self.owners[name] = owner
+
+    def order(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
+        return self.known(name, self.owners, "an earlier order's name (see `as`)", *place)
+
+    def known(self, name: str, names: Any, what: str, *place: str) -> Iterator[tuple[Place, str]]:
+        if name not in names:
+            yield place, nearest(name, filter(None, names), what)
+
+    def _session(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
+        return self.known(name, self._sessions, "a participant with `fix`", *place)
+
+    def _expected(self, expected: Expectation, step: Step) -> Iterator[tuple[Place, str]]:
+        keys, name = expected.model_fields_set, expected.order or step.named_order
+        if expected.order:
+            yield from self.order(expected.order, "order")
+        elif keys & expected.ORDER_KEYS and not (name or step.line):
+            yield (), "say which order is meant, with `order: NAME`"
+        if expected.symbol:
+            yield from self.known(expected.symbol, self._cast.symbols, "one of `symbols`", "symbol")
+        if expected.session or keys & expected.SESSION_KEYS:
+            owner = self.owners.get(name, "") if name else owner_name(step) if step.line else ""
+            session = expected.session or owner or step.disconnect or step.logon
+            if session:
+                yield from self._session(session, "session")
+            else:
+                yield (), "say which session is meant, with `session: NAME`"

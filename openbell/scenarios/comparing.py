@@ -1,0 +1,203 @@
+"""Holds what a step expects against the venue, as rows of expected and actual."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+from exchange.events import split_why
+from exchange.terms import BUY, SELL
+from gateway.orders import Ticket
+from openbell.api.views import order_detail
+from openbell.client import Message
+from openbell.explain import average_price
+from openbell.scenarios.phrases import NONE, Lot, Spread, price_text
+from openbell.scenarios.stage import Placed, Stage
+from openbell.scenarios.steps import Expectation, FeedExpectation, Step
+from openbell.scenarios.traders import FixTrader
+
+_PRICE_KEYS = ("average_price", "working_price", "display_price", "last_sale")
+_MOST_LOGGED = 30
+
+
+@dataclass
+class Row:
+    """A list has a line for each entry."""
+
+    subject: str
+    key: str
+    expected: list[str]
+    actual: list[str]
+
+    @property
+    def agrees(self) -> bool:
+        return self.expected == self.actual
+
+
+@dataclass
+class Findings:
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # the story of whatever differs
+
+    @property
+    def agree(self) -> bool:
+        return all(row.agrees for row in self.rows)
+
+    def add(self, rows: Iterable[Row]) -> bool:
+        """True if one of them differs."""
+        new = list(rows)
+        self.rows += new
+        return not all(row.agrees for row in new)
+
+
+def compare(stage: Stage, step: Step, own: Placed | None) -> Findings:
+    findings = Findings()
+    for expected in [*_implied(stage, step, own), *step.expect]:
+        placed = stage.orders[expected.order] if expected.order else own
+        keys = expected.compared()
+        of_order = [key for key in keys if key in expected.ORDER_KEYS]
+        if placed is not None and findings.add(_order_rows(stage, placed, expected, of_order)):
+            findings.notes.append(_story(stage, placed))
+        if of_session := [key for key in keys if key in expected.SESSION_KEYS]:
+            name = expected.session or step.disconnect or step.logon
+            session = stage.sessions[name or (placed.trader.session if placed else "")]
+            if findings.add(_session_rows(session, expected, of_session)):
+                findings.notes.append(_transcript(session))
+        if expected.feed is not None:
+            findings.add(_feed_rows(stage, expected.feed))
+        if of_market := [key for key in keys if key not in (*of_order, *of_session, "feed")]:
+            ticket = stage.ticket(placed) if placed else None
+            symbol = expected.symbol or (ticket.symbol if ticket else stage.symbol_of(step))
+            seen = _market(stage, symbol)
+            findings.add(_row(symbol, key, getattr(expected, key), seen[key]) for key in of_market)
+    findings.notes = list(dict.fromkeys(findings.notes))
+    return findings
+
+
+def _implied(stage: Stage, step: Step, own: Placed | None) -> Iterator[Expectation]:
+    """A reject that the step does not expect would otherwise show only as some later surprise."""
+    if own is None:
+        return
+    keys = {key for each in step.expect if each.order in ("", own.name) for key in each.written()}
+    if step.line and "status" not in keys and _order(stage, own)["status"] == "rejected":
+        yield Expectation.model_construct({"status"}, status="not rejected")
+    if (step.cancel or step.replace) and "refused" not in keys and not step.unsolicited:
+        yield from [Expectation(refused=False)] if stage.refusal(own) else []
+
+
+def _lines(key: str, value: Any) -> list[str]:
+    if key == "fills":
+        runs = groupby(value, key=lambda lot: lot.price)
+        value = [Lot(sum(lot.quantity for lot in lots), price) for price, lots in runs]
+    if isinstance(value, list):
+        return [str(each) for each in value] or [NONE]
+    if key in _PRICE_KEYS:
+        return [price_text(value)]
+    return [str(value).lower() if isinstance(value, bool) else str(value)]
+
+
+def _row(subject: str, key: str, expected: Any, actual: Any) -> Row:
+    return Row(subject, key, _lines(key, expected), _lines(key, actual))
+
+
+def _order(stage: Stage, placed: Placed) -> dict[str, Any]:
+    ticket = stage.ticket(placed)
+    is_open = ticket is not None and ticket.status == "open"
+    view = stage.venue.engine(ticket.symbol).order(ticket.order_id) if ticket and is_open else None
+    turned_away = placed.cl_ord_id in placed.trader.refusals
+    seen: dict[str, Any] = {
+        "status": ticket.status if ticket else "rejected" if turned_away else "not yet taken",
+        "fills": [Lot(e.quantity, e.price) for e in stage.fills(ticket)] if ticket else [],
+        "average_price": average_price(ticket) if ticket else 0,
+        "children": [Lot(c.quantity, c.display_price) for c in view.children] if view else [],
+        "refused": bool(stage.refusal(placed)),
+    }
+    seen |= {key: getattr(ticket, key, 0) for key in ("filled", "leaves")}
+    placing = ("working_price", "display_price", "displayed", "reserve", "routed")
+    return seen | {key: getattr(view, key, 0) for key in placing}
+
+
+def _order_rows(
+    stage: Stage, placed: Placed, expected: Expectation, keys: list[str]
+) -> Iterator[Row]:
+    subject, seen = placed.name or "the order", _order(stage, placed)
+    for key in keys:
+        wanted = getattr(expected, key)
+        if key == "rule":
+            wanted = wanted.removeprefix("Rule ")
+            cited = _cited(stage.ticket(placed))
+            within = re.compile(re.escape(wanted) + r"(?![0-9A-Za-z])")
+            yield _row(subject, key, wanted, wanted if any(map(within.match, cited)) else cited)
+        elif key == "text":
+            found = wanted.casefold() in _story(stage, placed).casefold()
+            yield _row(subject, key, wanted, wanted if found else "not in its history")
+        else:
+            yield _row(subject, key, wanted, seen[key])
+
+
+def _cited(ticket: Ticket | None) -> list[str]:
+    rules = [split_why(event.why)[0] for event in ticket.history] if ticket else []
+    return [rule for rule in dict.fromkeys(rules) if rule]
+
+
+def _story(stage: Stage, placed: Placed) -> str:
+    ticket = stage.ticket(placed)
+    if ticket is None:
+        why = placed.trader.refusals.get(placed.cl_ord_id, "")
+        return f"The gateway rejected the order: {why}" if why else "The order is on its way."
+    story, refusal = order_detail(stage.venue, ticket).explanation(), stage.refusal(placed)
+    return f"{story}\nIts latest cancel or replace was refused: {refusal}" if refusal else story
+
+
+def _market(stage: Stage, symbol: str) -> dict[str, Any]:
+    engine = stage.venue.engine(symbol)
+    market = engine.market()
+    return {
+        "state": market.state,
+        "bbo": Spread(market.bbo.bid, market.bbo.ask),
+        "pbbo": Spread(market.pbbo.bid, market.pbbo.ask),
+        "bids": [Lot(shares, price) for price, shares in engine.depth(BUY)],
+        "asks": [Lot(shares, price) for price, shares in engine.depth(SELL)],
+        "last_sale": market.last_sale,
+        "volume": market.volume,
+    }
+
+
+def _session_rows(session: FixTrader, expected: Expectation, keys: list[str]) -> Iterator[Row]:
+    if "logged_on" in keys:
+        yield _row(session.session, "logged_on", expected.logged_on, session.logged_on)
+    if "received" in keys:
+        wanted, messages, session.unread = expected.received, session.unread, []
+        asked = [*wanted, *[{35: "", 34: "", 150: ""}] * (len(messages) - len(wanted))]
+        actual = [_tags(_picked(*pair)) for pair in zip(messages, asked, strict=False)]
+        yield _row(session.session, "received", [_tags(each) for each in wanted], actual)
+
+
+def _picked(message: Message, wanted: dict[int, str]) -> dict[int, str]:
+    """The message's values for these tags. A price agrees whatever its trailing zeros."""
+    values = {tag: message.get(tag, "") for tag in wanted}
+    return {
+        tag: wanted[tag] if _number(value) == _number(wanted[tag]) else value
+        for tag, value in values.items()
+    }
+
+
+def _number(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if re.fullmatch(r"[0-9]+\.[0-9]*", text) else text
+
+
+def _tags(tags: dict[int, str]) -> str:
+    return " ".join(f"{tag}={value}" for tag, value in tags.items())
+
+
+def _transcript(session: FixTrader) -> str:
+    lines = [f"  {'>' if m.outgoing else '<'} {m}" for m in session.log[-_MOST_LOGGED:]]
+    return "\n".join([f"The latest messages that {session.session} sent (>) and got (<):", *lines])
+
+
+def _feed_rows(stage: Stage, expected: FeedExpectation) -> Iterator[Row]:
+    assert stage.listener is not None
+    heard = stage.listener.take()
+    for key in expected.written():
+        yield _row("feed", key, getattr(expected, key), getattr(heard, key))

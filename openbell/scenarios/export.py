@@ -1,0 +1,328 @@
+"""A journal's inputs as steps, with the recorded outcomes as their expectations."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Final
+
+from exchange import commands
+from exchange.events import ChangeRefused, Filled, Noted, OrderEvent, Routed
+from exchange.prices import format_price
+from exchange.terms import BUY, Owner
+from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest, Ticket
+from openbell.api.views import HALT_NAMES
+from openbell.explain import average_price
+from openbell.journal.recording import Recording
+from openbell.journal.words import describe_input
+from openbell.scenarios.model import VERSION
+from openbell.scenarios.phrases import Spread, order_line
+from openbell.venue import inputs
+from openbell.venue.amendments import Amendments
+from openbell.venue.blotter import Blotter
+from openbell.venue.calendar import format_time
+from openbell.venue.records import Amended, Asked, At, Declined, Entry, NewDay, Opened, Outcome
+from openbell.venue.screening import mass_cancel_targets
+
+_PLAIN: Final = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9_.+= -]|:(?=[0-9]))*(?<! )")
+_AWAY_KEYS: Final = {"route_latency_ms", "markets"}
+
+Line = dict[str, Any] | str  # a step, or a comment
+
+
+@dataclass
+class Draft:
+    """The run from its start or a reset to the next reset."""
+
+    start_ns: int
+    symbols: dict[str, commands.Security]
+    participants: dict[tuple[str, Owner], str] = field(default_factory=dict)
+    lines: list[Line] = field(default_factory=list)
+    orders: int = 0
+
+
+def export(recording: Recording, name: str) -> Iterator[str]:
+    """The lines of a scenario file, with a scenario for each stretch that has an order."""
+    exporter = _Exporter(recording)
+    try:
+        for batch in recording.batches():
+            for entry in batch.entries:
+                exporter.follow(entry)
+        exporter.close_step()
+    finally:
+        exporter.blotter.archive.close()
+    drafts = [draft for draft in exporter.drafts if draft.orders]
+    if not drafts:
+        return
+    venue, away = recording.config.venue, recording.config.away
+    head = {"version": VERSION, "rulebook": venue.rulebook}
+    given = {
+        "amendments_off": list(venue.amendments_off),
+        "always_open": recording.config.clock.always_open,
+        "seed": venue.seed,
+        "away": away.model_dump(mode="json", include=_AWAY_KEYS, exclude_defaults=True),
+    }
+    yield from (f"{key}: {_flow(value)}" for key, value in head.items())
+    yield from (f"{k}: {_flow(v)}" for k, v in given.items() if v or k == "seed")
+    if len(drafts) == 1:
+        yield from _scenario(drafts[0], name)
+        return
+    yield "scenarios:"
+    for number, draft in enumerate(drafts, 1):
+        for at, line in enumerate(_scenario(draft, f"{name}, part {number}")):
+            yield f"    {line}" if at else f"  - {line}"
+
+
+def _scenario(draft: Draft, name: str) -> Iterator[str]:
+    yield f"name: {_flow(name)}"
+    yield f"start: {format_time(draft.start_ns)}"
+    yield "symbols:"
+    for symbol, security in draft.symbols.items():
+        close, plain = format_price(security.previous_close), commands.Security("", 0)
+        traits = {
+            key: getattr(security, key)
+            for key in ("round_lot", "listed", "etp", "luld_tier")
+            if getattr(security, key) != getattr(plain, key)
+        }
+        yield f"  {symbol}: {_flow({'previous_close': close} | traits if traits else close)}"
+    yield "participants:"
+    for (_, owner), participant in draft.participants.items():
+        keys = {"mpid": owner.mpid, "role": owner.role, "desk": owner.desk}
+        given = keys | {"retail_attested": owner.retail_attested}
+        yield f"  {participant}: {_flow({key: value for key, value in given.items() if value})}"
+    yield "steps:"
+    for line in draft.lines:
+        yield from _step_lines(line)
+
+
+def _step_lines(line: Line) -> Iterator[str]:
+    if isinstance(line, str):
+        yield f"  # {ascii(line)[1:-1]}"
+        return
+    for at, (key, value) in enumerate(line.items()):
+        lead = "    " if at else "  - "
+        if key == "expect" and len(value) > 1:
+            yield f"{lead}expect:"
+            yield from (f"      - {_flow(each)}" for each in value)
+        else:
+            yield f"{lead}{key}: {_flow(value[0] if key == 'expect' else value)}"
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_flow(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    plain = isinstance(value, str) and _PLAIN.fullmatch(value) and value != "null"
+    return str(value) if plain else json.dumps(value)
+
+
+def _unique(wanted: str, taken: set[str]) -> str:
+    stem = re.sub(r"[^A-Za-z0-9_.-]", "_", wanted).lstrip("_.-")[:50] or "unnamed"
+    name = stem if stem not in taken and stem != "null" else f"{stem}.{len(taken)}"
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+class _Exporter:
+    """Its blotter follows the recorded events, so no engine has a say in what is expected."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.blotter = Blotter(None)
+        self.drafts: list[Draft] = []
+        self._securities = {each.symbol: each.security() for each in recording.config.symbols}
+        self._now_ns = self._written_ns = 0
+        self._request: Any = None
+        self._step: dict[str, Any] | None = None
+        self._own = 0  # the order that the step is about
+        self._touched: dict[int, Ticket] = {}
+        self._refused = False
+        self._names: dict[int, str] = {}
+        self._taken: set[str] = set()
+
+    def follow(self, entry: Entry) -> None:
+        match entry:
+            case inputs.Begin() | inputs.Reset():
+                self._begin(entry.start_ns)
+            case At():
+                if self._step is not None and "clock" not in self._step:
+                    self.close_step()
+                self._now_ns = entry.time_ns
+            case NewDay():
+                self.blotter.new_day()
+            case Outcome():
+                self._outcome(entry)
+            case Opened():
+                self._opened(self._request, entry)
+            case Asked():
+                self._asked(self._request, entry.order_id)
+            case Declined():
+                self._leave_out(self._request, entry.why)
+            case Amended():
+                self._amended(self._request, entry.new_trade_id)
+            case MassCancelRequest():
+                self._mass_cancel(entry)
+            case OrderRequest() | CancelRequest() | ReplaceRequest() | inputs.AmendTrade():
+                self._request = entry
+            case inputs.AddSymbol():
+                self.drafts[-1].symbols[entry.security.symbol] = entry.security
+            case inputs.CancelOrder():
+                self._cancel_unasked(entry.order_id)
+            case inputs.SetQuote() | inputs.Instruct():
+                self._open_step(self._with_symbol(entry))
+            case inputs.TripBreaker():
+                self._open_step({"circuit_breaker": entry.level})
+
+    def close_step(self) -> None:
+        step, self._step = self._step, None
+        if step is None:
+            return
+        if "clock" in step:
+            self._written_ns = self._now_ns
+            step["clock"] = _clock_text(self._now_ns, step["clock"])
+        expected = [self._expectation(ticket) for ticket in self._touched.values()]
+        self.drafts[-1].lines.append(step | ({"expect": expected} if expected else {}))
+        self._touched, self._own, self._refused = {}, 0, False
+
+    def _open_step(self, step: dict[str, Any], own: int = 0) -> None:
+        self.close_step()
+        if self._now_ns // 1000 != self._written_ns // 1000:
+            self._step = {"clock": self._written_ns}
+            self.close_step()
+        self._step, self._own = step, own
+
+    def _begin(self, start_ns: int) -> None:
+        self.close_step()
+        self.blotter.reset()
+        self._now_ns = self._written_ns = start_ns
+        self._names, self._taken = {}, set()
+        self.drafts.append(Draft(start_ns, dict(self._securities)))
+
+    def _outcome(self, outcome: Outcome) -> None:
+        for event in outcome.events:
+            if not isinstance(event, OrderEvent) or event.order_id not in self._names:
+                continue
+            ticket = self.blotter.ticket(event.order_id)
+            if ticket is not None and not isinstance(event, Noted | Routed):
+                self._step = self._step or {"clock": self._written_ns}
+                self._touched[event.order_id] = ticket
+                self._refused |= type(event) is ChangeRefused and event.order_id == self._own
+        self.blotter.record(outcome.symbol, outcome.events, self._now_ns)
+
+    def _expectation(self, ticket: Ticket) -> dict[str, Any]:
+        own = ticket.order_id == self._own
+        expected: dict[str, Any] = {} if own else {"order": self._names[ticket.order_id]}
+        expected |= {"status": ticket.status, "filled": ticket.filled}
+        if ticket.filled:
+            expected["average_price"] = format_price(average_price(ticket))
+        if ticket.leaves:
+            expected["leaves"] = ticket.leaves
+        return expected | ({"refused": True} if own and self._refused else {})
+
+    def _opened(self, request: OrderRequest, opened: Opened) -> None:
+        draft = self.drafts[-1]
+        why = request.refusal or ("a duplicate ClOrdID" if opened.duplicate else "")
+        if why or request.symbol not in draft.symbols:
+            self._leave_out(request, why or "an unknown symbol")
+        else:
+            name = self._names[opened.order_id] = _unique(request.cl_ord_id, self._taken)
+            key = request.session, request.owner
+            if key not in draft.participants:
+                draft.participants[key] = _unique(request.session, {*draft.participants.values()})
+            side = "buy" if request.terms.side == BUY else "sell"
+            line = order_line(request.terms, request.symbol)
+            self._open_step(
+                {side: line, "as": name, "by": draft.participants[key]}, opened.order_id
+            )
+            draft.orders += 1
+        self.blotter.opened(request, request.symbol, opened.order_id, opened.duplicate)
+
+    def _asked(self, request: CancelRequest | ReplaceRequest, order_id: int) -> None:
+        step: dict[str, Any] = {"cancel": self._names[order_id]}
+        if isinstance(request, ReplaceRequest):
+            before = self.blotter.open[order_id].terms
+            step = {"replace": step["cancel"], "to": order_line(request.terms, before=before)}
+        excuse = {"legitimate_error": True} if request.legitimate_error else {}
+        self._open_step(step | excuse, order_id)
+        self.blotter.asked(request, order_id)
+
+    def _cancel_unasked(self, order_id: int) -> None:
+        self._open_step({"cancel": self._names[order_id], "unsolicited": True}, order_id)
+
+    def _mass_cancel(self, request: MassCancelRequest) -> None:
+        for ticket in mass_cancel_targets(self.blotter, request):
+            self._cancel_unasked(ticket.order_id)
+
+    def _amended(self, given: inputs.AmendTrade, new_trade_id: int) -> None:
+        amendments, blotter = Amendments(self.blotter), self.blotter
+        trade = amendments.matches(given.trade_id)[0]
+        sides = [blotter.ticket(each) for each in (trade.buy_order_id, trade.sell_order_id)]
+        tickets = [ticket for ticket in sides if ticket is not None]
+        if tickets:
+            standing = [
+                0 if event.market else event.trade_id
+                for event in tickets[0].history
+                if type(event) is Filled and (event.market or event.trade_id not in blotter.amended)
+            ]
+            name, number = self._names[tickets[0].order_id], standing.index(given.trade_id) + 1
+            terms = f"{given.quantity} at {format_price(given.price)}"
+            step = {"correct": name, "to": terms} if given.quantity else {"bust": name}
+            self._open_step(step | {"trade": number}, tickets[0].order_id)
+            self._touched = {ticket.order_id: ticket for ticket in tickets}
+        amendments.record(given, new_trade_id, self._now_ns)
+
+    def _leave_out(self, request: Entry, why: str) -> None:
+        self.close_step()
+        text = f"Left out, as it reached no book: {describe_input(request)} ({why})"
+        self.drafts[-1].lines.append(text)
+
+    def _with_symbol(self, entry: inputs.SetQuote | inputs.Instruct) -> dict[str, Any]:
+        if isinstance(entry, inputs.SetQuote):
+            step = _quote_step(entry)
+        else:
+            step = _instruction_step(entry.command, entry.symbol)
+        implied = entry.symbol == next(iter(self.drafts[-1].symbols)) or {"halt", "resume"} & {
+            *step
+        }
+        return step if implied else step | {"symbol": entry.symbol}
+
+
+def _clock_text(time_ns: int, since_ns: int) -> str:
+    text = format_time(time_ns)
+    return text[11:] if text[:10] == format_time(since_ns)[:10] else text
+
+
+def _quote_step(given: inputs.SetQuote) -> dict[str, Any]:
+    quote = given.quote
+    step: dict[str, Any] = {"quote": str(Spread(quote.bid, quote.ask)), "mic": quote.market}
+    sizes = {"bid_size": quote.bid_size, "ask_size": quote.ask_size}
+    step |= {key: size for key, size in sizes.items() if size not in (0, 100)}
+    return step if given.firm else step | {"firm": False}
+
+
+def _instruction_step(command: inputs.Instruction, symbol: str) -> dict[str, Any]:
+    match command:
+        case commands.Halt():
+            until = {"until": format_time(command.until_ns)} if command.until_ns else {}
+            return {"halt": symbol, "condition": HALT_NAMES[command.condition]} | until
+        case commands.Resume():
+            return {"resume": symbol}
+        case commands.SetBands():
+            return {"luld": str(Spread(command.lower, command.upper))}
+        case commands.SetShortSaleTest():
+            return {"short_sale_restriction": command.active}
+        case commands.SuspendExecution():
+            return {"suspend_execution": command.suspended}
+        case commands.LastSale():
+            return {"last_sale": format_price(command.price)}
+    amounts = {"cash_dividend": command.cash_dividend, "rights_value": command.rights_value}
+    action = {key: format_price(amount) for key, amount in amounts.items() if amount}
+    ratio = Fraction(command.new_shares, command.old_shares)
+    if max(ratio.numerator, ratio.denominator) > 9999:  # beyond a split's four digits
+        action["stock_dividend"] = f"{float(ratio - 1) * 100:.2f}%"
+    elif ratio != 1:
+        action["split"] = f"{ratio.numerator}:{ratio.denominator}"
+    return {"corporate_action": action}

@@ -1,0 +1,112 @@
+"""Finds scenario files, and turns each into the cases that it holds."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+from openbell.errors import UserError
+from openbell.scenarios.cast import Cast, Names
+from openbell.scenarios.model import Scenario, ScenarioFile
+from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source
+from openbell.scenarios.steps import Step
+
+PACK: Final = Path(__file__).with_name("pack")
+SUFFIXES: Final = (".yaml", ".yml")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One scenario under one rulebook. Each step comes with its line."""
+
+    path: Path
+    name: str
+    cast: Cast
+    steps: list[tuple[int, Step]]
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} [{self.cast.rulebook}]"
+
+
+def find_files(paths: Iterable[Path]) -> list[Path]:
+    """A folder's files come in the order of their names, so that every machine shards alike."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise UserError(f"{path}: there is no such file or folder")
+        files = sorted(_within(path), key=lambda file: file.parts) if path.is_dir() else [path]
+        if not files:
+            raise UserError(f"{path}: holds no {' or '.join(SUFFIXES)} file")
+        for file in files:
+            found.setdefault(file.resolve(), file)
+    return list(found.values())
+
+
+def _within(folder: Path) -> Iterator[Path]:
+    for file in folder.rglob("*"):
+        hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
+        if file.suffix.lower() in SUFFIXES and file.is_file() and not hidden:
+            yield file
+
+
+def load_all(paths: Iterable[Path]) -> list[Case]:
+    """Reports the mistakes of every file together."""
+    cases: list[Case] = []
+    problems: list[str] = []
+    for file in find_files(paths):
+        try:
+            cases += load(file)
+        except UserError as error:
+            problems.append(str(error))
+    if problems:
+        raise UserError("\n".join(problems))
+    return cases
+
+
+def load(path: Path) -> list[Case]:
+    source = Source(path)
+    file = source.read_as(ScenarioFile)
+    cases: list[Case] = []
+    problems: dict[str, None] = {}
+    listed: list[tuple[Place, Scenario]] = [
+        (("scenarios", number), each) for number, each in enumerate(file.scenarios)
+    ]
+    for place, own in listed or [((), file)]:
+        scenario = file.model_copy(update={key: getattr(own, key) for key in own.written()})
+        for rulebook in dict.fromkeys(scenario.rulebook):
+            try:
+                cast = Cast(scenario, rulebook)
+            except Mistake as mistake:
+                where = place if mistake.place[0] in own.written() else ()
+                problems[source.problem((*where, *mistake.place), str(mistake))] = None
+                continue
+            steps = list(_steps(scenario, rulebook, place))
+            names = Names(cast)
+            for at, step in steps:
+                for within, text in names.check(step):
+                    problems[source.problem((*at, *within), text)] = None
+            numbered = [(source.line(at), step) for at, step in steps]
+            cases.append(Case(path, scenario.name or path.stem, cast, numbered))
+        for number, step in enumerate(scenario.steps):
+            if step.only and not set(step.only) & set(scenario.rulebook):
+                why = f"only: the scenario never runs under {step.only[0]}; see `rulebook`"
+                problems[source.problem((*place, "steps", number, "only"), why)] = None
+    if problems:
+        raise UserError("\n".join([*problems][:MOST_PROBLEMS]))
+    return cases
+
+
+def _steps(scenario: Scenario, rulebook: str, place: Place) -> Iterator[tuple[Place, Step]]:
+    for at, step in enumerate(scenario.steps):
+        if not step.only or rulebook in step.only:
+            yield (*place, "steps", at), step
+
+
+def shard(cases: list[Case], text: str) -> list[Case]:
+    """`I/N` takes every Nth case from the Ith, so that N machines run each case once."""
+    index, _, total = (part.strip() for part in text.partition("/"))
+    digits = index.isdecimal() and total.isdecimal() and len(text) < 20
+    if not (digits and 1 <= int(index) <= int(total)):
+        raise UserError(f"--shard {text}: should be I/N with I from 1 to N, such as 2/4")
+    return cases[int(index) - 1 :: int(total)]

@@ -1,0 +1,130 @@
+"""A scenario file: the market that it starts from, and its steps."""
+
+from typing import Annotated, Any, Final, Literal, Self
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+
+from openbell.config.away import AwayConfig
+from openbell.config.base import Mpid, Symbol, matching
+from openbell.scenarios.phrases import PricePhrase, Text, Time, one_or_many
+from openbell.scenarios.reading import Mistake
+from openbell.scenarios.steps import Rulebook, Step, Table
+
+VERSION: Final = 1
+
+
+def _readable(version: object) -> object:
+    if version not in (f"{VERSION}", f"{VERSION}.0"):
+        raise ValueError(f"this release reads version {VERSION}, not {str(version)[:20]}")
+    return VERSION
+
+
+Version = Annotated[int, BeforeValidator(_readable), WithJsonSchema({"const": VERSION})]
+ParticipantName = Annotated[
+    str, matching(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}", "letters, digits, _, . and -")
+]
+
+
+class Listing(Table):
+    previous_close: PricePhrase
+    round_lot: Annotated[int, Field(ge=1, le=100)] = 100
+    listed: bool = Field(default=True, description="false: a UTP security.")
+    etp: bool = False
+    luld_tier: Annotated[int, Field(ge=0, le=2)] = 0
+
+    @model_validator(mode="after")
+    def _has_a_price(self) -> Self:
+        if not self.previous_close:
+            raise ValueError("needs its previous close, as in `IBM: 10.00`")
+        return self
+
+
+def _close_alone(value: object) -> object:
+    return value if isinstance(value, dict) else {"previous_close": value}
+
+
+class Participant(Table):
+    mpid: Mpid | None = Field(default=None, description="By default, one of its own.")
+    role: Literal["member", "floor_broker", "dmm"] = "member"
+    retail_attested: bool = False
+    desk: Text = Field(default="", description="Narrows self-trade prevention, as Pillar's tag 116 does.")
+    fix: Literal["standard", "pillar"] | None = Field(
+        default=None, description="It trades over a FIX session in this dialect, with its name as CompID."
+    )
+    fix_version: Literal["FIX.4.2", "FIX.4.4"] = "FIX.4.2"
+    cancel_on_disconnect: bool = False
+
+    @model_validator(mode="after")
+    def _session_keys_need_a_session(self) -> Self:
+        for key in ("fix_version", "cancel_on_disconnect"):
+            if key in self.model_fields_set and not self.fix:
+                raise Mistake(f"{key} needs `fix: standard` or `fix: pillar`", key)
+        if self.desk and self.fix == "standard":
+            raise Mistake("desk: the standard dialect has no desks", "desk")
+        return self
+
+
+def _or_plain(value: object) -> object:
+    return {} if value is None else value
+
+
+class Market(Table):
+    """The venue that the steps start from."""
+
+    amendments_off: Annotated[list[str], one_or_many(str)] = Field(default=[])
+    start: Time = Field(default="11:00", description="A New York time on 2026-03-02, or a date and time.")
+    always_open: bool = False
+    seed: int = 1
+    symbols: dict[
+        Symbol,
+        Annotated[
+            Listing, BeforeValidator(_close_alone, json_schema_input_type=Listing | PricePhrase)
+        ],
+    ] = Field(default={}, description="Each with its previous close. By default, IBM: 10.00.")
+    participants: dict[
+        ParticipantName,
+        Annotated[
+            Participant, BeforeValidator(_or_plain, json_schema_input_type=Participant | None)
+        ],
+    ] = Field(default={}, description="Beside buyer, seller, other, floor and dmm.")
+    away: AwayConfig | None = Field(default=None, description="As [away] in the configuration.")
+
+
+class Scenario(Market):
+    name: Text = ""
+    description: Text = ""
+    rulebook: Annotated[list[Rulebook], one_or_many(Rulebook), Field(min_length=1)] = Field(
+        default=["nyse"], description="With several, the scenario runs under each."
+    )
+    steps: list[Step] = Field(default=[])
+
+
+class ScenarioFile(Scenario):
+    """One scenario, or several under `scenarios`, which take from the file what they lack."""
+
+    version: Version
+    scenarios: list[Scenario] = Field(default=[])
+
+    @model_validator(mode="before")
+    @classmethod
+    def _version_comes_first(cls, data: Any) -> Any:
+        check_version(data)
+        return data
+
+    @model_validator(mode="after")
+    def _has_steps(self) -> Self:
+        if bool(self.steps) == bool(self.scenarios):
+            raise Mistake("a file has either `steps` or `scenarios`", "steps")
+        for at, scenario in enumerate(self.scenarios):
+            if not (scenario.name and scenario.steps):
+                raise Mistake("each scenario needs a `name` and `steps`", "scenarios", at)
+        return self
+
+
+def check_version(data: Any) -> None:
+    """Before all else, since a later version's keys would only be reported as unknown."""
+    if isinstance(data, dict) and "version" in data:
+        try:
+            _readable(data["version"])
+        except ValueError as error:
+            raise Mistake(f"version: {error}", "version") from None

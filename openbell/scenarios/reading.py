@@ -1,0 +1,161 @@
+"""YAML into a model, with each mistake reported at its line.
+
+YAML's own guesses are not used: they make 10.10 a float, 9:30 the number 570 and ON a flag.
+Every scalar stays text until the model says what it is.
+"""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, Final, TypeVar
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from openbell.config.loader import read_text
+from openbell.config.shapes import keys_of, step
+from openbell.errors import UserError
+
+Place = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
+
+MOST_VALUES: Final = 2_000_000  # after aliases are followed
+MOST_DEPTH: Final = 30
+MOST_PROBLEMS: Final = 20
+_NULLS: Final = ("", "~", "null")
+# What a word processor or a web page puts in the place of plain characters.
+_PLAIN: Final = str.maketrans("\u00a0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff")
+
+
+class Mistake(ValueError):
+    """A validator's finding that lies further down than the value that it was given."""
+
+    def __init__(self, text: str, *place: str | int) -> None:
+        super().__init__(text)
+        self.place = place
+
+
+def nearest(word: str, allowed: Iterable[str], what: str) -> str:
+    by_lower = {each.lower(): each for each in allowed}
+    near = get_close_matches(word.lower(), by_lower, n=1)
+    shown = f"{word[:40]!r} is not {what}"
+    if near:
+        return f"{shown}; did you mean {by_lower[near[0]]}?"
+    names = list(by_lower.values())
+    more = ", ..." if len(names) > 50 else ""
+    return f"{shown}; {'allowed: ' + ', '.join(names[:50]) + more if names else 'there is none'}"
+
+
+class Source:
+    """One file: its plain `data`, and the line of each value in it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._text = read_text(path).translate(_PLAIN)
+        self._lines: dict[Place, int] = {}
+        self._count = 0
+        self.data = self._plain(self._compose(), ())
+
+    def line(self, place: Place) -> int:
+        while place and place not in self._lines:
+            place = place[:-1]
+        return self._lines.get(place, 1)
+
+    def problem(self, place: Place, text: str) -> str:
+        return f"{self.path}:{self.line(place)}: {text}"
+
+    def read_as(self, model: type[Model]) -> Model:
+        try:
+            return model.model_validate(self.data, context={"folder": self.path.absolute().parent})
+        except ValidationError as failure:
+            found = sorted(
+                (self.line(place), self.problem(place, text))
+                for place, text in (_describe(error, model) for error in failure.errors())
+            )
+            raise UserError("\n".join(text for _, text in found[:MOST_PROBLEMS])) from None
+
+    def _compose(self) -> yaml.Node:
+        try:
+            nodes = list(yaml.compose_all(self._text, Loader=yaml.BaseLoader))
+        except yaml.MarkedYAMLError as error:
+            raise UserError(self._not_yaml(error)) from None
+        except yaml.reader.ReaderError as error:
+            line = self._text.count("\n", 0, error.position) + 1
+            raise UserError(f"{self.path}:{line}: a control character is not allowed") from None
+        except RecursionError:
+            raise UserError(f"{self.path}: is nested too deeply") from None
+        found: list[yaml.Node] = [node for node in nodes if node.value]
+        if not found:
+            raise UserError(f"{self.path}: is empty")
+        if len(found) > 1:
+            line = found[1].start_mark.line + 1
+            raise UserError(f"{self.path}:{line}: a file holds one YAML document, without ---")
+        return found[0]
+
+    def _not_yaml(self, error: yaml.MarkedYAMLError) -> str:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        why = error.problem or "it cannot be read"
+        if "'\\t'" in why:
+            why = "use spaces, not tabs"
+        elif "mapping values are not allowed" in why:
+            why = "check the indentation, and put quotes around a text that holds ': '"
+        elif error.context_mark and error.context_mark.line + 1 != line:
+            why += f" ({error.context}, from line {error.context_mark.line + 1})"
+        return f"{self.path}:{line}: is not valid YAML: {why}"
+
+    def _plain(self, node: yaml.Node, place: Place) -> Any:
+        self._lines.setdefault(place, node.start_mark.line + 1)
+        self._count += 1
+        if self._count > MOST_VALUES or len(place) > MOST_DEPTH:
+            limits = f"{MOST_VALUES:,} values, nested {MOST_DEPTH} deep"
+            raise UserError(self.problem(place, f"a file holds at most {limits}"))
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.value in _NULLS and not node.style else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self._plain(each, (*place, at)) for at, each in enumerate(node.value)]
+        merged: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for key, value in node.value:
+            at = f"{self.path}:{key.start_mark.line + 1}"
+            if not isinstance(key, yaml.ScalarNode):
+                raise UserError(f"{at}: a key should be a word")
+            if key.value in own:
+                raise UserError(f"{at}: {key.value!r} is given twice; does a step lack its '- '?")
+            self._lines[*place, key.value] = key.start_mark.line + 1
+            own[key.value] = self._plain(value, (*place, key.value))
+            if key.value == "<<" and isinstance(own["<<"], dict):
+                merged |= own.pop("<<")
+        return merged | own
+
+
+def _describe(error: ErrorDetails, model: type[BaseModel]) -> tuple[Place, str]:
+    place = tuple(key for key in error["loc"] if key != "[key]")
+    kind, given = error["type"], error["input"]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, Mistake):
+        return (*place, *cause.place), str(cause)
+    table: Any = model
+    for key in place[:-1]:
+        table = step(table, key)
+    if kind == "extra_forbidden":
+        return place, nearest(str(place[-1]), keys_of(table) or (), "a key here")
+    name = next((key for key in reversed(place) if isinstance(key, str)), "the file")
+    if kind == "missing":
+        return place, f"{name} is required"
+    if kind == "value_error":
+        text = str(cause)
+    elif given is None:
+        text = "has no value"
+    elif kind == "literal_error" and isinstance(given, str):
+        allowed = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        text = nearest(given, allowed, "a value of it")
+    elif kind in ("model_type", "dict_type"):
+        text = "should be keys with values, as in `key: value`"
+    elif kind in ("tuple_type", "list_type"):
+        text = "should be a list"
+    else:
+        text = error["msg"].removeprefix("Input ").partition(", unable to")[0]
+        text = "should be true or false" if kind.startswith("bool_") else text
+        text += f", not {given[:60]!r}" if isinstance(given, str) else ""
+    return place, f"{name}: {text}"

@@ -1,0 +1,275 @@
+"""A venue in this process, and the actions that steps take on it."""
+
+import tempfile
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+from exchange import commands
+from exchange.commands import Refused
+from exchange.events import ChangeRefused, Filled
+from exchange.terms import BUY, SELL, Terms
+from gateway.orders import Ticket
+from gateway.timestamps import Wall
+from openbell.api.routes.faults import arm
+from openbell.api.views import HALTS
+from openbell.config import Config
+from openbell.scenarios.cast import Cast, owner_name
+from openbell.scenarios.listener import FeedListener
+from openbell.scenarios.steps import Step
+from openbell.scenarios.traders import FixTrader, Trader
+from openbell.venue.assembly import open_venue
+from openbell.venue.calendar import parse_time
+from openbell.venue.errors import NotFound
+from openbell.venue.inputs import (
+    AmendTrade,
+    CancelOrder,
+    Instruct,
+    Instruction,
+    MoveClock,
+    SetQuote,
+    TripBreaker,
+)
+from openbell.venue.venue import Venue
+
+# What an action raises when it makes no sense at that point of the scenario.
+CANNOT: Final = (Refused, NotFound, ValueError)
+_TICK_NS: Final = 10_000_000
+
+
+@dataclass
+class Placed:
+    """An order that a step entered."""
+
+    name: str
+    trader: Trader
+    cl_ord_id: str
+    last_change: str = ""  # the ClOrdID of its latest cancel or replace
+    known: Ticket | None = None
+
+
+class HandClock:
+    """The sessions' timers run on this, so that a busy machine cannot change a result."""
+
+    def __init__(self) -> None:
+        self.now_ns = 10**12
+
+    def read(self) -> int:
+        return self.now_ns
+
+
+@asynccontextmanager
+async def running_venue(config: Config, wall: Wall | None = None) -> AsyncIterator[Venue]:
+    """It listens on nothing yet."""
+    with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
+        venue = open_venue(config, Path(scratch), wall=wall)
+        try:
+            yield venue
+        finally:
+            venue.gateway.abort("the run has ended")
+            venue.close()
+
+
+@asynccontextmanager
+async def open_stage(cast: Cast, hears_feed: bool) -> AsyncIterator["Stage"]:
+    async with AsyncExitStack() as stack:
+        config, clock, listener = cast.config, HandClock(), None
+        if hears_feed:
+            listener = FeedListener()
+            stack.callback(listener.close)
+            feed = config.feed.model_copy(update={"udp": (listener.address,)})
+            config = config.model_copy(update={"feed": feed})
+        venue = await stack.enter_async_context(running_venue(config, Wall(read_steady=clock.read)))
+        if listener is not None:
+            await venue.feed.listen(venue.desk)
+            stack.push_async_callback(venue.feed.close)
+            venue.sync()
+            listener.take()
+        stage = Stage(venue, cast, clock, listener)
+        for session in stage.sessions.values():
+            session.log_on()
+            session.unread.clear()
+        yield stage
+
+
+class Stage:
+    def __init__(
+        self,
+        venue: Venue,
+        cast: Cast,
+        clock: HandClock | None = None,
+        listener: FeedListener | None = None,
+    ) -> None:
+        self.venue, self.cast, self.listener = venue, cast, listener
+        self.traders = {
+            name: (FixTrader if each.fix else Trader)(venue, name, each)
+            for name, each in cast.participants.items()
+        }
+        self.sessions = {n: each for n, each in self.traders.items() if isinstance(each, FixTrader)}
+        self.orders: dict[str, Placed] = {}
+        self._faults: dict[str, int] = {}
+        self._clock = clock or HandClock()
+
+    def perform(self, step: Step) -> Placed | None:
+        """Returns the order that the step is about. Raises one of CANNOT."""
+        placed = self.orders.get(step.named_order)
+        if step.line:
+            placed = self._enter(step)
+        elif placed is not None:
+            self._act_on(placed, step)
+        elif step.action:
+            _ACTIONS[step.action](self, step)
+        self._settle()
+        return placed
+
+    def symbol_of(self, step: Step) -> str:
+        return step.named_symbol or self.cast.first_symbol
+
+    def ticket(self, placed: Placed) -> Ticket | None:
+        """None while the order has not reached the venue."""
+        if placed.known is None:
+            placed.known = self.venue.ticket(placed.trader.session, placed.cl_ord_id)
+        elif placed.known.status != "open":
+            with suppress(NotFound):  # the venue forgets an earlier day's orders
+                placed.known = self.venue.order(placed.known.order_id)
+        return placed.known
+
+    def refusal(self, placed: Placed) -> str:
+        """Why the order's latest cancel or replace was refused, if it was."""
+        ticket, ref = self.ticket(placed), placed.last_change
+        for event in ticket.history if ticket and ref else ():
+            if type(event) is ChangeRefused and event.ref == ref:
+                return event.why
+        return placed.trader.refusals.get(ref, "") if ref else ""
+
+    def fills(self, ticket: Ticket) -> list[Filled]:
+        """Those that stand: a bust takes one away, and a correction puts another last."""
+        return [
+            event
+            for event in ticket.history
+            if type(event) is Filled
+            and (event.market or self.venue.trade_status(event.trade_id) == "good")
+        ]
+
+    def _enter(self, step: Step) -> Placed:
+        assert step.line is not None
+        trader = self.traders[owner_name(step)]
+        terms = step.line.over(Terms(BUY if step.buy else SELL, 0))
+        placed = Placed(step.name, trader, trader.enter(self.symbol_of(step), terms))
+        self.ticket(placed)
+        if step.name:
+            self.orders[step.name] = placed
+        return placed
+
+    def _act_on(self, placed: Placed, step: Step) -> None:
+        ticket = self.ticket(placed)
+        if ticket is None:
+            raise ValueError(f"{placed.name} has not reached the venue")
+        if step.unsolicited:
+            self.venue.execute(CancelOrder(ticket.order_id))
+        elif step.cancel or step.replace:
+            terms = step.to.over(ticket.terms) if step.to else None
+            placed.last_change = placed.trader.change(ticket, terms, step.legitimate_error)
+        elif step.fill:
+            self.venue.fill(ticket.order_id, step.quantity)
+        elif step.to:
+            quantity, price = (step.to.given.get(key, 0) for key in ("quantity", "limit"))
+            self.venue.correct(self._trade_id(ticket, step), quantity, price)
+        else:
+            self.venue.execute(AmendTrade(self._trade_id(ticket, step)))
+
+    def _trade_id(self, ticket: Ticket, step: Step) -> int:
+        fills = self.fills(ticket)
+        number = step.trade if "trade" in step.model_fields_set else len(fills)
+        if not 0 < number <= len(fills):
+            raise ValueError(f"{step.named_order} has {len(fills)} fills that stand")
+        if fills[number - 1].market:
+            raise ValueError(f"that fill was on {fills[number - 1].market}, not here")
+        return fills[number - 1].trade_id
+
+    def _quote(self, step: Step) -> None:
+        assert step.quote is not None
+        bid, ask = step.quote
+        bid_size = (step.bid_size or step.size) if bid else 0
+        ask_size = (step.ask_size or step.size) if ask else 0
+        quote = commands.AwayQuote(step.mic, bid, bid_size, ask, ask_size)
+        self.venue.execute(SetQuote(self.symbol_of(step), quote, step.firm))
+
+    def _instruct(self, step: Step) -> None:
+        self.venue.execute(Instruct(self.symbol_of(step), self._instruction(step)))
+
+    def _instruction(self, step: Step) -> Instruction:
+        if step.luld is not None:
+            return commands.SetBands(*step.luld)
+        if step.corporate_action is not None:
+            return step.corporate_action.command()
+        match step.action:
+            case "halt":
+                until_ns = parse_time(step.until, self.venue.now_ns) if step.until else 0
+                if 0 < until_ns <= self.venue.now_ns:
+                    raise ValueError(f"until: {step.until} has passed on the venue clock")
+                return commands.Halt(HALTS[step.condition], until_ns)
+            case "last_sale":
+                return commands.LastSale(step.last_sale)
+            case "short_sale_restriction":
+                return commands.SetShortSaleTest(step.short_sale_restriction)
+            case "suspend_execution":
+                return commands.SuspendExecution(step.suspend_execution)
+        return commands.Resume()
+
+    def _trip_breaker(self, step: Step) -> None:
+        self.venue.execute(TripBreaker(step.circuit_breaker))
+
+    def _move_clock(self, step: Step) -> None:
+        now_ns = self.venue.now_ns
+        to_ns = parse_time(step.clock, now_ns) if step.clock else now_ns + step.advance
+        self.venue.execute(MoveClock(to_ns))
+
+    def _wait(self, step: Step) -> None:
+        end_ns = self._clock.now_ns + step.wait
+        while self._clock.now_ns < end_ns:
+            self._clock.now_ns = min(end_ns, self._clock.now_ns + _TICK_NS)
+            self.venue.gateway.tick()
+            self._settle()
+
+    def _arm(self, step: Step) -> None:
+        assert step.fault is not None
+        self._faults[step.name] = arm(step.fault, self.venue, self.cast.config).fault_id
+
+    def _end_fault(self, step: Step) -> None:
+        with self.venue.batch():
+            self.venue.faults.remove(self._faults[step.end_fault])
+
+    def _disconnect(self, step: Step) -> None:
+        self.sessions[step.disconnect].hang_up()
+
+    def _log_on(self, step: Step) -> None:
+        self.sessions[step.logon].log_on()
+
+    def _settle(self) -> None:
+        while sum(session.pump() for session in self.sessions.values()):
+            pass
+        if self.listener is not None:
+            self.listener.listen()
+
+
+_ACTIONS: Final[dict[str, Callable[[Stage, Step], None]]] = {
+    "quote": Stage._quote,
+    "last_sale": Stage._instruct,
+    "halt": Stage._instruct,
+    "resume": Stage._instruct,
+    "luld": Stage._instruct,
+    "short_sale_restriction": Stage._instruct,
+    "suspend_execution": Stage._instruct,
+    "corporate_action": Stage._instruct,
+    "circuit_breaker": Stage._trip_breaker,
+    "clock": Stage._move_clock,
+    "advance": Stage._move_clock,
+    "wait": Stage._wait,
+    "fault": Stage._arm,
+    "end_fault": Stage._end_fault,
+    "disconnect": Stage._disconnect,
+    "logon": Stage._log_on,
+}

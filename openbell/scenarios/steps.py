@@ -1,0 +1,283 @@
+"""One step of a scenario: an action, what is expected after it, or both."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Final, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from openbell.api.routes.faults import NewFault
+from openbell.api.routes.market import CorporateAction
+from openbell.api.views import HALTS
+from openbell.client.feed.layouts import LAYOUTS
+from openbell.config.base import Mic, Symbol
+from openbell.config.shapes import keys_of
+from openbell.scenarios.phrases import (
+    Duration,
+    LotPhrase,
+    OrderPhrase,
+    PricePhrase,
+    Shares,
+    SpreadPhrase,
+    Tags,
+    Text,
+    Time,
+    one_or_many,
+)
+from openbell.scenarios.reading import Mistake, nearest
+
+LONGEST_WAIT_NS: Final = 600 * 10**9
+
+Rulebook = Literal["nyse", "nyse-national", "nyse-2015"]
+Count = Annotated[int, Field(ge=0)]
+
+
+def _one_of(names: list[str], what: str) -> tuple[AfterValidator, Any]:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(nearest(name, names, what))
+        return name
+
+    return AfterValidator(check), Field(json_schema_extra={"enum": [*names]})
+
+
+_FEED_MESSAGE = _one_of([whole.name for whole, _ in LAYOUTS.values()], "a feed message")
+_HALT = _one_of([*HALTS], "a halt condition")
+FeedMessage = Annotated[str, _FEED_MESSAGE[0], _FEED_MESSAGE[1]]
+HaltCondition = Annotated[str, _HALT[0], _HALT[1]]
+
+
+class Table(BaseModel):
+    """What was written counts, and not the defaults: see `model_fields_set`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            _check_keys(data, cls)
+        return data
+
+    def written(self) -> list[str]:
+        """The fields that the file gives, in the model's order."""
+        return [name for name in type(self).model_fields if name in self.model_fields_set]
+
+
+def _check_keys(data: dict[str, Any], model: Any, *place: str) -> None:
+    allowed = keys_of(model) or {}
+    for key in data:
+        if key not in allowed:
+            raise Mistake(nearest(key, allowed, "a key here"), *place, key)
+
+
+class FeedExpectation(Table):
+    """Of the Integrated Feed's live packets, since the last such expectation."""
+
+    messages: list[FeedMessage] = Field(default=[], description="Their names, as they arrived.")
+    missing: Count = Field(default=0, description="Messages that were skipped and have not come since.")
+    repeated: Count = Field(default=0, description="Messages that came a second time.")
+    late: Count = Field(default=0, description="Messages that came after a later one.")
+
+
+class Expectation(Table):
+    """Only the keys that are written are compared."""
+
+    order: Text = Field(default="", description="An order's name. By default, the step's own order.")
+    status: Literal["open", "filled", "cancelled", "expired", "rejected"] = "open"
+    filled: Shares = 0
+    leaves: Shares = 0
+    fills: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
+        default=[], description="Oldest first. Neighbours at one price are added up."
+    )
+    average_price: PricePhrase = 0
+    working_price: PricePhrase = 0
+    display_price: PricePhrase = 0
+    displayed: Shares = 0
+    reserve: Shares = 0
+    routed: Shares = 0
+    children: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
+        default=[], description="The displayed slices, oldest first."
+    )
+    refused: bool = Field(default=False, description="Whether its latest cancel or replace was refused.")
+    rule: Text = Field(default="", description="A paragraph that its history cites, or one above that.")
+    text: Text = Field(default="", description="Words in its history.")
+
+    symbol: Symbol = Field(default="", description="By default the step's, or else the first.")
+    state: Literal["open", "halted", "paused", "suspended", "pre_open", "closed"] = "open"
+    bbo: SpreadPhrase | None = None
+    pbbo: SpreadPhrase | None = None
+    bids: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
+        default=[], description="The displayed shares at each price, best first."
+    )
+    asks: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = []
+    last_sale: PricePhrase = 0
+    volume: Shares = 0
+
+    session: Text = Field(default="", description="A participant on FIX. By default, the order's owner.")
+    logged_on: bool = True
+    received: Annotated[list[Tags], one_or_many(Tags)] = Field(
+        default=[], description="Some tags of each message since the last `received`, Heartbeats aside."
+    )
+
+    feed: FeedExpectation | None = None
+
+    ORDER_KEYS: ClassVar[frozenset[str]] = frozenset(
+        ("status", "filled", "leaves", "fills", "average_price", "working_price", "display_price",
+         "displayed", "reserve", "routed", "children", "refused", "rule", "text")
+    )  # fmt: skip
+    SESSION_KEYS: ClassVar[frozenset[str]] = frozenset(("logged_on", "received"))
+
+    @model_validator(mode="after")
+    def _compares_something(self) -> Self:
+        if not self.compared():
+            raise ValueError("names nothing to compare, such as `status: filled`")
+        for key in self.compared():
+            if getattr(self, key) in (None, ""):
+                raise Mistake(f"{key}: has no value", key)
+        return self
+
+    def compared(self) -> list[str]:
+        return [key for key in self.written() if key not in ("order", "symbol", "session")]
+
+
+class Step(Table):
+    """At most one action, with the keys that go with it, and what is then expected."""
+
+    buy: OrderPhrase | None = Field(default=None, description="SHARES [SYMBOL] [at PRICE] [WORD...]")
+    sell: OrderPhrase | None = Field(default=None, description="SHARES [SYMBOL] [at PRICE] [WORD...]")
+    cancel: Text = Field(default="", description="An order's name.")
+    replace: Text = Field(default="", description="An order's name. `to` gives what changes.")
+    quote: SpreadPhrase | None = Field(default=None, description="One away market's bid x offer.")
+    last_sale: PricePhrase = Field(default=0, description="A consolidated last sale from elsewhere.")
+    halt: Symbol | None = Field(default=None, description="A symbol; by default the first.")
+    resume: Symbol | None = Field(default=None, description="A symbol; by default the first.")
+    luld: SpreadPhrase | None = Field(default=None, description="The lower x upper price band, or none.")
+    short_sale_restriction: bool = False
+    suspend_execution: bool = False
+    corporate_action: CorporateAction | None = None
+    circuit_breaker: Annotated[int, Field(ge=1, le=3)] = Field(default=1, description="The level.")
+    clock: Time = Field(default="", description="Move the venue clock to this New York time.")
+    advance: Duration = Field(default=0, description="Move the venue clock forward.")
+    wait: Duration = Field(default=0, description="Let wall-clock time pass for the FIX sessions.")
+    fault: NewFault | None = Field(default=None, description="As for POST /faults.")
+    end_fault: Text = Field(default="", description="A fault's name.")
+    fill: Text = Field(default="", description="An order's name. The venue fills it, whatever the book.")
+    bust: Text = Field(default="", description="An order's name. One of its trades is broken.")
+    correct: Text = Field(default="", description="An order's name. `to` gives the trade's new terms.")
+    disconnect: Text = Field(default="", description="A participant on FIX hangs up without a Logout.")
+    logon: Text = Field(default="", description="A participant on FIX logs on again, and recovers.")
+
+    name: Text = Field(default="", alias="as", description="A name for the order or the fault.")
+    by: Text = Field(default="", description="The participant; by default `buyer` or `seller`.")
+    to: OrderPhrase | None = None
+    unsolicited: bool = Field(default=False, description="The venue cancels, unasked.")
+    legitimate_error: bool = False
+    symbol: Symbol = ""
+    mic: Mic = "XNAS"
+    size: Shares = 100
+    bid_size: Shares = 0
+    ask_size: Shares = 0
+    firm: bool = Field(default=True, description="false: an order routed there comes back unfilled.")
+    condition: HaltCondition = "news_pending"
+    until: Time = ""
+    quantity: Shares = 0
+    trade: Annotated[int, Field(ge=1)] = Field(default=1, description="Which fill; by default the last.")
+
+    only: Annotated[list[Rulebook], one_or_many(Rulebook)] = Field(
+        default=[], description="Under any other rulebook, the step is left out."
+    )
+    expect: Annotated[list[Expectation], one_or_many(Expectation)] = []
+
+    # Each action, and the keys that may go with it.
+    ACTIONS: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "buy": ("name", "by"),
+        "sell": ("name", "by"),
+        "cancel": ("unsolicited", "legitimate_error"),
+        "replace": ("to", "legitimate_error"),
+        "quote": ("symbol", "mic", "size", "bid_size", "ask_size", "firm"),
+        "last_sale": ("symbol",),
+        "halt": ("condition", "until"),
+        "resume": (),
+        "luld": ("symbol",),
+        "short_sale_restriction": ("symbol",),
+        "suspend_execution": ("symbol",),
+        "corporate_action": ("symbol",),
+        "circuit_breaker": (),
+        "clock": (),
+        "advance": (),
+        "wait": (),
+        "fault": ("name",),
+        "end_fault": (),
+        "fill": ("quantity",),
+        "bust": ("trade",),
+        "correct": ("to", "trade"),
+        "disconnect": (),
+        "logon": (),
+    }
+
+    NEED_NO_VALUE: ClassVar[tuple[str, ...]] = ("halt", "resume")
+
+    @property
+    def action(self) -> str:
+        return next((key for key in self.model_fields_set if key in self.ACTIONS), "")
+
+    @property
+    def line(self) -> "OrderPhrase | None":
+        return self.buy or self.sell
+
+    @property
+    def named_order(self) -> str:
+        """The earlier order that the step acts on."""
+        return self.cancel or self.replace or self.fill or self.bust or self.correct
+
+    @property
+    def named_symbol(self) -> str:
+        return self.line.symbol if self.line else self.halt or self.resume or self.symbol
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys_of_bodies(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            raise ValueError("each should be an action with its value, such as `- halt: IBM`")
+        for key, body in (("fault", NewFault), ("corporate_action", CorporateAction)):
+            if isinstance(data.get(key), dict):
+                _check_keys(data[key], body, key)
+        return data
+
+    @model_validator(mode="after")
+    def _is_one_action(self) -> Self:
+        actions = [key for key in self.written() if key in self.ACTIONS]
+        if len(actions) > 1:
+            why = f"a step has one action, and this has {' and '.join(actions)}"
+            raise Mistake(f"{why}; start each with '- '", actions[1])
+        if not actions and not self.expect:
+            raise ValueError(f"a step needs `expect` or an action: {', '.join(self.ACTIONS)}")
+        action = self.action
+        for key in self.written():
+            spelled = "as" if key == "name" else key
+            if key not in (action, "only", "expect", *self.ACTIONS.get(action, ())):
+                takers = [each for each, keys in self.ACTIONS.items() if key in keys]
+                raise Mistake(f"{spelled} goes with {', '.join(takers)}", spelled)
+            if getattr(self, key) in (None, "") and key not in self.NEED_NO_VALUE:
+                raise Mistake(f"{spelled}: has no value", spelled)
+        return self
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        action = self.action
+        if self.line and "quantity" not in self.line.given:
+            raise Mistake(f"{action}: should start with the shares, as in 100 at 10.02", action)
+        if "to" in self.ACTIONS.get(action, ()) and not (self.to and self.to.given):
+            raise Mistake(f"{action} needs `to`, as in `to: 200 at 10.02`", action)
+        if self.to and self.to.symbol:
+            raise Mistake(f"to: {self.to.symbol}: the symbol cannot change", "to")
+        if self.correct and self.to and not self.to.given.keys() <= {"quantity", "limit"}:
+            raise Mistake("to: a correction changes only the shares and the price", "to")
+        if action == "last_sale" and not self.last_sale:
+            raise Mistake("last_sale: should be a price", action)
+        for key in {"size", "bid_size", "ask_size", "quantity"} & self.model_fields_set:
+            if not getattr(self, key):
+                raise Mistake(f"{key}: should be above 0", key)
+        if self.wait > LONGEST_WAIT_NS:
+            raise Mistake("wait: is at most 10min; `advance` moves the venue clock", action)
+        return self
