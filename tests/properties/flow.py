@@ -1,0 +1,133 @@
+"""Random input for one engine: every order type that its rulebook offers, in a narrow market."""
+
+from msgspec.structs import replace
+
+from exchange import terms as t
+from exchange.commands import (
+    CorporateAction,
+    Halt,
+    NewOrder,
+    Refused,
+    Resume,
+    SetBands,
+    SetShortSaleTest,
+    SuspendExecution,
+)
+from exchange.prices import PENNY, format_price
+from exchange.rulebook import MINUTE, SECOND
+from exchange.rulebooks.offers import modified, offers
+from tests.rules.market import Order
+
+SIZES = (30, 70, 100, 100, 100, 150, 200, 300, 500, 1000)
+MARKETS = ("ARCX", "XNAS", "BATS")
+
+
+class Flow:
+    """With `events`, also halts, bands, the short sale test, and a clock that runs for days."""
+
+    def __init__(self, market, random, events):
+        self.m = market
+        self.random = random
+        self.orders = {}
+        traders = (market.a, market.a2, market.b, market.floor, market.floor2, market.dmm)
+        self.menus = [(each.owner, offers(market.rules, each.owner.role)) for each in traders]
+        # Each run favours a few order types, so that they meet each other often.
+        self.weights = {kind.name: random.choice((1, 1, 1, 8)) for kind in market.rules.kinds}
+        self.weights["Limit Order"] = 12
+        self.actions = {self.enter: 50, self.cancel: 10, self.change: 8, self.quote: 20}
+        self.actions |= {self.answer: 8, self.sale: 2}
+        if events:
+            self.actions |= {self.wait: 4, self.halt: 1, self.band: 1, self.restrict: 1}
+            self.actions |= {self.resume: 5, self.rarity: 1}
+
+    def step(self):
+        (action,) = self.random.choices(list(self.actions), list(self.actions.values()))
+        try:
+            action()
+        except Refused:
+            assert action not in (self.enter, self.cancel, self.change, self.quote, self.answer)
+
+    def price(self, lean=0):
+        return self.m.center + (self.random.randint(-4, 4) + lean) * PENNY
+
+    def enter(self):
+        random = self.random
+        owner, menu = random.choice(self.menus)
+        (offer,) = random.choices(menu, [self.weights[each.name] for each in menu])
+        terms = offer.terms
+        for name in offer.modifiers:
+            if random.random() < (0.3 if name in ("Reserve", "d-Quote") else 0.08):
+                terms = modified(terms, name)
+        side = random.choice((t.BUY, t.SELL))
+        limit = terms.limit and self.price(-side)
+        short = side == t.SELL and random.random() < 0.25
+        terms = replace(
+            terms,
+            side=side,
+            quantity=random.choice(SIZES),
+            limit=limit,
+            instructions=terms.instructions | (t.SHORT if short else 0),
+            display=terms.display and random.choice((100, 200)),
+            stop=terms.stop and self.price(side),
+            min_size=terms.min_size and random.choice((100, 200)),
+            trigger_volume=terms.trigger_volume and random.choice((100, 300)),
+            discretion=terms.discretion and random.randint(1, 3) * PENNY,
+            auction_price=terms.auction_price and limit + side * PENNY,
+        )
+        order = Order(self.m, self.m.ids.next_order(), terms)
+        self.orders[order.id] = order
+        self.m.apply(NewOrder(order.id, owner, terms))
+
+    def _open_order(self):
+        ids = sorted(self.m.engine.book.orders)
+        return self.orders[self.random.choice(ids)] if ids else None
+
+    def cancel(self):
+        if order := self._open_order():
+            order.cancel(self.random.random() < 0.5)
+
+    def change(self):
+        if order := self._open_order():
+            moves = order.terms.limit and self.random.random() < 0.5
+            price = format_price(self.price(-order.terms.side)) if moves else None
+            order.replace(self.random.choice(SIZES), price)
+
+    def quote(self):
+        """The quotes lock, cross and vanish."""
+        random = self.random
+        bid = self.price(-2)
+        ask = bid + random.choice((0, 1, 2, 3, 4, 5, 6, 6, 7)) * PENNY
+        sides = [None if random.random() < 0.15 else format_price(each) for each in (bid, ask)]
+        self.m.away(
+            *sides, random.choice((100, 300)), random.choice(MARKETS), random.random() < 0.7
+        )
+
+    def answer(self):
+        if self.m.routes:
+            self.m.routes_return(1)
+
+    def sale(self):
+        self.m.last_sale(format_price(self.price()))
+
+    def wait(self):
+        m = self.m
+        if m.engine.market().phase == "closed" or m.now - m.midnight > 21 * 60 * MINUTE:
+            m.clock(self.random.choice(("07:45", "09:29", "15:40")), days=1)
+        else:
+            m.advance(self.random.choice((SECOND, 20 * SECOND, 4 * MINUTE, 15 * MINUTE)))
+
+    def halt(self):
+        self.m.apply(Halt())
+
+    def resume(self):
+        self.m.apply(SuspendExecution(False) if self.m.engine.book.day.suspended else Resume())
+
+    def band(self):
+        self.m.apply(SetBands(self.price(-5), self.price(5)))
+
+    def restrict(self):
+        self.m.apply(SetShortSaleTest(self.random.random() < 0.6))
+
+    def rarity(self):
+        commands = (SuspendExecution(True), CorporateAction(cash_dividend=PENNY), SetBands(0, 0))
+        self.m.apply(self.random.choice(commands))

@@ -1,0 +1,169 @@
+"""What must hold after every command, whatever came before."""
+
+from collections import Counter
+
+from exchange import events as e
+from exchange import terms as t
+from exchange.commands import NewOrder
+from exchange.engine import Engine
+from exchange.ids import Ids
+from tests.rules.market import FLOOR_2015, Market
+
+
+class Audited(Market):
+    """A market that checks the engine against its own tally of the events."""
+
+    def __init__(self, *arguments, **options):
+        self.terms = {}
+        self.owners = {}
+        self.leaves = {}
+        self.shown = {}  # the feed's book: side, price and shares by feed ID
+        self.saves = []
+        super().__init__(*arguments, **options)
+        self.engine.track_changes()
+        self.saves = [self.engine.snapshot()]
+
+    def _tell(self, command):
+        first = len(self.events)
+        if isinstance(command, NewOrder):
+            self.terms[command.order_id] = command.terms
+            self.owners[command.order_id] = command.owner
+        before = self.engine.market()
+        super()._tell(command)
+        events = self.events[first:]
+        for event in events:
+            self._tally(event)
+        self._check_no_trade_through(events, before, self.engine.market())
+        self._check_shares(events)
+        self._check_feed()
+        self._check_display()
+        self._check_nothing_could_trade()
+        if self.saves:
+            self.saves.append(self.engine.changes())
+
+    def restored(self):
+        """Another engine, built from what a journal would hold."""
+        engine = Engine(self.security, self.rules, Ids(self.ids.order, self.ids.trade))
+        engine.restore(self.saves)
+        return engine
+
+    def _tally(self, event):
+        match event:
+            case e.Accepted():
+                self.leaves[event.order_id] = self.terms[event.order_id].quantity
+            case e.Filled():
+                self._check_limit(event)
+                assert event.quantity > 0
+                self.leaves[event.order_id] -= event.quantity
+                assert self.leaves[event.order_id] == event.leaves >= 0
+            case e.Cancelled() | e.Expired():
+                assert self.leaves.pop(event.order_id) == event.quantity > 0
+            case e.Replaced() | e.Restated():
+                change = event.terms.quantity - self.terms[event.order_id].quantity
+                assert event.leaves == max(0, self.leaves[event.order_id] + change)
+                self.terms[event.order_id] = event.terms
+                self.leaves[event.order_id] = event.leaves
+            case e.Displayed():
+                assert event.feed_id not in self.shown
+                self.shown[event.feed_id] = (event.side, event.price, event.quantity)
+            case e.Modified():
+                assert event.feed_id in self.shown
+                self.shown[event.feed_id] = (event.side, event.price, event.quantity)
+            case e.Withdrawn():
+                del self.shown[event.feed_id]
+            case e.Superseded():
+                del self.shown[event.feed_id]
+                self.shown[event.new_feed_id] = (event.side, event.price, event.quantity)
+            case e.Traded() if event.feed_id:
+                side, price, shares = self.shown.pop(event.feed_id)
+                assert shares >= event.quantity
+                if shares > event.quantity:
+                    self.shown[event.feed_id] = (side, price, shares - event.quantity)
+
+    def _check_limit(self, fill):
+        terms = self.terms[fill.order_id]
+        if terms.limit:
+            reach = terms.side * (terms.auction_price or terms.limit) + terms.discretion
+            assert terms.side * fill.price <= reach, "a fill is outside its limit"
+
+    def _check_shares(self, events):
+        book = self.engine.book
+        assert {id_: left for id_, left in self.leaves.items() if left} == {
+            order.id: order.leaves for order in book.orders.values()
+        }
+        routed = Counter()
+        for route in self.routes:
+            routed[route.order_id] += route.quantity
+        for order_id in book.orders:
+            view = self.engine.order(order_id)
+            assert view.routed == routed[order_id]
+            assert view.leaves == view.displayed + view.reserve + view.routed
+        here = [each for each in events if isinstance(each, e.Filled) and not each.market]
+        printed = sum(each.quantity for each in events if isinstance(each, e.Traded))
+        for side in (t.BUY, t.SELL):
+            assert printed == sum(f.quantity for f in here if self.terms[f.order_id].side == side)
+
+    def _check_feed(self):
+        for side in (t.BUY, t.SELL):
+            levels = Counter()
+            for each, price, shares in self.shown.values():
+                if each == side:
+                    levels[price] += shares
+            assert levels == dict(self.engine.depth(side))
+
+    def _check_display(self):
+        bids, asks = self.engine.depth(t.BUY), self.engine.depth(t.SELL)
+        assert not (bids and asks) or bids[0][0] < asks[0][0], "the displayed book is locked"
+
+    def _check_no_trade_through(self, events, before, after):
+        """Against quotes that stood through the whole command, so that no route has taken them."""
+        standing = [quote for quote in after.away if quote in before.away]
+        bids = [quote.bid for quote in standing if quote.bid_size]
+        asks = [quote.ask for quote in standing if quote.ask_size]
+        for event in events:
+            if not isinstance(event, e.Traded) or event.auction:  # Rule 611(b)(3): single price
+                continue
+            if event.conditions & e.SWEEP:  # Rule 7.31(e)(3): an ISO
+                continue
+            fills = [f for f in events if isinstance(f, e.Filled) and f.trade_id == event.trade_id]
+            if fills[0].pbb > fills[0].pbo > 0:  # Rule 611(b)(4): the PBBO is crossed
+                continue
+            # Rule 7.36(b)(4): an odd lot stands when an away quote crosses it, and is no quote.
+            if event.feed_id and event.quantity < self.security.round_lot:
+                continue
+            assert max(bids, default=0) <= event.price <= min(asks, default=event.price)
+
+    def _check_nothing_could_trade(self):
+        market = self.engine.market()
+        buys, sells = (
+            [part for level in self.engine.ladder(side, 1000) for part in level.slices]
+            for side in (t.BUY, t.SELL)
+        )
+        for buy in buys:
+            for sell in sells:
+                if buy.working_price >= sell.working_price:
+                    assert self._excuse(market, buy, sell), f"{buy} and {sell} could trade"
+
+    def _excuse(self, market, buy, sell):
+        """The paragraph that lets these two rest against each other, if there is one."""
+        pair = [self.terms[part.order_id] for part in (buy, sell)]
+        marks = [terms.instructions for terms in pair]
+        either = marks[0] | marks[1]
+        old = self.rulebook == FLOOR_2015
+        hidden = not (buy.display_price == sell.display_price == buy.working_price)
+        if market.pbbo.bid > market.pbbo.ask > 0:
+            return "7.37: neither may trade through a crossed PBBO"
+        if either & t.ALO and hidden and buy.working_price == sell.working_price and not old:
+            return "7.31(e)(2): an ALO may lock hidden interest"
+        if any(terms.min_size for terms in pair):
+            return "7.31(i)(3): a minimum trade size"
+        if old and any(terms.trigger_volume for terms in pair):
+            return "13(d)(1)(C): a minimum triggering volume"
+        if old and either & t.ALO and either & t.MPL:
+            return "13(d)(1)(E) and 13(e)(1)(D): an ALO sets off no MPL Order, nor is set off"
+        if old and either & t.ALO and either & t.PRIMARY_PEG and either & t.HIDDEN:
+            return "13.10: an ALO is not priced from hidden interest that follows the PBBO"
+        same_firm = self.owners[buy.order_id].mpid == self.owners[sell.order_id].mpid
+        if old and same_firm and either & t.MPL and all(each & t.ANY_STP for each in marks):
+            return "13(d)(1)(D): an MPL Order with STP is passed over, and not cancelled"
+        return ""
