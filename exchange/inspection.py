@@ -110,7 +110,7 @@ def _level(side: Side, level: Level) -> LevelView:
         if side.shares_on_parity(queue)
     }
     views = [_slice(part) for part in parts]
-    return LevelView(abs(level.price), displayed, level.shares() - displayed, views, wheels)
+    return LevelView(unsigned(level.price), displayed, level.shares() - displayed, views, wheels)
 
 
 def _place(part: Slice) -> QueuePlace:

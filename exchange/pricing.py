@@ -86,6 +86,7 @@ class Midpoint(Pricing):
         self.why_waiting = why_waiting
         self.why_rejected = why_rejected
         self.follows = MIDPOINT
+        self.steps = True
         self.stands = False
 
     def admit(self, book: Book, order: Order) -> None:

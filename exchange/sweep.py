@@ -72,6 +72,8 @@ def _walk(book: Book, order: Order, reach: int, routes: bool, loans: list[Loan])
                 return
         elif pricing.steps and pricing.reach(book, order) > reach:
             reach = pricing.reach(book, order)
+            if pricing.trades_at_own_price:
+                order.price = reach
         else:
             break
     if order.hand and order.kind.takes == IF_IMPROVED:

@@ -184,6 +184,7 @@ class HiddenPeg(Pricing):
         self.no_quote = f"Rule {paragraph}: there is no {quote} to peg to"
         self.locked = f"Rule {paragraph}: waits while the PBBO is locked or crossed"
         self.to_contra = to_contra
+        self.steps = to_contra
         self.follows = CONTRA_QUOTE if to_contra else SAME_QUOTE
         self.stands = False
         self.pegged = True
@@ -217,6 +218,7 @@ class LastSalePeg(Pricing):
             "Rule 7.31(i)(4): works at the lowest of its limit, the last sale and the PBO"
         )
         self.follows = LAST_SALE | AWAY_QUOTE
+        self.steps = True
         self.stands = False
         self.pegged = True
 

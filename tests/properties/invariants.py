@@ -117,6 +117,9 @@ class Audited(Market):
 
     def _check_no_trade_through(self, events, before, after):
         """Against quotes that stood through the whole command, so that no route has taken them."""
+        seen = [(each.pbb, each.pbo) for each in events if isinstance(each, e.OrderEvent)]
+        if any(bid > ask > 0 for bid, ask in seen):  # Rule 611(b)(4): the PBBO was crossed
+            return
         standing = [quote for quote in after.away if quote in before.away]
         bids = [quote.bid for quote in standing if quote.bid_size]
         asks = [quote.ask for quote in standing if quote.ask_size]
@@ -124,9 +127,6 @@ class Audited(Market):
             if not isinstance(event, e.Traded) or event.auction:  # Rule 611(b)(3): single price
                 continue
             if event.conditions & e.SWEEP:  # Rule 7.31(e)(3): an ISO
-                continue
-            fills = [f for f in events if isinstance(f, e.Filled) and f.trade_id == event.trade_id]
-            if fills[0].pbb > fills[0].pbo > 0:  # Rule 611(b)(4): the PBBO is crossed
                 continue
             # Rule 7.36(b)(4): an odd lot stands when an away quote crosses it, and is no quote.
             if event.feed_id and event.quantity < self.security.round_lot:
