@@ -28,7 +28,7 @@ app = typer.Typer()
 def watch(
     symbol: Annotated[str, typer.Argument(help="Such as IBM.")],
     feed: Annotated[
-        str, typer.Option(metavar="HOST:PORT", help="The feed's TCP stream.")
+        str, typer.Option(envvar="OPENBELL_FEED", metavar="HOST:PORT", help="The TCP stream.")
     ] = "127.0.0.1:9879",
     levels: Annotated[int, typer.Option(min=1, help="Prices to show on each side.")] = 10,
     once: Annotated[
