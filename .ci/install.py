@@ -3,8 +3,9 @@
 
     .ci/install.py [wheel] [image]
 
-wheel: a wheel built from the local git URL. image: the Dockerfile's own install, start and
-health check commands, with its folders moved under a temporary one. Both take what is committed.
+wheel: a wheel built from the local git URL, and its pytest plugin on two workers in a project with
+packages of the same names as ours. image: the Dockerfile's own install, start and health check
+commands, with its folders moved under a temporary one. Both take what is committed.
 """
 
 import json
@@ -63,7 +64,7 @@ def trade(example: Path, ports: dict[str, int], cwd: Path, env: dict[str, str]) 
 PAGES = """
 import sys
 from openbell.client import ControlClient
-for path in ("/docs", "/docs.js", "/docs.css"):
+for path in ("/", "/docs", "/docs.js", "/docs.css"):
     print(ControlClient(sys.argv[1]).call("GET", path))
 """
 
@@ -77,9 +78,32 @@ def wheel(scratch: Path) -> None:
     env = with_path(scratch / "venv/bin")
     commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
     run("pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}@{commit}", cwd=scratch, env=env)
-    run("pip", "install", *scratch.glob("openbell-*.whl"), cwd=scratch, env=env)
+    run("pip", "install", *scratch.glob("openbell-*.whl"), "pytest-xdist", cwd=scratch, env=env)
     with serving(["openbell", "serve"], scratch, env) as ports:
         trade(ROOT / "examples/fix_client.py", ports, scratch, env)
+    use_plugin(scratch / "project", env)
+
+
+PROJECT_TESTS = """
+import exchange, gateway, marketdata, pytest
+
+@pytest.mark.parametrize("venue", ["nyse", "nyse-national", "nyse-2015"], indirect=True)
+@pytest.mark.parametrize("quantity", [100, 200])
+def test_fill(venue, quantity):
+    assert exchange.THEIRS and gateway.THEIRS and marketdata.THEIRS
+    venue.control.sell(1000, "IBM", "10.00")
+    assert venue.fix().buy(quantity, "IBM", "10.00").filled == quantity
+    assert venue.feed().books["IBM"].asks()[0].shares == 1000 - quantity
+"""
+
+
+def use_plugin(project: Path, env: dict[str, str]) -> None:
+    for name in ("exchange", "gateway", "marketdata"):
+        (project / name).mkdir(parents=True)
+        (project / name / "__init__.py").write_text("THEIRS = True\n")
+    (project / "test_fills.py").write_text(PROJECT_TESTS)
+    if "6 passed" not in (output := run("pytest", "-n", 2, cwd=project, env=env)):
+        sys.exit(f"the plugin's tests did not all run:\n{output}")
 
 
 def image(scratch: Path) -> None:

@@ -29,6 +29,16 @@ LIQUIDITY = (
     (e.UNDISPLAYED, "from undisplayed shares"),
     (e.SETTER, "with Setter Priority"),
 )
+# Other steps that FIX does not report are told by their name, shares and prices.
+NOTES = {
+    "repriced": "Repriced {shares}, now {prices}",
+    "priced": "Priced {shares} on arrival, {prices}",
+    "setter": "Setter Priority for {shares} at {price}",
+    "discretion": "Used its discretion as far as {price}",
+    "returned": "{shares} came back",
+    "pending_cancel": "A cancel is pending, with {shares} out",
+    "pending_replace": "A replace is pending, with {shares} out",
+}
 STATUS_CHANGES = {
     "4": ("halt", "{} was halted"),
     "5": ("resume", "{} resumed trading"),
@@ -84,7 +94,7 @@ def summary(ticket: Ticket) -> str:
 def history(ticket: Ticket, changes: Iterable[StateChange], head: int) -> list[Step]:
     """The order's steps, with its symbol's changes of state. `head` entries precede any cut."""
     placed = [
-        (index + 1 + (ticket.omitted if index >= head else 0), _step(event, ticket))
+        (index + 1 + (ticket.omitted if index >= head else 0), _step(index, event, ticket))
         for index, event in enumerate(ticket.history)
     ]
     if ticket.omitted:
@@ -103,11 +113,12 @@ def standing(ticket: Ticket, view: OrderView | None) -> str:
         traded += format_price(average_price(ticket))
     if view is None:
         return f"The order is {ticket.status}, with {traded}."
+    unseen = "in reserve" if ticket.terms.display else "not displayed"
     parts = [
         f"{shares:,} {what}"
         for shares, what in (
             (view.displayed, f"displayed at {format_price(view.display_price)}"),
-            (view.reserve, "in reserve"),
+            (view.reserve, unseen),
             (view.routed, "routed away"),
         )
         if shares
@@ -139,19 +150,42 @@ def _place(place: QueuePlace, price: int) -> Iterator[str]:
         yield f"The parity wheel turns next to {', then '.join(place.wheel)}."
 
 
-def _step(event: e.AnyOrderEvent, ticket: Ticket) -> Step:
+def _step(index: int, event: e.AnyOrderEvent, ticket: Ticket) -> Step:
     rule, reason = e.split_why(event.why)
     name, what, quantity, price = _describe(event, ticket)
+    if index == 1 and isinstance(event, e.Noted) and _priced_on_arrival(ticket):
+        what = _note("priced", event)
     text = f"{what}: {reason.rstrip('.')}." if reason else f"{what}."
+    if name == "waiting" and reason.startswith("waits "):
+        text = f"It {reason.rstrip('.')}."
     if isinstance(event, e.Accepted):
-        if prices := _prices(event.working_price, event.display_price):
-            text += f" It rested, {prices}."
+        prices = _prices(event.working_price, event.display_price)
+        if prices and not _priced_on_arrival(ticket):
+            text += f" {'What was left' if _took_first(ticket) else 'It'} rested, {prices}."
         if event.best in BEST:
             text += f" {BEST[event.best]}."
     if isinstance(event, e.Cancelled | e.Restated) and event.prevented:
         at = format_price(event.prevented_price)
         text += f" A self-trade of {_shares(event.prevented)} at {at} was prevented."
     return Step(event.time_ns, name, rule, text, (event.pbb, event.pbo), quantity, price)
+
+
+def _priced_on_arrival(ticket: Ticket) -> bool:
+    """Whether the second step only says why the order rested where it did."""
+    match ticket.history[:2]:
+        case [e.Accepted() as accepted, e.Noted(step="repriced") as noted]:
+            rested = (accepted.time_ns, accepted.working_price, accepted.display_price)
+            return rested == (noted.time_ns, noted.working_price, noted.display_price)
+    return False
+
+
+def _took_first(ticket: Ticket) -> bool:
+    match ticket.history[:2]:
+        case [_, e.Routed() as second]:
+            return second.time_ns == ticket.history[0].time_ns
+        case [_, e.Filled() as fill]:
+            return bool(fill.liquidity & e.REMOVED) and fill.time_ns == ticket.history[0].time_ns
+    return False
 
 
 def _describe(event: e.AnyOrderEvent, ticket: Ticket) -> tuple[str, str, int, int]:
@@ -187,10 +221,17 @@ def _describe(event: e.AnyOrderEvent, ticket: Ticket) -> tuple[str, str, int, in
             what = f"Routed {_shares(event.quantity)} to {event.market} at {at}"
             return "routed", what, event.quantity, event.price
         case e.Noted():
-            shares = _shares(event.quantity) if event.quantity else ""
-            details = filter(None, (shares, _prices(event.working_price, event.display_price)))
-            what = ", ".join([event.step.replace("_", " ").capitalize(), *details])
-            return event.step, what, event.quantity, event.working_price
+            return event.step, _note(event.step, event), event.quantity, event.working_price
+
+
+def _note(step: str, event: e.Noted) -> str:
+    shares = _shares(event.quantity) if event.quantity else ""
+    prices = _prices(event.working_price, event.display_price)
+    if step in NOTES:
+        price = format_price(event.display_price or event.working_price)
+        return NOTES[step].format(shares=shares or "it", prices=prices or "unpriced", price=price)
+    name = step.replace("_", " ").capitalize()
+    return ", ".join(filter(None, (f"{name} {shares}".strip(), prices)))
 
 
 def _fill(event: e.Filled, side: int) -> str:
@@ -209,7 +250,12 @@ def _state_step(time_ns: int, change: e.StatusChanged | e.BandsChanged, symbol: 
         return Step(time_ns, "bands", "", f"The price bands of {symbol} {news}.")
     name, pattern = STATUS_CHANGES.get(change.change, ("status", "The status of {} changed"))
     rule, reason = e.split_why(change.why)
-    text = pattern.format(symbol) + (f": {reason.rstrip('.')}." if reason else ".")
+    text = pattern.format(symbol)
+    if reason.startswith("halted"):
+        text += reason.removeprefix("halted")
+    elif rule:  # a reason that cites nothing says the same again
+        text += f": {reason}"
+    text = f"{text.rstrip('.')}."
     return Step(time_ns, name, rule, text)
 
 

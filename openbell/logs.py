@@ -39,6 +39,7 @@ def configure_logs(config: LogConfig) -> None:
         cache_logger_on_first_use=True,
     )
     logging.basicConfig(level=max(level, logging.WARNING), handlers=[_Relay()], force=True)
+    logging.captureWarnings(True)
 
 
 class _Relay(logging.Handler):

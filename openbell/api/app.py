@@ -2,16 +2,20 @@
 
 import asyncio
 import pkgutil
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, is_dataclass
 from importlib import import_module
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
+from pydantic import ConfigDict, with_config
 
 from openbell import __version__
 from openbell.api import routes
+from openbell.api.deps import known_query_only
 from openbell.api.errors import handle_errors
 from openbell.api.guard import Guard
 from openbell.api.pacing import Pacer
+from openbell.client import answers
 from openbell.config import Config
 from openbell.venue.venue import Venue
 
@@ -35,6 +39,7 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
         description=DESCRIPTION,
         openapi_tags=[{"name": name} for name in SECTIONS],
         responses={"4XX": {"model": Failure, "description": "The call was refused."}},
+        dependencies=[Depends(known_query_only)],
         docs_url=None,  # FastAPI's own pages load their scripts from the internet
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
@@ -44,6 +49,7 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
     app.state.waiting = 0
     app.state.pacer = Pacer()
     app.state.closing = asyncio.Event()  # set at shutdown, for calls that wait
+    _defer_schemas()
     public = ["/openapi.json"]
     for found in pkgutil.iter_modules(routes.__path__):
         module = import_module(f"{routes.__name__}.{found.name}")
@@ -52,3 +58,12 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
     handle_errors(app)
     app.add_middleware(Guard, control=config.control, public=public)
     return app
+
+
+def _defer_schemas() -> None:
+    """A route's schemas are built at its first call, as building all would slow every start."""
+    for answer in vars(answers).values():
+        if isinstance(answer, type) and is_dataclass(answer):
+            with_config(ConfigDict(defer_build=True))(answer)
+    # FastAPI silences this while it declares a body, but not when the schema is built later.
+    warnings.filterwarnings("ignore", "The 'alias' attribute with value 'body'")

@@ -2,10 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import Depends
+from fastapi import Depends, HTTPException
+from fastapi.routing import APIRoute
 from starlette.requests import HTTPConnection
 
 from openbell.config import Config
+from openbell.config.shapes import not_among
 from openbell.venue.venue import Venue
 
 
@@ -19,6 +21,16 @@ async def _venue(connection: HTTPConnection) -> Venue:
 async def _config(connection: HTTPConnection) -> Config:
     config: Config = connection.app.state.config
     return config
+
+
+async def known_query_only(connection: HTTPConnection) -> None:
+    """A misspelt filter must not pass for no filter. Pages and WebSockets check their own."""
+    route = connection.scope.get("route")
+    if connection.query_params and isinstance(route, APIRoute) and route.include_in_schema:
+        allowed = [parameter.alias for parameter in route.dependant.query_params]
+        for key in connection.query_params:
+            if key not in allowed:
+                raise HTTPException(422, f"{key!a:.60}: {not_among(key, allowed)}")
 
 
 VenueDep = Annotated[Venue, Depends(_venue)]

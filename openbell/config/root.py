@@ -5,12 +5,13 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from exchange.rulebooks import rulebook_for
 from openbell.config.away import AwayConfig
 from openbell.config.background import BackgroundConfig
 from openbell.config.base import Section
 from openbell.config.control import ControlConfig, LogConfig
 from openbell.config.feed import FeedConfig
-from openbell.config.fix import FixConfig, SessionConfig
+from openbell.config.fix import FixConfig, SessionConfig, check_sessions
 from openbell.config.venue import ClockConfig, SymbolConfig, VenueConfig
 
 # The key that names each table of a list, in messages and in overrides.
@@ -38,4 +39,9 @@ class Config(Section):
             for name, count in Counter(names).items():
                 if count > 1:
                     raise ValueError(f"{key}: {name} is given {count} times, and may be given once")
+        return self
+
+    @model_validator(mode="after")
+    def _rulebook_speaks_the_dialects(self) -> Self:
+        check_sessions(self.sessions, rulebook_for(self.venue.rulebook).speaks_pillar)
         return self

@@ -40,7 +40,10 @@ def step(kind: Any, key: str | int) -> Any:
 
 
 def unknown_key(key: str, kind: Any) -> str:
-    allowed = list(keys_of(kind) or ())
+    return not_among(key, list(keys_of(kind) or ()))
+
+
+def not_among(key: str, allowed: list[str]) -> str:
     near = get_close_matches(key.lower(), allowed, n=1)
     hint = f" (did you mean {near[0]}?)" if near else ""
     return f"unknown key{hint}; allowed: {', '.join(allowed) or 'no keys here'}"

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from exchange.commands import Security
+from exchange.rulebooks import rulebook_for
 from openbell.config.base import CompId, FilePath, Price, Section, Symbol
 from openbell.venue.calendar import parse_time
 
@@ -25,8 +26,6 @@ class VenueConfig(Section):
     @classmethod
     def _rulebook_has_them(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
         if names and "rulebook" in info.data:
-            from exchange.rulebooks import rulebook_for
-
             rulebook_for(info.data["rulebook"], names)
         return names
 

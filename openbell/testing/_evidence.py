@@ -46,4 +46,5 @@ def last_lines(text: str) -> str:
 
 
 def _printable(text: str) -> str:
+    text = text.replace("\x01", "|")
     return text if text.isprintable() else ascii(text)[1:-1]

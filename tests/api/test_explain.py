@@ -8,7 +8,7 @@ SIDES = pytest.mark.parametrize(("side", "other"), [("buy", "sell"), ("sell", "b
 
 
 def story(control, order):
-    return control.order(order.order_id).history
+    return [step for step in control.order(order.order_id).history if step.event != "setter"]
 
 
 def test_each_step_has_its_time_its_pbbo_and_its_paragraph(control):
@@ -17,7 +17,8 @@ def test_each_step_has_its_time_its_pbbo_and_its_paragraph(control):
     control.advance(ms=250)
     control.quote("IBM", "10.00", "10.10")
     *_, before, repriced = story(control, order)
-    assert "working at 10.05 and displayed at 10.04" in " ".join(s.text for s in order.history)
+    assert before.text.startswith("Priced 100 shares on arrival, working at 10.05 and displayed at")
+    assert repriced.text.startswith("Repriced 100 shares, now working and displayed at 10.07: ")
     assert (repriced.event, repriced.price) == ("repriced", D("10.07"))
     assert (before.pbbo.ask, repriced.pbbo.ask) == (D("10.05"), D("10.10"))
     assert (repriced.time - before.time).total_seconds() == 0.25
@@ -31,6 +32,7 @@ def test_a_route_and_its_fill_name_the_market(control, side, other):
     steps = {step.event: step for step in order.history}
     assert steps["routed"].text.startswith("Routed 100 shares to ARCX at 10.00")
     assert steps["routed"].rule
+    assert "What was left rested, working and displayed at 10.00." in steps["accepted"].text
     assert "100 shares at 10.00 on ARCX" in steps["filled"].text
     assert "200 left" in steps["filled"].text
 
@@ -40,7 +42,7 @@ def test_a_reserve_order_tells_its_fills_and_replenishments(control, side, other
     order = control.submit(side, 1000, "IBM", "10.00", display=200)
     control.submit(other, 200, "IBM", "10.00")
     now = control.order(order.order_id)
-    filled, replenished = now.history[-2:]
+    filled, replenished = story(control, order)[-2:]
     verb = "Bought" if side == "buy" else "Sold"
     assert filled.text.startswith(f"{verb} 200 shares at 10.00, adding liquidity")
     assert filled.rule.startswith("7.37(b)")
@@ -60,6 +62,12 @@ def test_the_standing_gives_the_place_in_the_queue_and_on_the_wheel(control):
     assert "The parity wheel turns next to Book, then FLRB." in floor.standing
 
 
+def test_an_order_off_the_book_says_what_it_waits_for(control):
+    order = control.buy(100, "IBM", "10.00", "mpl")
+    assert order.history[-1].text == "It waits for a midpoint within its limit."
+    assert order.standing.endswith("100 not displayed. It is in no queue at present.")
+
+
 def test_a_reject_is_told_with_its_paragraph_and_stays_known(control, connect):
     order = connect().buy(100, "IBM", "10.001")
     (step,) = story(control, order)
@@ -74,8 +82,9 @@ def test_a_replace_a_halt_and_a_cancel_stand_in_their_order(control, connect):
     control.halt("IBM")
     fix.cancel(order)
     control.resume("IBM")
-    steps = story(control, order)
+    steps = [step for step in story(control, order) if step.event != "waiting"]
     assert [step.event for step in steps] == ["accepted", "replaced", "halt", "cancelled"]
+    assert steps[2].text == "IBM was halted: news is pending."
     assert "100 left, keeping its working time" in steps[1].text
     assert steps[3].text.startswith("Cancelled 100 shares on request")
 
@@ -87,7 +96,8 @@ def test_a_long_history_keeps_its_ends_and_counts_the_rest(control):
     steps = story(control, order)
     (cut,) = [step for step in steps if step.event == "omitted"]
     assert (steps[0].event, steps[-1].event) == ("accepted", "replenished")
-    assert int(cut.text.split()[0]) + len(steps) - 1 == 201
+    kept = len(control.order(order.order_id).history) - 1
+    assert (kept, int(cut.text.split()[0]) + kept) == (128, 2 + 3 * 100)  # each refill is a setter
 
 
 def test_a_clients_text_cannot_drive_the_terminal(control, connect):

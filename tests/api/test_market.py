@@ -107,6 +107,7 @@ ORDER = '{"symbol": "IBM", "side": "buy", "quantity": 100'
         ("GET /orders/abc", "", 422, "order_id: should be a valid integer"),
         ("GET /orders/" + "9" * 30, "", 422, "order_id: should be less than"),
         ("GET /orders?status=done", "", 422, "status: should be 'open', 'filled'"),
+        ("GET /orders?symbl=IBM", "", 422, "'symbl': unknown key (did you mean symbol?)"),
         ("GET /orders?symbol=NOPE", "", 404, "NOPE"),
         ("GET /sessions/NOBODY", "", 404, "unknown session NOBODY"),
         ("GET /symbol/IBM", "", 404, "no call GET /symbol/IBM; /docs lists them"),

@@ -21,6 +21,14 @@ def test_a_staged_order_stands_ahead_and_trades_with_fix(control, connect):
     assert control.trades(after=trades[0].trade_id) == trades[1:]
 
 
+def test_staged_orders_are_named_in_turn_and_afresh_after_a_reset(control):
+    for _ in range(2):
+        control.buy(100, "IBM", "10.00", cl_ord_id="api-3")
+        names = [control.buy(100, "IBM", "10.00").cl_ord_id for _ in range(6)]
+        assert names == [f"api-{number}" for number in (1, 2, 4, 5, 6, 7)]
+        control.reset()
+
+
 def test_the_rules_judge_a_staged_order_by_its_role(control):
     control.quote("IBM", "10.00", "10.05")
     assert control.buy(100, "IBM", "10.02", "d_limit").status == "rejected"

@@ -60,7 +60,7 @@ def test_the_feed_example(sandbox):
 
 def test_the_staging_example(serve):
     output = example("stage_a_market.py", serve(ROOT / "configs/ci.toml").url)
-    assert "11:00:00.250000  Repriced, working and displayed at 10.07" in output
+    assert "11:00:00.250000  Repriced 100 shares, now working and displayed at 10.07" in output
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/**/*.cfg")), ids=lambda p: p.name)

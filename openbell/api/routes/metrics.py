@@ -25,6 +25,12 @@ VENUE_METRICS = {
     "open_orders": ("open_orders", "Orders that are open."),
     "symbols": ("symbols", "Symbols that are listed."),
 }
+GATEWAY_METRICS = {
+    "connections": ("fix_connections", "FIX connections that are open."),
+    "refused_logons": ("fix_refused_logons_total", "Logons refused."),
+    "garbled": ("fix_garbled_total", "Pieces of garbled FIX input ignored."),
+    "slow_readers": ("fix_slow_readers_total", "Connections dropped for not reading."),
+}
 SESSION_METRICS = {
     "logged_on": ("session_logged_on", "1 while the FIX session is logged on."),
     "messages_in": ("session_received_messages_total", "FIX messages from the session."),
@@ -46,9 +52,12 @@ def _lines(venue: Venue) -> Iterator[str]:
     yield from _family("info", "What is running.", [(labels, 1)])
     yield from _family("clock_seconds", "The venue time.", [({}, venue.now_ns / 1e9)])
     yield from _family("cpu_seconds_total", "Processor time used.", [({}, time.process_time())])
-    counters = venue.counters()
-    for key, (name, text) in VENUE_METRICS.items():
-        yield from _family(name, text, [({}, counters[key])])
+    for counters, table in (
+        (venue.counters(), VENUE_METRICS),
+        (venue.gateway.counters(), GATEWAY_METRICS),
+    ):
+        for key, (name, text) in table.items():
+            yield from _family(name, text, [({}, counters[key])])
     sessions = venue.gateway.session_views()
     for key, (name, text) in SESSION_METRICS.items():
         samples = [({"session": each.comp_id}, int(getattr(each, key))) for each in sessions]

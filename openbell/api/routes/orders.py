@@ -1,5 +1,6 @@
 """Orders and trades: looking them up, and entering other participants' without FIX."""
 
+from bisect import bisect_left
 from itertools import count
 from typing import Annotated, Literal
 
@@ -184,9 +185,13 @@ async def list_trades(
 
 
 def _fresh_name(venue: Venue) -> str:
-    """Drawn from the venue's own count, so that the same calls give the same names."""
-    names = (f"api-{number}" for number in count(venue.counters()["requests"] + 1))
-    return next(name for name in names if venue.ticket(SESSION, name) is None)
+    """Follows from the names in use, so that after a reset the same calls give the same names."""
+
+    def is_free(number: int) -> bool:
+        return venue.ticket(SESSION, f"api-{number}") is None
+
+    free = next(2**power for power in count() if is_free(2**power))
+    return f"api-{bisect_left(range(free), True, lo=free // 2 + 1, key=is_free)}"
 
 
 def _open_order(venue: Venue, order_id: int) -> Ticket:

@@ -1,15 +1,16 @@
 """Run the venue: the sandbox, or what a configuration asks for."""
 
+import gc
 import os
 import shlex
 import signal
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-import structlog
 import typer
 
 from openbell import __version__
@@ -17,7 +18,6 @@ from openbell.cli.configuring import configured
 from openbell.cli.options import ConfigOption, QuotesOption, SetOption
 from openbell.config import Config
 from openbell.config.control import is_loopback
-from openbell.logs import configure_logs
 
 app = typer.Typer()
 
@@ -39,6 +39,12 @@ def serve(
     ] = False,
 ) -> None:
     """Run the venue until SIGINT or SIGTERM. With no configuration it is the sandbox."""
+    gc.disable()  # imports make no garbage; the server turns it on again
+    with _unimportable("rich"):  # structlog would load it for tracebacks that we do not use
+        import structlog
+
+    from openbell.logs import configure_logs
+
     config = configured(file, pairs, quotes)
     configure_logs(config.log)
     if not (is_loopback(config.control.host) or config.control.token):
@@ -55,6 +61,17 @@ def serve(
     from openbell.server import serve as run  # slow to import, and --help should not be
 
     sys.exit(run(config, ready_file, announce))
+
+
+@contextmanager
+def _unimportable(name: str) -> Iterator[None]:
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(name, None)
+    try:
+        yield
+    finally:
+        if modules[name] is None:
+            del modules[name]
 
 
 def _stop_at_end_of_input() -> None:
