@@ -22,6 +22,8 @@ class BackgroundConfig(Section):
     auction_orders: Annotated[int, Field(ge=0, le=100_000)] = 0
     symbols: tuple[Symbol, ...] = ()  # none: all
 
-    def settings(self) -> CrowdSettings:
-        values = self.model_dump(exclude={"symbols"})
+    def settings(self, has_auctions: bool) -> CrowdSettings:
+        values = self.model_dump(
+            exclude={"symbols"} if has_auctions else {"symbols", "auction_orders"}
+        )
         return CrowdSettings(**values, symbols=frozenset(self.symbols) or None)

@@ -28,7 +28,7 @@ from openbell.venue.venue import Venue
 
 def setup_of(config: Config) -> Setup:
     venue = config.venue
-    mic = rulebook_for(venue.rulebook, venue.amendments_off).mic
+    rulebook = rulebook_for(venue.rulebook, venue.amendments_off)
     return Setup(
         rulebook=venue.rulebook,
         amendments_off=venue.amendments_off,
@@ -36,8 +36,8 @@ def setup_of(config: Config) -> Setup:
         seed=venue.seed,
         always_open=config.clock.always_open,
         max_open_orders=venue.max_open_orders,
-        away=config.away.settings(mic, [entry.symbol for entry in config.symbols]),
-        crowd=config.background.settings(),
+        away=config.away.settings(rulebook.mic, [entry.symbol for entry in config.symbols]),
+        crowd=config.background.settings(rulebook.lists_securities),
     )
 
 

@@ -62,6 +62,7 @@ class Desk:
             self.feed.start(core.now_ns)
         else:
             core.accept(Begin(self.clock.rewind()))
+        core.advance(core.now_ns)  # The first away quotes must not wait for a manual clock.
         self._commit()
 
     def begin(self) -> None:
@@ -105,9 +106,11 @@ class Desk:
                 self.core.accept(Reset(self.clock.rewind()))
                 self.faults.reset()
                 self.resets += 1
+                self.core.advance(self.core.now_ns)
                 self.alarm_ns = NEVER
             elif isinstance(given, Control):
                 self.core.accept(given)
+                self.core.advance(self.core.now_ns)
             else:
                 count = self.submit(given)
         except (Refused, NotFound):

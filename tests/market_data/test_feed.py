@@ -11,15 +11,10 @@ import pytest
 
 from openbell.client import ControlClient, FixClient
 from openbell.client.feed import FeedClient, FeedHandler, read_capture
-from tests.market_data.trading import Trader, shown
+from tests.market_data.trading import Trader, levels, shown
 from tests.serving import HOST, Server
 
 LOSSES = ("drop_packet", "repeat_packet", "reorder_packet")
-
-
-def levels(books):
-    book = books["IBM"]
-    return [[level[:2] for level in side] for side in (book.bids(), book.asks())]
 
 
 def catch_up(reader, control):
@@ -29,13 +24,13 @@ def catch_up(reader, control):
 
 
 def messages_so_far(venue, reader):
-    """All up to a halt, which marks the end, less the time references."""
-    venue.control.halt("IBM")
+    """All up to a change of status, which marks the end, less the time references."""
+    venue.control.restrict_short_sales("IBM")
     messages = []
     for _ in range(600):
         messages += reader.poll(0.1)
-        if reader.books["IBM"].halt:
-            return [message for message in messages if message.type not in (2, 34, 105)]
+        if reader.books["IBM"].short_sale_restricted:
+            return [message for message in messages if message.type not in (2, 34)]
     raise TimeoutError
 
 

@@ -49,3 +49,9 @@ def shown(control):
     """Bids and asks, best first, each a price and shares."""
     book = control.book("IBM")
     return [[(level.price, level.displayed) for level in side] for side in (book.bids, book.asks)]
+
+
+def levels(books):
+    """A feed client's book, in the same form."""
+    book = books["IBM"]
+    return [[level[:2] for level in side] for side in (book.bids(), book.asks())]
