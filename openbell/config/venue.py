@@ -19,7 +19,7 @@ class VenueConfig(Section):
     amendments_off: tuple[str, ...] = ()
     fsync: bool = False
     max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000  # of one session
-    snapshot_every: Annotated[int, Field(ge=100)] = 250_000  # journal entries
+    snapshot_every: Annotated[int, Field(ge=100)] = 100_000  # journal entries
     keep_segments: Annotated[int, Field(ge=0)] = 0  # 0: all
 
     @field_validator("amendments_off")

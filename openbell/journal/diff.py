@@ -145,7 +145,7 @@ class _Run:
 
 
 def _weight(event: OrderEvent) -> tuple[bool, bool, bool]:
-    """A step that cites a paragraph says most, and an ack little. Earning priority moves nothing."""
+    """A step that cites a rule says most, and an ack little. Earning priority says least."""
     setter = type(event) is Noted and event.step == "setter"
     return not setter, event.why.startswith("Rule "), type(event) not in (Accepted, Replenished)
 

@@ -22,8 +22,9 @@ class Chunk(Struct, array_like=True):
     named_ids: list[int]
     labels: set[str]  # each symbol, session and status in the chunk
     last_trade_id: int
-    tickets: Raw
+    lengths: list[int]  # of each ticket, so that one can be read alone
     trades: Raw
+    tickets: Raw  # last, so that they end where the chunk does
 
 
 class Place(Struct, frozen=True, gc=False):
@@ -39,5 +40,6 @@ class Place(Struct, frozen=True, gc=False):
 
 encode: Final = msgpack.Encoder().encode
 decode_chunk: Final = msgpack.Decoder(Chunk).decode
+decode_ticket: Final = msgpack.Decoder(Ticket).decode
 decode_tickets: Final = msgpack.Decoder(list[Ticket]).decode
 decode_trades: Final = msgpack.Decoder(list[Trade]).decode

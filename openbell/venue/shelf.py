@@ -17,6 +17,7 @@ from openbell.venue.chunks import (
     Chunk,
     Place,
     decode_chunk,
+    decode_ticket,
     decode_tickets,
     decode_trades,
     encode,
@@ -27,6 +28,8 @@ from openbell.venue.records import Trade
 CHUNK_ENTRIES: Final = 512
 _PAGE_BITS: Final = 10
 _PAGE_MASK: Final = (1 << _PAGE_BITS) - 1
+_LENGTH_BITS: Final = 22  # a ticket with the longest history takes under 100 KiB
+_LENGTH_MASK: Final = (1 << _LENGTH_BITS) - 1
 
 
 def label_bits(labels: Iterable[str]) -> int:
@@ -65,7 +68,7 @@ class Shelf:
         self._named_ids: list[int] = []
         self._file: io.FileIO | None = None
         self._places: list[Place] = []
-        # By ID: its chunk's number from 1, or for a feed ID its order's ID, negated.
+        # By ID: its ticket's offset and length, or for a feed ID its order's ID, negated.
         self._pages: dict[int, array[int]] = {}
 
     def name(self, key: str, order_id: int) -> None:
@@ -74,20 +77,17 @@ class Shelf:
 
     def alias(self, feed_id: int, order_id: int) -> None:
         self._aliases += (feed_id, order_id)
-        self._index([feed_id], -order_id)
+        self._index(feed_id, -order_id)
 
     def owner(self, feed_id: int) -> int:
         """The order that has or had this feed ID, or 0."""
         return max(0, -self._entry(feed_id))
 
     def ticket(self, order_id: int) -> Ticket | None:
-        number = self._entry(order_id)
-        if number <= 0 or order_id in self.tickets:
+        entry = self._entry(order_id)
+        if entry <= 0 or order_id in self.tickets:
             return self.tickets.get(order_id)
-        for ticket in decode_tickets(self._read(self._places[number - 1]).tickets):
-            if ticket.order_id == order_id:
-                return ticket
-        return None
+        return decode_ticket(self._bytes(entry >> _LENGTH_BITS, entry & _LENGTH_MASK))
 
     def search(
         self, found: list[Ticket], symbol: str, session: str, status: str, before: int, limit: int
@@ -95,16 +95,12 @@ class Shelf:
         """Keep in `found` the newest `limit` orders that match, newest first."""
         wanted = label_bits([symbol, session, status])
         _merge(found, self.tickets.values(), symbol, session, status, before, limit)
-        for number in range(len(self._places), 0, -1):
-            place = self._places[number - 1]
+        for place in reversed(self._places):
             floor = found[-1].order_id if len(found) >= limit else 0
             in_range = place.highest_id > floor and place.lowest_id < before
             if in_range and place.labels & wanted == wanted:
-                tickets = [  # A bust writes an order again, and leaves an older copy behind.
-                    each
-                    for each in decode_tickets(self._read(place).tickets)
-                    if self._entry(each.order_id) == number and each.order_id not in self.tickets
-                ]
+                stored = decode_tickets(self._read(place).tickets)
+                tickets = [each for each in stored if self._is_latest(each.order_id, place)]
                 _merge(found, tickets, symbol, session, status, before, limit)
 
     def trades_after(self, symbol: str, after: int, limit: int) -> list[Trade]:
@@ -153,7 +149,7 @@ class Shelf:
             chunk = decode_chunk(frame.payload)
             self._place(chunk, len(frame.payload))
             for index in range(0, len(chunk.aliases), 2):
-                self._index([chunk.aliases[index]], -chunk.aliases[index + 1])
+                self._index(chunk.aliases[index], -chunk.aliases[index + 1])
             if names is not None:
                 for key, order_id in zip(chunk.names, chunk.named_ids, strict=True):
                     names.add(key, order_id)
@@ -169,6 +165,7 @@ class Shelf:
             labels.add(ticket.symbol)
             labels.add(ticket.session)
             labels.add(ticket.status)
+        encoded = [encode(ticket) for ticket in tickets]
         chunk = Chunk(
             [ticket.order_id for ticket in tickets],
             self._aliases,
@@ -176,8 +173,9 @@ class Shelf:
             self._named_ids,
             labels,
             trades[-1].trade_id if trades else 0,
-            Raw(encode(tickets)),
+            [len(each) for each in encoded],
             Raw(encode(trades)),
+            Raw(encode([Raw(each) for each in encoded])),
         )
         payload = encode(chunk)
         file = self._open()
@@ -192,25 +190,34 @@ class Shelf:
         lowest, highest = (min(ids), max(ids)) if ids else (0, 0)
         labels = label_bits(chunk.labels)
         self._places.append(Place(start, length, lowest, highest, chunk.last_trade_id, labels))
-        self._index(ids, len(self._places))
         self.length = start + length
+        offset = self.length - sum(chunk.lengths)
+        for order_id, size in zip(ids, chunk.lengths, strict=True):
+            self._index(order_id, offset << _LENGTH_BITS | size)
+            offset += size
 
-    def _index(self, ids: list[int], entry: int) -> None:
-        pages = self._pages
-        for each in ids:
-            page = pages.get(each >> _PAGE_BITS)
-            if page is None:
-                page = pages[each >> _PAGE_BITS] = array("q", bytes(8 << _PAGE_BITS))
-            page[each & _PAGE_MASK] = entry
+    def _index(self, any_id: int, entry: int) -> None:
+        page = self._pages.get(any_id >> _PAGE_BITS)
+        if page is None:
+            page = self._pages[any_id >> _PAGE_BITS] = array("q", bytes(8 << _PAGE_BITS))
+        page[any_id & _PAGE_MASK] = entry
+
+    def _is_latest(self, order_id: int, place: Place) -> bool:
+        """A bust writes an order again, and leaves an older copy behind."""
+        offset = self._entry(order_id) >> _LENGTH_BITS
+        return offset < place.offset + place.length and order_id not in self.tickets
 
     def _entry(self, any_id: int) -> int:
         page = self._pages.get(any_id >> _PAGE_BITS)
         return 0 if page is None else page[any_id & _PAGE_MASK]
 
     def _read(self, place: Place) -> Chunk:
+        return decode_chunk(self._bytes(place.offset, place.length))
+
+    def _bytes(self, offset: int, length: int) -> bytes:
         file = self._open()
-        file.seek(place.offset)
-        return decode_chunk(file.read(place.length))
+        file.seek(offset)
+        return file.read(length)
 
     def _open(self) -> io.FileIO:
         if self._file is None:
