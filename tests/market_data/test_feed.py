@@ -99,6 +99,33 @@ def test_each_trade_prints_once_and_a_routed_fill_never(venue):
     assert Counter(printed * 2) == own  # The client was both buyer and seller.
 
 
+def test_a_reopening_prints_its_total_once_under_the_id_in_the_fills(venue):
+    reader, client, control = venue.feed(), venue.fix(), venue.control
+    control.halt("IBM")
+    reader.wait_for(lambda: reader.books["IBM"].halt == "P")
+    order = client.buy(300, "IBM", "10.00")
+    control.sell(100, "IBM", "10.00")
+    control.sell(100, "IBM", "10.00")
+    control.resume("IBM")
+    client.sync()
+    messages = messages_so_far(venue, reader)
+    (cross,) = (message for message in messages if message.type == 111)
+    assert (cross.volume, cross.cross_type) == (200, "5")
+    assert {int(report[376]) for report in order.reports[1:]} == {cross.cross_id}
+    assert not any(message.printable for message in messages if message.type in (103, 110))
+    assert levels(reader.books) == [[(10, 100)], []] and reader.books["IBM"].volume == 200
+
+
+def test_a_reset_empties_a_reader_s_book_and_tape(venue):
+    reader, control = venue.feed(), venue.control
+    control.buy(300, "IBM", "10.00")
+    control.sell(100, "IBM", "10.00")
+    control.reset()
+    assert 32 in [message.type for message in messages_so_far(venue, reader)]
+    book = reader.books["IBM"]
+    assert (book.orders, book.volume, book.market_state) == ({}, 0, "O")
+
+
 def test_a_bust_and_a_correction_reach_the_tape(venue):
     reader, control = venue.feed(), venue.control
     control.sell(300, "IBM", "10.00")

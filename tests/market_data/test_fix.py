@@ -133,6 +133,19 @@ def test_a_bust_deletes_the_trade(venue):
     assert brief(*request(client, 0, name="S")) == []
 
 
+def test_a_subscription_outlasts_the_reset_that_drops_its_symbol(venue):
+    control, client = venue.control, venue.fix()
+    control.add_symbol("BRK B", "400.00")
+    fields = [(262, "R"), (263, 1), (264, 1), (267, 1), (269, 0), (146, 1), (55, "BRK"), (65, "B")]
+    client.send("V", fields)
+    assert [(message.type, message[65]) for message in news(client)] == [("W", "B")]
+    control.buy(100, "BRK B", "400.00")
+    control.reset()
+    control.add_symbol("BRK B", "400.00")
+    control.buy(200, "BRK B", "399.00")
+    assert brief(*news(client)) == ["0 0 400.00 100 XNYS", "2 0 400.00 XNYS", "0 0 399.00 200 XNYS"]
+
+
 def test_a_subscription_ends_with_its_connection(venue):
     client = venue.fix()
     request(client)

@@ -7,6 +7,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
+from openbell.testing import Venue
 from tests.market_data.trading import Trader, shown
 
 
@@ -70,3 +71,13 @@ def test_a_bad_choice_is_explained(venue, query, detail):
         assert detail in take(socket, "error")["detail"]
         with pytest.raises(ConnectionClosed, match="1008"):
             socket.recv(30)
+
+
+def test_a_reader_that_falls_behind_is_dropped_and_told_why():
+    away = {"mode": "random", "updates_per_s": 100, "volatility": 0.5}
+    with Venue(away=away, feed={"max_backlog_bytes": 65_536}) as venue, opened(venue) as socket:
+        take(socket, "snapshot")
+        venue.control.advance(ms=30_000)
+        assert "more than 65536 bytes behind" in take(socket, "error")["detail"]
+        with opened(venue) as second:
+            assert take(second, "snapshot")["away"]
