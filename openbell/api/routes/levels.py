@@ -118,5 +118,7 @@ def _queue(venue: Venue, ladder: list[LevelView], price: int, limit: int) -> Sid
 
 def _queued(venue: Venue, view: SliceView) -> Queued:
     ticket = venue.order(view.order_id)
-    names = {"cl_ord_id": ticket.cl_ord_id, "session": ticket.session, "mpid": ticket.owner.mpid}
-    return Queued(**vars(views.slice_of(view)), **names)
+    shown = vars(views.slice_of(view))
+    return Queued(
+        **shown, cl_ord_id=ticket.cl_ord_id, session=ticket.session, mpid=ticket.owner.mpid
+    )

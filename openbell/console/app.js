@@ -1,0 +1,51 @@
+// The page: a header, one view, and the controls beside it.
+
+import { render } from "preact";
+import { ConnectionNotice } from "./connection.js";
+import { Dock } from "./controls/dock.js";
+import { isInForce } from "./controls/faults.js";
+import { useAnswer, useLastKnown, useWatch } from "./data.js";
+import { words } from "./format.js";
+import { Header } from "./header.js";
+import { classes, html, useEffect } from "./html.js";
+import { KeyList } from "./keys.js";
+import { connect, link } from "./link.js";
+import { FIRST_SYMBOLS, recordQuotes } from "./market/history.js";
+import { MarketView } from "./market/view.js";
+import { OrdersView } from "./orders/view.js";
+import { chosenSymbol, place } from "./place.js";
+import { SessionsView } from "./sessions/view.js";
+import { useStore } from "./store.js";
+
+const VIEWS = { market: MarketView, orders: OrdersView, sessions: SessionsView };
+
+function App() {
+  const { view, subject } = useStore(place);
+  const { state } = useStore(link);
+  const venue = useLastKnown(useAnswer(state === "live" ? "/venue" : null).data);
+  const symbols = useWatch(FIRST_SYMBOLS).data;
+  const faults = useWatch("/faults").data;
+  const symbol = useStore(chosenSymbol) || symbols?.[0]?.symbol || "";
+  const names = [...new Set([...(symbols ?? []).map((info) => info.symbol), symbol])];
+  const shared = { venue, symbols, symbol, names: names.filter(Boolean) };
+  useEffect(() => {
+    document.title = `${view === "market" && symbol ? symbol : words(view)} · openbell`;
+  }, [view, symbol]);
+  return html`
+    <${Header} view=${view} venue=${venue} faults=${faults?.filter(isInForce).length} />
+    <${ConnectionNotice} />
+    <div class=${classes("desk", state !== "live" && "stale")}>
+      ${venue &&
+      symbols &&
+      html`
+        <${VIEWS[view]} ...${shared} subject=${subject} />
+        <${Dock} ...${shared} faults=${faults} />
+      `}
+    </div>
+    <${KeyList} />
+  `;
+}
+
+recordQuotes();
+render(html`<${App} />`, document.getElementById("app"));
+connect();

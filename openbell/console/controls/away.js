@@ -1,0 +1,74 @@
+// Sets one away market's quote, or the consolidated last sale.
+
+import { call, path } from "../api.js";
+import { pair } from "../format.js";
+import { Button, Check, Field, numeric, useAction, useFields } from "../forms.js";
+import { html, useLayoutEffect } from "../html.js";
+import { dock } from "../place.js";
+import { Store } from "../store.js";
+
+const ROUND_LOT = "100";
+const edited = new Store(null);
+
+/** Opens the form on a quote as it now stands. */
+export function editQuote(quote) {
+  dock.set("away");
+  edited.set({ ...quote });
+}
+
+const formOf = (quote) => ({
+  mic: quote.mic,
+  bid: quote.bid ?? "",
+  ask: quote.ask ?? "",
+  bid_size: String(quote.bid_size || ROUND_LOT),
+  ask_size: String(quote.ask_size || ROUND_LOT),
+});
+
+export function AwayForm({ symbol, picker }) {
+  const [form, bind, set] = useFields({ ...formOf({ mic: "ARCX" }), firm: true });
+  useLayoutEffect(() => edited.follow((quote) => set(formOf(quote))), []);
+  const [run, outcome] = useAction();
+  const side = (name) =>
+    form[name].trim() && { [name]: form[name].trim(), [`${name}_size`]: numeric(form[`${name}_size`]) };
+  const put = (quote) =>
+    run(async () => {
+      const mic = form.mic.trim().toUpperCase();
+      const { pbbo } = await call("PUT", path`/symbols/${symbol}/away/${mic}`, quote);
+      return `The PBBO of ${symbol} is ${pair(pbbo)}.`;
+    });
+  return html`
+    <form class="grid" onSubmit=${put({ ...side("bid"), ...side("ask"), firm: form.firm })}>
+      <${Field} label="Market (MIC)" required maxlength="4" ...${bind("mic")} />
+      ${picker()}
+      <${Field} label="Bid" inputmode="decimal" placeholder="none" ...${bind("bid")} />
+      <${Field} label="Offer" inputmode="decimal" placeholder="none" ...${bind("ask")} />
+      <${Field} label="Bid size" inputmode="numeric" ...${bind("bid_size")} />
+      <${Field} label="Offer size" inputmode="numeric" ...${bind("ask_size")} />
+      <div class="wide">
+        <${Check} label="Firm: it fills the orders routed to it" ...${bind("firm")} />
+      </div>
+      <button class="main">Set quote</button>
+      <${Button} onClick=${put({})}>Withdraw<//>
+      ${outcome}
+      <p class="hint wide">Choose a row of the away markets to edit its quote.</p>
+    </form>
+    <${LastSale} symbol=${symbol} />
+  `;
+}
+
+function LastSale({ symbol }) {
+  const [{ price }, bind] = useFields({});
+  const [run, outcome] = useAction();
+  const print = run(async () => {
+    const info = await call("PUT", path`/symbols/${symbol}/last-sale`, { price: price.trim() });
+    return `The last sale of ${symbol} is ${info.last_sale}.`;
+  });
+  return html`
+    <h3>A trade on another market</h3>
+    <form class="grid" onSubmit=${print}>
+      <${Field} label="Last sale" required inputmode="decimal" ...${bind("price")} />
+      <button>Print</button>
+      ${outcome}
+    </form>
+  `;
+}

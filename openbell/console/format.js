@@ -1,0 +1,45 @@
+// Prices, shares, times and names as people read them.
+
+export const DASH = "–";
+const DOLLAR = 1_000_000;
+const GROUPED = new Intl.NumberFormat("en-US");
+const CAPITALS = /\b(alo|iso|ioc|gtc|mpl|stp[nodc]|dn[ir]|dmm|ccs|luld|id|mpid|[ml]o[oc])\b/g;
+
+/** Prices are compared and stepped as whole millionths of a dollar. 0 is no price. */
+export const millionths = (price) => Math.round(Number(price) * DOLLAR);
+
+export const dollars = (amount) => (amount / DOLLAR).toFixed(6).replace(/0{1,4}$/, "");
+
+/** The minimum price variation at this price. */
+export const tick = (amount) => (amount >= DOLLAR ? 10_000 : 100);
+
+export const shares = (count) => GROUPED.format(count);
+
+export const sharesOrBlank = (count) => (count ? shares(count) : "");
+
+export const pair = (quote) => `${quote.bid ?? DASH} × ${quote.ask ?? DASH}`;
+
+/** The API's times are New York's already, so they are cut up and never converted. */
+export function timeOfDay(time, decimals = 3) {
+  if (!time) return DASH;
+  const fraction = (/\.(\d+)/.exec(time)?.[1] ?? "").padEnd(decimals, "0").slice(0, decimals);
+  return time.slice(11, 19) + (decimals ? `.${fraction}` : "");
+}
+
+export const day = (time) => time.slice(0, 10);
+
+/** Seconds on New York's wall clock, counted as if that were UTC. */
+export const wallSeconds = (time) => Date.parse(`${day(time)}T${timeOfDay(time)}Z`) / 1000;
+
+/** An API name, such as `floor_broker` or `alo`, as a label. */
+export function words(name) {
+  const text = name.replaceAll("_", " ").replace(CAPITALS, (word) => word.toUpperCase());
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** "locked", "crossed" or "", for one bid against one offer. */
+export function conflict(bid, ask) {
+  if (!bid || !ask) return "";
+  const gap = millionths(ask) - millionths(bid);
+  return gap > 0 ? "" : gap ? "crossed" : "locked";
+}

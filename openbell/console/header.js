@@ -1,0 +1,60 @@
+// The bar across the top: the views, what is running, the clock and the connection.
+
+import { day, timeOfDay, words } from "./format.js";
+import { Button } from "./forms.js";
+import { html } from "./html.js";
+import { showingKeys, toggleDock } from "./keys.js";
+import { link, venueTime } from "./link.js";
+import { Badge } from "./parts.js";
+import { VIEWS, dock, href } from "./place.js";
+import { useStore } from "./store.js";
+import { switchTheme, theme } from "./theme.js";
+
+const LINK_STATES = {
+  connecting: ["", "Connecting"],
+  live: ["good", "Live"],
+  gone: ["bad", "Disconnected"],
+  locked: ["warn", "Token needed"],
+};
+
+export function Header({ view, venue, faults }) {
+  const [tone, text] = LINK_STATES[useStore(link).state];
+  const other = useStore(theme) === "dark" ? "Light" : "Dark";
+  const docked = useStore(dock) !== "";
+  const off = venue?.amendments_off.join(", ");
+  return html`
+    <header class="top">
+      <h1><img src="console/bell.svg" alt="" />openbell</h1>
+      <nav class="tabs" aria-label="Views">
+        ${VIEWS.map(
+          (name) =>
+            html`<a href=${href(name)} aria-current=${name === view && "page"}>${words(name)}</a>`,
+        )}
+      </nav>
+      ${faults > 0 && html`<${Badge} tone="warn">${faults} ${faults > 1 ? "faults" : "fault"} set<//>`}
+      ${venue &&
+      html`
+        <span class="about" title=${off && `Amendments off: ${off}`}>
+          Rulebook <b>${venue.rulebook}${off && "*"}</b>
+        </span>
+        <span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>
+        <${VenueClock} clock=${venue.clock} />
+      `}
+      <span class="link" role="status"><${Badge} tone=${tone}>${text}<//></span>
+      <${Button} aria-pressed=${docked} onClick=${toggleDock}>Controls<//>
+      <${Button} onClick=${switchTheme}>${other}<//>
+      <${Button} onClick=${() => showingKeys.set(true)}>Keys<//>
+      <a href="docs" target="_blank">API</a>
+    </header>
+  `;
+}
+
+function VenueClock({ clock }) {
+  const time = useStore(venueTime) ?? clock.time;
+  const pace = { manual: "manual", realtime: "" }[clock.mode] ?? `× ${clock.speed}`;
+  return html`
+    <span class="about clock" title="The venue clock, in New York">
+      ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${pace}
+    </span>
+  `;
+}

@@ -1,0 +1,109 @@
+// The price ladder: at each price, the shares that work, hide and show there.
+
+import { dollars, millionths, shares, sharesOrBlank, tick } from "../format.js";
+import { Check } from "../forms.js";
+import { classes, html, useLayoutEffect, useRef, useState } from "../html.js";
+import { Panel } from "../parts.js";
+import { Table } from "../table.js";
+import { centreOf, ladderRows } from "./rows.js";
+
+const DRIFT_TICKS = 2; // how far the market may move before the ladder follows it
+
+export function Ladder({ book, opened, onOpen }) {
+  const [following, follow] = useState(true);
+  const anchor = useRef(0);
+  const holder = useRef();
+  const centre = centreOf(book);
+  if (following && Math.abs(centre - anchor.current) > DRIFT_TICKS * tick(centre)) {
+    anchor.current = centre;
+  }
+  const rows = ladderRows(book, anchor.current);
+  const middle = rows.findIndex((row) => row.price === anchor.current);
+  useLayoutEffect(() => {
+    if (!following) return undefined;
+    const scroller = holder.current.querySelector(".scroll");
+    const recentre = () => {
+      const row = scroller.querySelector("tbody").rows[middle];
+      if (row) scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2;
+    };
+    recentre();
+    const observer = new ResizeObserver(recentre);
+    observer.observe(scroller);
+    return () => observer.disconnect();
+  }, [following, anchor.current, middle]);
+  const letGo = () => follow(false);
+  const tools = html`<${Check} label="Follow the market" value=${following} onValue=${follow} />`;
+  return html`
+    <${Panel} title="Ladder" name="ladder primary" tools=${tools}>
+      <div class="sides"><span class="buy">Bids</span><span class="sell">Offers</span></div>
+      <div
+        class="holder"
+        ref=${holder}
+        onWheel=${letGo}
+        onTouchMove=${letGo}
+        onKeyDown=${(event) => /Arrow|Page|Home|End/.test(event.key) && letGo()}
+        onPointerDown=${(event) => event.target.matches(".scroll") && letGo()}
+      >
+        <${Table}
+          label="Ladder"
+          columns=${columnsFor(book)}
+          rows=${rows}
+          keyOf=${(row) => row.price}
+          chosen=${opened}
+          entry=${anchor.current}
+          onChoose=${(row) => onOpen(row.price === opened ? null : row.price)}
+          rowClass=${(row) => classes(row.pbb && "pbb", row.pbo && "pbo", row.afterGap && "gap")}
+        />
+      </div>
+      <footer><span class="apart">◆</span> Works at one price and is displayed at another</footer>
+    <//>
+  `;
+}
+
+function columnsFor(book) {
+  const most = Math.max(1, ...[...book.bids, ...book.asks].map((level) => level.displayed));
+  const last = millionths(book.last_sale);
+  const price = {
+    title: "Price",
+    kind: "price",
+    cell: (row) => html`
+      ${row.pbb && html`<i class="buy">PBB</i>`}
+      <span class=${classes(row.price && row.price === last && "traded")}>
+        ${row.price ? dollars(row.price) : "Market"}
+      </span>
+      ${row.pbo && html`<i class="sell">PBO</i>`}
+    `,
+  };
+  return [...sideColumns("bid", most), price, ...sideColumns("ask", most).reverse()];
+}
+
+function sideColumns(side, most) {
+  const column = (title, hint, draw) => ({
+    title,
+    hint,
+    kind: `${side} ${title.toLowerCase()}`,
+    cell: (row) => row[side] && draw(row[side]),
+  });
+  return [
+    column("Working", "All shares that can trade at this price", (level) =>
+      marked(level.working, level.displayed_elsewhere, "work here, displayed at another price"),
+    ),
+    column("Hidden", "Of those, the shares that are displayed nowhere", (level) =>
+      sharesOrBlank(level.hidden),
+    ),
+    column(
+      "Displayed",
+      "The shares that the feed shows at this price",
+      (level) => html`
+        <span class="bar" style=${{ width: `${(100 * level.displayed) / most}%` }}></span>
+        ${marked(level.displayed, level.working_elsewhere, "displayed here, work at another price")}
+      `,
+    ),
+  ];
+}
+
+const marked = (count, apart, how) => html`
+  <span title=${apart ? `${shares(apart)} shares ${how}` : null}>
+    ${apart > 0 && html`<span class="apart">◆</span>`}${sharesOrBlank(count)}
+  </span>
+`;

@@ -1,0 +1,80 @@
+// One price level opened up: its slices in rank order, the setter and the parity wheels.
+
+import { path } from "../api.js";
+import { useWatch } from "../data.js";
+import { DASH, dollars, shares, words } from "../format.js";
+import { Button } from "../forms.js";
+import { classes, html } from "../html.js";
+import { Badge, Empty, OrderLink, Panel, Theirs } from "../parts.js";
+import { Table } from "../table.js";
+
+const apart = (slice) => slice.display_price && slice.display_price !== slice.working_price;
+
+const COLUMNS = [
+  {
+    title: "Order",
+    cell: (slice) => html`
+      <${OrderLink} id=${slice.order_id} />
+      ${slice.feed_id &&
+      slice.feed_id !== slice.order_id &&
+      html`<small title="A child order, with its own feed ID">/${slice.feed_id}</small>`}
+    `,
+  },
+  { title: "MPID", cell: (slice) => html`<${Theirs} text=${slice.mpid} />` },
+  { title: "Shares", kind: "number", cell: (slice) => shares(slice.quantity) },
+  { title: "Works", kind: "number", cell: (slice) => slice.working_price ?? DASH },
+  {
+    title: "Shows",
+    kind: "number",
+    cell: (slice) =>
+      html`<span class=${classes(apart(slice) && "apart")}>${slice.display_price ?? DASH}</span>`,
+  },
+  {
+    title: "Priority",
+    cell: (slice) => html`
+      ${slice.setter
+        ? html`<${Badge} tone="accent" title="It has Setter Priority">Setter<//>`
+        : words(slice.category)}
+      ${slice.participant !== "Book" && html` <small>${slice.participant}</small>`}
+    `,
+  },
+];
+
+export function Queue({ book, opened, onClose }) {
+  const price = opened === null ? null : dollars(opened);
+  const { data } = useWatch(price && path`/symbols/${book.symbol}/levels/${price}`);
+  if (!price) return null;
+  const sides = Object.entries(data ?? {}).filter(([, side]) => side.queue.length);
+  return html`
+    <${Panel}
+      title=${opened ? `Queue at ${price}` : "Queue of Market Orders"}
+      name="queue"
+      tools=${html`<${Button} onClick=${onClose}>Close<//>`}
+    >
+      <div class="scroll">
+        ${sides.map(([name, side]) => html`<${SideQueue} key=${name} name=${name} ...${side} />`)}
+        ${data && !sides.length && html`<${Empty}>No order works or is displayed here.<//>`}
+      </div>
+    <//>
+  `;
+}
+
+const SideQueue = ({ name, queue, omitted, wheels }) => html`
+  <div class="side-queue ${name}">
+    <${Table}
+      label=${name === "bid" ? "Bids in the queue" : "Offers in the queue"}
+      columns=${COLUMNS}
+      rows=${queue}
+      keyOf=${(slice) => `${slice.order_id} ${slice.feed_id} ${slice.category}`}
+    />
+    ${omitted > 0 && html`<p class="hint">And ${shares(omitted)} more.</p>`}
+    ${Object.entries(wheels).map(([category, turns]) => turns.length > 1 && wheel(category, turns))}
+  </div>
+`;
+
+const wheel = (category, [next, ...others]) => html`
+  <p class="wheel">
+    Parity wheel, ${words(category).toLowerCase()}: <${Badge} tone="accent">${next} next<//>
+    ${others.map((who) => html` → <${Badge}>${who}<//>`)}
+  </p>
+`;
