@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any, Final
 
-from exchange.rulebooks import rulebook_for
 from pydantic import ValidationError
 
 from exchange.prices import format_price
+from exchange.rulebooks import rulebook_for
 from openbell.config import Config
 from openbell.config.problems import describe
 from openbell.scenarios.model import Listing, Market, Participant
@@ -100,7 +100,7 @@ class Names:
         self._faults: set[str] = set()
         self._sessions = [name for name, each in cast.participants.items() if each.fix]
 
-    def check(self, step: Step) -> Iterator[tuple[Place, str]]:
+    def check(self, step: Step, has_own_order: bool = False) -> Iterator[tuple[Place, str]]:
         action, cast = step.action, self._cast
         if step.named_symbol:
             key = "symbol" if step.symbol else action
@@ -121,7 +121,7 @@ class Names:
             yield from self.known(owner_name(step), cast.participants, "a participant", "by")
             yield from self.give(step.name, owner_name(step))
         for at, expectation in enumerate(step.expect):
-            for place, text in self._expected(expectation, step):
+            for place, text in self._expected(expectation, step, has_own_order):
                 yield ("expect", *([at] if len(step.expect) > 1 else []), *place), text
 
     def give(self, name: str, owner: str) -> Iterator[tuple[Place, str]]:
@@ -140,11 +140,13 @@ class Names:
     def _session(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
         return self.known(name, self._sessions, "a participant with `fix`", *place)
 
-    def _expected(self, expected: Expectation, step: Step) -> Iterator[tuple[Place, str]]:
+    def _expected(
+        self, expected: Expectation, step: Step, has_own_order: bool
+    ) -> Iterator[tuple[Place, str]]:
         keys, name = expected.model_fields_set, expected.order or step.named_order
         if expected.order:
             yield from self.order(expected.order, "order")
-        elif keys & expected.ORDER_KEYS and not (name or step.line):
+        elif keys & expected.ORDER_KEYS and not (name or step.line or has_own_order):
             yield (), "say which order is meant, with `order: NAME`"
         if expected.symbol:
             yield from self.known(expected.symbol, self._cast.symbols, "one of `symbols`", "symbol")

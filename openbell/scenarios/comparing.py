@@ -80,10 +80,12 @@ def _implied(stage: Stage, step: Step, own: Placed | None) -> Iterator[Expectati
     if own is None:
         return
     keys = {key for each in step.expect if each.order in ("", own.name) for key in each.written()}
-    if step.line and "status" not in keys and _order(stage, own)["status"] == "rejected":
+    entered = not step.named_order
+    if entered and "status" not in keys and _order(stage, own)["status"] == "rejected":
         yield Expectation.model_construct({"status"}, status="not rejected")
-    if (step.cancel or step.replace) and "refused" not in keys and not step.unsolicited:
-        yield from [Expectation(refused=False)] if stage.refusal(own) else []
+    asked = step.action.endswith(("cancel", "replace")) and not step.unsolicited
+    if asked and "refused" not in keys and stage.refusal(own):
+        yield Expectation(refused=False)
 
 
 def _lines(key: str, value: Any) -> list[str]:

@@ -47,9 +47,12 @@ class Participant(Table):
     mpid: Mpid | None = Field(default=None, description="By default, one of its own.")
     role: Literal["member", "floor_broker", "dmm"] = "member"
     retail_attested: bool = False
-    desk: Text = Field(default="", description="Narrows self-trade prevention, as Pillar's tag 116 does.")
+    desk: Text = Field(
+        default="", description="Narrows self-trade prevention, as Pillar's tag 116 does."
+    )
     fix: Literal["standard", "pillar"] | None = Field(
-        default=None, description="It trades over a FIX session in this dialect, with its name as CompID."
+        default=None,
+        description="It trades over a FIX session in this dialect, with its name as CompID.",
     )
     fix_version: Literal["FIX.4.2", "FIX.4.4"] = "FIX.4.2"
     cancel_on_disconnect: bool = False
@@ -72,7 +75,9 @@ class Market(Table):
     """The venue that the steps start from."""
 
     amendments_off: Annotated[list[str], one_or_many(str)] = Field(default=[])
-    start: Time = Field(default="11:00", description="A New York time on 2026-03-02, or a date and time.")
+    start: Time = Field(
+        default="11:00", description="A New York time on 2026-03-02, or a date and time."
+    )
     always_open: bool = False
     seed: int = 1
     symbols: dict[

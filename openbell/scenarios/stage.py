@@ -144,6 +144,12 @@ class Stage:
                 return event.why
         return placed.trader.refusals.get(ref, "") if ref else ""
 
+    def why_turned_away(self, placed: Placed) -> str:
+        ticket, refusal = self.ticket(placed), self.refusal(placed)
+        if ticket is not None and ticket.status == "rejected":
+            return f"the venue rejected the order: {ticket.history[-1].why}"
+        return refusal and f"the venue refused the request: {refusal}"
+
     def fills(self, ticket: Ticket) -> list[Filled]:
         """Those that stand: a bust takes one away, and a correction puts another last."""
         return [

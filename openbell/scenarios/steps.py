@@ -74,7 +74,9 @@ class FeedExpectation(Table):
     """Of the Integrated Feed's live packets, since the last such expectation."""
 
     messages: list[FeedMessage] = Field(default=[], description="Their names, as they arrived.")
-    missing: Count = Field(default=0, description="Messages that were skipped and have not come since.")
+    missing: Count = Field(
+        default=0, description="Messages that were skipped and have not come since."
+    )
     repeated: Count = Field(default=0, description="Messages that came a second time.")
     late: Count = Field(default=0, description="Messages that came after a later one.")
 
@@ -82,7 +84,9 @@ class FeedExpectation(Table):
 class Expectation(Table):
     """Only the keys that are written are compared."""
 
-    order: Text = Field(default="", description="An order's name. By default, the step's own order.")
+    order: Text = Field(
+        default="", description="An order's name. By default, the step's own order."
+    )
     status: Literal["open", "filled", "cancelled", "expired", "rejected"] = "open"
     filled: Shares = 0
     leaves: Shares = 0
@@ -98,8 +102,12 @@ class Expectation(Table):
     children: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
         default=[], description="The displayed slices, oldest first."
     )
-    refused: bool = Field(default=False, description="Whether its latest cancel or replace was refused.")
-    rule: Text = Field(default="", description="A paragraph that its history cites, or one above that.")
+    refused: bool = Field(
+        default=False, description="Whether its latest cancel or replace was refused."
+    )
+    rule: Text = Field(
+        default="", description="A paragraph that its history cites, or one above that."
+    )
     text: Text = Field(default="", description="Words in its history.")
 
     symbol: Symbol = Field(default="", description="By default the step's, or else the first.")
@@ -113,10 +121,13 @@ class Expectation(Table):
     last_sale: PricePhrase = 0
     volume: Shares = 0
 
-    session: Text = Field(default="", description="A participant on FIX. By default, the order's owner.")
+    session: Text = Field(
+        default="", description="A participant on FIX. By default, the order's owner."
+    )
     logged_on: bool = True
     received: Annotated[list[Tags], one_or_many(Tags)] = Field(
-        default=[], description="Some tags of each message since the last `received`, Heartbeats aside."
+        default=[],
+        description="Some tags of each message since the last `received`, Heartbeats aside.",
     )
 
     feed: FeedExpectation | None = None
@@ -143,15 +154,23 @@ class Expectation(Table):
 class Step(Table):
     """At most one action, with the keys that go with it, and what is then expected."""
 
-    buy: OrderPhrase | None = Field(default=None, description="SHARES [SYMBOL] [at PRICE] [WORD...]")
-    sell: OrderPhrase | None = Field(default=None, description="SHARES [SYMBOL] [at PRICE] [WORD...]")
+    buy: OrderPhrase | None = Field(
+        default=None, description="SHARES [SYMBOL] [at PRICE] [WORD...]"
+    )
+    sell: OrderPhrase | None = Field(
+        default=None, description="SHARES [SYMBOL] [at PRICE] [WORD...]"
+    )
     cancel: Text = Field(default="", description="An order's name.")
     replace: Text = Field(default="", description="An order's name. `to` gives what changes.")
     quote: SpreadPhrase | None = Field(default=None, description="One away market's bid x offer.")
-    last_sale: PricePhrase = Field(default=0, description="A consolidated last sale from elsewhere.")
+    last_sale: PricePhrase = Field(
+        default=0, description="A consolidated last sale from elsewhere."
+    )
     halt: Symbol | None = Field(default=None, description="A symbol; by default the first.")
     resume: Symbol | None = Field(default=None, description="A symbol; by default the first.")
-    luld: SpreadPhrase | None = Field(default=None, description="The lower x upper price band, or none.")
+    luld: SpreadPhrase | None = Field(
+        default=None, description="The lower x upper price band, or none."
+    )
     short_sale_restriction: bool = False
     suspend_execution: bool = False
     corporate_action: CorporateAction | None = None
@@ -161,10 +180,16 @@ class Step(Table):
     wait: Duration = Field(default=0, description="Let wall-clock time pass for the FIX sessions.")
     fault: NewFault | None = Field(default=None, description="As for POST /faults.")
     end_fault: Text = Field(default="", description="A fault's name.")
-    fill: Text = Field(default="", description="An order's name. The venue fills it, whatever the book.")
+    fill: Text = Field(
+        default="", description="An order's name. The venue fills it, whatever the book."
+    )
     bust: Text = Field(default="", description="An order's name. One of its trades is broken.")
-    correct: Text = Field(default="", description="An order's name. `to` gives the trade's new terms.")
-    disconnect: Text = Field(default="", description="A participant on FIX hangs up without a Logout.")
+    correct: Text = Field(
+        default="", description="An order's name. `to` gives the trade's new terms."
+    )
+    disconnect: Text = Field(
+        default="", description="A participant on FIX hangs up without a Logout."
+    )
     logon: Text = Field(default="", description="A participant on FIX logs on again, and recovers.")
 
     name: Text = Field(default="", alias="as", description="A name for the order or the fault.")
@@ -177,11 +202,15 @@ class Step(Table):
     size: Shares = 100
     bid_size: Shares = 0
     ask_size: Shares = 0
-    firm: bool = Field(default=True, description="false: an order routed there comes back unfilled.")
+    firm: bool = Field(
+        default=True, description="false: an order routed there comes back unfilled."
+    )
     condition: HaltCondition = "news_pending"
     until: Time = ""
     quantity: Shares = 0
-    trade: Annotated[int, Field(ge=1)] = Field(default=1, description="Which fill; by default the last.")
+    trade: Annotated[int, Field(ge=1)] = Field(
+        default=1, description="Which fill; by default the last."
+    )
 
     only: Annotated[list[Rulebook], one_or_many(Rulebook)] = Field(
         default=[], description="Under any other rulebook, the step is left out."

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import structlog
-from exchange.engine import Engine
 
 from exchange.commands import Refused, Security
+from exchange.engine import Engine
 from exchange.events import BandsChanged, StatusChanged
 from exchange.views import MarketView
 from gateway.acceptor import Gateway

@@ -39,8 +39,8 @@ scenarios:
         expect: {order: offer, display_price: 9.45}
 
   - name: An order may ask to be cancelled rather than repriced to a band
-    description: Rule 7.11(a)(5).
-    rulebook: nyse-national
+    description: Rule 7.11(a)(5); in 2015, Rule 80C.
+    rulebook: [nyse, nyse-national, nyse-2015]
     steps:
       - luld: 9.50 x 10.50
       - sell: 100 at 9.45 cancel_at_band

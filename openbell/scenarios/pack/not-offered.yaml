@@ -30,7 +30,6 @@ scenarios:
       - {buy: 100 at 9.95 alo cancel_if_repriced, expect: {status: rejected}}
       - {buy: 100 at 9.95 alo hidden, expect: {status: rejected}}
       - {buy: 100 at 9.95 hidden non_display_remove, expect: {status: rejected}}
-      - {buy: 100 at 9.95 cancel_at_band, expect: {status: rejected}}
 
   - name: What only today's NYSE offers is rejected
     rulebook: [nyse-national, nyse-2015]

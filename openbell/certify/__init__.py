@@ -1,0 +1,1 @@
+"""Certification: the venue tests a client, by a plan."""
