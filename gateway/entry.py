@@ -202,9 +202,7 @@ class OrderEntry:
         scope, symbol = fields[530], find_symbol(fields, desk)
         side = SIDES.get(fields.get(54, ""), 0)
         refusal = session.dialect.reader.unsupported(message)
-        if 336 in fields:
-            refusal = Refusal("TradingSessionID (336) is not supported as a filter")
-        elif fields.get(54, "1") not in _FILTER_SIDES:
+        if fields.get(54, "1") not in _FILTER_SIDES:
             refusal = Refusal(_WRONG_FILTER)
         if scope not in ("1", "7"):
             outcome = "531=0\x01532=0\x0158=MassCancelRequestType (530) must be 1 or 7"

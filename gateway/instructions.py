@@ -180,12 +180,11 @@ class OrderReader:
 
     def __init__(self, dictionary: Dictionary, spellings: Spellings) -> None:
         self._dictionary = dictionary
-        self._unsupported = frozenset(
-            member.tag
-            for spec in dictionary.inbound.values()
-            for member in _every_member(spec.members)
-            if not member.supported
-        ) - {336}  # unsupported in a mass cancel only
+        self._unsupported: dict[str, set[int]] = {}  # by MsgType
+        for spec in dictionary.inbound.values():
+            self._unsupported.setdefault(spec.type, set()).update(
+                [member.tag for member in _every_member(spec.members) if not member.supported]
+            )
         field = dictionary.field
         self._readers = {336: TagReader(field(336), "sessions", SESSIONS)}
         for tag, values in spellings.items():
@@ -194,9 +193,10 @@ class OrderReader:
             self._readers[tag] = TagReader(field(tag), name, None)
 
     def unsupported(self, message: Message) -> Refusal | None:
-        if self._unsupported.isdisjoint(message.tags):
+        unsupported = self._unsupported[message.type]
+        if unsupported.isdisjoint(message.tags):
             return None
-        tag = next(tag for tag in message.tags if tag in self._unsupported)
+        tag = next(tag for tag in message.tags if tag in unsupported)
         return Refusal(f"{self._dictionary.field(tag)} is not supported")
 
     def read(self, message: Message, self_trade: int) -> tuple[Terms, Refusal | None]:

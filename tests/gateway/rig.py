@@ -108,7 +108,10 @@ class Client:
 
     def read(self):
         data, self.link.data = self.link.data, b""
-        return decode(data)
+        messages = decode(data)
+        for message in messages:
+            self.rig.inspect(message)
+        return messages
 
     def wake(self):
         self.link.wake_s = None
@@ -162,6 +165,9 @@ class Rig:
         self.now_ns = NOON_NS
         gateway.wall.read_time = gateway.wall.read_steady = lambda: self.now_ns
         gateway.wall.fresh = False
+
+    def inspect(self, message):
+        assert all(message.values()), message
 
     def stamp(self, offset_s=0):
         time = datetime.fromtimestamp(self.now_ns / SECOND + offset_s, UTC)
