@@ -10,7 +10,6 @@ from typing import Final
 import structlog
 
 from exchange.events import AnyOrderEvent
-from gateway.codec import printable
 from gateway.connection import Connection, Link
 from gateway.dialects.dialect import Amendment
 from gateway.entry import OrderEntry
@@ -313,9 +312,6 @@ class Gateway:
                     session.connection.log_out("the trading day has ended")
                 session.set_numbers(1, 1)
         self._entry.unblock_all()
-
-    def send_test_request(self, comp_id: str, token: str) -> None:
-        self.sessions[comp_id].send("1", f"112={printable(token, 20)}\x01", keep=False)
 
     def set_sequence(self, comp_id: str, inbound: int | None, outbound: int | None) -> None:
         session = self.sessions[comp_id]

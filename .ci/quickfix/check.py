@@ -31,7 +31,7 @@ SPELLINGS = """
 40=1 44=; 40=2; 40=3 44= 99=10.50; 40=7; 59=; 59=0; 59=1; 59=3; 59=2; 59=2 40=1 44=; 59=7;
 59=7 40=1 44=; 40=5 44=; 40=B; 59=7 9416=8; 9487=CO; 9303=N; 9487=DNS; 59=3 9487=SOC; 59=3 9303=R;
 9416=A; 9487=ALO; 18=6; 18=f; 9487=ISO; 18=N; 111=0; 111=100; 18=M; 18=M 9568=200; 59=3 110=100;
-40=P 18=R 111=100; 9416=L; 9416=M; 388=0 389=0.02; 18=M 20003=3; 9303=N 20003=3; 7928=N; 7928=O;
+40=P 18=R 111=100; 9416=L; 9416=M; 388=0 389=0.02; 9416=A 20003=3; 7928=N; 7928=O;
 7928=D; 7928=C; 54=3; 54=4 44=10.20; 54=5 44=10.20 114=N; 54=6 44=10.20 114=N; 59=1 18=E;
 59=1 18=F; 57=RET; 1=ACCOUNT 50=TRADER; 55=NOPE; 38=0; 54=8; 59=4
 """
@@ -176,10 +176,10 @@ def recover(client, other, server, comp_id):
         client.settle()
 
 
-def send_every_spelling(client):
+def send_each(client, spellings):
     """Returns those that were accepted."""
     accepted = set()
-    for spelling in SPELLINGS:
+    for spelling in spellings:
         name = client.order(spelling)
         answer = client.until(f"11={name}", "35=3")
         assert client.pillar or answer[35] == "8", f"{spelling}: {answer}"
@@ -199,7 +199,8 @@ def run(command, engine, folder, shared, dialect, version, rulebook, role, sourc
     comp_id = "PILLAR1" if pillar else "QUICKFIX"
     session = {"comp_id": comp_id, "mpid": "AAAA", "dialect": dialect, "fix_version": version}
     session |= {"retail_attested": True, "role": role}
-    with Server(folder, {"venue": {"rulebook": rulebook}, "sessions": [session]}) as server:
+    config = {"venue": {"rulebook": rulebook}, "clock": {"start": "2026-03-02T09:00:00"}}
+    with Server(folder, config | {"sessions": [session]}) as server:
         stock = f"{version.replace('.', '')}.xml"
         name = stock if source == "stock" else f"{dialect}.xml"
         if source == "written":
@@ -217,9 +218,11 @@ def run(command, engine, folder, shared, dialect, version, rulebook, role, sourc
         try:
             with FixClient("OTHER", HOST, server.ports["fix"]) as other:
                 client.until("logon")
+                accepted = send_each(client, [each for each in SPELLINGS if "59=2" in each])
+                server.call("POST", "/clock", {"to": "11:00:00"})
                 trade(client, other, server, version)
                 recover(client, other, server, comp_id)
-            accepted = send_every_spelling(client)
+            accepted |= send_each(client, SPELLINGS)
             server.call("POST", "/clock", {"to": "21:00:00"})
             client.until("150=3" if pillar else "150=C")
             client.settle()
