@@ -34,6 +34,12 @@ class Breakers:
                 f"Rule 7.12: level {level} halts nothing after {to_datetime(cut_off_ns):%H:%M}"
             )
 
+    def check_resume(self, now_ns: int) -> None:
+        halt = self.halt(now_ns)
+        if halt is not None:
+            end = f"{to_datetime(halt.until_ns):%H:%M:%S}" if halt.until_ns else "the next day"
+            raise Refused(f"Rule 7.12: level {self.level} halts every symbol until {end}")
+
     def halt(self, now_ns: int) -> Halt | None:
         """The halt that is in force, if one is."""
         if self.level == LAST_LEVEL:

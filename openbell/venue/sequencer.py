@@ -8,9 +8,6 @@ listing, then the away markets, then the background participants.
 from pathlib import Path
 from typing import Any, Final, cast
 
-from exchange.engine import Engine
-from exchange.rulebooks import rulebook_for
-
 from exchange.commands import (
     AnyCommand,
     AwayQuote,
@@ -21,12 +18,15 @@ from exchange.commands import (
     NewOrder,
     Refused,
     Replace,
+    Resume,
     Security,
     StartDay,
     Wake,
 )
+from exchange.engine import Engine
 from exchange.events import Rejected, Routed
 from exchange.ids import Ids
+from exchange.rulebooks import rulebook_for
 from gateway.orders import (
     AnyRequest,
     CancelRequest,
@@ -217,7 +217,10 @@ class Sequencer:
             self.crowd.notice(control.symbol, self.now_ns)
             self._settle(listing, routes)
         elif isinstance(control, Instruct):
-            self._apply(self.listings.find(control.symbol), control.command)
+            listing = self.listings.find(control.symbol)
+            if isinstance(control.command, Resume):
+                self.breakers.check_resume(self.now_ns)
+            self._apply(listing, control.command)
             if isinstance(control.command, CorporateAction):
                 self.away.corporate_action(control.symbol, control.command)
         elif isinstance(control, CancelOrder):

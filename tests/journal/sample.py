@@ -3,6 +3,7 @@
 The samples that are committed are never made again: each release must open them as they are.
 """
 
+import hashlib
 import json
 import shutil
 import sys
@@ -29,10 +30,15 @@ def facts(value):
     return [facts(each) for each in value] if isinstance(value, list) else value
 
 
-def stage(server, firms, control):
+def digest(reports):
+    text = json.dumps([timeless(each) for each in reports], sort_keys=True)
+    return [len(reports), hashlib.sha256(text.encode()).hexdigest()]
+
+
+def stage(firms, control):
     """Some of every kind of state, left unfinished."""
     for firm in firms:
-        firm.socket.sendall(firm.flow(35))
+        firm.socket.sendall(firm.flow(80 if firm is firms[0] else 15))
         firm.sync()
     trades = [trade for trade in control.trades(limit=1000) if not trade.auction]
     control.bust(trades[-1].trade_id)
@@ -64,7 +70,7 @@ def make(folder):
                 firm.log_on(server.ports["fix"])
             with ControlClient(server.url) as control:
                 control.advance(ms=200)
-                stage(server, firms, control)
+                stage(firms, control)
         orders = server.call("GET", "/orders", limit=1000)
         paths = ["/clock", "/symbols/IBM/book", "/symbols/IBM/ladder", "/symbols/GE/book"]
         paths += ["/trades?limit=1000", "/faults"]
@@ -72,8 +78,8 @@ def make(folder):
         expected = {
             "answers": {path: facts(server.call("GET", path)) for path in paths},
             "orders": [[each[key] for key in ("order_id", "status", "leaves")] for each in orders],
+            "reports": {firm.name: digest(firm.resent()) for firm in firms},
             "next_seq": {firm.name: firm.next_seq for firm in firms},
-            "reports": {firm.name: [timeless(each) for each in firm.inbox] for firm in firms},
         }
         server.kill()
     (folder / "expected.json").write_text(json.dumps(expected, separators=(",", ":")) + "\n")
