@@ -1,0 +1,59 @@
+"""The docs name every key, command, call and instruction, and their links lead somewhere."""
+
+import re
+
+import pytest
+
+from exchange.terms import FIELDS, INSTRUCTIONS
+from openbell.cli import command_names
+from openbell.config import Config
+from openbell.config.shapes import is_list, keys_of, step
+from tests.serving import ROOT
+
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]}
+ALL = "\n".join(PAGES.values())
+
+
+def keys(kind):
+    kind = step(kind, 0) if is_list(kind) else kind
+    for key in keys_of(kind) or ():
+        yield key
+        yield from keys(step(kind, key))
+
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_configuration_key():
+    assert not {key for key in keys(Config) if not re.search(rf"[`.\[]{key}[`\] ]", ALL)}
+
+
+def test_every_command():
+    page = PAGES[ROOT / "docs/command-line.md"]
+    assert not {name for name in command_names() if f"[`{name}`]" not in page}
+
+
+def test_every_instruction_and_term():
+    page = PAGES[ROOT / "docs/python-client.md"]
+    assert not {name for name in [*INSTRUCTIONS, *FIELDS] if f"`{name}`" not in page}
+
+
+def test_every_call(server):
+    def bare(text):
+        return re.sub(r"\{\w+}", "{}", text)
+
+    paths = server.call("GET", "/openapi.json")["paths"]
+    calls = {bare(f"{method.upper()} {path}") for path in paths for method in paths[path]}
+    assert not {call for call in calls if not re.search(f"`{re.escape(call)}[`?]", bare(ALL))}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link(page):
+    broken = []
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", PAGES[page]):
+        target = (page.parent / link).resolve() if link else page
+        if not target.exists() or (anchor and anchor not in anchors(PAGES.get(target, ""))):
+            broken.append(f"{link}#{anchor}")
+    assert not broken
