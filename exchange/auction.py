@@ -7,7 +7,7 @@ from exchange.auction_interest import gather, reference_price
 from exchange.auction_price import AuctionSide, allocate, eligible, match_price
 from exchange.book import Book
 from exchange.conditions import elect
-from exchange.events import CLOSE, CLOSING, OPENING, REOPEN, Crossed, Filled, Traded
+from exchange.events import CLOSE, CLOSING, OPEN, OPENING, REOPEN, Crossed, Filled, Traded
 from exchange.ledger import cancel, draw, fill, park
 from exchange.order import Order
 from exchange.prices import SUB_PENNY
@@ -96,7 +96,7 @@ def _fill(book: Book, auction: str, order: Order, shares: int, price: int, trade
     says = book.says
     why = says.closing_fill if auction == CLOSE else says.opening_fill
     if order.instructions & OFFSET:
-        why = says.offset_fill
+        why = order.kind.says("offset the imbalance in the close")
     draw(book, order, shares)
     if price * order.side.sign > order.limit:
         order.discretion_left = max(0, order.discretion_left - shares)
@@ -117,13 +117,15 @@ def _fill(book: Book, auction: str, order: Order, shares: int, price: int, trade
 
 
 def _cancel_leftovers(book: Book, auction: str, orders: list[Order]) -> None:
-    says = book.says
     for order in orders:
         if order.done or order.ending is not None:
             continue
-        if order.instructions & AT_OPEN:
-            cancel(book, order, says.opening_unfilled, codes.ORDER_OUT)
-        elif order.instructions & AT_CLOSE and auction == CLOSE:
-            cancel(book, order, says.closing_unfilled, codes.ORDER_OUT)
+        if auction == CLOSE:
+            if order.instructions & AT_CLOSE:
+                cancel(book, order, order.kind.says("the close did not fill it"), codes.ORDER_OUT)
+        elif order.instructions & AT_OPEN:
+            why = order.kind.says("the opening or reopening did not fill it")
+            cancel(book, order, why, codes.ORDER_OUT)
         elif order.kind.immediate:
-            cancel(book, order, says.ioc_unfilled, codes.IOC_REMAINDER)
+            why = book.says.ioc_after_open if auction == OPEN else book.says.ioc_after_halt
+            cancel(book, order, why, codes.IOC_REMAINDER)

@@ -2,6 +2,7 @@
 
 from exchange.auction_price import (
     T_DISPLAYED,
+    T_G_QUOTE,
     T_HIDDEN,
     T_LOC,
     T_OFFSET,
@@ -16,17 +17,19 @@ from exchange.commands import HALT_LULD_PAUSE
 from exchange.cutoffs import AUCTION_D
 from exchange.events import CLOSE
 from exchange.order import Order
-from exchange.references import is_restricted, permitted_price, tick_price
+from exchange.references import restriction
 from exchange.rulebook import OPENINGS, THE_CLOSE
-from exchange.signed import NONE, UNLIMITED, floor
+from exchange.signed import NONE, floor
 from exchange.terms import (
     AT_CLOSE,
     BUY,
     CORE,
+    COUNT_AWAY_VOLUME,
     DISCRETION_AT_CLOSE,
     DISCRETION_AT_OPEN,
     EXCLUDE_FROM_DMM,
     MARKET,
+    MIN_CONTRA_SIZE,
     OFFSET,
     PRIMARY_PEG,
     RESERVE,
@@ -50,10 +53,30 @@ def gather(book: Book, auction: str, orders: list[Order]) -> tuple[AuctionSide, 
     """The buys and the sells among `orders`, which come oldest first."""
     buys: list[Interest] = []
     sells: list[Interest] = []
+    choosy: list[Interest] = []
     for order in orders:
         if _takes_part(book, order, auction):
-            _add(book, order, auction, buys if order.side.sign == BUY else sells)
+            side = buys if order.side.sign == BUY else sells
+            first = len(side)
+            _add(book, order, auction, side)
+            if order.instructions & MIN_CONTRA_SIZE:
+                choosy += side[first:]
+    for each in choosy:
+        _hold_to_contra_size(each, sells if each.order.side.sign == BUY else buys)
     return AuctionSide(buys), AuctionSide(sells)
+
+
+def _hold_to_contra_size(interest: Interest, contra: list[Interest]) -> None:
+    """Rule 70.25(c)(ii): against too few shares, a d-Quote keeps to its own price."""
+    order = interest.order
+    volume = sum([each.shares for each in contra if each.limit + interest.limit >= 0])
+    if order.instructions & COUNT_AWAY_VOLUME:
+        volume += order.side.contra.away_from(-interest.limit)
+    if volume < order.terms.min_contra_size:
+        own_price = order.price if order.instructions & PRIMARY_PEG else order.limit
+        if own_price < interest.limit:
+            interest.limit = own_price
+            interest.tier = T_HIDDEN if order.kind.hidden else T_DISPLAYED
 
 
 def _takes_part(book: Book, order: Order, auction: str) -> bool:
@@ -78,9 +101,7 @@ def _add(book: Book, order: Order, auction: str, side: list[Interest]) -> None:
         limit = order.price
     if limit == NONE:
         return
-    allowed = permitted_price(order.side) if is_restricted(book, order) else UNLIMITED
-    if order.instructions & TICK_SENSITIVE:
-        allowed = min(allowed, tick_price(book, order.side))
+    allowed = restriction(book, order)
     shares = order.leaves - order.routed
     elsewhere = DISCRETION_AT_OPEN if auction == CLOSE else DISCRETION_AT_CLOSE
     only = order.instructions & (DISCRETION_AT_OPEN | DISCRETION_AT_CLOSE)
@@ -88,10 +109,11 @@ def _add(book: Book, order: Order, auction: str, side: list[Interest]) -> None:
         reach = min(allowed, limit + terms.discretion)
         if order.instructions & PRIMARY_PEG:
             reach = min(reach, order.limit)
-        side.append(Interest(order, reach, min(shares, order.discretion_left), T_HIDDEN))
+        tier = T_G_QUOTE if order.instructions & YIELDING else T_HIDDEN
+        side.append(Interest(order, reach, min(shares, order.discretion_left), tier))
         shares -= min(shares, order.discretion_left)
     limit = min(limit, allowed)
-    tier = _tier(order)
+    tier = _tier(book, order)
     if order.instructions & RESERVE and tier == T_DISPLAYED:
         shown = min(shares, order.displayed() or terms.display)
         if shares > shown:
@@ -102,10 +124,10 @@ def _add(book: Book, order: Order, auction: str, side: list[Interest]) -> None:
         side.append(Interest(order, limit, shares, tier))
 
 
-def _tier(order: Order) -> int:
+def _tier(book: Book, order: Order) -> int:
     instructions = order.instructions
     if instructions & YIELDING:
-        return T_YIELDING
+        return T_G_QUOTE if book.rules.offsets_trade_last else T_YIELDING
     if instructions & OFFSET:
         return T_OFFSET
     if instructions & AT_CLOSE and not instructions & AUCTION_D:

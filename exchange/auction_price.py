@@ -14,8 +14,9 @@ T_HIDDEN: Final = 1  # on parity
 T_LOC: Final = 2
 T_TICK_MOC: Final = 3
 T_TICK_LOC: Final = 4
-T_OFFSET: Final = 5
-T_YIELDING: Final = 6
+T_G_QUOTE: Final = 5  # Rule 13(c)(1)(ii): an offset comes after all other interest
+T_OFFSET: Final = 6
+T_YIELDING: Final = 7
 
 
 class Interest:

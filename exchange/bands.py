@@ -1,4 +1,4 @@
-"""Limit Up-Limit Down: the bands, their reference price and the limit state. Rule 7.11."""
+"""Limit Up-Limit Down: the bands, their reference price and the limit state. Rules 7.11, 80C."""
 
 from typing import Final
 
@@ -16,6 +16,7 @@ REFERENCE_STANDS: Final = 30 * SECOND
 LIMIT_STATE_LASTS: Final = 15 * SECOND
 PAUSE_LASTS: Final = 5 * MINUTE
 DOUBLED_FOR: Final = 25 * MINUTE  # before the close
+DOUBLED_AFTER_OPEN: Final = 15 * MINUTE
 
 
 def fix_bands(book: Book, lower: int, upper: int) -> None:
@@ -42,7 +43,6 @@ def clear_bands(book: Book) -> None:
 def restart_bands(book: Book, price: int) -> None:
     """An opening or reopening price is the first reference."""
     if book.security.luld_tier and book.session == CORE:
-        book.day.recent_sales = ()
         _refer_to(book, price)
 
 
@@ -118,10 +118,20 @@ def _center(book: Book) -> None:
         width = price * 20 // 100
     else:
         width = min(15 * PENNY, price * 75 // 100)
-    closing = day.close_ns != 0 and book.now >= day.close_ns - DOUBLED_FOR
-    if closing and not (second_tier and day.previous_close > 3 * DOLLAR):
+    if _is_doubled(book, second_tier and day.previous_close > 3 * DOLLAR):
         width *= 2
     _set(book, _nearest_tick(price - width), _nearest_tick(price + width))
+
+
+def _is_doubled(book: Book, widest_tier: bool) -> bool:
+    """Until 2020 the bands were doubled after the open too, and for every tier."""
+    day = book.day
+    if not day.close_ns:
+        return False
+    closing = book.now >= day.close_ns - DOUBLED_FOR
+    if book.rules.doubles_all_bands:
+        return closing or book.now < day.open_ns + DOUBLED_AFTER_OPEN
+    return closing and not widest_tier
 
 
 def _nearest_tick(price: int) -> int:

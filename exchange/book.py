@@ -69,6 +69,7 @@ class Book:
         self.highest_print = NONE  # of round lots, signed as a buy
         self.lowest_print = NONE  # and as a sell
         self.rescan = False  # every order needs a new look
+        self.restarting = False  # orders return to the book together, so none of them is first
         self.had_midpoint = False
         self.revision = 0  # counts changes to what the book holds or the away markets quote
 

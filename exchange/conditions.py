@@ -1,7 +1,9 @@
 """Resting orders that act when a condition comes true, without any change in their own price."""
 
+from typing import Final
+
 from exchange import codes
-from exchange.allocation import take
+from exchange.allocation import available, take
 from exchange.book import Book, in_time_order
 from exchange.discretion import d_quote_reach, meets_contra_size
 from exchange.execution import execute, may_trade
@@ -12,8 +14,17 @@ from exchange.resting import make_setter
 from exchange.selftrade import is_own
 from exchange.side import Side
 from exchange.signed import NONE
-from exchange.terms import ALO, D_LIMIT, D_MIDPOINT, DNI, DNR, GTC, ISO, MARKET, STOP
+from exchange.terms import ALO, BUY, D_LIMIT, D_MIDPOINT, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
 from exchange.working import arrive, work
+
+BY_TRADE: Final = {
+    BUY: "Rule 13(f)(7)(A): a trade at or above its stop price elected it",
+    SELL: "Rule 13(f)(7)(B): a trade at or below its stop price elected it",
+}
+BY_QUOTE: Final = {
+    BUY: "Rule 13.30(i): a bid at or above its stop price elected it",
+    SELL: "Rule 13.30(ii): an offer at or below its stop price elected it",
+}
 
 
 def use_trigger(book: Book, order: Order) -> None:
@@ -86,6 +97,9 @@ def use_d_quote_ranges(book: Book) -> bool:
                 revision = book.revision
                 filled = order.filled
                 order.hand = min(order.discretion_left, order.leaves - order.routed)
+                if available(book, order, -reach):
+                    why = "Rule 70.25(c)(v): enough contra interest rests within its range"
+                    book.note(order, "discretion", why, 0, -reach)
                 take(book, order, -reach, contra.bbo)
                 order.hand = 0
                 order.discretion_left -= order.filled - filled
@@ -100,10 +114,10 @@ def elect_stops(book: Book) -> bool:
         return False
     for side, printed in ((book.bids, book.highest_print), (book.asks, book.lowest_print)):
         for order in side.stops.at_least(-printed):
-            elect(book, order, "Rule 13(f)(7): a trade at or through its stop price elected it")
+            elect(book, order, BY_TRADE[side.sign])
         if book.security.etp:
             for order in side.stops.at_least(-side.bbo):
-                elect(book, order, "Rule 13.30: a quote at or through its stop price elected it")
+                elect(book, order, BY_QUOTE[side.sign])
     book.highest_print = NONE
     book.lowest_print = NONE
     # One at a time, so that the book settles between them.
@@ -157,7 +171,7 @@ def find_lone_setter(book: Book, side: Side) -> None:
         while part is not None and others < book.lot:
             if largest is None and part.quantity >= book.lot:
                 largest = part
-            else:
+            elif largest is None or part.order is not largest.order:
                 others += part.quantity
             part = part.after
     if largest is not None and others < book.lot:

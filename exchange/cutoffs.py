@@ -8,10 +8,9 @@ from exchange.codes import Barred
 from exchange.events import PRE_OPEN
 from exchange.order import Order
 from exchange.rulebook import SECOND
-from exchange.terms import AT_CLOSE, AT_OPEN, AUCTION_PRICE, D_LIMIT, OFFSET
+from exchange.terms import AT_CLOSE, AT_OPEN, AUCTION_PRICE, D_LIMIT, DISCRETION, OFFSET
 
-AUCTION_D: Final = AUCTION_PRICE | D_LIMIT
-CLOSING_D_CUTOFF: Final = "Rule 7.35B(f): a Closing D Order is fixed ten seconds before the close"
+AUCTION_D: Final = AUCTION_PRICE | D_LIMIT | DISCRETION
 
 
 def in_last_seconds(book: Book) -> bool:
@@ -27,12 +26,13 @@ def admit_to_auction(book: Book, order: Order) -> None:
         raise Barred(says.no_auctions)
     if instructions & AT_OPEN:
         if day.phase != PRE_OPEN and not day.halt:
-            raise Barred(says.open_has_passed, codes.OPEN_HAS_PASSED)
+            why = order.kind.says("the symbol has opened, and is not halted")
+            raise Barred(why, codes.OPEN_HAS_PASSED)
     elif not day.close_ns:
-        raise Barred("this venue is always open, so it holds no closing auction")
+        raise Barred(order.kind.says("this venue is always open, so it holds no closing auction"))
     elif instructions & AUCTION_D:
         if in_last_seconds(book):
-            raise Barred(CLOSING_D_CUTOFF, codes.PAST_CUTOFF)
+            raise Barred(says.closing_d_cutoff, codes.PAST_CUTOFF)
     elif day.frozen and not instructions & OFFSET:
         if not day.imbalance_side:
             raise Barred(says.no_imbalance, codes.FROZEN)
@@ -46,7 +46,7 @@ def admit_change(book: Book, order: Order, legitimate_error: bool) -> None:
         return
     if order.instructions & AUCTION_D:
         if in_last_seconds(book):
-            raise Barred(CLOSING_D_CUTOFF, codes.PAST_CUTOFF)
+            raise Barred(book.says.closing_d_cutoff, codes.PAST_CUTOFF)
     elif book.now >= book.day.close_ns - book.rules.hours.cancel_cutoff:
         raise Barred(book.says.cancel_cutoff, codes.PAST_CUTOFF)
     elif not legitimate_error:

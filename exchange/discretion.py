@@ -6,7 +6,7 @@ the same allocation as everything else. Prices here are signed for the lender's 
 
 from exchange.book import Book, in_time_order
 from exchange.order import P_DISCRETION, P_HIDDEN, P_LAST, THE_DMM, Order, Slice
-from exchange.references import bound, hard_bound
+from exchange.references import bound, hard_bound, restriction
 from exchange.selftrade import is_own
 from exchange.side import Side
 from exchange.signed import NONE, ahead
@@ -29,6 +29,9 @@ class Loan:
         self.price = price
         self.category = category
         self.lenders: list[tuple[Order, int]] = []
+
+    def shares(self) -> int:
+        return sum([min(most, order.leaves - order.routed) for order, most in self.lenders])
 
     def put_on(self, book: Book) -> None:
         for order, most in self.lenders:
@@ -74,11 +77,10 @@ def _by_limit(order: Order) -> int:
 
 def d_quote_range(book: Book, order: Order, price: int) -> int:
     """How far a d-Quote at `price` may go. Rule 13(f)(3)(A)(i)(c) holds a peg to its limit."""
-    furthest: int = min(price + order.terms.discretion, order.side.band)
-    allowed = bound(book, order)
-    if order.instructions & PRIMARY_PEG or allowed < order.limit:
-        return min(furthest, allowed)
-    return furthest
+    furthest: int = min(
+        price + order.terms.discretion, min(order.side.band, restriction(book, order))
+    )
+    return min(furthest, order.limit) if order.instructions & PRIMARY_PEG else furthest
 
 
 def d_quote_reach(book: Book, order: Order) -> int:
@@ -149,19 +151,20 @@ def _is_d_quote_alone(side: Side, price: int) -> bool:
 def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
     """Rule 1000(d) and (e): the schedule trades once, at the completion price or a tick better."""
     side = taker.side.contra
-    if taker.hand <= side.shown_from(side.bbo) and side.bbo != NONE:
-        return []
+    # Rule 72(c)(x): an order that the BBO could fill meets only a line that completes it inside.
+    small = side.bbo != NONE and taker.hand <= side.shown_from(side.bbo)
+    least = max(-reach, side.bbo + 1) if small else -reach
     lines: dict[int, list[Order]] = {}
     for order in in_time_order(list(side.schedule.values())):
-        if -reach <= order.limit <= min(bound(book, order), -taker.side.protected):
+        if least <= order.limit <= min(bound(book, order), -taker.side.protected):
             lines.setdefault(order.limit, []).append(order)
     prices = {*lines, *side.prices, *[price for price, _ in side.away_sizes.values()]}
     candidates: list[int] = []
-    for price in sorted([price for price in prices if price >= -reach], reverse=True):
-        if _shares(lines.get(price, [])) >= _still_needed(taker, price):
+    for price in sorted([price for price in prices if price >= least], reverse=True):
+        if _shares(lines.get(price, [])) + _on_parity(side, price) >= _still_needed(taker, price):
             candidates = [ahead(price), price]
             break
-    if not candidates:
+    if not candidates and not small:
         for price in lines:
             lines[price] = [line for line in lines[price] if line.instructions & CCS_PARTIAL_FILL]
         candidates = sorted(lines, reverse=True)
@@ -183,7 +186,13 @@ def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
 def _still_needed(taker: Order, price: int) -> int:
     side = taker.side.contra
     away = side.away_from(price + 1) if taker.kind.routes else 0
-    return taker.hand - side.shares_from(price) - away
+    # Inside the BBO it is on parity with the interest at its price. Elsewhere it comes last.
+    return taker.hand - side.shares_from(price + 1 if price > side.bbo else price) - away
+
+
+def _on_parity(side: Side, price: int) -> int:
+    level = side.levels.get(price)
+    return level.shares() if level is not None and price > side.bbo else 0
 
 
 def _shares(orders: list[Order]) -> int:

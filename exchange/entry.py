@@ -7,8 +7,8 @@ from exchange.book import Book
 from exchange.codes import Barred
 from exchange.commands import NewOrder
 from exchange.cutoffs import admit_to_auction
-from exchange.events import CLOSED, Accepted, Rejected
-from exchange.ledger import register
+from exchange.events import CLOSED, PRE_OPEN, Accepted, Rejected
+from exchange.ledger import cancel, register
 from exchange.order import Order
 from exchange.prices import format_price, tick
 from exchange.signed import unsigned
@@ -76,9 +76,16 @@ def begin(book: Book, order: Order) -> None:
     register(book, order)
     if may_work(book, order):
         arrive(book, order)
+    elif order.kind.immediate and not _is_held(book, order):
+        cancel(book, order, order.kind.immediate, codes.IOC_REMAINDER)
     else:
         order.parked = True
         book.note(order, "waiting", _why_waiting(book, order))
+
+
+def _is_held(book: Book, order: Order) -> bool:
+    """Rule 13(b)(3)(D), (E): any IOC waits for the open, and one that routes for a reopening."""
+    return book.day.phase == PRE_OPEN or (book.day.halt != "" and order.kind.routes)
 
 
 def may_work(book: Book, order: Order) -> bool:
@@ -214,9 +221,17 @@ def _sessions(book: Book, order: Order) -> int:
 
 def _why_waiting(book: Book, order: Order) -> str:
     if order.instructions & OFF_BOOK:
-        return f"{order.kind.cites.partition(': ')[0]}: waits off the book until its moment"
+        return order.kind.says(f"waits {_awaited(order.instructions)}")
     if book.day.halt:
         return book.says.halted
-    if book.day.suspended or book.day.high_priced:
+    if book.day.suspended:
         return book.says.suspended
-    return book.says.waits
+    return book.says.high_priced if book.day.high_priced else book.says.waits
+
+
+def _awaited(instructions: int) -> str:
+    if instructions & AT_OPEN:
+        return "for the opening or reopening"
+    if instructions & AT_CLOSE:
+        return "for the close"
+    return "to be elected" if instructions & STOP else "for an order that it can help to complete"

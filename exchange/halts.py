@@ -23,14 +23,14 @@ from exchange.rulebook import MINUTE
 from exchange.terms import CORE
 
 CLOSES_IN_PAUSE: Final = 10 * MINUTE
-BREAKER: Final = "Rule 7.12: a market-wide circuit breaker has halted trading"
+BREAKER: Final = "a market-wide circuit breaker has halted trading"
 CAUSES: Final = {
     HALT_NEWS_OUT: "halted: news has been released",
     HALT_NEWS_PENDING: "halted: news is pending",
     HALT_IMBALANCE: "halted for an order imbalance",
     HALT_EQUIPMENT: "halted for an equipment changeover",
     HALT_REGULATORY: "halted for a regulatory concern",
-    HALT_LULD_PAUSE: "Rule 7.11(b): a limit state of 15 seconds has paused trading",
+    HALT_LULD_PAUSE: "a limit state of 15 seconds has paused trading",
     HALT_BREAKERS[0]: BREAKER,
     HALT_BREAKERS[1]: BREAKER,
     HALT_BREAKERS[2]: BREAKER,
@@ -55,9 +55,18 @@ def halt(book: Book, condition: str, until_ns: int) -> None:
     day.halt = condition
     day.halt_ends_ns = until_ns
     day.limit_state_ns = day.band_review_ns = 0
-    stop_trading(book, book.says.halted)
+    day.recent_sales = ()  # The mean starts again with the reopening trade.
+    _announce_halt(book)
     book.rules.on_halt(book)
-    book.announce("4", CAUSES[condition])
+    stop_trading(book, book.says.halted)
+
+
+def _announce_halt(book: Book) -> None:
+    says = book.says
+    condition = book.day.halt
+    rule = says.pauses if condition == HALT_LULD_PAUSE else says.halts
+    rule = says.breakers if condition in HALT_BREAKERS else rule
+    book.announce("4", f"{rule}: {CAUSES[condition]}")
 
 
 def pause(book: Book) -> None:
@@ -82,21 +91,29 @@ def resume(book: Book) -> None:
     book.announce("5", "trading has resumed")
     restart_bands(book, price or day.limit_state_price or book.last_sale or day.previous_close)
     day.limit_state_price = 0
+    if day.suspended:
+        book.announce("6", book.says.suspended)
+    book.restarting = True  # Setter Priority is lost in a halt.
     start_trading(book, True)
+    book.restarting = False
 
 
 def suspend(book: Book, suspended: bool) -> None:
     day = book.day
     if not book.says.suspended:
         raise Refused(f"the {book.rules.name} rulebook has no suspension of automatic execution")
+    if day.phase == CLOSED:
+        raise Refused(f"{book.security.symbol} is closed")
     if suspended == day.suspended:
         state = "suspended already" if suspended else "not suspended"
         raise Refused(f"automatic execution in {book.security.symbol} is {state}")
     day.suspended = suspended
     day.limit_state_ns = 0
-    if suspended:
-        stop_trading(book, book.says.suspended)
+    if day.halt:
+        _announce_halt(book)  # which goes on either way
+    elif suspended:
         book.announce("6", book.says.suspended)
+        stop_trading(book, book.says.suspended)
     else:
         book.announce("5", "automatic execution has resumed")
         start_trading(book, False)

@@ -60,6 +60,8 @@ def publish_imbalance(book: Book, starts_freeze: bool = False) -> None:
     regulatory = starts_freeze and abs(excess) >= REGULATORY_LOTS * book.lot
     if regulatory:
         day.imbalance_side = _side(excess)
+    withheld = book.rules.hours.indicative_price
+    unpriced = auction == OPEN and withheld != 0 and book.now < day.open_ns - withheld
     message = Imbalance(
         auction,
         day.open_ns if auction == OPEN else day.close_ns if auction == CLOSE else day.halt_ends_ns,
@@ -67,7 +69,7 @@ def publish_imbalance(book: Book, starts_freeze: bool = False) -> None:
         paired,
         abs(excess),
         _side(excess),
-        match_price(buys, sells, reference),
+        0 if unpriced else match_price(buys, sells, reference),
         auction_only_price,
         abs(unpaired),
         _side(unpaired),

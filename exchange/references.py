@@ -1,5 +1,7 @@
 """The prices that orders depend on, and the lists of the orders that follow each."""
 
+from typing import Final
+
 from exchange.book import Book
 from exchange.index import (
     AWAY_QUOTE,
@@ -16,7 +18,10 @@ from exchange.index import (
 from exchange.order import Order
 from exchange.side import Side
 from exchange.signed import NONE, UNLIMITED, behind, floor
-from exchange.terms import SHORT, TICK_SENSITIVE
+from exchange.terms import BUY, SHORT, TICK_SENSITIVE
+
+SELLS_PLUS: Final = "Rule 13(f)(6)(A): held to the lowest price that is a plus or zero plus tick"
+BUYS_MINUS: Final = "Rule 13(f)(6)(C): held to the highest price that is a minus or zero minus tick"
 
 
 def pegs_must_wait(side: Side) -> bool:
@@ -32,8 +37,8 @@ def permitted_price(side: Side) -> int:
 
 def tick_price(book: Book, side: Side) -> int:
     """Rule 13(f)(6): the most aggressive price that is a minus tick to buy, a plus tick to sell."""
-    last = side.sign * (book.own_last_sale or book.day.previous_close)
-    return floor(last) if book.tick == -side.sign else behind(last)
+    last = floor(side.sign * (book.own_last_sale or book.day.previous_close))
+    return last if book.tick == -side.sign else behind(last)
 
 
 def hard_bound(book: Book, order: Order) -> int:
@@ -48,6 +53,14 @@ def is_restricted(book: Book, order: Order) -> bool:
     return book.short_sale_test and order.instructions & SHORT != 0
 
 
+def restriction(book: Book, order: Order) -> int:
+    """How far the short sale test and a tick instruction let the order go, whatever its limit."""
+    price = permitted_price(order.side) if is_restricted(book, order) else UNLIMITED
+    if order.instructions & TICK_SENSITIVE:
+        price = min(price, tick_price(book, order.side))
+    return price
+
+
 def bound(book: Book, order: Order) -> int:
     """The order's limit, held to the price band, its tick instruction and the short sale test."""
     price = hard_bound(book, order)
@@ -59,11 +72,11 @@ def why_bound(book: Book, order: Order, price: int, otherwise: str) -> str:
     if price == order.limit:
         return otherwise
     if price == order.side.band:
-        return "Rule 7.11(a)(5): held to the price band"
+        return f"{book.says.bands}: held to the price band"
     if is_restricted(book, order) and price == permitted_price(order.side):
-        return "Rule 7.16(f)(5): a short sale is held to the Permitted Price"
+        return f"{book.says.permitted_price}: a short sale is held to the Permitted Price"
     if order.instructions & TICK_SENSITIVE and price == tick_price(book, order.side):
-        return "Rule 13(f)(6): held to the price that its tick instruction allows"
+        return BUYS_MINUS if order.side.sign == BUY else SELLS_PLUS
     return otherwise
 
 

@@ -34,7 +34,6 @@ STOOD: Final = "Rule 7.36(b)(4): keeps its display price, and works there"
 REJOINED: Final = "Rule 7.31(d)(1)(B)(i): the later of two odd-lot children rejoined the reserve"
 RETIMED: Final = "Rule 7.38(c): returned shares made a new BBO with an odd lot, so both are retimed"
 NOT_REPRICED: Final = "Rule 7.31(e)(2): cancelled as instructed, rather than priced off its limit"
-NOT_BANDED: Final = "Rule 7.11(a)(5): cancelled as instructed, rather than priced at the band"
 
 
 def place(book: Book, order: Order, at: Placement, replenishes: bool) -> None:
@@ -103,7 +102,8 @@ def _must_cancel(book: Book, order: Order, at: Placement, replenishes: bool) -> 
     elif (instructions & CANCEL_AT_BAND and order.limit > order.side.band) or (
         instructions & CANCEL_IF_REPRICED and order.limit > order.side.band
     ):
-        cancel(book, order, NOT_BANDED, codes.PRICE_BAND)
+        why = f"{book.says.bands}: cancelled as instructed, rather than priced at the band"
+        cancel(book, order, why, codes.PRICE_BAND)
     elif not _needs_new_price(book, order, at, replenishes):
         return False
     elif at.action == HOLD:
@@ -270,6 +270,8 @@ def _test_setter(book: Book, child: Slice, bbo_before: int) -> None:
 
 
 def make_setter(book: Book, child: Slice) -> None:
+    if book.restarting:
+        return
     child.order.side.setters[child.display] = child
     book.touch(child.order)
     why = book.says.became_setter

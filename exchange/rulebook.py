@@ -49,6 +49,10 @@ class Kind:
     round_lot: str = ""  # why an odd lot is rejected, if it is
     took: str = ""  # why it traded as the aggressor, if not for the usual reason
 
+    def says(self, text: str) -> str:
+        """`text`, under the paragraph that defines the order type."""
+        return f"{self.cites.partition(': ')[0]}: {text}"
+
 
 @dataclass(frozen=True)
 class Bar:
@@ -89,11 +93,6 @@ class Citations:
     discretion: str
     opening_fill: str
     closing_fill: str
-    offset_fill: str
-    opening_unfilled: str
-    closing_unfilled: str
-    closing_halted: str
-    open_has_passed: str
     no_auctions: str
     no_imbalance: str
     enlarges_imbalance: str
@@ -104,9 +103,20 @@ class Citations:
     replace_in_halt: str
     opened: str
     filled_away: str
-    ioc_unfilled: str
-    sessions: str  # the paragraph alone
-    suspended: str = ""  # empty if automatic execution cannot be suspended
+    closing_d_cutoff: str
+    # These are the paragraph alone.
+    sessions: str
+    halts: str
+    bands: str
+    pauses: str
+    breakers: str
+    short_sale_test: str
+    permitted_price: str
+    # These are empty where the rulebook has no such step.
+    suspended: str = ""
+    high_priced: str = ""
+    ioc_after_open: str = ""
+    ioc_after_halt: str = ""
 
 
 @dataclass(frozen=True)
@@ -120,6 +130,7 @@ class Hours:
     closing_imbalances: int = SECOND  # how often, from the freeze on
     freeze: int = 0
     cancel_cutoff: int = 0
+    indicative_price: int = 0  # from when the opening imbalance has a price; 0: from the first
     early: int = 150 * MINUTE
     late: int = 4 * HOUR  # after the close
 
@@ -161,6 +172,8 @@ class Rulebook:
     hidden_in_auctions: tuple[str, ...] = ()  # the roles whose undisplayed orders take part
     auction_collar_percent: int = 0  # 0: no collar
     reopening_collar_percent: int = 0
+    offsets_trade_last: bool = False  # in the close, even behind interest that yields
+    doubles_all_bands: bool = False  # at the open too, and at the close for every tier
     resolved: dict[str, dict[int, Kind]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -201,8 +214,7 @@ class Rulebook:
                 f"the {self.name} rulebook does not offer {spell(instructions & ~offered)}"
             )
         extra = spell(instructions & ~(nearest.needs | nearest.allows))
-        paragraph = nearest.cites.partition(": ")[0]
-        raise Barred(f"{paragraph}: {nearest.name} cannot be combined with {extra}")
+        raise Barred(nearest.says(f"{nearest.name} cannot be combined with {extra}"))
 
 
 def spell(instructions: int) -> str:

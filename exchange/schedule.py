@@ -4,9 +4,10 @@ from typing import Final
 
 from exchange import codes
 from exchange.auction import run_auction
-from exchange.bands import DOUBLED_FOR, clear_bands, restart_bands, review_bands
+from exchange.bands import DOUBLED_AFTER_OPEN, DOUBLED_FOR, clear_bands, restart_bands, review_bands
 from exchange.book import Book
 from exchange.commands import HALT_BREAKERS, HALT_LULD_PAUSE, Refused, StartDay
+from exchange.entry import OFF_BOOK
 from exchange.events import (
     CLOSE,
     CLOSED,
@@ -22,15 +23,15 @@ from exchange.imbalance import CLOSING_D_COUNTS, publish_imbalance
 from exchange.ledger import cancel, park
 from exchange.prices import MAX_PRICE, SUB_PENNY
 from exchange.signed import unsigned
-from exchange.terms import AT_CLOSE, EARLY, GTC, LATE
+from exchange.terms import AT_CLOSE, AT_OPEN, BUY, EARLY, GTC, IOC, LATE, PRIMARY_PEG
 
 # The steps of a day.
 TAKE_ORDERS: Final = 0
 START_EARLY: Final = 1
 OPEN_CORE: Final = 2
-WIDEN_BANDS: Final = 3
+RESIZE_BANDS: Final = 3
 FREEZE: Final = 4
-COUNT_CLOSING_D: Final = 5
+RESTATE_IMBALANCE: Final = 5
 CLOSE_CORE: Final = 6
 END_LATE: Final = 7
 
@@ -46,10 +47,14 @@ def timetable(book: Book) -> list[tuple[int, int]]:
     if book.sessions & EARLY:
         steps.append((open_ns - hours.early, START_EARLY))
     if book.security.luld_tier:
-        steps.append((max(open_ns, close_ns - DOUBLED_FOR), WIDEN_BANDS))
+        steps.append((max(open_ns, close_ns - DOUBLED_FOR), RESIZE_BANDS))
+        if book.rules.doubles_all_bands:
+            steps.append((min(close_ns, open_ns + DOUBLED_AFTER_OPEN), RESIZE_BANDS))
     if book.listed:
         steps.append((max(open_ns, close_ns - hours.freeze), FREEZE))
-        steps.append((max(open_ns, close_ns - CLOSING_D_COUNTS), COUNT_CLOSING_D))
+        steps.append((max(open_ns, close_ns - CLOSING_D_COUNTS), RESTATE_IMBALANCE))
+        if hours.indicative_price:
+            steps.append((open_ns - hours.indicative_price, RESTATE_IMBALANCE))
     if book.sessions & LATE:
         steps.append((close_ns + hours.late, END_LATE))
     return sorted(steps)
@@ -99,9 +104,7 @@ def start_day(book: Book, command: StartDay) -> None:
     book.timetable = timetable(book)
     book.announce("P", "a new trading day has begun")
     if day.short_sale_days:
-        book.announce(
-            "C", "Rule 7.16(f): the short sale price test stays in force for a second day"
-        )
+        book.announce("C", f"{book.says.short_sale_test}: the price test is in its second day")
     if not command.close_ns:
         day.phase = CORE_SESSION
         book.announce("O", "the venue is always open")
@@ -127,6 +130,7 @@ def _roll(book: Book) -> None:
     if day.halt in HALT_BREAKERS:
         day.halt = ""
         day.halt_ends_ns = 0
+    day.suspended = False
     day.milestone = day.closing_price = day.closing_bid = 0
     book.own_last_sale = book.volume = 0
     if day.phase == CLOSED:
@@ -135,7 +139,7 @@ def _roll(book: Book) -> None:
     if day.short_sale_days:
         day.short_sale_days -= 1
         if not day.short_sale_days:
-            book.announce("D", "Rule 7.16(f): the short sale price test has run its two days")
+            book.announce("D", f"{book.says.short_sale_test}: the price test has run its two days")
 
 
 def _next_step_ns(book: Book) -> int:
@@ -156,13 +160,13 @@ def _take_step(book: Book) -> None:
         start_trading(book, False)
     elif step == OPEN_CORE:
         _open(book)
-    elif step == WIDEN_BANDS:
+    elif step == RESIZE_BANDS:
         review_bands(book)
     elif step == FREEZE:
         day.frozen = True
         book.derive()
         publish_imbalance(book, True)
-    elif step == COUNT_CLOSING_D:
+    elif step == RESTATE_IMBALANCE:
         publish_imbalance(book)
     elif step == CLOSE_CORE:
         _close(book)
@@ -185,14 +189,17 @@ def _open(book: Book) -> None:
 
 def _close(book: Book) -> None:
     day = book.day
-    day.closing_bid = unsigned(book.bids.bbo)
+    day.closing_bid = _closing_bid(book)
     paused = day.halt == HALT_LULD_PAUSE
     price = 0
     if book.listed and (paused or not day.halt):
         price = run_auction(book, CLOSE)
     for order in book.by_time():
         if order.instructions & AT_CLOSE:
-            cancel(book, order, book.says.closing_halted, codes.HALTED)
+            why = order.kind.says("the symbol is halted, so there is no closing auction")
+            cancel(book, order, why, codes.HALTED)
+        elif order.instructions & AT_OPEN or order.kind.immediate:
+            cancel(book, order, order.kind.says("the symbol did not reopen today"), codes.HALTED)
     day.closing_price = price or book.last_sale
     day.frozen = False
     day.imbalance = None
@@ -201,7 +208,7 @@ def _close(book: Book) -> None:
     if paused:
         day.halt = ""
         day.halt_ends_ns = 0
-        book.announce("5", "Rule 7.11(b): the pause has ended with the Core session")
+        book.announce("5", f"{book.says.pauses}: the pause has ended with the Core session")
     if book.sessions & LATE:
         day.phase = LATE_SESSION
         book.derive()
@@ -210,6 +217,16 @@ def _close(book: Book) -> None:
         start_trading(book, paused)
     else:
         _end_day(book)
+
+
+def _closing_bid(book: Book) -> int:
+    """Rule 1000(a)(iii). While nothing executes automatically, the bids wait off the book."""
+    bid = book.bids.bbo
+    for order in [] if book.trading else book.by_time():
+        quotable = order.side.sign == BUY and order.leaves >= book.lot and not order.kind.hidden
+        if quotable and not order.instructions & (OFF_BOOK | IOC | PRIMARY_PEG):
+            bid = max(bid, order.limit)
+    return unsigned(bid)
 
 
 def _end_day(book: Book) -> None:

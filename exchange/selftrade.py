@@ -96,10 +96,12 @@ def leave_price_point(book: Book, taker: Order, level: Level) -> None:
 def _meets_others(taker: Order, cap: int) -> bool:
     contra = taker.side.contra
     price = contra.best
-    while price + cap >= 0:
-        for part in contra.levels[price].slices():
-            if part.order.participant != THE_DMM:
+    shares = taker.hand
+    while shares > 0 and price + cap >= 0:
+        for queue in contra.levels[price].queues:
+            if shares > 0 and any(part.order.participant != THE_DMM for part in queue.slices()):
                 return True
+            shares -= queue.shares
         price = contra.below(price)
     return False
 

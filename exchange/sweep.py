@@ -14,6 +14,7 @@ from exchange.terms import (
     ISO,
     MIN_SIZE,
     NON_DISPLAY_REMOVE,
+    SHORT,
     TICK_SENSITIVE,
     TRIGGER_VOLUME,
 )
@@ -70,7 +71,7 @@ def _walk(book: Book, order: Order, reach: int, routes: bool, loans: list[Loan])
             if order.instructions & INSIDE_LIMIT:
                 order.cap = price
                 return
-        elif pricing.steps and pricing.reach(book, order) > reach:
+        elif (pricing.steps or order.instructions & SHORT) and pricing.reach(book, order) > reach:
             reach = pricing.reach(book, order)
             if pricing.trades_at_own_price:
                 order.price = reach

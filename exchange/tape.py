@@ -27,7 +27,7 @@ def record_sale(book: Book, price: int, shares: int) -> None:
     if price * 10 <= day.previous_close * 9 and day.short_sale_days < 2:
         day.short_sale_days = 2
         book.rescan = True
-        why = "Rule 7.16(f): a fall of 10% starts the short sale price test, today and tomorrow"
+        why = f"{book.says.short_sale_test}: a fall of 10% restricts short sales today and tomorrow"
         book.announce("A", why, price, shares)
 
 
@@ -37,4 +37,5 @@ def set_short_sale_test(book: Book, active: bool) -> None:
     if active != was_active:
         book.rescan = True
         state = "is in force" if active else "is lifted"
-        book.announce("A" if active else "D", f"Rule 7.16(f): the short sale price test {state}")
+        why = f"{book.says.short_sale_test}: the short sale price test {state}"
+        book.announce("A" if active else "D", why)

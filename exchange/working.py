@@ -30,7 +30,7 @@ def work(book: Book, order: Order, shares: int, may_route: bool, lends: bool) ->
             why = "Rule 1000(c): the rest is priced beyond the trading collar"
             cancel(book, order, why, codes.COLLAR)
             return
-        if order.limit != UNLIMITED:
+        if order.limit != UNLIMITED and not order.routed:  # Returned shares keep the collar.
             order.cap = UNLIMITED
     if kind.immediate:
         cancel(book, order, kind.immediate, codes.IOC_REMAINDER)

@@ -73,6 +73,7 @@ def _example(kind: Kind) -> t.Terms:
         200,
         0 if kind.needs & (t.MARKET | t.STOP) else price,
         kind.needs & ~DERIVED,
+        discretion=PENNY if kind.needs & t.DISCRETION else 0,
         stop=price if kind.needs & t.STOP else 0,
         auction_price=price if kind.needs & t.AUCTION_PRICE else 0,
     )

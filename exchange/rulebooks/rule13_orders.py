@@ -6,7 +6,7 @@ from typing import Final
 from exchange import terms as t
 from exchange.pricing import Pricing, UpToAwayQuote
 from exchange.rulebook import NEVER, OPENINGS, THE_CLOSE, Bar, Kind
-from exchange.rulebooks.rule13_policies import D_QUOTE_TERMS
+from exchange.rulebooks.rule13_policies import D_QUOTE_SIZES, D_QUOTE_TERMS
 from exchange.rulebooks.rule13_pricing import (
     AT_LIMIT,
     AddLiquidity,
@@ -21,6 +21,7 @@ STP: Final = t.STPN | t.STPO
 COMMON: Final = t.SHORT | t.SHORT_EXEMPT | t.PRINCIPAL | t.RETAIL | STP
 D_QUOTE: Final = t.DISCRETION | D_QUOTE_TERMS
 E_QUOTE: Final = t.YIELDING | t.EXCLUDE_FROM_DMM
+AUCTION_D_QUOTE: Final = D_QUOTE_SIZES | t.YIELDING | t.TICK_SENSITIVE
 ADJUSTED: Final = t.DNR | t.DNI
 RESTING: Final = COMMON | E_QUOTE | D_QUOTE | ADJUSTED | t.GTC | t.TICK_SENSITIVE | t.CANCEL_AT_BAND
 IMMEDIATE: Final = COMMON | t.MIN_SIZE | t.MARKET | t.TICK_SENSITIVE
@@ -96,6 +97,8 @@ KINDS: Final = (
     _auction_only("Limit-on-Open Order", "13(c)(3)", t.AT_OPEN, t.TICK_SENSITIVE | t.YIELDING),
     _auction_only("Market-on-Close Order", "13(c)(4)", t.AT_CLOSE | t.MARKET, t.TICK_SENSITIVE),
     _auction_only("Market-on-Open Order", "13(c)(5)", t.AT_OPEN | t.MARKET, t.TICK_SENSITIVE),
+    _auction_only("Opening d-Quote", "70.25(a)(ii)", t.AT_OPEN | t.DISCRETION, AUCTION_D_QUOTE),
+    _auction_only("Closing d-Quote", "70.25(a)(ii)", t.AT_CLOSE | t.DISCRETION, AUCTION_D_QUOTE),
     _MPL,
     replace(
         _MPL,
@@ -216,22 +219,21 @@ BARS: Final = (
     Bar(0, t.EXCLUDE_FROM_DMM, "Rule 70(f): only an e-Quote can be kept from the DMM", _OFF_FLOOR),
     Bar(0, t.STPD | t.STPC, "Rule 13(f)(5)(C): self-trade prevention is STPN or STPO"),
     Bar(t.MARKET, t.GTC, "Rule 13(b)(2): a Market Order cannot be GTC"),
-    Bar(
-        t.MPL,
-        t.CCS | t.DISCRETION | t.PRIMARY_PEG | t.GTC,
-        "Rule 13(d)(1)(B): an MPL Order cannot be CCS interest, a d-Quote, pegging or GTC",
-    ),
+    Bar(t.MPL, t.CCS, "Rule 13(d)(1)(B)(i): CCS interest cannot be an MPL Order"),
+    Bar(t.MPL, t.DISCRETION, "Rule 13(d)(1)(B)(ii): a d-Quote cannot be an MPL Order"),
+    Bar(t.MPL, t.PRIMARY_PEG, "Rule 13(d)(1)(B)(iii): pegging interest cannot be an MPL Order"),
+    Bar(t.MPL, t.GTC, "Rule 13(d)(1)(B)(iv): a GTC order cannot be an MPL Order"),
     Bar(t.TRIGGER_VOLUME, STP, "Rule 13(d)(1)(C): an MPL Order with an MTV takes no STP modifier"),
     Bar(
         t.ALO,
         t.GTC | t.IOC | t.MARKET | t.STOP | t.AT_OPEN | t.AT_CLOSE,
         "Rule 13(e)(1)(A): ALO is for day Limit Orders and MPL Orders",
     ),
-    Bar(
-        t.ALO,
-        t.CCS | t.DISCRETION | t.TICK_SENSITIVE | t.HIDDEN,
-        "Rule 13(e)(1)(C): ALO cannot be CCS interest, a d-Quote, tick-sensitive or non-displayed",
-    ),
+    Bar(t.ALO, t.CCS, "Rule 13(e)(1)(C)(i): CCS interest cannot be ALO"),
+    Bar(t.ALO, t.DISCRETION, "Rule 13(e)(1)(C)(ii): a d-Quote cannot be ALO"),
+    Bar(t.ALO, t.TICK_SENSITIVE, "Rule 13(e)(1)(C)(iii): Sell Plus and Buy Minus cannot be ALO"),
+    Bar(t.ALO, t.HIDDEN, "Rule 13(e)(1)(C)(iv): a Non-Displayed Reserve Order cannot be ALO"),
+    Bar(t.ISO, t.MARKET | t.STOP, "Rule 13(e)(3)(A): an ISO is a Limit Order"),
     Bar(
         t.ISO,
         t.TICK_SENSITIVE | t.HIDDEN,

@@ -1,5 +1,7 @@
 """What the 2015 rules ask that their tables cannot say."""
 
+from typing import Final
+
 from exchange import codes
 from exchange import terms as t
 from exchange.allocation import available
@@ -7,12 +9,14 @@ from exchange.book import Book
 from exchange.codes import Barred
 from exchange.conditions import start
 from exchange.cutoffs import in_last_seconds
-from exchange.events import PRE_OPEN
 from exchange.order import Order
 from exchange.references import bound
 from exchange.rulebook import NEVER
 from exchange.settling import settle
 from exchange.signed import NONE, collar_percent, floor
+
+D_QUOTE_SIZES: Final = t.DISCRETION_SIZE | t.MIN_CONTRA_SIZE | t.COUNT_AWAY_VOLUME
+D_QUOTE_TERMS: Final = D_QUOTE_SIZES | t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE
 
 
 def admit(book: Book, order: Order) -> None:
@@ -26,54 +30,45 @@ def admit(book: Book, order: Order) -> None:
         raise Barred(f"Rule {paragraph}: only a buy limit or a sell stop is adjusted on an ex-date")
     if instructions & t.EXCLUDE_FROM_DMM and not instructions & (t.RESERVE | t.HIDDEN):
         raise Barred("Rule 70(f): only a Reserve e-Quote can be excluded from the DMM")
+    if instructions & t.RESERVE and order.terms.quantity < book.lot:
+        paragraph = "70(f)" if order.owner.role == t.FLOOR_BROKER else "13(d)(2)(C)"
+        why = f"Rule {paragraph}: a Minimum Display Reserve Order needs a displayable round lot"
+        raise Barred(why, codes.BAD_DISPLAY)
     if instructions & t.DISCRETION:
         if in_last_seconds(book):
             why = "Rule 70.25(a)(ii): no d-Quote is taken in the last ten seconds"
             raise Barred(why, codes.PAST_CUTOFF)
     elif instructions & D_QUOTE_TERMS:
         raise Barred("Rule 70.25(a)(i): a d-Quote's instructions need a discretionary price")
+    if instructions & t.COUNT_AWAY_VOLUME and not instructions & t.MIN_CONTRA_SIZE:
+        raise Barred("Rule 70.25(c)(iv): away volume counts only toward a minimum contra size")
     if instructions & t.PRIMARY_PEG and in_last_seconds(book):
         why = "Rule 13(f)(3)(A)(i)(b): no pegging interest is taken in the last ten seconds"
         raise Barred(why, codes.PAST_CUTOFF)
     if book.day.high_priced:
         _check_high_priced(instructions)
-    if instructions & t.IOC:
-        _check_ioc(book, order)
-
-
-D_QUOTE_TERMS = (
-    t.DISCRETION_SIZE
-    | t.MIN_CONTRA_SIZE
-    | t.COUNT_AWAY_VOLUME
-    | t.DISCRETION_AT_OPEN
-    | t.DISCRETION_AT_CLOSE
-)
+    if instructions & t.MIN_SIZE:
+        _check_minimum(book, order)
 
 
 def _check_high_priced(instructions: int) -> None:
     if instructions & t.MPL:
-        raise Barred("Rule 13(d)(1)(B): no MPL Order in a high-priced security")
+        raise Barred("Rule 13(d)(1)(B)(v): no MPL Order in a high-priced security")
     if instructions & t.ALO:
-        raise Barred("Rule 13(e)(1)(C): no ALO in a high-priced security")
+        raise Barred("Rule 13(e)(1)(C)(vi): no ALO in a high-priced security")
     if instructions & t.ISO and instructions & t.IOC:
         raise Barred("Rule 13(e)(3)(E): no IOC ISO in a high-priced security")
 
 
-def _check_ioc(book: Book, order: Order) -> None:
-    day = book.day
-    if order.instructions & t.MIN_SIZE:
-        if not 0 < order.terms.min_size <= order.leaves:
-            why = "Rule 13(b)(3)(C): the minimum trade size is more than the order"
-            raise Barred(why, codes.BAD_MIN_SIZE)
-        if not book.trading:
-            why = "Rule 13(b)(3)(C): an IOC-MTS Order needs automatic execution to be running"
-            raise Barred(why, codes.NOT_OPEN_YET)
-    elif book.trading or day.phase == PRE_OPEN:
-        return
-    elif not day.halt:
-        raise Barred("Rule 1000(a): an IOC order needs automatic execution", codes.SUSPENDED)
-    elif not order.kind.routes:
-        raise Barred("Rule 13(b)(3)(E): only a NYSE IOC Order is held in a halt", codes.HALTED)
+def _check_minimum(book: Book, order: Order) -> None:
+    if not 0 < order.terms.min_size <= order.leaves:
+        why = "Rule 13(b)(3)(C): the minimum trade size is more than the order"
+        raise Barred(why, codes.BAD_MIN_SIZE)
+    if not book.trading:
+        why = "Rule 13(b)(3)(C): an IOC-MTS Order needs automatic execution to be running"
+        day = book.day
+        code = codes.NOT_OPEN_YET if not book.session else codes.SUSPENDED
+        raise Barred(why, codes.HALTED if day.halt else code)
 
 
 def admit_to_trading(book: Book, order: Order) -> None:
@@ -87,12 +82,14 @@ def admit_to_trading(book: Book, order: Order) -> None:
         if order.limit > collar:
             order.cap = collar
     if order.instructions & t.MIN_SIZE:
-        reach = min(bound(book, order), order.cap)
+        reach = min(kind.pricing.reach(book, order), order.cap)
         if not kind.routes and not order.instructions & t.ISO:
             reach = min(reach, -contra.away)
         order.hand = order.leaves
         order.arriving = True
         shares = available(book, order, reach)
+        for loan in [] if reach == NONE else book.rules.lend(book, order, reach):
+            shares += loan.shares()
         order.hand = 0
         order.arriving = False
         if shares < order.terms.min_size:
@@ -105,10 +102,14 @@ def on_halt(book: Book) -> None:
 
 
 def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
+    if resumes:  # The auction left them uncrossed, and the best priced has first call on a route.
+        orders = sorted(orders, key=lambda order: (order.kind.hidden, -bound(book, order)))
+    book.restarting = True  # Rule 72(a): the setter is judged on the quote that they all make.
     for order in sorted(orders, key=_follows_the_quote):
         if not order.done and order.ending is None and order.parked:
             start(book, order)
             settle(book)
+    book.restarting = False
 
 
 def _follows_the_quote(order: Order) -> bool:

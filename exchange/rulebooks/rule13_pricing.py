@@ -48,7 +48,7 @@ class Market(Pricing):
         if order.routed:
             return wait("Rule 13(a)(1): waits for its routed shares")
         if contra != NONE and price + contra < 0:
-            why = "Rule 80C(a)(5): a Market Order cannot trade beyond the price band"
+            why = f"{book.says.bands}: a Market Order cannot trade beyond the price band"
             return cancelled(why, codes.PRICE_BAND)
         return cancelled("Rule 13(a)(1): the contra interest is exhausted", codes.NO_MARKET)
 
@@ -126,7 +126,7 @@ class Pegging(Pricing):
         contra = side.contra
         quote = side.reference
         in_range = bound(book, order)
-        clear = min(-contra.best_shown() - 1, -contra.away)
+        clear = min(-contra.bbo - 1, -contra.away)
         most = min(in_range, clear)
         why = self.why
         if quote > in_range == order.price:

@@ -19,26 +19,26 @@ class Breakers:
         self.level = level
         self.tripped_ns = tripped_ns
 
-    def check(self, level: int, now_ns: int, day: StartDay | None) -> None:
+    def check(self, level: int, now_ns: int, day: StartDay | None, rule: str) -> None:
         if not 1 <= level <= LAST_LEVEL:
-            raise Refused(f"Rule 7.12: the levels are 1, 2 and 3, not {level}")
+            raise Refused(f"{rule}: the levels are 1, 2 and 3, not {level}")
         if day is None or (day.close_ns and not day.open_ns <= now_ns < day.close_ns):
-            raise Refused("Rule 7.12: a market decline counts only during the Core session")
+            raise Refused(f"{rule}: a market decline counts only during the Core session")
         if level <= self.level:
             raise Refused(
-                f"Rule 7.12: level {self.level} was reached today, and each level halts once a day"
+                f"{rule}: level {self.level} was reached today, and each level halts once a day"
             )
         cut_off_ns = day.close_ns - CUT_OFF_NS
         if level < LAST_LEVEL and day.close_ns and now_ns > cut_off_ns:
             raise Refused(
-                f"Rule 7.12: level {level} halts nothing after {to_datetime(cut_off_ns):%H:%M}"
+                f"{rule}: level {level} halts nothing after {to_datetime(cut_off_ns):%H:%M}"
             )
 
-    def check_resume(self, now_ns: int) -> None:
+    def check_resume(self, now_ns: int, rule: str) -> None:
         halt = self.halt(now_ns)
         if halt is not None:
             end = f"{to_datetime(halt.until_ns):%H:%M:%S}" if halt.until_ns else "the next day"
-            raise Refused(f"Rule 7.12: level {self.level} halts every symbol until {end}")
+            raise Refused(f"{rule}: level {self.level} halts every symbol until {end}")
 
     def halt(self, now_ns: int) -> Halt | None:
         """The halt that is in force, if one is."""

@@ -219,7 +219,7 @@ class Sequencer:
         elif isinstance(control, Instruct):
             listing = self.listings.find(control.symbol)
             if isinstance(control.command, Resume):
-                self.breakers.check_resume(self.now_ns)
+                self.breakers.check_resume(self.now_ns, self.rulebook.says.breakers)
             self._apply(listing, control.command)
             if isinstance(control.command, CorporateAction):
                 self.away.corporate_action(control.symbol, control.command)
@@ -228,7 +228,7 @@ class Sequencer:
         elif isinstance(control, AmendTrade):
             self._amend(control)
         elif isinstance(control, TripBreaker):
-            self.breakers.check(control.level, self.now_ns, self._day)
+            self.breakers.check(control.level, self.now_ns, self._day, self.rulebook.says.breakers)
             self.breakers = Breakers(control.level, self.now_ns)
             self._halt_all(self.listings.all)
         elif isinstance(control, AddSymbol):
