@@ -206,10 +206,10 @@ def _sessions(book: Book, order: Order) -> int:
     allowed = order.kind.sessions
     if named:
         hours = book.rules.hours
-        if named == EARLY | LATE or named & ~(hours.listed_sessions | hours.utp_sessions):
+        if named == EARLY | LATE or not named & (hours.listed_sessions | hours.utp_sessions):
             why = f"{book.says.sessions}: name consecutive sessions that this market holds"
             raise Barred(why, codes.BAD_SESSION)
-        if named & ~allowed:
+        if named & book.sessions & ~allowed:  # a session that the symbol lacks is ignored
             why = f"{book.says.sessions}: a {order.kind.name} is for the Core session only"
             raise Barred(why, codes.BAD_SESSION)
     sessions = (named or allowed) & book.sessions_left

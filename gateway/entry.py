@@ -241,7 +241,7 @@ class OrderEntry:
             spare = _DISCONNECT_SPARES[session.cancel_level] | _ALWAYS_SPARED
             why = "cancel on disconnect"
             self._desk.submit(
-                MassCancelRequest(session.comp_id, "", why, p.BY_THE_EXCHANGE, spare=spare)
+                MassCancelRequest(session.comp_id, "", why, p.BULK_CANCELLED, spare=spare)
             )
 
 

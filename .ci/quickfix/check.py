@@ -1,11 +1,10 @@
 """A real QuickFIX initiator, on the settings in examples/quickfix, rejects none of our messages.
 
-.venv/bin/python .ci/quickfix/check.py SHARED_FOLDER [--java]
+.venv/bin/python .ci/quickfix/check.py SHARED_FOLDER
 
-It needs g++ and Debian's libquickfix-dev or, for QuickFIX/J with --java, a JDK and Maven.
+It needs g++ and Debian's libquickfix-dev.
 """
 
-import argparse
 import queue
 import re
 import shutil
@@ -194,7 +193,7 @@ def write_settings(folder, example, server, version, dictionary):
     (folder / "client.cfg").write_text(text)
 
 
-def run(command, engine, folder, shared, dialect, version, rulebook, role, source):
+def run(program, folder, shared, dialect, version, rulebook, role, source):
     pillar, floor = dialect == "pillar", role == "floor_broker"
     comp_id = "PILLAR1" if pillar else "QUICKFIX"
     session = {"comp_id": comp_id, "mpid": "AAAA", "dialect": dialect, "fix_version": version}
@@ -208,13 +207,13 @@ def run(command, engine, folder, shared, dialect, version, rulebook, role, sourc
                 "dictionary", dialect, "--fix-version", version, "-o", folder / name
             )
             assert done.returncode == 0, done.stderr
-        elif engine == "quickfix":  # QuickFIX/J has its own
+        else:
             shutil.copy(shared / "data" / "quickfix-dictionaries" / stock, folder)
-        example = ROOT / "examples" / "quickfix" / f"{engine}-{dialect}.cfg"
+        example = ROOT / "examples" / "quickfix" / f"quickfix-{dialect}.cfg"
         write_settings(folder, example, server, version, name)
         quote = {"bid": "9.80", "bid_size": 100, "ask": "10.10", "ask_size": 100_000}
         server.call("PUT", "/symbols/IBM/away/ARCX", quote)
-        client = Initiator([*command, "client.cfg"], folder, pillar, floor)
+        client = Initiator([program, "client.cfg"], folder, pillar, floor)
         try:
             with FixClient("OTHER", HOST, server.ports["fix"]) as other:
                 client.until("logon")
@@ -236,29 +235,21 @@ def run(command, engine, folder, shared, dialect, version, rulebook, role, sourc
     return accepted
 
 
-def build(folder, java):
-    if java:
-        shutil.copy(HERE / "pom.xml", folder)
-        subprocess.run(["mvn", "-qB", "dependency:copy-dependencies"], cwd=folder, check=True)
-        return ["java", "-cp", folder / "target" / "dependency" / "*", HERE / "Initiator.java"]
+def build(folder):
     flags = ["-std=c++14", "-w", "-lquickfix", "-lpthread"]
     subprocess.run(["g++", HERE / "initiator.cpp", "-o", folder / "initiator", *flags], check=True)
-    return [folder / "initiator"]
+    return folder / "initiator"
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path)
-    parser.add_argument("--java", action="store_true")
-    options = parser.parse_args()
-    engine, accepted = "quickfixj" if options.java else "quickfix", set()
+def main(shared):
+    accepted = set()
     with tempfile.TemporaryDirectory() as scratch:
-        command = build(Path(scratch), options.java)
+        program = build(Path(scratch))
         for number, each in enumerate(RUNS):
-            accepted |= run(command, engine, Path(scratch) / str(number), options.shared, *each)
+            accepted |= run(program, Path(scratch) / str(number), shared, *each)
     never = [spelling for spelling in SPELLINGS if spelling not in accepted]
     assert never == ["55=NOPE", "38=0", "54=8", "59=4"], f"accepted in no run: {never}"
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]))

@@ -9,14 +9,10 @@ import tempfile
 from pathlib import Path
 
 
-def as_44(script):
-    return script.replace(b"FIX.4.2", b"FIX.4.4")
-
-
 def main(shared):
     with tempfile.TemporaryDirectory(prefix="fix44-") as folder:
         for path in (shared / "data" / "quickfix-fix42").glob("*.def"):
-            Path(folder, path.name).write_bytes(as_44(path.read_bytes()))
+            Path(folder, path.name).write_bytes(path.read_bytes().replace(b"FIX.4.2", b"FIX.4.4"))
         return subprocess.call([sys.executable, shared / "checks" / "fix_session.py", folder])
 
 

@@ -24,7 +24,7 @@ from exchange.commands import (
     Wake,
 )
 from exchange.engine import Engine
-from exchange.events import Rejected, Routed
+from exchange.events import Noted, Rejected, Routed
 from exchange.ids import Ids
 from exchange.rulebooks import rulebook_for
 from gateway.orders import (
@@ -205,7 +205,9 @@ class Sequencer:
             if ticket.status == "open":  # an earlier cancel may have set off a trade
                 cancel = Cancel(ticket.order_id, "", False, request.why, request.code)
                 self._apply(self.listings.by_symbol[ticket.symbol], cancel)
-                count += 1
+                last = ticket.history[-1]
+                if not (type(last) is Noted and last.step == "kept"):  # past its cutoff
+                    count += 1
         return count
 
     def _control(self, control: AnyControl) -> None:

@@ -10,6 +10,7 @@ from gateway.dialects.pillar_tables import REASONS
 from openbell.venue.calendar import parse_time
 from openbell.venue.inputs import AmendTrade, MoveClock, SetQuote
 from tests.gateway.rig import expect
+from tests.gateway.venue_rig import VenueRig
 
 
 @pytest.fixture
@@ -20,6 +21,13 @@ def version():
 @pytest.fixture
 def rig(venue_rig):
     return venue_rig
+
+
+@pytest.fixture
+def slow_rig(tmp_path, version):
+    rig = VenueRig(tmp_path, version, route_latency_ms=5)
+    yield rig
+    rig.venue.close()
 
 
 def test_an_acknowledgement(rig):
@@ -204,3 +212,27 @@ def test_liquidity_indicators(liquidity, marks, cents, code):
 
 def test_every_reason_fits_tag_58():
     assert max(len(f"R000: {text}") for text in REASONS.values()) <= 40
+
+
+def test_a_closing_order_past_the_cutoff_outlasts_a_bulk_cancel_and_a_disconnect(rig):
+    p = rig.log_on("P", "95=3 96=20T")
+    p.order("DAY")
+    p.order("LOC", "59=7")
+    rig.venue.execute(MoveClock(parse_time("15:55:00", rig.venue.now_ns)))
+    expect(p.send("F", "11=M 37=2 115=PPPP"), "150=4 11=DAY")
+    p.hang_up()
+    assert rig.open_orders() == ["LOC"]
+
+
+@pytest.mark.parametrize(("sessions", "kind"), [(1, 8), (3, 8), (4, 0), (5, 0), (6, 0)])
+def test_a_listed_symbol_needs_the_core_session(rig, sessions, kind):
+    expect(rig.log_on("P").order("X", f"336={sessions}"), f"150={kind} 336={sessions}")
+
+
+def test_a_cancel_is_pending_while_shares_are_routed(slow_rig):
+    slow_rig.venue.execute(SetQuote("IBM", AwayQuote("ARCX", 9_900_000, 100, 10_000_000, 100)))
+    p = slow_rig.log_on("P")
+    p.order("X", "38=300")
+    expect(p.cancel("C", "X"), "150=6")
+    slow_rig.venue.execute(MoveClock(slow_rig.venue.now_ns + 5_000_000))
+    expect(p.read(), "150=1 11=X", "150=4 11=C 14=100")

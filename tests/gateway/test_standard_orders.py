@@ -161,3 +161,12 @@ def test_a_correction_and_then_a_bust(rig, either):
     rig.venue.execute(AmendTrade(trade.trade_id, "clearly erroneous"))
     bust = "32=100 14=0 58=clearly+erroneous " + either("20=1", "150=H")
     assert expect(a.read(), bust)[19] == corrected[17]
+
+
+@pytest.mark.parametrize("version", ["FIX.4.4"])
+def test_a_mass_cancel_counts_only_what_it_cancels(rig):
+    a = rig.log_on()
+    a.order("DAY")
+    a.order("LOC", "59=7")
+    rig.venue.execute(MoveClock(parse_time("15:55:00", rig.venue.now_ns)))
+    expect(a.send("q", f"11=M 530=7 60={rig.stamp()}"), "150=4 11=DAY", "35=r 533=1")

@@ -30,7 +30,7 @@ def _rules(dictionary):
 class VenueRig(Rig):
     """A and A2 share an MPID. P and PF are pillar. COPY follows AAAA, and PCOPY everyone."""
 
-    def __init__(self, folder, version):
+    def __init__(self, folder, version, route_latency_ms=0):
         standard, pillar = {"fix_version": version}, {"dialect": "pillar"}
         sessions = [
             {"comp_id": "A", "mpid": "AAAA"} | standard,
@@ -47,6 +47,7 @@ class VenueRig(Rig):
             {
                 "venue": {"data_dir": str(folder / "data")},
                 "clock": {"mode": "manual", "start": "2026-03-02T11:00:00"},
+                "away": {"route_latency_ms": route_latency_ms},
                 "fix": {"accept_unknown": True},
                 "symbols": [{"symbol": s, "previous_close": "10.00"} for s in ("IBM", "BRK.B")],
                 "sessions": sessions,

@@ -89,7 +89,7 @@ class Firm:
     def skim(self):
         """As `sync`, for a load: it keeps nothing, and returns how many reports came."""
         self._ask()
-        token, data = f"\x01112={self._token}\x01".encode(), b""
+        token, data = f"\x01112={self._token}\x01".encode(), bytearray()
         while token not in data[-200:]:
             chunk = self.socket.recv(1 << 20)
             assert chunk, f"the venue dropped {self.name}"
