@@ -22,5 +22,19 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
 
+  # Certifies the example client: see docs/certification.md. Its reports stay in /app/state.
+  certify:
+    build: .
+    profiles: [certify]
+    command: >
+      openbell certify --plan all --dialect standard --dialect pillar
+      --junit state/certification.xml --json state/certification.json
+      --html state/certification.html -- python examples/certified_client.py
+    network_mode: none
+    healthcheck:
+      disable: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
 volumes:
   state:

@@ -193,7 +193,7 @@ class OrderChecks:
     async def _request(self, types: str, what: str) -> Message:
         message = await self._talk.next_request(what)
         if message.type not in tuple(types):
-            raise Failed(f"the client sent a {self._talk.wire.type_name(message)}, not {what}")
+            raise Failed(f"the client sent {self._talk.wire.type_name(message)}, not {what}")
         message.drop(self._talk.session.ignored_tags)
         problem = self._talk.session.dialect.validator.problem(message)
         if problem is not None:

@@ -122,7 +122,7 @@ class Names:
             yield from self.give(step.name, owner_name(step))
         for at, expectation in enumerate(step.expect):
             for place, text in self._expected(expectation, step, has_own_order):
-                yield ("expect", *([at] if len(step.expect) > 1 else []), *place), text
+                yield ("expect", at, *place), text
 
     def give(self, name: str, owner: str) -> Iterator[tuple[Place, str]]:
         if name in self.owners:

@@ -42,9 +42,9 @@ class Draft:
     orders: int = 0
 
 
-def export(recording: Recording, name: str) -> Iterator[str]:
+def export(recording: Recording, name: str, symbol: str = "") -> Iterator[str]:
     """The lines of a scenario file, with a scenario for each stretch that has an order."""
-    exporter = _Exporter(recording)
+    exporter = _Exporter(recording, symbol)
     try:
         for batch in recording.batches():
             for entry in batch.entries:
@@ -130,7 +130,8 @@ def _unique(wanted: str, taken: set[str]) -> str:
 class _Exporter:
     """Its blotter follows the recorded events, so no engine has a say in what is expected."""
 
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, recording: Recording, symbol: str) -> None:
+        self._symbol = symbol
         self.blotter = Blotter(None)
         self.drafts: list[Draft] = []
         self._securities = {each.symbol: each.security() for each in recording.config.symbols}
@@ -167,11 +168,11 @@ class _Exporter:
                 self._mass_cancel(entry)
             case OrderRequest() | CancelRequest() | ReplaceRequest() | inputs.AmendTrade():
                 self._request = entry
-            case inputs.AddSymbol():
+            case inputs.AddSymbol() if self._keeps(entry.security.symbol):
                 self.drafts[-1].symbols[entry.security.symbol] = entry.security
             case inputs.CancelOrder():
                 self._cancel_unasked(entry.order_id)
-            case inputs.SetQuote() | inputs.Instruct():
+            case inputs.SetQuote() | inputs.Instruct() if self._keeps(entry.symbol):
                 self._open_step(self._with_symbol(entry))
             case inputs.TripBreaker():
                 self._open_step({"circuit_breaker": entry.level})
@@ -187,6 +188,9 @@ class _Exporter:
         self.drafts[-1].lines.append(step | ({"expect": expected} if expected else {}))
         self._touched, self._own, self._refused = {}, 0, False
 
+    def _keeps(self, symbol: str) -> bool:
+        return self._symbol in ("", symbol)
+
     def _open_step(self, step: dict[str, Any], own: int = 0) -> None:
         self.close_step()
         if self._now_ns // 1000 != self._written_ns // 1000:
@@ -199,7 +203,8 @@ class _Exporter:
         self.blotter.reset()
         self._now_ns = self._written_ns = start_ns
         self._names, self._taken = {}, set()
-        self.drafts.append(Draft(start_ns, dict(self._securities)))
+        kept = {name: each for name, each in self._securities.items() if self._keeps(name)}
+        self.drafts.append(Draft(start_ns, kept))
 
     def _outcome(self, outcome: Outcome) -> None:
         for event in outcome.events:
@@ -241,16 +246,19 @@ class _Exporter:
         self.blotter.opened(request, request.symbol, opened.order_id, opened.duplicate)
 
     def _asked(self, request: CancelRequest | ReplaceRequest, order_id: int) -> None:
+        self.blotter.asked(request, order_id)
+        if order_id not in self._names:
+            return
         step: dict[str, Any] = {"cancel": self._names[order_id]}
         if isinstance(request, ReplaceRequest):
             before = self.blotter.open[order_id].terms
             step = {"replace": step["cancel"], "to": order_line(request.terms, before=before)}
         excuse = {"legitimate_error": True} if request.legitimate_error else {}
         self._open_step(step | excuse, order_id)
-        self.blotter.asked(request, order_id)
 
     def _cancel_unasked(self, order_id: int) -> None:
-        self._open_step({"cancel": self._names[order_id], "unsolicited": True}, order_id)
+        if order_id in self._names:
+            self._open_step({"cancel": self._names[order_id], "unsolicited": True}, order_id)
 
     def _mass_cancel(self, request: MassCancelRequest) -> None:
         for ticket in mass_cancel_targets(self.blotter, request):
@@ -261,7 +269,7 @@ class _Exporter:
         trade = amendments.matches(given.trade_id)[0]
         sides = [blotter.ticket(each) for each in (trade.buy_order_id, trade.sell_order_id)]
         tickets = [ticket for ticket in sides if ticket is not None]
-        if tickets:
+        if tickets and self._keeps(trade.symbol):
             standing = [
                 0 if event.market else event.trade_id
                 for event in tickets[0].history
@@ -274,7 +282,9 @@ class _Exporter:
             self._touched = {ticket.order_id: ticket for ticket in tickets}
         amendments.record(given, new_trade_id, self._now_ns)
 
-    def _leave_out(self, request: Entry, why: str) -> None:
+    def _leave_out(self, request: OrderRequest | CancelRequest | ReplaceRequest, why: str) -> None:
+        if not self._keeps(request.symbol):
+            return
         self.close_step()
         text = f"Left out, as it reached no book: {describe_input(request)} ({why})"
         self.drafts[-1].lines.append(text)

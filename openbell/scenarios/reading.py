@@ -38,7 +38,8 @@ class Mistake(ValueError):
 
 def nearest(word: str, allowed: Iterable[str], what: str) -> str:
     by_lower = {each.lower(): each for each in allowed}
-    near = get_close_matches(word.lower(), by_lower, n=1)
+    swapped = [each for each in by_lower if sorted(each) == sorted(word.lower())]
+    near = swapped or get_close_matches(word.lower(), by_lower, n=1)
     shown = f"{word[:40]!r} is not {what}"
     if near:
         return f"{shown}; did you mean {by_lower[near[0]]}?"
@@ -58,9 +59,12 @@ class Source:
         self.data = self._plain(self._compose(), ())
 
     def line(self, place: Place) -> int:
-        while place and place not in self._lines:
-            place = place[:-1]
-        return self._lines.get(place, 1)
+        """Keys that the file lacks are passed over: a list may be written as its one entry."""
+        found: Place = ()
+        for key in place:
+            if (*found, key) in self._lines:
+                found = (*found, key)
+        return self._lines[found]
 
     def problem(self, place: Place, text: str) -> str:
         return f"{self.path}:{self.line(place)}: {text}"
@@ -149,7 +153,7 @@ def _describe(error: ErrorDetails, model: type[BaseModel]) -> tuple[Place, str]:
         text = "has no value"
     elif kind == "literal_error" and isinstance(given, str):
         allowed = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-        text = nearest(given, allowed, "a value of it")
+        text = nearest(given, allowed, "one of its values")
     elif kind in ("model_type", "dict_type"):
         text = "should be keys with values, as in `key: value`"
     elif kind in ("tuple_type", "list_type"):

@@ -11,6 +11,7 @@ from openbell.api.views import HALTS
 from openbell.client.feed.layouts import LAYOUTS
 from openbell.config.base import Mic, Symbol
 from openbell.config.shapes import keys_of
+from openbell.faults.kinds import KINDS
 from openbell.scenarios.phrases import (
     Duration,
     LotPhrase,
@@ -143,7 +144,8 @@ class Expectation(Table):
         if not self.compared():
             raise ValueError("names nothing to compare, such as `status: filled`")
         for key in self.compared():
-            if getattr(self, key) in (None, ""):
+            value = getattr(self, key)
+            if value in (None, "") or (isinstance(value, Table) and not value.written()):
                 raise Mistake(f"{key}: has no value", key)
         return self
 
@@ -271,6 +273,9 @@ class Step(Table):
         for key, body in (("fault", NewFault), ("corporate_action", CorporateAction)):
             if isinstance(data.get(key), dict):
                 _check_keys(data[key], body, key)
+        kind = data["fault"].get("kind") if isinstance(data.get("fault"), dict) else None
+        if isinstance(kind, str) and kind not in KINDS:
+            raise Mistake(nearest(kind, KINDS, "a kind of fault"), "fault", "kind")
         return data
 
     @model_validator(mode="after")
@@ -287,7 +292,7 @@ class Step(Table):
             if key not in (action, "only", "expect", *self.ACTIONS.get(action, ())):
                 takers = [each for each, keys in self.ACTIONS.items() if key in keys]
                 raise Mistake(f"{spelled} goes with {', '.join(takers)}", spelled)
-            if getattr(self, key) in (None, "") and key not in self.NEED_NO_VALUE:
+            if getattr(self, key) in (None, "", []) and key not in self.NEED_NO_VALUE:
                 raise Mistake(f"{spelled}: has no value", spelled)
         return self
 

@@ -74,7 +74,7 @@ scenarios:
         expect: {status: cancelled, filled: 0}
 
   - name: A non-displayed order marked Non-Display Remove takes the ALO Order that locks it
-    description: Rule 7.31(d)(2)(B).
+    description: Rule 7.31(d)(2).
     rulebook: nyse-national
     steps:
       - quote: 9.90 x 10.10

@@ -34,7 +34,7 @@ scenarios:
           - {order: low, status: cancelled, filled: 0}
 
   - name: A closing offset order fills only the imbalance that is left
-    description: The Closing IO Order of Rule 7.31(c)(2)(D); in 2015, Rule 13(c)(1).
+    description: The Closing IO Order of Rule 7.31(c)(2); in 2015, Rule 13(c)(1).
     start: 15:30
     steps:
       - sell: 100 at 10.00

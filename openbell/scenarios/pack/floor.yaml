@@ -38,13 +38,35 @@ scenarios:
         expect: {fills: 100 at 10.03}
 
   - name: A Closing D Order reaches past its limit in the closing auction
-    description: Rule 7.31(c)(2)(C).
+    description: Rule 7.31(c)(2).
     start: 15:30
     steps:
       - {buy: 200 at 9.98 at_close auction_price=10.03, by: floor, as: d}
-      - sell: 200 at 10.02 at_close
+      - {buy: 200 at 9.98 at_close d_limit, by: floor, as: plain}
+      - sell: 400 at 10.02 at_close
       - clock: 16:00:01
-        expect: {order: d, fills: 200 at 10.02}
+        expect: [{order: d, fills: 200 at 10.02}, {order: plain, filled: 0}]
+
+  - name: An Opening D Order reaches past its limit in the opening auction
+    description: Rule 7.31(c)(1). Without an auction price, it stops at its limit.
+    start: 09:00
+    steps:
+      - {buy: 200 at 9.98 at_open auction_price=10.03, by: floor, as: reaching}
+      - {buy: 200 at 9.98 at_open d_limit, by: floor, as: plain}
+      - sell: 400 at 10.02 at_open
+      - clock: 09:30:01
+        expect: [{order: reaching, fills: 200 at 10.02}, {order: plain, filled: 0}]
+
+  - name: A Limit Price D Order routes only if it is marked to
+    description: Rule 7.31(d)(4)(A)(i).
+    steps:
+      - quote: 10.00 x 10.12
+      - sell: 100 at 10.00 d_limit
+        by: floor
+        expect: {filled: 0, display_price: 10.12}
+      - sell: 100 at 10.00 d_limit route
+        by: floor
+        expect: {fills: 100 at 10.00}
 
   - name: A yielding order is behind all else at its price
     description: Rule 7.31(i)(5); in 2015 a g-Quote, Rule 70(a)(ii).

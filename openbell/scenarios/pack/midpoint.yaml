@@ -30,8 +30,7 @@ scenarios:
         expect: {status: open, filled: 0}
 
   - name: An MPL-IOC Order takes the midpoint, and cancels the rest
-    description: Rule 7.31(d)(3)(D).
-    rulebook: [nyse, nyse-national]
+    description: Rule 7.31(d)(3)(D); in 2015, Rule 13(d)(1) with (b)(3).
     steps:
       - quote: 10.00 x 10.06
       - buy: 100 at 10.06 mpl

@@ -59,9 +59,20 @@ scenarios:
         by: floor
         expect: {display_price: 10.07}
 
+  - name: Pegging interest marked ALO stays a tick from a non-displayed order
+    description: Rule 13(f)(3)(B)(v).
+    rulebook: nyse-2015
+    steps:
+      - quote: 9.90 x 10.10
+      - {buy: 100 at 10.05 hidden, as: hidden}
+      - quote: 9.90 x 10.05
+      - sell: 100 at 10.00 primary_peg alo
+        by: floor
+        expect: [{display_price: 10.06}, {order: hidden, filled: 0}]
+
   - name: A Non-Displayed Primary Pegged Order works at the offer, unseen
-    description: Rule 7.31(h)(4).
-    rulebook: nyse
+    description: Rule 7.31(h)(4); in 2015, Rule 13(f)(3)(A).
+    rulebook: [nyse, nyse-2015]
     steps:
       - quote: 9.90 x 10.08
       - sell: 100 at 10.04 primary_peg hidden
