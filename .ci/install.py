@@ -15,11 +15,13 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = ("exchange", "gateway", "marketdata", "openbell")
 ENVIRONMENT = {key: value for key, value in os.environ.items() if not key.startswith("OPENBELL_")}
 FREE_PORTS = {f"OPENBELL_{section}__PORT": "0" for section in ("FIX", "FEED", "CONTROL")}
 
@@ -78,7 +80,12 @@ def wheel(scratch: Path) -> None:
     env = with_path(scratch / "venv/bin")
     commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
     run("pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}@{commit}", cwd=scratch, env=env)
-    run("pip", "install", *scratch.glob("openbell-*.whl"), "pytest-xdist", cwd=scratch, env=env)
+    (built,) = scratch.glob("openbell-*.whl")
+    tracked = run("git", "ls-tree", "-r", "--name-only", commit, *PACKAGES, cwd=ROOT).splitlines()
+    with zipfile.ZipFile(built) as archive:
+        if missing := set(tracked) - set(archive.namelist()):
+            sys.exit(f"the wheel lacks {', '.join(sorted(missing))}")
+    run("pip", "install", built, "pytest-xdist", cwd=scratch, env=env)
     with serving(["openbell", "serve"], scratch, env) as ports:
         trade(ROOT / "examples/fix_client.py", ports, scratch, env)
     use_plugin(scratch / "project", env)
@@ -98,7 +105,7 @@ def test_fill(venue, quantity):
 
 
 def use_plugin(project: Path, env: dict[str, str]) -> None:
-    for name in ("exchange", "gateway", "marketdata"):
+    for name in PACKAGES[:3]:
         (project / name).mkdir(parents=True)
         (project / name / "__init__.py").write_text("THEIRS = True\n")
     (project / "test_fills.py").write_text(PROJECT_TESTS)
