@@ -1,5 +1,6 @@
 """The command line. Each module of `commands` is a command; only the one invoked is imported."""
 
+import io
 import os
 import pkgutil
 import sys
@@ -19,6 +20,8 @@ def command_names() -> list[str]:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page lacks most characters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _dispatch(sys.argv[1:])
     except UserError as error:
@@ -49,7 +52,12 @@ def _dispatch(arguments: list[str]) -> None:
 
         app = import_module(f"openbell.cli.commands.{first}").app
         app._add_completion = False
-        get_command(app).main(
+        command = get_command(app)
+        for each in (command, *getattr(command, "commands", {}).values()):
+            for parameter in each.params:
+                if getattr(parameter, "is_flag", False):
+                    parameter.metavar = ""  # or the help suggests that it takes a <bool>
+        command.main(
             arguments[1:], prog_name=f"openbell {first}", help_option_names=["-h", "--help"]
         )
     else:

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from openbell.client import ControlClient
+from openbell.client._session import BARRIER
 
 MOST_LINES = 100
 MOST_ORDERS = 20
@@ -11,12 +12,13 @@ ARROWS = {"in": "->", "out": "<-"}
 
 
 def messages(control: ControlClient, since: datetime) -> str:
-    """Every session's, in order of time. An arrow to the right points at the venue."""
+    """Every session's but for sync()'s own, by time. An arrow to the right points at the venue."""
     timed = [
         (message.time, f"{session.comp_id} {ARROWS.get(message.direction, '--')} {message.text}")
         for session in control.sessions()
         if session.messages_in
         for message in control.session(session.comp_id).messages
+        if f"\x01112={BARRIER}" not in message.text
     ]
     timed += [
         (refusal.time, f"{refusal.comp_id} -- logon refused: {refusal.reason}")

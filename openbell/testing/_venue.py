@@ -139,6 +139,9 @@ class Venue:
             self._server.stop()
 
     def _close_clients(self) -> None:
+        if any(client.logged_on for client in self._connected.values()):
+            with suppress(ClientError, TimeoutError):
+                self.control.clear_faults()  # one might hold back the answer to a Logout
         self._connected.clear()
         with suppress(ClientError):  # a test may have broken a session on purpose
             self._clients.close()

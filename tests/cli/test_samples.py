@@ -70,6 +70,8 @@ def test_quickfix_settings_name_the_sandbox(sandbox, path):
     session = settings["SESSION"]
     assert int(session["SocketConnectPort"]) == load_config(environ={}).fix.port
     options = {"target": session["TargetCompID"], "version": session["BeginString"]}
+    if "pillar" in path.name:
+        options |= {"dialect": "pillar", "mpid": "PLRA"}
     with FixClient(session["SenderCompID"], HOST, sandbox.ports["fix"], **options) as fix:
         assert fix.logged_on
 

@@ -27,7 +27,9 @@ def anchors(text):
 
 
 def test_every_configuration_key():
-    assert not {key for key in keys(Config) if not re.search(rf"[`.\[]{key}[`\] ]", ALL)}
+    assert not {
+        key for key in keys(Config) if not re.search(rf"(?m)[`.\[]{key}[`\] ]|^{key} =", ALL)
+    }
 
 
 def test_every_command():

@@ -56,6 +56,20 @@ def test_an_engine_may_stay_logged_on_from_test_to_test(venue):
             venue.reset()
 
 
+def test_a_fault_ends_with_its_test_and_does_not_hold_up_the_logout(venue):
+    fix = venue.fix(timeout_s=300)
+    venue.control.add_fault("go_silent", session="BROKER1")
+    venue.reset()
+    assert fix.log[-1].type == "5" and not fix.log[-1].outgoing
+    assert venue.fix().buy(100, "IBM", "10.00").status == "open"
+
+
+def test_a_stranger_may_come_back_in_another_version(venue):
+    for version in ("FIX.4.2", "FIX.4.4"):
+        assert venue.fix("FICKLE", version=version).buy(100, "IBM", 10).reports[0][8] == version
+        venue.reset()
+
+
 def test_fix_gives_the_same_client_until_it_has_left(venue):
     first = venue.fix()
     assert first.comp_id == "BROKER1" and venue.fix("BROKER1") is first
@@ -80,7 +94,7 @@ def test_evidence_has_a_refused_logon_and_is_bounded(venue):
     with pytest.raises(ConnectionError):
         venue.fix("BROKER2", target="ELSEWHERE")
     assert "BROKER2 -- logon refused:" in venue.evidence()["FIX messages"]
-    for _ in range(30):
+    for _ in range(60):
         venue.fix().buy(100, "IBM", "10.00")
     evidence = venue.evidence()
     assert evidence["orders"].count("The order is open") == 20

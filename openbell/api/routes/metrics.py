@@ -1,7 +1,9 @@
 """Prometheus metrics, in its text format."""
 
+import mmap
 import time
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from fastapi import APIRouter
 from fastapi.responses import PlainTextResponse
@@ -52,6 +54,7 @@ def _lines(venue: Venue) -> Iterator[str]:
     yield from _family("info", "What is running.", [(labels, 1)])
     yield from _family("clock_seconds", "The venue time.", [({}, venue.now_ns / 1e9)])
     yield from _family("cpu_seconds_total", "Processor time used.", [({}, time.process_time())])
+    yield from _family("resident_memory_bytes", "Memory in use, on Linux.", _resident())
     for counters, table in (
         (venue.counters(), VENUE_METRICS),
         (venue.gateway.counters(), GATEWAY_METRICS),
@@ -62,6 +65,14 @@ def _lines(venue: Venue) -> Iterator[str]:
     for key, (name, text) in SESSION_METRICS.items():
         samples = [({"session": each.comp_id}, int(getattr(each, key))) for each in sessions]
         yield from _family(name, text, samples)
+
+
+def _resident() -> list[Sample]:
+    try:
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+    except OSError:
+        return []
+    return [({}, pages * mmap.PAGESIZE)]
 
 
 def _family(name: str, text: str, samples: Iterable[Sample]) -> Iterator[str]:

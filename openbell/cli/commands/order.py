@@ -43,11 +43,11 @@ def order(
     hidden: Annotated[bool, _order("--hidden", help="Not displayed.")] = False,
     others: Annotated[
         list[str] | None,
-        _order("--instruction", "-i", metavar="NAME", help="Any instruction: mpl, no_route, …"),
+        _order("--instruction", "-i", metavar="NAME", help="Any instruction, such as mpl."),
     ] = None,
-    display: Annotated[int | None, _order(help="A Reserve Order's displayed shares.")] = None,
+    display: Annotated[int | None, _order(metavar="N", help="A Reserve Order shows N.")] = None,
     stop: Annotated[str | None, _order(metavar="PRICE", help="The stop price.")] = None,
-    min_size: Annotated[int | None, _order(help="The minimum trade size.")] = None,
+    min_size: Annotated[int | None, _order(metavar="N", help="The minimum trade size.")] = None,
     tags: Annotated[
         list[str] | None, _order("--tag", metavar="TAG=VALUE", help="Any other FIX field.")
     ] = None,
@@ -57,7 +57,7 @@ def order(
     fix_version: Annotated[Literal["FIX.4.2", "FIX.4.4"], _session()] = "FIX.4.2",
     dialect: Annotated[Literal["standard", "pillar"], _session()] = "standard",
     mpid: Annotated[str | None, _session(help="Needed in the pillar dialect.")] = None,
-    password: Annotated[str | None, _session(envvar="OPENBELL_PASSWORD")] = None,
+    password: Annotated[str | None, _session(envvar="OPENBELL_PASSWORD", help="Tag 554.")] = None,
     wait: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for later fills.")
     ] = 0.5,
