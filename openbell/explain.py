@@ -33,7 +33,7 @@ LIQUIDITY = (
 NOTES = {
     "repriced": "Repriced {shares}, now {prices}",
     "priced": "Priced {shares} on arrival, {prices}",
-    "setter": "Setter Priority for {shares} at {price}",
+    "setter": "Now the setter, with {shares} at {price}",
     "discretion": "Used its discretion as far as {price}",
     "returned": "{shares} came back",
     "pending_cancel": "A cancel is pending, with {shares} out",

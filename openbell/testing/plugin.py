@@ -1,4 +1,9 @@
-"""The pytest plugin. It imports next to nothing until a test asks for `venue`."""
+"""The pytest plugin. It imports next to nothing until a test asks for `venue`.
+
+Every pytest run in an environment loads it, so it keeps to what pytest 6.2 already had.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -10,7 +15,7 @@ if TYPE_CHECKING:
     from openbell.testing._venue import Venue
 
 MARKER = "openbell"
-_VENUE = pytest.StashKey["Venue"]()
+_in_use: dict[object, Venue] = {}  # by test
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -29,7 +34,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 @pytest.fixture(scope="session")
-def _openbell_pool(pytestconfig: pytest.Config) -> Iterator["Pool"]:
+def _openbell_pool(pytestconfig: pytest.Config) -> Iterator[Pool]:
     from openbell.testing._pool import Pool
 
     most = str(pytestconfig.getini("openbell_max_servers"))
@@ -41,7 +46,7 @@ def _openbell_pool(pytestconfig: pytest.Config) -> Iterator["Pool"]:
 
 
 @pytest.fixture
-def venue(request: pytest.FixtureRequest, _openbell_pool: "Pool") -> Iterator["Venue"]:
+def venue(request: pytest.FixtureRequest, _openbell_pool: Pool) -> Iterator[Venue]:
     """An open market on a manual clock, with no quotes and no orders: an openbell.testing.Venue."""
     from openbell.testing._process import StartFailed
 
@@ -49,9 +54,9 @@ def venue(request: pytest.FixtureRequest, _openbell_pool: "Pool") -> Iterator["V
         taken = _openbell_pool.take(_settings(request))
     except StartFailed as failure:
         raise pytest.fail.Exception(f"the venue did not start:\n{failure}", False) from None
-    request.node.stash[_VENUE] = taken
+    _in_use[request.node] = taken
     yield taken
-    del request.node.stash[_VENUE]
+    del _in_use[request.node]
     taken._close_clients()
 
 
@@ -76,14 +81,11 @@ def _settings(request: pytest.FixtureRequest) -> dict[str, Any]:
     return settings
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(
-    item: pytest.Item,
-) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    report = yield
-    if report.failed and _VENUE in item.stash:
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
+    report = (yield).get_result()
+    if report.failed and item in _in_use:
         # As part of the failure itself, it reaches JUnit XML and outlives --show-capture=no.
         add = getattr(report.longrepr, "addsection", lambda *pair: report.sections.append(pair))
-        for title, text in item.stash[_VENUE].evidence().items():
+        for title, text in _in_use[item].evidence().items():
             add(f"openbell: {title}", text)
-    return report

@@ -6,16 +6,16 @@ import shlex
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from openbell import __version__
 from openbell.cli.configuring import configured
 from openbell.cli.options import ConfigOption, QuotesOption, SetOption
+from openbell.cli.preloading import preload
 from openbell.config import Config
 from openbell.config.control import is_loopback
 
@@ -40,12 +40,13 @@ def serve(
 ) -> None:
     """Run the venue until SIGINT or SIGTERM. With no configuration it is the sandbox."""
     gc.disable()  # imports make no garbage; the server turns it on again
-    with _unimportable("rich"):  # structlog would load it for tracebacks that we do not use
-        import structlog
+    config = configured(file, pairs, quotes)
+    preload()  # here, so that --help and a mistake in the configuration do not wait for it
+    import structlog
 
     from openbell.logs import configure_logs
+    from openbell.server import serve as run
 
-    config = configured(file, pairs, quotes)
     configure_logs(config.log)
     if not (is_loopback(config.control.host) or config.control.token):
         structlog.get_logger().warning("the control API has no token", host=config.control.host)
@@ -58,20 +59,7 @@ def serve(
         if stop_on_eof:
             threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
 
-    from openbell.server import serve as run  # slow to import, and --help should not be
-
     sys.exit(run(config, ready_file, announce))
-
-
-@contextmanager
-def _unimportable(name: str) -> Iterator[None]:
-    modules: dict[str, Any] = sys.modules
-    modules.setdefault(name, None)
-    try:
-        yield
-    finally:
-        if modules[name] is None:
-            del modules[name]
 
 
 def _stop_at_end_of_input() -> None:
