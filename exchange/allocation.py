@@ -5,7 +5,7 @@ from collections import deque
 from exchange import selftrade
 from exchange.book import Book
 from exchange.execution import execute, may_trade
-from exchange.order import P_DISPLAYED, Order, Slice
+from exchange.order import P_DISPLAYED, P_MINIMUM_SIZE, P_YIELDING, P_YIELDING_HIDDEN, Order, Slice
 from exchange.queues import Level, Queue, Seat
 from exchange.references import tick_price
 from exchange.terms import ANY_STP, MIN_SIZE, MIN_SIZE_EACH, TICK_SENSITIVE
@@ -74,15 +74,23 @@ def _serve_setter(book: Book, taker: Order, level: Level) -> None:
     part = taker.side.contra.setters.get(level.price)
     if rule is None or part is None or part.price != level.price:
         return
-    if _is_eligible(book, taker, part):
-        lots = -(-taker.hand * rule.percent // (100 * book.lot))
-        most = taker.hand if needs_size_from_each(taker) else lots * book.lot
+    if not _is_eligible(book, taker, part):
+        return
+    lots = -(-taker.hand * rule.percent // (100 * book.lot))
+    most = taker.hand if needs_size_from_each(taker) else lots * book.lot
+    if selftrade.is_own(taker, part.order):
+        # The setter is in a category that allocates on parity, and this is its allocation.
+        claim = Claim(part.order, part, part.quantity)
+        claim.given = min(most, min(taker.hand, part.quantity))
+        if not selftrade.voids_allocation(book, taker, [claim], abs(level.price)):
+            selftrade.decrement_allocation(book, taker, [claim], abs(level.price))
+    else:
         _meet(book, taker, part, most, book.says.setter_share)
 
 
 def _serve(book: Book, taker: Order, queue: Queue) -> None:
     if not taker.side.contra.shares_on_parity(queue):
-        _serve_by_time(book, taker, queue.seats[0], book.says.by_time)
+        _serve_by_time(book, taker, queue.seats[0], _why_by_time(book, queue.category))
         return
     # With one participant and no self-trade to look for, the wheel comes down to time.
     alone = len(queue.seats) == 1 and not queue.seats[0].rotates
@@ -92,6 +100,15 @@ def _serve(book: Book, taker: Order, queue: Queue) -> None:
         return
     while taker.hand and not _serve_on_parity(book, taker, queue):
         pass
+
+
+def _why_by_time(book: Book, category: int) -> str:
+    says = book.says
+    if category == P_MINIMUM_SIZE:
+        return says.by_minimum_size or says.by_time
+    if category in (P_YIELDING, P_YIELDING_HIDDEN):
+        return says.after_yielding or says.by_time
+    return says.by_time
 
 
 def _serve_by_time(book: Book, taker: Order, seat: Seat, why: str) -> None:

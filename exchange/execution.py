@@ -16,7 +16,7 @@ from exchange.events import (
     Traded,
 )
 from exchange.ledger import cancel, draw, draw_slice, fill
-from exchange.order import Order, Slice
+from exchange.order import P_DISCRETION, Order, Slice
 from exchange.rulebook import IF_IMPROVED, NEVER
 from exchange.signed import NONE
 from exchange.tape import record_own_sale
@@ -26,6 +26,10 @@ from exchange.terms import ALO, BUY, CCS, CORE, ISO, MIN_SIZE, MPL, TRIGGER_VOLU
 CHOOSY: Final = MIN_SIZE | TRIGGER_VOLUME | MPL
 
 BELOW_MINIMUM: Final = "Rule 7.31(i)(3): fewer shares are left than the minimum trade size"
+STEPPED_AHEAD: Final = (
+    "Rule 7.31(d)(4)(C)(ii): exercised discretion one MPV ahead of other resting interest, as far "
+    "as the midpoint and its limit allow"
+)
 COMMITTED: Final = "Rule 1000(d): the Capital Commitment Schedule helped to complete an order"
 
 
@@ -80,7 +84,7 @@ def execute(
     price = abs(taker.price if taker.kind.pricing.trades_at_own_price else part.price)
     trade_id = book.ids.next_trade()
     if part is maker.loan:
-        why = COMMITTED if maker.instructions & CCS else book.says.discretion
+        why = _why_lent(book, taker, part)
     made = REMOVED if roles_swapped else ADDED
     took = (ADDED if roles_swapped else REMOVED) | (UNDISPLAYED if taker.kind.hidden else 0)
     if part.display == NONE:
@@ -123,6 +127,14 @@ def execute(
         record_own_sale(book, price, shares)
     if maker.instructions & CHOOSY and not maker.done:
         _after_choosy_fill(book, maker)
+
+
+def _why_lent(book: Book, taker: Order, part: Slice) -> str:
+    if part.order.instructions & CCS:
+        return COMMITTED
+    if part.category == P_DISCRETION and part.price + taker.kind.pricing.reach(book, taker) > 0:
+        return STEPPED_AHEAD
+    return book.says.discretion
 
 
 def _after_choosy_fill(book: Book, maker: Order) -> None:

@@ -10,6 +10,7 @@ from exchange.index import AWAY_QUOTE, MIDPOINT
 from exchange.order import Order
 from exchange.references import bound, hard_bound, why_bound
 from exchange.signed import NONE
+from exchange.terms import MIN_SIZE
 
 # Placement.action
 REST: Final = 0
@@ -18,6 +19,7 @@ WAIT: Final = 2  # off the book, until something that it follows changes
 CANCEL: Final = 3
 
 AT_LIMIT: Final = "Rule 7.31(a)(2): works and displays at its limit"
+STOOD: Final = "Rule 7.36(b)(4): keeps its display price, and works there"
 
 
 class Placement:
@@ -45,7 +47,8 @@ class Pricing:
     """At the order's limit. The base of every policy: they decide, and change nothing."""
 
     def __init__(self, why: str = AT_LIMIT) -> None:
-        self.why = why
+        self.why = why  # the usual reason, which goes unsaid if the order rests at its limit
+        self.why_standing = STOOD  # why a displayed price stays where the policy would not put it
         self.follows = 0
         self.stands = True  # Rule 7.36(b)(4): a displayed price does not retreat
         self.pegged = False  # nothing pegs to it
@@ -66,7 +69,7 @@ class Pricing:
 
 
 class UpToAwayQuote(Pricing):
-    """A non-displayed order works at its limit, but never through the away quote."""
+    """A non-displayed order works at its limit, but never through the contra PBBO."""
 
     def __init__(self, why: str) -> None:
         super().__init__(why)
@@ -74,7 +77,10 @@ class UpToAwayQuote(Pricing):
         self.stands = False
 
     def place(self, book: Book, order: Order) -> Placement:
-        price = min(bound(book, order), -order.side.contra.away)
+        contra = order.side.contra
+        # Only a minimum size can keep it from taking this market's own quote.
+        quote = contra.protected if order.instructions & MIN_SIZE else contra.away
+        price = min(bound(book, order), -quote)
         return Placement(price, NONE, why_bound(book, order, price, self.why))
 
 

@@ -24,11 +24,6 @@ SELLS_PLUS: Final = "Rule 13(f)(6)(A): held to the lowest price that is a plus o
 BUYS_MINUS: Final = "Rule 13(f)(6)(C): held to the highest price that is a minus or zero minus tick"
 
 
-def pegs_must_wait(side: Side) -> bool:
-    """Whether the PBBO is locked or crossed by more than pegged orders that have yet to move."""
-    return side.reference + side.contra.reference >= 0
-
-
 def permitted_price(side: Side) -> int:
     """Rule 7.16(f)(5): one MPV above the national best bid."""
     bid = side.contra.protected
@@ -84,7 +79,7 @@ def reference(book: Book, side: Side, dependency: int) -> int:
     """The reference price as this side sees it. Values near NONE affect every follower."""
     contra = side.contra
     if dependency == SAME_QUOTE:
-        return NONE + 1 if pegs_must_wait(side) else side.reference
+        return NONE + 1 if book.is_locked() and side.reference != NONE else side.reference
     if dependency == AWAY_QUOTE:
         return min(-contra.away, UNLIMITED)
     if dependency == CONTRA_QUOTE:

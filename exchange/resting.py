@@ -5,7 +5,7 @@ from typing import Final
 from exchange import codes
 from exchange.book import Book
 from exchange.events import Replenished
-from exchange.index import AWAY_QUOTE, PERMITTED_PRICE, TICK
+from exchange.index import AWAY_QUOTE, CONTRA_QUOTE, PERMITTED_PRICE, TICK
 from exchange.ledger import cancel, lift
 from exchange.order import (
     P_DISPLAYED,
@@ -30,8 +30,14 @@ from exchange.terms import (
     YIELDING,
 )
 
-STOOD: Final = "Rule 7.36(b)(4): keeps its display price, and works there"
 REJOINED: Final = "Rule 7.31(d)(1)(B)(i): the later of two odd-lot children rejoined the reserve"
+REPLENISHED_OFF_LIMIT: Final = (
+    "Rule 7.31(d)(1)(B)(ii): the new child works at the away quote, and displays one MPV behind it"
+)
+REPLENISHED_CROSSED: Final = (
+    "Rule 7.31(d)(1)(F): the PBBO was crossed, so the odd lot stays and the new child works at "
+    "the away quote, displayed one MPV behind it"
+)
 RETIMED: Final = "Rule 7.38(c): returned shares made a new BBO with an odd lot, so both are retimed"
 NOT_REPRICED: Final = "Rule 7.31(e)(2): cancelled as instructed, rather than priced off its limit"
 
@@ -133,6 +139,8 @@ def _dependencies(book: Book, order: Order) -> int:
             return follows
     if order.instructions & RESERVE:
         follows |= AWAY_QUOTE
+    if order.instructions & MIN_SIZE and pricing.follows == AWAY_QUOTE and order.kind.hidden:
+        follows |= CONTRA_QUOTE
     if is_restricted(book, order):
         follows |= PERMITTED_PRICE
     return follows | pricing.follows
@@ -146,7 +154,8 @@ def _category(order: Order, working: int, display: int) -> int:
         return P_DISPLAYED
     if instructions & MARKET:
         return P_MARKET
-    return P_MINIMUM_SIZE if instructions & MIN_SIZE else P_HIDDEN
+    # Rule 7.37(b)(1) sets orders with a minimum size apart only where there is parity.
+    return P_MINIMUM_SIZE if instructions & MIN_SIZE and order.side.on_parity else P_HIDDEN
 
 
 def _seat(book: Book, part: Slice, working: int, display: int, time: int) -> None:
@@ -172,7 +181,8 @@ def _place_hidden(book: Book, order: Order, price: int, why: str) -> None:
     if part.seat is not None:
         book.unlink(part)
     _seat(book, part, price, NONE, order.time if order.kind.pricing.keeps_time else book.stamp())
-    if price != order.limit or not order.arriving:
+    unusual = order.kind.hidden and why != order.kind.pricing.why
+    if price != order.limit or unusual or not order.arriving:
         book.note(order, "repriced", why, part.quantity, price)
 
 
@@ -183,7 +193,7 @@ def _move_child(book: Book, child: Slice, at: Placement) -> None:
     why = at.why
     if order.kind.pricing.stands and display < child.display <= hard_bound(book, order):
         working = display = child.display
-        why = STOOD
+        why = order.kind.pricing.why_standing
     if working == child.price and display == child.display:
         return
     side = order.side
@@ -218,8 +228,12 @@ def _add_child(book: Book, order: Order, shares: int, at: Placement) -> None:
     order.displayed_before = True
     bbo = order.side.bbo
     _seat(book, child, at.working, at.display, book.stamp())
-    if at.display != order.limit:
-        book.note(order, "repriced", at.why, shares, at.working, at.display)
+    why = at.why
+    if replenishing and at.working != at.display:
+        crossed = order.children[0].display > at.working
+        why = REPLENISHED_CROSSED if crossed else REPLENISHED_OFF_LIMIT
+    if at.display != order.limit or why != order.kind.pricing.why:
+        book.note(order, "repriced", why, shares, at.working, at.display)
     if at.display > bbo:
         _test_setter(book, child, bbo)
 
@@ -234,6 +248,7 @@ def _join_child(book: Book, order: Order) -> None:
     if was_odd_lot and order.side.bbo != bbo and book.rules.retimes_returned_odd_lots:
         book.unlink(child)
         _seat(book, child, child.price, child.display, book.stamp())
+        child.published_price = NONE  # so the feed says that it lost its place
         book.note(order, "retimed", RETIMED, child.quantity, child.price, child.display)
     _test_setter(book, child, bbo)
 

@@ -117,6 +117,9 @@ class Citations:
     high_priced: str = ""
     ioc_after_open: str = ""
     ioc_after_halt: str = ""
+    minimum_unmet: str = ""
+    by_minimum_size: str = ""  # these two stand in for by_time
+    after_yielding: str = ""
 
 
 @dataclass(frozen=True)

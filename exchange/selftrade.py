@@ -3,7 +3,8 @@
 from typing import Final
 
 from exchange.book import Book
-from exchange.codes import SELF_TRADE
+from exchange.codes import BAD_MIN_SIZE, SELF_TRADE
+from exchange.execution import BELOW_MINIMUM
 from exchange.ledger import cancel, decrement
 from exchange.order import THE_DMM, Order, Slice
 from exchange.queues import Level
@@ -39,6 +40,8 @@ def prevent_by_time(book: Book, taker: Order, part: Slice) -> None:
         cancel(book, maker, book.says.stp_oldest, SELF_TRADE)
     elif mode & STPD:
         decrement(book, maker, None, shares, price, DECREMENTED)
+        if 0 < maker.leaves < maker.terms.min_size:
+            cancel(book, maker, BELOW_MINIMUM, BAD_MIN_SIZE)
         decrement(book, taker, None, shares, price, DECREMENTED)
     else:
         cancel(book, maker, BOTH, SELF_TRADE, "", shares, price)

@@ -17,7 +17,7 @@ from exchange.conditions import (
 )
 from exchange.index import WHOLE_BOOK
 from exchange.order import Order
-from exchange.pricing import CANCEL, WAIT, Placement
+from exchange.pricing import CANCEL, HOLD, WAIT, Placement
 from exchange.references import reference
 from exchange.resting import advances, place, reserve_price, shortfall
 from exchange.rulebook import IF_IMPROVED
@@ -32,15 +32,16 @@ class Aggressors:
     """Repriced orders that have yet to trade, each side in rank order."""
 
     def __init__(self) -> None:
-        self.buys: list[tuple[int, int, int]] = []  # price, negative time, order ID
-        self.sells: list[tuple[int, int, int]] = []
+        self.buys: list[tuple[int, bool, int, int]] = []  # price, displayed, negative time, ID
+        self.sells: list[tuple[int, bool, int, int]] = []
         self.orders: dict[int, Order] = {}
 
-    def add(self, order: Order, price: int) -> None:
+    def add(self, order: Order, price: int, displayed: bool, time: int) -> None:
+        """`time` is the working time that the order had before it was repriced."""
         if order.id not in self.orders:
             self.orders[order.id] = order
             queue = self.buys if order.side.sign == BUY else self.sells
-            queue.append((price, -order.working_time(), order.id))
+            queue.append((price, displayed, -time, order.id))
 
     def rank(self) -> None:
         self.buys.sort()
@@ -50,7 +51,7 @@ class Aggressors:
         """Where both sides have moved, the side that came later is the aggressor."""
         later = bool(self.sells) and _top_time(book.asks) > _top_time(book.bids)
         queue = self.sells if later or not self.buys else self.buys
-        return self.orders.pop(queue.pop()[2])
+        return self.orders.pop(queue.pop()[3])
 
 
 def settle(book: Book) -> None:
@@ -107,26 +108,55 @@ def _reprice(book: Book, aggressors: Aggressors) -> bool:
     orders = _affected(book)
     if not orders:
         return False
-    # Displayed orders go first, since they make the quote that hidden ones depend on.
+    # Displayed prices go first, since they make the quote that hidden orders depend on.
+    undisplayed: list[Order] = []
     for order in orders:
-        if not order.kind.hidden and order.is_working():
-            _reprice_displayed(book, order, aggressors)
-    moved: list[Order] = []
-    for order in orders:
-        if order.kind.hidden and order.is_working():
-            at = order.kind.pricing.place(book, order)
-            if _takes_first(book, order, at):
-                aggressors.add(order, order.limit)
-                continue
-            before = order.price
-            place(book, order, at, False)
-            if order.price != before or order.instructions & MARKET:
-                moved.append(order)
-    for order in moved:
+        if not order.is_working():
+            continue
+        if order.kind.hidden or _moves_unseen(book, order):
+            undisplayed.append(order)
+        else:
+            _reprice_displayed(book, order, aggressors, False)
+    # Orders that are repriced together keep their old order of time.
+    undisplayed.sort(key=_undisplayed_time)
+    moved: list[tuple[Order, int]] = []
+    for order in undisplayed:
+        if not order.kind.hidden:
+            _reprice_displayed(book, order, aggressors, True)
+            continue
+        time = _undisplayed_time(order)
+        at = order.kind.pricing.place(book, order)
+        if _takes_first(book, order, at):
+            aggressors.add(order, order.limit, False, time)
+            continue
+        before = order.price
+        place(book, order, at, False)
+        if order.price != before or order.instructions & MARKET:
+            moved.append((order, time))
+    for order, time in moved:
         if order.is_working() and order.price != NONE and _may_trade_now(order):
-            aggressors.add(order, order.price)
+            aggressors.add(order, order.price, False, time)
     aggressors.rank()
     return True
+
+
+def _moves_unseen(book: Book, order: Order) -> bool:
+    """Whether a displayed order is bound for Priority 3, or only its reserve has to move."""
+    pricing = order.kind.pricing
+    if not pricing.stands or pricing.follows & WHOLE_BOOK:
+        return False
+    at = pricing.place(book, order)
+    if at.working != at.display:
+        return True
+    return order.reserve is not None and all(child.price == at.working for child in order.children)
+
+
+def _undisplayed_time(order: Order) -> int:
+    if order.instructions & MPL:  # One that has been waiting has no working time.
+        return order.time
+    if order.reserve is not None and order.children and order.children[0].display == order.limit:
+        return order.reserve.time
+    return order.working_time()
 
 
 def _affected(book: Book) -> list[Order]:
@@ -146,21 +176,31 @@ def _affected(book: Book) -> list[Order]:
     return in_time_order(list(found.values()))
 
 
-def _reprice_displayed(book: Book, order: Order, aggressors: Aggressors) -> None:
+def _reprice_displayed(book: Book, order: Order, aggressors: Aggressors, unseen: bool) -> None:
     """A retreat is made at once. An advance waits its turn, since the order trades on the way."""
     at = order.kind.pricing.place(book, order)
+    displayed = at.working == at.display
     if _takes_first(book, order, at):
-        aggressors.add(order, order.limit)
+        aggressors.add(order, order.limit, displayed, order.working_time())
     elif at.action == CANCEL or at.action == WAIT:
         place(book, order, at, False)
-    elif (
-        advances(order, at)
-        or (order.free and order.replacing is None)
-        or (order.reserve is not None and reserve_price(book, order, at) > order.reserve.price)
-    ):
-        aggressors.add(order, at.working)
-    else:
+    elif order.free and order.replacing is None:
+        aggressors.add(order, at.working, displayed, order.working_time())
+    elif unseen and at.working + order.side.contra.best < 0:
         place(book, order, at, False)
+    elif advances(order, at):
+        aggressors.add(order, at.working, displayed, order.working_time())
+    elif order.reserve is not None and reserve_price(book, order, at) > order.reserve.price:
+        aggressors.add(order, at.working, False, order.reserve.time)
+    else:
+        pricing = order.kind.pricing
+        if at.action == HOLD and pricing.pegged and _is_off_its_peg(order):
+            book.note(order, "waiting", pricing.why_standing)
+        place(book, order, at, False)
+
+
+def _is_off_its_peg(order: Order) -> bool:
+    return order.price != min(order.limit, order.side.reference)
 
 
 def _takes_first(book: Book, order: Order, at: Placement) -> bool:
@@ -169,7 +209,10 @@ def _takes_first(book: Book, order: Order, at: Placement) -> bool:
         return at.action == CANCEL
     if order.kind.takes != IF_IMPROVED or order.instructions & MPL:
         return False
-    return local_cap(order, order.kind.pricing.reach(book, order)) + order.side.contra.best >= 0
+    reach = order.kind.pricing.reach(book, order)
+    # Rule 7.31(e)(2): once resting, it trades only as what held it back moves away.
+    has_room = min(reach, -order.side.contra.away) > order.price
+    return has_room and local_cap(order, reach) + order.side.contra.best >= 0
 
 
 def _may_trade_now(order: Order) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, insort
 
 from exchange.index import Followers, PriceIndex
-from exchange.order import BOOK, P_DISPLAYED, P_HIDDEN, THE_DMM, Order, Slice
+from exchange.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Order, Slice
 from exchange.queues import Level, Queue
 from exchange.signed import NONE, UNLIMITED, unsigned
 
@@ -80,7 +80,9 @@ class Side:
         queue = level.queue_for(part.category)
         participant = part.order.participant if self.shares_on_parity(queue) else BOOK
         seats = len(queue.seats)
-        queue.seat_for(participant, participant != BOOK and participant != THE_DMM).insert(part)
+        # Rule 7.31(d)(4)(D)(ii): one broker's D Orders use discretion in their order of rank.
+        rotates = participant != BOOK and participant != THE_DMM and part.category != P_DISCRETION
+        queue.seat_for(participant, rotates).insert(part)
         if 0 < seats < len(queue.seats):
             self.note_turned(queue)
         queue.shares += part.quantity
@@ -108,7 +110,7 @@ class Side:
             self._show(part, change)
 
     def shares_on_parity(self, queue: Queue) -> bool:
-        return self.on_parity and (queue.category == P_DISPLAYED or queue.category == P_HIDDEN)
+        return self.on_parity and queue.category in (P_DISPLAYED, P_HIDDEN, P_DISCRETION)
 
     def note_turned(self, queue: Queue) -> None:
         if self.turned is not None:

@@ -8,7 +8,7 @@ from exchange.order import Order
 from exchange.references import bound
 from exchange.resting import place
 from exchange.signed import UNLIMITED
-from exchange.sweep import sweep
+from exchange.sweep import local_cap, sweep
 from exchange.terms import INSIDE_LIMIT, MIN_SIZE
 
 
@@ -33,11 +33,21 @@ def work(book: Book, order: Order, shares: int, may_route: bool, lends: bool) ->
         if order.limit != UNLIMITED and not order.routed:  # Returned shares keep the collar.
             order.cap = UNLIMITED
     if kind.immediate:
-        cancel(book, order, kind.immediate, codes.IOC_REMAINDER)
+        why = book.says.minimum_unmet if _lacks_size(book, order) else kind.immediate
+        cancel(book, order, why, codes.IOC_REMAINDER)
     elif order.instructions & MIN_SIZE and order.leaves < order.terms.min_size:
         cancel(book, order, BELOW_MINIMUM, codes.BAD_MIN_SIZE)
     else:
+        if order.instructions & MIN_SIZE and order.arriving and _lacks_size(book, order):
+            book.note(order, "withheld", book.says.minimum_unmet)
         place(book, order, kind.pricing.place(book, order), may_route)
+
+
+def _lacks_size(book: Book, order: Order) -> bool:
+    """Whether an order with a minimum trade size has left contra interest within its reach."""
+    if not order.instructions & MIN_SIZE or not book.says.minimum_unmet:
+        return False
+    return local_cap(order, order.kind.pricing.reach(book, order)) + order.side.contra.best >= 0
 
 
 def _is_collared(book: Book, order: Order) -> bool:

@@ -10,21 +10,31 @@ from exchange.rulebooks import pillar_orders as orders
 from exchange.rulebooks import pillar_policies as policies
 from exchange.rulebooks.pillar_citations import SAYS
 from exchange.rulebooks.pillar_orders import LOCAL
-from exchange.rulebooks.pillar_pricing import AddLiquidity, HiddenAddLiquidity, HiddenPeg
+from exchange.rulebooks.pillar_pricing import AddLiquidity, AloReasons, HiddenPeg
 
 AMENDMENTS: Final = ("reserve-alo",)
 ALL_DAY: Final = t.EARLY | t.CORE | t.LATE
-CLEAR: Final = "Rule 7.31(e)(2)(E): its limit is clear of the away quote and of displayed orders"
-AT_AWAY: Final = "Rule 7.31(e)(2)(B)(ii): works at the away quote, and displays one MPV behind it"
-ON_LOCK: Final = "Rule 7.31(e)(2)(B)(i): priced one MPV behind the displayed order it locks"
-ISO_ON_LOCK: Final = "Rule 7.31(e)(3)(D)(ii): priced one MPV behind the displayed order it locks"
+REASONS: Final = AloReasons(
+    at_away="Rule 7.31(e)(2)(B)(ii): works at the away quote, and may not display there",
+    at_away_after_taking="Rule 7.31(e)(2)(B)(ii): the rest works at the away quote",
+    locks_displayed="Rule 7.31(e)(2)(B)(i): priced one MPV behind the displayed order it locks",
+    locks_hidden="Rule 7.31(e)(2)(C): rests at its limit against a non-displayed order",
+    follows_away="Rule 7.31(e)(2)(E)(i): follows the away quote, and may not display there",
+    comes_to_lock="Rule 7.31(e)(2)(E)(i): priced one MPV behind the displayed order it locks",
+    stands="Rule 7.31(e)(2)(E)(ii): the away quote reached its display price, so it works there",
+    clear="Rule 7.31(e)(2)(E)(ii): its limit is clear of the away quote and displayed orders",
+)
+HIDDEN_REASONS: Final = replace(
+    REASONS,
+    stands="Rule 7.31(e)(2)(E)(ii): a non-displayed ALO falls back to the away quote",
+)
 
 ALO: Final = Kind(
     "ALO Order",
     "Rule 7.31(e)(2): an Add Liquidity Only Order",
     t.ALO,
     LOCAL | t.RESERVE | t.CANCEL_IF_REPRICED,
-    AddLiquidity(CLEAR, AT_AWAY, ON_LOCK, False),
+    AddLiquidity(REASONS, False),
     takes=IF_IMPROVED,
     took="Rule 7.31(e)(2)(A): its limit crosses a resting order, so it takes",
 )
@@ -33,8 +43,8 @@ HIDDEN_ALO: Final = replace(
     name="Non-Displayed ALO Order",
     cites="Rule 7.31(e)(2): a non-displayed Add Liquidity Only Order",
     needs=t.ALO | t.HIDDEN,
-    allows=LOCAL,
-    pricing=HiddenAddLiquidity(CLEAR, "Rule 7.31(e)(2)(E)(ii): works at the away quote", ON_LOCK),
+    allows=LOCAL | t.CANCEL_IF_REPRICED,
+    pricing=AddLiquidity(HIDDEN_REASONS, False, hidden=True),
     hidden=True,
 )
 DAY_ISO_ALO: Final = Kind(
@@ -42,7 +52,7 @@ DAY_ISO_ALO: Final = Kind(
     "Rule 7.31(e)(3)(D): a Day ISO ALO",
     t.ISO | t.ALO,
     LOCAL | t.CANCEL_IF_REPRICED,
-    AddLiquidity(CLEAR, AT_AWAY, ISO_ON_LOCK, False),
+    AddLiquidity(orders.day_iso_alo_reasons(REASONS), False),
     takes=IF_IMPROVED,
     round_lot="Rule 7.31(e)(3)(D): a Day ISO ALO needs a displayed round lot",
     took="Rule 7.31(e)(3)(D)(i): its limit crosses a resting order, so it takes",

@@ -10,7 +10,13 @@ from exchange.rulebooks import pillar_orders as orders
 from exchange.rulebooks import pillar_policies as policies
 from exchange.rulebooks.pillar_citations import SAYS
 from exchange.rulebooks.pillar_orders import COMMON, DESCRIBING, LOCAL, auction_only
-from exchange.rulebooks.pillar_pricing import AddLiquidity, Discretionary, HiddenPeg, LastSalePeg
+from exchange.rulebooks.pillar_pricing import (
+    AddLiquidity,
+    AloReasons,
+    Discretionary,
+    HiddenPeg,
+    LastSalePeg,
+)
 
 AMENDMENTS: Final = (
     "alo-cancels-on-lock",
@@ -20,7 +26,7 @@ AMENDMENTS: Final = (
 )
 OFF_FLOOR: Final = (t.MEMBER, t.DMM)
 D_ORDER: Final = t.D_LIMIT | t.D_MIDPOINT
-D_MODIFIERS: Final = DESCRIBING | t.STPN | t.STPO | t.NO_ROUTE
+D_MODIFIERS: Final = DESCRIBING & ~t.RETAIL | t.STPN | t.STPO | t.NO_ROUTE
 NOT_WITH_D: Final = ~(D_ORDER | D_MODIFIERS | t.ROUTE | t.AT_OPEN | t.AT_CLOSE | t.AUCTION_PRICE)
 
 BARS: Final = (
@@ -42,21 +48,41 @@ ONLY_STPN_AND_STPO: Final = Bar(
 )
 
 
+ALO_REASONS: Final = AloReasons(
+    at_away="Rule 7.31(e)(2)(B)(i): works at the away quote, and displays one MPV behind it",
+    at_away_after_taking="Rule 7.31(e)(2)(B)(ii): the rest works at the away quote",
+    locks_displayed="Rule 7.31(e)(2)(B)(ii): ALO would lock a displayed order",
+    locks_hidden="Rule 7.31(e)(2)(B)(iii): rests at its limit against a non-displayed order",
+    follows_away="Rule 7.31(e)(2)(C)(i): follows the away quote, and displays one MPV behind it",
+    comes_to_lock=(
+        "Rule 7.31(e)(2)(C)(i): ALO would now lock a displayed order, which Rule 7.31(e)(2)(B)(ii) "
+        "forbids"
+    ),
+    stands="Rule 7.31(e)(2)(C)(ii): the away quote reached its display price, so it works there",
+    clear="Rule 7.31(e)(2)(C)(ii): its limit is clear of the away quote",
+)
+ISO_ALO_REASONS: Final = replace(
+    ALO_REASONS,
+    locks_displayed="Rule 7.31(e)(3)(D)(i): Day ISO ALO would lock a displayed order",
+    locks_hidden="Rule 7.31(e)(3)(D)(ii): rests at its limit against a non-displayed order",
+)
+EARLIER_ALO_REASONS: Final = replace(
+    ALO_REASONS,
+    locks_displayed="Rule 7.31(e)(2)(B)(iii): priced one MPV behind the displayed order it locks",
+    locks_hidden="Rule 7.31(e)(2)(B)(iv): rests at its limit against a non-displayed order",
+    comes_to_lock="Rule 7.31(e)(2)(C)(i): priced one MPV behind the displayed order it locks",
+)
+
+
 def _alo_kinds(cancels: bool) -> tuple[Kind, Kind]:
-    clear = "Rule 7.31(e)(2)(C)(ii): its limit is clear of the away quote"
-    at_away = "Rule 7.31(e)(2)(B)(i): works at the away quote, and displays one MPV behind it"
-    if cancels:
-        on_lock = "Rule 7.31(e)(2)(B)(ii): ALO would lock a displayed order"
-        iso_on_lock = "Rule 7.31(e)(3)(D)(i): Day ISO ALO would lock a displayed order"
-    else:
-        on_lock = "Rule 7.31(e)(2)(B)(iii): priced one MPV behind the displayed order it locks"
-        iso_on_lock = "Rule 7.31(e)(3)(D)(ii): priced one MPV behind the displayed order it locks"
+    reasons = ALO_REASONS if cancels else EARLIER_ALO_REASONS
+    iso_reasons = ISO_ALO_REASONS if cancels else orders.day_iso_alo_reasons(reasons)
     alo = Kind(
         "ALO Order",
         "Rule 7.31(e)(2): an Add Liquidity Only Order",
         t.ALO,
         LOCAL,
-        AddLiquidity(clear, at_away, on_lock, cancels),
+        AddLiquidity(reasons, cancels),
         takes=IF_IMPROVED,
         round_lot="Rule 7.31(e)(2): an ALO Order needs a displayed round lot",
         took="Rule 7.31(e)(2)(B)(ii): its limit crosses a resting order, so it takes",
@@ -66,7 +92,7 @@ def _alo_kinds(cancels: bool) -> tuple[Kind, Kind]:
         "Rule 7.31(e)(3)(D): a Day ISO ALO",
         t.ISO | t.ALO,
         LOCAL,
-        AddLiquidity(clear, at_away, iso_on_lock, cancels),
+        AddLiquidity(iso_reasons, cancels),
         takes=IF_IMPROVED,
         round_lot="Rule 7.31(e)(3)(D): a Day ISO ALO needs a displayed round lot",
         took="Rule 7.31(e)(3)(D)(i): its limit crosses a resting order, so it takes",

@@ -6,7 +6,13 @@ from typing import Final
 from exchange import terms as t
 from exchange.pricing import Midpoint, Pricing, UpToAwayQuote
 from exchange.rulebook import IF_IMPROVED, OPENINGS, THE_CLOSE, Bar, Kind
-from exchange.rulebooks.pillar_pricing import InsideLimit, Market, NonRoutable, PrimaryPeg
+from exchange.rulebooks.pillar_pricing import (
+    AloReasons,
+    InsideLimit,
+    Market,
+    NonRoutable,
+    PrimaryPeg,
+)
 
 DESCRIBING: Final = t.SHORT | t.SHORT_EXEMPT | t.PRINCIPAL | t.RETAIL
 COMMON: Final = DESCRIBING | t.ANY_STP | t.CANCEL_AT_BAND
@@ -129,6 +135,7 @@ PRIMARY_PEG: Final = Kind(
         "Rule 7.31(h)(2): pegged to the same-side PBBO, within its limit",
         "Rule 7.31(h)(2): there is no same-side PBBO to peg to",
         "Rule 7.31(h)(2)(B): the PBBO is locked or crossed, so a peg cannot display new shares",
+        "Rule 7.31(h)(2)(B): waits at its price while the PBBO is locked or crossed",
     ),
     auctions=OPENINGS,
     sessions=t.CORE,
@@ -144,6 +151,18 @@ def auction_only(name: str, paragraph: str, needs: int, allows: int = 0) -> Kind
         Pricing(),
         auctions=OPENINGS if needs & t.AT_OPEN else THE_CLOSE,
         sessions=t.CORE,
+    )
+
+
+def day_iso_alo_reasons(resting: AloReasons) -> AloReasons:
+    """Rule 7.31(e)(3)(D) as it was before an ALO was cancelled on a lock."""
+    return replace(
+        resting,
+        locks_displayed="Rule 7.31(e)(3)(D)(ii): priced one MPV behind a displayed order it locks",
+        locks_hidden="Rule 7.31(e)(3)(D)(iii): rests at its limit against a non-displayed order",
+        follows_away="Rule 7.31(e)(3)(D)(iv): follows the away quote, as an ALO Order does",
+        comes_to_lock="Rule 7.31(e)(3)(D)(iv): priced one MPV behind the displayed order it locks",
+        clear="Rule 7.31(e)(3)(D)(iv): its limit is clear of the away quote and displayed orders",
     )
 
 

@@ -1,5 +1,6 @@
 """How the orders of Rule 7.31 are priced."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from exchange import codes
@@ -8,7 +9,7 @@ from exchange.codes import Barred
 from exchange.index import AWAY_QUOTE, CONTRA_DISPLAY, CONTRA_QUOTE, LAST_SALE, SAME_QUOTE
 from exchange.order import Order
 from exchange.pricing import HOLD, Placement, Pricing, cancelled, wait
-from exchange.references import bound, pegs_must_wait, why_bound
+from exchange.references import bound, why_bound
 from exchange.signed import NONE, behind, collar_percent, floor, through
 from exchange.terms import BUY, ISO
 
@@ -69,6 +70,10 @@ class InsideLimit(Pricing):
 class NonRoutable(Pricing):
     def __init__(self) -> None:
         super().__init__("Rule 7.31(e)(1)(A)(iv): its limit is clear of the away quote")
+        self.why_standing = (
+            "Rule 7.31(e)(1)(A)(iii): the away quote has reached its display price, so it keeps "
+            "that price and works there"
+        )
         self.follows = AWAY_QUOTE
 
     def place(self, book: Book, order: Order) -> Placement:
@@ -76,52 +81,71 @@ class NonRoutable(Pricing):
         away = away_limit(order)
         if price < away:
             return Placement(price, price, why_bound(book, order, price, self.why))
-        why = "Rule 7.31(e)(1)(A): works at the away quote, and displays one MPV behind it"
-        if order.children and order.terms.display and book.is_locked():
-            why = "Rule 7.31(d)(1)(F): replenishes one MPV behind the away quote, and works at it"
+        why = "Rule 7.31(e)(1)(A)(ii): follows the away quote, and displays one MPV behind it"
+        if order.arriving:
+            why = "Rule 7.31(e)(1)(A)(i): works at the away quote, and displays one MPV behind it"
         return Placement(away, behind(away), why)
 
 
-class AddLiquidity(Pricing):
-    """`on_lock` says what happens when the limit locks a displayed order here."""
+@dataclass(frozen=True)
+class AloReasons:
+    """The texts number the same steps differently."""
 
-    def __init__(self, at_limit: str, at_away: str, on_lock: str, cancels_on_lock: bool) -> None:
-        super().__init__(at_limit)
-        self.at_away = at_away
-        self.on_lock = on_lock
+    at_away: str  # on arrival
+    at_away_after_taking: str
+    locks_displayed: str
+    locks_hidden: str
+    follows_away: str  # once resting
+    comes_to_lock: str
+    stands: str
+    clear: str
+
+
+class AddLiquidity(Pricing):
+    def __init__(self, reasons: AloReasons, cancels_on_lock: bool, hidden: bool = False) -> None:
+        super().__init__(reasons.clear)
+        self.reasons = reasons
+        self.why_standing = reasons.stands
         self.cancels_on_lock = cancels_on_lock
         self.follows = AWAY_QUOTE if cancels_on_lock else AWAY_QUOTE | CONTRA_DISPLAY
+        self.stands = not hidden
 
     def place(self, book: Book, order: Order) -> Placement:
-        hidden = order.kind.hidden
+        reasons = self.reasons
+        contra = order.side.contra
         price = bound(book, order)
         away = away_limit(order)
-        shown = -order.side.contra.best_shown()
+        shown = -contra.best_shown()
         working = min(price, away)
         # A later order that locks an undisplayed working price does not push it back.
-        stays = order.price >= working and (hidden or away <= price)
+        stays = order.price >= working and (order.kind.hidden or away <= price)
         if shown <= working and not stays:
+            why = reasons.locks_displayed if order.arriving else reasons.comes_to_lock
             if self.cancels_on_lock:
-                return cancelled(self.on_lock, codes.LOCKS_DISPLAYED)
-            return Placement(behind(shown), behind(shown), self.on_lock)
+                return cancelled(why, codes.LOCKS_DISPLAYED)
+            return Placement(behind(shown), behind(shown), why)
+        locks_hidden = order.arriving and order.limit + contra.best == 0
         if price < away:
-            return Placement(price, price, why_bound(book, order, price, self.why))
-        return Placement(away, behind(away), self.at_away)
-
-
-class HiddenAddLiquidity(AddLiquidity):
-    def __init__(self, at_limit: str, at_away: str, on_lock: str) -> None:
-        super().__init__(at_limit, at_away, on_lock, False)
-        self.stands = False
+            why = reasons.locks_hidden if locks_hidden else self.why
+            return Placement(price, price, why_bound(book, order, price, why))
+        if not order.arriving:
+            why = reasons.stands if away < order.price else reasons.follows_away
+        else:
+            why = reasons.at_away_after_taking if order.filled else reasons.at_away
+        return Placement(away, behind(away), why)
 
 
 class PrimaryPeg(Pricing):
-    """At the same-side PBBO without pegged interest, and in place while that is locked."""
+    """At the same-side PBBO without pegged interest, and in place while the PBBO is locked.
 
-    def __init__(self, why: str, no_quote: str, locked: str) -> None:
+    Its own display is part of the PBBO, so an away quote that reaches it holds it there.
+    """
+
+    def __init__(self, why: str, no_quote: str, locked: str, waits: str) -> None:
         super().__init__(why)
         self.no_quote = no_quote
         self.locked = locked
+        self.why_standing = waits
         self.follows = SAME_QUOTE
         self.stands = False
         self.pegged = True
@@ -133,14 +157,13 @@ class PrimaryPeg(Pricing):
             raise Barred(self.locked, codes.NO_PEG_QUOTE)
 
     def reach(self, book: Book, order: Order) -> int:
-        side = order.side
-        return min(bound(book, order), order.price if pegs_must_wait(side) else side.reference)
+        return min(bound(book, order), order.price if book.is_locked() else order.side.reference)
 
     def place(self, book: Book, order: Order) -> Placement:
         side = order.side
         if side.reference == NONE:
             return cancelled(self.no_quote, codes.NO_PEG_QUOTE)
-        if not pegs_must_wait(side):
+        if not book.is_locked():
             price = min(bound(book, order), side.reference)
             return Placement(price, price, why_bound(book, order, price, self.why))
         if order.price == NONE:
@@ -158,6 +181,7 @@ class Discretionary(PrimaryPeg):
             "Rule 7.31(d)(4)(B): a D Order is pegged to the same-side PBBO",
             "Rule 7.31(d)(4)(B): there is no same-side PBBO for a D Order to peg to",
             "Rule 7.31(d)(4)(A)(i): the PBBO is locked or crossed, so a D Order cannot display",
+            "Rule 7.31(d)(4)(B)(i): waits at its price while the PBBO is locked or crossed",
         )
         self.to_midpoint = to_midpoint
 
@@ -169,7 +193,9 @@ class Discretionary(PrimaryPeg):
             raise Barred(why, codes.NO_PEG_QUOTE)
 
     def reach(self, book: Book, order: Order) -> int:
-        if not order.arriving:
+        # Returned shares join the part that rests. If none does, they arrive afresh.
+        returned = order.price != NONE and not order.children and order.kind.routes
+        if not order.arriving and not returned:
             return super().reach(book, order)
         price = bound(book, order)
         return min(price, order.side.sign * book.midpoint()) if self.to_midpoint else price
@@ -195,7 +221,7 @@ class HiddenPeg(Pricing):
 
     def reach(self, book: Book, order: Order) -> int:
         quote = self._quote(order)
-        if quote == NONE or (book.is_locked() if self.to_contra else pegs_must_wait(order.side)):
+        if quote == NONE or book.is_locked():
             return NONE
         price = floor(-quote - order.terms.peg_offset) if self.to_contra else quote
         return min(price, bound(book, order))
