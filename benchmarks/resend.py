@@ -1,9 +1,9 @@
 """A long resend, and what it costs another client: python -m benchmarks.resend [REPORTS]"""
 
+import multiprocessing
 import statistics
 import sys
 import tempfile
-import threading
 import time
 
 from tests.journal.firms import Firm
@@ -18,6 +18,12 @@ def round_trip_ms(firm):
     return (time.perf_counter() - began) * 1000
 
 
+def ask_for_all(firm):
+    began = time.perf_counter()
+    firm.send("2", "7=1|16=0|")
+    print(f"{firm.skim():,} reports resent in {time.perf_counter() - began:.2f} s", flush=True)
+
+
 def measure(server, wanted):
     asker, other = Firm("BROKER1"), Firm("BROKER2")
     for firm in (asker, other):
@@ -27,14 +33,12 @@ def measure(server, wanted):
         asker.socket.sendall(asker.flow(BURST))
         reports += asker.skim()
     idle = [round_trip_ms(other) for _ in range(200)]
-    resent, busy = [], []
-    began = time.perf_counter()
-    asker.send("2", "7=1|16=0|")
-    reader = threading.Thread(target=lambda: resent.append(asker.skim()))
+    # A process of its own, so that its reading holds up none of the round trips. Not on Windows.
+    reader = multiprocessing.get_context("fork").Process(target=ask_for_all, args=(asker,))
     reader.start()
+    busy = [round_trip_ms(other)]
     while reader.is_alive():
         busy.append(round_trip_ms(other))
-    print(f"{resent[0]:,} of {reports:,} reports resent in {time.perf_counter() - began:.2f} s")
     for name, trips in (("before", idle), ("meanwhile", busy)):
         median, longest = statistics.median(trips), max(trips)
         print(f"another client's round trip {name}: median {median:.2f} ms, most {longest:.2f} ms")

@@ -80,8 +80,16 @@ class SessionConfig(Section):
         return dict(self) | {"password": self.password and self.password.get_secret_value()}
 
 
-def check_sessions(sessions: Sequence[SessionConfig], speaks_pillar: bool) -> None:
+def check_sessions(
+    sessions: Sequence[SessionConfig], speaks_pillar: bool, accept_unknown: bool
+) -> None:
+    names = {"*", *(name for session in sessions for name in (session.comp_id, session.mpid))}
     for session in sessions:
+        if not accept_unknown and (unknown := sorted(set(session.drop_copy_of) - names)):
+            raise ValueError(
+                f"session {session.comp_id}: drop_copy_of names {unknown[0]}, which is no"
+                " session's comp_id or mpid"
+            )
         if session.dialect == "pillar" and not speaks_pillar:
             raise ValueError(
                 f"session {session.comp_id}: this rulebook is older than the pillar dialect;"

@@ -42,6 +42,8 @@ class Config(Section):
         return self
 
     @model_validator(mode="after")
-    def _rulebook_speaks_the_dialects(self) -> Self:
-        check_sessions(self.sessions, rulebook_for(self.venue.rulebook).speaks_pillar)
+    def _sessions_can_work(self) -> Self:
+        check_sessions(
+            self.sessions, rulebook_for(self.venue.rulebook).speaks_pillar, self.fix.accept_unknown
+        )
         return self
