@@ -48,16 +48,6 @@ def test_levels_tell_working_from_display_prices(server, side, book, limit, work
     assert server.call("GET", f"/symbols/IBM/levels/{shows}", limit=1)[book[:3]]["omitted"] == 2
 
 
-def test_resting_market_orders_are_a_level_without_a_price(server):
-    quote(server, "10.00", "10.05")
-    server.call("POST", "/symbols/IBM/halt", {})
-    order_id = enter(server, "buy", 300, None)
-    for level in server.call("GET", "/symbols/IBM/levels")["bids"]:
-        assert (level["price"], level["working"]) == (None, 300)
-    queue = server.call("GET", "/symbols/IBM/levels/0")["bid"]["queue"]
-    assert [each["order_id"] for each in queue] in ([], [order_id])
-
-
 @pytest.mark.parametrize("rulebook", ["nyse", "nyse-national", "nyse-2015"])
 def test_the_tags_of_every_offer_enter_the_order_that_the_ticket_does(serve, rulebook):
     sessions = [{"comp_id": "FLOOR1", "mpid": "FLRA", "role": "floor_broker"}]

@@ -7,7 +7,7 @@ nothing queues for a slow reader, and the order path does no work for a watcher.
 import asyncio
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 from urllib.parse import unquote
 
@@ -58,6 +58,7 @@ class Answer(msgspec.Struct):
 @dataclass
 class Reading:
     due_s: float = 0.0
+    cost_s: float = 0.0
     answer: Answer | None = None
 
 
@@ -73,7 +74,7 @@ class Watcher:
     def subscribe(self, paths: list[str]) -> None:
         """Every path is answered afresh, but one that was watched already keeps its turn."""
         before = self._readings
-        self._readings = {path: Reading(before.get(path, Reading()).due_s) for path in paths}
+        self._readings = {path: replace(before.get(path, Reading()), answer=None) for path in paths}
         self._pacer.paths += len(self._readings) - len(before)
 
     async def listen(self) -> None:
@@ -104,7 +105,9 @@ class Watcher:
             if reading.due_s <= (now_s := time.monotonic()):
                 began_s = time.thread_time()
                 answer = await self._get(path)
-                reading.due_s = now_s + self._pacer.pause_s(time.thread_time() - began_s, now_s)
+                # The lesser of two costs, or one garbage collection would stall the path.
+                before_s, reading.cost_s = reading.cost_s, time.thread_time() - began_s
+                reading.due_s = now_s + self._pacer.pause_s(min(before_s, reading.cost_s), now_s)
                 if answer != reading.answer:
                     reading.answer = news[path] = answer
                 await asyncio.sleep(0)  # orders wait for one reading at most

@@ -55,7 +55,11 @@ export function Ladder({ book, opened, onOpen }) {
           rowClass=${(row) => classes(row.pbb && "pbb", row.pbo && "pbo", row.afterGap && "gap")}
         />
       </div>
-      <footer><span class="apart">◆</span> Works at one price and is displayed at another</footer>
+      <footer>
+        ${book.state === "open"
+          ? html`<span class="apart">◆</span> Works at one price and is displayed at another`
+          : "Orders that wait for trading to start are in the blotter, and not here."}
+      </footer>
     <//>
   `;
 }
