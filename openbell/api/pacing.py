@@ -1,8 +1,15 @@
 """How often a watched path may be read, so that all watchers together cost the venue little."""
 
-SHORTEST_PAUSE_S = 0.15
-QUIET_SHARE = 0.15  # of the venue's time
-BUSY_SHARE = 0.02
+from typing import NamedTuple
+
+
+class Pace(NamedTuple):
+    share: float  # of the venue's time
+    shortest_pause_s: float  # spares the browser, which may have the same few cores
+
+
+QUIET = Pace(0.15, 0.15)
+BUSY = Pace(0.02, 0.5)
 BUSY_REQUESTS_PER_S = 200
 BUSY_FOR_S = 2.0  # load comes in bursts
 _SAMPLE_S = 0.25
@@ -28,5 +35,5 @@ class Pacer:
 
     def pause_s(self, cost_s: float, now_s: float) -> float:
         """The time to leave after a reading that took `cost_s`."""
-        share = BUSY_SHARE if now_s < self._busy_until_s else QUIET_SHARE
-        return max(SHORTEST_PAUSE_S, cost_s * self.paths / share)
+        pace = BUSY if now_s < self._busy_until_s else QUIET
+        return max(pace.shortest_pause_s, cost_s * self.paths / pace.share)

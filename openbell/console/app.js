@@ -35,12 +35,14 @@ function App() {
     <${Header} view=${view} venue=${venue} faults=${faults?.filter(isInForce).length} />
     <${ConnectionNotice} />
     <div class=${classes("desk", state !== "live" && "stale")}>
-      ${venue &&
-      symbols &&
-      html`
+      ${
+        venue &&
+        symbols &&
+        html`
         <${VIEWS[view]} ...${shared} subject=${subject} />
         <${Dock} ...${shared} faults=${faults} />
-      `}
+      `
+      }
     </div>
     <${KeyList} />
   `;

@@ -26,13 +26,16 @@ export function useAnswer(route, { body, version, delayMs = 0 } = {}) {
   useEffect(() => {
     if (!route) return undefined;
     let wanted = true;
-    const timer = setTimeout(async () => {
-      const outcome = await call(body ? "POST" : "GET", route, body).then(
-        (data) => ({ data }),
-        (refusal) => ({ error: refusal.message }),
-      );
-      if (wanted) setLatest({ route, ...outcome });
-    }, latest.route === route ? delayMs : 0);
+    const timer = setTimeout(
+      async () => {
+        const outcome = await call(body ? "POST" : "GET", route, body).then(
+          (data) => ({ data }),
+          (refusal) => ({ error: refusal.message }),
+        );
+        if (wanted) setLatest({ route, ...outcome });
+      },
+      latest.route === route ? delayMs : 0,
+    );
     return () => {
       wanted = false;
       clearTimeout(timer);

@@ -2,7 +2,7 @@
 
 import { query } from "./api.js";
 import { useAnswer } from "./data.js";
-import { timeOfDay } from "./format.js";
+import { timeOfDay, words } from "./format.js";
 import { classes, html, useState } from "./html.js";
 
 const SOH = "\x01";
@@ -34,7 +34,10 @@ function meaning(dictionary, tag, value) {
   if (tag === "35") return look(dictionary.messages, value) ?? "";
   const names = look(dictionary.fields, tag)?.values ?? {};
   const known = (tag === "18" ? value.split(" ") : [value]).map((each) => look(names, each));
-  return known.filter(Boolean).join(", ").replaceAll("_", " ");
+  return known
+    .filter(Boolean)
+    .map((name) => words(name.toLowerCase()))
+    .join(", ");
 }
 
 export const FieldTable = ({ fields, dictionary }) => html`
@@ -52,6 +55,10 @@ export const FieldTable = ({ fields, dictionary }) => html`
     </tbody>
   </table>
 `;
+
+/** As it is written in logs, with `|` for the separator. A line breaks between two fields. */
+export const Raw = ({ pieces }) =>
+  html`<bdi class="raw">${pieces.map((piece) => html`${piece}|<wbr />`)}</bdi>`;
 
 /** One line of a message log, which opens into its fields. */
 export function Message({ message: { time, direction, text }, dictionary }) {
@@ -78,11 +85,13 @@ export function Message({ message: { time, direction, text }, dictionary }) {
         </b>
         <bdi class="gist">${body.map((field) => field.join("=")).join(" ")}</bdi>
       </summary>
-      ${open &&
-      html`
+      ${
+        open &&
+        html`
         <${FieldTable} fields=${fields} dictionary=${dictionary} />
-        <bdi class="raw">${text.replaceAll(SOH, "|")}</bdi>
-      `}
+        <${Raw} pieces=${text.split(SOH).filter(Boolean)} />
+      `
+      }
     </details>
   `;
 }

@@ -17,7 +17,7 @@ export const shares = (count) => GROUPED.format(count);
 
 export const sharesOrBlank = (count) => (count ? shares(count) : "");
 
-export const pair = (quote) => `${quote.bid ?? DASH} × ${quote.ask ?? DASH}`;
+export const pair = ({ bid, ask }) => (bid || ask ? `${bid ?? DASH} × ${ask ?? DASH}` : "none");
 
 /** The API's times are New York's already, so they are cut up and never converted. */
 export function timeOfDay(time, decimals = 3) {

@@ -7,7 +7,10 @@ import { classes, html, useRef, useState } from "./html.js";
 export function useFields(initial) {
   const [values, setValues] = useState(initial);
   const set = (changes) => setValues((before) => ({ ...before, ...changes }));
-  const bind = (name) => ({ value: values[name] ?? "", onValue: (value) => set({ [name]: value }) });
+  const bind = (name) => ({
+    value: values[name] ?? "",
+    onValue: (value) => set({ [name]: value }),
+  });
   return [values, bind, set];
 }
 
@@ -45,7 +48,11 @@ export const asTheyAre = (names) => names.map((name) => [name, name]);
 
 export const Check = ({ label, value, onValue }) => html`
   <label class="check">
-    <input type="checkbox" checked=${!!value} onChange=${(event) => onValue(event.target.checked)} />
+    <input
+      type="checkbox"
+      checked=${!!value}
+      onChange=${(event) => onValue(event.target.checked)}
+    />
     ${label}
   </label>
 `;

@@ -31,15 +31,17 @@ export function Header({ view, venue, faults }) {
             html`<a href=${href(name)} aria-current=${name === view && "page"}>${words(name)}</a>`,
         )}
       </nav>
-      ${faults > 0 && html`<${Badge} tone="warn">${faults} ${faults > 1 ? "faults" : "fault"} set<//>`}
-      ${venue &&
-      html`
+      ${faults > 0 && html`<${Badge} tone="warn">${faults} fault${faults > 1 && "s"} set<//>`}
+      ${
+        venue &&
+        html`
         <span class="about" title=${off && `Amendments off: ${off}`}>
           Rulebook <b>${venue.rulebook}${off && "*"}</b>
         </span>
         <span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>
         <${VenueClock} clock=${venue.clock} />
-      `}
+      `
+      }
       <span class="link" role="status"><${Badge} tone=${tone}>${text}<//></span>
       <${Button} aria-pressed=${docked} onClick=${toggleDock}>Controls<//>
       <${Button} onClick=${switchTheme}>${other}<//>

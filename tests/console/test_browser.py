@@ -67,7 +67,7 @@ def test_an_alo_reprices_as_the_away_quote_moves_and_says_why(console):
     rung(console, "10.07").click()
     panel(console, "Queue at 10.07").get_by_role("link").click()
     steps = console.get_by_role("list", name="Timeline").get_by_role("listitem")
-    expect(steps.first).to_contain_text("working at 10.05 and displayed at 10.04")
+    expect(steps.filter(has_text="working at 10.05 and displayed at 10.04")).to_have_count(1)
     repriced = steps.filter(has_text="Repriced").last
     expect(repriced).to_contain_text("working and displayed at 10.07")
     expect(repriced).to_contain_text("Rule 7.31(e)(2)")
@@ -106,7 +106,7 @@ def test_a_level_opens_into_its_queue(console, server):
     expect(bids_at(console, "10.00")).to_have_text(["1,300", "800", "500"])
     rung(console, "10.00").click()
     expect(rows(console, "Bids in the queue")).to_have_text(
-        [re.compile(text) for text in ("AAAA200.*Setter", "FLRA300.*Displayed", "AAAA800.*Hidden")]
+        [re.compile(text) for text in ("AAAA200.*Setter", "FLRA300.*Displayed", "AAAA800.*Non-display")]
     )
     expect(panel(console, "Queue at 10.00")).to_contain_text("displayed: Book next → FLRA")
 
@@ -212,7 +212,7 @@ def test_the_blotter_finds_an_order_beyond_its_first_page(console, server, broke
     expect(orders).to_have_count(11)
     orders.last.click()
     button(console, "Cancel order").click()
-    expect(console.locator("summary", has_text="CANCELED")).to_be_visible()
+    expect(console.locator("summary", has_text="Canceled")).to_be_visible()
     broker.sync()
     assert first.status == "cancelled"
     console.get_by_label("Status", exact=True).select_option("cancelled")

@@ -1,13 +1,14 @@
 """The pushed stream, and its pace."""
 
 import json
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from openbell.api import pacing
+from openbell.api.routes.watch import MOST_WATCHERS
 from tests.console.staging import enter, quote
 
 MOST_FRAMES = 60
@@ -89,6 +90,18 @@ def test_a_bad_subscription_ends_the_stream_with_a_reason(server, message):
     assert "paths" in closed.value.rcvd.reason
 
 
+def test_watchers_are_limited_and_a_place_is_given_back(server):
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(watching(server)) for _ in range(MOST_WATCHERS)]
+        with pytest.raises(ConnectionClosed) as closed, watching(server) as socket:
+            list(frames(socket))
+        assert closed.value.rcvd.code == 1013
+        sockets[0].close()
+        server.call("GET", "/health")
+        with watching(server, "/clock") as socket:
+            assert next(answers(socket, "/clock"))["status"] == 200
+
+
 def test_the_stream_needs_the_token_and_the_page_does_not(serve):
     server = serve({"control": {"token": "open-sesame"}})
     with pytest.raises(InvalidStatus), watching(server, "/venue"):
@@ -108,9 +121,9 @@ def test_all_paths_together_keep_within_the_share():
 
     pacer.notice(5000, 100.0)
     pacer.notice(5010, 101.0)
-    assert share(101.0) == pytest.approx(pacing.QUIET_SHARE)
+    assert share(101.0) == pytest.approx(pacing.QUIET.share)
     pacer.notice(9000, 102.0)
-    assert share(102.0) == pytest.approx(pacing.BUSY_SHARE)
+    assert share(102.0) == pytest.approx(pacing.BUSY.share)
     pacer.notice(9000, 110.0)
-    assert share(110.0) == pytest.approx(pacing.QUIET_SHARE)
-    assert pacer.pause_s(0, 110.0) == pacing.SHORTEST_PAUSE_S
+    assert share(110.0) == pytest.approx(pacing.QUIET.share)
+    assert pacer.pause_s(0, 110.0) == pacing.QUIET.shortest_pause_s

@@ -21,9 +21,11 @@ export function Amend() {
   const trade = useStore(chosen);
   return html`
     <h3>Bust or correct a trade</h3>
-    ${trade
-      ? html`<${TradeForm} key=${trade.trade_id} trade=${trade} />`
-      : html`<p class="hint">Choose one on the tape.</p>`}
+    ${
+      trade
+        ? html`<${TradeForm} key=${trade.trade_id} trade=${trade} />`
+        : html`<p class="hint">Choose one on the tape.</p>`
+    }
   `;
 }
 

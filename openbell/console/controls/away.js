@@ -29,7 +29,10 @@ export function AwayForm({ symbol, picker }) {
   useLayoutEffect(() => edited.follow((quote) => set(formOf(quote))), []);
   const [run, outcome] = useAction();
   const side = (name) =>
-    form[name].trim() && { [name]: form[name].trim(), [`${name}_size`]: numeric(form[`${name}_size`]) };
+    form[name].trim() && {
+      [name]: form[name].trim(),
+      [`${name}_size`]: numeric(form[`${name}_size`]),
+    };
   const put = (quote) =>
     run(async () => {
       const mic = form.mic.trim().toUpperCase();

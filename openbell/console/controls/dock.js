@@ -16,6 +16,8 @@ const CONTROLS = [
   ["faults", "Faults", Faults],
 ];
 
+const show = (name) => () => dock.set(name);
+
 function choose(symbol) {
   if (place.value.view === "market") go("market", symbol);
   else chosenSymbol.set(symbol);
@@ -24,15 +26,16 @@ function choose(symbol) {
 /** Every control stays drawn, so that what was typed in one outlasts a look at another. */
 export function Dock({ venue, symbols, symbol, names, faults }) {
   const open = useStore(dock);
+  const options = asTheyAre(names);
   const picker = () =>
-    html`<${Select} label="Symbol" value=${symbol} onValue=${choose} options=${asTheyAre(names)} />`;
+    html`<${Select} label="Symbol" value=${symbol} onValue=${choose} options=${options} />`;
   const props = { venue, symbol, picker, faults, info: symbols.find((it) => it.symbol === symbol) };
   return html`
     <aside class="panel dock" aria-label="Controls" hidden=${!open}>
       <div class="tabs">
         ${CONTROLS.map(
           ([name, title]) =>
-            html`<${Button} aria-pressed=${name === open} onClick=${() => dock.set(name)}>${title}<//>`,
+            html`<${Button} aria-pressed=${name === open} onClick=${show(name)}>${title}<//>`,
         )}
       </div>
       ${CONTROLS.map(

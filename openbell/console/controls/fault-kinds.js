@@ -6,7 +6,10 @@ const FEED = "channel line";
 export const KINDS = {
   reject_order: ["Rejects the next order.", `${ORDER} text code`],
   reject_cancel: ["Refuses the next cancel or replace.", `${ORDER} text code`],
-  fill_before_cancel: ["Fills an order just as its cancel or replace arrives.", `${ORDER} quantity`],
+  fill_before_cancel: [
+    "Fills an order just as its cancel or replace arrives.",
+    `${ORDER} quantity`,
+  ],
   cancel_order: ["Cancels the next order unasked, right after its ack.", `${ORDER} text`],
   bust_trade: ["Busts the next trade, right after its fill.", `${ORDER} text`],
   correct_trade: ["Corrects the next trade's shares or price.", `${ORDER} quantity price text`],
@@ -36,7 +39,13 @@ export const FIELDS = {
   duration_ms: { label: "Duration (ms)", hint: "until removed" },
   gap: { label: "Numbers to skip", hint: "1" },
   per_second: { label: "Messages a second" },
-  poss_dup: { label: "PossDupFlag", options: [["", "Set"], ["false", "Not set"]] },
+  poss_dup: {
+    label: "PossDupFlag",
+    options: [
+      ["", "Set"],
+      ["false", "Not set"],
+    ],
+  },
   channel: { label: "Channel", options: [["", "Integrated"], ["bbo", "BBO"], "summary"] },
   line: { label: "Line", options: [["", "All"], "A", "B", ["tcp", "TCP"]] },
   after: { label: "Let pass first", hint: "0" },

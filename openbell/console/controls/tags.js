@@ -2,7 +2,7 @@
 
 import { query } from "../api.js";
 import { useAnswer } from "../data.js";
-import { FieldTable, useDictionary } from "../fix.js";
+import { FieldTable, Raw, useDictionary } from "../fix.js";
 import { Select } from "../forms.js";
 import { html, useState } from "../html.js";
 
@@ -27,11 +27,13 @@ export function Tags({ order, missing }) {
       </h3>
       ${missing && html`<p class="hint">Fill in the ${missing.toLowerCase()} to see them.</p>`}
       ${error && html`<p class="outcome failed">${error}</p>`}
-      ${fields &&
-      html`
+      ${
+        fields &&
+        html`
         <${FieldTable} fields=${fields} dictionary=${dictionary} />
-        <bdi class="raw">${fields.map((field) => `${field.join("=")}|`).join("")}</bdi>
-      `}
+        <${Raw} pieces=${fields.map((field) => field.join("="))} />
+      `
+      }
     </section>
   `;
 }

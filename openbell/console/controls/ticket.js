@@ -43,10 +43,11 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
   const missing = ["quantity", ...Object.keys(terms)].find((name) => !(name in order));
   const toggle = (modifier) => (on) => {
     const kept = modifiers.filter((other) => other !== modifier && !rivals(modifier, other));
-    set({ on: [...kept, ...(on ? [modifier] : [])].map((each) => each.name) });
+    set({ on: names(on ? [...kept, modifier] : kept) });
   };
   const near = info?.pbbo[form.side === "buy" ? "bid" : "ask"] ?? info?.previous_close;
-  const example = (name) => (["price", "stop", "auction_price"].includes(name) ? near : terms[name]);
+  const example = (name) =>
+    ["price", "stop", "auction_price"].includes(name) ? near : terms[name];
   return html`
     <form class="grid" onSubmit=${run(() => enter(order))}>
       <${Select} label="Side" options=${SIDES} ...${bind("side")} />
@@ -55,7 +56,7 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
         label="Order type"
         note=${`Rule ${type.rule}`}
         wide
-        options=${asTheyAre(types.map((each) => each.name))}
+        options=${asTheyAre(names(types))}
         ...${bind("type")}
         value=${type.name}
       />
@@ -73,7 +74,7 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
         `,
       )}
       <details class="wide">
-        <summary>Modifiers <small>${modifiers.map((each) => each.name).join(", ")}</small></summary>
+        <summary>Modifiers <small>${names(modifiers).join(", ")}</small></summary>
         <div class="grid checks">
           ${type.modifiers.map(
             (each) => html`
@@ -99,10 +100,11 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
       <button class="main wide ${order.side}">${words(order.side)} ${symbol}</button>
       ${outcome}
     </form>
-    ${shown &&
-    html`<${Tags} order=${order} missing=${missing && labelOf(missing)} />`}
+    ${shown && html`<${Tags} order=${order} missing=${missing && labelOf(missing)} />`}
   `;
 }
+
+const names = (choices) => choices.map((each) => each.name);
 
 const labelOf = (name) => (name === "quantity" ? "Shares" : (LABELS[name] ?? words(name)));
 

@@ -41,7 +41,7 @@ function Clock({ alwaysOpen }) {
         )}
       </div>
       ${outcome}
-      ${alwaysOpen && html`<p class="hint wide">This venue is always open: no auction falls due.</p>`}
+      ${alwaysOpen && html`<p class="hint wide">Always open: no auction falls due.</p>`}
     </form>
   `;
 }
@@ -51,10 +51,11 @@ function Trading({ symbol, picker }) {
   const [run, outcome] = useAction();
   const tell = (method, route, body) =>
     run(async () => describe(await call(method, path`/symbols/${symbol}/${route}`, body)));
+  const setBands = tell("PUT", "luld", { lower: lower.trim(), upper: upper.trim() });
   const restrict = (active) => tell("PUT", "short-sale-restriction", { active });
   return html`
     <h3>Trading state</h3>
-    <form class="grid" onSubmit=${tell("PUT", "luld", { lower: lower.trim(), upper: upper.trim() })}>
+    <form class="grid" onSubmit=${setBands}>
       ${picker()}
       <${Select} label="Halt condition" options=${HALTS} ...${bind("condition")} />
       <${Button} class="danger" onClick=${tell("POST", "halt", { condition })}>Halt<//>
@@ -71,7 +72,10 @@ function Trading({ symbol, picker }) {
 }
 
 function describe({ symbol, state, luld, short_sale_restriction: restricted }) {
-  const notes = [luld && `bands ${luld.lower} to ${luld.upper}`, restricted && "short sale test on"];
+  const notes = [
+    luld && `bands ${luld.lower} to ${luld.upper}`,
+    restricted && "short sale test on",
+  ];
   return `${[`${symbol} is ${words(state).toLowerCase()}`, ...notes.filter(Boolean)].join(", ")}.`;
 }
 
@@ -89,8 +93,9 @@ function Reset() {
       <${Button} class="danger wide" onClick=${() => ask(true)}>Reset the venue…<//>
       ${outcome}
     </div>
-    ${asking &&
-    html`
+    ${
+      asking &&
+      html`
       <${Dialog} title="Reset the venue?" onClose=${() => ask(false)}>
         <p>
           Every order, quote and fault is dropped, and the clock goes back to its start. Sessions
@@ -101,6 +106,7 @@ function Reset() {
           <${Button} class="danger" onClick=${reset}>Reset<//>
         </div>
       <//>
-    `}
+    `
+    }
   `;
 }

@@ -4,7 +4,7 @@ import { DASH, dollars, millionths, tick, wallSeconds } from "../format.js";
 import { Select } from "../forms.js";
 import { html, useLayoutEffect, useRef, useState } from "../html.js";
 import { venueTime } from "../link.js";
-import { Panel } from "../parts.js";
+import { Empty, Panel } from "../parts.js";
 import { useStore } from "../store.js";
 import { styleValue, theme } from "../theme.js";
 import uPlot from "../vendor/uplot.js";
@@ -45,21 +45,21 @@ export function Chart({ book, trades = [], running }) {
       made.destroy();
     };
   }, [shade, running]);
-  useLayoutEffect(() => {
-    record(book);
-  }, [book]);
+  useLayoutEffect(() => record(book), [book]);
   useLayoutEffect(() => {
     const view = { running, nowSeconds: wallSeconds(now), spanSeconds: +span, volume: book.volume };
     const laid = series(samplesOf(book.symbol), trades.filter(stands), view);
     times.current = laid.times;
     plot.current.setData(laid.data);
   });
+  const blank = !(trades.length || book.pbbo.bid || book.pbbo.ask || samplesOf(book.symbol).length);
   const tools = running
     ? html`<${Select} label="Span" value=${span} onValue=${setSpan} options=${SPANS} />`
     : html`<span class="hint">One step for each change</span>`;
   return html`
     <${Panel} title="PBBO and trades" name="chart" tools=${tools}>
       <div class="plot" ref=${holder}></div>
+      ${blank && html`<${Empty}>No quotes or trades yet.<//>`}
     <//>
   `;
 }

@@ -56,9 +56,11 @@ export function Ladder({ book, opened, onOpen }) {
         />
       </div>
       <footer>
-        ${book.state === "open"
-          ? html`<span class="apart">◆</span> Works at one price and is displayed at another`
-          : "Orders that wait for trading to start are in the blotter, and not here."}
+        ${
+          book.state === "open"
+            ? html`<span class="apart">◆</span> Works at one price and is displayed at another`
+            : "Orders that wait for trading to start are in the blotter, and not here."
+        }
       </footer>
     <//>
   `;

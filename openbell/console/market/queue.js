@@ -10,14 +10,19 @@ import { Table } from "../table.js";
 
 const apart = (slice) => slice.display_price && slice.display_price !== slice.working_price;
 
+// Not "hidden": shares that are displayed at another price rank here too.
+const categoryOf = (name) => words(name.replace("hidden", "non-display"));
+
 const COLUMNS = [
   {
     title: "Order",
     cell: (slice) => html`
       <${OrderLink} id=${slice.order_id} />
-      ${slice.feed_id &&
-      slice.feed_id !== slice.order_id &&
-      html`<small title="A child order, with its own feed ID">/${slice.feed_id}</small>`}
+      ${
+        slice.feed_id &&
+        slice.feed_id !== slice.order_id &&
+        html`<small title="A child order, with its own feed ID">/${slice.feed_id}</small>`
+      }
     `,
   },
   { title: "MPID", cell: (slice) => html`<${Theirs} text=${slice.mpid} />` },
@@ -32,9 +37,11 @@ const COLUMNS = [
   {
     title: "Priority",
     cell: (slice) => html`
-      ${slice.setter
-        ? html`<${Badge} tone="accent" title="It has Setter Priority">Setter<//>`
-        : words(slice.category)}
+      ${
+        slice.setter
+          ? html`<${Badge} tone="accent" title="It has Setter Priority">Setter<//>`
+          : categoryOf(slice.category)
+      }
       ${slice.participant !== "Book" && html` <small>${slice.participant}</small>`}
     `,
   },
@@ -74,7 +81,7 @@ const SideQueue = ({ name, queue, omitted, wheels }) => html`
 
 const wheel = (category, [next, ...others]) => html`
   <p class="wheel">
-    Parity wheel, ${words(category).toLowerCase()}: <${Badge} tone="accent">${next} next<//>
+    Parity wheel, ${categoryOf(category).toLowerCase()}: <${Badge} tone="accent">${next} next<//>
     ${others.map((who) => html` → <${Badge}>${who}<//>`)}
   </p>
 `;

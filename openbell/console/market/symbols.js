@@ -57,8 +57,10 @@ export function SymbolList({ symbols, symbol }) {
         onChoose=${(info) => go("market", info.symbol)}
         empty="No such symbol."
       />
-      ${rows.length === MOST_SYMBOLS &&
-      html`<footer>The first ${MOST_SYMBOLS}. Type to find others.</footer>`}
+      ${
+        rows.length === MOST_SYMBOLS &&
+        html`<footer>The first ${MOST_SYMBOLS}. Type to find others.</footer>`
+      }
     <//>
   `;
 }

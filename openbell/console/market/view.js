@@ -22,9 +22,11 @@ export function MarketView({ venue, symbols, symbol }) {
         <${SymbolList} symbols=${symbols} symbol=${symbol} />
         <${Tape} trades=${trades} />
       </div>
-      ${symbol
-        ? html`<${OneSymbol} key=${symbol} venue=${venue} symbol=${symbol} trades=${trades} />`
-        : html`<${Empty}>The venue lists no symbols. POST /symbols adds one.<//>`}
+      ${
+        symbol
+          ? html`<${OneSymbol} key=${symbol} venue=${venue} symbol=${symbol} trades=${trades} />`
+          : html`<${Empty}>The venue lists no symbols. POST /symbols adds one.<//>`
+      }
     </main>
   `;
 }

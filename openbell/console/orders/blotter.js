@@ -60,7 +60,7 @@ export function Blotter({ symbols, chosen, compact }) {
           type="search"
           wide
           maxlength="128"
-          placeholder="ClOrdID, OrderID or text"
+          placeholder="ClOrdID, ID or text"
           onKeyDown=${(event) => event.key === "Enter" && open(rows?.[0])}
           ...${bind("text")}
         />
@@ -81,8 +81,10 @@ export function Blotter({ symbols, chosen, compact }) {
         onChoose=${open}
         empty=${page.error ?? "No orders match. Send one over FIX, or from the ticket."}
       />
-      ${text &&
-      html`<footer>A whole ClOrdID or OrderID is found on any page, other text on this one.</footer>`}
+      ${
+        text &&
+        html`<footer>Only a whole ClOrdID or OrderID is found on other pages.</footer>`
+      }
     <//>
   `;
 }

@@ -21,24 +21,28 @@ export function Explanation({ id }) {
   });
   const fill = run(async () => void (await call("POST", path`/orders/${id}/fill`, {})));
   const tools = html`
-    ${order?.status === "open" &&
-    html`
+    ${
+      order?.status === "open" &&
+      html`
       <${Button} title="Trade against it. Orders ahead of it fill first" onClick=${fill}>Fill<//>
       <${Button} class="danger" onClick=${cancel}>Cancel order<//>
-    `}
+    `
+    }
     <${Button} onClick=${() => go("orders")}>Close<//>
   `;
   return html`
     <${Panel} title=${`Order ${order?.order_id ?? id}`} name="explanation" tools=${tools}>
       <div class="scroll">
         ${outcome} ${error && html`<${Empty}>${error}<//>`}
-        ${order &&
-        html`
+        ${
+          order &&
+          html`
           <${Standing} order=${order} />
           <h3>Timeline</h3>
           <${Timeline} steps=${order.history} />
           <${Messages} order=${order} />
-        `}
+        `
+        }
       </div>
     <//>
   `;

@@ -34,8 +34,10 @@ export function SessionLog({ compId }) {
           ${lines.reverse().map(line)}
           ${(error || (session && !lines.length)) && html`<${Empty}>${error ?? "No messages."}<//>`}
         </div>
-        ${session?.last_disconnect &&
-        html`<footer>Last disconnect: <bdi>${session.last_disconnect}</bdi></footer>`}
+        ${
+          session?.last_disconnect &&
+          html`<footer>Last disconnect: <bdi>${session.last_disconnect}</bdi></footer>`
+        }
       <//>
       ${session?.rejects.length > 0 && html`<${Rejects} rejects=${session.rejects} />`}
     </div>

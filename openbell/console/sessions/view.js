@@ -76,15 +76,17 @@ export function SessionsView({ subject }) {
         name="refusals"
         tools=${refusals?.length === 0 && html`<span class="hint">None</span>`}
       >
-        ${refusals?.length > 0 &&
-        html`
+        ${
+          refusals?.length > 0 &&
+          html`
           <${Table}
             label="Refused logons"
             columns=${REFUSAL_COLUMNS}
             rows=${refusals.toReversed()}
             keyOf=${(_, at) => at}
           />
-        `}
+        `
+        }
       <//>
     </main>
   `;
