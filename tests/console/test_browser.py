@@ -106,7 +106,10 @@ def test_a_level_opens_into_its_queue(console, server):
     expect(bids_at(console, "10.00")).to_have_text(["1,300", "800", "500"])
     rung(console, "10.00").click()
     expect(rows(console, "Bids in the queue")).to_have_text(
-        [re.compile(text) for text in ("AAAA200.*Setter", "FLRA300.*Displayed", "AAAA800.*Non-display")]
+        [
+            re.compile(text)
+            for text in ("AAAA200.*Setter", "FLRA300.*Displayed", "AAAA800.*Non-display")
+        ]
     )
     expect(panel(console, "Queue at 10.00")).to_contain_text("displayed: Book next → FLRA")
 
