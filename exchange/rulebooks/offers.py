@@ -53,7 +53,7 @@ def offers(rulebook: Rulebook, role: str) -> list[Offer]:
             modifiers = tuple(
                 name
                 for name in MODIFIERS
-                if not (name == "Market" and not terms.limit)
+                if modified(terms, name) != terms
                 and _kind_of(rulebook, modified(terms, name), role) is kind
             )
             found.append(Offer(kind.name, kind.cites[5:].partition(": ")[0], terms, modifiers))
@@ -69,7 +69,7 @@ def modified(terms: t.Terms, modifier: str) -> t.Terms:
 def _example(kind: Kind) -> t.Terms:
     price = 10 * DOLLAR
     return t.Terms(
-        t.BUY,
+        t.SELL if kind.needs & t.STOP else t.BUY,  # the sides that DNR and DNI apply to
         200,
         0 if kind.needs & (t.MARKET | t.STOP) else price,
         kind.needs & ~DERIVED,
