@@ -1,5 +1,7 @@
 """An order's life in sentences."""
 
+import random
+import re
 from decimal import Decimal as D
 
 import pytest
@@ -104,3 +106,34 @@ def test_a_clients_text_cannot_drive_the_terminal(control, connect):
     order = connect().buy(100, "IBM", "10.00", cl_ord_id="A\x1b[2J\nB")
     text = control.order(order.order_id).explanation()
     assert "\x1b" not in text and r"A\x1b[2J\nB" in text
+
+
+@pytest.mark.parametrize("venue", ["nyse", "nyse-national", "nyse-2015"], indirect=True)
+def test_any_life_is_told_in_whole_sentences_and_each_decision_cites_its_paragraph(venue):
+    control, draw = venue.control, random.Random(1)
+    roles = control.venue().roles
+    marks = ["ioc", "alo", "iso", "hidden", "mpl", "primary_peg", "d_limit", "no_route", "stpd"]
+    marks += ["at_close", "inside_limit", "last_sale_peg", "market_peg", "yielding", "gtc"]
+
+    def price():
+        return D(draw.randrange(995, 1006)) / 100
+
+    for turn in range(150):
+        if turn % 5 == 0:
+            control.quote("IBM", price() - D("0.03"), price() + D("0.03"), firm=turn % 2 == 0)
+        control.submit(
+            draw.choice(["buy", "sell"]),
+            draw.choice([50, 100, 500]),
+            "IBM",
+            draw.choice([None, *[price()] * 9]),
+            *draw.sample(marks, draw.randrange(2)),
+            display=draw.choice([100, None, None, None]),
+            role=draw.choice(roles),
+        )
+    control.set_clock("20:00")
+    steps = [step for order in control.orders(limit=150) for step in story(control, order)]
+    decisions = {"accepted", "rejected", "repriced", "routed", "filled", "cancelled", "expired"}
+    assert len(decisions & {step.event for step in steps}) >= 6
+    uncited = {step.text for step in steps if step.event in decisions and not step.rule}
+    assert all("rulebook does not offer" in text for text in uncited), uncited
+    assert not {s.text for s in steps if not re.fullmatch(r"[A-Z0-9][^{}]+[^.:, ]\.", s.text)}

@@ -155,6 +155,14 @@ def test_the_openapi_page_loads_nothing_from_elsewhere(server):
     assert links and all("//" not in link and server.http.get(link).is_success for link in links)
 
 
+def test_the_openapi_document_is_whole_and_its_examples_are_taken(server):
+    text = server.http.get("/openapi.json").text
+    schemas = server.call("GET", "/openapi.json")["components"]["schemas"]
+    assert set(re.findall(r'"#/components/schemas/([^"]+)"', text)) == set(schemas)
+    assert all(name.isalpha() for name in schemas)  # generated clients take these names
+    assert server.call("POST", "/orders", schemas["NewOrder"]["examples"][0])["status"] == "open"
+
+
 def test_metrics_count_in_prometheus_format(server, control, connect):
     def samples():
         answer = server.http.get("/metrics")
