@@ -22,7 +22,7 @@ Split = Annotated[str, matching(r"[1-9][0-9]{0,3}:[1-9][0-9]{0,3}", "new:old sha
 Percent = Annotated[str, matching(r"[0-9]{1,3}(\.[0-9]{1,2})?%", "a percentage, such as 5%")]
 
 
-class AwayQuote(Body):
+class NewQuote(Body):
     model_config = example(bid="10.00", bid_size=100, ask="10.05", ask_size=100)
 
     bid: Price | None = None
@@ -68,7 +68,7 @@ class Restriction(Body):
     active: bool
 
 
-class Bands(Body):
+class NewBands(Body):
     model_config = example(lower="9.50", upper="10.50")
 
     lower: Price
@@ -98,7 +98,7 @@ class CorporateAction(Body):
 
 
 @router.put("/away/{mic}")
-async def set_away_quote(symbol: str, mic: Mic, body: AwayQuote, venue: VenueDep) -> SymbolInfo:
+async def set_away_quote(symbol: str, mic: Mic, body: NewQuote, venue: VenueDep) -> SymbolInfo:
     """Replace one away market's quote. An order routed to one that is not firm comes back."""
     quote = commands.AwayQuote(mic, body.bid or 0, body.bid_size, body.ask or 0, body.ask_size)
     venue.execute(SetQuote(symbol, quote, body.firm))
@@ -143,7 +143,7 @@ async def restrict_short_sales(symbol: str, body: Restriction, venue: VenueDep) 
 
 
 @router.put("/luld")
-async def set_bands(symbol: str, body: Bands, venue: VenueDep) -> SymbolInfo:
+async def set_bands(symbol: str, body: NewBands, venue: VenueDep) -> SymbolInfo:
     """Set the Limit Up-Limit Down bands, at once."""
     return _instruct(venue, symbol, commands.SetBands(body.lower, body.upper))
 
