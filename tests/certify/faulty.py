@@ -142,6 +142,11 @@ def cancels_finished_orders(sound, self, prompt):
         self.fix.cancel(order, wait=False)
 
 
+@flaw(Client, "cancel_all")
+def cancels_in_bulk(sound, self, prompt):
+    self.fix.send("F", {11: "ALL", 37: 2, 115: "CERT"})
+
+
 @flaw(Client, "cancel")
 def replaces_for_a_cancel(sound, self, prompt):
     self.fix.replace(self.named[prompt["order"]], quantity=1, wait=False)

@@ -146,10 +146,11 @@ def test_each_kind_of_action_has_a_flaw_that_fails_it():
 def test_what_fix_allows_is_no_flaw():
     runs = [
         examine_step("outbound-gap", "fills_every_gap"),
+        examine_step("reject", "cancels_in_bulk", dialect="pillar"),
         examine_step("alo-use", "classic_spelling"),
         examine_step("limit", "unknown_tag", ignore_tags=[9999], dialect="pillar"),
     ]
-    assert [(step.status, step.reason) for step in together(runs)] == [("passed", "")] * 3
+    assert [(step.status, step.reason) for step in together(runs)] == [("passed", "")] * 4
 
 
 async def test_a_failed_step_does_not_spoil_the_next():
