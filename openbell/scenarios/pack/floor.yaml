@@ -111,6 +111,20 @@ scenarios:
       - buy: 100 at 10.08 ioc
         expect: {filled: 0}
 
+  - name: A d-Quote for the opening or the close alone uses its discretion there
+    description: Rule 70.25(a)(ii).
+    rulebook: nyse-2015
+    start: 09:00
+    steps:
+      - {buy: 200 at 9.98 at_open discretion=0.05, by: floor, as: opening}
+      - sell: 200 at 10.02 at_open
+      - clock: 09:30:01
+        expect: {order: opening, fills: 200 at 10.02}
+      - {buy: 200 at 10.00 at_close discretion=0.05, by: floor, as: closing}
+      - sell: 200 at 10.04 at_close
+      - clock: 16:00:01
+        expect: {order: closing, fills: 200 at 10.04}
+
   - name: A non-displayed e-Quote that is kept from the DMM sits out the opening
     description: Rule 70(f)(ii). An auction is a manual execution.
     rulebook: nyse-2015
