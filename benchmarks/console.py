@@ -16,6 +16,8 @@ import time
 from pathlib import Path
 from statistics import median
 
+from playwright.sync_api import expect
+
 from tests.console.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium
 from tests.console.staging import quote
 from tests.serving import HOST, Server
@@ -103,7 +105,7 @@ def one_run(server, browser, view, prepared):
         page.wait_for_timeout(1000)  # for the page to finish starting
         before = table.text_content()
         took = load(server, prepared)
-        assert table.text_content() != before, "the console did not follow the load"
+        expect(table, "the console should follow the load").not_to_have_text(before, timeout=30_000)
         return took
 
 
