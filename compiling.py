@@ -1,0 +1,111 @@
+"""Compiles the order path with mypyc, into openbell/_compiled: python compiling.py
+
+Where that fails, as it does without a C compiler, it says so and openbell runs as pure Python.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from runpy import run_path
+from typing import Any, Final
+
+ROOT: Final = Path(__file__).resolve().parent
+PACKAGES: Final = ("exchange", "gateway", "marketdata", "openbell")
+GROUP: Final = "openbell_order_path"
+# Every module of the core that can be compiled is. These are the hot ones outside it.
+HOT: Final = {
+    "gateway": (
+        "acceptor codec connection entry holding instructions message_log outbox reporting "
+        "sequencing session store symbols timestamps validation"
+    ),
+    "gateway/dialects": "echo pillar_reports standard_reports",
+    "marketdata/feed": "book channel depth faults publisher wire",
+    "openbell/journal": "journal writer",
+    "openbell/venue": "archive blotter desk listings names screening sequencer shelf statuses",
+}
+# mypyc cannot compile a subclass of msgspec's Struct, and tables gain nothing.
+_INTERPRETED: Final = re.compile(r"^from msgspec import .*Struct|^from dataclasses import r", re.M)
+
+_layout: Final = run_path(str(ROOT / "openbell" / "compiled.py"))
+
+
+def sources() -> list[str]:
+    core = [
+        path.relative_to(ROOT).as_posix()
+        for path in sorted((ROOT / "exchange").rglob("*.py"))
+        if path.stem not in ("__init__", "offers")
+        and not _INTERPRETED.search(path.read_text("utf-8"))
+    ]
+    return core + [f"{folder}/{name}.py" for folder, names in HOT.items() for name in names.split()]
+
+
+def compile_into(root: Path) -> bool:
+    """Whether `root` now holds the extension modules for this source."""
+    folder = root / _layout["FOLDER"]
+    manifest = folder / _layout["MANIFEST"]
+    if manifest.exists() and manifest.read_text().split()[:1] == [_layout["fingerprint"](ROOT)]:
+        return True
+    print("Compiling the order path. This takes a few minutes; OPENBELL_PURE=1 skips it.")
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch)
+        for package in PACKAGES:
+            unwanted = shutil.ignore_patterns("_compiled", "__pycache__")
+            shutil.copytree(ROOT / package, copy / package, ignore=unwanted)
+        command = [sys.executable, __file__, "--here", *sources()]
+        result = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
+        if result.returncode:
+            print((result.stdout + result.stderr)[-4000:], file=sys.stderr)
+            print("Not compiled: openbell will run as pure Python.", file=sys.stderr)
+            return False
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(copy / "built", folder)
+        modules = [source.removesuffix(".py").replace("/", ".") for source in sources()]
+        lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", *modules]
+        manifest.write_text("\n".join(lines) + "\n")
+    return True
+
+
+def is_wanted() -> bool:
+    return os.environ.get("OPENBELL_PURE", "0") in ("", "0")
+
+
+def _build_here(paths: list[str]) -> None:
+    from mypyc.build import mypycify
+    from setuptools import setup
+    from setuptools.command.build_ext import build_ext
+
+    class InParallel(build_ext):
+        """setuptools compiles one extension's files one at a time, and nearly all are in one."""
+
+        def build_extensions(self) -> None:
+            one_by_one = self.compiler.compile
+
+            def compile_each(files: list[str], **options: Any) -> list[str]:
+                with ThreadPoolExecutor(os.cpu_count()) as pool:
+                    return list(pool.map(lambda file: one_by_one([file], **options)[0], files))
+
+            if os.name == "posix":
+                self.compiler.compile = compile_each
+            super().build_extensions()
+
+    flags = ["--ignore-missing-imports", "--follow-imports=silent"]
+    setup(
+        script_args=["--quiet", "build_ext", "--build-lib=built", f"-j{os.cpu_count() or 1}"],
+        packages=[],
+        cmdclass={"build_ext": InParallel},
+        ext_modules=mypycify(
+            flags + paths, opt_level="2", debug_level="0", multi_file=True, group_name=GROUP
+        ),
+    )
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--here"]:
+        _build_here(sys.argv[2:])
+    elif is_wanted() and not compile_into(ROOT) and "--strict" in sys.argv:
+        sys.exit(1)
