@@ -134,7 +134,7 @@ DMM: Final = "dmm"
 ROLES: Final = (MEMBER, FLOOR_BROKER, DMM)
 
 
-class Terms(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+class Terms(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False, cache_hash=True):
     """One order's terms. A field left at 0 was not given."""
 
     side: int

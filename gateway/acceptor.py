@@ -261,7 +261,7 @@ class Gateway:
             for connection in busy:
                 connection.flush()
                 session = connection.session
-                if session is not None and len(session.log.unwritten) > MOST_UNWRITTEN:
+                if session is not None and session.log.unwritten() > MOST_UNWRITTEN:
                     self._write_log(session)
         if hub.changed:
             for session in hub.changed:
@@ -284,7 +284,7 @@ class Gateway:
                 session.connection.close(f"the venue cannot store messages: {error.strerror}")
 
     def _write_log(self, session: Session) -> None:
-        if session.log.unwritten:
+        if session.log.unwritten():
             try:
                 session.log.write()
             except OSError as error:

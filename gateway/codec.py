@@ -7,6 +7,15 @@ import re
 from typing import Final
 from zlib import adler32
 
+try:
+    from gateway._codec import cut, reread, tag_sequence
+    from gateway._codec import frame as native_frame
+
+    _native = True
+except ImportError:
+    _native = False
+
+NATIVE: Final = _native
 SOH: Final = "\x01"
 TRAILER_BYTES: Final = 7  # 10=nnn and its separator
 
@@ -23,6 +32,10 @@ _TAG: Final = re.compile(r"0|-?[1-9][0-9]{0,8}")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 _PLAIN_TAGS: Final = {str(tag): tag for tag in range(1, 1000) if tag not in LENGTH_OF}
 _MOST_PLAIN_TAGS: Final = 4096
+_MOST_SHAPES: Final = 2048
+_MOST_SHAPE_TAGS: Final = 100
+_ORDER_TYPES: Final = ("D", "F", "G")
+_SECRET_TAGS: Final = frozenset((91, 96, 554, 925))
 _PASSWORDS: Final = re.compile(rb"(\x010*(?:554|925|91)=)[^\x01]*")
 # Before FIX 4.3 a password travels in RawData. Pillar's three option letters are no secret.
 _RAW_DATA: Final = re.compile(rb"(\x010*96=)(?![0-2][01][TNOCD]\x01)[^\x01]*")
@@ -36,8 +49,13 @@ def checksum(data: bytes) -> int:
     return sum(data) & 0xFF
 
 
-def frame(version: str, body: str) -> bytes:
-    """A whole message, from its fields between BodyLength and CheckSum."""
+def frame(version: str, body: str, more: str = "", rest: str = "") -> bytes:
+    """A whole message, from its fields between BodyLength and CheckSum, in up to three pieces."""
+    if NATIVE:
+        raw = native_frame(version, body, more, rest)
+        if raw:
+            return raw
+    body = f"{body}{more}{rest}"
     data = f"8={version}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
     return data + _TRAILERS[checksum(data)]
 
@@ -54,7 +72,17 @@ def masked(data: bytes) -> bytes:
 
 def whole_number(text: str) -> int:
     """The value of up to 18 plain digits, or else -1."""
-    return int(text) if len(text) <= 18 and text.isascii() and text.isdigit() else -1
+    if not 0 < len(text) <= 18:
+        return -1
+    if not NATIVE:
+        return int(text) if text.isascii() and text.isdigit() else -1
+    number = 0  # Compiled, this loop beats the three calls above.
+    for at in range(len(text)):
+        digit = ord(text[at]) - 48
+        if not 0 <= digit <= 9:
+            return -1
+        number = number * 10 + digit
+    return number
 
 
 class Garbled(Exception):
@@ -89,10 +117,16 @@ class Framer:
     def take(self) -> bytes:
         """The next message, or nothing until more is fed. After Garbled, call it again."""
         buffer, at = self._buffer, self._at
+        if at == len(buffer):
+            return b""
+        if NATIVE:
+            raw = cut(buffer, at, self._most)
+            if raw:
+                self._at = at + len(raw)
+                return raw
         head = _HEAD.match(buffer, at)
         if head is None:
-            if at < len(buffer):
-                self._skip_junk()
+            self._skip_junk()
             return b""
         length, start = int(head[1]), head.end()
         if length > self._most:
@@ -141,30 +175,87 @@ class Framer:
         raise Garbled(reason, buffer[at:stop])
 
 
-class Message:
-    """The fields of a framed message but its CheckSum. `fields` has each tag's last value."""
+class Shape:
+    """A MsgType and a sequence of tags. What follows from these alone is worked out once."""
 
-    __slots__ = ("bad_length", "bad_tag", "fields", "raw", "seq", "tags", "type", "values")
+    __slots__ = ("fields", "is_kept", "is_public", "tags", "values")
+
+    def __init__(self, tags: list[int], is_kept: bool) -> None:
+        self.tags = tags
+        self.is_kept = is_kept  # so later messages may share it
+        self.is_public = _SECRET_TAGS.isdisjoint(tags)
+        # The latest order of this shape. The next differs from it in only a few values.
+        self.values: list[str] = []
+        self.fields: dict[int, str] = {}
+
+
+_SHAPES: Final[dict[tuple[str, tuple[int, ...]], Shape]] = {}
+_ORDER_SHAPES: Final[dict[bytes, Shape]] = {}  # by `tag_sequence`
+
+
+def _shape_of(msg_type: str, tags: list[int]) -> Shape:
+    if len(tags) > _MOST_SHAPE_TAGS or len(msg_type) > 2:
+        return Shape(tags, False)
+    key = (msg_type, tuple(tags))
+    shape = _SHAPES.get(key)
+    if shape is None:
+        if len(_SHAPES) >= _MOST_SHAPES:
+            _SHAPES.clear()
+            _ORDER_SHAPES.clear()
+        shape = _SHAPES[key] = Shape(tags, True)
+    return shape
+
+
+class Message:
+    """The fields of a framed message but its CheckSum. `fields` has each tag's last value.
+
+    Messages share these lists and dicts: read them, and never change them.
+    """
+
+    __slots__ = ("bad_length", "bad_tag", "fields", "raw", "seq", "shape", "tags", "type", "values")
 
     def __init__(self, raw: bytes) -> None:
         self.raw = raw
         self.bad_tag = False  # a field without a tag number was left out
         self.bad_length = 0  # a length field that does not measure its data field
-        self.tags: list[int] = []
-        self.values: list[str] = []
-        tags, values = self.tags, self.values
-        parts = raw[: -TRAILER_BYTES - 1].decode("latin-1").split(SOH)
+        sequence = tag_sequence(raw) if NATIVE else b""
+        shape = _ORDER_SHAPES.get(sequence)
+        if shape is None:
+            self._read(sequence)
+        else:
+            self.shape = shape
+            self.tags = shape.tags
+            self.values = shape.values = shape.values.copy()
+            self.fields = shape.fields = shape.fields.copy()
+            reread(raw, shape.tags, shape.values, shape.fields)
+        self.type: str = self.values[2]
+        self.seq: int = whole_number(self.fields.get(34, ""))
+
+    def _read(self, sequence: bytes) -> None:
+        tags: list[int] = []
+        values: list[str] = []
+        self.tags, self.values = tags, values
+        is_plain = True
+        parts = self.raw[: -TRAILER_BYTES - 1].decode("latin-1").split(SOH)
         for part in parts:
             name, equals, value = part.partition("=")
             tag = _PLAIN_TAGS.get(name, 0)
             if not tag or not equals:
                 self._read_with_care(parts, len(tags))
+                is_plain = False
                 break
             tags.append(tag)
             values.append(value)
-        self.fields: dict[int, str] = dict(zip(tags, values, strict=False))
-        self.type: str = values[2]
-        self.seq: int = whole_number(self.fields.get(34, ""))
+        self.fields = dict(zip(tags, values, strict=False))
+        self.shape = shape = _shape_of(values[2], tags)
+        is_order = is_plain and values[2] in _ORDER_TYPES and len(self.fields) == len(tags)
+        if sequence and is_order and shape.is_kept and shape.is_public:
+            shape.values, shape.fields = values, self.fields
+            _ORDER_SHAPES[sequence] = shape
+
+    def is_public(self) -> bool:
+        """Whether it is sure to hold no password."""
+        return self.shape.is_public and not self.bad_tag and not self.bad_length
 
     def _read_with_care(self, parts: list[str], at: int) -> None:
         lengths = dict(zip(self.tags, self.values, strict=True))
@@ -198,6 +289,7 @@ class Message:
             self.tags = [self.tags[at] for at in kept]
             self.values = [self.values[at] for at in kept]
             self.fields = dict(zip(self.tags, self.values, strict=True))
+            self.shape = _shape_of(self.type, self.tags)
 
 
 def split_sent(data: bytes) -> list[tuple[int, bytes]]:

@@ -100,9 +100,10 @@ class Connection:
                 continue
             if limit:
                 self._admitted.append(self._heard_ns)
-            session.record(IN, raw)
+            message = Message(raw)
+            session.record(IN, raw, message.is_public())
             session.throttled = waited
-            self.sequencer.receive(Message(raw))
+            self.sequencer.receive(message)
             session.throttled = False
 
     def _must_wait(self, limit: int) -> bool:
@@ -131,13 +132,13 @@ class Connection:
         if self.sequencer is not None:
             self.sequencer.forget_gap()
 
-    def write(self, raw: bytes) -> None:
+    def write(self, raw: bytes, is_public: bool = False) -> None:
         session = self.session
         self._spoke_ns = self.hub.wall.steady_ns
         if session is not None:
             if session.silenced:
                 return
-            session.record(OUT, raw)
+            session.record(OUT, raw, is_public)
         self.outbox.fresh.append(raw)
         if not self._busy:
             self.wants_flush()

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from exchange import terms as t
 from exchange.terms import Terms
-from gateway.codec import Message, printable
+from gateway.codec import Message, Shape, printable
 from gateway.dialects import pillar_tables as p
 from gateway.dialects.echo import reversed_route, write_echo
 from gateway.dialects.standard_reports import StandardWriter
@@ -40,6 +40,7 @@ _DISCONNECT_SPARES: Final = {1: _DAY_SPARES, 2: t.GTC}
 _SUFFIX_TAGS: Final = frozenset((55, 65))
 _FILTER_SIDES: Final = ("1", "2")
 _WRONG_FILTER: Final = "as a filter, Side (54) is 1 for every buy or 2 for every sell"
+_MOST_SHAPES: Final = 2048
 _OTHER: Final = 0  # a BusinessRejectReason
 
 
@@ -49,6 +50,7 @@ class OrderEntry:
         self._reporter = reporter
         self.blocked_mpids: set[str] = set()
         self.blocks_changed = False
+        self._unechoed: dict[Shape, frozenset[int]] = {}  # a shape that has none of these tags
 
     def handlers(self) -> dict[str, Handler]:
         return {
@@ -75,7 +77,12 @@ class OrderEntry:
             if problem is not None:
                 session.reject(message, problem)
                 return False
-        resent = fields.get(97) == "Y" and dialect.drops_resent_requests and message.type in "DFG"
+        resent = (
+            97 in fields
+            and fields[97] == "Y"
+            and dialect.drops_resent_requests
+            and message.type in "DFG"
+        )
         if resent and self._desk.ticket(session.comp_id, fields[11]) is not None:
             session.note(f"ignored message {message.seq}: PossResend of a ClOrdID already seen")
             return False
@@ -103,7 +110,7 @@ class OrderEntry:
             owner = replace(owner, desk=fields[116])
         symbol = find_symbol(fields, self._desk)
         request = OrderRequest(
-            session.comp_id, fields[11], symbol, owner, terms, _echo(session, message)
+            session.comp_id, fields[11], symbol, owner, terms, self._echo(session, message)
         )
         request.reuse_id = dialect.reuses_ids
         if refusal is not None:
@@ -118,7 +125,7 @@ class OrderEntry:
         terms, refusal = self._read(session, message)
         symbol = find_symbol(fields, self._desk)
         request = ReplaceRequest(
-            session.comp_id, fields[11], fields[41], symbol, terms, _echo(session, message)
+            session.comp_id, fields[11], fields[41], symbol, terms, self._echo(session, message)
         )
         self._change(session, fields, request, refusal)
 
@@ -134,7 +141,12 @@ class OrderEntry:
             refusal = dialect.check_request(session, message, None, self._desk) or refusal
         symbol = find_symbol(fields, self._desk)
         request = CancelRequest(
-            session.comp_id, fields[11], fields.get(41, ""), symbol, side, _echo(session, message)
+            session.comp_id,
+            fields[11],
+            fields.get(41, ""),
+            symbol,
+            side,
+            self._echo(session, message),
         )
         if 41 in fields:
             self._change(session, fields, request, refusal)
@@ -244,8 +256,15 @@ class OrderEntry:
                 MassCancelRequest(session.comp_id, "", why, p.BULK_CANCELLED, spare=spare)
             )
 
-
-def _echo(session: Session, message: Message) -> bytes:
-    fields = message.fields
-    echo = write_echo(fields, session.dialect.echoed)
-    return echo + write_echo(fields, _SUFFIX_TAGS) if 65 in fields else echo
+    def _echo(self, session: Session, message: Message) -> bytes:
+        fields, echoed = message.fields, session.dialect.echoed
+        if self._unechoed.get(message.shape) is echoed:
+            return b""
+        echo = write_echo(fields, echoed)
+        if 65 in fields:
+            return echo + write_echo(fields, _SUFFIX_TAGS)
+        if not echo and message.shape.is_kept:
+            if len(self._unechoed) >= _MOST_SHAPES:
+                self._unechoed.clear()
+            self._unechoed[message.shape] = echoed
+        return echo

@@ -7,7 +7,7 @@ from typing import Final
 from exchange import terms as t
 from exchange.prices import parse_price
 from exchange.terms import Terms
-from gateway.codec import Message, printable
+from gateway.codec import SOH, Message, Shape, printable
 from gateway.dialects.pillar_tables import BAD_VALUE_CODES, NOT_OFFERED
 from gateway.dictionary import Dictionary, Field, Member, Members
 
@@ -175,8 +175,20 @@ def _every_member(members: Members) -> Iterator[Member]:
         yield from _every_member(member.group or {})
 
 
+class Plan:
+    """How to read the messages of one shape."""
+
+    __slots__ = ("positions", "unsupported")
+
+    def __init__(self, positions: list[int], unsupported: int) -> None:
+        self.positions = positions  # of the values that make the Terms
+        self.unsupported = unsupported  # the first such tag, or 0
+
+
 class OrderReader:
-    __slots__ = ("_dictionary", "_readers", "_unsupported")
+    """Orders with the same terms share one Terms value, which saves time and memory."""
+
+    __slots__ = ("_dictionary", "_known", "_plans", "_readers", "_unsupported")
 
     def __init__(self, dictionary: Dictionary, spellings: Spellings) -> None:
         self._dictionary = dictionary
@@ -185,6 +197,8 @@ class OrderReader:
             self._unsupported.setdefault(spec.type, set()).update(
                 [member.tag for member in _every_member(spec.members) if not member.supported]
             )
+        self._plans: dict[Shape, Plan] = {}
+        self._known: dict[str, tuple[Plan, Terms]] = {}
         field = dictionary.field
         self._readers = {336: TagReader(field(336), "sessions", SESSIONS)}
         for tag, values in spellings.items():
@@ -193,13 +207,38 @@ class OrderReader:
             self._readers[tag] = TagReader(field(tag), name, None)
 
     def unsupported(self, message: Message) -> Refusal | None:
-        unsupported = self._unsupported[message.type]
-        if unsupported.isdisjoint(message.tags):
-            return None
-        tag = next(tag for tag in message.tags if tag in unsupported)
-        return Refusal(f"{self._dictionary.field(tag)} is not supported")
+        tag = self._plan(message).unsupported
+        return Refusal(f"{self._dictionary.field(tag)} is not supported") if tag else None
 
     def read(self, message: Message, self_trade: int) -> tuple[Terms, Refusal | None]:
+        plan, values = self._plan(message), message.values
+        parts = [values[at] for at in plan.positions]
+        if self_trade:
+            parts.append(str(self_trade))
+        key = SOH.join(parts)
+        known = self._known.get(key)
+        if known is not None and known[0] is plan:
+            return known[1], None
+        terms, refusal = self._read(message, self_trade)
+        if refusal is None:
+            if len(self._known) >= _MOST_KNOWN_VALUES:
+                self._known.clear()
+            self._known[key] = (plan, terms)
+        return terms, refusal
+
+    def _plan(self, message: Message) -> Plan:
+        plan = self._plans.get(message.shape)
+        if plan is None:
+            tags, unsupported = message.tags, self._unsupported[message.type]
+            positions = [at for at, tag in enumerate(tags) if tag in self._readers or tag == 57]
+            plan = Plan(positions, next((tag for tag in tags if tag in unsupported), 0))
+            if len(self._plans) >= _MOST_KNOWN_VALUES:
+                self._plans.clear()
+            if message.shape.is_kept:
+                self._plans[message.shape] = plan
+        return plan
+
+    def _read(self, message: Message, self_trade: int) -> tuple[Terms, Refusal | None]:
         """After a refusal the rest is still read, so that the reject can repeat it."""
         fields, readers = message.fields, self._readers
         refusal = self.unsupported(message)

@@ -4,8 +4,7 @@ from collections import deque
 from pathlib import Path
 from typing import Final
 
-from gateway.codec import masked
-from gateway.store import file_stem
+from gateway.store import file_stem, open_to_write
 from gateway.timestamps import in_millis
 from gateway.views import LoggedMessage
 
@@ -16,48 +15,72 @@ RECENT: Final = 200
 MOST_UNWRITTEN: Final = 1000
 _LONGEST_RECENT: Final = 4096
 
-Entry = tuple[int, str, bytes]
-
 
 class MessageLog:
-    __slots__ = ("_most_bytes", "_recent", "path", "unwritten")
+    __slots__ = ("_lines", "_most_bytes", "_recent", "_times", "_ways", "path")
 
     def __init__(self, folder: Path, comp_id: str, most_bytes: int) -> None:
         self.path = folder / f"{file_stem(comp_id)}.log"
         self._most_bytes = most_bytes
-        self._recent: deque[Entry] = deque(maxlen=RECENT)
-        self.unwritten: list[Entry] = []
+        self._recent: deque[tuple[int, str, bytes]] = deque(maxlen=RECENT)
+        # What has yet to be written, side by side.
+        self._times: list[int] = []
+        self._ways: list[str] = []
+        self._lines: list[bytes] = []
+
+    def add(self, time_ns: int, way: str, masked_line: bytes) -> None:
+        self._times.append(time_ns)
+        self._ways.append(way)
+        self._lines.append(masked_line)
+
+    def unwritten(self) -> int:
+        return len(self._lines)
 
     def write(self) -> None:
         """After an OSError, the file lacks these lines."""
-        entries, self.unwritten = self.unwritten, []
-        self._recent.extend(
-            [(ns, way, raw[:_LONGEST_RECENT]) for ns, way, raw in entries[-RECENT:]]
-        )
-        if not entries or not self._most_bytes:
+        self._recent.extend(self._latest())
+        times, ways, lines = self._times, self._ways, self._lines
+        self._times, self._ways, self._lines = [], [], []
+        if not lines or not self._most_bytes:
             return
-        lines: list[bytes] = []
-        last_ns, last_way, prefix = 0, "", b""
-        for time_ns, way, raw in entries:
-            if time_ns != last_ns or way != last_way:
-                last_ns, last_way, prefix = time_ns, way, f"{in_millis(time_ns)} {way} ".encode()
-            lines.append(prefix + raw)
-        data = b"\n".join(lines)
-        if data.count(b"\n") >= len(lines) or b"\r" in data:
-            data = b"\n".join([x.replace(b"\n", b"\\n").replace(b"\r", b"\\r") for x in lines])
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        with self.path.open("ab") as file:
-            file.write(masked(data) + b"\n")
+        text = b"".join(lines)
+        if b"\n" in text or b"\r" in text:
+            lines = [line.replace(b"\n", b"\\n").replace(b"\r", b"\\r") for line in lines]
+        with open_to_write(self.path, "ab") as file:
+            file.write(_with_heads(times, ways, lines))
             full = file.tell() >= self._most_bytes
         if full:
             self.path.replace(self.path.with_suffix(".log.1"))
 
     def recent(self) -> list[LoggedMessage]:
         return [
-            LoggedMessage(time_ns, way, masked(raw[:_LONGEST_RECENT]).decode("latin-1"))
-            for time_ns, way, raw in [*self._recent, *self.unwritten][-RECENT:]
+            LoggedMessage(time_ns, way, line.decode("latin-1"))
+            for time_ns, way, line in [*self._recent, *self._latest()][-RECENT:]
+        ]
+
+    def _latest(self) -> list[tuple[int, str, bytes]]:
+        return [
+            (self._times[at], self._ways[at], self._lines[at][:_LONGEST_RECENT])
+            for at in range(max(0, len(self._lines) - RECENT), len(self._lines))
         ]
 
     def shrink(self, most: int) -> None:
         while len(self._recent) > most:
             self._recent.popleft()
+
+
+def _with_heads(times: list[int], ways: list[str], lines: list[bytes]) -> bytes:
+    pieces: list[bytes] = []
+    heads: dict[str, bytes] = {}
+    last_ns = 0
+    for time_ns, way, line in zip(times, ways, lines, strict=False):
+        if time_ns != last_ns:
+            last_ns, heads = time_ns, {}
+        head = heads.get(way)
+        if head is None:
+            head = heads[way] = f"\n{in_millis(time_ns)} {way} ".encode()
+        pieces.append(head)
+        pieces.append(line)
+    pieces[0] = pieces[0][1:]
+    pieces.append(b"\n")
+    return b"".join(pieces)

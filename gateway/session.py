@@ -92,6 +92,7 @@ class Session:
         self.reject_count = 0
         self.rejects: deque[RejectView] = deque(maxlen=RECENT_REJECTS)
         self.last_disconnect: str | None = None
+        self._stamp = self._envelope = ""
 
     def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:
         """`body` and `header` are fields that each end in a separator. Call it inside a batch."""
@@ -105,32 +106,33 @@ class Session:
         self.next_out = seq + 1
         if not self.changed:
             self.touch()
-        raw = self.encode(msg_type, seq, header + body)
+        raw = self.encode(msg_type, seq, header + body if header else body)
         if keep:
             self.store.add(seq, raw)
         if self.connection is not None:
-            self.connection.write(raw)
+            self.connection.write(raw, msg_type == "8")
 
     def encode(self, msg_type: str, seq: int, rest: str) -> bytes:
         wall = self.hub.wall
         if not wall.fresh:
             wall.sample()
-        return frame(
-            self.version,
-            f"35={msg_type}\x0134={seq}\x0149={self.venue_id}\x0152={wall.stamp}\x01"
-            f"56={self.comp_id}\x01{rest}",
-        )
+        if self._stamp is not wall.stamp:
+            self._stamp = wall.stamp
+            self._envelope = f"\x0149={self.venue_id}\x0152={wall.stamp}\x0156={self.comp_id}\x01"
+        return frame(self.version, f"35={msg_type}\x0134={seq}", self._envelope, rest)
 
-    def record(self, direction: str, raw: bytes) -> None:
-        """Log what has crossed the wire, and show it to the taps."""
+    def record(self, direction: str, raw: bytes, is_public: bool = False) -> None:
+        """Log what has crossed the wire, and show it to the taps. Neither sees a password."""
         hub = self.hub
-        self.log.unwritten.append((hub.wall.now_ns, direction, raw))
+        if not is_public:
+            raw = masked(raw)
+        self.log.add(hub.wall.now_ns, direction, raw)
         if direction == OUT:
             self.messages_out += 1
         elif direction != NOTE:
             self.messages_in += 1
         for tap in hub.taps:
-            tap(self, direction, masked(raw))
+            tap(self, direction, raw)
 
     def note(self, text: str) -> None:
         self.hub.wall.sample()

@@ -10,7 +10,7 @@ from bisect import bisect_left
 from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
-from typing import Final
+from typing import IO, Final
 from zlib import crc32
 
 from msgspec.structs import replace
@@ -33,6 +33,15 @@ def file_stem(comp_id: str) -> str:
     return f"session-x-{comp_id.encode('latin-1').hex()}"
 
 
+def open_to_write(path: Path, mode: str) -> IO[bytes]:
+    """Makes the folder too, if it is missing."""
+    try:
+        return path.open(mode)
+    except FileNotFoundError:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path.open(mode)
+
+
 class MessageStore:
     __slots__ = (
         "_bytes",
@@ -41,6 +50,7 @@ class MessageStore:
         "_forgot_from",
         "_handed_over",
         "_obsolete",
+        "_path",
         "_seqs",
         "_stem",
         "_tail",
@@ -50,7 +60,7 @@ class MessageStore:
     )
 
     def __init__(self, folder: Path, comp_id: str) -> None:
-        self._folder = folder
+        self._folder = self._path = folder
         self._stem = file_stem(comp_id)
         self.generation = 0  # each fresh start has a file of its own
         self.chunks: list[Chunk] = []
@@ -64,7 +74,10 @@ class MessageStore:
         self._unsynced = False
 
     def path(self) -> Path:
-        return self._folder / f"{self._stem}.{self.generation}{SUFFIX}"
+        name = f"{self._stem}.{self.generation}{SUFFIX}"
+        if self._path.name != name:
+            self._path = self._folder / name
+        return self._path
 
     def add(self, seq: int, raw: bytes) -> None:
         self._tail.append(raw)
@@ -134,9 +147,7 @@ class MessageStore:
 
     def _spill(self) -> None:
         chunks, start, end = [], 0, self._end
-        path = self.path()
-        self._folder.mkdir(parents=True, exist_ok=True)
-        with path.open("r+b" if end else "wb") as file:
+        with open_to_write(self.path(), "r+b" if end else "wb") as file:
             file.seek(end)
             while start < len(self._tail):
                 stop = self._chunk_end(start)

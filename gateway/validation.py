@@ -3,12 +3,11 @@
 from typing import Final
 
 from gateway import dictionary as d
-from gateway.codec import Message, printable, whole_number
+from gateway.codec import Message, Shape, printable, whole_number
 from gateway.dictionary import Dictionary, Field, Members, MessageSpec
 from gateway.timestamps import read_timestamp
 
 _MOST_LAYOUTS: Final = 2048
-_MOST_CACHED_TAGS: Final = 100
 _MOST_KNOWN_VALUES: Final = 256
 _ALWAYS_NEW: Final = (11, 34, 41)
 _SECRET: Final = (554, 925)
@@ -43,13 +42,30 @@ class Problem:
 class ValueCheck:
     """One field's rules, and the values that have lately passed them."""
 
-    __slots__ = ("field", "judged_later", "known", "remembers")
+    __slots__ = ("field", "is_count", "judged_later", "known", "last", "longest_text", "remembers")
 
     def __init__(self, field: Field, judged_later: bool) -> None:
         self.field = field
         self.judged_later = judged_later
         self.known: set[str] = set()
         self.remembers = field.tag not in _ALWAYS_NEW + _SECRET and field.type != "DATA"
+        self.last: str | None = None  # the latest known value; an unchanged field shares it
+        # IDs and sequence numbers are new in every message, and need few of the rules.
+        is_free = not self.remembers and field.pattern is None and not field.values
+        self.is_count = is_free and field.type in ("INT", "SEQNUM") and field.longest >= 18
+        self.longest_text: int = field.longest if is_free and field.type == "STRING" else 0
+        self.longest_text = min(self.longest_text, d.LONGEST_VALUE)
+
+    def passes(self, value: str) -> bool:
+        """True is certain. After False, ask `problem`."""
+        if not self.remembers:
+            return 0 < len(value) <= self.longest_text or (
+                self.is_count and whole_number(value) >= 0
+            )
+        if value not in self.known:
+            return False
+        self.last = value
+        return True
 
     def problem(self, value: str) -> Problem | None:
         field = self.field
@@ -109,23 +125,22 @@ class Validator:
     def __init__(self, dictionary: Dictionary) -> None:
         self.dictionary = dictionary
         self._checks: dict[int, ValueCheck] = {}
-        self._layouts: dict[tuple[str, tuple[int, ...]], Layout] = {}
+        self._layouts: dict[Shape, Layout] = {}
 
     def problem(self, message: Message) -> Problem | None:
         if message.bad_length or message.bad_tag:
             return self._unreadable(message)
-        key = (message.type, tuple(message.tags))
-        layout = self._layouts.get(key)
+        layout = self._layouts.get(message.shape)
         if layout is None:
             layout = self._lay_out(message)
             if len(self._layouts) >= _MOST_LAYOUTS:
                 self._layouts.clear()
-            if len(message.tags) <= _MOST_CACHED_TAGS and len(message.type) <= 2:
-                self._layouts[key] = layout
+            if message.shape.is_kept:
+                self._layouts[message.shape] = layout
         if layout.problem is not None:
             return layout.problem
         for check, value in zip(layout.checks, message.values, strict=False):
-            if value not in check.known:
+            if value is not check.last and not check.passes(value):
                 problem = check.problem(value)
                 if problem is not None:
                     return problem

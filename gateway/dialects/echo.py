@@ -1,10 +1,13 @@
 """A request's echo: the fields, as received, that its reports must repeat."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from typing import Final
 
 from exchange import terms as t
 from exchange.prices import format_price
+
+_MOST_PRICE_TEXTS: Final = 4096
+_PRICE_TEXTS: Final[dict[int, str]] = {}
 
 
 def write_echo(fields: Mapping[int, str], tags: frozenset[int]) -> bytes:
@@ -25,9 +28,13 @@ def reversed_route(fields: Mapping[int, str], reverse: Mapping[int, int]) -> str
     )
 
 
-@lru_cache(maxsize=4096)
 def price_text(price: int) -> str:
-    return format_price(price)
+    text = _PRICE_TEXTS.get(price)
+    if text is None:
+        if len(_PRICE_TEXTS) >= _MOST_PRICE_TEXTS:
+            _PRICE_TEXTS.clear()
+        text = _PRICE_TEXTS[price] = format_price(price)
+    return text
 
 
 def side_code(side: int, marks: int) -> str:

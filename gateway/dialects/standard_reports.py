@@ -130,35 +130,38 @@ class Echo:
 
 
 class StandardWriter:
-    __slots__ = ("_echoes", "_kinds", "_version")
+    __slots__ = ("_described", "_echoes", "_kinds", "_time", "_time_ns", "_version")
 
     def __init__(self, version: Version) -> None:
         self._version = version
         self._echoes: dict[bytes, Echo] = {}
         self._kinds: dict[int, str] = {}
+        self._described: dict[Terms, str] = {}
+        self._time_ns = -1
+        self._time = ""
 
     def execution(
         self, to: Session, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str
     ) -> None:
         version, status, feed_id = self._version, order_status(ticket), ticket.feed_id
         cl_ord_id, more = ticket.cl_ord_id, ""
-        if isinstance(event, e.Accepted):
+        if type(event) is e.Accepted:
             kind = "0"
-        elif isinstance(event, e.Filled):
+        elif type(event) is e.Filled:
             kind, feed_id = version.fill or ("1" if event.leaves else "2"), event.feed_id or feed_id
             more = self._fill(to, event)
-        elif isinstance(event, e.Cancelled):
+        elif type(event) is e.Cancelled:
             kind, cl_ord_id = "4", event.ref or cl_ord_id
             more = f"41={orig}\x01" if event.ref and orig else _text(event.why)
-        elif isinstance(event, e.Replaced):
+        elif type(event) is e.Replaced:
             kind, more = "5", f"41={orig}\x01" if orig else ""
             status = version.replaced if status == "0" else status
-        elif isinstance(event, e.Rejected):
+        elif type(event) is e.Rejected:
             reason = version.reject_reasons.get(event.code, version.other_reject_reason)
             kind, more = "8", f"103={reason}\x01{_text(event.why)}"
-        elif isinstance(event, e.Expired):
+        elif type(event) is e.Expired:
             kind, more = "C", _text(event.why)
-        elif isinstance(event, e.Restated):
+        elif type(event) is e.Restated:
             # 5 is a partial decline of the quantity, and 0 a corporate action.
             kind, more = "D", f"378={5 if event.prevented else 0}\x01{_text(event.why)}"
         else:
@@ -238,19 +241,34 @@ class StandardWriter:
         header = echo.header
         if to.comp_id != ticket.session:
             header, more = f"115={ticket.session}\x01", more + self._version.copy
-        kind = f"54={echo.side}\x01" if echo.side else self._kind(terms)
-        if terms.limit:
-            kind += f"44={price_text(terms.limit)}\x01"
-        if terms.stop or terms.min_size or terms.display:
-            kind += _sizes_and_stop(terms)
+        described = "" if echo.side else self._described.get(terms, "")
+        if not described:
+            described = self._describe(terms, echo.side)
+        if time_ns != self._time_ns:
+            self._time_ns, self._time = time_ns, in_millis(time_ns)
         average = price_text((ticket.notional + filled // 2) // filled) if filled else "0"
+        order_id: int = ticket.order_id
+        order = str(order_id)
+        shown_as = str(feed_id) if feed_id and feed_id != order_id else order
         to.send(
             "8",
-            f"37={ticket.order_id}\x01198={feed_id or ticket.order_id}\x01{what}"
-            f"55={echo.symbol or ticket.symbol}\x01{echo.body}38={terms.quantity}\x01{kind}"
-            f"151={ticket.leaves}\x0114={filled}\x016={average}\x0160={in_millis(time_ns)}\x01{more}",
+            f"37={order}\x01198={shown_as}\x01{what}55={echo.symbol or ticket.symbol}\x01"
+            f"{echo.body}{described}151={ticket.leaves}\x0114={filled}\x016={average}\x01"
+            f"60={self._time}\x01{more}",
             header,
         )
+
+    def _describe(self, terms: Terms, refused_side: str) -> str:
+        text = f"38={terms.quantity}\x01"
+        text += f"54={refused_side}\x01" if refused_side else self._kind(terms)
+        if terms.limit:
+            text += f"44={price_text(terms.limit)}\x01"
+        text += _sizes_and_stop(terms)
+        if not refused_side:
+            if len(self._described) >= _MOST_CACHED:
+                self._described.clear()
+            self._described[terms] = text
+        return text
 
     def _echo(self, echo: bytes) -> Echo:
         if echo not in self._echoes:

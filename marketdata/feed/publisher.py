@@ -1,8 +1,9 @@
 """Market events in, numbered messages out. Nothing here touches a socket or a clock."""
 
 from collections.abc import Sequence
-from copy import copy
 from typing import Final
+
+from msgspec.structs import replace
 
 from exchange import events
 from exchange.commands import Security
@@ -174,7 +175,7 @@ class Publisher:
 
     def snapshot(self) -> SavedFeed:
         symbols = [
-            SavedSymbol(symbol, copy(book.state), list(book.orders.values()))
+            SavedSymbol(symbol, replace(book.state), list(book.orders.values()))
             for symbol, book in self.books.items()
         ]
         self.changes()  # The snapshot holds them.
@@ -186,7 +187,7 @@ class Publisher:
             return None
         symbols: list[SavedSymbol] = []
         for symbol, book in self.unsaved.items():
-            symbols.append(SavedSymbol(symbol, copy(book.state), book.log or []))
+            symbols.append(SavedSymbol(symbol, replace(book.state), book.log or []))
             book.log = []
         self.unsaved.clear()
         self.saved_seqs = seqs
@@ -199,7 +200,7 @@ class Publisher:
             if book is None:  # It has left the configuration.
                 continue
             index, log, book.log = book.state.index, book.log, None
-            book.state = copy(entry.state)
+            book.state = replace(entry.state)
             book.state.index = index
             book.set_scale(entry.state.scale)
             for order in entry.orders:

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from openbell import __version__
+from openbell.compiled import activate
 from openbell.errors import UserError
 
 SUMMARY = "An NYSE exchange simulator: FIX in, the filed rules, market data out."
@@ -43,8 +44,9 @@ def main() -> None:
 def _dispatch(arguments: list[str]) -> None:
     first = arguments[0] if arguments else "--help"
     names = command_names()
+    form = activate()
     if first == "--version":
-        print(f"openbell {__version__}")
+        print(f"openbell {__version__} ({form})")
     elif first in ("--help", "-h"):
         print(_overview(names))
     elif first in names:

@@ -5,9 +5,9 @@ from typing import Any, Final
 
 import msgspec
 import structlog
+
 from exchange.engine import Engine
 from exchange.saving import Saved
-
 from gateway.acceptor import Gateway
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest
 from marketdata.feed.service import Feed

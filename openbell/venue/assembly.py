@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from exchange.rulebooks import rulebook_for
-
 from gateway.acceptor import Gateway
 from gateway.market_data import MarketData
 from gateway.settings import SessionSettings, Settings

@@ -3,9 +3,8 @@
 from heapq import heapify, heappop, heappush
 from typing import Final
 
-from exchange.engine import Engine
-
 from exchange.commands import Security
+from exchange.engine import Engine
 from exchange.views import MarketView
 from openbell.venue.errors import NotFound
 

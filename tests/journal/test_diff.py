@@ -1,9 +1,9 @@
 import json
 
 import pytest
-from exchange.rulebooks import AMENDMENTS
 
 from exchange import terms as t
+from exchange.rulebooks import AMENDMENTS
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
 from openbell.venue.inputs import CancelOrder, Reset

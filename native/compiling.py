@@ -1,4 +1,4 @@
-"""Compiles the order path with mypyc, into openbell/_compiled: python compiling.py
+"""Compiles the order path with mypyc, into openbell/_compiled: python native/compiling.py
 
 Where that fails, as it does without a C compiler, it says so and openbell runs as pure Python.
 """
@@ -14,7 +14,8 @@ from pathlib import Path
 from runpy import run_path
 from typing import Any, Final
 
-ROOT: Final = Path(__file__).resolve().parent
+HERE: Final = Path(__file__).resolve().parent
+ROOT: Final = HERE.parent
 PACKAGES: Final = ("exchange", "gateway", "marketdata", "openbell")
 GROUP: Final = "openbell_order_path"
 # Every module of the core that can be compiled is. These are the hot ones outside it.
@@ -24,12 +25,14 @@ HOT: Final = {
         "sequencing session store symbols timestamps validation"
     ),
     "gateway/dialects": "echo pillar_reports standard_reports",
-    "marketdata/feed": "book channel depth faults publisher wire",
+    "marketdata/feed": "book channel depth faults outlet publisher service wire",
     "openbell/journal": "journal writer",
     "openbell/venue": "archive blotter desk listings names screening sequencer shelf statuses",
 }
 # mypyc cannot compile a subclass of msgspec's Struct, and tables gain nothing.
 _INTERPRETED: Final = re.compile(r"^from msgspec import .*Struct|^from dataclasses import r", re.M)
+
+TUNING: Final = ("-include", str(HERE / "shortcuts.h"), "-fvisibility=hidden", "-fno-plt")
 
 _layout: Final = run_path(str(ROOT / "openbell" / "compiled.py"))
 
@@ -65,7 +68,7 @@ def compile_into(root: Path) -> bool:
         shutil.rmtree(folder, ignore_errors=True)
         shutil.copytree(copy / "built", folder)
         modules = [source.removesuffix(".py").replace("/", ".") for source in sources()]
-        lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", *modules]
+        lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", "gateway._codec", *modules]
         manifest.write_text("\n".join(lines) + "\n")
     return True
 
@@ -76,7 +79,7 @@ def is_wanted() -> bool:
 
 def _build_here(paths: list[str]) -> None:
     from mypyc.build import mypycify
-    from setuptools import setup
+    from setuptools import Extension, setup
     from setuptools.command.build_ext import build_ext
 
     class InParallel(build_ext):
@@ -94,13 +97,17 @@ def _build_here(paths: list[str]) -> None:
             super().build_extensions()
 
     flags = ["--ignore-missing-imports", "--follow-imports=silent"]
+    extensions = mypycify(
+        flags + paths, opt_level="2", debug_level="0", multi_file=True, group_name=GROUP
+    )
+    if os.name == "posix":
+        shared = extensions[0]
+        shared.extra_compile_args = [*shared.extra_compile_args, *TUNING]
     setup(
         script_args=["--quiet", "build_ext", "--build-lib=built", f"-j{os.cpu_count() or 1}"],
         packages=[],
         cmdclass={"build_ext": InParallel},
-        ext_modules=mypycify(
-            flags + paths, opt_level="2", debug_level="0", multi_file=True, group_name=GROUP
-        ),
+        ext_modules=[*extensions, Extension("gateway._codec", [str(HERE / "codec.c")])],
     )
 
 

@@ -1,0 +1,89 @@
+/* Included ahead of the C that mypyc generates. It speeds up three calls, and changes no result.
+ *
+ * Commands, events and tickets are msgspec Structs, which mypyc cannot compile. Each use of one
+ * would be a generic attribute lookup, and each integer stored in one a new object.
+ */
+#include <Python.h>
+#include <structmember.h>
+
+#if defined(__GNUC__) && !defined(Py_GIL_DISABLED)
+
+#define OB_SHARED __attribute__((weak, visibility("hidden")))
+
+/* Where a type keeps an attribute. A type gets a new version tag whenever it is changed. */
+typedef struct {
+    PyObject *name;
+    unsigned int version;
+    int offset; /* 0: not a plain slot */
+} ob_slot;
+
+OB_SHARED ob_slot ob_slots[2048];
+
+OB_SHARED __attribute__((noinline)) PyObject *ob_learn_slot(ob_slot *slot, PyObject *object,
+                                                            PyObject *name) {
+    PyTypeObject *type = Py_TYPE(object);
+    if (PyUnicode_CheckExact(name)) {
+        PyObject *found = _PyType_Lookup(type, name);
+        int offset = 0;
+        if (found && type->tp_getattro == PyObject_GenericGetAttr &&
+            Py_IS_TYPE(found, &PyMemberDescr_Type) && PyType_IsSubtype(type, PyDescr_TYPE(found))) {
+            PyMemberDef *member = ((PyMemberDescrObject *)found)->d_member;
+            offset = member->type == T_OBJECT_EX ? (int)member->offset : 0;
+        }
+        if (type->tp_version_tag) {
+            Py_XSETREF(slot->name, Py_NewRef(name));
+            slot->version = type->tp_version_tag;
+            slot->offset = offset;
+        }
+    }
+    return PyObject_GetAttr(object, name);
+}
+
+static inline PyObject *ob_get_attr(PyObject *object, PyObject *name) {
+    unsigned int version = Py_TYPE(object)->tp_version_tag;
+    ob_slot *slot = &ob_slots[(((size_t)name >> 4) ^ (version * 37)) & 2047];
+    if (slot->name != name || slot->version != version) {
+        return ob_learn_slot(slot, object, name);
+    }
+    PyObject *value = slot->offset ? *(PyObject **)((char *)object + slot->offset) : NULL;
+    return value ? Py_NewRef(value) : PyObject_GetAttr(object, name);
+}
+
+/* The same times, prices and IDs recur within a batch. Sharing them also saves memory. */
+OB_SHARED struct {
+    Py_ssize_t value;
+    PyObject *object;
+} ob_integers[512];
+
+OB_SHARED PyObject *ob_integer(Py_ssize_t value) {
+    size_t at = ((uint64_t)value * 0x9E3779B97F4A7C15u) >> 55;
+    if (ob_integers[at].value != value || !ob_integers[at].object) {
+        PyObject *object = PyLong_FromSsize_t(value);
+        if (!object) {
+            return NULL;
+        }
+        Py_XSETREF(ob_integers[at].object, object);
+        ob_integers[at].value = value;
+    }
+    return Py_NewRef(ob_integers[at].object);
+}
+
+/* Struct's metaclass has no __instancecheck__ of its own, so the hierarchy alone decides. */
+OB_SHARED PyTypeObject *ob_struct_meta;
+
+static inline int ob_is_instance(PyObject *object, PyObject *kind) {
+    PyTypeObject *meta = Py_TYPE(kind);
+    if (!ob_struct_meta && strcmp(meta->tp_name, "msgspec._core.StructMeta") == 0) {
+        ob_struct_meta = meta;
+    }
+    if (meta == ob_struct_meta) {
+        return PyObject_TypeCheck(object, (PyTypeObject *)kind);
+    }
+    return PyObject_IsInstance(object, kind);
+}
+
+#define PyObject_GetAttr ob_get_attr
+#define PyLong_FromSsize_t ob_integer
+#define PyObject_IsInstance ob_is_instance
+
+#endif
