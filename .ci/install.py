@@ -3,9 +3,10 @@
 
     .ci/install.py [wheel] [image]
 
-wheel: a wheel built from the local git URL, and its pytest plugin on two workers in a project with
-packages of the same names as ours. image: the Dockerfile's own install, start and health check
-commands, with its folders moved under a temporary one. Both take what is committed.
+wheel: built from the local git URL as on a machine with no C compiler, and its pytest plugin
+on two workers in a project with packages of the same names as ours. image: the Dockerfile's own
+install, start and health check commands, which compile, with its folders moved under a temporary
+one. Both take what is committed.
 """
 
 import json
@@ -75,9 +76,14 @@ def with_path(folder: Path) -> dict[str, str]:
     return ENVIRONMENT | {"PATH": f"{folder}{os.pathsep}{ENVIRONMENT['PATH']}"}
 
 
+def expect_form(form: str, cwd: Path, env: dict[str, str]) -> None:
+    if f"({form})" not in (version := run("openbell", "--version", cwd=cwd, env=env)):
+        sys.exit(f"expected {form!r}, but the version is {version}")
+
+
 def wheel(scratch: Path) -> None:
     run(sys.executable, "-m", "venv", "venv", cwd=scratch)
-    env = with_path(scratch / "venv/bin")
+    env = with_path(scratch / "venv/bin") | {"CC": "no-such-compiler"}
     commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
     run("pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}@{commit}", cwd=scratch, env=env)
     (built,) = scratch.glob("openbell-*.whl")
@@ -86,6 +92,7 @@ def wheel(scratch: Path) -> None:
         if missing := set(tracked) - set(archive.namelist()):
             sys.exit(f"the wheel lacks {', '.join(sorted(missing))}")
     run("pip", "install", built, "pytest-xdist", cwd=scratch, env=env)
+    expect_form("pure Python: not compiled", scratch, env)
     with serving(["openbell", "serve"], scratch, env) as ports:
         trade(ROOT / "examples/fix_client.py", ports, scratch, env)
     use_plugin(scratch / "project", env)
@@ -132,6 +139,7 @@ def image(scratch: Path) -> None:
     shutil.rmtree(source)
 
     env = with_path(Path(final["ENV"].removeprefix("PATH=").removesuffix(":$PATH")))
+    expect_form("compiled", app, env)
     with serving(json.loads(final["CMD"]), app, env) as ports:
         check = json.loads(final["HEALTHCHECK"].partition(" CMD ")[2])
         run(*check, cwd=app, env=env | {"OPENBELL_CONTROL__PORT": str(ports["control"])})

@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -51,9 +52,13 @@ def compile_into(root: Path) -> bool:
     """Whether `root` now holds the extension modules for this source."""
     folder = root / _layout["FOLDER"]
     manifest = folder / _layout["MANIFEST"]
-    if manifest.exists() and manifest.read_text().split()[:1] == [_layout["fingerprint"](ROOT)]:
+    if _is_current(manifest):
         return True
-    print("Compiling the order path. This takes a few minutes; OPENBELL_PURE=1 skips it.")
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
+    if compiler and not shutil.which(compiler.split()[0]):
+        print("No C compiler: openbell will run as pure Python.", file=sys.stderr)
+        return False
+    print("Compiling the order path: a minute or two. OPENBELL_PURE=1 skips it.", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch)
         for package in PACKAGES:
@@ -65,7 +70,7 @@ def compile_into(root: Path) -> bool:
             print((result.stdout + result.stderr)[-4000:], file=sys.stderr)
             print("Not compiled: openbell will run as pure Python.", file=sys.stderr)
             return False
-        shutil.rmtree(folder, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)  # A running venue keeps the files it has open.
         shutil.copytree(copy / "built", folder)
         modules = [source.removesuffix(".py").replace("/", ".") for source in sources()]
         lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", "gateway._codec", *modules]
@@ -75,6 +80,13 @@ def compile_into(root: Path) -> bool:
 
 def is_wanted() -> bool:
     return os.environ.get("OPENBELL_PURE", "0") in ("", "0")
+
+
+def _is_current(manifest: Path) -> bool:
+    changed = max(path.stat().st_mtime for path in HERE.iterdir() if path.is_file())
+    if not manifest.exists() or manifest.stat().st_mtime < changed:
+        return False
+    return bool(manifest.read_text().split()[:1] == [_layout["fingerprint"](ROOT)])
 
 
 def _build_here(paths: list[str]) -> None:

@@ -3,7 +3,14 @@ from contextlib import ExitStack
 import pytest
 
 from openbell.client import ControlClient, FixClient
+from openbell.compiled import activate
 from tests.serving import HOST, Server
+
+FORM = activate()
+
+
+def pytest_report_header():
+    return f"order path: {FORM}"
 
 
 @pytest.fixture

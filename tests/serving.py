@@ -30,9 +30,13 @@ BASE = {
 }
 
 
+def is_setting(name):
+    return name.startswith("OPENBELL_") and name != "OPENBELL_PURE"
+
+
 def environment(**extra):
     """This process's environment, less any settings of the developer's own."""
-    kept = {key: value for key, value in os.environ.items() if not key.startswith("OPENBELL_")}
+    kept = {key: value for key, value in os.environ.items() if not is_setting(key)}
     return kept | extra
 
 

@@ -31,7 +31,11 @@ class ServerProcess:
                 stdout=subprocess.DEVNULL,
                 stderr=log,
                 cwd=cwd,
-                env={k: v for k, v in os.environ.items() if not k.startswith("OPENBELL_")},
+                env={
+                    k: v
+                    for k, v in os.environ.items()
+                    if not (k.startswith("OPENBELL_") and "__" in k)
+                },
             )
         try:
             self.ports = self._await_ports(ready)

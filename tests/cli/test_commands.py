@@ -27,7 +27,7 @@ def openbell(server):
 def test_help_version_and_a_mistyped_command():
     listed = run_openbell().stdout
     assert all(f"\n  {name} " in listed for name in command_names())
-    assert run_openbell("--version").stdout == f"openbell {__version__}\n"
+    assert run_openbell("--version").stdout.startswith(f"openbell {__version__} (")
     refused(run_openbell("serv"), "'serv' is not a command (did you mean serve?)")
 
 
