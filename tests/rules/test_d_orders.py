@@ -4,8 +4,10 @@ import pytest
 
 from exchange.terms import (
     ALO,
+    CORE,
     D_LIMIT,
     D_MIDPOINT,
+    EARLY,
     HIDDEN,
     IOC,
     ISO,
@@ -242,3 +244,13 @@ def test_as_the_aggressor_its_own_modifier_applies(m):
     m.away("10.00", "10.10")
     m.floor.sell(100, "10.04", HIDDEN, STPO)
     m.floor.buy(100, "10.08", D_LIMIT, STPN).expect("cancelled", cites="7.31(i)(2)(A)")
+
+
+@rule("7.31(d)(4)", books=NYSE, start="09:00", listed=False)
+def test_it_trades_in_the_core_session_only(m):
+    m.away("10.00", "10.10")
+    m.floor.buy(100, "10.05", D_LIMIT, sessions=EARLY | CORE).expect("rejected")
+    bid = m.floor.buy(100, "10.05", D_LIMIT)
+    m.b.sell(100, "10.00", IOC).expect(filled=0)
+    m.clock("09:30")
+    bid.expect(prices=("10.00", "10.00"))

@@ -225,3 +225,12 @@ def test_it_is_repriced_only_after_the_aggressor_has_finished(m):
     peg = m.a.buy(200, "10.05", LAST_SALE_PEG)
     m.b.sell(200, "10.00")
     peg.expect(fills=[(100, "10.02")], prices=("10.02", "10.02"))
+
+
+@rule("7.31(h)(2)", books=NYSE, start="15:40")
+def test_a_primary_peg_takes_no_part_in_the_closing_auction(m):
+    m.away("10.00", "10.10")
+    peg, plain = m.floor.buy(100, "10.05", PRIMARY_PEG), m.a.buy(100, "10.00")
+    m.b.sell(200, "10.00", AT_CLOSE)
+    m.clock("16:00")
+    assert filled([peg, plain]) == [0, 100]
