@@ -92,8 +92,10 @@ def _serve(book: Book, taker: Order, queue: Queue) -> None:
     if not taker.side.contra.shares_on_parity(queue):
         _serve_by_time(book, taker, queue.seats[0], _why_by_time(book, queue.category))
         return
-    # With one participant and no self-trade to look for, the wheel comes down to time.
-    alone = len(queue.seats) == 1 and not queue.seats[0].rotates
+    # With one participant and no self-trade or size condition to mind, the wheel is time.
+    alone = len(queue.seats) == 1 and not (
+        queue.seats[0].rotates or taker.side.contra.conditional.keys
+    )
     if needs_size_from_each(taker) or (alone and not taker.instructions & ANY_STP):
         for seat in queue.seats.copy():
             _serve_by_time(book, taker, seat, book.says.on_parity)

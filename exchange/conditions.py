@@ -139,6 +139,17 @@ def elect(book: Book, order: Order, why: str) -> None:
     book.elected.append(order)
 
 
+def in_rank_order(book: Book, oldest_first: list[Order]) -> list[Order]:
+    """For a return to the book: the side with the oldest order first, and each best price first."""
+    return sorted(
+        oldest_first,
+        key=lambda order: (
+            order.side is not oldest_first[0].side,
+            -order.kind.pricing.reach(book, order),
+        ),
+    )
+
+
 def start(book: Book, order: Order) -> None:
     """An order that has been waiting arrives now, and is checked as an arrival is."""
     try:

@@ -122,11 +122,21 @@ def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
     by_range: dict[int, Loan] = {}
     for order in in_time_order(side.discretionary.at_least(price)):
         furthest = d_quote_reach(book, order)
-        if order.price < price <= furthest and meets_contra_size(order, price, taker.free):
+        if order.price < price <= furthest and _meets_arrival(order, price, taker):
             # Rule 70.25(a)(ii): within its range, a d-Quote is non-displayable interest.
             loan = by_range.setdefault(furthest, Loan(price, P_HIDDEN))
             loan.lenders.append((order, order.discretion_left))
     return [by_range[furthest] for furthest in sorted(by_range, reverse=True)]
+
+
+def _meets_arrival(order: Order, price: int, taker: Order) -> bool:
+    """Where resting interest helps to meet its minimum, the d-Quote takes that in its turn."""
+    if not order.terms.min_contra_size:
+        return True
+    passed = taker.side.best + price
+    if passed > 0 or (passed == 0 and not taker.kind.immediate):
+        return False
+    return meets_contra_size(order, price, taker.free)
 
 
 def _first_price_with_shares(side: Side, shares: int) -> int:

@@ -57,5 +57,5 @@ def _is_collared(book: Book, order: Order) -> bool:
         return False
     # A Market Order that has simply run out of contra interest ends for its own reason.
     return order.limit != UNLIMITED or (
-        not order.routed and allowed + max(contra.best, contra.away) >= 0
+        not order.routed and order.cap < -max(contra.best, contra.away) <= allowed
     )

@@ -5,11 +5,11 @@ from typing import Final
 from exchange import codes
 from exchange.book import Book
 from exchange.codes import Barred
-from exchange.conditions import restart, start
+from exchange.conditions import in_rank_order, restart, start
 from exchange.entry import may_work
 from exchange.ledger import cancel
 from exchange.order import Order
-from exchange.references import bound, is_restricted, permitted_price
+from exchange.references import is_restricted, permitted_price
 from exchange.routing import route
 from exchange.rulebooks.pillar_pricing import PrimaryPeg
 from exchange.settling import settle
@@ -99,11 +99,12 @@ def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
         if not order.kind.routes and _is_marketable_away(book, order):
             why = CANCELS_AT_OPEN if book.listed else CANCELS_AFTER_HALT
             cancel(book, order, why, codes.LOCKS_AWAY)
-    # Best price first, so that only an order at the published quote can have set it.
-    best_first = sorted(orders, key=lambda order: -bound(book, order))
-    for step in range(4):
-        for order in orders if step else best_first:
-            if not order.done and order.ending is None and _step(book, order) == step:
+    steps: list[list[Order]] = [[], [], [], []]
+    for order in orders:
+        steps[_step(book, order)].append(order)
+    for step in steps:
+        for order in in_rank_order(book, step):
+            if not order.done and order.ending is None:
                 _resume(book, order)
                 settle(book)
 

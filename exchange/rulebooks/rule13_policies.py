@@ -7,10 +7,9 @@ from exchange import terms as t
 from exchange.allocation import available
 from exchange.book import Book
 from exchange.codes import Barred
-from exchange.conditions import start
+from exchange.conditions import in_rank_order, start
 from exchange.cutoffs import in_last_seconds
 from exchange.order import Order
-from exchange.references import bound
 from exchange.rulebook import NEVER
 from exchange.settling import settle
 from exchange.signed import NONE, collar_percent, floor
@@ -102,13 +101,16 @@ def on_halt(book: Book) -> None:
 
 
 def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
-    if resumes:  # The auction left them uncrossed, and the best priced has first call on a route.
-        orders = sorted(orders, key=lambda order: (order.kind.hidden, -bound(book, order)))
+    """After an auction, orders return by rank. After a suspension, they arrive as they came."""
+    steps: list[list[Order]] = [[], [], []]
+    for order in orders:
+        steps[2 if _follows_the_quote(order) else int(resumes and order.kind.hidden)].append(order)
     book.restarting = True  # Rule 72(a): the setter is judged on the quote that they all make.
-    for order in sorted(orders, key=_follows_the_quote):
-        if not order.done and order.ending is None and order.parked:
-            start(book, order)
-            settle(book)
+    for step in steps:
+        for order in in_rank_order(book, step) if resumes else step:
+            if not order.done and order.ending is None and order.parked:
+                start(book, order)
+                settle(book)
     book.restarting = False
 
 

@@ -1,0 +1,69 @@
+"""The trading day: python -m benchmarks.day [ORDERS_IN_THE_SMALL_AUCTION]
+
+A quiet day on the manual clock with 100 symbols, journal on, and how an opening auction scales.
+The auction's time covers pricing, allocation and the return of what is left to the book.
+"""
+
+import gc
+import random
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from exchange.commands import NewOrder, Security, StartDay, Wake
+from exchange.engine import Engine
+from exchange.events import Crossed
+from exchange.ids import Ids
+from exchange.prices import DOLLAR, PENNY
+from exchange.rulebook import HOUR
+from exchange.rulebooks import rulebook_for
+from exchange.terms import AT_OPEN, BUY, FLOOR_BROKER, SELL, Owner, Terms
+from tests.venue.floor import Floor
+
+OPEN_NS, CLOSE_NS = 10 * HOUR, 16 * HOUR
+OWNERS = [Owner("AAAA")] * 8 + [Owner("FLRA", FLOOR_BROKER), Owner("FLRB", FLOOR_BROKER)]
+
+
+def quiet_day():
+    symbols = [{"symbol": f"S{n}", "previous_close": "10.00", "luld_tier": 1} for n in range(100)]
+    with tempfile.TemporaryDirectory() as folder:
+        floor = Floor(Path(folder), True, symbols=symbols, clock={"start": "2026-03-02T00:00:00"})
+        began = time.perf_counter()
+        for _ in range(24 * 60):
+            floor.move(60_000)
+        took = time.perf_counter() - began
+        floor.venue.close()
+    print(f"a quiet day, 100 symbols, in 1,440 steps: {took:.2f} s")
+
+
+def auction(rulebook, count):
+    """Seconds for one opening of `count` orders over 41 prices. About half of them trade."""
+    ids, chance = Ids(), random.Random(count)
+    engine = Engine(Security("IBM", 10 * DOLLAR), rulebook_for(rulebook, ()), ids)
+    engine.apply(StartDay(OPEN_NS, CLOSE_NS), OPEN_NS - 1)
+    for _ in range(count):
+        limit = 10 * DOLLAR + chance.randint(-20, 20) * PENNY
+        marks = chance.choice((0, 0, 0, AT_OPEN))
+        terms = Terms(chance.choice((BUY, SELL)), 100 * chance.randint(1, 5), limit, marks)
+        engine.apply(NewOrder(ids.next_order(), chance.choice(OWNERS), terms), OPEN_NS - 1)
+    gc.collect()
+    began = time.perf_counter()
+    events = engine.apply(Wake(), OPEN_NS)
+    took = time.perf_counter() - began
+    assert any(isinstance(event, Crossed) for event in events)
+    return took
+
+
+def scaling(rulebook, count):
+    small, large = (min(auction(rulebook, n) for _ in range(3)) for n in (count, 10 * count))
+    print(
+        f"{rulebook}: an auction of {count:,} orders {small:.3f} s,"
+        f" of {10 * count:,} {large:.3f} s: {large / small:.1f} times as long (best of 3)"
+    )
+
+
+if __name__ == "__main__":
+    quiet_day()
+    for name in ("nyse", "nyse-2015"):
+        scaling(name, int(sys.argv[1]) if sys.argv[1:] else 10_000)

@@ -1,0 +1,16 @@
+"""A rulebook cites only its own time's rules, whatever the flow."""
+
+import pytest
+
+from exchange.events import split_why
+from tests.properties.test_engine import run
+from tests.rules.market import EVERY, FLOOR_2015, Market
+
+
+@pytest.mark.parametrize("rulebook", EVERY)
+def test_rule_7_is_cited_by_the_pillar_rulebooks_alone(rulebook):
+    events = [event for seed in range(30) for event in run(rulebook, seed, True, Market).events]
+    cited = {split_why(getattr(event, "why", ""))[0] for event in events} - {""}
+    pillar = {paragraph for paragraph in cited if paragraph.startswith("7.")}
+    assert len(cited) > 20
+    assert pillar == (set() if rulebook == FLOOR_2015 else cited)

@@ -1,0 +1,162 @@
+"""Rule 7.35(f)(3)(A): from an auction to continuous trading, step by step."""
+
+import pytest
+
+from exchange.events import Displayed, Routed
+from exchange.terms import (
+    ALO,
+    AT_OPEN,
+    D_LIMIT,
+    HIDDEN,
+    ISO,
+    MPL,
+    NO_ROUTE,
+    PRIMARY_PEG,
+    ROUTE,
+    SHORT,
+)
+from tests.rules.day import filled, halt, restrict, resume
+
+rule = pytest.mark.rule(start="09:00")
+
+
+@pytest.fixture(params=["opening", "reopening"])
+def auction(m, request):
+    """Runs the auction that the test's orders are waiting for."""
+    if request.param == "opening":
+        return lambda: m.clock("09:30")
+    m.clock("10:00")
+    halt(m)
+    return lambda: resume(m)
+
+
+@rule("7.35(f)(3)", "7.35(f)(3)(A)", "7.35(f)(3)(A)(i)")
+def test_orders_route_by_their_ranking_before_any_quote(m, auction):
+    early, late = m.a.buy(100, "10.04"), m.a.buy(100, "10.04")
+    best, at_market = m.c.buy(100, "10.05"), m.c.buy(100, None)
+    m.away("10.00", "10.03", size=300)
+    kinds = [type(event) for event in auction()]
+    assert [route.order_id for route in m.of_type(Routed)] == [at_market.id, best.id, early.id]
+    assert kinds.index(Displayed) > kinds.index(Routed)
+    early.expect("filled", fills=[(100, "10.03")], explained_by="7.35(f)(3)(A)(i)")
+    late.expect("open", prices=("10.04", "10.04"))
+
+
+@rule("7.35(f)(3)(A)(i)")
+def test_an_order_routes_to_each_price_and_its_reserve_goes_too(m, auction):
+    bid = m.a.buy(1000, "10.05", display=100)
+    m.away("10.00", "10.03", size=200)
+    m.away("10.00", "10.04", size=300, mic="XNAS")
+    auction()
+    bid.expect("open", fills=[(200, "10.03"), (300, "10.04")], displayed=100, reserve=400)
+
+
+@rule("7.35(f)(3)(A)(i)", "7.35(f)(3)(A)(v)")
+def test_a_routable_d_order_does_not_route_but_pegs(m, auction):
+    m.away("10.00", "10.03")
+    orders = m.floor.buy(100, "10.05", D_LIMIT, ROUTE), m.floor.buy(100, "10.05", PRIMARY_PEG)
+    auction()
+    for order in orders:
+        order.expect("open", filled=0, prices=("10.00", "10.00"))
+
+
+@rule("7.35(f)(3)(A)(ii)")
+@pytest.mark.parametrize("mark", [NO_ROUTE, ALO, ISO])
+def test_an_order_that_cannot_route_is_cancelled_and_not_repriced(m, auction, mark):
+    locks, clear = m.a.buy(100, "10.03", mark), m.a.buy(100, "10.02", mark)
+    m.away("10.00", "10.03")
+    auction()
+    locks.expect("cancelled", cites="7.35(f)(3)(A)(ii)")
+    clear.expect("open", prices=("10.02", "10.02"))
+
+
+@rule("7.35(f)(3)(A)(ii)")
+def test_it_survives_if_the_routes_have_taken_the_quote(m, auction):
+    stuck, routable = m.a.buy(100, "10.05", NO_ROUTE), m.c.buy(100, "10.03")
+    m.away("10.00", "10.03", size=100)
+    auction()
+    routable.expect("filled")
+    stuck.expect("open", prices=("10.05", "10.05"))
+
+
+@rule("7.35(f)(3)(A)(ii)", "7.35(f)(3)(A)(iii)")
+def test_a_hidden_order_is_cancelled_before_it_can_trade_here(m):
+    m.away("10.00", "10.10")
+    hidden, midpoint = m.a.buy(100, "10.10", HIDDEN), m.a.buy(100, "10.10", MPL)
+    offer = m.b.sell(100, "10.08")
+    m.clock("09:30")
+    hidden.expect("cancelled", filled=0, cites="7.35(f)(3)(A)(ii)")
+    midpoint.expect("open", prices=("10.04", None))
+    offer.expect("open", filled=0)
+
+
+@rule("7.35(f)(3)(A)(iii)")
+def test_orders_that_sat_out_the_auction_then_trade_by_rank(m):
+    m.away("9.90", "10.10")
+    worse, better = m.a.buy(100, "10.02", HIDDEN), m.a.buy(100, "10.04", HIDDEN)
+    offer = m.b.sell(100, "10.01")
+    m.clock("09:30")
+    offer.expect("filled")
+    assert filled(worse, better) == [0, 100]
+
+
+@rule("7.35(f)(3)(A)(iv)")
+def test_a_reserve_order_shows_its_display_quantity_again(m, auction):
+    bid = m.a.buy(1000, "10.00", display=200)
+    m.b.sell(350, "10.00", AT_OPEN)
+    auction()
+    bid.expect("open", filled=350, displayed=200, reserve=450)
+
+
+@rule("7.35(f)(3)(A)(v)")
+def test_pegs_find_the_quote_that_later_orders_make(m, auction):
+    peg = m.floor.buy(100, "10.05", PRIMARY_PEG)
+    m.a.buy(100, "10.02")
+    auction()
+    peg.expect("open", prices=("10.02", "10.02"))
+
+
+@rule("7.35(f)(3)(A)(v)")
+@pytest.mark.parametrize("away", [("10.03", "10.03"), ("10.04", "10.03"), (None, "10.03")])
+def test_pegs_cancel_without_a_usable_pbbo(m, auction, away):
+    orders = m.floor.buy(100, "10.01", PRIMARY_PEG), m.floor.buy(100, "10.01", D_LIMIT)
+    m.away(*away)
+    auction()
+    for order in orders:
+        order.expect("cancelled", cites="7.35(f)(3)(A)(v)")
+
+
+@rule("7.35(f)(3)(A)(vi)", "7.16(f)(5)", mirror=False)
+@pytest.mark.parametrize("marks", [(), (NO_ROUTE,), (ALO,)])
+def test_a_restricted_short_sale_goes_to_the_permitted_price(m, auction, marks):
+    m.away("10.00", "10.10")
+    restrict(m)
+    short = m.b.sell(100, "9.95", SHORT, *marks)
+    auction()
+    short.expect("open", filled=0, prices=("10.01", "10.01"))
+
+
+@rule("7.35(f)(3)(A)(ii)", mirror=False)
+def test_without_the_price_test_a_short_sale_is_like_any_other(m, auction):
+    m.away("10.00", "10.10")
+    short = m.b.sell(100, "9.95", SHORT, NO_ROUTE)
+    auction()
+    short.expect("cancelled", cites="7.35(f)(3)(A)(ii)")
+
+
+@rule("7.35(f)(3)(A)(i)", slow_routes=True)
+def test_the_quote_is_published_while_routes_are_out(m, auction):
+    bid = m.a.buy(300, "10.05")
+    m.away("10.00", "10.03", size=100, firm=False)
+    auction()
+    bid.expect(routed=100, displayed=200)
+    m.routes_return()
+    bid.expect(filled=0, displayed=300)
+
+
+@rule("7.35(f)(3)(A)", "7.36(h)")
+def test_only_an_order_at_the_first_quote_of_the_day_has_set_it(m):
+    deeper, best = m.a.buy(100, "9.99"), m.a.buy(100, "10.00")
+    m.clock("09:30")
+    deeper.expect(setter=False)
+    best.expect(setter=True)
