@@ -23,11 +23,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("exchange", "gateway", "marketdata", "openbell")
-ENVIRONMENT = {
-    key: value
-    for key, value in os.environ.items()
-    if key == "OPENBELL_PURE" or not key.startswith("OPENBELL_")
-}
+ENVIRONMENT = {key: value for key, value in os.environ.items() if not key.startswith("OPENBELL_")}
 FREE_PORTS = {f"OPENBELL_{section}__PORT": "0" for section in ("FIX", "FEED", "CONTROL")}
 
 
