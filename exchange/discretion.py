@@ -5,7 +5,7 @@ the same allocation as everything else. Prices here are signed for the lender's 
 """
 
 from exchange.book import Book, in_time_order
-from exchange.order import P_DISCRETION, P_HIDDEN, P_LAST, THE_DMM, Order, Slice
+from exchange.order import P_DISCRETION, P_HIDDEN, P_LAST, P_YIELDING_HIDDEN, THE_DMM, Order, Slice
 from exchange.references import bound, hard_bound, restriction
 from exchange.selftrade import is_own
 from exchange.side import Side
@@ -17,6 +17,7 @@ from exchange.terms import (
     DISCRETION_AT_OPEN,
     ISO,
     PRIMARY_PEG,
+    YIELDING,
 )
 
 
@@ -119,14 +120,15 @@ def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
     price = -reach if taker.instructions & ISO else max(-reach, side.away)
     if not taker.kind.pricing.trades_at_own_price:
         price = max(price, _first_price_with_shares(side, taker.hand))
-    by_range: dict[int, Loan] = {}
+    by_range: dict[tuple[int, int], Loan] = {}
     for order in in_time_order(side.discretionary.at_least(price)):
         furthest = d_quote_reach(book, order)
         if order.price < price <= furthest and _meets_arrival(order, price, taker):
             # Rule 70.25(a)(ii): within its range, a d-Quote is non-displayable interest.
-            loan = by_range.setdefault(furthest, Loan(price, P_HIDDEN))
+            category = P_YIELDING_HIDDEN if order.instructions & YIELDING else P_HIDDEN
+            loan = by_range.setdefault((category, -furthest), Loan(price, category))
             loan.lenders.append((order, order.discretion_left))
-    return [by_range[furthest] for furthest in sorted(by_range, reverse=True)]
+    return [by_range[rank] for rank in sorted(by_range)]
 
 
 def _meets_arrival(order: Order, price: int, taker: Order) -> bool:

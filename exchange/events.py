@@ -241,6 +241,7 @@ class Imbalance(MarketEvent):
     unpaired_side: int
     frozen: bool
     regulatory: bool
+    short_sale_price: int = 0  # the least that a restricted short sale may open or reopen at
 
 
 AnyOrderEvent = (

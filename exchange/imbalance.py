@@ -8,7 +8,9 @@ from exchange.book import Book
 from exchange.cutoffs import AUCTION_D
 from exchange.events import CLOSE, OPEN, PRE_OPEN, REOPEN, Imbalance
 from exchange.order import Order
+from exchange.references import permitted_price
 from exchange.rulebook import MINUTE, SECOND
+from exchange.signed import unsigned
 from exchange.terms import AT_CLOSE, BUY, SELL
 
 REGULATORY_LOTS: Final = 500
@@ -75,6 +77,7 @@ def publish_imbalance(book: Book, starts_freeze: bool = False) -> None:
         _side(unpaired),
         day.frozen and auction == CLOSE,
         regulatory,
+        unsigned(permitted_price(book.asks)) if book.short_sale_test and auction != CLOSE else 0,
     )
     if message != day.imbalance:
         day.imbalance = message

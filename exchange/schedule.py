@@ -98,6 +98,7 @@ def start_day(book: Book, command: StartDay) -> None:
     else:
         stop_trading(book, book.says.waits)
         day.phase = CLOSED
+    breaker_ends = day.halt in HALT_BREAKERS
     _roll(book)
     day.open_ns = command.open_ns
     day.close_ns = command.close_ns
@@ -107,9 +108,12 @@ def start_day(book: Book, command: StartDay) -> None:
         book.announce("C", f"{book.says.short_sale_test}: the price test is in its second day")
     if not command.close_ns:
         day.phase = CORE_SESSION
+        book.derive()
+        price = run_auction(book, OPEN) if breaker_ends and book.listed else 0
+        day.imbalance = None
         book.announce("O", "the venue is always open")
-        restart_bands(book, day.previous_close)
-        start_trading(book, False)
+        restart_bands(book, price or day.previous_close)
+        start_trading(book, breaker_ends)
     while 0 < _next_step_ns(book) <= book.now:
         _take_step(book)
 

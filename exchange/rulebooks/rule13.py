@@ -55,7 +55,7 @@ SAYS: Final = Citations(
     halted="Rule 1000(a)(i): nothing executes automatically while the symbol is halted",
     halted_elsewhere="Rule 1000(a)(i): no order is taken while the listing market has halted it",
     replace_in_halt="Rule 1000(a)(i): while its listing market is halted, a replace only cancels",
-    suspended="Rule 1000(a)(ii): automatic execution is suspended while a block is reported",
+    suspended="Rule 1000(a)(ii): nothing trades while a block is reported by hand",
     high_priced="Rule 1000(a)(iii): a security at $10,000 or more trades only in auctions",
 )
 

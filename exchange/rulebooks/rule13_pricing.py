@@ -14,7 +14,7 @@ from exchange.terms import ALO, ISO, MPL
 AT_LIMIT = "Rule 13(a)(2): works and displays at its limit"
 
 
-def best_priced(side: Side) -> int:
+def best_priced(side: Side, with_pegs: bool = False) -> int:
     """Rule 13.10: the best interest here, less what is hidden and priced from the PBBO."""
     price = side.best
     while price != NONE:
@@ -23,7 +23,8 @@ def best_priced(side: Side) -> int:
                 part = seat.first
                 while part is not None:
                     kind = part.order.kind
-                    if not (part.order.instructions & MPL or (kind.hidden and kind.pricing.pegged)):
+                    hidden_peg = kind.hidden and kind.pricing.pegged
+                    if not part.order.instructions & MPL and (with_pegs or not hidden_peg):
                         return price
                     part = part.after
         price = side.below(price)
@@ -86,9 +87,10 @@ class AddLiquidity(Pricing):
 
     def place(self, book: Book, order: Order) -> Placement:
         contra = order.side.contra
-        best = best_priced(contra)
-        if not (order.arriving and order.instructions & ISO):
-            best = max(best, contra.away)
+        if order.arriving and order.instructions & ISO:
+            best = best_priced(contra, True)  # Rule 13(e)(3)(C)(ii) leaves out only MPL Orders.
+        else:
+            best = max(best_priced(contra), contra.away)
         price = bound(book, order)
         if price + best < 0:
             return Placement(price, price, why_bound(book, order, price, self.why))

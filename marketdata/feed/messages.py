@@ -68,7 +68,8 @@ def imbalance(book: Book, seq: int, event: Imbalance) -> bytes:
         73, 105, second, ns, book.state.index, seq, book.px(event.reference_price),
         min(event.paired, MAX_U32), min(event.imbalance, MAX_U32), 0, hhmm,
         b"R" if event.regulatory else AUCTION_TYPES[event.auction], SIDES[event.side],
-        book.px(event.book_clearing_price), book.px(event.auction_clearing_price), 0, 0, 0, 0, 0,
+        book.px(event.book_clearing_price), book.px(event.auction_clearing_price),
+        book.px(event.short_sale_price), 0, 0, 0, 0,
         event.frozen, 0, min(event.unpaired, MAX_U32), SIDES[event.unpaired_side], b" ",
     )  # fmt: skip
 

@@ -285,3 +285,11 @@ def test_only_a_reduction_keeps_its_time_stamp(m):
     cut.replace(100).expect(cites="72(c)(xii)")
     sells(m, 400, "10.00")
     assert filled(grown, cut, last) == [0, 100, 200]
+
+
+@rule("70(a)(ii)", "70.25(a)(i)")
+def test_a_g_quote_yields_when_it_uses_discretion_too(m):
+    g_quote = m.floor.buy(200, "10.00", YIELDING, discretion="0.05")
+    d_quote = m.floor2.buy(200, "10.00", discretion="0.02")
+    sells(m, 300, "10.02")
+    assert filled(d_quote, g_quote) == [200, 100]

@@ -182,3 +182,10 @@ def test_a_day_iso_alo_minds_the_book_on_arrival_and_away_quotes_afterwards(m):
 def test_what_may_not_be_an_iso(m, barred):
     m.a.buy(100, "10.00", ISO, barred).expect("rejected", cites="13(e)(3)(E)")
     m.a.buy(100, "10.00", ISO, IOC, barred).expect("rejected", cites="13(e)(3)(E)")
+
+
+@rule("13(e)(3)(C)(ii)")
+def test_a_day_iso_alo_stays_behind_hidden_pegging_interest(m):
+    m.away("10.00", "10.05")
+    m.floor.sell(100, "10.00", PRIMARY_PEG, HIDDEN)
+    m.a.buy(100, "10.09", ISO, ALO).expect("open", filled=0, **shown("10.04"))

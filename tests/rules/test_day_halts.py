@@ -207,3 +207,12 @@ def test_m1_two_breakers_halt_for_fifteen_minutes_and_the_third_for_the_day(m):
         resume(m)
     m.clock("10:00", days=1)
     m.trade("10.00")
+
+
+@rule("7.12", books=LISTING, always_open=True)
+def test_an_always_open_venue_opens_with_an_auction_after_a_level_3_day(m):
+    halt(m, "3")
+    m.a.buy(100, None, AT_OPEN)
+    m.b.sell(100, "10.01")
+    m.clock("00:00", days=1)
+    assert (state(m), crosses(m)) == ("open", [("open", 100, "10.01")])

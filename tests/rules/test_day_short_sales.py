@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.events import Routed, StatusChanged, split_why
+from exchange.events import Imbalance, Routed, StatusChanged, split_why
 from exchange.terms import (
     ALO,
     AT_CLOSE,
@@ -150,6 +150,8 @@ def test_auctions_obey_it(m):
     halt(m)
     m.a.buy(100, "10.00", AT_OPEN)
     on_open = m.b.sell(100, None, SHORT, AT_OPEN)
+    m.clock("11:01")
+    assert m.text(m.of_type(Imbalance)[-1].short_sale_price) == "10.01"
     resume(m)
     on_open.expect("cancelled", filled=0)
     m.a.buy(100, None, AT_CLOSE)
