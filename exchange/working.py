@@ -39,7 +39,7 @@ def work(book: Book, order: Order, shares: int, may_route: bool, lends: bool) ->
         cancel(book, order, BELOW_MINIMUM, codes.BAD_MIN_SIZE)
     else:
         if order.instructions & MIN_SIZE and order.arriving and _lacks_size(book, order):
-            book.note(order, "withheld", book.says.minimum_unmet)
+            book.note(order, "no_trade", book.says.minimum_unmet)
         place(book, order, kind.pricing.place(book, order), may_route)
 
 

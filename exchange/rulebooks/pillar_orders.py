@@ -19,7 +19,9 @@ COMMON: Final = DESCRIBING | t.ANY_STP | t.CANCEL_AT_BAND
 LOCAL: Final = COMMON | t.NO_ROUTE
 SIZED: Final = t.MIN_SIZE | t.MIN_SIZE_EACH
 AT_MIDPOINT: Final = "Rule 7.31(d)(3): works at the midpoint of the PBBO"
-NO_MIDPOINT: Final = "Rule 7.31(d)(3): waits for a midpoint within its limit"
+NO_MIDPOINT: Final = (
+    "Rule 7.31(d)(3): waits for a two-sided, unlocked PBBO with a midpoint within its limit"
+)
 
 LIMIT: Final = Kind(
     "Limit Order",

@@ -66,7 +66,10 @@ def test_the_standing_gives_the_place_in_the_queue_and_on_the_wheel(control):
 
 def test_an_order_off_the_book_says_what_it_waits_for(control):
     order = control.buy(100, "IBM", "10.00", "mpl")
-    assert order.history[-1].text == "It waits for a midpoint within its limit."
+    assert (
+        order.history[-1].text
+        == "It waits for a two-sided, unlocked PBBO with a midpoint within its limit."
+    )
     assert order.standing.endswith("100 not displayed. It is in no queue at present.")
 
 
