@@ -77,6 +77,13 @@ class Followers:
             self.lowest = min(self.lowest, min(self.reference, reference))
             self.reference = reference
 
+    def any_affected(self) -> bool:
+        """If none is, the moves seen so far are forgotten."""
+        if self.index.keys[-1] >= self.lowest:
+            return True
+        self.lowest = UNLIMITED + 1
+        return False
+
     def affected(self) -> list[Order]:
         lowest = self.lowest
         self.lowest = UNLIMITED + 1

@@ -77,7 +77,24 @@ def _is_unsettled(book: Book) -> bool:
     asks = book.asks
     if bids.conditional.keys or asks.conditional.keys:
         return True
-    return (bids.moved or asks.moved) and bool(bids.followers or asks.followers)
+    if not ((bids.moved or asks.moved) and (bids.followers or asks.followers)):
+        return False
+    has_d_orders = bool(bids.discretionary.keys or asks.discretionary.keys)
+    if has_d_orders and book.had_midpoint != (book.midpoint() != 0):
+        return True
+    if _moves_a_follower(book, bids) or _moves_a_follower(book, asks):
+        return True
+    bids.moved = False
+    asks.moved = False
+    return False
+
+
+def _moves_a_follower(book: Book, side: Side) -> bool:
+    for group in side.followers:
+        group.see(reference(book, side, group.dependency))
+        if group.any_affected():
+            return True
+    return False
 
 
 def _step(book: Book, aggressors: Aggressors) -> bool:
