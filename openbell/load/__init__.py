@@ -1,0 +1,1 @@
+"""The load generator behind `openbell load` and the benchmarks."""
