@@ -38,7 +38,8 @@ def use_trigger(book: Book, order: Order) -> None:
     price = contra.best
     while order.instructions & ALO and order.hand and price + order.price >= 0:
         for part in contra.levels[price].slices():
-            if order.hand and may_trade(book, order, part) and not is_own(order, part.order):
+            barred = part.order.instructions & ALO or is_own(order, part.order)
+            if order.hand and not barred and may_trade(book, order, part):
                 why = "Rule 13(d)(1)(E): an MPL-ALO, once set off, provides to resting interest"
                 execute(book, order, part, min(order.hand, part.quantity), why, True)
         price = contra.below(price)

@@ -16,6 +16,7 @@ from exchange.conditions import (
     use_trigger,
 )
 from exchange.index import WHOLE_BOOK
+from exchange.ledger import lift
 from exchange.order import Order
 from exchange.pricing import CANCEL, HOLD, WAIT, Placement
 from exchange.references import reference
@@ -144,6 +145,8 @@ def _reprice(book: Book, aggressors: Aggressors) -> bool:
         time = _undisplayed_time(order)
         at = order.kind.pricing.place(book, order)
         if _takes_first(book, order, at):
+            if order.instructions & MARKET:  # Its old price may be one that it has lost.
+                lift(book, order)
             aggressors.add(order, order.limit, False, time)
             continue
         before = order.price

@@ -248,3 +248,13 @@ def test_a_sweep_does_not_replenish_on_its_way(m):
     hidden, reserve = m.c.buy(300, "10.00", HIDDEN), m.a.buy(600, "10.00", display=100)
     m.b.sell(500, "10.00")
     assert filled(hidden, reserve) == [300, 100]
+
+
+@rule("13(d)(1)(E)", "13(e)(1)(A)")
+def test_an_mpl_alo_does_not_make_a_taker_of_a_resting_alo(m):
+    m.away("10.00", "10.10")
+    odd_lot = m.b.sell(100, "10.04", ALO)
+    m.c.buy(70, "10.04")
+    bid = m.a.buy(300, "10.10", MPL, ALO)
+    m.c.sell(100, "10.05", IOC)
+    assert filled(bid, odd_lot) == [100, 70]

@@ -158,3 +158,14 @@ def test_auctions_obey_it(m):
     on_close = m.b.sell(100, None, SHORT, AT_CLOSE)
     m.clock("16:00")
     on_close.expect("filled", fills=[(100, "10.01")])
+
+
+@rule("7.16(f)(5)", "7.11(a)(5)", books=PILLAR)
+def test_a_waiting_market_order_that_a_new_band_shuts_out_trades_no_more(m):
+    m.away("9.97", "10.05")
+    restrict(m)
+    m.b.sell(100, "9.98", SHORT)
+    short = m.b.sell(100, None, SHORT)
+    m.a.buy(100, "10.00", MPL)
+    m.bands("9.99", "10.50")
+    short.expect("cancelled", filled=0, cites="7.11(a)(5)")
