@@ -73,7 +73,8 @@ def _with_heads(times: list[int], ways: list[str], lines: list[bytes]) -> bytes:
     pieces: list[bytes] = []
     heads: dict[str, bytes] = {}
     last_ns = 0
-    for time_ns, way, line in zip(times, ways, lines, strict=False):
+    for at, line in enumerate(lines):
+        time_ns, way = times[at], ways[at]
         if time_ns != last_ns:
             last_ns, heads = time_ns, {}
         head = heads.get(way)

@@ -139,7 +139,9 @@ class Validator:
                 self._layouts[message.shape] = layout
         if layout.problem is not None:
             return layout.problem
-        for check, value in zip(layout.checks, message.values, strict=False):
+        values = message.values
+        for position, check in enumerate(layout.checks):
+            value = values[position]
             if value is not check.last and not check.passes(value):
                 problem = check.problem(value)
                 if problem is not None:

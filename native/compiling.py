@@ -33,7 +33,7 @@ HOT: Final = {
 # mypyc cannot compile a subclass of msgspec's Struct, and tables gain nothing.
 _INTERPRETED: Final = re.compile(r"^from msgspec import .*Struct|^from dataclasses import r", re.M)
 
-TUNING: Final = ("-include", str(HERE / "shortcuts.h"), "-fvisibility=hidden", "-fno-plt")
+TUNING: Final = ("-include", str(HERE / "shortcuts.h"), "-fvisibility=hidden", "-fno-plt", "-flto")
 
 _layout: Final = run_path(str(ROOT / "openbell" / "compiled.py"))
 
@@ -115,6 +115,7 @@ def _build_here(paths: list[str]) -> None:
     if os.name == "posix":
         shared = extensions[0]
         shared.extra_compile_args = [*shared.extra_compile_args, *TUNING]
+        shared.extra_link_args = ["-flto=auto", "-O2"]
     setup(
         script_args=["--quiet", "build_ext", "--build-lib=built", f"-j{os.cpu_count() or 1}"],
         packages=[],

@@ -1,4 +1,4 @@
-/* Included ahead of the C that mypyc generates. It speeds up three calls, and changes no result.
+/* Included ahead of the C that mypyc generates. It speeds up a few calls, and changes no result.
  *
  * Commands, events and tickets are msgspec Structs, which mypyc cannot compile. Each use of one
  * would be a generic attribute lookup, and each integer stored in one a new object.
@@ -81,6 +81,34 @@ static inline int ob_is_instance(PyObject *object, PyObject *kind) {
     }
     return PyObject_IsInstance(object, kind);
 }
+
+#if PY_VERSION_HEX < 0x030C0000 /* Later versions retire the version tag of a dict. */
+/* A module's globals, which seldom change. No two states of any dicts share a tag. */
+OB_SHARED struct {
+    uint64_t version;
+    PyObject *key;
+    PyObject *value;
+} ob_items[1024];
+
+static inline PyObject *ob_get_item(PyObject *dict, PyObject *key) {
+    if (!PyDict_CheckExact(dict) || !PyUnicode_CheckExact(key) || !PyUnicode_CHECK_INTERNED(key)) {
+        return PyDict_GetItemWithError(dict, key);
+    }
+    uint64_t version = ((PyDictObject *)dict)->ma_version_tag;
+    size_t at = (((size_t)key ^ (size_t)dict * 5) >> 4) & 1023;
+    if (ob_items[at].version != version || ob_items[at].key != key) {
+        PyObject *value = PyDict_GetItemWithError(dict, key);
+        if (!value) {
+            return NULL;
+        }
+        Py_XSETREF(ob_items[at].key, Py_NewRef(key));
+        ob_items[at].version = version;
+        ob_items[at].value = value;
+    }
+    return ob_items[at].value;
+}
+#define PyDict_GetItemWithError ob_get_item
+#endif
 
 #define PyObject_GetAttr ob_get_attr
 #define PyLong_FromSsize_t ob_integer

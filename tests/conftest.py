@@ -13,6 +13,11 @@ def pytest_report_header():
     return f"order path: {FORM}"
 
 
+def pytest_runtest_setup(item):
+    if FORM == "compiled" and item.get_closest_marker("pure"):
+        pytest.skip("needs the pure Python order path: OPENBELL_PURE=1")
+
+
 @pytest.fixture
 def serve(tmp_path):
     """Starts servers of the test's own: `serve({"venue": {"rulebook": "nyse-2015"}})`."""
