@@ -20,7 +20,7 @@ from gateway.reporting import Reporter
 from gateway.saving import GatewayChanges, GatewaySnapshot, SessionState
 from gateway.session import Handler, Hub, Session, Tap
 from gateway.settings import Settings
-from gateway.sockets import Socket
+from gateway.sockets import Socket, port_of
 from gateway.store import SUFFIX
 from gateway.timestamps import MILLISECOND, SECOND, Wall
 from gateway.views import RefusedLogon, SessionView
@@ -97,7 +97,7 @@ class Gateway:
             with suppress(OSError):
                 path.unlink()
         self._keep_time()
-        return int(self._server.sockets[0].getsockname()[1])
+        return port_of(self._server)
 
     def _keep_time(self) -> None:
         try:

@@ -26,7 +26,7 @@ HOT: Final = {
         "sequencing session store symbols timestamps validation"
     ),
     "gateway/dialects": "echo pillar_reports standard_reports",
-    "marketdata/feed": "book channel depth faults outlet publisher service wire",
+    "marketdata/feed": "book channel depth faults outlet publisher wire",
     "openbell/journal": "journal writer",
     "openbell/venue": "archive blotter desk listings names screening sequencer shelf statuses",
 }

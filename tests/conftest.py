@@ -3,10 +3,8 @@ from contextlib import ExitStack
 import pytest
 
 from openbell.client import ControlClient, FixClient
-from openbell.compiled import activate
+from tests import FORM
 from tests.serving import HOST, Server
-
-FORM = activate()
 
 
 def pytest_report_header():
