@@ -1,4 +1,4 @@
-"""The trading day: python -m benchmarks.day [ORDERS_IN_THE_SMALL_AUCTION]
+"""The trading day, in process.
 
 A quiet day on the manual clock with 100 symbols, journal on, and how an opening auction scales.
 The auction's time covers pricing, allocation and the return of what is left to the book.
@@ -6,11 +6,11 @@ The auction's time covers pricing, allocation and the return of what is left to 
 
 import gc
 import random
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.support.figures import is_quick, show
 from exchange.commands import NewOrder, Security, StartDay, Wake
 from exchange.engine import Engine
 from exchange.events import Crossed
@@ -34,7 +34,7 @@ def quiet_day():
             floor.move(60_000)
         took = time.perf_counter() - began
         floor.venue.close()
-    print(f"a quiet day, 100 symbols, in 1,440 steps: {took:.2f} s")
+    show("a quiet day, 100 symbols, in 1,440 steps", took, "s", most=2)
 
 
 def auction(rulebook, count):
@@ -57,13 +57,16 @@ def auction(rulebook, count):
 
 def scaling(rulebook, count):
     small, large = (min(auction(rulebook, n) for _ in range(3)) for n in (count, 10 * count))
-    print(
-        f"{rulebook}: an auction of {count:,} orders {small:.3f} s,"
-        f" of {10 * count:,} {large:.3f} s: {large / small:.1f} times as long (best of 3)"
-    )
+    name = f"{rulebook}: {10 * count:,} against {count:,} orders, {large:.3f} and {small:.3f} s"
+    show(name, large / small, "times", digits=1, most=15)
+
+
+def main(quick):
+    quiet_day()
+    print("an opening auction, best of 3")
+    for rulebook in ("nyse", "nyse-2015"):
+        scaling(rulebook, 500 if quick else 10_000)
 
 
 if __name__ == "__main__":
-    quiet_day()
-    for name in ("nyse", "nyse-2015"):
-        scaling(name, int(sys.argv[1]) if sys.argv[1:] else 10_000)
+    main(is_quick())

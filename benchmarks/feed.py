@@ -5,6 +5,7 @@ Orders are added and deleted around a book of 1,000, and the feed is flushed eve
 
 import time
 
+from benchmarks.support.figures import is_quick, show
 from exchange.commands import Security
 from exchange.events import CORE_SESSION, Displayed, Event, StatusChanged, Withdrawn
 from exchange.prices import DOLLAR, PENNY
@@ -12,15 +13,14 @@ from exchange.terms import BUY, SELL
 from marketdata.feed.publisher import Publisher
 from openbell.client.feed import FeedHandler
 
-EVENTS = 200_000
 RESTING = 1000
 BATCH = 20
 NOW_NS = 1_772_467_200 * 10**9
 
 
-def flow() -> list[list[Event]]:
+def flow(count: int) -> list[list[Event]]:
     commands: list[list[Event]] = [[StatusChanged("O", CORE_SESSION, "", False, "", 10 * DOLLAR)]]
-    for feed_id in range(1, EVENTS // 2):
+    for feed_id in range(1, count // 2):
         side = BUY if feed_id % 2 else SELL
         price = 10 * DOLLAR - side * (1 + feed_id % 49) * PENNY
         commands.append([Displayed(feed_id, side, price, 100)])
@@ -43,19 +43,19 @@ def publish(commands: list[list[Event]], journalled: bool, quoting: bool) -> lis
             publisher.bbo.take(NOW_NS)
             packets += publisher.integrated.take(NOW_NS)
     each_us = (time.process_time() - start) / len(commands) * 1e6
-    print(f"publish, {journalled=}, {quoting=}: {each_us:.2f} us an event")
+    show(f"publish, {journalled=}, {quoting=}", each_us, "us an event")
     return packets
 
 
-def main() -> None:
-    commands = flow()
+def main(quick: bool) -> None:
+    commands = flow(20_000 if quick else 200_000)
     packets = publish(commands, journalled=False, quoting=False)
     publish(commands, journalled=True, quoting=False)
     publish(commands, journalled=True, quoting=True)
     handler, start = FeedHandler(), time.process_time()
     messages = sum(len(handler.handle(packet)) for packet in packets)
-    print(f"client: {messages / (time.process_time() - start):,.0f} messages a second")
+    show("the client reads", messages / (time.process_time() - start), "messages/s", digits=0)
 
 
 if __name__ == "__main__":
-    main()
+    main(is_quick())

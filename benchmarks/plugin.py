@@ -1,6 +1,7 @@
-"""The pytest plugin, and the server's start: python -m benchmarks.plugin [TESTS]
+"""The pytest plugin: a suite of one-order tests, and the reset between two tests.
 
-One-order tests in a project of their own, the reset between two tests, and the time to ready.
+The suite runs in a project of its own, and is timed from pytest's start to its exit. The reset is
+timed alone, each time after one logon and one order.
 """
 
 import statistics
@@ -10,9 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.support.figures import is_quick, show
 from openbell.testing import Venue
-from openbell.testing._process import ServerProcess
-from tests.serving import FREE_PORTS
 
 SUITE = """
 import pytest
@@ -31,7 +31,7 @@ def suite(count):
         took = time.perf_counter() - began
     if f"{count} passed".encode() not in run.stdout:
         sys.exit(run.stdout.decode())
-    print(f"{count} one-order tests, each with its logon, on one worker: {took:.1f} s in all")
+    show(f"{count} one-order tests, each with its logon, on one worker", took, "s", most=30)
 
 
 def reset(count):
@@ -42,22 +42,15 @@ def reset(count):
             began = time.perf_counter()
             venue.reset()
             times.append((time.perf_counter() - began) * 1000)
-    median, worst = statistics.median(times), max(times)
-    print(f"a reset with its logout, {count} times: median {median:.1f} ms, worst {worst:.1f} ms")
+    show(f"a reset with its logout, median of {count}", statistics.median(times), "ms", most=20)
+    show("the slowest of them", max(times), "ms")
 
 
-def start(count=5):
-    times = []
-    for _ in range(count):
-        began = time.perf_counter()
-        server = ServerProcess(FREE_PORTS, None)
-        times.append(time.perf_counter() - began)
-        server.stop()
-    print(f"the sandbox from start to ready, median of {count}: {statistics.median(times):.2f} s")
+def main(quick):
+    count = 20 if quick else 500
+    suite(count)
+    reset(count)
 
 
 if __name__ == "__main__":
-    tests = int(sys.argv[1]) if sys.argv[1:] else 500
-    suite(tests)
-    reset(tests)
-    start()
+    main(is_quick())

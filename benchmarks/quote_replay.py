@@ -1,20 +1,20 @@
 """How fast quote files are read and replayed, and in how much memory, at two sizes.
 
-    python benchmarks/quote_replay.py [ROWS]
-
-Each file is read in a process of its own. "read" checks and sorts it, "play" hands every quote
-to the caller as the venue takes it, and "both" is their total. The engines are not included.
+Each file is read in a process of its own. The rate covers checking and sorting it, and handing
+every quote to the caller as the venue takes it, in processor time. The engines are not included.
 """
 
 import gzip
+import multiprocessing
 import random
 import resource
-import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from benchmarks.support.figures import is_quick, show
 from exchange.commands import Security
 from marketdata.away.markets import AwayMarkets
 from marketdata.away.settings import AwaySettings
@@ -65,7 +65,6 @@ def write_taq(folder, rows):
 def measure(path):
     began = time.process_time()
     tape = load(path, ReadOptions()).tape
-    read = time.process_time() - began
     start_ns = tape.first_ns - 1
     away = AwayMarkets(AwaySettings(tape=tape), 1, start_ns, None)
     for symbol in tape.symbols:
@@ -73,32 +72,38 @@ def measure(path):
     played = 0
     while away.wake_ns:
         played += len(away.due(away.wake_ns))
-    both = time.process_time() - began
+    took = time.process_time() - began
     assert played == tape.rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-    print(
-        f"{played:>10,} quotes  read {played / read:>8,.0f}/s"
-        f"  play {played / (both - read):>8,.0f}/s  both {played / both:>8,.0f}/s"
-        f"  peak {megabytes:.1f} MB"
-    )
+    return played / took, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def main(rows):
-    rows -= rows % len(SYMBOLS)
+def measure_apart(write, rows):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process,
+    ):
+        return process.submit(measure, write(Path(folder), rows)).result()
+
+
+def main(quick):
+    rows = 5_000 if quick else 200_000
     for title, write in (
         ("plain, by time", write_plain),
         ("Daily TAQ, by symbol, gzip", write_taq),
     ):
-        print(title, flush=True)
+        peaks = []
         for count in (rows, 10 * rows):
-            with tempfile.TemporaryDirectory() as folder:
-                path = write(Path(folder), count)
-                subprocess.run([sys.executable, __file__, "--measure", path], check=True)
+            rate, peak = measure_apart(write, count)
+            show(f"{title}, {count:,} rows", rate, "quotes/s", digits=0, least=100_000)
+            peaks.append(peak)
+        show(
+            "  peak memory, {:.0f} and {:.0f} MB".format(*peaks),
+            peaks[1] / peaks[0],
+            "times",
+            most=1.1,
+        )
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--measure"]:
-        measure(Path(sys.argv[2]))
-    else:
-        main(int(sys.argv[1]) if sys.argv[1:] else 200_000)
+    main(is_quick())

@@ -1,11 +1,15 @@
-"""A long resend, and what it costs another client: python -m benchmarks.resend [REPORTS]"""
+"""A long resend, and what it costs another client.
+
+One session earns 200,000 reports and asks for all of them again. A second times TestRequests,
+one at a time, before the resend and while it lasts.
+"""
 
 import multiprocessing
 import statistics
-import sys
 import tempfile
 import time
 
+from benchmarks.support.figures import is_quick, show
 from tests.journal.firms import Firm
 from tests.serving import Server
 
@@ -21,7 +25,8 @@ def round_trip_ms(firm):
 def ask_for_all(firm):
     began = time.perf_counter()
     firm.send("2", "7=1|16=0|")
-    print(f"{firm.skim():,} reports resent in {time.perf_counter() - began:.2f} s", flush=True)
+    reports = firm.skim()
+    show(f"{reports:,} reports resent in", time.perf_counter() - began, "s")
 
 
 def measure(server, wanted):
@@ -40,10 +45,14 @@ def measure(server, wanted):
     while reader.is_alive():
         busy.append(round_trip_ms(other))
     for name, trips in (("before", idle), ("meanwhile", busy)):
-        median, longest = statistics.median(trips), max(trips)
-        print(f"another client's round trip {name}: median {median:.2f} ms, most {longest:.2f} ms")
+        show(f"another client's round trip {name}, median", statistics.median(trips), "ms")
+        show(f"another client's round trip {name}, longest", max(trips), "ms")
+
+
+def main(quick):
+    with tempfile.TemporaryDirectory() as folder, Server(folder, {}) as server:
+        measure(server, 10_000 if quick else 200_000)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, Server(folder, {}) as running:
-        measure(running, int(sys.argv[1]) if len(sys.argv) > 1 else 200_000)
+    main(is_quick())

@@ -1,24 +1,26 @@
-"""Memory under a long load, and the restart after it: python -m benchmarks.soak [REQUESTS]
+"""Memory under a long load, and the restart after it.
 
-Fifty FIX connections send in turn, with the journal on. One of them never reads. Linux only.
+Fifty FIX connections send in turn, with the journal on, and one of them never reads. The venue is
+then killed, and timed until it is ready again with the same books. Memory is the peak resident set.
 """
 
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.support.figures import is_quick, show
+from benchmarks.support.venues import HAS_PROC, memory_bytes
 from tests.journal.firms import Firm
 from tests.serving import Server
 
 FIRMS = 50
 BURST = 100
 SYMBOLS = ("AAA", "BBB", "CCC", "DDD", "EEE")
+AT_MOST = {"peak memory, MB": 500, "peak memory of the restart, MB": 500, "restart, s": 10}
 
 
 def peak_mb(server):
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+    return memory_bytes(server, "VmHWM") / 2**20
 
 
 def books(server):
@@ -71,8 +73,18 @@ def soak(folder, requests):
     return figures
 
 
-if __name__ == "__main__":
+def main(quick):
+    if not HAS_PROC:
+        return print("Skipped: the peak memory is read from Linux's /proc.")
     with tempfile.TemporaryDirectory() as folder:
-        results = soak(Path(folder), int(sys.argv[1]) if sys.argv[1:] else 2_000_000)
-    for name, value in results.items():
-        print(f"{name:<32}{value:,.1f}" if isinstance(value, float) else f"{name:<32}{value}")
+        figures = soak(Path(folder), 20_000 if quick else 2_000_000)
+    for name, value in figures.items():
+        if isinstance(value, bool):
+            print(f"{name}: {'yes' if value else 'no'}")
+        else:
+            show(name, value, digits=1 if isinstance(value, float) else 0, most=AT_MOST.get(name))
+    assert figures["same books and first order"]
+
+
+if __name__ == "__main__":
+    main(is_quick())
