@@ -17,6 +17,8 @@ def take(book: Book, taker: Order, cap: int, bbo: int) -> None:
     contra = taker.side.contra
     price = contra.best
     while taker.hand and price + cap >= 0:
+        if taker.instructions & TICK_SENSITIVE and price + tick_price(book, taker.side) < 0:
+            return
         level = contra.levels[price]
         if book.rules.stp_by_price:
             selftrade.clear_price_point(book, taker, level, cap)
@@ -27,8 +29,6 @@ def take(book: Book, taker: Order, cap: int, bbo: int) -> None:
                 _serve(book, taker, queue)
         if book.rules.stp_by_price and taker.hand:
             selftrade.leave_price_point(book, taker, level)
-        if taker.instructions & TICK_SENSITIVE:
-            cap = min(cap, tick_price(book, taker.side))
         price = contra.below(price)
 
 

@@ -113,6 +113,7 @@ def elect_stops(book: Book) -> bool:
     """Rule 13(f)(7): a round lot traded here elects stops. By 13.30, so does an ETP's quote."""
     if not (book.bids.stops.keys or book.asks.stops.keys or book.elected):
         return False
+    waiting = len(book.elected)
     for side, printed in ((book.bids, book.highest_print), (book.asks, book.lowest_print)):
         for order in side.stops.at_least(-printed):
             elect(book, order, BY_TRADE[side.sign])
@@ -121,9 +122,11 @@ def elect_stops(book: Book) -> bool:
                 elect(book, order, BY_QUOTE[side.sign])
     book.highest_print = NONE
     book.lowest_print = NONE
-    # One at a time, so that the book settles between them.
+    if len(book.elected) > waiting:
+        in_time_order(book.elected).reverse()
+    # The oldest first and one at a time, so that the book settles between them.
     while book.elected:
-        order = in_time_order(book.elected).pop(0)
+        order = book.elected.pop()
         if not order.done:
             start(book, order)
             return True

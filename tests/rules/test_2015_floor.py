@@ -293,3 +293,13 @@ def test_a_g_quote_yields_when_it_uses_discretion_too(m):
     d_quote = m.floor2.buy(200, "10.00", discretion="0.02")
     sells(m, 300, "10.02")
     assert filled(d_quote, g_quote) == [200, 100]
+
+
+@rule("13(f)(6)(B)", "70.25(a)(i)")
+def test_a_sale_to_a_d_quote_is_a_tick_like_any_other(m):
+    m.away("9.90", "10.10")
+    m.floor.buy(100, "10.00", discretion="0.05")
+    m.c.buy(100, "10.02")
+    lower = m.c.buy(500, "10.01")
+    m.b.sell(300, "10.01", TICK_SENSITIVE)
+    lower.expect(filled=0)

@@ -228,8 +228,7 @@ def test_elected_stops_go_by_time_and_elect_others(m):
         m.b.sell(100, price)
     stops = [m.a.buy(100, None, stop=price) for price in ("10.03", "10.02", "10.01")]
     m.c.buy(100, "10.02")
-    assert stops[1].fills == [(100, "10.03")]
-    assert sorted(stops[0].fills + stops[2].fills) == [(100, "10.04"), (100, "10.05")]
+    assert [stop.fills for stop in stops] == [[(100, at)] for at in ("10.04", "10.03", "10.05")]
 
 
 @rule("13(f)(7)(C)", start="09:00")
