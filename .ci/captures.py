@@ -8,6 +8,7 @@ import json
 import sys
 from pathlib import Path
 
+from exchange.durations import SECOND
 from marketdata.feed import wire
 from openbell.client.feed import Packet, read_capture
 
@@ -67,7 +68,7 @@ def faults(capture: Path) -> list[str]:
     beside = json.loads(capture.with_suffix(".json").read_text())
     for datagram, values in zip(read_capture(capture), beside, strict=True):
         packet, header = Packet.decode(datagram.payload), values["header"]
-        time_ns = header["send_sec"] * wire.SECOND + header["send_ns"]
+        time_ns = header["send_sec"] * SECOND + header["send_ns"]
         remade = [server_bytes(message) for message in values["messages"]]
         comparisons = {
             "destination": (f"{datagram.host}:{datagram.port}", values["dst"]),

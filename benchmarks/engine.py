@@ -9,10 +9,10 @@ import time
 
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import AwayQuote, Cancel, NewOrder, Security, StartDay
+from exchange.durations import HOUR
 from exchange.engine import Engine
 from exchange.ids import Ids
 from exchange.prices import DOLLAR, PENNY
-from exchange.rulebook import HOUR
 from exchange.rulebooks import RULEBOOKS, rulebook_for
 from exchange.terms import BUY, FLOOR_BROKER, PRIMARY_PEG, SELL, Owner, Terms
 

@@ -4,9 +4,9 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import Refused
+from exchange.durations import MINUTE, SECOND
 from exchange.events import BandsChanged
 from exchange.prices import DOLLAR, PENNY, SUB_PENNY, format_price, tick
-from exchange.rulebook import MINUTE, SECOND
 from exchange.signed import UNLIMITED
 from exchange.terms import CORE
 

@@ -16,10 +16,10 @@ from exchange.commands import (
     HALT_REGULATORY,
     Refused,
 )
+from exchange.durations import MINUTE
 from exchange.entry import may_work
 from exchange.events import CLOSED, REOPEN
 from exchange.ledger import cancel, park
-from exchange.rulebook import MINUTE
 from exchange.terms import CORE
 
 CLOSES_IN_PAUSE: Final = 10 * MINUTE

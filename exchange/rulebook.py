@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final
 
 from exchange.codes import Barred
+from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.terms import CORE, EARLY, FIELDS, INSTRUCTIONS, LATE, ROLES
 
 if TYPE_CHECKING:
@@ -15,9 +16,6 @@ if TYPE_CHECKING:
     from exchange.order import Order
     from exchange.pricing import Pricing
 
-SECOND: Final = 1_000_000_000
-MINUTE: Final = 60 * SECOND
-HOUR: Final = 60 * MINUTE
 
 # Kind.takes: when an order removes liquidity.
 ALWAYS: Final = 0

@@ -9,6 +9,7 @@ from typing import Final
 
 import structlog
 
+from exchange.durations import MILLISECOND, SECOND
 from exchange.events import AnyOrderEvent
 from gateway.connection import Connection, Link
 from gateway.dialects.dialect import Amendment
@@ -22,7 +23,7 @@ from gateway.session import Handler, Hub, Session, Tap
 from gateway.settings import Settings
 from gateway.sockets import Socket, port_of
 from gateway.store import SUFFIX
-from gateway.timestamps import MILLISECOND, SECOND, Wall
+from gateway.timestamps import Wall
 from gateway.views import RefusedLogon, SessionView
 
 TICK_NS: Final = 100 * MILLISECOND

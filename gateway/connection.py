@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Final, Protocol
 
 import structlog
 
+from exchange.durations import SECOND
 from gateway.codec import Framer, Garbled, Message, Oversized, printable
 from gateway.message_log import IN, OUT
 from gateway.outbox import Outbox
 from gateway.session import Hub, Session
 from gateway.store import StoreDamaged
-from gateway.timestamps import SECOND
 
 if TYPE_CHECKING:
     from gateway.logon import Doorman

@@ -7,8 +7,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final
 
+from exchange.durations import MILLISECOND
 from gateway.message_log import IN, OUT, MessageLog
-from gateway.timestamps import MILLISECOND, in_millis
+from gateway.timestamps import in_millis
 from gateway.views import LoggedMessage
 
 SEARCHED_BYTES: Final = 16 << 20

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from exchange.durations import SECOND
 from gateway import dictionary as d
 from gateway.codec import Message
 from gateway.outbox import MOST_RESENDS, Resend
 from gateway.session import Session
-from gateway.timestamps import SECOND, read_timestamp
+from gateway.timestamps import read_timestamp
 from gateway.validation import Problem
 
 if TYPE_CHECKING:

@@ -4,10 +4,8 @@ import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Final
 
-SECOND: Final = 1_000_000_000
-MILLISECOND: Final = 1_000_000
+from exchange.durations import MILLISECOND, SECOND
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,8 @@ from typing import Final
 
 from exchange import terms as t
 from exchange.discretion import lend_d_orders
-from exchange.rulebook import HOUR, IF_IMPROVED, Bar, Hours, Kind, Rulebook
+from exchange.durations import HOUR
+from exchange.rulebook import IF_IMPROVED, Bar, Hours, Kind, Rulebook
 from exchange.rulebooks import pillar_orders as orders
 from exchange.rulebooks import pillar_policies as policies
 from exchange.rulebooks.pillar_citations import SAYS

@@ -3,8 +3,9 @@
 from typing import Final
 
 from exchange.discretion import lend_floor_interest
+from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.prices import DOLLAR
-from exchange.rulebook import HOUR, MINUTE, SECOND, Citations, Hours, Rulebook, Setter
+from exchange.rulebook import Citations, Hours, Rulebook, Setter
 from exchange.rulebooks import rule13_policies as policies
 from exchange.rulebooks.rule13_orders import BARS, KINDS
 from exchange.terms import CORE, DMM, FLOOR_BROKER

@@ -4,12 +4,10 @@ from heapq import heappop, heappush
 from typing import Final, Generic, TypeVar
 
 from exchange.commands import StartDay
+from exchange.durations import HOUR, MINUTE, SECOND
 from marketdata.away.chance import draw
 from marketdata.away.saving import SavedTimetable
 
-SECOND: Final = 1_000_000_000
-MINUTE: Final = 60 * SECOND
-HOUR: Final = 60 * MINUTE
 NEVER: Final = 1 << 63
 
 # The parts of a day in which a pulse beats.

@@ -3,8 +3,8 @@
 from collections import deque
 from itertools import islice
 
+from exchange.durations import SECOND
 from marketdata.feed import wire
-from marketdata.feed.wire import SECOND
 
 
 class Channel:

@@ -1,5 +1,6 @@
 """Packets that bring a reader up to date: refreshes, symbol mappings and retransmissions."""
 
+from exchange.durations import SECOND
 from marketdata.feed import messages, wire
 from marketdata.feed.book import Book
 from marketdata.feed.channel import Channel
@@ -44,7 +45,7 @@ class Refresher:
         body = [messages.mapping(book, self._publisher.market)]
         if self._channel is self._publisher.bbo:
             seq = state.bbo_seq
-            body += [messages.status(book, seq), messages.quote(book, seq, now_ns % wire.SECOND)]
+            body += [messages.status(book, seq), messages.quote(book, seq, now_ns % SECOND)]
         else:
             seq = state.seq
             if state.imbalance is not None:

@@ -6,11 +6,12 @@ Each message's layout begins with its size and type. Reserved bytes are zeros.
 from struct import Struct
 from typing import Final
 
+from exchange.durations import SECOND
+
 MAX_PACKET: Final = 1400
 HEADER_SIZE: Final = 16
 MAX_U32: Final = 0xFFFF_FFFF
 MAX_PX: Final = 0x7FFF_FFFF
-SECOND: Final = 1_000_000_000
 SYSTEM: Final = 1  # the one matching engine partition
 NO_FIRM: Final = b"     "
 

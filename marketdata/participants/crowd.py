@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Final
 
 from exchange.commands import Security, StartDay
+from exchange.durations import SECOND
 from exchange.views import MarketView
 from marketdata.away.chance import draw, key_of
 from marketdata.away.timetable import (
@@ -13,7 +14,6 @@ from marketdata.away.timetable import (
     BEFORE_OPEN,
     CORE_HOURS,
     NEVER,
-    SECOND,
     Pulse,
     Timetable,
 )

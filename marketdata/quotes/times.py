@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import Final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from exchange.durations import SECOND
 from marketdata.quotes.cells import Memo, tidy
 from marketdata.quotes.options import ReadOptions, option_hint
 
-SECOND: Final = 1_000_000_000
 NEW_YORK: Final = "America/New_York"
 UNDATED: Final = date(2026, 1, 5)  # an ordinary Monday, for a file that has no date at all
 YEARS: Final = range(1990, 2100)

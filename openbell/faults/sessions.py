@@ -3,10 +3,10 @@
 from collections import deque
 from typing import Final
 
+from exchange.durations import MILLISECOND, SECOND
 from gateway.acceptor import Gateway
 from gateway.saving import Outbound
 from gateway.session import Session
-from gateway.timestamps import MILLISECOND, SECOND
 from openbell.faults import kinds as k
 from openbell.faults.kinds import Fault
 from openbell.faults.registry import Faults

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Final, NamedTuple
 from msgspec import structs
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
+from exchange.durations import HOUR, MILLISECOND, MINUTE, SECOND
 from exchange.prices import format_price, parse_price
 from exchange.terms import INSTRUCTIONS, MARKET, STOP, Terms
 from openbell.explain import (
@@ -24,7 +25,7 @@ DEFAULT_DAY_NS: Final = parse_time("2026-03-02T12:00:00", 0)
 NONE: Final = "none"
 MOST_SHARES: Final = 2**31 - 1
 _PLAIN_WORDS: Final = ("day", "limit")  # these name an order that has no instruction
-_UNITS_NS: Final = {"us": 10**3, "ms": 10**6, "s": 10**9, "min": 60 * 10**9, "h": 3600 * 10**9}
+_UNITS_NS: Final = {"us": 10**3, "ms": MILLISECOND, "s": SECOND, "min": MINUTE, "h": HOUR}
 
 
 class Lot(NamedTuple):

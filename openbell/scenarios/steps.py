@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from exchange.durations import MINUTE
 from openbell.api.routes.faults import NewFault
 from openbell.api.routes.market import CorporateAction
 from openbell.api.views import HALTS
@@ -26,7 +27,7 @@ from openbell.scenarios.phrases import (
 )
 from openbell.scenarios.reading import Mistake, nearest
 
-LONGEST_WAIT_NS: Final = 600 * 10**9
+LONGEST_WAIT_NS: Final = 10 * MINUTE
 
 Rulebook = Literal["nyse", "nyse-national", "nyse-2015"]
 Count = Annotated[int, Field(ge=0)]

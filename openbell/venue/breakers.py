@@ -3,10 +3,11 @@
 from typing import Final
 
 from exchange.commands import HALT_BREAKERS, Halt, Refused, StartDay
-from openbell.venue.calendar import MINUTE_NS, to_datetime
+from exchange.durations import MINUTE
+from openbell.venue.calendar import to_datetime
 
-HALT_NS: Final = 15 * MINUTE_NS
-CUT_OFF_NS: Final = 35 * MINUTE_NS  # before the close: 15:25, or 12:25 on a half day
+HALT_NS: Final = 15 * MINUTE
+CUT_OFF_NS: Final = 35 * MINUTE  # before the close: 15:25, or 12:25 on a half day
 LAST_LEVEL: Final = 3
 
 

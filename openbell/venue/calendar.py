@@ -8,9 +8,6 @@ from zoneinfo import ZoneInfo
 from exchange.commands import StartDay
 
 NEW_YORK: Final = ZoneInfo("America/New_York")
-SECOND_NS: Final = 1_000_000_000
-MINUTE_NS: Final = 60 * SECOND_NS
-DAY_NS: Final = 24 * 60 * MINUTE_NS
 FIRST_YEAR: Final = 1971
 LAST_YEAR: Final = 2099  # the holiday table ends with the century
 

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from exchange.commands import Refused
+from exchange.durations import DAY
 from exchange.views import MarketView
 from gateway.orders import AnyRequest, OrderRequest, ReplaceRequest, Ticket
 from marketdata.feed.service import Feed
 from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
-from openbell.venue.calendar import DAY_NS, LAST_YEAR, format_time, to_datetime
+from openbell.venue.calendar import LAST_YEAR, format_time, to_datetime
 from openbell.venue.clock import ACCELERATED, Clock
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset
@@ -166,7 +167,7 @@ class Desk:
         """A running clock may have passed `to_ns` since the caller saw it, which is no fault."""
         if move.to_ns < seen_ns:
             raise Refused(f"the clock cannot go backwards: it is {format_time(seen_ns)}")
-        if move.to_ns - seen_ns > LONGEST_MOVE_DAYS * DAY_NS:
+        if move.to_ns - seen_ns > LONGEST_MOVE_DAYS * DAY:
             raise Refused(f"the clock moves at most {LONGEST_MOVE_DAYS} days at a time")
         if to_datetime(move.to_ns).year > LAST_YEAR:
             raise Refused(f"the calendar ends with {LAST_YEAR}")

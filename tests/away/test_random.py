@@ -6,9 +6,9 @@ from itertools import pairwise
 import pytest
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
+from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.prices import DOLLAR, PENNY, parse_price, tick
 from marketdata.away.saving import Anchor
-from marketdata.away.timetable import HOUR, MINUTE, SECOND
 from marketdata.away.value import Value
 from marketdata.quotes.times import new_york_ns
 from tests.away.street import ACME, Street, hours, through_a_journal

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from exchange.commands import Security
+from exchange.durations import HOUR, SECOND
 from exchange.prices import format_price
-from marketdata.away.timetable import HOUR, SECOND
 from marketdata.quotes.times import new_york_ns, new_york_time
 from tests.away.street import ACME, Street, through_a_journal
 from tests.quotes.reading import FILES, saved

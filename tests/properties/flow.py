@@ -13,8 +13,8 @@ from exchange.commands import (
     SetShortSaleTest,
     SuspendExecution,
 )
+from exchange.durations import MINUTE, SECOND
 from exchange.prices import PENNY, format_price
-from exchange.rulebook import MINUTE, SECOND
 from exchange.rulebooks.offers import modified, offers
 from tests.rules.market import Order
 

@@ -21,6 +21,7 @@ from exchange.commands import (
     StartDay,
     Wake,
 )
+from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.engine import Engine
 from exchange.events import (
     Cancelled,
@@ -35,7 +36,6 @@ from exchange.events import (
 )
 from exchange.ids import Ids
 from exchange.prices import format_price, parse_price
-from exchange.rulebook import HOUR, MINUTE, SECOND
 from exchange.rulebooks import rulebook_for
 
 NYSE, NATIONAL, FLOOR_2015 = "nyse", "nyse-national", "nyse-2015"

@@ -2,8 +2,8 @@
 
 import pytest
 
+from exchange.durations import SECOND
 from exchange.events import Imbalance, Traded
-from exchange.rulebook import SECOND
 from exchange.terms import (
     AT_CLOSE,
     AT_OPEN,

@@ -3,8 +3,8 @@
 import pytest
 
 from exchange.commands import Refused, SetBands
+from exchange.durations import MINUTE, SECOND
 from exchange.events import Routed, StatusChanged, split_why
-from exchange.rulebook import MINUTE, SECOND
 from exchange.terms import AT_CLOSE, CANCEL_AT_BAND, HIDDEN, IOC, ISO, MPL, NO_ROUTE
 from tests.rules.day import bands, crosses, filled, halt, resume, state
 from tests.rules.market import EVERY, FLOOR_2015, NATIONAL, NYSE, PILLAR

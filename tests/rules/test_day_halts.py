@@ -3,8 +3,8 @@
 import pytest
 
 from exchange.commands import Refused
+from exchange.durations import MINUTE, SECOND
 from exchange.events import Imbalance, StatusChanged, split_why
-from exchange.rulebook import MINUTE, SECOND
 from exchange.terms import ALO, AT_CLOSE, AT_OPEN, HIDDEN, IOC, ISO, MPL, NO_ROUTE
 from tests.rules.day import changes, crosses, filled, halt, imbalance, resume, state
 from tests.rules.market import EVERY, FLOOR_2015, NATIONAL, NYSE, PILLAR

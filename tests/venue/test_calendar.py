@@ -2,8 +2,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from exchange.durations import HOUR
 from openbell.venue.calendar import (
-    MINUTE_NS,
     format_time,
     next_midnight_ns,
     parse_time,
@@ -12,8 +12,6 @@ from openbell.venue.calendar import (
     trading_day,
 )
 from openbell.venue.clock import Clock
-
-HOUR_NS = 60 * MINUTE_NS
 
 
 def at(text):
@@ -58,7 +56,7 @@ def test_the_open_follows_daylight_saving(day, utc_hour):
 @pytest.mark.parametrize(("day", "hours"), [("03-07", 24), ("03-08", 23), ("11-01", 25)])
 def test_a_day_lasts_from_midnight_to_midnight(day, hours):
     start = at(f"2026-{day}T00:00:00")
-    assert next_midnight_ns(start) - start == hours * HOUR_NS
+    assert next_midnight_ns(start) - start == hours * HOUR
 
 
 def test_times_are_new_yorks_unless_they_say_otherwise():

@@ -2,7 +2,8 @@ import pytest
 
 from exchange import terms as t
 from exchange.commands import Halt, Refused, Resume, Security
-from openbell.venue.calendar import SECOND_NS, format_time, parse_time
+from exchange.durations import SECOND
+from openbell.venue.calendar import format_time, parse_time
 from openbell.venue.clock import Clock
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AddSymbol, Instruct, Reset, TripBreaker
@@ -68,7 +69,7 @@ def test_a_running_clock_fires_what_is_due_before_a_read(open_floor):
     start = parse_time("2026-03-02T15:59:00", 0)
     floor = open_floor(venue_clock=Clock("accelerated", start, 60, lambda: wall[0]))
     order = floor.buy(100, "9.00", sessions=t.CORE)
-    wall[0] = 2 * SECOND_NS
+    wall[0] = 2 * SECOND
     floor.venue.sync()
     assert format_time(order.history[-1].time_ns) == "2026-03-02T16:00:00"
     assert format_time(floor.venue.now_ns) == "2026-03-02T16:01:00"
@@ -78,9 +79,9 @@ def test_a_clock_too_fast_for_the_machine_slows_rather_than_starve_clients(open_
     wall = [0]
     start = parse_time("2026-03-02T10:00:00", 0)
     floor = open_floor(venue_clock=Clock("accelerated", start, 600, lambda: wall[0]), **LIVELY)
-    wall[0] = SECOND_NS
+    wall[0] = SECOND
     floor.venue.sync()
-    assert start < floor.venue.now_ns == floor.venue.clock.read() < start + 600 * SECOND_NS
+    assert start < floor.venue.now_ns == floor.venue.clock.read() < start + 600 * SECOND
 
 
 @pytest.mark.rule("7.12")

@@ -9,11 +9,12 @@ from typing import Annotated, Any
 import typer
 from pydantic import ValidationError
 
+from exchange.durations import SECOND
 from exchange.prices import format_price
 from marketdata.quotes.files import QuoteFile
 from marketdata.quotes.options import QuoteFileError
 from marketdata.quotes.survey import survey
-from marketdata.quotes.times import SECOND, new_york_time
+from marketdata.quotes.times import new_york_time
 from openbell.config.away import AwayConfig
 from openbell.config.quote_file import read
 from openbell.errors import UserError
