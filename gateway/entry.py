@@ -4,10 +4,10 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from exchange import codes
 from exchange import terms as t
 from exchange.terms import Terms
 from gateway.codec import Message, Shape, printable
-from gateway.dialects import pillar_tables as p
 from gateway.dialects.echo import reversed_route, write_echo
 from gateway.dialects.standard_reports import StandardWriter
 from gateway.instructions import SIDES, Refusal, bad_value
@@ -95,7 +95,7 @@ class OrderEntry:
             refusal = dialect.check_request(session, message, terms, self._desk) or refusal
         if refusal is None and self.blocked_mpids and session.owner.mpid in self.blocked_mpids:
             refusal = Refusal(
-                f"a bulk cancel has blocked MPID {session.owner.mpid}", p.MPID_BLOCKED
+                f"a bulk cancel has blocked MPID {session.owner.mpid}", codes.MPID_BLOCKED
             )
         return terms, refusal
 
@@ -179,9 +179,9 @@ class OrderEntry:
         code = fields[37]
         if refusal is None and code not in BULK_CANCELS:
             why = "without OrigClOrdID (41), OrderID (37) must be a bulk cancel code"
-            refusal = Refusal(why, p.BAD_BULK_CANCEL)
+            refusal = Refusal(why, codes.BAD_BULK_CANCEL)
         if refusal is None and fields.get(54, "1") not in _FILTER_SIDES:
-            refusal = Refusal(_WRONG_FILTER, p.BAD_BULK_CANCEL)
+            refusal = Refusal(_WRONG_FILTER, codes.BAD_BULK_CANCEL)
         if refusal is None and request.symbol and not self._desk.previous_close(request.symbol):
             refusal = bad_value(55, f"unknown symbol {printable(request.symbol, 20)}")
         if refusal is not None:
@@ -198,7 +198,7 @@ class OrderEntry:
                     session.comp_id,
                     request.cl_ord_id,
                     f"bulk cancel {printable(request.cl_ord_id)} from {session.comp_id}",
-                    p.BULK_CANCELLED,
+                    codes.BULK_CANCELLED,
                     request.symbol,
                     request.side,
                     mpid if whole_firm else "",
@@ -228,7 +228,7 @@ class OrderEntry:
                 session.comp_id,
                 fields[11],
                 why,
-                p.BULK_CANCELLED,
+                codes.BULK_CANCELLED,
                 symbol if scope == "1" else "",
                 side,
             )
@@ -253,7 +253,7 @@ class OrderEntry:
             spare = _DISCONNECT_SPARES[session.cancel_level] | _ALWAYS_SPARED
             why = "cancel on disconnect"
             self._desk.submit(
-                MassCancelRequest(session.comp_id, "", why, p.BULK_CANCELLED, spare=spare)
+                MassCancelRequest(session.comp_id, "", why, codes.BULK_CANCELLED, spare=spare)
             )
 
     def _echo(self, session: Session, message: Message) -> bytes:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Final
 
 from exchange import terms as t
+from exchange.codes import NOT_OFFERED
 from exchange.prices import parse_price
 from exchange.terms import Terms
 from gateway.codec import SOH, Message, Shape, printable
-from gateway.dialects.pillar_tables import BAD_VALUE_CODES, NOT_OFFERED
+from gateway.dialects.pillar_tables import BAD_VALUE_CODES
 from gateway.dictionary import Dictionary, Field, Member, Members
 
 # Marks that exist only while an order is read.

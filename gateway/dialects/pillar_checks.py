@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from exchange import codes
 from exchange import terms as t
 from exchange.prices import DOLLAR
 from exchange.terms import Terms
@@ -65,7 +66,7 @@ def check_request(
         return bad_value(115, f"OnBehalfOfCompID (115) must be the MPID {session.owner.mpid}")
     ticket = desk.ticket(session.comp_id, fields[41]) if 41 in fields else None
     if ticket is not None and ticket.cl_ord_id != fields[41]:
-        code = p.CANCEL_TOO_LATE if terms is None else p.REPLACE_TOO_LATE
+        code = codes.CANCEL_TOO_LATE if terms is None else codes.REPLACE_TOO_LATE
         return Refusal("OrigClOrdID (41) must be the order's latest ClOrdID", code)
     if terms is None:
         return None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 from msgspec.structs import replace
 
+from exchange import codes
 from exchange import events as e
 from exchange import terms as t
 from exchange.events import AnyOrderEvent
@@ -130,13 +131,13 @@ class PillarWriter:
                 more += f"41={orig}\x01"
                 ticket = replace(ticket, cl_ord_id=event.ref)
             else:
-                more += self._reason(event.code or p.BY_THE_EXCHANGE, event.why)
+                more += self._reason(event.code or codes.BY_EXCHANGE, event.why)
         elif isinstance(event, e.Replaced):
             kind, more = "5", more + (f"41={orig}\x01" if orig else "")
         elif isinstance(event, e.Rejected):
-            kind, more = "8", more + self._reason(event.code or p.NOT_OFFERED, event.why)
+            kind, more = "8", more + self._reason(event.code or codes.NOT_OFFERED, event.why)
         elif isinstance(event, e.Expired):
-            kind, more = "3", more + self._reason(p.DAY_ENDED, event.why)
+            kind, more = "3", more + self._reason(codes.DAY_ENDED, event.why)
         elif isinstance(event, e.Replenished) and to.reports_refills:
             kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
         else:
@@ -177,7 +178,7 @@ class PillarWriter:
         time_ns: int,
     ) -> None:
         replacing = isinstance(request, ReplaceRequest)
-        code = code or (p.REPLACE_TOO_LATE if replacing else p.CANCEL_TOO_LATE)
+        code = code or (codes.REPLACE_TOO_LATE if replacing else codes.CANCEL_TOO_LATE)
         body = (
             f"11={request.cl_ord_id}\x01"
             f"37={0 if ticket is None else ticket.feed_id or ticket.order_id}\x01"
@@ -192,7 +193,7 @@ class PillarWriter:
         self, to: Session, ticket: Ticket, event: e.Cancelled | e.Restated, exec_id: str
     ) -> None:
         more = f"32={event.prevented}\x0131={price_text(event.prevented_price)}\x01"
-        more += self._reason(p.SELF_TRADE, event.why)
+        more += self._reason(codes.SELF_TRADE, event.why)
         self._send(to, ticket, 0, exec_id, "C", event.time_ns, more)
 
     def _reason(self, code: int, why: str) -> str:

@@ -71,15 +71,6 @@ BAD_VALUE_CODES: Final = {
     9448: 60, 9478: 65, 9565: 70, 20001: 74, 20002: 75, 20003: 161,
 }  # fmt: skip
 
-NOT_OFFERED: Final = 98
-DAY_ENDED: Final = 104
-CANCEL_TOO_LATE: Final = 107
-BULK_CANCELLED: Final = 111
-MPID_BLOCKED: Final = 112
-BY_THE_EXCHANGE: Final = 126
-SELF_TRADE: Final = 133
-BAD_BULK_CANCEL: Final = 136
-REPLACE_TOO_LATE: Final = 263
 
 # With `Rnnn: ` before it, each fits tag 58's 40 characters.
 REASONS: Final = {

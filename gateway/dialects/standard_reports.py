@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final
 
+from exchange import codes
 from exchange import events as e
 from exchange import terms as t
 from exchange.events import AnyOrderEvent
@@ -39,8 +40,7 @@ _EXEC_INSTS: Final = {
     t.PRIMARY_PEG: "R",
 }
 _LIQUIDITY: Final = {e.ROUTED: "851=3\x01", e.ADDED: "851=1\x01", e.REMOVED: "851=2\x01"}
-_DUPLICATE: Final = 11
-_IN_PROGRESS: Final = (109, 114, 115)
+_IN_PROGRESS: Final = (codes.CANCEL_PENDING, codes.REPLACE_PENDING, codes.MODIFY_PENDING)
 _MOST_CACHED: Final = 4096
 
 
@@ -206,7 +206,7 @@ class StandardWriter:
         code: int,
         time_ns: int,
     ) -> None:
-        if code == _DUPLICATE:
+        if code == codes.DUPLICATE:
             reason = self._version.duplicate_cancel_reason
         elif ticket is None:
             reason = 1 if request.orig_cl_ord_id else 2

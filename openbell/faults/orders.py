@@ -5,6 +5,7 @@ So a run with faults can be played again by a sequencer that knows nothing of th
 
 from typing import Final
 
+from exchange.codes import SYSTEM_DOWN
 from exchange.commands import Refused
 from exchange.events import Accepted, Rejected, Traded
 from exchange.terms import BUY, IOC, ISO, Owner, Terms
@@ -14,7 +15,7 @@ from openbell.faults.registry import Faults
 from openbell.venue.blotter import Change, too_late
 from openbell.venue.inputs import AmendTrade, CancelOrder
 from openbell.venue.records import Outcome
-from openbell.venue.screening import SYSTEM_DOWN, screen_change
+from openbell.venue.screening import screen_change
 from openbell.venue.sequencer import Sequencer
 
 CONTRA_SESSION: Final = "@fault"

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Final
 
+from exchange.codes import CANCEL_TOO_LATE, REPLACE_TOO_LATE
 from exchange.events import (
     AnyMarketEvent,
     AnyOrderEvent,
@@ -32,8 +33,6 @@ from openbell.venue.statuses import Statuses
 
 HISTORY_HEAD: Final = 32  # a long history keeps this many first entries, and the latest
 HISTORY_MOST: Final = 128
-CANCEL_TOO_LATE: Final = 107
-REPLACE_TOO_LATE: Final = 263
 
 Change = CancelRequest | ReplaceRequest
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
+from exchange.codes import SYSTEM_DOWN
 from exchange.commands import Refused
 from exchange.durations import DAY
 from exchange.views import MarketView
@@ -16,7 +17,6 @@ from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset
 from openbell.venue.listings import NEVER
 from openbell.venue.records import Changed, Entry
-from openbell.venue.screening import SYSTEM_DOWN
 from openbell.venue.sequencer import Sequencer
 from openbell.venue.watching import changes_in
 

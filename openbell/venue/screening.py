@@ -1,16 +1,9 @@
-"""What the venue checks of a request before any engine sees it. Codes are Pillar's."""
+"""What the venue checks of a request before any engine sees it."""
 
-from typing import Final
-
+from exchange.codes import BAD_SIDE, DUPLICATE, UNKNOWN_SYMBOL
 from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, Ticket
 from openbell.venue.blotter import Blotter, Change, late_code, too_late
 from openbell.venue.records import Declined
-
-DUPLICATE: Final = 11
-WRONG_SIDE: Final = 19
-UNKNOWN_SYMBOL: Final = 20
-SYSTEM_DOWN: Final = 76
-BY_THE_EXCHANGE: Final = 126
 
 
 def is_duplicate(blotter: Blotter, request: OrderRequest | Change) -> bool:
@@ -46,7 +39,7 @@ def screen_change(blotter: Blotter, request: Change, ticket: Ticket | None) -> D
     elif request.symbol != ticket.symbol:
         why, code = f"the order is for {ticket.symbol}, not {request.symbol}", UNKNOWN_SYMBOL
     elif _side(request) not in (0, ticket.terms.side):
-        why, code = "the order is on the other side", WRONG_SIDE
+        why, code = "the order is on the other side", BAD_SIDE
     else:
         return None
     return Declined(ticket.order_id, why, code)

@@ -8,6 +8,7 @@ listing, then the away markets, then the background participants.
 from pathlib import Path
 from typing import Any, Final, cast
 
+from exchange.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
 from exchange.commands import (
     AnyCommand,
     AwayQuote,
@@ -59,10 +60,6 @@ from openbell.venue.inputs import (
 from openbell.venue.listings import NEVER, Listing, Listings
 from openbell.venue.records import Amended, Asked, At, Declined, Entry, NewDay, Opened, Outcome
 from openbell.venue.screening import (
-    BY_THE_EXCHANGE,
-    DUPLICATE,
-    SYSTEM_DOWN,
-    UNKNOWN_SYMBOL,
     duplicate_text,
     is_duplicate,
     mass_cancel_targets,
@@ -282,7 +279,7 @@ class Sequencer:
         if ticket.status != "open":
             raise Refused(too_late(ticket))
         self.log[-1] = CancelOrder(ticket.order_id, control.why)  # by OrderID, for `diff`
-        cancel = Cancel(ticket.order_id, "", False, control.why, BY_THE_EXCHANGE)
+        cancel = Cancel(ticket.order_id, "", False, control.why, BY_EXCHANGE)
         self._apply(self.listings.by_symbol[ticket.symbol], cancel)
 
     def _amend(self, given: AmendTrade) -> None:
