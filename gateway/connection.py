@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Final, Protocol
 import structlog
 
 from exchange.durations import SECOND
-from gateway.codec import Framer, Garbled, Message, Oversized, printable
+from gateway.codec import Framer, Garbled, Oversized, printable
+from gateway.message import Message
 from gateway.message_log import IN, OUT
 from gateway.outbox import Outbox
 from gateway.session import Hub, Session

@@ -7,10 +7,11 @@ from msgspec.structs import replace
 from exchange import codes
 from exchange import terms as t
 from exchange.terms import Terms
-from gateway.codec import Message, Shape, printable
+from gateway.codec import printable
 from gateway.dialects.echo import reversed_route, write_echo
 from gateway.dialects.standard_reports import StandardWriter
 from gateway.instructions import SIDES, Refusal, bad_value
+from gateway.message import Message, Shape
 from gateway.orders import CancelRequest, Desk, MassCancelRequest, OrderRequest, ReplaceRequest
 from gateway.reporting import Reporter
 from gateway.session import Handler, Session

@@ -8,9 +8,10 @@ from exchange import terms as t
 from exchange.codes import NOT_OFFERED
 from exchange.prices import parse_price
 from exchange.terms import Terms
-from gateway.codec import SOH, Message, Shape, printable
+from gateway.codec import SOH, printable
 from gateway.dialects.pillar_tables import BAD_VALUE_CODES
 from gateway.dictionary import Dictionary, Field, Member, Members
+from gateway.message import Message, Shape
 
 # Marks that exist only while an order is read.
 _PEGGED: Final = 1 << 58

@@ -10,10 +10,11 @@ from typing import Final
 import structlog
 
 from gateway import dictionary as d
-from gateway.codec import Message, frame, printable, whole_number
+from gateway.codec import frame, printable
 from gateway.connection import ENDED_BY_VENUE, Connection
 from gateway.dialects.catalog import VERSIONS
 from gateway.instructions import SELF_TRADE_MODES
+from gateway.message import Message, whole_number
 from gateway.message_log import IN, OUT
 from gateway.sequencing import Sequencer, clock_problem
 from gateway.session import Hub, Session

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import Final
 
 from gateway.acceptor import Gateway
-from gateway.codec import Message, printable
+from gateway.codec import printable
 from gateway.dialects.echo import reversed_route
 from gateway.dictionary import Members
 from gateway.market_streams import ALL, BID, OFFER, TRADE, MarketSource, Stream, Wish
+from gateway.message import Message
 from gateway.orders import Desk
 from gateway.session import Session
 from gateway.symbols import find_symbol

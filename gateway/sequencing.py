@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Final
 
 from exchange.durations import SECOND
 from gateway import dictionary as d
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.outbox import MOST_RESENDS, Resend
 from gateway.session import Session
 from gateway.timestamps import read_timestamp

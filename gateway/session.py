@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Final
 
 from exchange.terms import Owner
 from gateway import dictionary as d
-from gateway.codec import Message, frame, masked, printable
+from gateway.codec import frame, masked, printable
 from gateway.dialects.catalog import dialect_for
 from gateway.dialects.echo import reversed_route
 from gateway.holding import Holding
+from gateway.message import Message
 from gateway.message_log import NOTE, OUT, MessageLog
 from gateway.saving import Outbound, SessionState
 from gateway.settings import SessionSettings, Settings

@@ -3,8 +3,9 @@
 from typing import Final
 
 from gateway import dictionary as d
-from gateway.codec import Message, Shape, printable, whole_number
+from gateway.codec import printable
 from gateway.dictionary import Dictionary, Field, Members, MessageSpec
+from gateway.message import Message, Shape, whole_number
 from gateway.timestamps import read_timestamp
 
 _MOST_LAYOUTS: Final = 2048

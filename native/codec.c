@@ -1,4 +1,4 @@
-/* gateway._codec: the byte loops of gateway/codec.py, for well-formed messages only.
+/* gateway._codec: the byte loops of gateway/codec.py and message.py, for well-formed messages only.
  *
  * Whatever these functions do not recognise is left to the Python code, which has every rule.
  * tests/gateway/test_native_codec.py holds the two to the same results.

@@ -22,8 +22,8 @@ GROUP: Final = "openbell_order_path"
 # Every module of the core that can be compiled is. These are the hot ones outside it.
 HOT: Final = {
     "gateway": (
-        "acceptor codec connection entry holding instructions message_log outbox reporting "
-        "sequencing session store symbols timestamps validation"
+        "acceptor codec connection entry holding instructions message message_log outbox "
+        "reporting sequencing session store symbols timestamps validation"
     ),
     "gateway/dialects": "echo pillar_reports standard_reports",
     "marketdata/feed": "book channel depth faults outlet publisher wire",

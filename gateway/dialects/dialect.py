@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from exchange.events import AnyOrderEvent, Filled
 from exchange.terms import Terms
-from gateway.codec import Message
 from gateway.dictionary import Dictionary
 from gateway.instructions import OrderReader, Refusal
+from gateway.message import Message
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.validation import Problem, Validator
 

@@ -9,10 +9,10 @@ from exchange import terms as t
 from exchange.prices import DOLLAR
 from exchange.terms import Terms
 from gateway import dictionary as d
-from gateway.codec import Message
 from gateway.dialects import pillar_tables as p
 from gateway.dialects.echo import read_echo
 from gateway.instructions import Refusal, bad_value
+from gateway.message import Message
 from gateway.orders import Desk
 from gateway.symbols import find_symbol
 from gateway.validation import Problem, range_fault

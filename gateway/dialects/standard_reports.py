@@ -11,9 +11,10 @@ from exchange import events as e
 from exchange import terms as t
 from exchange.events import AnyOrderEvent
 from exchange.terms import Terms
-from gateway.codec import Message, printable
+from gateway.codec import printable
 from gateway.dialects.dialect import Amendment
 from gateway.dialects.echo import first_code, price_text, read_echo, reversed_route, side_code
+from gateway.message import Message
 from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from gateway.timestamps import in_millis
 

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.session import Session
 from openbell.certify.launch import ClientProcess
 from openbell.certify.verdict import Evidence, Failed

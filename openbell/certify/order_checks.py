@@ -13,7 +13,7 @@ from exchange import terms as t
 from exchange.codes import Barred
 from exchange.prices import format_price, tick
 from exchange.terms import BUY, SELL, Terms
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.orders import Ticket
 from gateway.symbols import find_symbol
 from openbell.certify.dialogue import Dialogue

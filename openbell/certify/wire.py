@@ -7,9 +7,10 @@ import asyncio
 from typing import Final, Literal, NamedTuple, cast
 
 from gateway.acceptor import Gateway
-from gateway.codec import SOH, Framer, Garbled, Message, Oversized, masked
+from gateway.codec import SOH, Framer, Garbled, Oversized, masked
 from gateway.connection import Connection
 from gateway.dictionary import Dictionary
+from gateway.message import Message
 from openbell.certify.verdict import Evidence
 
 MOST_MESSAGES: Final = 2000  # in one step; past this, the line is cut

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.codec import LENGTH_OF, Framer, Garbled, Message, Oversized, checksum, frame, masked
+from gateway.codec import Framer, Garbled, Oversized, checksum, frame, masked
+from gateway.message import LENGTH_OF, Message
 from gateway.timestamps import in_millis, in_nanos, read_timestamp
 from tests.gateway.rig import encode, framed
 

@@ -5,7 +5,8 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.codec import NATIVE, Message, frame, whole_number
+from gateway.codec import NATIVE, frame
+from gateway.message import Message, whole_number
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the order path is not compiled")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
