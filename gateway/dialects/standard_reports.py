@@ -289,9 +289,9 @@ class StandardWriter:
             if time_in_force == "7" and not self._version.has_close_time_in_force:
                 ord_type, time_in_force = "5" if marks & t.MARKET else "B", "0"
             text = f"54={side_code(terms.side, marks)}\x0140={ord_type}\x0159={time_in_force}\x01"
-            codes = [code for bit, code in _EXEC_INSTS.items() if marks & bit]
-            if codes:
-                text += f"18={' '.join(codes)}\x01"
+            letters = [code for bit, code in _EXEC_INSTS.items() if marks & bit]
+            if letters:
+                text += f"18={' '.join(letters)}\x01"
             if len(self._kinds) >= _MOST_CACHED:
                 self._kinds.clear()
             self._kinds[key] = text
