@@ -16,6 +16,7 @@ LAST_SALE: Final = 32
 TICK: Final = 64
 PERMITTED_PRICE: Final = 128
 WHOLE_BOOK: Final = 256
+SAME_DEPTH: Final = 512  # the prices at which bids are displayed, here or away
 DEPENDENCIES: Final = (
     SAME_QUOTE,
     AWAY_QUOTE,
@@ -26,6 +27,7 @@ DEPENDENCIES: Final = (
     TICK,
     PERMITTED_PRICE,
     WHOLE_BOOK,
+    SAME_DEPTH,
 )
 
 
@@ -83,6 +85,10 @@ class Followers:
             return True
         self.lowest = UNLIMITED + 1
         return False
+
+    def disturb(self, price: int) -> None:
+        """Something has changed at this price, which concerns the limits that reach it."""
+        self.lowest = min(self.lowest, price)
 
     def affected(self) -> list[Order]:
         lowest = self.lowest

@@ -59,6 +59,10 @@ class Pricing:
     def admit(self, book: Book, order: Order) -> None:
         """Raises Barred if the order cannot be priced as it arrives."""
 
+    def dependencies(self, book: Book, order: Order) -> int:
+        """What the order's price follows from where it now stands."""
+        return self.follows
+
     def reach(self, book: Book, order: Order) -> int:
         """How far the order trades as the aggressor, away quotes aside. NONE: not at all."""
         return bound(book, order)

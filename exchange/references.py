@@ -11,6 +11,7 @@ from exchange.index import (
     LAST_SALE,
     MIDPOINT,
     PERMITTED_PRICE,
+    SAME_DEPTH,
     SAME_QUOTE,
     TICK,
     Followers,
@@ -97,7 +98,7 @@ def reference(book: Book, side: Side, dependency: int) -> int:
         return tick_price(book, side)
     if dependency == PERMITTED_PRICE:
         return permitted_price(side)
-    return NONE + book.revision
+    return 0 if dependency == SAME_DEPTH else NONE + book.revision
 
 
 def follow(book: Book, order: Order, follows: int) -> None:
@@ -116,6 +117,8 @@ def follow(book: Book, order: Order, follows: int) -> None:
             group.index.discard(key, order)
             if not group.index.keys:
                 side.followers.remove(group)
+                if dependency == SAME_DEPTH:
+                    side.depth_followers = None
     if follows != order.follows:
         order.follows = follows
         book.touch(order)
@@ -129,4 +132,6 @@ def _followers(book: Book, side: Side, dependency: int) -> Followers:
             return group
     group = Followers(dependency, now)
     side.followers.append(group)
+    if dependency == SAME_DEPTH:
+        side.depth_followers = group
     return group

@@ -143,7 +143,7 @@ def _dependencies(book: Book, order: Order) -> int:
         follows |= CONTRA_QUOTE
     if is_restricted(book, order):
         follows |= PERMITTED_PRICE
-    return follows | pricing.follows
+    return follows | pricing.dependencies(book, order)
 
 
 def _category(order: Order, working: int, display: int) -> int:

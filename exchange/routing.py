@@ -54,6 +54,8 @@ def refresh(book: Book, market: str) -> None:
         for at, _ in side.away_sizes.values():
             side.away = max(side.away, at)
         side.requote()
+        if side.depth_followers is not None:
+            side.depth_followers.disturb(NONE)
 
 
 def route(book: Book, order: Order, why: str = "") -> None:

@@ -21,6 +21,7 @@ class Side:
         "best",
         "conditional",
         "contra",
+        "depth_followers",
         "discretionary",
         "followers",
         "levels",
@@ -63,6 +64,7 @@ class Side:
         self.moved = False  # whether a reference price may have changed
         self.setters: dict[int, Slice] = {}  # by display price
         self.followers: list[Followers] = []
+        self.depth_followers: Followers | None = None  # one of those, if there is such a group
         self.discretionary = PriceIndex()  # by the furthest that each may reach
         self.conditional = PriceIndex()  # orders with a minimum contra size, by limit
         self.stops = PriceIndex()  # by the negative of the stop price
@@ -184,6 +186,10 @@ class Side:
             shares = self.pegged.pop(price, 0) + change
             if shares:
                 self.pegged[price] = shares
+        elif self.depth_followers is not None:
+            unpegged = before - self.pegged.get(price, 0)
+            if not unpegged or not unpegged + change:
+                self.depth_followers.disturb(price)
         if price >= self.bbo or price >= self.reference:
             self.requote()
 

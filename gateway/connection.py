@@ -90,8 +90,8 @@ class Connection:
             except Garbled as error:
                 self._skip(error)
                 continue
-            except Oversized as error:
-                self.log_out(str(error))
+            except Oversized as oversized:
+                self.log_out(str(oversized))
                 break
             if not raw:
                 break

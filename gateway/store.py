@@ -19,6 +19,7 @@ from gateway.codec import split_sent
 from gateway.saving import Chunk
 
 CHUNK_BYTES: Final = 32_768
+SPILL_BYTES: Final = 4 * CHUNK_BYTES  # in memory at most, so that few batches wait for the file
 SUFFIX: Final = ".sent"
 
 
@@ -142,7 +143,7 @@ class MessageStore:
         while self._obsolete:
             with suppress(OSError):
                 self._obsolete.pop().unlink()
-        if self._bytes >= CHUNK_BYTES:
+        if self._bytes >= SPILL_BYTES:
             self._spill()
 
     def _spill(self) -> None:

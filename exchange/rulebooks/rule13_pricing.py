@@ -2,14 +2,14 @@
 
 from exchange import codes
 from exchange.book import Book
-from exchange.index import AWAY_QUOTE, WHOLE_BOOK
+from exchange.index import AWAY_QUOTE, SAME_DEPTH, SAME_QUOTE, WHOLE_BOOK
 from exchange.order import Order
 from exchange.prices import DOLLAR, SUB_PENNY
 from exchange.pricing import HOLD, Midpoint, Placement, Pricing, cancelled, wait
 from exchange.references import bound, why_bound
 from exchange.side import Side
 from exchange.signed import NONE, UNLIMITED, behind
-from exchange.terms import ALO, ISO, MPL
+from exchange.terms import ALO, ISO, MPL, PEG_MIN_SIZE, SHORT
 
 AT_LIMIT = "Rule 13(a)(2): works and displays at its limit"
 
@@ -119,6 +119,15 @@ class Pegging(Pricing):
         self.follows = WHOLE_BOOK
         self.stands = False
         self.pegged = True
+
+    def dependencies(self, book: Book, order: Order) -> int:
+        """In the plain cases, most changes to the book cannot move it."""
+        quote = order.side.reference
+        if order.instructions & (ALO | PEG_MIN_SIZE | SHORT) or book.is_locked():
+            return WHOLE_BOOK
+        if order.price == min(quote, order.limit) != NONE:
+            return SAME_QUOTE
+        return SAME_QUOTE | SAME_DEPTH if quote > order.limit else WHOLE_BOOK
 
     def reach(self, book: Book, order: Order) -> int:
         return self.place(book, order).working

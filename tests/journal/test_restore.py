@@ -200,6 +200,7 @@ def test_two_venues_cannot_share_a_folder(open_floor):
     assert floor.buy(100, "9.00").status == "open"
 
 
+@pytest.mark.pure
 def test_order_entry_stops_while_the_disk_is_nearly_full(open_floor, monkeypatch):
     floor = open_floor(durable=True)
     first, second = floor.buy(100, "9.00"), floor.buy(100, "9.00")

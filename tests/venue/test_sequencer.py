@@ -176,6 +176,7 @@ def test_a_watcher_hears_of_each_change_until_it_leaves(floor):
     assert [each.reset for each in heard] == [False, False, True]
 
 
+@pytest.mark.pure
 def test_a_broken_invariant_stops_the_run_and_keeps_the_journal(open_floor):
     floor = open_floor(durable=True)
     floor.buy(100, "9.00")
