@@ -7,8 +7,6 @@ DROP: Final = "drop"
 REPEAT: Final = "repeat"
 REORDER: Final = "reorder"
 
-CHANNELS: Final = ("integrated", "bbo", "summary")
-LINES: Final = ("A", "B", "tcp")
 MOST_LATE: Final = 64  # packets that one line holds back
 
 # Given a channel and a line: what befalls the next packet there, or an empty string.

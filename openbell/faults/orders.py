@@ -8,6 +8,7 @@ from typing import Final
 from exchange.codes import SYSTEM_DOWN
 from exchange.commands import Refused
 from exchange.events import Accepted, Rejected, Traded
+from exchange.prices import tick
 from exchange.terms import BUY, IOC, ISO, Owner, Terms
 from gateway.orders import AnyRequest, MassCancelRequest, OrderRequest, Ticket
 from openbell.faults import kinds
@@ -21,7 +22,6 @@ from openbell.venue.sequencer import Sequencer
 CONTRA_SESSION: Final = "@fault"
 _CONTRA: Final = Owner("FALT")
 _MOST_CONTRA_ORDERS: Final = 50  # on parity, one contra order may go to other participants
-_DOLLAR: Final = 1_000_000
 _REJECTED: Final = "rejected by the exchange (forced fault)"
 _CANCELLED: Final = "cancelled by the exchange (forced fault)"
 
@@ -123,8 +123,8 @@ class OrderFaults:
         place, side, price = view.place, ticket.terms.side, view.working_price
         ahead = place.shares_at_better_prices + place.shares_in_better_categories
         ahead += 0 if place.setter else place.shares_ahead
-        tick = _DOLLAR // 100 if price >= _DOLLAR else _DOLLAR // 10_000
-        limit = price - price % tick if side == BUY else price + -price % tick  # for a midpoint
+        mpv = tick(price)
+        limit = price - price % mpv if side == BUY else price + -price % mpv  # for a midpoint
         return Terms(-side, ahead + wanted, limit, IOC | ISO)
 
     def _after_ack(self, order_id: int) -> None:

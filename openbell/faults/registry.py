@@ -62,11 +62,9 @@ class Faults:
     def pending(self, *kinds: str) -> bool:
         return any(not fault.spent for fault in self.of(*kinds))
 
-    def strike(
-        self, kind: str, session: str = "", symbol: str = "", channel: str = ""
-    ) -> Fault | None:
+    def strike(self, kind: str, session: str = "", symbol: str = "") -> Fault | None:
         """Count one occasion. Of the faults that would strike it, the oldest does."""
-        return self.strike_among(self.of(kind), (session,), symbol, channel)
+        return self.strike_among(self.of(kind), (session,), symbol)
 
     def strike_among(
         self, faults: list[Fault], sessions: tuple[str, ...], symbol: str = "", channel: str = ""

@@ -12,6 +12,7 @@ from typing import Final
 import msgspec
 
 from gateway.acceptor import Gateway
+from gateway.codec import TRAILER_BYTES
 from gateway.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
 from openbell.journal.format import Played
@@ -27,7 +28,6 @@ from openbell.venue.sequencer import Sequencer
 
 _START: Final = re.compile(rb"8=FIX\.4\.\d\x019=(\d+)\x01")
 _OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52)=[^\x01]*")
-_TRAILER_BYTES: Final = 7
 _decode_changes: Final = msgspec.msgpack.Decoder(GatewayChanges | None).decode
 
 OnReport = Callable[[str, bytes], None]
@@ -149,7 +149,7 @@ def _reports(sent: bytes) -> Iterator[bytes]:
     """The execution reports and cancel rejects among a run of whole messages."""
     start = 0
     while head := _START.match(sent, start):
-        end = head.end() + int(head[1]) + _TRAILER_BYTES
+        end = head.end() + int(head[1]) + TRAILER_BYTES
         if sent.startswith((b"35=8\x01", b"35=9\x01"), head.end()):
             yield sent[start:end]
         start = end

@@ -4,16 +4,15 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
 from itertools import islice, zip_longest
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 import typer
 
 from openbell.cli.options import host_and_port, printable
 from openbell.client.feed import Book, FeedClient, FeedError, Level, Trade
 from openbell.errors import UserError
+from openbell.venue.calendar import to_datetime
 
 REDRAW_S = 0.1
 TRADES_SHOWN = 5
@@ -112,6 +111,6 @@ def _row(bid: Level | None, ask: Level | None) -> str:
 
 
 def _trade(trade: Trade) -> str:
-    when = datetime.fromtimestamp(trade.time_ns // 10**9, ZoneInfo("America/New_York"))
+    when = to_datetime(trade.time_ns)
     auction = CROSSES.get(trade.cross_type, "")
     return f"{when:%H:%M:%S} {trade.shares:>8,} {trade.price:>11}   {auction}"
