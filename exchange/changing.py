@@ -13,9 +13,8 @@ from exchange.entry import admit, begin
 from exchange.events import Replaced, Superseded
 from exchange.ledger import cancel, deregister, draw, lift, refuse
 from exchange.order import Order, Slice
-from exchange.terms import SELL, SHORT, SHORT_EXEMPT, Terms
+from exchange.terms import ANY_SHORT, SELL, Terms
 
-MARKINGS: Final = SHORT | SHORT_EXEMPT
 AS_REQUESTED: Final = "cancelled as requested"
 NOTHING_LEFT: Final = "the new quantity is no more than has filled, so the order has ended"
 
@@ -84,11 +83,11 @@ def _keeps_time(book: Book, order: Order, terms: Terms) -> bool:
     """Only a smaller size or a new short marking keeps the working time."""
     old = order.terms
     changed: int = terms.instructions ^ old.instructions
-    if terms.limit != old.limit or terms.quantity > old.quantity or changed & ~MARKINGS:
+    if terms.limit != old.limit or terms.quantity > old.quantity or changed & ~ANY_SHORT:
         return False
     if changed and (book.short_sale_test or terms.side != SELL):
         return False
-    if terms.instructions & MARKINGS == MARKINGS:
+    if terms.instructions & ANY_SHORT == ANY_SHORT:
         return False
     return with_fields(terms, quantity=old.quantity, instructions=old.instructions) == old
 
@@ -101,7 +100,7 @@ def _reduce(book: Book, order: Order, command: Replace) -> None:
     draw(book, order, cut)
     order.leaves -= cut
     order.discretion_left = min(order.discretion_left, order.leaves)
-    order.instructions = order.instructions & ~MARKINGS | terms.instructions & MARKINGS
+    order.instructions = order.instructions & ~ANY_SHORT | terms.instructions & ANY_SHORT
     order.terms = terms
     book.touch(order)
     why = book.says.reserve_reduced if terms.display else book.says.kept_time

@@ -14,7 +14,7 @@ from exchange.resting import make_setter
 from exchange.selftrade import is_own
 from exchange.side import Side
 from exchange.signed import NONE
-from exchange.terms import ALO, BUY, D_LIMIT, D_MIDPOINT, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
+from exchange.terms import ALO, ANY_D_ORDER, BUY, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
 from exchange.working import arrive, work
 
 BY_TRADE: Final = {
@@ -167,7 +167,7 @@ def start(book: Book, order: Order) -> None:
 def restart(book: Book, order: Order) -> None:
     """An ISO swept only the quotes of its own moment, and a D Order reaches out only on entry."""
     order.price = NONE
-    if order.instructions & (ISO | D_LIMIT | D_MIDPOINT):
+    if order.instructions & (ISO | ANY_D_ORDER):
         order.parked = False
         work(book, order, order.free, True, True)
     else:

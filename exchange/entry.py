@@ -13,6 +13,7 @@ from exchange.order import Order
 from exchange.prices import format_price, tick
 from exchange.signed import unsigned
 from exchange.terms import (
+    ANY_SHORT,
     ANY_STP,
     AT_CLOSE,
     AT_OPEN,
@@ -32,8 +33,6 @@ from exchange.terms import (
     PEG_OFFSET,
     RESERVE,
     SELL,
-    SHORT,
-    SHORT_EXEMPT,
     STOP,
     TRIGGER_VOLUME,
     Owner,
@@ -174,8 +173,8 @@ def _check_instructions(book: Book, order: Order) -> None:
     stp = instructions & ANY_STP
     if stp & (stp - 1):
         raise Barred("an order takes one self-trade prevention modifier")
-    marking = instructions & (SHORT | SHORT_EXEMPT)
-    if marking and (terms.side == BUY or marking == SHORT | SHORT_EXEMPT):
+    marking = instructions & ANY_SHORT
+    if marking and (terms.side == BUY or marking == ANY_SHORT):
         raise Barred("only a sale is marked short or short exempt, and not both", codes.BAD_SIDE)
     if instructions & STOP:
         _check_price(book, terms.stop, "a stop price")

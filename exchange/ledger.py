@@ -10,9 +10,8 @@ from exchange.references import follow
 from exchange.saving import Ending
 from exchange.signed import UNLIMITED
 from exchange.terms import (
+    ANY_D_ORDER,
     CCS,
-    D_LIMIT,
-    D_MIDPOINT,
     DISCRETION,
     MIN_SIZE,
     RESERVE,
@@ -20,7 +19,7 @@ from exchange.terms import (
     TRIGGER_VOLUME,
 )
 
-INDEXED = D_LIMIT | D_MIDPOINT | DISCRETION | MIN_SIZE | TRIGGER_VOLUME | STOP | CCS
+INDEXED = ANY_D_ORDER | DISCRETION | MIN_SIZE | TRIGGER_VOLUME | STOP | CCS
 
 
 def register(book: Book, order: Order) -> None:
@@ -31,7 +30,7 @@ def register(book: Book, order: Order) -> None:
     if not instructions & INDEXED:
         return
     side = order.side
-    if instructions & (D_LIMIT | D_MIDPOINT | DISCRETION):
+    if instructions & (ANY_D_ORDER | DISCRETION):
         side.discretionary.add(order.limit + order.terms.discretion, order)
         book.had_midpoint = book.midpoint() != 0
     if instructions & (MIN_SIZE | TRIGGER_VOLUME):

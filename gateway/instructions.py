@@ -105,12 +105,10 @@ PRICES: Final = {
     9565: "auction_price",
 }
 
-_PEGS: Final = t.PRIMARY_PEG | t.MARKET_PEG | t.LAST_SALE_PEG
-_D_ORDER: Final = t.D_LIMIT | t.D_MIDPOINT
 _ONE_OF: Final = (
     (t.ROUTE | t.NO_ROUTE, "the order is marked both to route and not to route"),
     (t.GTC | t.IOC | t.AT_OPEN | t.AT_CLOSE, "the order has two different times in force"),
-    (_PEGS | t.MPL, "ExecInst (18) names two different prices to peg to"),
+    (t.ANY_PEG | t.MPL, "ExecInst (18) names two different prices to peg to"),
 )
 
 _SLOTS: Final = {name: at for at, name in enumerate(Terms.__struct_fields__)}
@@ -268,7 +266,7 @@ class OrderReader:
             refusal = bad_value(44, "this order type needs a Price (44) above 0")
         if marks & _DARK_PEG:
             marks |= t.PRIMARY_PEG | t.HIDDEN
-        if marks & _D_ORDER:  # its display is always pegged, whether or not the tags say so
+        if marks & t.ANY_D_ORDER:  # its display is always pegged, whether or not the tags say so
             marks &= ~t.PRIMARY_PEG
         if fields.get(57) == "RET":
             marks |= t.RETAIL
@@ -285,9 +283,9 @@ def _contradiction(marks: int, slots: list[int]) -> Refusal | None:
         chosen = marks & choices
         if chosen & (chosen - 1):
             return Refusal(why)
-    if marks & _PEGGED and not marks & (_PEGS | t.MPL | _D_ORDER):
+    if marks & _PEGGED and not marks & (t.ANY_PEG | t.MPL | t.ANY_D_ORDER):
         return bad_value(18, "a pegged order (40=P) needs ExecInst (18) to say what it pegs to")
-    if marks & _PEGS and not marks & (_PEGGED | _D_ORDER):
+    if marks & t.ANY_PEG and not marks & (_PEGGED | t.ANY_D_ORDER):
         return bad_value(40, "a peg instruction needs OrdType (40) = P")
     if marks & (t.HIDDEN | _DARK_PEG) and slots[_DISPLAY]:
         return bad_value(111, "a non-displayed order cannot show shares in MaxFloor (111)")

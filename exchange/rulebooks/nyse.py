@@ -26,17 +26,18 @@ AMENDMENTS: Final = (
     "setter-fills-first",
 )
 OFF_FLOOR: Final = (t.MEMBER, t.DMM)
-D_ORDER: Final = t.D_LIMIT | t.D_MIDPOINT
 D_MODIFIERS: Final = DESCRIBING & ~t.RETAIL | t.STPN | t.STPO | t.NO_ROUTE
-NOT_WITH_D: Final = ~(D_ORDER | D_MODIFIERS | t.ROUTE | t.AT_OPEN | t.AT_CLOSE | t.AUCTION_PRICE)
+NOT_WITH_D: Final = ~(
+    t.ANY_D_ORDER | D_MODIFIERS | t.ROUTE | t.AT_OPEN | t.AT_CLOSE | t.AUCTION_PRICE
+)
 
 BARS: Final = (
-    Bar(0, D_ORDER, "Rule 7.31(d)(4): only a Floor broker may enter a D Order", OFF_FLOOR),
+    Bar(0, t.ANY_D_ORDER, "Rule 7.31(d)(4): only a Floor broker may enter a D Order", OFF_FLOOR),
     Bar(0, t.AUCTION_PRICE, "Rule 7.31(c): only a Floor broker may enter a D Order", OFF_FLOOR),
     Bar(0, t.PRIMARY_PEG, "Rule 7.31(h): only a Floor broker may enter a Pegged Order", OFF_FLOOR),
     Bar(0, t.YIELDING, "Rule 7.31(i)(5): only a Floor broker's order may yield", OFF_FLOOR),
     Bar(0, t.ISO, "Rule 7.31(e)(3): a Floor broker may not enter an ISO", (t.FLOOR_BROKER,)),
-    Bar(t.IOC, D_ORDER, "Rule 7.31(d)(4): a D Order must be a Day order"),
+    Bar(t.IOC, t.ANY_D_ORDER, "Rule 7.31(d)(4): a D Order must be a Day order"),
     Bar(t.D_LIMIT, NOT_WITH_D, "Rule 7.31(d)(4)(F): a D Order takes no modifier but STPN or STPO"),
     Bar(
         t.D_MIDPOINT, NOT_WITH_D, "Rule 7.31(d)(4)(F): a D Order takes no modifier but STPN or STPO"

@@ -14,7 +14,7 @@ from exchange.rulebooks.pillar_pricing import (
     PrimaryPeg,
 )
 
-DESCRIBING: Final = t.SHORT | t.SHORT_EXEMPT | t.PRINCIPAL | t.RETAIL
+DESCRIBING: Final = t.ANY_SHORT | t.PRINCIPAL | t.RETAIL
 COMMON: Final = DESCRIBING | t.ANY_STP | t.CANCEL_AT_BAND
 LOCAL: Final = COMMON | t.NO_ROUTE
 SIZED: Final = t.MIN_SIZE | t.MIN_SIZE_EACH

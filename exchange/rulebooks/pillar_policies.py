@@ -14,7 +14,7 @@ from exchange.routing import route
 from exchange.rulebooks.pillar_pricing import PrimaryPeg
 from exchange.settling import settle
 from exchange.signed import NONE, UNLIMITED, collar_percent, through
-from exchange.terms import D_LIMIT, D_MIDPOINT, INSIDE_LIMIT, ISO, MARKET, MIN_SIZE, RETAIL
+from exchange.terms import ANY_D_ORDER, INSIDE_LIMIT, ISO, MARKET, MIN_SIZE, RETAIL
 
 MIN_SIZE_RANGE: Final = (
     "Rule 7.31(i)(3): a minimum trade size is from a round lot to the order's size"
@@ -158,7 +158,7 @@ def _resume(book: Book, order: Order) -> None:
         cancel(book, order, NO_PEG_AT_OPEN, codes.NO_PEG_QUOTE)
         return
     try:
-        if pricing.pegged and not order.instructions & (D_LIMIT | D_MIDPOINT):
+        if pricing.pegged and not order.instructions & ANY_D_ORDER:
             pricing.admit(book, order)
     except Barred as barred:
         cancel(book, order, barred.why, barred.code)

@@ -18,7 +18,7 @@ from exchange.rulebooks.rule13_pricing import (
 )
 
 STP: Final = t.STPN | t.STPO
-COMMON: Final = t.SHORT | t.SHORT_EXEMPT | t.PRINCIPAL | t.RETAIL | STP
+COMMON: Final = t.ANY_SHORT | t.PRINCIPAL | t.RETAIL | STP
 D_QUOTE: Final = t.DISCRETION | D_QUOTE_TERMS
 E_QUOTE: Final = t.YIELDING | t.EXCLUDE_FROM_DMM
 AUCTION_D_QUOTE: Final = D_QUOTE_SIZES | t.YIELDING | t.TICK_SENSITIVE
@@ -193,7 +193,7 @@ KINDS: Final = (
         "Capital Commitment Schedule line",
         "Rule 1000(d): a line of the DMM's Capital Commitment Schedule",
         t.CCS,
-        t.SHORT | t.SHORT_EXEMPT | t.PRINCIPAL | t.HIDDEN | t.NO_ROUTE | t.CCS_PARTIAL_FILL,
+        t.ANY_SHORT | t.PRINCIPAL | t.HIDDEN | t.NO_ROUTE | t.CCS_PARTIAL_FILL,
         Pricing(AT_LIMIT),
         hidden=True,
         auctions=0,

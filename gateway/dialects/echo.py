@@ -40,7 +40,7 @@ def price_text(price: int) -> str:
 def side_code(side: int, marks: int) -> str:
     if side == t.BUY:
         return "3" if marks & t.TICK_SENSITIVE else "1"
-    if marks & (t.SHORT | t.SHORT_EXEMPT):
+    if marks & t.ANY_SHORT:
         return "5" if marks & t.SHORT else "6"
     return "4" if marks & t.TICK_SENSITIVE else "2"
 

@@ -86,7 +86,7 @@ def _check_terms(
         ceiling for close, ceiling in _PRICE_CEILINGS if previous_close >= close
     ):
         return bad_value(44, "Price (44) is over the limit for this symbol's previous close")
-    if marks & (t.SHORT | t.SHORT_EXEMPT) and fields.get(114) != "N":
+    if marks & t.ANY_SHORT and fields.get(114) != "N":
         return bad_value(114, "a short sale needs LocateReqd (114) = N")
     if 111 in fields and not terms.display:
         return bad_value(111, "MaxFloor (111) must be at least a round lot")
@@ -96,6 +96,6 @@ def _check_terms(
         return bad_value(110, "RoutingInst (9303) = 8 needs a MinQty (110)")
     if marks & t.ISO and session.owner.role == t.FLOOR_BROKER:
         return Refusal("a Floor broker cannot enter an ISO")
-    if marks & (t.D_LIMIT | t.D_MIDPOINT) and marks & (t.STPC | t.STPD):
+    if marks & t.ANY_D_ORDER and marks & (t.STPC | t.STPD):
         return bad_value(7928, "a D Order cannot have SelfTradeType (7928) C or D")
     return None

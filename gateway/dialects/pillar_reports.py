@@ -30,15 +30,13 @@ REVERSE_ROUTE: Final = {115: 128, 116: 116, 50: 57}
 _ALWAYS: Final = (40, 59, 336, 528)
 ECHOED: Final = frozenset((*REVERSE_ROUTE, *_ALWAYS, *p.ECHOED_TAGS))
 
-_PEGS: Final = t.PRIMARY_PEG | t.MARKET_PEG | t.LAST_SALE_PEG
-_ORD_TYPES: Final = {t.MARKET: "1", t.INSIDE_LIMIT: "7", _PEGS: "P"}
+_ORD_TYPES: Final = {t.MARKET: "1", t.INSIDE_LIMIT: "7", t.ANY_PEG: "P"}
 _TIMES_IN_FORCE: Final = {t.AT_OPEN: "2", t.IOC: "3", t.AT_CLOSE: "7"}
 _SESSION_CODES: Final = {bits: code for code, bits in SESSIONS.items()}
 _FEED_MARKETS: Final = {"XNYS": 1, "XCIS": 10}
 _FEED_SYSTEM: Final = 1
 _PARTICIPANTS: Final = {t.MEMBER: 1, t.DMM: 3, t.FLOOR_BROKER: 5}
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "3", "rejected": "8"}
-_SHORT: Final = t.SHORT | t.SHORT_EXEMPT
 _NO_FILL: Final = "32=0\x0131=0\x01"
 _LONGEST_REASON: Final = 40
 
@@ -63,7 +61,7 @@ def liquidity_indicator(fill: e.Filled, terms: Terms) -> str:
 
 def is_modify(old: Terms, new: Terms) -> bool:
     """Whether a replace only lowers the quantity, or moves among the kinds of sell."""
-    if new.quantity > old.quantity or (old.instructions ^ new.instructions) & ~_SHORT:
+    if new.quantity > old.quantity or (old.instructions ^ new.instructions) & ~t.ANY_SHORT:
         return False
     return new != old and replace(new, quantity=old.quantity, instructions=old.instructions) == old
 

@@ -27,8 +27,7 @@ REVERSE_ROUTE: Final = {
 ECHOED: Final = frozenset((*REVERSE_ROUTE, 1, 47, 526, 528))
 
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "C", "rejected": "8"}
-_PEGS: Final = t.PRIMARY_PEG | t.MARKET_PEG | t.LAST_SALE_PEG
-_ORD_TYPES: Final = {t.STOP: "3", t.MARKET: "1", t.INSIDE_LIMIT: "7", _PEGS: "P"}
+_ORD_TYPES: Final = {t.STOP: "3", t.MARKET: "1", t.INSIDE_LIMIT: "7", t.ANY_PEG: "P"}
 _TIMES_IN_FORCE: Final = {t.GTC: "1", t.AT_OPEN: "2", t.IOC: "3", t.AT_CLOSE: "7"}
 # Not 18=N or 18=f: in a stock dictionary the one means something else, and the other is missing.
 _EXEC_INSTS: Final = {

@@ -29,7 +29,6 @@ from openbell.scenarios.showing import findings_lines
 from openbell.scenarios.stage import Placed, Stage
 from openbell.scenarios.traders import Trader
 
-_SHORT: Final = t.SHORT | t.SHORT_EXEMPT
 _FATES: Final[dict[str | None, Fate]] = {"hold": "held", "lose": "lost", None: ""}
 _STRAGGLERS_S: Final = 0.2  # after the right cancels, so long is left for wrong ones
 
@@ -231,7 +230,7 @@ class OrderChecks:
         """Those that are the firm's own choice, or that only repeat what the order type does."""
         marks = wanted.instructions
         free = t.PRINCIPAL | t.ANY_STP * (not marks & t.ANY_STP)
-        free |= t.SHORT * (not marked and not marks & _SHORT)
+        free |= t.SHORT * (not marked and not marks & t.ANY_SHORT)
         unmarked, role = marks & ~(t.ROUTE | t.NO_ROUTE), self._talk.session.owner.role
         with suppress(Barred):
             routes = self._stage.venue.rulebook.kind_for(unmarked, role).routes
