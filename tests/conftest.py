@@ -1,10 +1,21 @@
 from contextlib import ExitStack
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from openbell.client import ControlClient, FixClient
 from tests import FORM
 from tests.serving import HOST, Server
+
+# The same examples on every run, however busy the machine is.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("repeatable")
 
 
 def pytest_report_header():

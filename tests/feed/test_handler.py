@@ -108,7 +108,7 @@ def test_sizes_are_those_of_the_specification():
     }  # fmt: skip
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(max_examples=300)
 @given(st.sampled_from([*LAYOUTS, 999]), st.binary(min_size=80, max_size=80), st.integers(0, 80))
 def test_a_message_of_any_length_is_refused_or_comes_back_the_same(kind, body, size):
     data = (size + 4).to_bytes(2, "little") + kind.to_bytes(2, "little") + body[:size]

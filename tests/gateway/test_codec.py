@@ -11,7 +11,7 @@ from gateway.message import LENGTH_OF, Message
 from gateway.timestamps import in_millis, in_nanos, read_timestamp
 from tests.gateway.rig import encode, framed
 
-seeded = settings(derandomize=True, deadline=None, max_examples=120, database=None)
+seeded = settings(max_examples=120)
 _SPECIAL = {8, 9, 10, 35, *LENGTH_OF, *LENGTH_OF.values()}
 _values = st.text(st.characters(max_codepoint=255, exclude_characters="\x01"), min_size=1)
 _pairs = st.lists(st.tuples(st.integers(1, 30_000).filter(lambda t: t not in _SPECIAL), _values))

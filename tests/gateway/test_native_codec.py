@@ -9,7 +9,7 @@ from gateway.codec import NATIVE, frame
 from gateway.message import Message, whole_number
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the order path is not compiled")
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
+seeded = settings(max_examples=300)
 values = st.text(st.characters(max_codepoint=255, exclude_characters="\x01"), max_size=12)
 
 

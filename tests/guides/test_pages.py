@@ -81,6 +81,7 @@ class Reader:
 
     def environment(self):
         return environment(
+            TMPDIR=str(self.folder),
             PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             no_proxy=HOST,
             OPENBELL_FIX=self.on_our_ports(f"{HOST}:9878"),

@@ -54,7 +54,7 @@ class Shadowed(Audited):
             assert self.twin.wake_ns == self.engine.wake_ns
 
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
+seeded = settings(max_examples=60)
 seeds = st.integers(0, 2**32)
 
 

@@ -132,7 +132,7 @@ def test_a_file_that_is_no_quote_file(content, message, tmp_path):
         rows_of(saved(tmp_path, content))
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=400)
 @given(
     st.sampled_from(sorted(FILES.iterdir())),
     st.integers(0, 999),

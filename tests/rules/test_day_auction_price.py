@@ -60,7 +60,7 @@ def enter(m, auction, side, shares, limit, how):
     return send(shares, price, *((only,) if how == "auction only" else ()))
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=500)
+@settings(max_examples=500)
 @given(
     st.sampled_from([NYSE, FLOOR_2015]),
     st.sampled_from(["open", "reopen", "close"]),
