@@ -186,7 +186,7 @@ def test_a_resend_repeats_reports_and_fills_the_rest(rig):
 
 def test_a_long_resend_is_paced_and_what_follows_waits_for_it(rig, tmp_path):
     client, other = rig.log_on(), rig.log_on("B")
-    for number in range(500):
+    for number in range(1000):
         client.order(number)
     assert list(tmp_path.glob("*.sent"))
     got = client.write(client.encode("2", "7=2 16=0") + client.encode("1", "112=END"))
@@ -197,7 +197,7 @@ def test_a_long_resend_is_paced_and_what_follows_waits_for_it(rig, tmp_path):
     client.link.unsent = 0
     while client.link.wake_s is not None:
         got += client.wake()
-    assert [m.get(11) or m[112] for m in got] == [*map(str, range(500)), "END"]
+    assert [m.get(11) or m[112] for m in got] == [*map(str, range(1000)), "END"]
 
 
 def test_waiting_resends_are_bounded(rig):
