@@ -51,14 +51,14 @@ static inline PyObject *ob_get_attr(PyObject *object, PyObject *name) {
 
 /* The same times, prices and IDs recur within a batch. Sharing them also saves memory. */
 OB_SHARED struct {
-    Py_ssize_t value;
+    long value;
     PyObject *object;
-} ob_integers[512];
+} ob_integers[1024];
 
-OB_SHARED PyObject *ob_integer(Py_ssize_t value) {
-    size_t at = ((uint64_t)value * 0x9E3779B97F4A7C15u) >> 55;
+OB_SHARED PyObject *ob_integer(long value) {
+    size_t at = ((uint64_t)value * 0x9E3779B97F4A7C15u) >> 54;
     if (ob_integers[at].value != value || !ob_integers[at].object) {
-        PyObject *object = PyLong_FromSsize_t(value);
+        PyObject *object = PyLong_FromLong(value);
         if (!object) {
             return NULL;
         }
@@ -111,7 +111,7 @@ static inline PyObject *ob_get_item(PyObject *dict, PyObject *key) {
 #endif
 
 #define PyObject_GetAttr ob_get_attr
-#define PyLong_FromSsize_t ob_integer
+#define PyLong_FromLong ob_integer
 #define PyObject_IsInstance ob_is_instance
 
 #endif
