@@ -30,6 +30,14 @@ class AsyncControlClient:
         self._client = ControlClient(url, token, timeout_s)
         self.url = self._client.url
 
+    @property
+    def timeout_s(self) -> float:
+        return self._client.timeout_s
+
+    @timeout_s.setter
+    def timeout_s(self, seconds: float) -> None:
+        self._client.timeout_s = seconds
+
     async def __aenter__(self) -> Self:
         return self
 

@@ -17,6 +17,8 @@ def _blocking(
 ) -> Callable[Concatenate["FixClient", P], T]:
     @wraps(method)
     def call(self: "FixClient", /, *args: P.args, **kwargs: P.kwargs) -> T:
+        if _running is not None and threading.current_thread() is _running[1]:
+            raise RuntimeError(f"a wait_for condition cannot call {method.__name__}()")
         future = asyncio.run_coroutine_threadsafe(method(self._client, *args, **kwargs), _loop())
         try:
             return future.result()
@@ -76,6 +78,17 @@ class FixClient:
         self.inbox = self._client.inbox
         self.log = self._client.log
         self.orders = self._client.orders
+
+    def __repr__(self) -> str:
+        return repr(self._client)
+
+    @property
+    def timeout_s(self) -> float:
+        return self._client.timeout_s
+
+    @timeout_s.setter
+    def timeout_s(self, seconds: float) -> None:
+        self._client.timeout_s = seconds
 
     @property
     def logged_on(self) -> bool:

@@ -8,7 +8,15 @@ from urllib.parse import quote
 from openbell.client._decode import decode
 from openbell.client._errors import ControlError
 from openbell.client._http import Http
-from openbell.client._terms import PRICE_TERMS, Changes, PriceLike, Side, Terms, price_text
+from openbell.client._terms import (
+    PRICE_TERMS,
+    Changes,
+    PriceLike,
+    Side,
+    Terms,
+    as_names,
+    price_text,
+)
 from openbell.client.answers import (
     Book,
     Clock,
@@ -99,6 +107,8 @@ class ControlClient:
         return decode(Clock, self.call("POST", "/clock", {"to": to}))
 
     def advance(self, by: timedelta | None = None, *, ms: float = 0) -> Clock:
+        if by is not None and not isinstance(by, timedelta):
+            raise TypeError(f"{by!r} has no unit: give a timedelta, or ms={by!r}")
         ms += by / timedelta(milliseconds=1) if by else 0
         return decode(Clock, self.call("POST", "/clock", {"advance_ms": ms}))
 
@@ -211,7 +221,7 @@ class ControlClient:
         """Enter another participant's order, without FIX. A reject is in its `status`."""
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
         body = {**basics, "instructions": instructions, **options}
-        return decode(OrderDetail, self.call("POST", "/orders", _with_price_texts(body)))
+        return decode(OrderDetail, self.call("POST", "/orders", _spelled(body)))
 
     def buy(
         self,
@@ -235,7 +245,7 @@ class ControlClient:
 
     def replace(self, order_id: int, **changes: Unpack[Changes]) -> OrderDetail:
         """Replace an order that the API entered."""
-        answer = self.call("PATCH", f"/orders/{_part(order_id)}", _with_price_texts(changes))
+        answer = self.call("PATCH", f"/orders/{_part(order_id)}", _spelled(changes))
         return decode(OrderDetail, answer)
 
     def cancel(self, order_id: int) -> OrderDetail:
@@ -289,7 +299,7 @@ class ControlClient:
 
     def add_fault(self, kind: FaultKind, **options: Unpack[FaultOptions]) -> Fault:
         """Arm a fault. It strikes once, unless it has a `count` or a `rate`."""
-        body = _with_price_texts({"kind": kind, **options})
+        body = _spelled({"kind": kind, **options})
         return decode(Fault, self.call("POST", "/faults", body))
 
     def faults(self) -> list[Fault]:
@@ -364,5 +374,7 @@ def _part(name: object) -> str:
     return quote(str(name), safe="")
 
 
-def _with_price_texts(body: Mapping[str, object]) -> dict[str, object]:
-    return {key: price_text(value) if key in PRICE_TERMS else value for key, value in body.items()}
+def _spelled(body: Mapping[str, Any]) -> dict[str, object]:
+    texts = {key: price_text(body[key]) for key in PRICE_TERMS & body.keys()}
+    names = {key: as_names(body[key]) for key in ("instructions", "sessions") if body.get(key)}
+    return {**body, **texts, **names}

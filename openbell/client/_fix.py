@@ -12,7 +12,7 @@ from openbell.client._errors import Disconnected, LogonRefused
 from openbell.client._message import Fields, Message
 from openbell.client._order import Order
 from openbell.client._session import Session, timestamp
-from openbell.client._tags import cancel_tags, order_tags
+from openbell.client._tags import cancel_tags, lasting_tags, order_tags
 from openbell.client._terms import Changes, PriceLike, Side, Terms
 
 T = TypeVar("T")
@@ -47,6 +47,8 @@ class AsyncFixClient:
         timeout_s: float = 10,
         id_prefix: str | None = None,
     ) -> None:
+        if version not in ("FIX.4.2", "FIX.4.4"):
+            raise ValueError(f"the version is FIX.4.2 or FIX.4.4, not {version!r}")
         if dialect not in ("standard", "pillar"):
             raise ValueError(f"the dialect is standard or pillar, not {dialect!r}")
         if dialect == "pillar" and not mpid:
@@ -65,14 +67,18 @@ class AsyncFixClient:
         prefix = f"{secrets.token_hex(4)}-" if id_prefix is None else id_prefix
         self._ids = (f"{prefix}{number}" for number in itertools.count(1))
         self._session = Session(version, comp_id, target, self._deliver, self._record)
+        self._session.restarts_daily = self._pillar
         self._by_id: dict[str, Order] = {}
-        self._by_number: dict[str, Order] = {}
+        self._by_number: dict[str, tuple[Order, str]] = {}
         self._writer: asyncio.StreamWriter | None = None
         self._tasks: list[asyncio.Task[None]] = []
         self._changed = asyncio.Event()
         self._ended = "is not connected"
         self._numbered = False
         self._last_sent = self._last_heard = 0.0
+
+    def __repr__(self) -> str:
+        return f"<FIX session {self.comp_id}, which {self._ended or 'is connected'}>"
 
     @property
     def logged_on(self) -> bool:
@@ -169,8 +175,9 @@ class AsyncFixClient:
         wait = options.pop("wait", True)
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
         terms = {**basics, "instructions": instructions, **options}
-        order = Order(cl_ord_id, terms, self._pillar)
-        self._request(order, "D", {11: cl_ord_id, **order_tags(terms, self._pillar)})
+        fields = {11: cl_ord_id, **order_tags(terms, self._pillar)}
+        order = Order(str(fields[11]), terms, self._pillar)
+        self._request(order, "D", fields)
         self.orders.append(order)
         await (self.sync() if wait else self._flush())
         return order
@@ -195,42 +202,53 @@ class AsyncFixClient:
     ) -> Order:
         return await self.submit("sell", quantity, symbol, price, *instructions, **options)
 
-    async def cancel(self, order: Order, *, tags: Tags | None = None, wait: bool = True) -> Order:
+    async def cancel(
+        self,
+        order: Order,
+        *,
+        cl_ord_id: str | None = None,
+        tags: Tags | None = None,
+        wait: bool = True,
+    ) -> Order:
         """If the venue refuses, the order's `refusal` says why."""
-        fields = {**cancel_tags(order._terms, self._pillar), **(tags or {})}
-        return await self._change(order, "F", order._terms, fields, wait)
+        fields = {**cancel_tags(order._latest()[1], self._pillar), **(tags or {})}
+        return await self._change(order, cl_ord_id, None, fields, wait)
 
     async def replace(
         self,
         order: Order,
         *,
+        cl_ord_id: str | None = None,
         tags: Tags | None = None,
         wait: bool = True,
         **changes: Unpack[Changes],
     ) -> Order:
         """Terms that are not named stay as they are. If refused, `refusal` says why."""
-        terms = {
-            **order._terms,
-            **changes,
-            "tags": {**order._terms.get("tags", {}), **(tags or {})},
-        }
-        return await self._change(order, "G", terms, order_tags(terms, self._pillar), wait)
+        standing = order._latest()[1]
+        terms = {**standing, **changes, "tags": {**lasting_tags(standing, changes), **(tags or {})}}
+        return await self._change(order, cl_ord_id, terms, order_tags(terms, self._pillar), wait)
 
     async def _change(
-        self, order: Order, msg_type: str, terms: Mapping[str, Any], tags: Tags, wait: bool
+        self,
+        order: Order,
+        cl_ord_id: str | None,
+        terms: Mapping[str, Any] | None,
+        tags: Tags,
+        wait: bool,
     ) -> Order:
-        fields = {11: next(self._ids), 41: order.cl_ord_id, **tags}
+        """A replace, to these terms, or with none a cancel."""
+        fields = {11: cl_ord_id or next(self._ids), 41: order._latest()[0], **tags}
+        self._request(order, "F" if terms is None else "G", fields)
         order.refusal = ""
         order._asked[str(fields[11])] = terms
-        self._request(order, msg_type, fields)
         await (self.sync() if wait else self._flush())
         return order
 
     def _request(self, order: Order, msg_type: str, fields: Tags) -> None:
         common = {115: self._mpid if self._pillar else None, 60: timestamp()}
         message = self._send(msg_type, {**common, **fields})
-        self._by_number[message[34]] = order
         cl_ord_id = message.get(11, "")
+        self._by_number[message[34]] = order, cl_ord_id
         holder = self._by_id.get(cl_ord_id)
         if holder is None or holder.done:
             self._by_id[cl_ord_id] = order
@@ -238,13 +256,13 @@ class AsyncFixClient:
     def _deliver(self, message: Message) -> None:
         self.inbox.append(message)
         if message.type in ("3", "j"):
-            order = self._by_number.get(message.get(45, ""))
+            order, cl_ord_id = self._by_number.get(message.get(45, ""), (None, ""))
         elif message.type in ("8", "9"):
-            order = self._addressee(message)
+            order, cl_ord_id = self._addressee(message), message.get(11, "")
         else:
             return
         if order is not None:
-            order._take(message)
+            order._take(message, cl_ord_id)
 
     def _addressee(self, report: Message) -> Order | None:
         cl_ord_id = report.get(11, "")

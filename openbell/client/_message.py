@@ -13,7 +13,10 @@ Fields = Mapping[int, object] | Iterable[tuple[int, object]]
 
 LARGEST_BODY = 16 << 20
 SECRET_TAGS = frozenset({554, 925})
-HEADER_TAGS = frozenset({34, 43, 49, 50, 52, 56, 57, 97, 115, 116, 122, 128, 129})
+HEADER_TAGS = frozenset({
+    34, 43, 49, 50, 52, 56, 57, 90, 91, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145, 212, 213,
+    347, 369, 370, 627, 628, 629, 630,
+})  # fmt: skip
 _START = re.compile(rb"8=FIX[^\x01]{1,8}\x019=(\d{1,9})\x01")
 _LONGEST_START = 26
 _TRAILER = len(b"10=000\x01")

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from openbell.client._message import Message
+from openbell.client._terms import price_text
 
 STATUSES = {"2": "filled", "3": "expired", "4": "cancelled", "8": "rejected"}
 
@@ -32,7 +33,7 @@ class Order:
         self.refusal = ""
         self.reports: list[Message] = []
         self._terms = dict(terms)
-        self._asked: dict[str, Mapping[str, Any]] = {}
+        self._asked: dict[str, Mapping[str, Any] | None] = {}  # unanswered; None for a cancel
         self._fills: dict[str, Fill] = {}
         # On Pillar, C is a self-trade that was prevented.
         self._statuses = STATUSES if pillar else STATUSES | {"C": "expired"}
@@ -70,16 +71,25 @@ class Order:
         return self.status not in ("pending", "open")
 
     def __repr__(self) -> str:
-        price = self._terms.get("price") or "market"
+        price = price_text(self._terms.get("price")) or "market"
         text = f" {self.text!r}" if self.text else ""
         return (
             f"<Order {self.cl_ord_id} {self.side} {self._terms['quantity']} {self.symbol} at "
             f"{price}: {self.status}, filled {self.filled}, leaves {self.leaves}{text}>"
         )
 
-    def _take(self, report: Message) -> None:
+    def _latest(self) -> tuple[str, Mapping[str, Any]]:
+        """FIX chains a request to the last replace sent, even if that has no answer yet."""
+        for cl_ord_id, terms in reversed(self._asked.items()):
+            if terms is not None:
+                return cl_ord_id, terms
+        return self.cl_ord_id, self._terms
+
+    def _take(self, report: Message, cl_ord_id: str) -> None:
+        """`cl_ord_id` is the request's, which a Reject does not carry."""
         self.reports.append(report)
         if report.type != "8":
+            self._asked.pop(cl_ord_id, None)
             why = report.get(58) or f"refused with 35={report.type}"
             if self.status == "pending" and report.type != "9":
                 self.status, self.text = "rejected", why
@@ -87,9 +97,9 @@ class Order:
                 self.refusal = why
             return
         exec_type = report[150]
-        if exec_type in "45" and report.get(11) in self._asked:
-            self.cl_ord_id = report[11]
-            self._terms = dict(self._asked.pop(self.cl_ord_id))
+        if exec_type in "45" and cl_ord_id in self._asked:
+            self.cl_ord_id = cl_ord_id
+            self._terms = dict(self._asked.pop(cl_ord_id) or self._terms)
         if report.get(37, "").isdecimal():
             self.order_id = int(report[37])
         self._count_fill(report)

@@ -31,6 +31,7 @@ class Session:
         self.target = target
         self.next_out = 1
         self.next_in = 1  # 0: take it from the venue's Logon
+        self.restarts_daily = False  # the venue goes back to 1 unasked, and without a flag
         self.logged_on = False
         self.farewell: Message | None = None  # the Logout, or the Reject of a Logon
         self.barriers_sent = 0
@@ -90,8 +91,10 @@ class Session:
         """These do not wait behind a gap, or each side could be waiting for the other."""
         if message.type == "A":
             self.logged_on = True
-            if not self.next_in or message.get(141) == "Y":
-                self.next_in = int(message[34])
+            new_day = self.restarts_daily and int(message[34]) == 1
+            if not self.next_in or message.get(141) == "Y" or new_day:
+                # What was sent under the old numbers must not be resent as if it were lost.
+                self.restart_numbers(self.next_out, int(message[34]))
         elif message.type == "5" or (message.type == "3" and not self.logged_on):
             if self.logged_on and not self._leaving:
                 self.send("5")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
-from openbell.client._terms import PRICE_TERMS, PriceLike, Side, Terms, price_text
+from openbell.client._terms import PRICE_TERMS, PriceLike, Side, Terms, as_names, price_text
 
 SIDES = {"buy": "1", "sell": "2"}
 EXEC_INST = 18
@@ -105,6 +105,10 @@ def order_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
         )
     if terms["side"] not in SIDES:
         raise ValueError(f"the side is buy or sell, not {terms['side']!r}")
+    if not isinstance(terms["symbol"], str):
+        raise TypeError(f"the symbol is a string, after the quantity, not {terms['symbol']!r}")
+    if terms["price"] in INSTRUCTION_TAGS:
+        raise ValueError(f"{terms['price']!r} stands for the price; for no price, give None first")
     tags: dict[int, object] = {} if pillar else {21: "1"}
     tags |= _symbol_tags(terms["symbol"], pillar)
     kind = "3" if terms.get("stop") is not None else "1" if terms["price"] is None else "2"
@@ -116,12 +120,22 @@ def order_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
             tags[tag] = price_text(value) if name in PRICE_TERMS else value
     if 389 in tags:
         tags[388] = "0"
-    tags |= _instruction_tags(list(terms["instructions"]), terms["side"])
-    if sessions := frozenset(terms.get("sessions") or (["core"] if pillar else [])):
+    tags |= _instruction_tags(as_names(terms["instructions"]), terms["side"])
+    if sessions := frozenset(as_names(terms.get("sessions") or (["core"] if pillar else []))):
         if sessions not in SESSION_IDS:
             raise ValueError("sessions are early, core and late, with none left out between")
         tags |= {386: "1", 336: SESSION_IDS[sessions]}
     return tags | dict(terms.get("tags", {}))
+
+
+def lasting_tags(terms: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[int, object]:
+    """The caller's own tags that a replace repeats: not the IDs, nor a term that it changes."""
+    spent = {
+        11,
+        41,
+        *(tag for name, tag in (TERM_TAGS | {"quantity": 38}).items() if name in changes),
+    }
+    return {tag: value for tag, value in terms.get("tags", {}).items() if tag not in spent}
 
 
 def cancel_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
@@ -130,13 +144,13 @@ def cancel_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
 
 
 def _symbol_tags(symbol: str, pillar: bool) -> dict[int, object]:
-    root, _, suffix = symbol.partition(" ")
+    root, _, suffix = symbol.partition(" " if " " in symbol else ".")
     return {55: root, 65: suffix} if pillar and suffix else {55: symbol}
 
 
 def _instruction_tags(names: list[str], side: str) -> dict[int, str]:
     for name in names:
-        if name not in INSTRUCTION_TAGS:
+        if not isinstance(name, str) or name not in INSTRUCTION_TAGS:
             raise ValueError(
                 f"{name!r} is not an instruction; allowed: {', '.join(INSTRUCTION_TAGS)}"
             )

@@ -1,6 +1,6 @@
 """An order's terms, in the same words for FIX and for the control API."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Literal, TypedDict
 
@@ -31,6 +31,11 @@ class Changes(Terms, total=False):
     quantity: int
     price: PriceLike | None
     instructions: Sequence[str]
+
+
+def as_names(names: Iterable[str]) -> list[str]:
+    """A lone name is a list of one, not of its letters."""
+    return [names] if isinstance(names, str) else list(names)
 
 
 def price_text(price: object) -> str | None:

@@ -3,7 +3,7 @@
 import codecs
 import json
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ DEFAULT_FILE = Path(__file__).with_name("default.toml")
 HOST = "127.0.0.1"
 START = "2026-03-02T11:00:00"
 SHORTHANDS = ("rulebook", "amendments_off", "seed")  # keys of [venue]
+NAMING_KEYS = {"symbols.": "symbol", "sessions.": "comp_id"}
 
 
 def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
@@ -91,7 +92,11 @@ def _pairs(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
     for key in table if prefix else sorted(table):
         value = table[key]
         if isinstance(value, Mapping):
+            if prefix in NAMING_KEYS and not value:  # it is added all the same, and so judged
+                value = {NAMING_KEYS[prefix]: key}
             yield from _pairs(value, f"{prefix}{key}.")
+        elif isinstance(value, Set):
+            yield f"{prefix}{key}={_inline(sorted(value))}"
         elif isinstance(value, bool | list | tuple):
             yield f"{prefix}{key}={_inline(value)}"
         else:

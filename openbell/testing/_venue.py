@@ -83,7 +83,7 @@ class Venue:
         return self._server.status is None
 
     def fix(self, comp_id: str | None = None, **options: Unpack[FixOptions]) -> FixClient:
-        """A logged-on client: by default of the first session. Asked again, the same one."""
+        """A logged-on client: by default of the first session. The same one, while it is on."""
         comp_id = comp_id or self._first_session()
         client = self._connected.get(comp_id)
         if client is None or options or not client.logged_on:

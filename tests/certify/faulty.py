@@ -124,15 +124,15 @@ def ignores_fills_in_a_race(sound, self, report):
 
 
 @flaw(Order, "_take")
-def keeps_first_id(sound, self, report):
+def keeps_first_id(sound, self, report, cl_ord_id):
     first = self.cl_ord_id
-    sound(self, report)
+    sound(self, report, cl_ord_id)
     self.cl_ord_id = first
 
 
 @flaw(Order, "_take")
-def takes_refused_id(sound, self, report):
-    sound(self, report)
+def takes_refused_id(sound, self, report, cl_ord_id):
+    sound(self, report, cl_ord_id)
     self.cl_ord_id = report[11]
 
 

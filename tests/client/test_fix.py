@@ -15,6 +15,7 @@ from openbell.client import (
     LogonRefused,
 )
 from openbell.client._tags import INSTRUCTION_TAGS
+from openbell.testing import Venue
 from tests.serving import HOST
 
 KINDS = pytest.mark.parametrize(
@@ -135,3 +136,86 @@ async def test_async_calls_may_overlap(server):
         orders = await asyncio.gather(*(fix.buy(100, "IBM", "10.00") for _ in range(20)))
         assert {order.status for order in orders} == {"filled"}
         assert (await control.book("IBM")).volume == 2000
+
+
+@KINDS
+def test_requests_sent_without_waiting_build_on_one_another(venue, comp_id, options):
+    fix = venue.fix(comp_id, **options)
+    order = fix.buy(100, "IBM", "10.00", cl_ord_id="A")
+    hold = venue.control.add_fault("hold_reports", session=comp_id)
+    fix.replace(order, price="9.99", cl_ord_id="B")
+    fix.replace(order, quantity=200, cl_ord_id="C")
+    fix.cancel(order, cl_ord_id="D")
+    venue.control.remove_fault(hold.fault_id)
+    fix.sync()
+    sent = [(m[11], m[41], m.get(44)) for m in fix.log if m.outgoing and 41 in m]
+    assert sent == [("B", "A", "9.99"), ("C", "B", "9.99"), ("D", "C", None)]
+    assert (order.status, order.quantity, order.refusal) == ("cancelled", 200, "")
+
+
+@KINDS
+def test_a_replace_that_got_a_session_reject_is_not_built_on(venue, comp_id, options):
+    fix = venue.fix(comp_id, **options)
+    order = fix.buy(100, "IBM", "10.00")
+    assert fix.replace(order, price="ten").refusal
+    assert fix.replace(order, quantity=200).refusal == ""
+    assert venue.control.order(order.order_id).price == D("10.00")
+
+
+def test_a_cancel_behind_a_replace_that_waits_for_a_route_names_a_known_order():
+    with Venue(away={"route_latency_ms": 5}) as slow:
+        slow.control.quote("IBM", "9.90", "10.00")
+        fix = slow.fix()
+        order = fix.buy(300, "IBM", "10.00")
+        fix.replace(order, quantity=400)
+        fix.cancel(order)
+        assert "unknown" not in order.refusal
+
+
+def test_tags_of_the_caller_are_followed(venue):
+    fix = venue.fix()
+    order = fix.buy(100, "IBM", "10.00", tags={11: "MINE", 44: "9.98", 142: "NY", 1: "ACC"})
+    assert (order.cl_ord_id, order.status, order.reports[0][143]) == ("MINE", "open", "NY")
+    report = fix.replace(order, price="9.97").reports[-1]
+    assert (report[41], report[44], report[1]) == ("MINE", "9.97", "ACC")
+    assert fix.cancel(order).status == "cancelled"
+
+
+@pytest.mark.parametrize("symbol", ["BRK B", "BRK.B"])
+def test_a_suffix_travels_apart_on_pillar(venue, symbol):
+    venue.control.add_symbol(symbol, 400)
+    order = venue.fix("PILLAR1").buy(100, symbol, 400)
+    assert (order.status, order.reports[0][55], order.reports[0][65]) == ("open", "BRK", "B")
+
+
+def test_pillar_logs_on_again_the_next_day_and_sends_no_old_order_again(venue):
+    fix = venue.fix("PILLAR1")
+    fix.buy(100, "IBM", "10.00")
+    fix.close()
+    venue.control.set_clock("2026-03-03T10:00:00")
+    fix.connect()
+    order = fix.buy(200, "IBM", "10.00")
+    assert [each.order_id for each in venue.control.orders(status="open")] == [order.order_id]
+
+
+def test_mistaken_arguments_are_named(venue):
+    fix = venue.fix()
+    for call, words in [
+        (lambda: fix.buy("IBM", 100, "10.00"), "the symbol is a string"),
+        (lambda: fix.buy(100, "IBM", "ioc"), "for no price, give None"),
+        (lambda: fix.buy(100, "IBM", "10.00", ["alo"]), "is not an instruction"),
+        (lambda: fix.wait_for(fix.sync), "cannot call sync"),
+        (lambda: FixClient("X", version="4.4"), "FIX.4.2 or FIX.4.4"),
+        (lambda: venue.control.advance(5), "has no unit"),
+    ]:
+        with pytest.raises((TypeError, ValueError, RuntimeError), match=words):
+            call()
+    assert fix.orders == []
+
+
+def test_the_timeout_can_be_changed(venue):
+    fix = venue.fix()
+    fix.timeout_s = 0.01
+    with pytest.raises(TimeoutError, match=r"waited 0\.01 s"):
+        fix.wait_for(lambda: False)
+    fix.timeout_s = 10

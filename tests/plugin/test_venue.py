@@ -139,3 +139,8 @@ def test_a_server_does_not_outlive_a_killed_harness():
         while time.monotonic() < deadline:
             socket.create_connection(("127.0.0.1", port)).close()
             time.sleep(0.05)
+
+
+def test_a_symbol_without_keys_is_not_passed_over():
+    with pytest.raises(StartFailed, match=r"symbols\.GE\.previous_close: is required"):
+        Venue(symbols={"GE": {}}, amendments_off={"odd-lot-pegs"})
