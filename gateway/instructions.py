@@ -63,8 +63,11 @@ _ADDITIONS: Final[Spellings] = {
     47: dict.fromkeys("ABFHIJKLMNORTUWXYZ", 0) | dict.fromkeys("CDEPS", t.PRINCIPAL),
     54: {"3": t.TICK_SENSITIVE, "4": t.TICK_SENSITIVE},
     59: {"1": t.GTC},
+    63: {"0": 0},  # regular way
+    120: {"USD": 0},
     167: {"CS": 0},
     388: {"0": _FROM_DISPLAYED_PRICE},
+    460: {"5": 0},  # equity
     528: {"G": t.PRINCIPAL, "I": 0, "W": 0},
     9487: {
         "ALO": t.ALO,

@@ -15,6 +15,7 @@ MANUAL = Path(__file__).parents[2] / "docs" / "fix.md"
 # Tags laid over a buy of 100 at 10.00, and the instructions and fields that they stand for.
 SPELLINGS = {
     "59=0 21=1 15=USD 18=1 22=1 47=A 48=X 58=hi 100=N 114=N 167=CS 207=N 528=R": "",
+    "63=0 120=USD": "",
     "38=0100.0 44=010.000000": "",
     "40=1 44=": "market limit=0",
     "40=3 44= 99=11": "stop limit=0 stop=11000000",
