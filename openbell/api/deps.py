@@ -24,13 +24,15 @@ async def _config(connection: HTTPConnection) -> Config:
 
 
 async def known_query_only(connection: HTTPConnection) -> None:
-    """A misspelt filter must not pass for no filter. Pages and WebSockets check their own."""
+    """A misspelt or repeated filter must not be passed over. WebSockets check their own."""
     route = connection.scope.get("route")
     if connection.query_params and isinstance(route, APIRoute) and route.include_in_schema:
         allowed = [parameter.alias for parameter in route.dependant.query_params]
         for key in connection.query_params:
             if key not in allowed:
                 raise HTTPException(422, f"{key!a:.60}: {not_among(key, allowed)}")
+            if len(connection.query_params.getlist(key)) > 1:
+                raise HTTPException(422, f"{key}: is given more than once")
 
 
 VenueDep = Annotated[Venue, Depends(_venue)]

@@ -3,7 +3,10 @@
 import asyncio
 import hmac
 import ipaddress
+import json
+from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from urllib.parse import parse_qs, urlsplit
 
 from starlette.datastructures import Headers
@@ -37,8 +40,12 @@ class Guard:
                 self._check_site(headers)
                 self._check_token(scope, headers)
                 if scope["type"] == "http":
-                    receive = _replaying(await _read_body(headers, receive), receive)
+                    body = await _read_body(headers, receive)
+                    _check_keys(body)
+                    receive = _replaying(body, receive)
                     _take_as_json(scope)
+                    if scope["method"] == "HEAD":  # as health checks send; uvicorn drops the body
+                        scope = {**scope, "method": "GET"}
             except Refusal as refusal:
                 await _refuse(refusal, scope, receive, send)
                 return
@@ -96,6 +103,19 @@ async def _read_body(headers: Headers, receive: Receive) -> bytes:
     except TimeoutError:
         raise Refusal(408, f"the body did not arrive within {BODY_TIMEOUT_S} s") from None
     raise Refusal(400, "the connection closed before the end of the body")
+
+
+def _check_keys(body: bytes) -> None:
+    """JSON's readers keep the last of a repeated key, and say nothing."""
+
+    def each_once(pairs: list[tuple[str, object]]) -> None:
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1:
+                raise Refusal(422, f"{key!a:.60}: is given more than once")
+
+    if body:
+        with suppress(ValueError, RecursionError):  # the route says what is wrong with the JSON
+            json.loads(body, object_pairs_hook=each_once)
 
 
 def _replaying(body: bytes, receive: Receive) -> Receive:

@@ -129,3 +129,19 @@ def test_no_secret_reaches_a_log_a_file_or_an_answer(guarded):
     assert not [text for text in texts if TOKEN in text or PASSWORD in text or wrong in text]
     assert all(json.loads(line)["event"] for line in guarded.log.splitlines())
     guarded.start()
+
+
+def test_a_health_check_may_ask_by_head(guarded):
+    answer = guarded.http.head("/health")
+    assert (answer.status_code, answer.content) == (200, b"")
+    assert guarded.http.head("/orders").status_code == 401
+    assert guarded.http.get("/health").json() == {"status": "ok"}
+
+
+def test_a_repeated_key_is_refused(guarded):
+    body = b'{"advance_ms": 1, "advance_ms": 2}'
+    for answer in (
+        guarded.http.post("/clock", content=body, headers=BEARER),
+        guarded.http.get("/orders?status=open&status=filled", headers=BEARER),
+    ):
+        assert answer.status_code == 422 and "is given more than once" in answer.json()["detail"]
