@@ -98,7 +98,10 @@ Mpid = Annotated[str, matching(r"[A-Za-z0-9]{1,4}", "1 to 4 letters or digits")]
 Mic = Annotated[str, matching(r"[A-Z0-9]{4}", "a MIC of four capitals or digits, such as XNAS")]
 Symbol = Annotated[
     str,
-    matching(r"[A-Z][A-Za-z0-9. ]{0,9}(?<! )", "up to 10 characters, such as IBM or BRK A"),
+    matching(
+        r"[A-Z][A-Za-z0-9. ]{0,9}(?<! )",
+        "up to 10 characters, the first a capital, such as IBM or BRK A",
+    ),
 ]
 # In a file, relative to that file's folder; in an override, to the working directory.
 FilePath = Annotated[Path, BeforeValidator(_read_path)]

@@ -93,5 +93,5 @@ def check_sessions(
         if session.dialect == "pillar" and not speaks_pillar:
             raise ValueError(
                 f"session {session.comp_id}: this rulebook is older than the pillar dialect;"
-                ' use dialect = "standard"'
+                f' use dialect = "standard", or leave it out with --set sessions.{session.comp_id}='
             )

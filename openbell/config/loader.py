@@ -6,11 +6,13 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from exchange.rulebooks import rulebook_for
 from openbell.config import overrides
 from openbell.config.base import ConfigError
 from openbell.config.problems import describe, key_path
@@ -32,10 +34,10 @@ def load_config(
 def build_config(
     data: dict[str, Any], path: Path | None, pairs: Iterable[str], environ: Mapping[str, str]
 ) -> Config:
-    sources = {
-        overrides.apply(data, setting): setting.source
-        for setting in overrides.settings(pairs, environ)
-    }
+    settings = list(overrides.settings(pairs, environ))
+    if path is None:
+        _fit_sandbox(data, settings)
+    sources = {overrides.apply(data, setting): setting.source for setting in settings}
     context = {"folder": path.absolute().parent if path else None}
     try:
         return Config.model_validate(data, context=context)
@@ -50,6 +52,19 @@ def build_config(
                 ": ".join(filter(None, (source, key_path(location, data), describe(error))))
             )
         raise ConfigError("\n".join(lines)) from None
+
+
+def _fit_sandbox(data: dict[str, Any], settings: list[overrides.Setting]) -> None:
+    """Under a rulebook older than Pillar, drop the pillar sessions that no override names."""
+    chosen = [each.text.strip(' "') for each in settings if each.keys == ["venue", "rulebook"]]
+    with suppress(ValueError):  # an unknown name is reported with the other mistakes
+        if chosen and not rulebook_for(chosen[-1]).speaks_pillar:
+            named = {key.upper() for each in settings for key in each.keys}
+            data["sessions"] = [
+                each
+                for each in data.get("sessions", ())
+                if each.get("dialect") != "pillar" or each["comp_id"] in named
+            ]
 
 
 def _overlap(first: overrides.Location, second: overrides.Location) -> bool:

@@ -6,7 +6,7 @@ from pydantic_core import ErrorDetails
 
 from openbell.config.base import SECRET_KEYS
 from openbell.config.root import NAMING_KEYS, Config
-from openbell.config.shapes import keys_of, step, unknown_key
+from openbell.config.shapes import is_list, keys_of, step, unknown_key
 
 
 def key_path(location: tuple[str | int, ...], data: Any) -> str:
@@ -31,7 +31,12 @@ def describe(error: ErrorDetails) -> str:
     for key in location[:-1]:
         table = step(table, key)
     if problem == "extra_forbidden":
-        return unknown_key(str(location[-1]), table)
+        key = str(location[-1])
+        homes = [name for name in Config.model_fields if key in _keys_in(name)]
+        if len(homes) == 1:  # as when a heading is missing above it
+            allowed = ", ".join(keys_of(table) or ())
+            return f"unknown key here (it belongs under {_heading(homes[0])}); allowed: {allowed}"
+        return unknown_key(key, table)
     if problem == "missing":
         return "is required"
     if problem == "value_error":
@@ -50,3 +55,12 @@ def describe(error: ErrorDetails) -> str:
         return wanted
     given = error["input"]
     return wanted if isinstance(given, dict | list) else f"{wanted}, not {repr(given)[:60]}"
+
+
+def _keys_in(section: str) -> list[str]:
+    kind = step(Config, section)
+    return list(keys_of(step(kind, 0) if is_list(kind) else kind) or ())
+
+
+def _heading(section: str) -> str:
+    return f"[[{section}]]" if is_list(step(Config, section)) else f"[{section}]"

@@ -46,4 +46,4 @@ def unknown_key(key: str, kind: Any) -> str:
 def not_among(key: str, allowed: list[str]) -> str:
     near = get_close_matches(key.lower(), allowed, n=1)
     hint = f" (did you mean {near[0]}?)" if near else ""
-    return f"unknown key{hint}; allowed: {', '.join(allowed) or 'no keys here'}"
+    return f"unknown key{hint}; allowed: {', '.join(allowed) or 'none'}"

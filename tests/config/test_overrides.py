@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from openbell.config import ConfigError, load_config
+from openbell.config.cautions import cautions
 from tests.serving import ROOT
 
 
@@ -81,3 +82,38 @@ def test_a_mistake_is_blamed_on_the_override(pair, message):
 def test_a_mistake_names_its_variable():
     with pytest.raises(ConfigError, match=r"^OPENBELL_FIX__PORT: fix\.port: should be"):
         sandbox(OPENBELL_FIX__PORT="many")
+
+
+def test_the_sandbox_runs_under_a_rulebook_that_is_older_than_pillar():
+    def sessions(*pairs, **environ):
+        return [each.comp_id for each in sandbox(*pairs, **environ).sessions]
+
+    assert sessions("venue.rulebook=nyse-2015") == ["FLOOR1", "DMM1"]
+    assert "PILLAR1" in sessions("venue.rulebook=nyse", OPENBELL_VENUE__RULEBOOK="nyse-2015")
+    assert "PILLAR1" in sessions("venue.rulebook=nyse-2015", "sessions.PILLAR1.dialect=standard")
+    with pytest.raises(ConfigError, match="should be 'nyse'"):
+        sandbox("venue.rulebook=nyse-1999")
+
+
+@pytest.mark.parametrize(
+    ("pair", "caution"),
+    [
+        ("clock.speed=10", 'clock.speed has no effect unless clock.mode = "accelerated"'),
+        ("away.file=day.csv", 'away.file has no effect unless away.mode = "replay"'),
+        ("away.symbols.GE.spread=1", "away.symbols.GE has no effect until that symbol is listed"),
+    ],
+)
+def test_a_key_that_nothing_reads_gets_a_warning(pair, caution):
+    assert list(cautions(sandbox(pair))) == [caution]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("configs/*.toml")), ids=lambda path: path.name)
+def test_no_sample_gets_a_warning(path):
+    assert list(cautions(load_config(path, (), {}))) == []
+
+
+def test_a_key_under_the_wrong_heading_is_told_its_own(tmp_path):
+    path = tmp_path / "venue.toml"
+    path.write_text('[[symbols]]\nsymbol = "IBM"\nprevious_close = 10\nseed = 2')
+    with pytest.raises(ConfigError, match=r"IBM\.seed: .*it belongs under \[venue\]"):
+        load_config(path, (), {})

@@ -1,11 +1,13 @@
 """Check a configuration, and print it as it would be in force."""
 
+import sys
 from typing import Annotated
 
 import typer
 
 from openbell.cli.configuring import configured
 from openbell.cli.options import ConfigOption, QuotesOption, SetOption
+from openbell.config.cautions import cautions
 from openbell.config.writer import to_toml
 
 app = typer.Typer()
@@ -20,6 +22,8 @@ def config(
 ) -> None:
     """Print the configuration in force, with defaults and overrides. Secrets are masked."""
     loaded = configured(file, pairs, quotes)
+    for caution in cautions(loaded):
+        print(f"openbell: warning: {caution}", file=sys.stderr)
     if as_json:
         print(loaded.model_dump_json(indent=2, by_alias=True))
     else:

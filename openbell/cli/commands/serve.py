@@ -17,6 +17,7 @@ from openbell.cli.configuring import configured
 from openbell.cli.options import ConfigOption, QuotesOption, SetOption
 from openbell.cli.preloading import preload
 from openbell.config import Config
+from openbell.config.cautions import cautions
 from openbell.config.control import is_loopback
 
 app = typer.Typer()
@@ -50,8 +51,8 @@ def serve(
     configure_logs(config.log)
     if not (is_loopback(config.control.host) or config.control.token):
         structlog.get_logger().warning("the control API has no token", host=config.control.host)
-    if not config.symbols:
-        structlog.get_logger().warning("no [[symbols]]: every order is rejected until one is added")
+    for caution in cautions(config):
+        structlog.get_logger().warning(caution)
 
     def announce(ports: dict[str, int]) -> None:
         if config.log.format == "text":
