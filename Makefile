@@ -24,7 +24,7 @@ test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto
 
 long: $(INSTALLED)
-	$(BIN)/pytest -q -m long
+	$(BIN)/pytest -q -n auto -m long
 
 bench: compile
 	$(BIN)/python -m benchmarks
