@@ -51,6 +51,12 @@ def run_openbell(*arguments, env=None, cwd=ROOT, timeout=60):
     )
 
 
+def refused(run, message):
+    """The command named the mistake, and exited with 2."""
+    assert run.returncode == 2 and "Traceback" not in run.stderr, run.stdout + run.stderr
+    assert message in run.stderr
+
+
 class Server:
     """`config` is a dict of sections to lay over BASE, a Path to run, or None for the sandbox."""
 

@@ -14,7 +14,7 @@ from openbell.client import FixClient
 from openbell.errors import UserError
 from tests.certify.faulty import MARKUP
 from tests.certify.test_plans import EXAMPLE
-from tests.serving import OPENBELL, ROOT, environment, run_openbell
+from tests.serving import OPENBELL, ROOT, environment, refused, run_openbell
 
 SHOWN = MARKUP.replace("\x1b", "\\x1b")
 
@@ -130,9 +130,7 @@ def test_a_client_started_by_hand_and_an_interrupted_run(tmp_path):
     ],
 )
 def test_a_run_that_cannot_start(arguments, words):
-    run = run_openbell("certify", *arguments)
-    assert run.returncode == 2
-    assert words in run.stderr
+    refused(run_openbell("certify", *arguments), words)
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,7 @@ import pytest
 from openbell import __version__
 from openbell.cli import command_names
 from openbell.client import FixClient
-from tests.serving import FREE_PORTS, HOST, run_openbell
-
-
-def refused(run, message):
-    assert run.returncode == 2 and "Traceback" not in run.stderr, run.stdout + run.stderr
-    assert message in run.stderr
+from tests.serving import FREE_PORTS, HOST, refused, run_openbell
 
 
 @pytest.fixture

@@ -14,8 +14,7 @@ from openbell.load.flows import Market, MixedFlow, PlainFlow
 from openbell.load.link import Link, Login
 from openbell.load.measuring import AWAY_MIC, logged_on, measure
 from openbell.load.plan import Plan
-from tests.cli.test_commands import refused
-from tests.serving import HOST, run_openbell
+from tests.serving import HOST, refused, run_openbell
 
 IBM = Market("IBM", 1000)
 
