@@ -27,7 +27,8 @@ from openbell.venue.records import At, Entry, Outcome
 from openbell.venue.sequencer import Sequencer
 
 _START: Final = re.compile(rb"8=FIX\.4\.\d\x019=(\d+)\x01")
-_OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52)=[^\x01]*")
+# Pillar repeats SendingTime in 20009, and says in 20005 whether the throttle held the request.
+_OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52|20005|20009)=[^\x01]*")
 _decode_changes: Final = msgspec.msgpack.Decoder(GatewayChanges | None).decode
 
 OnReport = Callable[[str, bytes], None]

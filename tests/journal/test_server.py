@@ -9,6 +9,8 @@ from contextlib import suppress
 import pytest
 
 from benchmarks.soak import soak
+from openbell.client import FixClient
+from openbell.testing import Venue
 from tests.journal.firms import Firm, fields, timeless
 from tests.serving import Server, run_openbell
 
@@ -118,3 +120,20 @@ def test_soak(tmp_path):
     figures = soak(tmp_path, 2_000_000)
     assert figures["reports"] > 2_000_000 and figures["same books and first order"]
     assert max(figures["peak memory, MB"], figures["peak memory of the restart, MB"]) < 500
+
+
+def test_a_pillar_session_replays(tmp_path):
+    """With its wall-clock tags, pending reports and refills, and into its next day."""
+    with Venue(venue={"data_dir": str(tmp_path)}) as venue:
+        fix = FixClient("PILLAR1", *venue.fix_address, dialect="pillar", mpid="PLRA")
+        fix.connect(tags={95: 3, 96: "01T"})
+        order = fix.buy(500, "IBM", "10.00", display=100)
+        venue.control.sell(100, "IBM", "10.00")
+        fix.replace(order, price="9.99")
+        fix.close()
+        venue.control.set_clock("2026-03-03T10:00:00")
+        with fix:
+            fix.buy(100, "IBM", "10.00")
+    replayed = run_openbell("replay", tmp_path)
+    assert replayed.returncode == 0, replayed.stderr
+    assert [line.split("|150=")[1][0] for line in replayed.stdout.splitlines()] == list("010E50")
