@@ -35,10 +35,10 @@ def digest(reports):
     return [len(reports), hashlib.sha256(text.encode()).hexdigest()]
 
 
-def stage(firms, control):
+def stage(firms, control, requests):
     """Some of every kind of state, left unfinished."""
     for firm in firms:
-        firm.socket.sendall(firm.flow(80 if firm is firms[0] else 15))
+        firm.socket.sendall(firm.flow(requests if firm is firms[0] else 15))
         firm.sync()
     trades = [trade for trade in control.trades(limit=1000) if not trade.auction]
     control.bust(trades[-1].trade_id)
@@ -63,14 +63,14 @@ def make(folder):
             control.add_symbol("GE", "50.00")
             control.halt("GE")
             control.restrict_short_sales("IBM")
-        for _ in range(2):  # once into a snapshot, and once into the batches after it
+        for requests in (620, 30):  # into a snapshot, and into the batches after it
             server.kill()
             server.start()
             for firm in firms:
                 firm.log_on(server.ports["fix"])
             with ControlClient(server.url) as control:
                 control.advance(ms=200)
-                stage(firms, control)
+                stage(firms, control, requests)
         orders = server.call("GET", "/orders", limit=1000)
         paths = ["/clock", "/symbols/IBM/book", "/symbols/IBM/ladder", "/symbols/GE/book"]
         paths += ["/trades?limit=1000", "/faults"]
@@ -82,6 +82,7 @@ def make(folder):
             "next_seq": {firm.name: firm.next_seq for firm in firms},
         }
         server.kill()
+    assert any(folder.rglob("*.sent")), "no session has sent enough to fill a file"
     (folder / "expected.json").write_text(json.dumps(expected, separators=(",", ":")) + "\n")
     for path in [
         *folder.rglob("*.log"),
