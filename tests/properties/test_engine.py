@@ -1,35 +1,10 @@
-import os
-from random import Random
-
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given
 
 from exchange.commands import Refused
-from exchange.rulebooks import AMENDMENTS
-from tests.properties.flow import Flow
 from tests.properties.invariants import Audited
+from tests.properties.runs import run, run_many, seeded, seeds
 from tests.rules.market import EVERY
-
-STEPS = 150
-
-
-def run(rulebook, seed, events, market=Audited):
-    random = Random(seed)
-    m = market(
-        rulebook,
-        start=random.choice(("08:50", "09:29", "11:00", "15:40")) if events else "11:00",
-        off=[name for name in AMENDMENTS[rulebook] if random.random() < 0.25],
-        slow_routes=random.random() < 0.5,
-        always_open=events and random.random() < 0.1,
-        listed=random.random() < 0.8,
-        etp=random.random() < 0.2,
-        luld_tier=random.choice((0, 0, 1)) if events else 0,
-    )
-    flow = Flow(m, random, events)
-    for _ in range(STEPS):
-        flow.step()
-    return m
 
 
 class Shadowed(Audited):
@@ -52,10 +27,6 @@ class Shadowed(Audited):
         if self.twin is not None:
             assert self.twin.apply(command, self.now) == self.events[first:]
             assert self.twin.wake_ns == self.engine.wake_ns
-
-
-seeded = settings(max_examples=60)
-seeds = st.integers(0, 2**32)
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
@@ -82,9 +53,4 @@ def test_the_same_input_gives_the_same_events(rulebook):
 @pytest.mark.parametrize("rulebook", EVERY)
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_on_many_seeds(rulebook, events):
-    for seed in range(int(os.environ.get("SEEDS", "3000"))):
-        try:
-            run(rulebook, seed, events, Shadowed)
-        except AssertionError as error:
-            error.add_note(f"seed {seed}")
-            raise
+    run_many(rulebook, events, Shadowed)

@@ -7,7 +7,7 @@ from hypothesis import given
 
 from exchange import terms as t
 from exchange.prices import PENNY
-from tests.properties.test_engine import run, seeded, seeds
+from tests.properties.runs import run, run_many, seeded, seeds
 from tests.rules.market import PILLAR, Market
 
 
@@ -93,3 +93,9 @@ class Priced(Market):
 @given(seed=seeds)
 def test_every_resting_order_is_priced_as_its_paragraph_says(rulebook, seed):
     assert run(rulebook, seed, events=False, market=Priced).events
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("rulebook", PILLAR)
+def test_prices_hold_on_many_seeds(rulebook):
+    run_many(rulebook, False, Priced)

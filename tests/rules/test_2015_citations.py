@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.events import split_why
-from tests.properties.test_engine import run
+from tests.properties.runs import run
 from tests.rules.market import EVERY, FLOOR_2015, Market
 
 

@@ -1,0 +1,44 @@
+"""One seed's random flow through one market: a few seeds by default, and many in `make long`."""
+
+import os
+from random import Random
+
+from hypothesis import settings
+from hypothesis import strategies as st
+
+from exchange.rulebooks import AMENDMENTS
+from tests.properties.flow import Flow
+from tests.properties.invariants import Audited
+
+STEPS = 150
+MANY_SEEDS = int(os.environ.get("SEEDS", "3000"))
+
+seeded = settings(max_examples=40)
+seeds = st.integers(0, 2**32)
+
+
+def run(rulebook, seed, events, market=Audited):
+    random = Random(seed)
+    m = market(
+        rulebook,
+        start=random.choice(("08:50", "09:29", "11:00", "15:40")) if events else "11:00",
+        off=[name for name in AMENDMENTS[rulebook] if random.random() < 0.25],
+        slow_routes=random.random() < 0.5,
+        always_open=events and random.random() < 0.1,
+        listed=random.random() < 0.8,
+        etp=random.random() < 0.2,
+        luld_tier=random.choice((0, 0, 1)) if events else 0,
+    )
+    flow = Flow(m, random, events)
+    for _ in range(STEPS):
+        flow.step()
+    return m
+
+
+def run_many(rulebook, events, market):
+    for seed in range(MANY_SEEDS):
+        try:
+            run(rulebook, seed, events, market)
+        except AssertionError as error:
+            error.add_note(f"seed {seed}")
+            raise
