@@ -204,7 +204,7 @@ def _reprice_displayed(book: Book, order: Order, aggressors: Aggressors, unseen:
         aggressors.add(order, order.limit, displayed, order.working_time())
     elif at.action == CANCEL or at.action == WAIT:
         place(book, order, at, False)
-    elif order.free and order.replacing is None:
+    elif order.free:
         aggressors.add(order, at.working, displayed, order.working_time())
     elif unseen and at.working + order.side.contra.best < 0:
         place(book, order, at, False)

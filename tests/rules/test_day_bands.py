@@ -219,3 +219,15 @@ def test_a_pause_ends_with_the_core_session(m):
     bid = m.a.buy(100, "10.55")
     m.clock("16:00")
     bid.expect("open", prices=("10.55", "10.55"))
+
+
+@rule("7.11(a)(5)", books=PILLAR, slow_routes=True)
+def test_new_bands_make_returned_shares_trade_before_they_rest_while_a_replace_waits(m):
+    m.away("9.90", "10.02", size=100, firm=False)
+    m.away("9.90", "10.02", size=100, mic="XNAS", firm=False)
+    bid = m.a.buy(200, "10.02").replace(200, "10.01")
+    m.routes_return(1)
+    offer = m.b.sell(100, "10.01")
+    m.bands("9.50", "10.50")
+    offer.expect("filled", fills=[(100, "10.01")])
+    bid.expect("open", filled=100, displayed=0)
