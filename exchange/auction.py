@@ -9,7 +9,7 @@ from exchange.book import Book
 from exchange.conditions import elect
 from exchange.events import CLOSE, CLOSING, OPEN, OPENING, REOPEN, Crossed, Filled, Traded
 from exchange.ledger import cancel, draw, fill, park
-from exchange.order import Order
+from exchange.order import Order, Slice
 from exchange.prices import SUB_PENNY
 from exchange.signed import through
 from exchange.tape import record_own_sale
@@ -29,11 +29,13 @@ def run_auction(book: Book, auction: str) -> int:
         buys, sells = gather(book, auction, orders)
         wanted = match_price(buys, sells, reference)
     price = within_collar(book, auction, reference, wanted or reference)
+    book.publish()
+    shown = {order: order.children.copy() for order in orders if order.children}
     for order in orders:
         if not order.parked:
             park(book, order)
-    book.publish()
-    volume = _cross(book, auction, buys, sells, price)
+    volume = _cross(book, auction, buys, sells, price, shown)
+    book.publish()  # Only now, so that the feed sees displayed shares execute and not vanish.
     if wanted and price != wanted:
         for side, at in ((buys, price), (sells, -price)):
             for each in side.ranked:
@@ -64,7 +66,14 @@ def _elects_stops(book: Book, buys: AuctionSide, sells: AuctionSide, price: int)
     return True
 
 
-def _cross(book: Book, auction: str, buys: AuctionSide, sells: AuctionSide, price: int) -> int:
+def _cross(
+    book: Book,
+    auction: str,
+    buys: AuctionSide,
+    sells: AuctionSide,
+    price: int,
+    shown: dict[Order, list[Slice]],
+) -> int:
     bids = eligible(buys, sells, price)
     offers = eligible(sells, buys, -price)
     volume = min(sum([each.shares for each in bids]), sum([each.shares for each in offers]))
@@ -74,15 +83,17 @@ def _cross(book: Book, auction: str, buys: AuctionSide, sells: AuctionSide, pric
     book.events.append(Crossed(trade_id, price, volume, auction))
     bought = allocate(bids, price, volume, book.lot)
     sold = allocate(offers, -price, volume, book.lot)
-    sellers = iter(sold.items())
-    offered = seller_id = 0
-    for buyer, shares in bought.items():
+    sales = iter(_legs(sold, shown))
+    offered = seller = offer_id = 0
+    for buyer, bid_id, shares in _legs(bought, shown):
         while shares:
             if not offered:
-                seller, offered = next(sellers)
-                seller_id = seller.id
+                seller, offer_id, offered = next(sales)
             paired = min(shares, offered)
-            book.events.append(Traded(trade_id, 0, price, paired, 0, buyer.id, seller_id, auction))
+            first = bid_id or offer_id
+            second = offer_id if bid_id else 0
+            trade = Traded(trade_id, first, price, paired, 0, buyer, seller, auction, second)
+            book.events.append(trade)
             shares -= paired
             offered -= paired
     for given in (bought, sold):
@@ -90,6 +101,21 @@ def _cross(book: Book, auction: str, buys: AuctionSide, sells: AuctionSide, pric
             _fill(book, auction, order, shares, price, trade_id)
     book.volume += volume
     return volume
+
+
+def _legs(given: dict[Order, int], shown: dict[Order, list[Slice]]) -> list[tuple[int, int, int]]:
+    """Each fill as order ID, feed ID and shares: what the feed showed, then the rest."""
+    legs: list[tuple[int, int, int]] = []
+    for order, shares in given.items():
+        for part in shown.get(order, []):
+            executed = min(shares, part.published)
+            if executed:
+                legs.append((order.id, part.feed_id, executed))
+                part.published -= executed
+                shares -= executed
+        if shares:
+            legs.append((order.id, 0, shares))
+    return legs
 
 
 def _fill(book: Book, auction: str, order: Order, shares: int, price: int, trade_id: int) -> None:

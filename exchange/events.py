@@ -195,6 +195,7 @@ class Traded(MarketEvent):
     buy_order_id: int
     sell_order_id: int
     auction: str = ""
+    other_feed_id: int = 0  # in an auction, both sides may have been displayed
 
 
 class Crossed(MarketEvent):

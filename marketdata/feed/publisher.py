@@ -122,7 +122,9 @@ class Publisher:
         elif isinstance(event, Withdrawn):
             self._delete(book, event, now_ns)
         elif isinstance(event, Traded):
-            self._trade(book, event, now_ns)
+            self._trade(book, event, event.feed_id, now_ns)
+            if event.other_feed_id:
+                self._trade(book, event, event.other_feed_id, now_ns)
         elif isinstance(event, Superseded):
             self._replace(book, event, now_ns)
         elif isinstance(event, Modified):
@@ -274,7 +276,7 @@ class Publisher:
         )  # fmt: skip
         self.integrated.pending.append(message)
 
-    def _trade(self, book: Book, event: Traded, now_ns: int) -> None:
+    def _trade(self, book: Book, event: Traded, feed_id: int, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
         printable = not event.auction
         if printable:
@@ -283,8 +285,8 @@ class Publisher:
         index, seq, trade_id = book.state.index, book.next_seq(), event.trade_id & MAX_U32
         shares = min(event.quantity, MAX_U32)
         conditions = _conditions(event.conditions, event.auction)
-        if event.feed_id:
-            feed_id, side, price, shown = book.orders[event.feed_id]
+        if feed_id:
+            _, side, price, shown = book.orders[feed_id]
             book.put((feed_id, side, price, shown - event.quantity))
             message = wire.EXECUTION.pack(
                 42, 103, ns, index, seq, feed_id, trade_id, px, shares, printable, conditions

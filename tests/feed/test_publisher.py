@@ -124,6 +124,17 @@ def test_an_auction_prints_once(auction, letter):
     assert read(bench.packets)["IBM"].volume == 300
 
 
+def test_an_auction_executes_both_sides_where_both_were_displayed():
+    bench = Bench()
+    bench.send(Displayed(1, BUY, px("9.99"), 100), Displayed(2, SELL, px("10"), 100))
+    _, bid, offer = bench.send(
+        Crossed(5, px("10"), 100, "close"), Traded(5, 1, px("10"), 100, 0, 1, 2, "close", 2)
+    )
+    has(bid, 103, order_id=1, volume=100, printable=0)
+    has(offer, 103, order_id=2, volume=100, printable=0)
+    assert read(bench.packets)["IBM"].volume == 100
+
+
 def test_an_imbalance_is_in_refreshes_until_its_auction():
     bench = Bench()
     (message,) = bench.send(CLOSING_IMBALANCE)

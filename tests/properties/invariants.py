@@ -74,11 +74,12 @@ class Audited(Market):
             case e.Superseded():
                 del self.shown[event.feed_id]
                 self.shown[event.new_feed_id] = (event.side, event.price, event.quantity)
-            case e.Traded() if event.feed_id:
-                side, price, shares = self.shown.pop(event.feed_id)
-                assert shares >= event.quantity
-                if shares > event.quantity:
-                    self.shown[event.feed_id] = (side, price, shares - event.quantity)
+            case e.Traded():
+                for feed_id in filter(None, (event.feed_id, event.other_feed_id)):
+                    side, price, shares = self.shown.pop(feed_id)
+                    assert shares >= event.quantity
+                    if shares > event.quantity:
+                        self.shown[feed_id] = (side, price, shares - event.quantity)
 
     def _check_limit(self, fill):
         terms = self.terms[fill.order_id]

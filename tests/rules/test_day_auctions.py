@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.durations import SECOND
-from exchange.events import Imbalance, Traded
+from exchange.events import Imbalance, Traded, Withdrawn
 from exchange.terms import (
     AT_CLOSE,
     AT_OPEN,
@@ -40,6 +40,27 @@ def test_a2_a_close_with_a_buy_imbalance(m):
     m.clock("16:00")
     bid.expect("cancelled", fills=[(6000, "26.25")])
     assert sum(trade.quantity for trade in m.of_type(Traded)) == 6000
+
+
+@rule("7.35B", books=LISTING)
+def test_displayed_shares_execute_on_the_feed_and_only_the_rest_is_withdrawn(m):
+    reserve, plain = m.a.buy(300, "10.01", display=100), m.c.buy(300, "10.00")
+    first, second = (order.view.children[0].feed_id for order in (reserve, plain))
+    m.b.sell(400, None, AT_CLOSE)
+    m.clock("16:00")
+    trades = [(trade.feed_id, trade.quantity) for trade in m.of_type(Traded)]
+    assert trades == [(first, 100), (0, 200), (second, 100)]
+    assert [event.feed_id for event in m.of_type(Withdrawn)] == [second]
+
+
+@rule("7.35B", start="15:59:55")
+def test_two_displayed_orders_that_meet_in_the_close_both_execute_on_the_feed(m):
+    m.bands("9.50", "10.50")  # which hold the bid under the offer, but not in an auction
+    orders = m.a.buy(100, "10.55"), m.b.sell(100, "10.55")
+    shown = {order.view.children[0].feed_id for order in orders}
+    m.clock("16:00")
+    (trade,) = m.of_type(Traded)
+    assert {trade.feed_id, trade.other_feed_id} == shown
 
 
 @rule("7.35A", books=LISTING, start="09:00")
