@@ -63,8 +63,7 @@ def lend_d_orders(book: Book, taker: Order, reach: int) -> list[Loan]:
         if not order.is_working() or at < asked:
             continue
         if is_own(taker, order):
-            why = "Rule 7.31(i)(2)(E): withheld its discretion from the same firm's order"
-            book.note(order, "withheld", why)
+            book.note(order, "withheld", book.says.withheld)
             continue
         if not loans or loans[-1].price != at:
             loans.append(Loan(at, P_DISCRETION))

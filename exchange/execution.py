@@ -47,8 +47,9 @@ def may_trade(book: Book, taker: Order, part: Slice) -> bool:
             return False
     if maker.kind.takes == NEVER:
         # Rule 13(d)(1)(E): only an arrival sets off an MPL-ALO, and never another MPL-ALO.
-        # It may also set off a d-Quote.
-        return (taker.arriving or taker.discretion_left > 0) and not taker.instructions & ALO
+        # While it is not marketable, it may set off a d-Quote.
+        by_d_quote = taker.discretion_left > 0 and taker.side.best + part.price < 0
+        return (taker.arriving or by_d_quote) and not taker.instructions & ALO
     if maker.kind.takes == IF_IMPROVED:
         # Rule 7.31(d)(3)(E): an MPL-ALO is out of reach while it locks a displayed order.
         return not _locks_displayed(taker, part)

@@ -18,7 +18,7 @@ from exchange.order import (
     Slice,
 )
 from exchange.pricing import CANCEL, HOLD, WAIT, Placement
-from exchange.references import bound, follow, hard_bound, is_restricted, why_bound
+from exchange.references import bound, follow, hard_bound, is_restricted, permitted_price, why_bound
 from exchange.signed import NONE
 from exchange.terms import (
     CANCEL_AT_BAND,
@@ -115,10 +115,16 @@ def _must_cancel(book: Book, order: Order, at: Placement, replenishes: bool) -> 
     elif at.action == HOLD:
         cancel(book, order, at.why, at.code)
     elif instructions & CANCEL_IF_REPRICED:
-        cancel(book, order, NOT_REPRICED, codes.NOT_REPRICED)
+        cancel(book, order, _why_not_repriced(book, order), codes.NOT_REPRICED)
     else:
         return False
     return True
+
+
+def _why_not_repriced(book: Book, order: Order) -> str:
+    if is_restricted(book, order) and order.limit > permitted_price(order.side):
+        return f"{book.says.permitted_price}: cancelled as instructed, rather than repriced"
+    return NOT_REPRICED
 
 
 def _needs_new_price(book: Book, order: Order, at: Placement, replenishes: bool) -> bool:

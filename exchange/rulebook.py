@@ -116,6 +116,7 @@ class Citations:
     ioc_after_open: str = ""
     ioc_after_halt: str = ""
     minimum_unmet: str = ""
+    withheld: str = ""
     by_minimum_size: str = ""  # these two stand in for by_time
     after_yielding: str = ""
 

@@ -111,7 +111,7 @@ PRICES: Final = {
 _ONE_OF: Final = (
     (t.ROUTE | t.NO_ROUTE, "the order is marked both to route and not to route"),
     (t.GTC | t.IOC | t.AT_OPEN | t.AT_CLOSE, "the order has two different times in force"),
-    (t.ANY_PEG | t.MPL, "ExecInst (18) names two different prices to peg to"),
+    (t.ANY_PEG, "ExecInst (18) names two different prices to peg to"),
 )
 
 _SLOTS: Final = {name: at for at, name in enumerate(Terms.__struct_fields__)}

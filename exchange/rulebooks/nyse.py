@@ -10,7 +10,7 @@ from exchange.rulebook import IF_IMPROVED, Bar, Hours, Kind, Rulebook, Setter
 from exchange.rulebooks import pillar_orders as orders
 from exchange.rulebooks import pillar_policies as policies
 from exchange.rulebooks.pillar_citations import SAYS
-from exchange.rulebooks.pillar_orders import COMMON, DESCRIBING, LOCAL, auction_only
+from exchange.rulebooks.pillar_orders import DESCRIBING, LOCAL, auction_only
 from exchange.rulebooks.pillar_pricing import (
     AddLiquidity,
     AloReasons,
@@ -48,7 +48,8 @@ BARS: Final = (
 ONLY_STPN_AND_STPO: Final = Bar(
     0, t.STPD | t.STPC, "Rule 7.31(i)(2): self-trade prevention is STPN or STPO"
 )
-
+WITHHELD: Final = "Rule 7.31(i)(2)(E): withheld its discretion from the same firm's order"
+EARLIER_WITHHELD: Final = "Rule 7.31(i)(2)(C): withheld its discretion from the same firm's order"
 
 ALO_REASONS: Final = AloReasons(
     at_away="Rule 7.31(e)(2)(B)(i): works at the away quote, and displays one MPV behind it",
@@ -169,7 +170,7 @@ AUCTION_KINDS: Final = (
 
 def nyse(off: frozenset[str]) -> Rulebook:
     kinds = (
-        replace(orders.LIMIT, allows=COMMON | t.ROUTE | t.RESERVE | t.YIELDING),
+        replace(orders.LIMIT, allows=orders.LIMIT.allows | t.YIELDING),
         orders.MARKET,
         orders.INSIDE_LIMIT,
         orders.IOC,
@@ -185,6 +186,7 @@ def nyse(off: frozenset[str]) -> Rulebook:
         *_pegged_kinds("odd-lot-pegs" not in off),
         *AUCTION_KINDS,
     )
+    has_stpd = "stp-decrement-and-both" not in off
     return Rulebook(
         name="nyse",
         mic="XNYS",
@@ -193,8 +195,8 @@ def nyse(off: frozenset[str]) -> Rulebook:
         has_floor=True,
         speaks_pillar=True,
         kinds=kinds,
-        bars=(*BARS, ONLY_STPN_AND_STPO) if "stp-decrement-and-both" in off else BARS,
-        says=SAYS,
+        bars=BARS if has_stpd else (*BARS, ONLY_STPN_AND_STPO),
+        says=replace(SAYS, withheld=WITHHELD if has_stpd else EARLIER_WITHHELD),
         hours=Hours(
             entry=3 * HOUR,
             listed_sessions=t.CORE,

@@ -27,7 +27,7 @@ LIMIT: Final = Kind(
     "Limit Order",
     "Rule 7.31(a)(2): a Limit Order",
     0,
-    COMMON | t.ROUTE | t.RESERVE,
+    COMMON | t.ROUTE | t.RESERVE | t.CANCEL_IF_REPRICED,
     Pricing(),
     routes=True,
 )

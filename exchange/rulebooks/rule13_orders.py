@@ -112,7 +112,7 @@ KINDS: Final = (
         _MPL,
         name="MPL-IOC Order",
         needs=t.MPL | t.IOC,
-        allows=_MPL.allows | t.MIN_SIZE,
+        allows=_MPL.allows | t.MIN_SIZE | t.ISO,
         immediate="Rule 13(b)(3)(A): the rest of an IOC order is cancelled",
     ),
     replace(

@@ -9,7 +9,7 @@ from exchange.pricing import HOLD, Midpoint, Placement, Pricing, cancelled, wait
 from exchange.references import bound, why_bound
 from exchange.side import Side
 from exchange.signed import NONE, UNLIMITED, behind
-from exchange.terms import ALO, ISO, MPL, PEG_MIN_SIZE, SHORT
+from exchange.terms import ALO, ISO, MPL, PEG_MIN_SIZE, SELL, SHORT, TICK_SENSITIVE
 
 AT_LIMIT = "Rule 13(a)(2): works and displays at its limit"
 
@@ -32,7 +32,7 @@ def best_priced(side: Side, with_pegs: bool = False) -> int:
 
 
 class Market(Pricing):
-    """It rests only while a tick instruction or the short sale test holds it back."""
+    """It rests only while Buy Minus or the short sale test holds it back."""
 
     def __init__(self) -> None:
         super().__init__("Rule 13(a)(1): waits for a price that it may trade at")
@@ -43,15 +43,19 @@ class Market(Pricing):
         side = order.side
         price = bound(book, order)
         contra = max(side.contra.best, side.contra.away)
-        if contra != NONE and price < min(side.band, UNLIMITED):
+        # Rule 13(a)(1) cancels only a sale that has no eligible interest left, as Sell Plus may.
+        sells_plus = side.sign == SELL and order.instructions & TICK_SENSITIVE != 0
+        if contra != NONE and not sells_plus and price < min(side.band, UNLIMITED):
             price = min(price, order.cap)
             return Placement(price, NONE, why_bound(book, order, price, self.why))
         if order.routed:
             return wait("Rule 13(a)(1): waits for its routed shares")
-        if contra != NONE and price + contra < 0:
+        if contra != NONE and price == side.band and price + contra < 0:
             why = f"{book.says.bands}: a Market Order cannot trade beyond the price band"
             return cancelled(why, codes.PRICE_BAND)
-        return cancelled("Rule 13(a)(1): the contra interest is exhausted", codes.NO_MARKET)
+        return cancelled(
+            "Rule 13(a)(1): the eligible contra interest is exhausted", codes.NO_MARKET
+        )
 
 
 class DoNotShip(Pricing):

@@ -9,6 +9,7 @@ from exchange.terms import (
     GTC,
     HIDDEN,
     IOC,
+    ISO,
     MPL,
     NO_ROUTE,
     PRIMARY_PEG,
@@ -170,12 +171,28 @@ def test_same_side_interest_does_not_set_off_an_mpl_alo(m):
     m.a.buy(99, "10.10", MPL, ALO).expect("rejected", cites="13(d)(1)(E)")
 
 
+@rule("13(e)(3)(E)")
+def test_nothing_bars_an_ioc_iso_at_the_midpoint(m):
+    m.away("10.00", "10.04")
+    m.b.sell(100, "10.00", MPL)
+    m.a.buy(200, "10.04", MPL, IOC, ISO).expect("cancelled", fills=[(100, "10.02")])
+
+
 @rule("13(d)(1)(E)")
 def test_an_mpl_alo_may_set_off_a_d_quote(m):
     m.away("10.00", "10.04")
     d_quote = m.floor.sell(100, "10.04", discretion="0.02")
     m.a.buy(100, "10.04", MPL, ALO).expect("filled", fills=[(100, "10.02")])
     d_quote.expect("filled")
+
+
+@rule("13(d)(1)(E)")
+def test_a_marketable_mpl_alo_sets_off_no_d_quote(m):
+    m.away("10.00", "10.04")
+    d_quote, contra = m.floor.sell(100, "10.04", discretion="0.02"), m.b.sell(100, "10.00", MPL)
+    m.a.buy(100, "10.04", MPL, ALO).expect("open", filled=0)
+    contra.cancel()
+    d_quote.expect("filled", fills=[(100, "10.02")])
 
 
 @rule("13(d)(2)(A)", "13(d)(2)(B)", "13(d)(2)(C)")

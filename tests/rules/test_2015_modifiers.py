@@ -173,6 +173,13 @@ def test_buy_minus_pays_the_last_sale_only_after_a_minus_or_zero_minus_tick(m, l
     m.away("9.90", "10.20")
     for price in sales:
         m.trade(price)
+    if limit is None and m.mirrored:  # A Market Order to sell does not wait.
+        m.b.sell(100, most)
+        m.b.sell(100, "10.04")
+        m.a.buy(200, None, TICK_SENSITIVE).expect(
+            "cancelled", fills=[(100, most)], cites="13(a)(1)"
+        )
+        return
     bid = m.a.buy(100, limit, TICK_SENSITIVE)
     bid.expect("open", explained_by="13(f)(6)(A)" if m.mirrored else "13(f)(6)(C)")
     m.b.sell(100, "10.04", IOC).expect(filled=0)

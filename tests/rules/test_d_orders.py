@@ -239,6 +239,14 @@ def test_it_withholds_discretion_from_its_own_firm_and_neither_is_cancelled(m, m
     other.expect("filled")
 
 
+@rule("7.31(i)(2)(C)", books=NYSE, off=("stp-decrement-and-both",))
+def test_withheld_discretion_had_an_earlier_number(m):
+    m.away("10.00", "10.10")
+    own = m.floor.buy(100, "10.08", D_LIMIT, STPN)
+    m.floor.sell(100, "10.04", STPO)
+    own.expect("open", filled=0, explained_by="7.31(i)(2)(C)")
+
+
 @rule("7.31(d)(4)(F)", "7.31(i)(2)(A)", books=NYSE)
 def test_as_the_aggressor_its_own_modifier_applies(m):
     m.away("10.00", "10.10")

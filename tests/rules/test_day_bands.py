@@ -5,7 +5,16 @@ import pytest
 from exchange.commands import Refused, SetBands
 from exchange.durations import MINUTE, SECOND
 from exchange.events import Routed, StatusChanged, split_why
-from exchange.terms import AT_CLOSE, CANCEL_AT_BAND, HIDDEN, IOC, ISO, MPL, NO_ROUTE
+from exchange.terms import (
+    AT_CLOSE,
+    CANCEL_AT_BAND,
+    CANCEL_IF_REPRICED,
+    HIDDEN,
+    IOC,
+    ISO,
+    MPL,
+    NO_ROUTE,
+)
 from tests.rules.day import bands, crosses, filled, halt, resume, state
 from tests.rules.market import EVERY, FLOOR_2015, NATIONAL, NYSE, PILLAR
 
@@ -56,6 +65,13 @@ def test_an_order_may_ask_to_be_cancelled_instead(m):
     m.bands("9.50", "10.50")
     for order in (resting, m.a.buy(100, "10.51", CANCEL_AT_BAND)):
         order.expect("cancelled", cites=cited(m, "7.11(a)(5)", "80C(a)(5)"))
+
+
+@rule("7.11(a)(5)", books=PILLAR)
+def test_a_limit_order_marked_never_to_be_repriced_is_cancelled_at_the_band(m):
+    m.bands("9.50", "10.50")
+    m.a.buy(100, "10.51", CANCEL_IF_REPRICED).expect("cancelled", cites="7.11(a)(5)")
+    m.a.buy(100, "10.49", CANCEL_IF_REPRICED).expect("open")
 
 
 @rule("7.11(a)(5)")

@@ -7,6 +7,7 @@ from exchange.terms import (
     ALO,
     AT_CLOSE,
     AT_OPEN,
+    CANCEL_IF_REPRICED,
     HIDDEN,
     IOC,
     ISO,
@@ -169,3 +170,11 @@ def test_a_waiting_market_order_that_a_new_band_shuts_out_trades_no_more(m):
     m.a.buy(100, "10.00", MPL)
     m.bands("9.99", "10.50")
     short.expect("cancelled", filled=0, cites="7.11(a)(5)")
+
+
+@rule("7.16(f)(5)", books=PILLAR)
+def test_a_short_sale_may_ask_to_be_cancelled_instead_of_repriced(m):
+    m.away("10.00", "10.10")
+    restrict(m)
+    m.b.sell(100, "10.00", SHORT, CANCEL_IF_REPRICED).expect("cancelled", cites="7.16(f)(5)")
+    m.b.sell(100, "10.01", SHORT, CANCEL_IF_REPRICED).expect("open")
