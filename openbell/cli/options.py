@@ -56,7 +56,7 @@ def client_errors() -> Iterator[None]:
 def host_and_port(address: str, default_host: str = "127.0.0.1") -> tuple[str, int]:
     """Read HOST:PORT, [IPv6]:PORT or a bare PORT."""
     host, _, port = address.rpartition(":")
-    if not (port.isascii() and port.isdigit() and 0 < int(port) < 65536):
+    if "/" in host or not (port.isascii() and port.isdigit() and 0 < int(port) < 65536):
         raise UserError(f"{address!r} is not HOST:PORT, such as 127.0.0.1:9878")
     return host.strip("[]") or default_host, int(port)
 

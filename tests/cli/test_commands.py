@@ -108,3 +108,7 @@ def test_explain_takes_a_cl_ord_id_and_asks_whose(openbell, connect):
     chosen = json.loads(openbell("explain", "A1", "--session", "BROKER1", "--json").stdout)
     assert chosen["order_id"] == orders[0].order_id
     refused(openbell("explain", "A2"), "no order has the OrderID or ClOrdID A2")
+
+
+def test_an_instruction_in_place_of_the_price_is_named(openbell):
+    refused(openbell("order", "buy", "100", "IBM", "ioc"), "'ioc' is not a price; an instruction")

@@ -95,3 +95,10 @@ def test_destinations_and_the_request_port():
 def test_a_bad_setting_is_explained(section, cause):
     with pytest.raises(ValidationError, match=cause):
         FeedConfig(**section)
+
+
+def test_dump_finds_the_feed_by_its_variable_and_takes_no_url(venue):
+    address = venue.option.removeprefix("--feed=")
+    result = run_openbell("feed", "dump", "--count=1", env={"OPENBELL_FEED": address})
+    assert result.returncode == 0 and f"reading {address}" in result.stderr
+    assert "is not HOST:PORT" in run_openbell("feed", "dump", f"--feed=tcp://{address}").stderr

@@ -1,6 +1,7 @@
 """Print the feed's packets, live or from a capture."""
 
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -48,7 +49,9 @@ def dump(
     stream: Annotated[
         str | None,
         typer.Option(
-            "--feed", metavar="HOST:PORT", help=f"A TCP stream; {DEFAULT_STREAM} if none."
+            "--feed",
+            metavar="HOST:PORT",
+            help=f"A TCP stream; else $OPENBELL_FEED, or {DEFAULT_STREAM}.",
         ),
     ] = None,
     udp: Annotated[
@@ -68,7 +71,8 @@ def dump(
     if file is not None:
         packets = _recorded(file)
     else:
-        packets = _live(None if udp else stream or DEFAULT_STREAM, udp or [], interface)
+        stream = stream or os.environ.get("OPENBELL_FEED") or DEFAULT_STREAM
+        packets = _live(None if udp else stream, udp or [], interface)
     with suppress(KeyboardInterrupt):
         for packet in islice(_described(packets, symbol), count):
             print(json.dumps(packet) if as_json else _text(packet), flush=file is None)

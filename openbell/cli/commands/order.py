@@ -64,6 +64,8 @@ def order(
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as they are.")] = False,
 ) -> None:
     """Send one order over FIX and print its reports. The exit status is 1 if it is rejected."""
+    if price is not None and not any(map(str.isdigit, price)):
+        raise UserError(f"{price!r} is not a price; an instruction follows -i, as in -i ioc")
     flags = {"ioc": ioc, "alo": alo, "iso": iso, "hidden": hidden, "short": side == "short"}
     instructions = [name for name, given in flags.items() if given]
     instructions += [name.lower().replace("-", "_") for name in others or ()]
