@@ -1,5 +1,6 @@
 """[venue], [clock] and [[symbols]]."""
 
+import re
 from datetime import date, datetime
 from typing import Annotated, Literal
 
@@ -42,7 +43,7 @@ class ClockConfig(Section):
         if value is None:
             return None
         text = value.isoformat() if isinstance(value, date) else value
-        if not isinstance(text, str) or ":" in text[:3]:
+        if not isinstance(text, str) or not re.match(r"\d{4}-?\d\d", text):
             raise ValueError('should be a date and time such as "2026-03-02T11:00:00"')
         parse_time(text, 0)
         return datetime.fromisoformat(text)
