@@ -44,7 +44,8 @@ class ClockConfig(Section):
             return None
         text = value.isoformat() if isinstance(value, date) else value
         if not isinstance(text, str) or not re.match(r"\d{4}-?\d\d", text):
-            raise ValueError('should be a date and time such as "2026-03-02T11:00:00"')
+            given = f"{text!r:.60} " if isinstance(text, str) else ""
+            raise ValueError(f'{given}should be a date and time such as "2026-03-02T11:00:00"')
         parse_time(text, 0)
         return datetime.fromisoformat(text)
 

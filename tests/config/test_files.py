@@ -103,7 +103,7 @@ def test_a_path_starts_from_the_files_folder(load, tmp_path):
         (IBM + IBM, "symbols: IBM is given 2 times"),
         (BROKER + BROKER, "sessions: BROKER1 is given 2 times"),
         (BROKER + "role = 'broker'", "sessions.BROKER1.role: should be 'member', 'floor_broker'"),
-        ("[clock]\nstart = '02/03/2026 09:20'", "clock.start: '02/03/2026 09:20' is not a time"),
+        ("[clock]\nstart = '02/03/2026 09:20'", "clock.start: '02/03/2026 09:20' should be a date"),
         ("[clock]\nstart = 09:30:00", "clock.start: should be a date and time"),
         ("[clock]\nspeed = inf", "clock.speed: should be a finite number"),
         ("[control]\nhost = '0.0.0.0'", "control: host 0.0.0.0 is beyond loopback, so set"),
