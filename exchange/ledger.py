@@ -88,8 +88,17 @@ def draw(book: Book, order: Order, shares: int) -> None:
         taken = min(shares, part.quantity)
         book.resize(part, -taken)
         shares -= taken
+    _trim_loan(book, order)
     if order.instructions & RESERVE and not order.arriving:
         book.depleted.append(order)
+
+
+def _trim_loan(book: Book, order: Order) -> None:
+    """Shares on offer at a discretionary price are the same shares that rest."""
+    if order.loan is not None:
+        excess = order.loan.quantity - order.displayed() - order.undisplayed()
+        if excess > 0:
+            book.resize(order.loan, -excess)
 
 
 def draw_slice(book: Book, part: Slice, shares: int) -> None:
@@ -99,7 +108,9 @@ def draw_slice(book: Book, part: Slice, shares: int) -> None:
     if on_loan:
         order.discretion_left = max(0, order.discretion_left - shares)
         draw(book, order, shares)
-    elif order.instructions & RESERVE:
+        return
+    _trim_loan(book, order)
+    if order.instructions & RESERVE:
         book.depleted.append(order)
 
 

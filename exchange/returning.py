@@ -8,6 +8,7 @@ from exchange.ledger import cancel, fill
 from exchange.order import Order
 from exchange.resting import shortfall
 from exchange.routing import refresh, set_quote
+from exchange.settling import settle
 from exchange.signed import UNLIMITED
 from exchange.tape import record_sale
 from exchange.terms import INSIDE_LIMIT, RESERVE
@@ -23,8 +24,7 @@ def take_return(book: Book, command: RouteReturn) -> None:
     order = book.orders[route.order_id]
     shares: int = command.filled
     back: int = route.quantity - shares
-    order.routed -= route.quantity
-    order.free += back
+    order.routed -= shares
     book.touch(order)
     if shares:
         _fill(book, order, shares, command.price, route.market)
@@ -32,7 +32,10 @@ def take_return(book: Book, command: RouteReturn) -> None:
     set_quote(book, command.quote)
     if command.quote.market != route.market:
         refresh(book, route.market)
+    settle(book)  # Other orders follow the new quote before the returned shares meet them.
     if back:
+        order.routed -= back
+        order.free += back
         why = book.says.reserve_returned if order.instructions & RESERVE else book.says.returned
         book.note(order, "returned", why, back)
     if not order.done:

@@ -156,6 +156,11 @@ class Audited(Market):
             return "7.37: neither may trade through a crossed PBBO"
         if either & t.ALO and hidden and buy.working_price == sell.working_price and not old:
             return "7.31(e)(2): an ALO may lock hidden interest"
+        offers = [price for price, _ in self.engine.depth(t.SELL) if price <= buy.working_price]
+        bids = [price for price, _ in self.engine.depth(t.BUY) if price >= sell.working_price]
+        mpl_alo = [each & t.MPL and each & t.ALO for each in marks]
+        if not old and ((mpl_alo[0] and offers) or (mpl_alo[1] and bids)):
+            return "7.31(d)(3)(E): an MPL-ALO is out of reach while it locks a displayed order"
         if any(terms.min_size for terms in pair):
             return "7.31(i)(3): a minimum trade size"
         if old and any(terms.trigger_volume for terms in pair):

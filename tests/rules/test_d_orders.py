@@ -2,6 +2,9 @@
 
 import pytest
 
+from exchange.discretion import Loan
+from exchange.order import P_DISCRETION
+from exchange.prices import PENNY
 from exchange.terms import (
     ALO,
     CORE,
@@ -262,3 +265,16 @@ def test_it_trades_in_the_core_session_only(m):
     m.b.sell(100, "10.00", IOC).expect(filled=0)
     m.clock("09:30")
     bid.expect(prices=("10.00", "10.00"))
+
+
+@rule("7.31(d)(4)(C)")
+def test_shares_that_trade_where_they_rest_are_no_longer_on_offer_at_a_discretionary_price(m):
+    m.away("10.00", "10.10")
+    bid = m.floor.buy(40, "10.08", D_LIMIT)
+    book = m.engine.book
+    order = book.orders[bid.id]
+    loan = Loan(order.price - PENNY, P_DISCRETION)
+    loan.lenders.append((order, 40))
+    loan.put_on(book)
+    m.b.sell(100, "10.00", IOC).expect("cancelled", fills=[(40, "10.00")])
+    assert m.engine.ladder(order.side.sign, 5) == []

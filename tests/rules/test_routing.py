@@ -6,6 +6,7 @@ from exchange.events import ChangeRefused, Modified, Routed
 from exchange.terms import (
     HIDDEN,
     INSIDE_LIMIT,
+    MPL,
 )
 from tests.rules.market import PILLAR
 from tests.rules.staging import filled
@@ -130,3 +131,15 @@ def test_an_inside_limit_order_may_have_a_reserve(m):
     m.b.sell(100, "10.03", HIDDEN).expect(filled=0)
     m.routes_return()
     bid.expect(filled=200, children=[(100, "10.05")], reserve=200)
+
+
+@rule("7.37(c)", books=PILLAR, slow_routes=True)
+def test_returned_shares_meet_the_prices_that_follow_from_the_quote_that_they_bring_back(m):
+    m.away("10.00", "10.10")
+    m.away(None, "10.06", size=200, mic="XNAS", firm=False)
+    bid = m.a.buy(100, "10.06")
+    m.c.buy(100, "10.02")
+    midpoint = m.b.sell(100, "10.00", MPL)
+    midpoint.expect("open", prices=("10.04", None))
+    m.routes_return()
+    bid.expect("filled", fills=[(100, "10.06")])
