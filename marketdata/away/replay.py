@@ -6,7 +6,7 @@ from exchange.commands import AwayQuote, CorporateAction, Security, StartDay
 from marketdata.away.saving import SavedReplay, SavedWalk
 from marketdata.away.source import Update
 from marketdata.away.timetable import NEVER
-from marketdata.quotes.tape import Row, Tape
+from marketdata.quotes.tape import LOT, Row, Tape
 from marketdata.quotes.times import new_york_date, new_york_ns
 
 
@@ -17,7 +17,7 @@ class Replay:
         self._tape = tape
         self._own = tape.markets.index(own_market) if own_market in tape.markets else -1
         self._numbers = {symbol: number for number, symbol in enumerate(tape.symbols)}
-        self._listed: set[int] = set()
+        self._listed: dict[int, int] = {}  # with each one's round lot
         today, first = new_york_date(start_ns), new_york_date(tape.first_ns)
         self._shift_ns = 0
         if not first <= today <= new_york_date(tape.last_ns):
@@ -45,7 +45,7 @@ class Replay:
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         if security.symbol in self._numbers:
-            self._listed.add(self._numbers[security.symbol])
+            self._listed[self._numbers[security.symbol]] = security.round_lot
             if not self._catch_up_ns:
                 self._seek(self._tape.rows_through(now_ns - self._shift_ns))
                 self._pass_over()
@@ -94,6 +94,8 @@ class Replay:
         return row[2] in self._listed and row[3] != self._own
 
     def _update(self, row: Row) -> Update:
-        _, _, symbol, market, bid, bid_size, ask, ask_size = row
-        tape = self._tape
+        time_ns, _, symbol, market, bid, bid_size, ask, ask_size = row
+        tape, lot = self._tape, self._listed[symbol]
+        if lot != LOT and time_ns < tape.lots_until_ns:
+            bid_size, ask_size = bid_size // LOT * lot, ask_size // LOT * lot
         return tape.symbols[symbol], AwayQuote(tape.markets[market], bid, bid_size, ask, ask_size)

@@ -7,13 +7,13 @@ from typing import Final
 
 from msgspec import Struct
 
-from marketdata.quotes.headed import LOT, SHARES_FROM, HeadedRows
+from marketdata.quotes.headed import SHARES_FROM, HeadedRows
 from marketdata.quotes.layouts import find_header
 from marketdata.quotes.lobster import find_shape, lobster_rows
 from marketdata.quotes.options import QuoteFileError, ReadOptions, option_hint
 from marketdata.quotes.reading import Reading
 from marketdata.quotes.table import TITLE_LINES, open_table
-from marketdata.quotes.tape import Tape
+from marketdata.quotes.tape import LOT, Tape
 from marketdata.quotes.times import new_york_date, new_york_time
 
 Progress = Callable[[int], None]  # takes the bytes read so far
@@ -47,7 +47,8 @@ def load(path: Path, options: ReadOptions, progress: Progress | None = None) -> 
         raise QuoteFileError(f"{path}: has no quotes{wanted}")
     assert reading.times
     zone = reading.times.zone if reading.times.zone_assumed else ""
-    warnings = []
+    tape.lots_until_ns = reading.lots_until_ns
+    warnings = list(reading.doubts.values())
     if zone and not options.time_zone and _has_night_hours(tape):
         warnings.append(
             f"read as {zone} time, some quotes fall outside 04:00 to 20:00 in New York; if the "
@@ -56,6 +57,12 @@ def load(path: Path, options: ReadOptions, progress: Progress | None = None) -> 
     if reading.ineligible:
         warnings.append(f"{reading.ineligible:,} closed or non-firm quotes count as withdrawn")
     sizes, dated = _unit(reading, tape), not reading.times.undated
+    other = {"shares": "lots", "lots": "shares"}.get(reading.sizes_look)
+    if other and sizes == _UNIT_NAMES[other]:
+        warnings.append(
+            f"by their date the sizes are {sizes}, but they look like {reading.sizes_look}; to "
+            f"say which, {option_hint('sizes')}"
+        )
     return QuoteFile(tape, reading.format, sizes, zone, dated, warnings)
 
 

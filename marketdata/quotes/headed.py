@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Final
 
+from exchange.terms import BUY, SELL
 from marketdata.quotes import cells
 from marketdata.quotes.cells import MISSING, MOST_SHARES, Memo
 from marketdata.quotes.layouts import Header, plain_names
@@ -13,14 +14,14 @@ from marketdata.quotes.nbbo import Splitter
 from marketdata.quotes.options import QuoteFileError, option_hint, quoted
 from marketdata.quotes.reading import LEFT_OUT, Reading, check_cell
 from marketdata.quotes.table import is_filler, split
-from marketdata.quotes.tape import ROW
-from marketdata.quotes.times import Times, new_york_ns
+from marketdata.quotes.tape import LOT, ROW
+from marketdata.quotes.times import PACKED, Times, five_digit_times, new_york_ns
 from marketdata.quotes.venues import is_eligible, read_market
 
 SHARES_FROM: Final = date(2025, 11, 3)  # when the SIPs stopped counting sizes in round lots
-LOT: Final = 100
 
 _FOREVER: Final = 1 << 63
+_ENOUGH_SIZES: Final = 20  # for their look to cast doubt on the format's unit
 _UNDEFINED_NANODOLLARS: Final = Decimal(2**63 - 1)
 
 
@@ -36,13 +37,14 @@ class HeadedRows:
     def __init__(self, reading: Reading, header: Header) -> None:
         self._reading, self._header, self._table = reading, header, reading.table
         layout, places = header.layout, header.places
-        self._times = Times(layout.numbers, layout.zone, self._table.path.name, reading.options)
-        reading.recognise(layout.name, self._times)
         rows = (split(line, header.separator) for line in self._table.head[header.line :])
         self._sample = [row for row in rows if len(row) >= len(header.titles)]
+        self._times = Times(self._numbers(), layout.zone, self._table.path.name, reading.options)
+        reading.recognise(layout.name, self._times)
         mark = cells.decimal_mark(row[places[r]] for row in self._sample for r in ("bid", "ask"))
         read_price = _read_nanodollars if layout.nanodollars else cells.read_price
-        self._prices = Memo(partial(read_price, mark=mark))
+        self._bids = Memo(lambda text: reading.on_tick(read_price(text, mark), BUY))
+        self._asks = Memo(lambda text: reading.on_tick(read_price(text, mark), SELL))
         sizes = (row[places[r]].strip() for row in self._sample for r in ("bid_size", "ask_size"))
         bare = any(size.isdigit() and size != "0" for size in sizes)
         self._sizes = Memo(partial(cells.read_size, mark=mark, bare=bare))
@@ -67,8 +69,9 @@ class HeadedRows:
             header.places[role] for role in ("bid", "bid_size", "ask", "ask_size")
         )
         width, sole_symbol = len(header.titles), reading.options.ticker or ""
-        prices, sizes, symbols, markets = self._prices, self._sizes, self._symbols, self._markets
-        read_time, pack, shares_from_ns = self._times.read, ROW.pack, self._shares_from_ns()
+        bids, asks, sizes = self._bids, self._asks, self._sizes
+        symbols, markets, read_time, pack = self._symbols, self._markets, self._times.read, ROW.pack
+        reading.lots_until_ns = shares_from_ns = self._shares_from_ns()
         for place, row in enumerate(self._table.rows(header.line, header.separator)):
             try:
                 if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
@@ -79,8 +82,8 @@ class HeadedRows:
                 symbol = symbols[name + self._suffixes[row[suffix_at]] if suffix_at >= 0 else name]
                 if symbol == LEFT_OUT:
                     continue
-                bid, bid_size = prices[row[bid_at]], sizes[row[bid_size_at]]
-                ask, ask_size = prices[row[ask_at]], sizes[row[ask_size_at]]
+                bid, bid_size = bids[row[bid_at]], sizes[row[bid_size_at]]
+                ask, ask_size = asks[row[ask_at]], sizes[row[ask_size_at]]
                 if bid <= 0 or bid_size <= 0:
                     bid = bid_size = self._empty(row, "bid", bid, bid_size)
                 if ask <= 0 or ask_size <= 0:
@@ -97,9 +100,22 @@ class HeadedRows:
                     seller = markets[row[header.places["ask_venue"]]] if ask else LEFT_OUT
                     yield from self._splitter.rows(time_ns, symbol, buy, (seller, ask, ask_size))
                 elif (market := markets[row[venue_at]]) != LEFT_OUT:
+                    if bid > ask > 0:
+                        reading.doubt("crossed", "a market's bid is above its own offer")
                     yield pack(time_ns, place, symbol, market, bid, bid_size, ask, ask_size)
             except ValueError as error:
                 self._explain(row, error)
+
+    def _numbers(self) -> str:
+        """What a bare number in the time column counts."""
+        header = self._header
+        if header.layout.numbers != PACKED:
+            return header.layout.numbers
+        try:
+            return five_digit_times(row[header.places["time"]] for row in self._sample)
+        except ValueError as error:
+            where = f"{self._table.path}, line {header.line + 1}, {header.column('time')}"
+            raise QuoteFileError(f"{where}: {error}") from None
 
     def _market_number(self, text: str) -> int:
         return self._reading.market_number(read_market(text, self._header.layout.market_ids))
@@ -139,7 +155,8 @@ class HeadedRows:
             "date": self._times.read_date,
             "time": lambda text: self._times.read(text, day),
             "symbol": self._symbols.__getitem__,
-            **dict.fromkeys(("bid", "ask"), self._prices.__getitem__),
+            "bid": self._bids.__getitem__,
+            "ask": self._asks.__getitem__,
             **dict.fromkeys(("bid_size", "ask_size"), self._sizes.__getitem__),
             **dict.fromkeys(("venue", "ask_venue"), self._markets.__getitem__),
             "condition": is_eligible,
@@ -156,9 +173,16 @@ class HeadedRows:
         if unit is None and not self._header.layout.from_sip:
             unit = "shares"
         if unit is None and self._is_undated():
-            unit = self._unit_by_look()
+            unit = _unit_by_look(self._sample_sizes())
+            if not unit:
+                raise QuoteFileError(
+                    f"{self._table.path}: has no date, so its sizes may be shares or round lots: "
+                    f"put the date in its name, or {option_hint('date')}, or {option_hint('sizes')}"
+                )
         reading.sizes = unit or ""
         if unit is None:
+            sizes = self._sample_sizes()
+            reading.sizes_look = _unit_by_look(sizes) if len(sizes) >= _ENOUGH_SIZES else ""
             return new_york_ns(SHARES_FROM, 0)
         return 0 if unit == "shares" else _FOREVER
 
@@ -173,17 +197,15 @@ class HeadedRows:
             break
         return self._times.undated
 
-    def _unit_by_look(self) -> str:
-        """Protected quotes are whole round lots, so in shares nearly all sizes end in 0."""
+    def _sample_sizes(self) -> list[int]:
         places = self._header.places
         found = [row[places[role]] for row in self._sample for role in ("bid_size", "ask_size")]
         sizes = [int(float(text)) for text in found if text.replace(".", "", 1).isdecimal()]
-        sizes = [size for size in sizes if size]
-        if sum(size % 10 == 0 and size >= 40 for size in sizes) >= 0.9 * len(sizes):
-            return "shares"
-        if sum(size % 10 != 0 for size in sizes) >= 0.5 * len(sizes):
-            return "lots"
-        raise QuoteFileError(
-            f"{self._table.path}: has no date, so its sizes may be shares or round lots: put the "
-            f"date in its name, or {option_hint('date')}, or {option_hint('sizes')}"
-        )
+        return [size for size in sizes if size]
+
+
+def _unit_by_look(sizes: list[int]) -> str:
+    """Protected quotes are whole round lots, so in shares nearly all sizes end in 0."""
+    if sum(size % 10 == 0 and size >= 40 for size in sizes) >= 0.9 * len(sizes):
+        return "shares"
+    return "lots" if sum(size % 10 != 0 for size in sizes) >= 0.5 * len(sizes) else ""

@@ -14,7 +14,7 @@ from marketdata.quotes.venues import DATABENTO_IDS, POLYGON_IDS
 # The names that each column goes by, best first, in lower case and without punctuation.
 NAMES: Final = {
     "time": ("siptimestamp", "tsrecv", "tsevent", "timem", "dt", "time", "timestamp", "datetime"),
-    "date": ("date",),
+    "date": ("date", "tradedate", "quotedate", "day"),
     "symbol": ("symbol", "symroot", "ticker", "sym"),
     "suffix": ("symsuffix",),
     "venue": ("bidexchange", "publisherid", "venue", "exchange", "ex", "mic", "market"),

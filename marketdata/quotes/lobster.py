@@ -9,6 +9,7 @@ from typing import Final
 
 from msgspec import Struct
 
+from exchange.terms import BUY, SELL
 from marketdata.quotes import cells
 from marketdata.quotes.options import QuoteFileError, option_hint
 from marketdata.quotes.reading import LEFT_OUT, Reading, check_cell
@@ -97,7 +98,7 @@ def lobster_rows(reading: Reading, shape: Shape) -> Iterator[bytes]:
             raise QuoteFileError(f"{other.path}: is not the other half of {table.path.name}")
         halves = {shape.kind: (table, shape), other_shape.kind: (other, other_shape)}
         symbol, market = _symbol(reading), reading.market_number("XNAS")
-        stamps, quotes = _times(*halves[_MESSAGE], times), _quotes(*halves[_BOOK])
+        stamps, quotes = _times(*halves[_MESSAGE], times), _quotes(*halves[_BOOK], reading)
         place = 0
         for place, time_ns in enumerate(stamps, start=1):
             quote = next(quotes, None)
@@ -136,16 +137,18 @@ def _times(table: Table, shape: Shape, times: Times) -> Iterator[int]:
                 _explain(table, shape, row, {"time": times.read}, error)
 
 
-def _quotes(table: Table, shape: Shape) -> Iterator[tuple[int, int, int, int]]:
-    prices, sizes = cells.Memo(_read_price), cells.Memo(_read_size)
+def _quotes(table: Table, shape: Shape, reading: Reading) -> Iterator[tuple[int, int, int, int]]:
+    bids = cells.Memo(lambda text: reading.on_tick(_read_price(text), BUY))
+    asks = cells.Memo(lambda text: reading.on_tick(_read_price(text), SELL))
+    sizes = cells.Memo(_read_size)
     with table.guard():
         for row in table.rows(shape.skip, shape.separator):
             try:
                 if len(row) != shape.width and not _fits(row, shape):
                     raise ValueError
                 at = shape.first
-                ask, ask_size = prices[row[at]], sizes[row[at + 1]]
-                bid, bid_size = prices[row[at + 2]], sizes[row[at + 3]]
+                ask, ask_size = asks[row[at]], sizes[row[at + 1]]
+                bid, bid_size = bids[row[at + 2]], sizes[row[at + 3]]
                 if ask and bid >= ask:
                     raise ValueError("the bid is not below the ask, which LOBSTER puts first")
                 bid, ask = bid_size and bid, ask_size and ask

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Final
 
+from exchange.prices import SUB_PENNY, format_price, tick
+from marketdata.away.grid import snap
 from marketdata.quotes.cells import read_symbol
 from marketdata.quotes.options import QuoteFileError, ReadOptions, quoted
 from marketdata.quotes.table import Table
@@ -20,12 +22,30 @@ class Reading:
         self.symbols: list[str] = []
         self.markets: list[str] = []
         self.format = self.sizes = ""
+        self.sizes_look = ""  # the unit that its sizes suggest, where the date decides
         self.times: Times | None = None
         self.ineligible = 0  # rows whose condition withdraws the quote
+        self.lots_until_ns = 0  # before this time, the file counts in round lots
+        self.doubts: dict[str, str] = {}  # a warning for the first case of each kind
         self._symbols: dict[str, int] = {}
 
     def recognise(self, name: str, times: Times) -> None:
         self.format, self.times = name, times
+
+    def doubt(self, kind: str, text: str) -> None:
+        self.doubts.setdefault(kind, f"line {self.table.line}: {text}")
+
+    def on_tick(self, price: int, side: int) -> int:
+        """No market may quote between ticks, but old files and converted ones do."""
+        step = tick(price)
+        if price <= 0 or not price % step:
+            return price
+        nearest = (price + step // 2) // step * step
+        if abs(price - nearest) <= min(1 + (price >> 23), SUB_PENNY - 1):  # a 32-bit float's error
+            return snap(nearest, side)
+        text = "is between ticks; such bids are rounded down, and offers up"
+        self.doubt("tick", f"{format_price(price)} {text}")
+        return snap(price, side)
 
     def symbol_number(self, text: str) -> int:
         symbol = read_symbol(text)

@@ -18,6 +18,7 @@ from typing import IO, Final
 Row = tuple[int, int, int, int, int, int, int, int]
 ROW: Final = struct.Struct(">QQIHQIQI")  # big-endian, so that packed rows sort by time and place
 
+LOT: Final = 100  # the shares on a tape for each round lot in its file
 RUN_ROWS: Final = 32_768  # sorted in memory at once
 MERGE_WIDTH: Final = 64  # runs merged at once
 _BLOCK_ROWS: Final = 512
@@ -33,6 +34,7 @@ class Tape:
         self.path, self.symbols, self.markets = path, symbols, markets
         self.checksum = 0
         self.in_order = True
+        self.lots_until_ns = 0  # rows before this time were in round lots
         file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
         try:
             runs = self._write_runs(iter(rows), file)

@@ -1,6 +1,7 @@
 """Dates and times as quote files spell them. A ValueError says what is wrong."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
 from typing import Final
@@ -31,6 +32,10 @@ _DECIMAL: Final = re.compile(r"(\d{5,19})\.(\d*)", re.ASCII)
 _MINUTE: Final = re.compile(r"(?:(.+?)(?:[TtD:_-]|,? +))?(\d\d?):(\d\d)", re.ASCII)
 _SUFFIX: Final = re.compile(r" *([AP]M)? *([A-Z]*)(?:([-+])(\d\d):?(\d\d)?)?", re.ASCII)
 _NAMED_DATE: Final = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", re.ASCII)
+_FIVE_DIGITS: Final = re.compile(r"(\d{5})(?:[.,]\d*)?", re.ASCII)
+_FIRST_CLOCK: Final = 3_59_00  # as HMMSS: no market quotes earlier
+_LAST_SECOND: Final = 72_900  # 20:15: nor later
+_MANY_MINUTES: Final = 20  # so many without a 60th second are no count of seconds
 _NOT_A_TIME: Final = "is not a time such as 2026-03-02 09:30:00.250"
 _NOT_A_DATE: Final = "is not a date such as 2026-03-02"
 
@@ -61,6 +66,19 @@ def date_in_name(name: str) -> date | None:
         except ValueError:
             continue
     return None
+
+
+def five_digit_times(cells: Iterable[str]) -> str:
+    """TAQ's 93000 is 9:30, and SAS's 34200 is too. Says which kind these are."""
+    found = [_FIVE_DIGITS.fullmatch(text) for text in map(tidy, cells) if text[:1].isdigit()]
+    numbers = {int(each[1]) for each in found if each}
+    if not found or not all(found) or max(numbers) > _LAST_SECOND:
+        return PACKED
+    if any(n < _FIRST_CLOCK or n % 100 > 59 or n // 100 % 100 > 59 for n in numbers):
+        return SECONDS_OF_DAY
+    if len({n // 100 for n in numbers}) < _MANY_MINUTES:
+        raise ValueError("may be seconds after midnight or HHMMSS: save the times as 09:30:00")
+    return PACKED
 
 
 def _date(year: int, month: int, day: int) -> date:
@@ -119,6 +137,11 @@ class Times:
             return _date(year, months[0], day)
         if len(parts[0]) == 4:
             return _date(*numbers)
+        if len(parts[2]) <= 2 and "-" in text and self._order is None:
+            raise ValueError(
+                "may have the year first or last: save it in four digits or, if it is last, "
+                + option_hint("date_order")
+            )
         return self._year_last(numbers[0], numbers[1], numbers[2], dotted="." in text)
 
     def _year_last(self, first: int, second: int, year: int, dotted: bool) -> date:
@@ -175,6 +198,8 @@ class Times:
         day = self.read_date(spelled) if spelled else self._day
         self.undated |= day is None
         moment = datetime.combine(day or UNDATED, time(hour, minute), self._zone_of(suffix))
+        if suffix[2] == "EST" and moment.astimezone(ZoneInfo(NEW_YORK)).dst():
+            raise ValueError("says EST, when New York keeps daylight time: write ET, or an offset")
         return int(moment.timestamp()) * SECOND
 
     def _zone_of(self, suffix: re.Match[str]) -> tzinfo:

@@ -71,3 +71,10 @@ def test_a_restart_takes_up_the_same_file_and_refuses_another(tmp_path):
     other = replay(street.now, saved(tmp_path, PLAIN.read_text().replace("41.24", "41.25")))
     with pytest.raises(ValueError, match="does not hold the quotes"):
         other.away.restore(state)
+
+
+@pytest.mark.parametrize(("name", "size"), [("wrds.csv", 30), ("plain.csv", 300)])
+def test_a_size_in_round_lots_takes_the_symbols_own_lot(name, size):
+    security = Security("ACME", ACME.previous_close, 10)
+    street = Street(OPEN, securities=[security], mode="replay", file=FILES / name)
+    assert street.move(OPEN + SECOND)[0].bid_size == size

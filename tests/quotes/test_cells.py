@@ -103,6 +103,7 @@ def test_joined_files_repeat_their_header(tmp_path):
         ("03-19", "02-30", "not a day of the calendar"),
         ("14:30", "24:30", "is not a time"),
         ("05.25", "05.25 CET", "unknown time zone"),
+        ("05.25", "05.25 EST", "when New York keeps daylight time"),
         ("2024-03-19 14:30:05.25", "30:05.2", "is not a time"),
         ("2024-03-19 14:30:05.25", "1.71087E+18", "lost digits"),
     ],
@@ -148,3 +149,38 @@ def test_damage_gives_quotes_or_a_message(tmp_path_factory, source, at, cut, jun
     at %= len(text)
     with suppress(QuoteFileError):
         assert rows_of(saved(folder, text[:at] + junk + text[at + cut :], source.name))
+
+
+@pytest.mark.parametrize(
+    ("bid", "ask", "read", "warned"),
+    [
+        ("41.0625", "41.125", "41.06x300 41.13x100", True),
+        ("0.50005", "0.99995", "0.50x300 1.00x100", True),
+        ("0.00005", "999999.995", "0.00x0 0.00x0", True),
+        ("41.199999", "41.230002", "41.20x300 41.23x100", False),  # from 32-bit floats
+        ("0.5001", "0.5002", "0.5001x300 0.5002x100", False),
+    ],
+)
+def test_a_price_between_ticks_steps_back(bid, ask, read, warned, tmp_path):
+    path = saved(tmp_path, f"{HEADER}09:30:00,ACME,P,{bid},300,{ask},100\n")
+    assert rows_of(path)[0].endswith(read)
+    warnings = load(path, ReadOptions()).warnings
+    assert len(warnings) == warned
+    assert all(text.startswith(f"line 2: {bid} is between ticks") for text in warnings)
+
+
+def test_a_market_that_crosses_itself_is_pointed_out(tmp_path):
+    path = saved(tmp_path, HEADER + ROW + ROW.replace("1041.23", "1041.1") * 2)
+    assert load(path, ReadOptions()).warnings == ["line 3: a market's bid is above its own offer"]
+
+
+def test_a_year_of_two_digits_between_hyphens_may_be_at_either_end(tmp_path):
+    path = saved(tmp_path, HEADER + ROW.replace("2024-03-19", "19-03-24"))
+    with pytest.raises(QuoteFileError, match=r"line 2, column 1 .* year first or last"):
+        rows_of(path)
+    assert rows_of(path, date_order="day-first") == READ
+
+
+@pytest.mark.parametrize("title", ["trade_date", "Quote Date", "day"])
+def test_other_titles_of_a_date_column(title, tmp_path):
+    assert rows_of(saved(tmp_path, f"{title},{HEADER}2024-03-19,{ROW[11:]}")) == READ

@@ -89,3 +89,11 @@ def test_serve_replays_a_file_with_no_other_configuration(serve):
     assert pbbo() == ("open", "41.21", "41.22")
     venue.call("POST", "/reset", {})
     assert pbbo() == ("open", "41.21", "41.23")
+
+
+def test_a_quote_between_ticks_does_not_stop_the_venue(serve, tmp_path):
+    rows = "10:00:00,ACME,P,41.20,100,41.23,100\n10:00:05,ACME,P,41.215,100,41.235,100\n"
+    venue = serve(None, "--quotes", saved(tmp_path, HEADER + rows), "--set", "clock.mode=manual")
+    venue.call("POST", "/clock", {"to": "10:01:00"})
+    pbbo = venue.call("GET", "/symbols/ACME/book")["pbbo"]
+    assert (pbbo["bid"], pbbo["ask"]) == ("41.21", "41.24")

@@ -148,3 +148,40 @@ def test_a_size_that_may_have_a_thousands_point_is_refused(tmp_path):
     with pytest.raises(QuoteFileError, match=r"line 2, column 7 .* or a thousands mark"):
         rows_of(saved(tmp_path, row.format("300")))
     assert rows_of(saved(tmp_path, row.format("300.000")))[0].endswith("41.20x300 41.23x1")
+
+
+def wrds(folder, times, size=3):
+    rows = [f"20240319,{time},P,41.2,{size},41.23,{size},ACME\n" for time in times]
+    return saved(folder, "DATE,TIME_M,EX,BID,BIDSIZ,ASK,ASKSIZ,SYM_ROOT\n" + "".join(rows))
+
+
+@pytest.mark.parametrize(
+    ("times", "first"),
+    [
+        (["34200.25"], "09:30:00.25"),
+        (["54000", "54060"], "15:00:00.00"),
+        (["93000.25"], "09:30:00.25"),
+        (["54000", "150000"], "05:40:00.00"),
+        (range(40_000, 43_000, 100), "04:00:00.00"),
+    ],
+)
+def test_five_digits_are_a_clock_or_seconds_after_midnight(times, first, tmp_path):
+    assert rows_of(wrds(tmp_path, times))[0][11:22] == first
+
+
+def test_five_digits_that_read_both_ways_are_refused(tmp_path):
+    with pytest.raises(QuoteFileError, match=r"line 2, column 2 \(TIME_M\): may be seconds"):
+        rows_of(wrds(tmp_path, ["54000.25", "54001"]))
+
+
+def test_sizes_that_look_like_the_other_unit_get_a_warning(tmp_path):
+    times = ["9:30:00"] * 10
+    assert load(wrds(tmp_path, times), ReadOptions()).warnings == []
+    path = wrds(tmp_path, times, size=300)
+    assert "look like shares" in load(path, ReadOptions()).warnings[0]
+    assert load(path, ReadOptions(sizes="lots")).warnings == []
+
+
+def test_a_lobster_price_between_ticks_steps_back(tmp_path):
+    saved(tmp_path, (FILES / BOOK).read_text().replace("412300", "412250"), BOOK)
+    assert rows_of(saved(tmp_path, (FILES / MESSAGES).read_text(), MESSAGES)) == LOBSTER
