@@ -71,6 +71,23 @@ def place(book: Book, order: Order, at: Placement, replenishes: bool) -> None:
     follow(book, order, _dependencies(book, order))
 
 
+def show_again(book: Book, order: Order, shares: int) -> None:
+    """Display what an auction left of a Reserve Order's display quantity."""
+    if order.is_working() and order.undisplayed() and not _waits_for_route(book, order):
+        at = order.kind.pricing.place(book, order)
+        _show_from_reserve(book, order, shares, at)
+        place(book, order, at, False)
+
+
+def rank_undisplayed(book: Book, oldest_first: list[Order]) -> None:
+    """Queue these orders' undisplayed shares as if they had come to the book in this order."""
+    parts = [order.reserve for order in oldest_first if order.reserve is not None]
+    for part in parts:
+        book.unlink(part)
+    for part in parts:
+        _seat(book, part, part.price, NONE, book.stamp())
+
+
 def shortfall(book: Book, order: Order) -> int:
     """The shares that a Reserve Order is due to add to its display, if it has them."""
     displayed = order.displayed()
@@ -261,7 +278,7 @@ def _join_child(book: Book, order: Order) -> None:
 
 def _place_reserve(book: Book, order: Order, at: Placement, replenishes: bool) -> None:
     wanted = shortfall(book, order) if replenishes and order.undisplayed() else 0
-    if wanted and order.routed and order.undisplayed() + order.displayed() < book.lot:
+    if wanted and _waits_for_route(book, order):
         book.note(order, "waiting", book.says.reserve_waits, order.undisplayed())
     elif wanted:
         if len(order.children) > 1 and not book.rules.tops_up_reserve:
@@ -269,13 +286,21 @@ def _place_reserve(book: Book, order: Order, at: Placement, replenishes: bool) -
             book.note(order, "rejoined", REJOINED, later.quantity)
             order.free += later.quantity
             book.resize(later, -later.quantity)
-        shares = min(wanted, order.undisplayed())
-        if order.reserve is not None and shares > order.free:
-            book.resize(order.reserve, order.free - shares)
-            order.free = shares
-        _add_child(book, order, shares, at)
+        _show_from_reserve(book, order, wanted, at)
     price = reserve_price(book, order, at)
     _place_hidden(book, order, price, why_bound(book, order, price, book.says.reserve_price))
+
+
+def _waits_for_route(book: Book, order: Order) -> bool:
+    return order.routed > 0 and order.undisplayed() + order.displayed() < book.lot
+
+
+def _show_from_reserve(book: Book, order: Order, most: int, at: Placement) -> None:
+    shares = min(most, order.undisplayed())
+    if order.reserve is not None and shares > order.free:
+        book.resize(order.reserve, order.free - shares)
+        order.free = shares
+    _add_child(book, order, shares, at)
 
 
 def _test_setter(book: Book, child: Slice, bbo_before: int) -> None:

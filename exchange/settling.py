@@ -71,6 +71,21 @@ def settle(book: Book) -> None:
         book.publish()
 
 
+def trade_by_rank(book: Book, orders: list[Order]) -> None:
+    """Let undisplayed shares that came to the book together trade. Nothing replenishes yet."""
+    aggressors = Aggressors()
+    for order in orders:
+        part = order.reserve
+        if part is None:  # A Market Order trades before it is placed.
+            aggressors.add(order, order.limit, False, order.time)
+        elif part.price + order.side.contra.best >= 0:
+            aggressors.add(order, part.price, False, part.time)
+    aggressors.rank()
+    while aggressors.orders:
+        if not _reprice(book, aggressors):
+            _aggress(book, aggressors.pop(book))
+
+
 def _is_unsettled(book: Book) -> bool:
     if book.depleted or book.rescan or book.banded or book.rules.rests_at_discretion:
         return True

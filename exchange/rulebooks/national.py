@@ -12,6 +12,7 @@ from exchange.rulebooks import pillar_policies as policies
 from exchange.rulebooks.pillar_citations import SAYS
 from exchange.rulebooks.pillar_orders import LOCAL
 from exchange.rulebooks.pillar_pricing import AddLiquidity, AloReasons, HiddenPeg
+from exchange.rulebooks.pillar_transition import start_trading
 
 AMENDMENTS: Final = ("reserve-alo",)
 ALL_DAY: Final = t.EARLY | t.CORE | t.LATE
@@ -110,7 +111,7 @@ def national(off: frozenset[str]) -> Rulebook:
         admit=policies.admit,
         admit_to_trading=policies.admit_to_trading,
         on_halt=policies.on_halt,
-        start_trading=policies.start_trading,
+        start_trading=start_trading,
         lend=lend_d_orders,
         retimes_returned_odd_lots=True,
     )

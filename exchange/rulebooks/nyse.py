@@ -18,6 +18,7 @@ from exchange.rulebooks.pillar_pricing import (
     HiddenPeg,
     LastSalePeg,
 )
+from exchange.rulebooks.pillar_transition import start_trading
 
 AMENDMENTS: Final = (
     "alo-cancels-on-lock",
@@ -210,7 +211,7 @@ def nyse(off: frozenset[str]) -> Rulebook:
         admit=policies.admit,
         admit_to_trading=policies.admit_to_trading,
         on_halt=policies.on_halt,
-        start_trading=policies.start_trading,
+        start_trading=start_trading,
         lend=lend_d_orders,
         retimes_returned_odd_lots=True,
         auction_collar_percent=10,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.events import Displayed, Routed
+from exchange.events import Displayed, Replenished, Routed
 from exchange.terms import (
     ALO,
     AT_OPEN,
@@ -100,12 +100,108 @@ def test_orders_that_sat_out_the_auction_then_trade_by_rank(m):
     assert filled(worse, better) == [0, 100]
 
 
+@rule("7.35(f)(3)(A)(iii)", "7.36(c)")
+@pytest.mark.parametrize(("seller_first", "price"), [(True, "10.00"), (False, "10.03")])
+def test_a_better_hidden_bid_trades_before_a_displayed_one(m, seller_first, price):
+    m.away("9.90", "10.10")
+    if seller_first:
+        m.b.sell(100, "10.00", HIDDEN)
+    displayed, hidden = m.a.buy(100, "10.01"), m.c.buy(100, "10.03", HIDDEN)
+    if not seller_first:
+        m.b.sell(100, "10.00", HIDDEN)
+    m.clock("09:30")
+    hidden.expect("filled", fills=[(100, price)])
+    displayed.expect("open", filled=0)
+
+
+@rule("7.35(f)(3)(A)(iii)", "7.31(a)(1)(B)")
+def test_a_market_order_that_the_auction_left_has_first_call_on_hidden_offers(m):
+    m.away("9.90", "11.50")  # beyond the collar, so it does not route
+    bid, at_market = m.a.buy(100, "10.01"), m.c.buy(100, None)
+    m.b.sell(100, "10.00", HIDDEN)
+    m.clock("09:30")
+    at_market.expect("filled", fills=[(100, "10.00")])
+    bid.expect("open", filled=0)
+
+
+@rule("7.35(f)(3)(A)(iii)", "7.35(f)(3)(A)(iv)")
+def test_orders_trade_before_any_reserve_is_replenished(m):
+    m.away("9.90", "10.10")
+    hidden, reserve = m.a.buy(200, "10.00", HIDDEN), m.c.buy(1000, "10.00", display=100)
+    for _ in range(3):
+        m.b.sell(100, "10.00", HIDDEN)
+    m.clock("09:30")
+    hidden.expect("filled")
+    reserve.expect(filled=100, displayed=100, reserve=800)
+
+
+@rule("7.35(f)(3)(A)(iii)", "7.36(c)")
+def test_a_reserve_that_the_auction_uncovered_goes_before_a_worse_hidden_bid(m):
+    m.away("9.90", "10.10")
+    m.b.sell(100, "10.00", HIDDEN)
+    hidden, reserve = m.a.buy(100, "10.01", HIDDEN), m.c.buy(1000, "10.02", display=100)
+    m.b.sell(100, "10.02", AT_OPEN)
+    m.clock("09:30")
+    assert filled(hidden, reserve) == [0, 200]
+
+
 @rule("7.35(f)(3)(A)(iv)")
 def test_a_reserve_order_shows_its_display_quantity_again(m, auction):
     bid = m.a.buy(1000, "10.00", display=200)
     m.b.sell(350, "10.00", AT_OPEN)
     auction()
     bid.expect("open", filled=350, displayed=200, reserve=450)
+
+
+@rule("7.35(f)(3)(A)(iv)", "7.31(d)(1)(A)")
+@pytest.mark.parametrize(("sold", "children"), [(100, [100]), (150, [50, 200]), (200, [200])])
+def test_it_replenishes_only_if_the_auction_left_under_a_round_lot(m, auction, sold, children):
+    bid = m.a.buy(1000, "10.00", display=200)
+    m.b.sell(sold, "10.00", AT_OPEN)
+    auction()
+    bid.expect(filled=sold, children=[(shares, "10.00") for shares in children])
+    assert len(m.of_type(Replenished)) == (children[-1] == 200)
+
+
+@rule("7.35(f)(3)(A)(iv)", "7.31(d)(1)(B)")
+@pytest.mark.parametrize("sold", [60, 100])
+def test_the_replenished_shares_go_behind_those_that_the_auction_left(m, auction, sold):
+    m.away("10.00", "10.10")  # so that neither is the setter
+    reserve, plain = m.a.buy(1000, "10.00", display=100), m.c.buy(300, "10.00")
+    m.b.sell(sold, "10.00", AT_OPEN)
+    auction()
+    m.b.sell(300 - sold, "10.00")
+    assert filled(reserve, plain) == [100, 200]
+
+
+@rule("7.35(f)(3)(A)(i)", "7.31(d)(1)(D)(i)", slow_routes=True)
+def test_an_odd_lot_of_a_reserve_order_waits_for_its_route(m, auction):
+    bid = m.a.buy(400, "10.00", display=200)
+    m.b.sell(50, "10.00", AT_OPEN)
+    m.away("9.90", "10.00", size=300, firm=False)
+    auction()
+    bid.expect(filled=50, routed=300, displayed=0)
+    m.routes_return()
+    bid.expect(displayed=200, reserve=150)
+
+
+@rule("7.35(f)(3)", "7.36(c)")
+def test_hidden_shares_and_reserves_keep_their_order_of_time(m):
+    first, reserve = m.a.buy(100, "10.00", HIDDEN), m.c.buy(200, "10.00", display=100)
+    last = m.a.buy(100, "10.00", HIDDEN)
+    m.clock("09:30")
+    m.b.sell(250, "10.00")
+    assert filled(first, reserve, last) == [100, 150, 0]
+
+
+@rule("7.35(f)(3)(A)(vi)", "7.36(c)", mirror=False)
+def test_a_restricted_short_sale_above_the_bid_keeps_its_rank(m, auction):
+    m.away("10.00", "10.10")
+    restrict(m)
+    short, long = m.a.sell(100, "10.05", SHORT), m.c.sell(100, "10.05")
+    auction()
+    m.b.buy(100, "10.05")
+    assert filled(short, long) == [100, 0]
 
 
 @rule("7.35(f)(3)(A)(v)")
@@ -160,3 +256,12 @@ def test_only_an_order_at_the_first_quote_of_the_day_has_set_it(m):
     m.clock("09:30")
     deeper.expect(setter=False)
     best.expect(setter=True)
+
+
+@rule("7.35(f)(3)(A)(iv)", "7.36(h)")
+def test_a_replenished_order_at_the_first_quote_has_set_it(m):
+    deeper, reserve = m.a.buy(100, "9.99"), m.c.buy(1000, "10.00", display=100)
+    m.b.sell(100, "10.00", AT_OPEN)
+    m.clock("09:30")
+    deeper.expect(setter=False)
+    reserve.expect(displayed=100, setter=True)

@@ -1,0 +1,200 @@
+"""The start of trading under Rule 7: with a session, after an auction, or after a UTP halt."""
+
+from typing import Final
+
+from exchange import codes
+from exchange.book import Book
+from exchange.codes import Barred
+from exchange.conditions import in_rank_order, restart, start
+from exchange.events import OPENING, Filled
+from exchange.ledger import cancel
+from exchange.order import Order
+from exchange.references import is_restricted
+from exchange.resting import place, rank_undisplayed, show_again
+from exchange.routing import route
+from exchange.rulebooks.pillar_policies import check_price_protection
+from exchange.rulebooks.pillar_pricing import PrimaryPeg
+from exchange.settling import settle, trade_by_rank
+from exchange.signed import NONE, UNLIMITED
+from exchange.terms import ANY_D_ORDER, INSIDE_LIMIT, MARKET, RESERVE
+from exchange.working import work
+
+ROUTES_AT_OPEN: Final = "Rule 7.35(f)(3)(A)(i): marketable against an away quote after the auction"
+CANCELS_AT_OPEN: Final = (
+    "Rule 7.35(f)(3)(A)(ii): marketable against an away quote after the auction, and cannot route"
+)
+NO_PEG_AT_OPEN: Final = (
+    "Rule 7.35(f)(3)(A)(v): the PBBO is locked, crossed or absent after the auction"
+)
+ROUTES_AFTER_HALT: Final = "Rule 7.36(b)(4): marketable against an away quote after the halt"
+CANCELS_AFTER_HALT: Final = (
+    "Rule 7.36(b)(4): marketable against an away quote after the halt, and cannot route"
+)
+
+
+def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
+    if not resumes:
+        # Pegs go last, so that they find the quote that the others make.
+        for order in sorted(orders, key=_follows_the_quote):
+            if not order.done:
+                start(book, order)
+                settle(book)
+        return
+    for order in orders:
+        if order.price == NONE:
+            _cancel_if_too_far(book, order)
+    # Rule 7.35(f)(3)(A)(i) to (vi). Rule 7.36(b)(4) asks for the first two after a UTP halt.
+    ranked = sorted([order for order in orders if _is_tested(book, order)], key=_rank)
+    for order in ranked:
+        if order.kind.routes:
+            _route(book, order, ROUTES_AT_OPEN if book.listed else ROUTES_AFTER_HALT)
+    for order in ranked:
+        if not order.kind.routes and _is_marketable_away(book, order):
+            why = CANCELS_AT_OPEN if book.listed else CANCELS_AFTER_HALT
+            cancel(book, order, why, codes.LOCKS_AWAY)
+    _return_to_book(book, [order for order in orders if _is_live(order)])
+
+
+def _return_to_book(book: Book, orders: list[Order]) -> None:
+    """Steps (iii) to (vi). Displayed orders make the quote, so they go before hidden ones."""
+    pegs = [order for order in orders if order.kind.pricing.pegged]
+    others = [order for order in orders if not order.kind.pricing.pegged]
+    bid = _best_bid(book, others)
+    shorts = [order for order in others if _is_held_above(book, order, bid)]
+    others = [order for order in others if not _is_held_above(book, order, bid)]
+    displayed = in_rank_order(book, [order for order in others if not order.kind.hidden])
+    book.depleted.clear()  # The auction's fills and the routes replenish nothing before (iv).
+    _display(book, displayed)
+    _trade_hidden(book, others)
+    book.depleted = [order for order in displayed if order.instructions & RESERVE]
+    settle(book)
+    for step in (pegs, shorts):
+        for order in in_rank_order(book, step):
+            if _is_live(order):
+                _resume(book, order)
+                settle(book)
+
+
+def _display(book: Book, ranked: list[Order]) -> None:
+    filled = _auction_fills(book)
+    restarting = book.restarting
+    owed: dict[int, int] = {}  # by side, the best price that step (iv) will display
+    for order in ranked:
+        if not _is_live(order):
+            continue
+        # An order behind that price is not at the first quote, so it has not set it.
+        book.restarting = restarting or order.limit < owed.get(order.side.sign, NONE)
+        if order.instructions & RESERVE and order.id in filled:
+            _resume_reserve(book, order, order.terms.display - filled[order.id])
+            if order.displayed() + order.undisplayed() >= book.lot:
+                owed.setdefault(order.side.sign, order.limit)
+        else:
+            _resume(book, order)
+        settle(book)
+    book.restarting = restarting
+
+
+def _trade_hidden(book: Book, oldest_first: list[Order]) -> None:
+    """Step (iii). All rest before any trades, so that each meets the best-ranked contra order."""
+    hidden = [order for order in oldest_first if order.kind.hidden and _is_live(order)]
+    for order in hidden:
+        order.parked = False
+        order.price = NONE
+        if not order.instructions & MARKET:
+            order.arriving = True
+            place(book, order, order.kind.pricing.place(book, order), False)
+            order.arriving = False
+    rank_undisplayed(book, oldest_first)
+    if hidden:
+        trade_by_rank(book, [order for order in hidden if order.instructions & MARKET])
+        trade_by_rank(book, [order for order in oldest_first if order.reserve is not None])
+
+
+def _best_bid(book: Book, orders: list[Order]) -> int:
+    """The highest that the national best bid can be once these orders are back."""
+    bid = book.bids.away
+    for order in orders:
+        if order.side is book.bids and not order.kind.hidden:
+            bid = max(bid, order.limit)
+    return bid
+
+
+def _is_held_above(book: Book, order: Order, bid: int) -> bool:
+    """A short sale whose limit is above the bid needs no new price, and keeps its rank."""
+    return is_restricted(book, order) and order.limit + bid >= 0
+
+
+def _auction_fills(book: Book) -> dict[int, int]:
+    """The shares that each order traded in the auction that this command has just run."""
+    filled: dict[int, int] = {}
+    for event in book.events:
+        if isinstance(event, Filled) and event.liquidity == OPENING:
+            filled[event.order_id] = event.quantity
+    return filled
+
+
+def _is_live(order: Order) -> bool:
+    return not order.done and order.ending is None
+
+
+def _follows_the_quote(order: Order) -> bool:
+    return order.kind.pricing.pegged or order.instructions & MARKET != 0
+
+
+def _rank(order: Order) -> int:
+    return -order.limit
+
+
+def _cancel_if_too_far(book: Book, order: Order) -> None:
+    try:
+        check_price_protection(order)
+    except Barred as barred:
+        cancel(book, order, barred.why, barred.code)
+
+
+def _is_tested(book: Book, order: Order) -> bool:
+    if not _is_live(order) or order.kind.pricing.pegged:
+        return False
+    return not is_restricted(book, order) and (book.listed or order.displayed_before)
+
+
+def _is_marketable_away(book: Book, order: Order) -> bool:
+    return order.kind.pricing.reach(book, order) + order.side.contra.away >= 0
+
+
+def _route(book: Book, order: Order, why: str) -> None:
+    order.hand = order.free
+    while order.hand and order.cap == UNLIMITED and _is_marketable_away(book, order):
+        if order.instructions & INSIDE_LIMIT:
+            order.cap = -order.side.contra.away
+        route(book, order, why)
+    order.hand = 0
+
+
+def _resume_reserve(book: Book, order: Order, shown: int) -> None:
+    """The auction took its display quantity first. What replaces that gets a new working time."""
+    order.parked = False
+    order.displayed_before = False
+    order.arriving = True
+    work(book, order, order.free, False, True)
+    if shown > 0:
+        show_again(book, order, shown)
+    order.arriving = False
+    order.displayed_before = True
+
+
+def _resume(book: Book, order: Order) -> None:
+    pricing = order.kind.pricing
+    needs_quote = isinstance(pricing, PrimaryPeg)
+    if needs_quote and book.listed and (order.side.reference == NONE or book.is_locked()):
+        cancel(book, order, NO_PEG_AT_OPEN, codes.NO_PEG_QUOTE)
+        return
+    try:
+        if pricing.pegged and not order.instructions & ANY_D_ORDER:
+            pricing.admit(book, order)
+    except Barred as barred:
+        cancel(book, order, barred.why, barred.code)
+    else:
+        if order.instructions & RESERVE:
+            order.displayed_before = False  # Its return to the book is no replenishment.
+        restart(book, order)
