@@ -71,11 +71,13 @@ def place(book: Book, order: Order, at: Placement, replenishes: bool) -> None:
     follow(book, order, _dependencies(book, order))
 
 
-def show_again(book: Book, order: Order, shares: int) -> None:
-    """Display what an auction left of a Reserve Order's display quantity."""
+def show_again(book: Book, order: Order, shares: int, feed_id: int) -> None:
+    """Display what a halt or an auction left of a Reserve Order's child."""
     if order.is_working() and order.undisplayed() and not _waits_for_route(book, order):
         at = order.kind.pricing.place(book, order)
+        order.displayed_before = False  # This is no replenishment.
         _show_from_reserve(book, order, shares, at)
+        order.children[-1].feed_id = feed_id
         place(book, order, at, False)
 
 

@@ -27,6 +27,19 @@ class Route(Struct, frozen=True, array_like=True, gc=False):
     price: int
 
 
+class Child(Struct, frozen=True, array_like=True, gc=False):
+    quantity: int
+    time: int
+    feed_id: int
+
+
+class Standing(Struct, frozen=True, array_like=True, gc=False):
+    """A Reserve Order's children, oldest first, and its reserve's time, as a halt found them."""
+
+    children: tuple[Child, ...]
+    reserve_time: int
+
+
 class Day(Struct, array_like=True):
     """What holds for a symbol today. A time or price of 0 is none."""
 
@@ -56,6 +69,7 @@ class Day(Struct, array_like=True):
     recent_sales: tuple[tuple[int, int, int], ...] = ()  # bucket, sum of prices, count
     limit_state_ns: int = 0  # when the limit state becomes a pause
     limit_state_price: int = 0
+    standings: tuple[Standing, ...] = ()  # until trading resumes
 
 
 class SavedSlice(Struct, frozen=True, array_like=True, gc=False):

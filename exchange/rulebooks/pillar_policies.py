@@ -6,16 +6,18 @@ from exchange import codes
 from exchange.book import Book
 from exchange.codes import Barred
 from exchange.entry import may_work
-from exchange.ledger import cancel
+from exchange.ledger import cancel, park
 from exchange.order import Order
 from exchange.references import is_restricted, permitted_price
+from exchange.saving import Child, Standing
 from exchange.signed import UNLIMITED, collar_percent, through
-from exchange.terms import ISO, MARKET, MIN_SIZE, RETAIL
+from exchange.terms import ISO, MARKET, MIN_SIZE, RESERVE, RETAIL
 
 MIN_SIZE_RANGE: Final = (
     "Rule 7.31(i)(3): a minimum trade size is from a round lot to the order's size"
 )
 TOO_FAR: Final = "Rule 7.31(a)(2)(B): the limit is too far through the contra NBBO"
+TO_LIMIT: Final = "Rule 7.18: waits off the book, back at its limit and with a new working time"
 
 
 def admit(book: Book, order: Order) -> None:
@@ -62,3 +64,23 @@ def on_halt(book: Book) -> None:
                 cancel(book, order, "Rule 7.18(b): a halt cancels Market Orders", codes.HALTED)
         elif order.kind.hidden:
             cancel(book, order, "Rule 7.18: a halt cancels non-displayed orders", codes.HALTED)
+    waiting = {order.time for order in book.orders.values() if order.parked}  # from an earlier halt
+    standings = [each for each in book.day.standings if each.children[0].time in waiting]
+    shown = [order for order in book.by_time() if order.children and not order.kind.pricing.pegged]
+    for order in sorted(shown, key=by_limit):
+        if order.children[0].price < order.kind.pricing.reach(book, order):
+            park(book, order)
+            order.time = book.stamp()
+            book.note(order, "waiting", TO_LIMIT)
+        elif order.instructions & RESERVE:
+            standings.append(_standing(order))
+    book.day.standings = tuple(standings)
+
+
+def by_limit(order: Order) -> int:
+    return -order.limit
+
+
+def _standing(order: Order) -> Standing:
+    children = tuple([Child(part.quantity, part.time, part.feed_id) for part in order.children])
+    return Standing(children, order.working_time() if order.reserve is None else order.reserve.time)

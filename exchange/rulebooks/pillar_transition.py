@@ -12,8 +12,9 @@ from exchange.order import Order
 from exchange.references import is_restricted
 from exchange.resting import place, rank_undisplayed, show_again
 from exchange.routing import route
-from exchange.rulebooks.pillar_policies import check_price_protection
+from exchange.rulebooks.pillar_policies import by_limit, check_price_protection
 from exchange.rulebooks.pillar_pricing import PrimaryPeg
+from exchange.saving import Child, Standing
 from exchange.settling import settle, trade_by_rank
 from exchange.signed import NONE, UNLIMITED
 from exchange.terms import ANY_D_ORDER, INSIDE_LIMIT, MARKET, RESERVE
@@ -33,18 +34,27 @@ CANCELS_AFTER_HALT: Final = (
 
 
 def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
-    if not resumes:
+    if resumes:
+        _clear_away_quotes(book, orders)
+        _return_to_book(book, [order for order in orders if _is_live(order)])
+    else:
         # Pegs go last, so that they find the quote that the others make.
         for order in sorted(orders, key=_follows_the_quote):
             if not order.done:
                 start(book, order)
                 settle(book)
-        return
+    # Rule 7.31(d)(4)(E): for the D Orders that waited, the midpoint is new.
+    book.had_midpoint = False
+    book.bids.moved = True
+    settle(book)
+
+
+def _clear_away_quotes(book: Book, orders: list[Order]) -> None:
+    """Rule 7.35(f)(3)(A)(i) and (ii). Rule 7.36(b)(4) asks for the same after a UTP halt."""
     for order in orders:
         if order.price == NONE:
             _cancel_if_too_far(book, order)
-    # Rule 7.35(f)(3)(A)(i) to (vi). Rule 7.36(b)(4) asks for the first two after a UTP halt.
-    ranked = sorted([order for order in orders if _is_tested(book, order)], key=_rank)
+    ranked = sorted([order for order in orders if _is_tested(book, order)], key=by_limit)
     for order in ranked:
         if order.kind.routes:
             _route(book, order, ROUTES_AT_OPEN if book.listed else ROUTES_AFTER_HALT)
@@ -52,7 +62,6 @@ def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
         if not order.kind.routes and _is_marketable_away(book, order):
             why = CANCELS_AT_OPEN if book.listed else CANCELS_AFTER_HALT
             cancel(book, order, why, codes.LOCKS_AWAY)
-    _return_to_book(book, [order for order in orders if _is_live(order)])
 
 
 def _return_to_book(book: Book, orders: list[Order]) -> None:
@@ -62,11 +71,15 @@ def _return_to_book(book: Book, orders: list[Order]) -> None:
     bid = _best_bid(book, others)
     shorts = [order for order in others if _is_held_above(book, order, bid)]
     others = [order for order in others if not _is_held_above(book, order, bid)]
-    displayed = in_rank_order(book, [order for order in others if not order.kind.hidden])
+    standings = {each.children[0].time: each for each in book.day.standings}
+    book.day.standings = ()
     book.depleted.clear()  # The auction's fills and the routes replenish nothing before (iv).
-    _display(book, displayed)
-    _trade_hidden(book, others)
-    book.depleted = [order for order in displayed if order.instructions & RESERVE]
+    displayed = [order for order in others if not order.kind.hidden]
+    _display(book, displayed, _children_left(book, displayed, standings))
+    reserve_times = {time: each.reserve_time for time, each in standings.items()}
+    _trade_hidden(book, sorted(others, key=lambda order: reserve_times.get(order.time, order.time)))
+    reserves = [order for order in displayed if order.instructions & RESERVE]
+    book.depleted = sorted(reserves, key=by_limit)
     settle(book)
     for step in (pegs, shorts):
         for order in in_rank_order(book, step):
@@ -75,21 +88,53 @@ def _return_to_book(book: Book, orders: list[Order]) -> None:
                 settle(book)
 
 
-def _display(book: Book, ranked: list[Order]) -> None:
-    filled = _auction_fills(book)
+def _children_left(
+    book: Book, orders: list[Order], standings: dict[int, Standing]
+) -> dict[int, list[Child]]:
+    """For each Reserve Order that has shown or traded. The auction took its display first."""
+    fills = _auction_fills(book)
+    left: dict[int, list[Child]] = {}
+    for order in orders:
+        standing = standings.get(order.time)
+        filled = fills.get(order.id, 0)
+        if standing is None and not (filled and order.instructions & RESERVE):
+            continue
+        first = Child(order.terms.display, order.time, order.feed_id)
+        left[order.id] = []
+        for child in (first,) if standing is None else standing.children:
+            left[order.id].append(Child(max(0, child.quantity - filled), child.time, child.feed_id))
+            filled = max(0, filled - child.quantity)
+    return left
+
+
+def _in_turn(book: Book, orders: list[Order], children: dict[int, list[Child]]) -> list[Order]:
+    """Each order once for each of its children."""
+    by_time = {order.time: order for order in orders}
+    for order in orders:
+        for child in children.get(order.id, []):
+            by_time[child.time] = order
+    turns = [by_time[time] for time in sorted(by_time)]
+    if book.listed:
+        return in_rank_order(book, turns)
+    # No auction has cleared the book, so an order that is new at its price has to come second.
+    return sorted(turns, key=lambda order: order.price == NONE)
+
+
+def _display(book: Book, orders: list[Order], children: dict[int, list[Child]]) -> None:
     restarting = book.restarting
     owed: dict[int, int] = {}  # by side, the best price that step (iv) will display
-    for order in ranked:
+    for order in _in_turn(book, orders, children):
         if not _is_live(order):
             continue
         # An order behind that price is not at the first quote, so it has not set it.
         book.restarting = restarting or order.limit < owed.get(order.side.sign, NONE)
-        if order.instructions & RESERVE and order.id in filled:
-            _resume_reserve(book, order, order.terms.display - filled[order.id])
+        if order.id in children:
+            _resume_child(book, order, children[order.id].pop(0))
             if order.displayed() + order.undisplayed() >= book.lot:
                 owed.setdefault(order.side.sign, order.limit)
         else:
             _resume(book, order)
+        book.depleted.clear()
         settle(book)
     book.restarting = restarting
 
@@ -141,10 +186,6 @@ def _follows_the_quote(order: Order) -> bool:
     return order.kind.pricing.pegged or order.instructions & MARKET != 0
 
 
-def _rank(order: Order) -> int:
-    return -order.limit
-
-
 def _cancel_if_too_far(book: Book, order: Order) -> None:
     try:
         check_price_protection(order)
@@ -171,14 +212,13 @@ def _route(book: Book, order: Order, why: str) -> None:
     order.hand = 0
 
 
-def _resume_reserve(book: Book, order: Order, shown: int) -> None:
-    """The auction took its display quantity first. What replaces that gets a new working time."""
-    order.parked = False
-    order.displayed_before = False
+def _resume_child(book: Book, order: Order, child: Child) -> None:
     order.arriving = True
-    work(book, order, order.free, False, True)
-    if shown > 0:
-        show_again(book, order, shown)
+    if order.parked:
+        order.parked = False
+        work(book, order, order.free, False, True)
+    if child.quantity:
+        show_again(book, order, child.quantity, child.feed_id)
     order.arriving = False
     order.displayed_before = True
 

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.commands import Refused
 from exchange.durations import MINUTE, SECOND
-from exchange.events import Imbalance, StatusChanged, split_why
+from exchange.events import Displayed, Imbalance, Replenished, StatusChanged, split_why
 from exchange.terms import ALO, AT_CLOSE, AT_OPEN, HIDDEN, IOC, ISO, MPL, NO_ROUTE
 from tests.rules.day import changes, crosses, filled, halt, imbalance, resume, state
 from tests.rules.market import EVERY, FLOOR_2015, NATIONAL, NYSE, PILLAR
@@ -25,6 +25,84 @@ def test_a_halt_withdraws_the_quote_cancels_hidden_orders_and_takes_cancels(m):
     gone.cancel().expect("cancelled")
     assert changes(resume(m)) == "5"
     kept.expect("open", displayed=100, reserve=400)
+
+
+@rule("7.18", "7.31(d)(1)(B)", books=PILLAR)
+@pytest.mark.parametrize("extended", [False, True])
+def test_a_reserve_order_keeps_its_children_and_their_times(m, extended):
+    m.away("10.00", "10.10")
+    reserve, plain = m.a.buy(1000, "10.00", display=200), m.c.buy(100, "10.00")
+    m.b.sell(150, "10.00")
+    last = m.c.buy(100, "10.00")
+    feed_ids = [event.feed_id for event in m.of_type(Displayed)]
+    if extended:
+        halt(m, until_ns=m.now + MINUTE)
+    halt(m)
+    assert [each.feed_id for each in resume(m) if isinstance(each, Displayed)] == feed_ids
+    reserve.expect(children=[(50, "10.00"), (200, "10.00")], reserve=600)
+    assert len(m.of_type(Replenished)) == 1
+    m.b.sell(250, "10.00")
+    assert filled(reserve, plain, last) == [300, 100, 0]
+
+
+@rule("7.18", "7.31(d)(1)(B)", books=PILLAR)
+def test_a_reserve_keeps_the_time_of_its_entry(m):
+    m.away("10.00", "10.10")
+    first, second = (each.buy(1000, "10.00", display=100) for each in (m.a, m.c))
+    m.b.sell(100, "10.00")
+    halt(m)
+    resume(m)
+    m.b.sell(300, "10.00")
+    assert filled(first, second) == [300, 100]
+
+
+@rule("7.18", "7.35(f)(3)(A)(iv)", "7.31(d)(1)(E)")
+def test_the_reopening_takes_the_older_child_and_a_reduction_the_later(m):
+    m.away("10.00", "10.10")
+    bid = m.a.buy(1000, "10.00", display=200)
+    m.b.sell(150, "10.00")
+    halt(m)
+    bid.replace(350)
+    m.b.sell(30, "10.00")
+    resume(m)
+    bid.expect(filled=180, children=[(20, "10.00"), (150, "10.00")], reserve=0)
+
+
+@rule("7.18", "7.36(f)", books=PILLAR)
+def test_an_order_that_returns_to_its_limit_goes_behind_those_that_were_there(m):
+    m.away("10.00", "10.05")
+    repriced, swept = m.a.buy(100, "10.07", NO_ROUTE), m.c.buy(100, "10.07", ISO)
+    halt(m)
+    m.away("10.07", "10.10")
+    resume(m)
+    m.b.sell(100, "10.07")
+    assert filled(repriced, swept) == [0, 100]
+
+
+@rule("7.36(b)(4)", books=PILLAR, listed=False)
+@pytest.mark.parametrize("older_bid", [False, True])
+def test_after_a_utp_halt_the_order_that_is_new_at_its_price_is_the_aggressor(m, older_bid):
+    m.away("10.00", "10.05")
+    if older_bid:
+        m.c.buy(100, "9.90")
+    m.b.sell(100, "10.06")
+    worse, better = m.a.buy(100, "10.07", NO_ROUTE), m.a.buy(100, "10.08", NO_ROUTE)
+    halt(m)
+    m.away("10.00", "10.10")
+    resume(m)
+    better.expect("filled", fills=[(100, "10.06")])
+    worse.expect("open", prices=("10.07", "10.07"))
+
+
+@rule("7.36(b)(4)", "7.31(e)(2)(B)(i)", books=NATIONAL)
+def test_a_halt_does_not_make_an_offer_take_the_alo_that_it_holds_back(m):
+    m.away("10.00", "10.10")
+    m.c.buy(100, "9.90")
+    m.b.sell(100, "10.03")
+    alo = m.a.buy(100, "10.03", ALO)
+    halt(m)
+    resume(m)
+    alo.expect("open", prices=("10.02", "10.02"))
 
 
 @rule("7.18(c)")

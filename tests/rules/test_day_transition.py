@@ -212,6 +212,28 @@ def test_pegs_find_the_quote_that_later_orders_make(m, auction):
     peg.expect("open", prices=("10.02", "10.02"))
 
 
+@rule("7.35(f)(3)(A)(v)", "7.31(d)(4)(E)")
+@pytest.mark.parametrize("quoted_first", [True, False])
+def test_a_d_order_then_takes_what_rests_within_its_range(m, quoted_first):
+    if quoted_first:
+        m.away("10.00", "10.10")
+    bid = m.floor.buy(200, "10.08", D_LIMIT)
+    for price in ("10.03", "10.07"):
+        m.b.sell(100, price, HIDDEN)
+    m.away("10.00", "10.10")
+    m.clock("09:30")
+    bid.expect("open", fills=[(100, "10.03")])
+
+
+@rule("7.31(d)(4)(E)", listed=False)
+def test_so_does_one_that_waited_for_the_core_session(m):
+    m.away("10.00", "10.10")
+    bid = m.floor.buy(100, "10.08", D_LIMIT)
+    m.b.sell(100, "10.03", HIDDEN)
+    m.clock("09:30")
+    bid.expect("filled", fills=[(100, "10.03")])
+
+
 @rule("7.35(f)(3)(A)(v)")
 @pytest.mark.parametrize("away", [("10.03", "10.03"), ("10.04", "10.03"), (None, "10.03")])
 def test_pegs_cancel_without_a_usable_pbbo(m, auction, away):
