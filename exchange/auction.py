@@ -30,7 +30,7 @@ def run_auction(book: Book, auction: str) -> int:
         wanted = match_price(buys, sells, reference)
     price = within_collar(book, auction, reference, wanted or reference)
     book.publish()
-    shown = {order: order.children.copy() for order in orders if order.children}
+    shown = {order: order.children for order in orders if order.children}
     for order in orders:
         if not order.parked:
             park(book, order)
@@ -72,7 +72,7 @@ def _cross(
     buys: AuctionSide,
     sells: AuctionSide,
     price: int,
-    shown: dict[Order, list[Slice]],
+    shown: dict[Order, tuple[Slice, ...]],
 ) -> int:
     bids = eligible(buys, sells, price)
     offers = eligible(sells, buys, -price)
@@ -103,11 +103,13 @@ def _cross(
     return volume
 
 
-def _legs(given: dict[Order, int], shown: dict[Order, list[Slice]]) -> list[tuple[int, int, int]]:
+def _legs(
+    given: dict[Order, int], shown: dict[Order, tuple[Slice, ...]]
+) -> list[tuple[int, int, int]]:
     """Each fill as order ID, feed ID and shares: what the feed showed, then the rest."""
     legs: list[tuple[int, int, int]] = []
     for order, shares in given.items():
-        for part in shown.get(order, []):
+        for part in shown.get(order, ()):
             executed = min(shares, part.published)
             if executed:
                 legs.append((order.id, part.feed_id, executed))

@@ -191,7 +191,7 @@ class Book:
             elif part is order.loan:
                 order.loan = None
             else:
-                order.children.remove(part)
+                order.drop_child(part)
                 if side.is_setter(part):
                     del side.setters[part.display]
         self._changed(part)

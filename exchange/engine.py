@@ -41,10 +41,11 @@ from exchange.views import LevelView, MarketView, OrderView
 class Engine:
     """Closed until its first StartDay. Whoever drives it sends Wake when `wake_ns` is reached."""
 
-    __slots__ = ("book", "wake_ns")
+    __slots__ = ("_no_events", "book", "wake_ns")
 
     def __init__(self, security: Security, rulebook: Rulebook, ids: Ids) -> None:
         self.book = Book(security, rulebook, ids)
+        self._no_events = self.book.events
         self.wake_ns = 0  # 0: nothing is due
 
     def apply(self, command: AnyCommand, now_ns: int) -> list[Event]:
@@ -72,6 +73,7 @@ class Engine:
             note_change(book)
         if timed or book.banded or book.gathering:
             self.wake_ns = next_wake(book)
+        book.events = self._no_events  # Freed at its next command, they would have left the cache.
         return events
 
     def _control(self, command: AnyCommand) -> bool:

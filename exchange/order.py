@@ -8,6 +8,8 @@ from exchange.signed import NONE, UNLIMITED
 from exchange.terms import CORE, DMM, FLOOR_BROKER, Owner, Terms
 
 if TYPE_CHECKING:
+    from mypy_extensions import i16
+
     from exchange.commands import Replace
     from exchange.queues import Seat
     from exchange.rulebook import Kind
@@ -100,7 +102,6 @@ class Order:
         "loan",
         "owner",
         "parked",
-        "participant",
         "price",
         "replacing",
         "reserve",
@@ -124,9 +125,6 @@ class Order:
         self.limit = side.sign * limit if limit else UNLIMITED
         self.cap = UNLIMITED  # a collar, or the price at which an Inside Limit Order waits
         self.price = NONE  # the working price that it was last given
-        role: str = owner.role
-        self.participant = owner.mpid if role == FLOOR_BROKER else THE_DMM if role == DMM else BOOK
-        self.sessions = CORE
         self.time = 0
         self.leaves: int = terms.quantity
         self.filled = 0
@@ -134,17 +132,24 @@ class Order:
         self.routed = 0
         self.hand = 0  # the shares that it may still use as the aggressor
         self.discretion_left = 0
-        self.children: list[Slice] = []  # displayed, oldest first
+        self.children: tuple[Slice, ...] = ()  # displayed, oldest first
         self.reserve: Slice | None = None  # not displayed
         self.loan: Slice | None = None  # shares on offer at a discretionary price
         self.feed_id = order_id
+        self.ending: Ending | None = None
+        self.replacing: Replace | None = None
+        # When compiled, these six share one word.
+        self.sessions: i16 = CORE
+        self.follows: i16 = 0
         self.displayed_before = False
-        self.follows = 0
         self.arriving = False
         self.parked = False  # waiting off the book for a session, an auction or an election
         self.done = False
-        self.ending: Ending | None = None
-        self.replacing: Replace | None = None
+
+    @property
+    def participant(self) -> str:
+        role: str = self.owner.role
+        return self.owner.mpid if role == FLOOR_BROKER else THE_DMM if role == DMM else BOOK
 
     def is_working(self) -> bool:
         return not self.done and not self.parked and self.ending is None
@@ -164,5 +169,14 @@ class Order:
             return self.children[0].time
         return self.time if self.reserve is None else self.reserve.time
 
-    def slices(self) -> list[Slice]:
-        return self.children.copy() if self.reserve is None else [*self.children, self.reserve]
+    def slices(self) -> tuple[Slice, ...]:
+        return self.children if self.reserve is None else (*self.children, self.reserve)
+
+    def add_child(self, child: Slice) -> None:
+        self.children = (*self.children, child) if self.children else (child,)
+
+    def drop_child(self, child: Slice) -> None:
+        if len(self.children) == 1:
+            self.children = ()
+        else:
+            self.children = tuple([each for each in self.children if each is not child])

@@ -54,7 +54,12 @@ def changes(book: Book) -> Saved:
             finished.append(order.id)
         else:
             orders.append(_save(order))
-    turned = book.bids.turned + book.asks.turned
+    book.touched.clear()
+    wheels: list[SavedWheel] | None = None
+    if book.bids.turned or book.asks.turned:
+        wheels = _save_wheels(list(dict.fromkeys(book.bids.turned + book.asks.turned)))
+        book.bids.turned.clear()
+        book.asks.turned.clear()
     day = None if book.day == book.saved_day else replace(book.day)
     saved = Saved(
         book.last_stamp,
@@ -64,7 +69,7 @@ def changes(book: Book) -> Saved:
         book.volume,
         orders,
         finished,
-        _save_wheels(list(dict.fromkeys(turned))) if turned else None,
+        wheels,
         _save_quotes(book) if book.quotes_touched else None,
         list(book.routes.values()) if book.quotes_touched else None,
         day,
@@ -72,7 +77,6 @@ def changes(book: Book) -> Saved:
     if day is not None:
         book.saved_day = day
     book.quotes_touched = False
-    track_changes(book)
     return saved
 
 
@@ -196,7 +200,7 @@ def _load(book: Book, saved: SavedOrder) -> Order:
         if each.displayed:
             part.published = each.quantity
             part.published_price = display
-            order.children.append(part)
+            order.add_child(part)
         else:
             order.reserve = part
         if each.setter:

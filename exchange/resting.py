@@ -59,7 +59,7 @@ def place(book: Book, order: Order, at: Placement, replenishes: bool) -> None:
         if order.kind.hidden:
             _place_hidden(book, order, at.working, at.why)
         else:
-            for child in order.children.copy():
+            for child in order.children:
                 _move_child(book, child, at)
             if order.instructions & RESERVE:
                 _place_reserve(book, order, at, replenishes)
@@ -230,8 +230,8 @@ def _move_child(book: Book, child: Slice, at: Placement) -> None:
     _seat(book, child, working, display, book.stamp())
     book.note(order, "repriced", why, child.quantity, working, display)
     if len(order.children) > 1:
-        order.children.remove(child)
-        order.children.append(child)
+        order.drop_child(child)
+        order.add_child(child)
     if redisplayed:
         _test_setter(book, child, bbo)
 
@@ -249,7 +249,7 @@ def _add_child(book: Book, order: Order, shares: int, at: Placement) -> None:
     child = Slice(order, shares, NONE, NONE, P_DISPLAYED, 0)
     child.feed_id = order.feed_id
     order.free -= shares
-    order.children.append(child)
+    order.add_child(child)
     order.displayed_before = True
     bbo = order.side.bbo
     _seat(book, child, at.working, at.display, book.stamp())

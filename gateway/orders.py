@@ -78,13 +78,23 @@ class Ticket(Struct, array_like=True, gc=False):
     terms: Terms
     echo: bytes
     feed_id: int
-    history: list[AnyOrderEvent]
     status: str = "open"  # or filled, cancelled, expired, rejected
     leaves: int = 0
+    first: AnyOrderEvent | None = None  # apart from the rest, which most resting orders lack
+    later: tuple[AnyOrderEvent, ...] = ()
     filled: int = 0
     notional: int = 0  # the sum of price times shares over its fills
     omitted: int = 0  # entries cut from the middle of a long history
     marks: tuple[int, ...] = ()  # pairs: its steps so far, and its symbol's latest change of status
+
+    @property
+    def history(self) -> tuple[AnyOrderEvent, ...]:
+        return () if self.first is None else (self.first, *self.later)
+
+    @property
+    def steps(self) -> int:
+        """How many it has taken, kept or not."""
+        return 0 if self.first is None else 1 + len(self.later) + self.omitted
 
 
 class Desk(Protocol):

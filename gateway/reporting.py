@@ -56,7 +56,7 @@ class Reporter:
             self._desk.submit(request)
             return
         self._pending = (request, replace(ticket))
-        steps = len(ticket.history) + ticket.omitted
+        steps = ticket.steps
         try:
             self._desk.submit(request)
             self._send_pending(session, f"{ticket.order_id}P{steps}", self._desk.now_ns())

@@ -49,14 +49,16 @@ static inline PyObject *ob_get_attr(PyObject *object, PyObject *name) {
     return value ? Py_NewRef(value) : PyObject_GetAttr(object, name);
 }
 
-/* The same times, prices and IDs recur within a batch. Sharing them also saves memory. */
+/* The same times and IDs recur within a batch, and the same prices all day. Sharing them also saves
+ * memory. Round numbers have their own part of the table, or new IDs would push the prices out. */
 OB_SHARED struct {
     long value;
     PyObject *object;
-} ob_integers[1024];
+} ob_integers[1024 + 8192];
 
 OB_SHARED PyObject *ob_integer(long value) {
-    size_t at = ((uint64_t)value * 0x9E3779B97F4A7C15u) >> 54;
+    uint64_t hash = (uint64_t)value * 0x9E3779B97F4A7C15u;
+    size_t at = value % 100 ? hash >> 54 : 1024 + (hash >> 51);
     if (ob_integers[at].value != value || !ob_integers[at].object) {
         PyObject *object = PyLong_FromLong(value);
         if (!object) {

@@ -28,6 +28,7 @@ class Book:
         "orders",
         "prints",
         "quote",
+        "restated",
         "security",
         "state",
         "unit",
@@ -42,6 +43,7 @@ class Book:
         self.set_scale(self.state.scale)
         self.orders: dict[int, Order] = {}  # in time priority
         self.log: list[Order] | None = None  # changes that the journal has not taken yet
+        self.restated = False  # with them, more of `state` than its `seq` may have changed
         self.depth: dict[int, Depth] | None = None  # kept only once somebody needs it
         self.quote: tuple[int, int, int, int] = NO_QUOTE  # the last on the BBO channel
         self.watched = False
@@ -70,20 +72,20 @@ class Book:
     def put(self, order: Order) -> None:
         """Add an order, change it where it stands in the queue, or with no shares remove it."""
         if self.depth is not None:
-            old = self.orders.get(order[0])
+            old = self.orders.get(order.feed_id)
             if old is not None:
-                self._count(self.depth, old[1], old[2], -old[3])
-            if order[3]:
-                self._count(self.depth, order[1], order[2], order[3])
-        if order[3]:
-            self.orders[order[0]] = order
+                self._count(self.depth, old.side, old.price, -old.shares)
+            if order.shares:
+                self._count(self.depth, order.side, order.price, order.shares)
+        if order.shares:
+            self.orders[order.feed_id] = order
         else:
-            self.orders.pop(order[0], None)
+            self.orders.pop(order.feed_id, None)
         if self.log is not None:
             self.log.append(order)
 
     def remove(self, feed_id: int) -> None:
-        self.put((feed_id, 0, 0, 0))
+        self.put(Order(feed_id, 0, 0, 0))
 
     def record(self, trade_id: int, price: int, shares: int, auction: str) -> None:
         """Count a printable trade or a cross in the day's figures."""
@@ -114,7 +116,7 @@ class Book:
         if self.depth is None:
             self.depth = {BUY: Depth(BUY), SELL: Depth(SELL)}
             for order in self.orders.values():
-                self.depth[order[1]].add(order[2], order[3])
+                self.depth[order.side].add(order.price, order.shares)
         return self.depth[side]
 
     def watch(self, watched: bool) -> None:

@@ -76,7 +76,7 @@ def imbalance(book: Book, seq: int, event: Imbalance) -> bytes:
 
 
 def add_refresh(book: Book, seq: int, order: Order, now_ns: int) -> bytes:
-    feed_id, side, price, shares = order
+    feed_id, side, price, shares = order.feed_id, order.side, order.price, order.shares
     return wire.ADD_REFRESH.pack(
         43, 106, now_ns // SECOND, now_ns % SECOND, book.state.index, seq, feed_id, book.px(price),
         min(shares, MAX_U32), SIDES[side], wire.NO_FIRM,

@@ -25,7 +25,7 @@ from marketdata.feed import messages, wire
 from marketdata.feed.book import NO_QUOTE, Book, scale_for
 from marketdata.feed.channel import Channel
 from marketdata.feed.messages import SIDES
-from marketdata.feed.saving import SavedFeed, SavedSymbol, SymbolState
+from marketdata.feed.saving import Order, SavedFeed, SavedSymbol, SymbolState
 from marketdata.feed.wire import MAX_PX, MAX_U32
 
 LAST_SEQ: Final = 0xF000_0000  # numbering restarts here, well before 32 bits run out
@@ -73,9 +73,7 @@ class Publisher:
         if security.symbol in self.books:
             self.books[security.symbol].security = security
             return
-        book = self.books[security.symbol] = Book(security, len(self.books) + 1)
-        if self.tracking:
-            book.log = []
+        self.books[security.symbol] = Book(security, len(self.books) + 1)
         if self.started:
             self._announce(self._touch(security.symbol, now_ns), now_ns)
 
@@ -111,7 +109,7 @@ class Publisher:
         for event in batch:
             if isinstance(event, MarketEvent):
                 if book is None:
-                    book = self._touch(symbol, now_ns)
+                    book = self._touch_orders(symbol, now_ns)
                 self._encode(book, event, now_ns)
         if book is not None:
             self._settle(book, now_ns)
@@ -121,14 +119,19 @@ class Publisher:
             self._add(book, event, now_ns)
         elif isinstance(event, Withdrawn):
             self._delete(book, event, now_ns)
-        elif isinstance(event, Traded):
-            self._trade(book, event, event.feed_id, now_ns)
-            if event.other_feed_id:
-                self._trade(book, event, event.other_feed_id, now_ns)
         elif isinstance(event, Superseded):
             self._replace(book, event, now_ns)
         elif isinstance(event, Modified):
             self._modify(book, event, now_ns)
+        else:
+            self._restate(book, event, now_ns)
+
+    def _restate(self, book: Book, event: MarketEvent, now_ns: int) -> None:
+        book.restated = True
+        if isinstance(event, Traded):
+            self._trade(book, event, event.feed_id, now_ns)
+            if event.other_feed_id:
+                self._trade(book, event, event.other_feed_id, now_ns)
         elif isinstance(event, Crossed):
             self._cross(book, event, now_ns)
         elif isinstance(event, StatusChanged):
@@ -171,9 +174,6 @@ class Publisher:
 
     def track_changes(self) -> None:
         self.tracking = True
-        for book in self.books.values():
-            if book.log is None:
-                book.log = []
 
     def snapshot(self) -> SavedFeed:
         symbols = [
@@ -189,8 +189,9 @@ class Publisher:
             return None
         symbols: list[SavedSymbol] = []
         for symbol, book in self.unsaved.items():
-            symbols.append(SavedSymbol(symbol, replace(book.state), book.log or []))
-            book.log = []
+            state = replace(book.state) if book.restated else book.state.seq
+            symbols.append(SavedSymbol(symbol, state, book.log or []))
+            book.log, book.restated = None, False
         self.unsaved.clear()
         self.saved_seqs = seqs
         return SavedFeed(seqs, symbols)
@@ -202,9 +203,12 @@ class Publisher:
             if book is None:  # It has left the configuration.
                 continue
             index, log, book.log = book.state.index, book.log, None
-            book.state = replace(entry.state)
-            book.state.index = index
-            book.set_scale(entry.state.scale)
+            if isinstance(entry.state, int):
+                book.state.seq = entry.state
+            else:
+                book.state = replace(entry.state)
+                book.state.index = index
+                book.set_scale(entry.state.scale)
             for order in entry.orders:
                 book.put(order)
             book.log = log
@@ -213,9 +217,15 @@ class Publisher:
         return self.integrated.next_seq(), self.bbo.next_seq(), self.summary.next_seq()
 
     def _touch(self, symbol: str, now_ns: int) -> Book:
+        book = self._touch_orders(symbol, now_ns)
+        book.restated = True
+        return book
+
+    def _touch_orders(self, symbol: str, now_ns: int) -> Book:
         self.now_ns = now_ns
         book = self.books[symbol]
-        if self.tracking:
+        if self.tracking and book.log is None:
+            book.log = []
             self.unsaved[symbol] = book
         return book
 
@@ -237,7 +247,7 @@ class Publisher:
 
     def _add(self, book: Book, event: Displayed, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
-        book.put((event.feed_id, event.side, event.price, event.quantity))
+        book.put(Order(event.feed_id, event.side, event.price, event.quantity))
         ns = self.integrated.stamp(now_ns)
         message = wire.ADD.pack(
             39, 100, ns, book.state.index, book.next_seq(), event.feed_id, px,
@@ -254,10 +264,10 @@ class Publisher:
     def _modify(self, book: Book, event: Modified, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
         old = book.orders.get(event.feed_id)
-        lost_position = event.lost_position or (old is not None and old[2] != event.price)
+        lost_position = event.lost_position or (old is not None and old.price != event.price)
         if lost_position:
             book.remove(event.feed_id)
-        book.put((event.feed_id, event.side, event.price, event.quantity))
+        book.put(Order(event.feed_id, event.side, event.price, event.quantity))
         ns = self.integrated.stamp(now_ns)
         message = wire.MODIFY.pack(
             35, 101, ns, book.state.index, book.next_seq(), event.feed_id, px,
@@ -268,7 +278,7 @@ class Publisher:
     def _replace(self, book: Book, event: Superseded, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
         book.remove(event.feed_id)
-        book.put((event.new_feed_id, event.side, event.price, event.quantity))
+        book.put(Order(event.new_feed_id, event.side, event.price, event.quantity))
         ns = self.integrated.stamp(now_ns)
         message = wire.REPLACE.pack(
             42, 104, ns, book.state.index, book.next_seq(), event.feed_id, event.new_feed_id, px,
@@ -286,8 +296,8 @@ class Publisher:
         shares = min(event.quantity, MAX_U32)
         conditions = _conditions(event.conditions, event.auction)
         if feed_id:
-            _, side, price, shown = book.orders[feed_id]
-            book.put((feed_id, side, price, shown - event.quantity))
+            old = book.orders[feed_id]
+            book.put(Order(feed_id, old.side, old.price, old.shares - event.quantity))
             message = wire.EXECUTION.pack(
                 42, 103, ns, index, seq, feed_id, trade_id, px, shares, printable, conditions
             )
@@ -330,7 +340,7 @@ class Publisher:
 
     def _remap(self, book: Book, previous_close: int, now_ns: int) -> None:
         book.state.previous_close = previous_close
-        scale = self._scale_to_hold(book, max([0] + [order[2] for order in book.orders.values()]))
+        scale = self._scale_to_hold(book, max([0] + [each.price for each in book.orders.values()]))
         if scale != book.state.scale:
             book.set_scale(scale)
             self._announce(book, now_ns)
@@ -343,7 +353,7 @@ class Publisher:
     def _announce(self, book: Book, now_ns: int) -> None:
         """Send a symbol afresh: its mapping, a clear, its status and all that it shows."""
         state, mapping = book.state, messages.mapping(book, self.market)
-        state.status_ns = now_ns
+        state.status_ns, book.restated = now_ns, True
         out = self.integrated.pending
         out += [mapping, messages.clear(book, state.seq + 1, now_ns)]
         out.append(messages.status(book, book.next_seq()))

@@ -7,11 +7,17 @@ from msgspec import Struct
 
 from exchange.events import CLOSED, Imbalance
 
-Order = tuple[int, int, int, int]  # feed ID, side, price, shares
 Level = tuple[int, int, int]  # side, price, shares
 # Trade ID, price, shares, and the auction if it was one. With no price, it gives an earlier
 # trade's new shares, of which a bust leaves none.
 Print = tuple[int, int, int, str]
+
+
+class Order(Struct, array_like=True, frozen=True, gc=False):
+    feed_id: int
+    side: int
+    price: int
+    shares: int
 
 
 class SymbolState(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -40,10 +46,13 @@ class SymbolState(Struct, array_like=True, omit_defaults=True, gc=False):
 
 
 class SavedSymbol(Struct, array_like=True, gc=False):
-    """`orders` apply in turn, and one with no shares leaves the book."""
+    """`orders` apply in turn, and one with no shares leaves the book.
+
+    Where the rest of the state is unchanged, `state` is only its `seq`.
+    """
 
     symbol: str
-    state: SymbolState
+    state: SymbolState | int
     orders: list[Order]
 
 

@@ -104,7 +104,7 @@ class Blotter:
         session, terms = request.session, request.terms
         ticket = Ticket(
             order_id, session, request.cl_ord_id, symbol, request.owner, terms, request.echo,
-            order_id, [], "open", terms.quantity,
+            order_id, "open", terms.quantity,
         )  # fmt: skip
         self.open[order_id] = ticket
         self.last_order_id = order_id
@@ -156,11 +156,14 @@ class Blotter:
         """Add a step to an order's history."""
         if ticket.order_id <= self.statuses.last_order_id:
             self.statuses.mark(ticket)
-        history = ticket.history
-        history.append(event)
-        if len(history) > HISTORY_MOST:
-            del history[HISTORY_HEAD]
+        if ticket.first is None:
+            ticket.first = event
+            return
+        later = ticket.later
+        if len(later) >= HISTORY_MOST - 1:
+            later = later[: HISTORY_HEAD - 1] + later[HISTORY_HEAD:]
             ticket.omitted += 1
+        ticket.later = later + (event,)  # noqa: RUF005 - unpacking would build a list first
 
     def new_day(self) -> None:
         """Frees every ClOrdID but those that open orders now go by."""

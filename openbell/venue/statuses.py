@@ -33,13 +33,12 @@ class Statuses:
         if not statuses or statuses[-1].last_order_id < ticket.order_id:
             return
         if not marks or marks[-1] != statuses[-1].serial:
-            steps = len(ticket.history) + ticket.omitted
-            ticket.marks = (*marks[2 - _MOST_MARKS :], steps, statuses[-1].serial)
+            ticket.marks = (*marks[2 - _MOST_MARKS :], ticket.steps, statuses[-1].serial)
 
     def during(self, ticket: Ticket) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
         marks = list(zip(ticket.marks[::2], ticket.marks[1::2], strict=True))
         if ticket.status == "open":
-            marks.append((len(ticket.history) + ticket.omitted, self.serial))
+            marks.append((ticket.steps, self.serial))
         found: list[tuple[int, int, StatusChanged | BandsChanged]] = []
         for status in self.by_symbol.get(ticket.symbol, []):
             steps = [count for count, serial in marks if serial >= status.serial]

@@ -210,7 +210,7 @@ class AckingDesk:
             number, terms = next(self._ids), request.terms
             ticket = self._tickets[request.session, request.cl_ord_id] = Ticket(
                 number, request.session, request.cl_ord_id, request.symbol, request.owner, terms,
-                request.echo, number, [], "open", terms.quantity,
+                request.echo, number, "open", terms.quantity,
             )  # fmt: skip
             event = Accepted(number, NOON_NS, "", 0, 0)
             if request.refusal:
