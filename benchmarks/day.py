@@ -1,7 +1,8 @@
 """The trading day, in process.
 
 A quiet day on the manual clock with 100 symbols, journal on, and how an opening auction scales.
-The auction's time covers pricing, allocation and the return of what is left to the book.
+The auction's time covers pricing, allocation and the return of what is left to the book,
+with the garbage collector set as a server sets it.
 """
 
 import gc
@@ -19,6 +20,7 @@ from exchange.ids import Ids
 from exchange.prices import DOLLAR, PENNY
 from exchange.rulebooks import rulebook_for
 from exchange.terms import AT_OPEN, BUY, FLOOR_BROKER, SELL, Owner, Terms
+from openbell.server import calm_the_collector
 from tests.venue.floor import Floor
 
 OPEN_NS, CLOSE_NS = 10 * HOUR, 16 * HOUR
@@ -62,6 +64,7 @@ def scaling(rulebook, count):
 
 
 def main(quick):
+    calm_the_collector()
     quiet_day()
     print("an opening auction, best of 3")
     for rulebook in ("nyse", "nyse-2015"):

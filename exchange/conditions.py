@@ -145,13 +145,15 @@ def elect(book: Book, order: Order, why: str) -> None:
 
 def in_rank_order(book: Book, oldest_first: list[Order]) -> list[Order]:
     """For a return to the book: the side with the oldest order first, and each best price first."""
-    return sorted(
-        oldest_first,
-        key=lambda order: (
-            order.side is not oldest_first[0].side,
-            -order.kind.pricing.reach(book, order),
-        ),
-    )
+    sides: dict[int, dict[int, list[Order]]] = {}
+    for order in oldest_first:
+        levels = sides.setdefault(order.side.sign, {})
+        levels.setdefault(order.kind.pricing.reach(book, order), []).append(order)
+    ranked: list[Order] = []
+    for levels in sides.values():
+        for price in sorted(levels, reverse=True):
+            ranked += levels[price]
+    return ranked
 
 
 def start(book: Book, order: Order) -> None:

@@ -62,7 +62,7 @@ class _Run:
             if venue.clock.speed:
                 venue.desk.on_due = self._set_alarm
                 self._set_alarm()
-            _calm_the_collector()
+            calm_the_collector()
             if on_ready is not None:
                 on_ready(venue.ports)
             if ready_file is not None:
@@ -145,7 +145,7 @@ def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:
     return uvloop.new_event_loop
 
 
-def _calm_the_collector() -> None:
+def calm_the_collector() -> None:
     """Orders make next to no cycles, and a full collection with a million of them takes seconds."""
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)

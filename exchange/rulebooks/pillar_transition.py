@@ -194,7 +194,7 @@ def _cancel_if_too_far(book: Book, order: Order) -> None:
 
 
 def _is_tested(book: Book, order: Order) -> bool:
-    if not _is_live(order) or order.kind.pricing.pegged:
+    if not _is_live(order) or order.kind.pricing.pegged or order.limit + order.side.contra.away < 0:
         return False
     return not is_restricted(book, order) and (book.listed or order.displayed_before)
 
