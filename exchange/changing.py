@@ -11,8 +11,10 @@ from exchange.commands import Cancel, Refused, Replace
 from exchange.cutoffs import admit_change
 from exchange.entry import admit, begin
 from exchange.events import Replaced, Superseded
+from exchange.index import PERMITTED_PRICE
 from exchange.ledger import cancel, deregister, draw, lift, refuse
 from exchange.order import Order, Slice
+from exchange.references import follow, is_restricted, permitted_price
 from exchange.terms import ANY_SHORT, SELL, Terms
 
 AS_REQUESTED: Final = "cancelled as requested"
@@ -85,8 +87,10 @@ def _keeps_time(book: Book, order: Order, terms: Terms) -> bool:
     changed: int = terms.instructions ^ old.instructions
     if terms.limit != old.limit or terms.quantity > old.quantity or changed & ~ANY_SHORT:
         return False
-    if changed and (book.short_sale_test or terms.side != SELL):
+    if changed and terms.side != SELL:
         return False
+    if changed and book.short_sale_test and order.limit > permitted_price(order.side):
+        return False  # The marking decides its price.
     if terms.instructions & ANY_SHORT == ANY_SHORT:
         return False
     return with_fields(terms, quantity=old.quantity, instructions=old.instructions) == old
@@ -102,6 +106,8 @@ def _reduce(book: Book, order: Order, command: Replace) -> None:
     order.discretion_left = min(order.discretion_left, order.leaves)
     order.instructions = order.instructions & ~ANY_SHORT | terms.instructions & ANY_SHORT
     order.terms = terms
+    if is_restricted(book, order) and order.is_working():
+        follow(book, order, order.follows | PERMITTED_PRICE)
     book.touch(order)
     why = book.says.reserve_reduced if terms.display else book.says.kept_time
     _report(book, order, command.ref, why, True)

@@ -135,6 +135,28 @@ def test_long_and_exempt_sales_are_free_and_a_new_marking_is_tested(m):
     short.replace(100, instructions=SHORT_EXEMPT).expect("filled", fills=[(100, "10.00")])
 
 
+@rule("7.36(f)", "7.16(f)(6)")
+def test_a_new_marking_above_the_bid_keeps_the_working_time(m):
+    m.away("10.00", "10.05")
+    restrict(m)
+    first, second = m.a.sell(200, "10.05"), m.c.sell(100, "10.05")
+    first.replace(200, instructions=SHORT)
+    m.b.buy(100, "10.05")
+    assert filled(first, second) == [100, 0]
+    m.away("10.05", "10.10")
+    first.expect(prices=("10.05", "10.05"))
+
+
+@rule("7.36(f)", "7.16(f)(5)")
+def test_a_hidden_order_that_is_newly_marked_short_follows_the_bid(m):
+    m.away("10.00", "10.10")
+    restrict(m)
+    offer = m.a.sell(100, "10.05", HIDDEN).replace(100, instructions=HIDDEN | SHORT)
+    m.c.buy(100, "10.04")
+    m.away("10.05", "10.10")
+    offer.expect(prices=("10.06", None))
+
+
 @rule("7.16(f)")
 def test_lifting_the_test_frees_the_order(m):
     m.a.buy(100, "10.00")
