@@ -41,6 +41,7 @@ _DISCONNECT_SPARES: Final = {1: _DAY_SPARES, 2: t.GTC}
 _SUFFIX_TAGS: Final = frozenset((55, 65))
 _FILTER_SIDES: Final = ("1", "2")
 _WRONG_FILTER: Final = "as a filter, Side (54) is 1 for every buy or 2 for every sell"
+_NO_SYMBOL: Final = ("", "[N/A]")  # the second is FIX 4.4's own filler
 _MOST_SHAPES: Final = 2048
 _OTHER: Final = 0  # a BusinessRejectReason
 
@@ -181,8 +182,8 @@ class OrderEntry:
         if refusal is None and code not in BULK_CANCELS:
             why = "without OrigClOrdID (41), OrderID (37) must be a bulk cancel code"
             refusal = Refusal(why, codes.BAD_BULK_CANCEL)
-        if refusal is None and fields.get(54, "1") not in _FILTER_SIDES:
-            refusal = Refusal(_WRONG_FILTER, codes.BAD_BULK_CANCEL)
+        if refusal is None and (why := _bulk_filter_fault(code, fields)):
+            refusal = Refusal(why, codes.BAD_BULK_CANCEL)
         if refusal is None and request.symbol and not self._desk.previous_close(request.symbol):
             refusal = bad_value(55, f"unknown symbol {printable(request.symbol, 20)}")
         if refusal is not None:
@@ -217,6 +218,8 @@ class OrderEntry:
         refusal = session.dialect.reader.unsupported(message)
         if fields.get(54, "1") not in _FILTER_SIDES:
             refusal = Refusal(_WRONG_FILTER)
+        if scope == "7" and (symbol not in _NO_SYMBOL or 48 in fields):
+            refusal = Refusal("530=7 cancels in every symbol: name none, or send 530=1 with 55")
         if scope not in ("1", "7"):
             outcome = "531=0\x01532=0\x0158=MassCancelRequestType (530) must be 1 or 7"
         elif refusal is not None:
@@ -269,3 +272,12 @@ class OrderEntry:
                 self._unechoed.clear()
             self._unechoed[message.shape] = echoed
         return echo
+
+
+def _bulk_filter_fault(code: str, fields: dict[int, str]) -> str:
+    """A filter that went unheeded would reach more orders than the client meant."""
+    if fields.get(54, "1") not in _FILTER_SIDES:
+        return _WRONG_FILTER
+    if code in ("10", "11") and (55 in fields or 54 in fields):
+        return "a block covers the whole MPID, and takes no Symbol (55) or Side (54)"
+    return ""

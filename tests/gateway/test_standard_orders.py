@@ -123,10 +123,14 @@ def test_mass_cancel_by_symbol_side_or_all(rig, either):
 def test_a_mass_cancel_that_is_refused_cancels_nothing(rig, either):
     a = rig.log_on()
     a.order("S", "54=2")
-    for wrong in either(["37=6", "37=2 55=NO", "37=2 54=5"], ["530=3", "530=1", "530=7 54=5"]):
+    in_42 = ["37=6", "37=2 55=NO", "37=2 54=5", "37=10 55=IBM", "37=11 54=1"]
+    in_44 = ["530=3", "530=1", "530=7 54=5", "530=7 55=BRK.B", "530=7 48=X"]
+    for wrong in either(in_42, in_44):
         replies = a.send(either("F", "q"), f"11=M 60={rig.stamp()}", wrong)
         assert expect(replies, either("35=9", "35=r 531=0"))[58]
     assert rig.open_orders() == ["S"]
+    a.send(either("F", "q"), f"11=M 60={rig.stamp()}", either("37=2", "530=7 55=[N/A]"))
+    assert rig.open_orders() == []
 
 
 def test_cancel_on_disconnect_takes_only_that_sessions_orders(rig):
