@@ -13,6 +13,9 @@ from openbell.journal.frames import Damaged, Frame, Torn, read_frames
 # A start checks every record of the newest segments, up to this many bytes, and the rest by length.
 CHECKED_BYTES: Final = 2 << 30
 
+# Each segment vouches for the one before it, so only this file can tell that the newest has gone.
+NEWEST: Final = "newest"
+
 T = TypeVar("T")
 
 
@@ -40,7 +43,8 @@ def segment_paths(folder: Path) -> list[Path]:
 
 
 def find_segments(folder: Path) -> list[Segment]:
-    """In order. The oldest may have been removed, but none in between."""
+    """In order. The oldest may have been removed, but no other."""
+    newest = _newest(folder)  # first, since a running venue writes it after the segment
     paths = segment_paths(folder)
     headers = [_header(path) for path in paths]
     segments = []
@@ -55,6 +59,8 @@ def find_segments(folder: Path) -> list[Segment]:
             if (size := path.stat().st_size) < length:
                 raise Damaged(path, size, f"the file should have {length} bytes")
         segments.append(Segment(path, header, length))
+    if headers and headers[-1].segment < newest:
+        raise Damaged(segment_path(folder, headers[-1].segment + 1), 0, "the file is missing")
     return segments
 
 
@@ -98,6 +104,14 @@ def read_all(segments: list[Segment], decoder: msgspec.msgpack.Decoder[T]) -> It
         except Torn:
             if segment.length is not None:
                 raise
+
+
+def _newest(folder: Path) -> int:
+    """0 if nothing says, as after a crash or a full disk at the moment of writing it."""
+    try:
+        return int((folder / NEWEST).read_bytes())
+    except (OSError, ValueError):
+        return 0
 
 
 def _header(path: Path) -> Header:

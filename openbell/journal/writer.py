@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from openbell import __version__
 from openbell.journal.format import BATCH, FORMAT, HEADER, SNAPSHOT, VERSION, Batch, Header
 from openbell.journal.frames import pack, write_all
-from openbell.journal.segments import segment_path, segment_paths
+from openbell.journal.segments import NEWEST, segment_path, segment_paths
 from openbell.venue.errors import CannotStart
 
 LOW_SPACE_BYTES: Final = 16 << 20  # below this, order entry stops
@@ -79,6 +79,8 @@ class Writer:
         self.written += len(data)
         if self.fsync:
             _sync_folder(self.folder)
+        with suppress(OSError):  # the journal is whole without it
+            (self.folder / NEWEST).write_bytes(b"%d\n" % self.segment)
         if self._keep:
             for old in segment_paths(self.folder)[: -self._keep]:
                 old.unlink()

@@ -134,6 +134,15 @@ def test_a_missing_file_stops_the_start(used, name):
     assert files(used.data_dir) == before
 
 
+def test_the_loss_of_the_newest_segment_stops_the_start(used):
+    last = segment_paths(used.data_dir)[-1]
+    last.unlink()
+    before = files(used.data_dir)
+    with pytest.raises(UserError, match=f"{last.name} .* is missing"):
+        used.restart()
+    assert files(used.data_dir) == before
+
+
 def test_a_newer_format_is_refused(used):
     path = segment_paths(used.data_dir)[-1]
     path.write_bytes(pack(HEADER, b'{"format":"openbell-journal","version":99,"release":"9.0"}'))
