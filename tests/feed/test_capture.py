@@ -3,8 +3,10 @@
 import gzip
 import json
 import shutil
+import socket
 import struct
 import subprocess
+import threading
 
 import pytest
 
@@ -15,7 +17,7 @@ from marketdata.feed.pcap import FILE_HEADER, Framer
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import FeedError, FeedHandler, read_capture
 from tests.feed.support import HOST, NOW, Bench, Flow, px, queues, udp_socket
-from tests.serving import run_openbell
+from tests.serving import OPENBELL, ROOT, environment, refused, run_openbell
 
 GROUP = ("239.255.77.1", 9880)
 
@@ -136,6 +138,39 @@ def test_dump_prints_a_capture(recording):
     assert lines[-1].endswith("order_id=1 price=9.99 volume=100 side=B")
     output = run_openbell("feed", "dump", recording, "--json", "--symbol=ibm", "--count=1").stdout
     assert [message["type"] for message in json.loads(output)["messages"]] == [3, 32, 34, 34]
+
+
+def test_dump_says_why_a_symbol_picks_nothing(recording, packets):
+    refused(run_openbell("feed", "dump", recording, "--symbol=NOPE"), "names NOPE: there are IBM")
+    recording.write_bytes(FILE_HEADER + Framer(GROUP).record(packets[-1]))
+    refused(run_openbell("feed", "dump", recording, "--symbol=IBM"), "give its index")
+    assert "price=9990000" in run_openbell("feed", "dump", recording, "--symbol=1").stdout
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_dump_joins_udp_after_the_mappings(running, keep, named):
+    with udp_socket() as early:
+        address = early.getsockname()
+        venue = running(integrated=ChannelSettings(port=0, udp=(address,)))
+    command = [*OPENBELL, "feed", "dump", f"--udp={address[1]}", "--symbol=IBM", "--count=1"]
+    command += [f"--feed={venue.at['feed'][1]}"] if named else []
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    dump = keep(subprocess.Popen(command, cwd=ROOT, env=environment(), **pipes))
+    try:
+        assert any(line == f"reading {address[1]}\n" for line in dump.stderr)
+        venue.publish("IBM", [Displayed(1, BUY, px("9.99"), 100)])
+        if named:
+            assert "price=9.99 " in dump.stdout.read()
+        else:
+            assert "add --feed" in dump.stderr.readline()
+    finally:
+        dump.kill()
+
+
+def test_dump_tells_of_a_port_that_is_not_the_feed(keep):
+    server = keep(socket.create_server((HOST, 0)))
+    threading.Thread(target=lambda: server.accept()[0].close(), daemon=True).start()
+    refused(run_openbell("feed", "dump", f"--feed={server.getsockname()[1]}"), "without a packet")
 
 
 def test_dump_prints_the_live_stream(running):

@@ -141,7 +141,7 @@ def test_lines_a_and_b_carry_the_same_packets_and_then_heartbeats(running, keep)
 @pytest.mark.skipif(sys.platform != "linux", reason="needs multicast on loopback")
 @pytest.mark.parametrize("interface", ["", HOST, "lo"])
 def test_multicast_reaches_every_member_of_the_group(running, keep, interface):
-    first = keep(FeedClient(udp=[("239.255.77.1", 0)]))
+    first = keep(FeedClient(udp=[("239.255.77.1", 0)], interface=interface or HOST))
     second = keep(FeedClient(udp=first.udp_addresses))
     venue = running(integrated=lines(*first.udp_addresses), interface=interface, ttl=0)
     flow = Flow(4)
@@ -151,6 +151,8 @@ def test_multicast_reaches_every_member_of_the_group(running, keep, interface):
 
 
 def test_what_cannot_be_opened_is_named(running):
+    with pytest.raises(OSError, match="'nowhere0' is neither"):
+        FeedClient(udp=[("239.255.77.1", 0)], interface="nowhere0")
     with pytest.raises(OSError, match=r"feed\.interface: 'nowhere0' is neither"):
         running(integrated=lines(("239.255.77.1", 9880)), interface="nowhere0", ttl=0)
     port = running().at["feed"][1]

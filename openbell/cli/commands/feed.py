@@ -1,13 +1,15 @@
 """Print the feed's packets, live or from a capture."""
 
 import json
+import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
+from time import monotonic
 from typing import Annotated, Any
 
 import typer
@@ -15,10 +17,13 @@ import typer
 from openbell.cli.options import host_and_port, printable
 from openbell.client.feed import FeedError, Message, Packet, read_capture
 from openbell.client.feed.book import dollars
+from openbell.client.feed.messages import REFRESH, REFRESH_END
 from openbell.client.feed.sockets import Receiver
 from openbell.errors import UserError
 
 DEFAULT_STREAM = "127.0.0.1:9879"
+MOST_NAMED = 20
+PATIENCE_S = 1.0  # for a live symbol's mapping
 FLAGS = {
     1: "heartbeat",
     10: "failover",
@@ -32,6 +37,9 @@ FLAGS = {
     20: "refresh end",
     21: "unavailable",
 }
+
+Mappings = dict[int, Message]  # by symbol index
+Packets = Generator[tuple[str, Packet], None, None]  # each with its source
 
 app = typer.Typer()
 
@@ -51,7 +59,8 @@ def dump(
         typer.Option(
             "--feed",
             metavar="HOST:PORT",
-            help=f"A TCP stream; else $OPENBELL_FEED, or {DEFAULT_STREAM}.",
+            help=f"A TCP stream; else $OPENBELL_FEED, or {DEFAULT_STREAM}. "
+            "With --udp, it only names the symbols.",
         ),
     ] = None,
     udp: Annotated[
@@ -59,26 +68,32 @@ def dump(
         typer.Option(metavar="HOST:PORT", help="Listen here, or join this group. May be repeated."),
     ] = None,
     interface: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="The interface to join groups on.")
+        str, typer.Option(metavar="NAME|ADDRESS", help="The interface to join groups on.")
     ] = "127.0.0.1",
-    symbol: Annotated[str | None, typer.Option(help="Only this symbol's messages.")] = None,
+    symbol: Annotated[
+        str | None, typer.Option(help="Only this symbol's messages, by name or by index.")
+    ] = None,
     count: Annotated[int | None, typer.Option(min=1, help="Stop after this many packets.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a packet.")] = False,
 ) -> None:
     """Print each packet and its messages. Prices are in dollars once the mapping has been seen."""
-    if (file is not None) + (stream is not None) + bool(udp) > 1:
-        raise UserError("give only one of a file, --feed and --udp")
+    if file is not None and (stream or udp):
+        raise UserError("give a file or a live feed (--feed, --udp), not both")
+    mappings: Mappings = {}
     if file is not None:
         packets = _recorded(file)
     else:
-        stream = stream or os.environ.get("OPENBELL_FEED") or DEFAULT_STREAM
-        packets = _live(None if udp else stream, udp or [], interface)
+        if not udp:
+            stream = stream or os.environ.get("OPENBELL_FEED") or DEFAULT_STREAM
+        packets = _live(stream, udp or [], interface, mappings)
+    if symbol is not None:
+        packets = _checked(packets, symbol, mappings, live=file is None)
     with suppress(KeyboardInterrupt):
-        for packet in islice(_described(packets, symbol), count):
+        for packet in islice(_described(packets, symbol, mappings), count):
             print(json.dumps(packet) if as_json else _text(packet), flush=file is None)
 
 
-def _recorded(file: Path) -> Iterator[tuple[str, Packet]]:
+def _recorded(file: Path) -> Packets:
     found = False
     try:
         for datagram in read_capture(file):
@@ -95,17 +110,23 @@ def _recorded(file: Path) -> Iterator[tuple[str, Packet]]:
         raise UserError(f"{file}: there is no feed packet over UDP in it")
 
 
-def _live(stream: str | None, udp: list[str], interface: str) -> Iterator[tuple[str, Packet]]:
-    where = stream or ", ".join(udp)
+def _live(stream: str | None, udp: list[str], interface: str, mappings: Mappings) -> Packets:
+    where = ", ".join(udp) or stream
     try:
         with closing(Receiver(map(host_and_port, udp), interface)) as receiver:
-            if stream:
+            if stream and udp:
+                mappings.update(_mappings_at(stream))
+            elif stream:
                 receiver.connect("tcp", host_and_port(stream))
             print(f"reading {where}", file=sys.stderr, flush=True)
+            heard = False
             while True:
                 for source, data in receiver.read(1.0):
                     if source == "tcp" and not data:
-                        return
+                        if heard:
+                            return
+                        raise FeedError("it closed without a packet; is that the feed's port?")
+                    heard = True
                     try:
                         yield source, Packet.decode(data)
                     except FeedError as error:
@@ -115,12 +136,49 @@ def _live(stream: str | None, udp: list[str], interface: str) -> Iterator[tuple[
         raise UserError(f"cannot read the feed at {where}: {cause}") from None
 
 
-def _described(packets: Iterator[tuple[str, Packet]], only: str | None) -> Iterator[dict[str, Any]]:
-    mappings: dict[int, Message] = {}
+def _mappings_at(stream: str) -> Mappings:
+    """UDP names a symbol once a day, but a stream opens with a refresh that names them all."""
+    mappings: Mappings = {}
+    with closing(_live(stream, [], "", mappings)) as packets:
+        for _, packet in packets:
+            mappings.update((each.symbol_index, each) for each in packet.messages if each.type == 3)
+            if packet.flag not in REFRESH or packet.flag == REFRESH_END:
+                break
+    return mappings
+
+
+def _checked(packets: Packets, only: str, mappings: Mappings, live: bool) -> Packets:
+    """Says why a symbol's name picks nothing. Live, its mapping may yet come."""
+    warn_at = monotonic() + PATIENCE_S if live else math.inf
+    for each in packets:
+        yield each
+        if monotonic() >= warn_at:
+            warn_at = math.inf
+            if why := _absence(only, mappings, "add --feed HOST:PORT, or give its index"):
+                print(why, file=sys.stderr, flush=True)
+    if not live and (why := _absence(only, mappings, "give its index")):
+        raise UserError(why)
+
+
+def _absence(only: str, mappings: Mappings, remedy: str) -> str:
+    names = [mapping.symbol for mapping in mappings.values()]
+    if only.isdecimal() or only in names or only.upper() in names:
+        return ""
+    if not names:
+        return printable(f"no symbol mapping has come, so {only} cannot be told by name: {remedy}")
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return printable(f"no mapping names {only}: there are {', '.join(names[:MOST_NAMED])}{more}")
+
+
+def _is_of(message: dict[str, Any], only: str) -> bool:
+    return message.get("symbol") in (only, only.upper()) or str(message.get("symbol_index")) == only
+
+
+def _described(packets: Packets, only: str | None, mappings: Mappings) -> Iterator[dict[str, Any]]:
     for source, packet in packets:
         messages = [_describe(message, mappings) for message in packet.messages]
         if only is not None:
-            messages = [each for each in messages if each.get("symbol") in (only, only.upper())]
+            messages = [each for each in messages if _is_of(each, only)]
         if messages or only is None:
             seconds, nanoseconds = divmod(packet.time_ns, 10**9)
             time = f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
@@ -128,7 +186,7 @@ def _described(packets: Iterator[tuple[str, Packet]], only: str | None) -> Itera
             yield head | {"messages": messages}
 
 
-def _describe(message: Message, mappings: dict[int, Message]) -> dict[str, Any]:
+def _describe(message: Message, mappings: Mappings) -> dict[str, Any]:
     if message.type == 3:
         mappings[message.symbol_index] = message
     described: dict[str, Any] = {"seq": message.seq, "type": message.type, "name": message.name}

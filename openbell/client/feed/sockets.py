@@ -2,10 +2,11 @@
 
 import selectors
 import socket
+import struct
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from ipaddress import ip_address
+from ipaddress import IPv4Address, ip_address
 
 from openbell.client.feed.messages import split_stream
 
@@ -16,7 +17,7 @@ DATAGRAMS_PER_READ = 1000
 
 
 def listen_udp(address: Address, interface: str) -> socket.socket:
-    """Bind a local address, or join a multicast group on the interface with that IPv4 address."""
+    """Bind a local address, or join a multicast group on that interface."""
     found = socket.getaddrinfo(*address, type=socket.SOCK_DGRAM)
     family, _, _, _, target = min(found, key=lambda entry: entry[0] != socket.AF_INET)
     sock = socket.socket(family, socket.SOCK_DGRAM)
@@ -26,7 +27,7 @@ def listen_udp(address: Address, interface: str) -> socket.socket:
         if family == socket.AF_INET and (group := ip_address(target[0])).is_multicast:
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             sock.bind(("", address[1]) if sys.platform == "win32" else target)
-            membership = group.packed + socket.inet_aton(interface)
+            membership = group.packed + _interface(interface)
             sock.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
         else:
             sock.bind(target)
@@ -35,6 +36,16 @@ def listen_udp(address: Address, interface: str) -> socket.socket:
         raise
     sock.setblocking(False)
     return sock
+
+
+def _interface(name: str) -> bytes:
+    """What follows the group in an ip_mreq or, for a name, an ip_mreqn."""
+    with suppress(ValueError):
+        return IPv4Address(name).packed
+    try:
+        return struct.pack("@4xi", socket.if_nametoindex(name))
+    except OSError:
+        raise OSError(f"{name!r} is neither an interface's name nor an IPv4 address") from None
 
 
 class Receiver:
