@@ -5,16 +5,16 @@ from typing import Final
 from exchange import codes
 from exchange.allocation import available, take
 from exchange.book import Book, in_time_order
-from exchange.discretion import d_quote_reach, meets_contra_size
+from exchange.discretion import Loan, d_quote_reach, meets_contra_size
 from exchange.execution import execute, may_trade
 from exchange.ledger import cancel
-from exchange.order import P_DISPLAYED, Order, Slice
+from exchange.order import P_DISPLAYED, THE_DMM, Order, Slice
 from exchange.references import hard_bound
 from exchange.resting import make_setter
 from exchange.selftrade import is_own
 from exchange.side import Side
 from exchange.signed import NONE
-from exchange.terms import ALO, ANY_D_ORDER, BUY, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
+from exchange.terms import ALO, ANY_D_ORDER, BUY, DISCRETION, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
 from exchange.working import arrive, work
 
 BY_TRADE: Final = {
@@ -25,11 +25,16 @@ BY_QUOTE: Final = {
     BUY: "Rule 13.30(i): a bid at or above its stop price elected it",
     SELL: "Rule 13.30(ii): an offer at or below its stop price elected it",
 }
+IN_RANGE: Final = "Rule 70.25(c)(v): enough contra interest rests within its range"
+RANGES_MEET: Final = "Rule 70.25(a)(i): its range meets that of a contra d-Quote"
 
 
 def use_trigger(book: Book, order: Order) -> None:
-    """Rule 13(d)(1)(C), (E): an MPL Order that has been set off meets the resting interest too."""
+    """Rules 13(d)(1)(C), (E) and 70.25(c)(v): once set off, it meets the resting interest too."""
     if not order.is_working():
+        return
+    if order.instructions & DISCRETION:
+        _take_within_range(book, order, d_quote_reach(book, order), [])
         return
     contra = order.side.contra
     order.hand = order.leaves
@@ -38,7 +43,8 @@ def use_trigger(book: Book, order: Order) -> None:
     price = contra.best
     while order.instructions & ALO and order.hand and price + order.price >= 0:
         for part in contra.levels[price].slices():
-            barred = part.order.instructions & ALO or is_own(order, part.order)
+            both_dmm = order.participant == part.order.participant == THE_DMM  # Rule 104(b)(ii)
+            barred = part.order.instructions & ALO or both_dmm or is_own(order, part.order)
             if order.hand and not barred and may_trade(book, order, part):
                 why = "Rule 13(d)(1)(E): an MPL-ALO, once set off, provides to resting interest"
                 execute(book, order, part, min(order.hand, part.quantity), why, True)
@@ -94,19 +100,51 @@ def use_d_quote_ranges(book: Book) -> bool:
         ]
         for reach, _, order_id in sorted(reaches):
             order = book.orders[order_id]
-            if contra.best >= reach and meets_contra_size(order, -reach, 0):
-                revision = book.revision
-                filled = order.filled
-                order.hand = min(order.discretion_left, order.leaves - order.routed)
-                if available(book, order, -reach):
-                    why = "Rule 70.25(c)(v): enough contra interest rests within its range"
-                    book.note(order, "discretion", why, 0, -reach)
-                take(book, order, -reach, contra.bbo)
-                order.hand = 0
-                order.discretion_left -= order.filled - filled
-                if book.revision != revision:
-                    return True
+            ready = contra.best >= reach and meets_contra_size(order, -reach, 0)
+            if ready and _take_within_range(book, order, -reach, []):
+                return True
+    return _meet_d_quotes(book)
+
+
+def _meet_d_quotes(book: Book) -> bool:
+    """Where the ranges of two d-Quotes overlap, the later one spends its discretion first."""
+    bids = book.bids.discretionary
+    asks = book.asks.discretionary
+    if not (bids.keys and asks.keys):
+        return False
+    orders = bids.at_least(-asks.keys[-1]) + asks.at_least(-bids.keys[-1])
+    furthest = {BUY: NONE, SELL: NONE}
+    for order in orders:
+        furthest[order.side.sign] = max(furthest[order.side.sign], d_quote_reach(book, order))
+    for _, order_id in sorted([(-order.time, order.id) for order in orders]):
+        order = book.orders[order_id]
+        reach = d_quote_reach(book, order)
+        if reach + furthest[-order.side.sign] >= 0:
+            order.hand = min(order.discretion_left, order.leaves - order.routed)
+            loans = book.rules.lend(book, order, reach)
+            order.hand = 0
+            lent = sum([loan.shares() for loan in loans])
+            ready = lent > 0 and meets_contra_size(order, reach, lent)
+            if ready and _take_within_range(book, order, reach, loans):
+                return True
     return False
+
+
+def _take_within_range(book: Book, order: Order, reach: int, loans: list[Loan]) -> bool:
+    """A resting d-Quote is the aggressor. Returns whether it traded."""
+    filled = order.filled
+    bbo = order.side.contra.bbo
+    order.hand = min(order.discretion_left, order.leaves - order.routed)
+    if loans or available(book, order, reach):
+        book.note(order, "discretion", RANGES_MEET if loans else IN_RANGE, 0, reach)
+    for loan in loans:
+        loan.put_on(book)
+        take(book, order, -loan.price, bbo)
+        loan.take_off(book)
+    take(book, order, reach, bbo)
+    order.hand = 0
+    order.discretion_left -= order.filled - filled
+    return order.filled > filled
 
 
 def elect_stops(book: Book) -> bool:

@@ -4,19 +4,23 @@ For one aggressor, such interest is lent to the book as a hidden slice, so that 
 the same allocation as everything else. Prices here are signed for the lender's side.
 """
 
+from exchange.allocation import available
 from exchange.book import Book, in_time_order
+from exchange.execution import may_trade
 from exchange.order import P_DISCRETION, P_HIDDEN, P_LAST, P_YIELDING_HIDDEN, THE_DMM, Order, Slice
 from exchange.references import bound, hard_bound, restriction
-from exchange.selftrade import is_own
+from exchange.selftrade import is_own, own_at
 from exchange.side import Side
 from exchange.signed import NONE, ahead
 from exchange.terms import (
+    ANY_STP,
     CCS_PARTIAL_FILL,
     COUNT_AWAY_VOLUME,
     DISCRETION_AT_CLOSE,
     DISCRETION_AT_OPEN,
     ISO,
     PRIMARY_PEG,
+    STPN,
     YIELDING,
 )
 
@@ -42,9 +46,11 @@ class Loan:
                 book.link(order.loan)
 
     def take_off(self, book: Book) -> None:
-        for order, _ in self.lenders:
+        for order, most in self.lenders:
             if order.loan is not None:
                 book.resize(order.loan, -order.loan.quantity)
+            if order.terms.min_contra_size and order.discretion_left < most:
+                book.triggered.append(order)  # It goes on to what helped to meet its minimum.
 
 
 def lend_d_orders(book: Book, taker: Order, reach: int) -> list[Loan]:
@@ -118,11 +124,11 @@ def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
     side = taker.side.contra
     price = -reach if taker.instructions & ISO else max(-reach, side.away)
     if not taker.kind.pricing.trades_at_own_price:
-        price = max(price, _first_price_with_shares(side, taker.hand))
+        price = max(price, _first_price_with_shares(book, taker))
     by_range: dict[tuple[int, int], Loan] = {}
     for order in in_time_order(side.discretionary.at_least(price)):
         furthest = d_quote_reach(book, order)
-        if order.price < price <= furthest and _meets_arrival(order, price, taker):
+        if order.price < price <= furthest and _meets_arrival(order, price, furthest, taker):
             # Rule 70.25(a)(ii): within its range, a d-Quote is non-displayable interest.
             category = P_YIELDING_HIDDEN if order.instructions & YIELDING else P_HIDDEN
             loan = by_range.setdefault((category, -furthest), Loan(price, category))
@@ -130,27 +136,47 @@ def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
     return [by_range[rank] for rank in sorted(by_range)]
 
 
-def _meets_arrival(order: Order, price: int, taker: Order) -> bool:
+def _meets_arrival(order: Order, price: int, furthest: int, taker: Order) -> bool:
     """Where resting interest helps to meet its minimum, the d-Quote takes that in its turn."""
     if not order.terms.min_contra_size:
         return True
     passed = taker.side.best + price
     if passed > 0 or (passed == 0 and not taker.kind.immediate):
         return False
-    return meets_contra_size(order, price, taker.free)
+    counted = taker.price + furthest >= 0  # It rests within the range already.
+    return meets_contra_size(order, furthest, taker.free if counted else taker.hand)
 
 
-def _first_price_with_shares(side: Side, shares: int) -> int:
-    """The least aggressive price at which hidden interest would get some of `shares`."""
+def _first_price_with_shares(book: Book, taker: Order) -> int:
+    """The least aggressive price at which hidden interest would get some of the aggressor."""
+    side = taker.side.contra
+    shares = taker.hand
     price = side.best
     while price != NONE:
-        resting = side.levels[price].shares()
+        resting, shown = _open_to(book, taker, price)
         if resting >= shares:
-            shut_out = side.shown.get(price, 0) >= shares
-            return ahead(price) if shut_out and not _is_d_quote_alone(side, price) else price
+            return ahead(price) if shown >= shares and not _is_d_quote_alone(side, price) else price
+        if taker.instructions & STPN and own_at(taker, side.levels[price]):
+            return price  # Rule 13(f)(5)(C)(i): the aggressor goes no further.
         shares -= resting
         price = side.below(price)
     return NONE
+
+
+def _open_to(book: Book, taker: Order, price: int) -> tuple[int, int]:
+    """The shares at a price that could trade with the aggressor, and those of them on display."""
+    side = taker.side.contra
+    level = side.levels.get(price)
+    if level is None:
+        return 0, 0
+    resting = level.shares()
+    shown = side.shown.get(price, 0)
+    if taker.instructions & ANY_STP or side.conditional.keys or not taker.arriving:
+        for part in level.slices():
+            if is_own(taker, part.order) or not may_trade(book, taker, part):
+                resting -= part.quantity
+                shown -= 0 if part.display == NONE else part.quantity
+    return resting, shown
 
 
 def _is_d_quote_alone(side: Side, price: int) -> bool:
@@ -164,6 +190,7 @@ def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
     side = taker.side.contra
     # Rule 72(c)(x): an order that the BBO could fill meets only a line that completes it inside.
     small = side.bbo != NONE and taker.hand <= side.shown_from(side.bbo)
+    small = small and taker.hand <= available(book, taker, -side.bbo)
     least = max(-reach, side.bbo + 1) if small else -reach
     lines: dict[int, list[Order]] = {}
     for order in in_time_order(list(side.schedule.values())):
@@ -172,7 +199,8 @@ def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
     prices = {*lines, *side.prices, *[price for price, _ in side.away_sizes.values()]}
     candidates: list[int] = []
     for price in sorted([price for price in prices if price >= least], reverse=True):
-        if _shares(lines.get(price, [])) + _on_parity(side, price) >= _still_needed(taker, price):
+        on_parity = _open_to(book, taker, price)[0] if price > side.bbo else 0
+        if _shares(lines.get(price, [])) + on_parity >= _still_needed(book, taker, price):
             candidates = [ahead(price), price]
             break
     if not candidates and not small:
@@ -182,7 +210,7 @@ def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
     best = NONE
     most = 0
     for price in candidates:
-        usable = min(_shares(lines.get(price, [])), _still_needed(taker, price))
+        usable = min(_shares(lines.get(price, [])), _still_needed(book, taker, price))
         if usable > most:
             best = price
             most = usable
@@ -194,16 +222,11 @@ def _lend_schedule(book: Book, taker: Order, reach: int) -> list[Loan]:
     return [loan]
 
 
-def _still_needed(taker: Order, price: int) -> int:
+def _still_needed(book: Book, taker: Order, price: int) -> int:
     side = taker.side.contra
     away = side.away_from(price + 1) if taker.kind.routes else 0
     # Inside the BBO it is on parity with the interest at its price. Elsewhere it comes last.
-    return taker.hand - side.shares_from(price + 1 if price > side.bbo else price) - away
-
-
-def _on_parity(side: Side, price: int) -> int:
-    level = side.levels.get(price)
-    return level.shares() if level is not None and price > side.bbo else 0
+    return taker.hand - available(book, taker, -price - 1 if price > side.bbo else -price) - away
 
 
 def _shares(orders: list[Order]) -> int:

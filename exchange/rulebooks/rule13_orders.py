@@ -206,7 +206,7 @@ _OFF_FLOOR: Final = (t.MEMBER, t.DMM)
 _NOT_DMM: Final = (t.MEMBER, t.FLOOR_BROKER)
 
 BARS: Final = (
-    Bar(0, t.GTC, "Rule 13(b)(2): a Floor broker may not hold a GTC order", _FLOOR),
+    Bar(0, t.GTC, "Rule 13(b)(2): a Floor broker holds no GTC order; see also 70(a)(i)", _FLOOR),
     Bar(
         0,
         t.STOP | t.MARKET | t.ISO | ADJUSTED,
@@ -227,6 +227,8 @@ BARS: Final = (
     Bar(0, t.EXCLUDE_FROM_DMM, "Rule 70(f): only an e-Quote can be kept from the DMM", _OFF_FLOOR),
     Bar(0, t.STPD | t.STPC, "Rule 13(f)(5)(C): self-trade prevention is STPN or STPO"),
     Bar(t.MARKET, t.GTC, "Rule 13(b)(2): a Market Order cannot be GTC"),
+    Bar(t.MPL, t.AT_OPEN | t.AT_CLOSE, "Rule 13(d)(1)(A): an MPL Order joins no auction"),
+    Bar(t.MPL, t.MARKET | t.STOP | t.RESERVE, "Rule 13(d)(1)(A): an MPL is a hidden Limit Order"),
     Bar(t.MPL, t.CCS, "Rule 13(d)(1)(B)(i): CCS interest cannot be an MPL Order"),
     Bar(t.MPL, t.DISCRETION, "Rule 13(d)(1)(B)(ii): a d-Quote cannot be an MPL Order"),
     Bar(t.MPL, t.PRIMARY_PEG, "Rule 13(d)(1)(B)(iii): pegging interest cannot be an MPL Order"),

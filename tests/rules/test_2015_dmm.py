@@ -18,6 +18,7 @@ from exchange.terms import (
     ISO,
     MPL,
     OFFSET,
+    STPO,
     TICK_SENSITIVE,
 )
 from tests.rules.day import changes, crosses, filled, halt, resume, state, suspend
@@ -43,6 +44,15 @@ def test_resting_dmm_interest_gives_way_when_others_would_trade(m, others_at):
     resting.expect("cancelled", filled=0, cites="104(b)(ii)")
 
 
+@rule("104(b)(ii)", "13(d)(1)(E)")
+def test_the_dmms_mpl_alo_once_set_off_passes_over_the_dmms_own_interest(m):
+    m.away("10.00", "10.04")
+    own, other = m.dmm.sell(100, "10.00", MPL), m.b.sell(100, "10.00", MPL)
+    bid = m.dmm.buy(300, "10.04", MPL, ALO)
+    m.c.sell(100, "10.00", IOC)
+    assert filled(own, other, bid) == [0, 100, 200]
+
+
 @rule("104(b)(vi)", start="09:00")
 def test_what_the_dmm_may_not_enter(m):
     barred = [m.dmm.buy(100, None, *marks) for marks in ((), (AT_OPEN,), (AT_CLOSE,))]
@@ -61,6 +71,17 @@ def test_the_schedule_is_the_dmms_alone_and_is_never_shown(m):
     m.b.sell(100, "10.00")
     m.dmm.buy(100, "10.00", CCS).expect("open", filled=0)
     assert m.bbo() == (None, "10.00")
+
+
+@rule("1000(d)")
+def test_the_schedule_does_not_count_on_interest_that_cannot_trade(m):
+    m.away("9.90", "10.10")
+    m.a.buy(300, "10.00", STPO)
+    m.c.buy(100, "10.00")
+    m.c.buy(500, "10.10", MPL, trigger_volume=500)
+    line = m.dmm.buy(200, "10.00", CCS)
+    m.a2.sell(300, "10.00", STPO).expect("filled", fills=[(300, "10.00")])
+    line.expect("filled")
 
 
 def stack(m):

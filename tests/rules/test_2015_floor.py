@@ -17,6 +17,8 @@ from exchange.terms import (
     MPL,
     NO_ROUTE,
     SHORT,
+    STPN,
+    STPO,
     TICK_SENSITIVE,
     YIELDING,
 )
@@ -198,6 +200,54 @@ def test_discretion_waits_for_enough_contra_interest_of_any_kind(m):
     grows.replace(200)
     bid.expect(filled=300, explained_by="70.25(c)(v)")
     assert sells(m, 100, "10.00") == [(100, "10.00")]
+
+
+@rule("70.25(c)(iii)", "70.25(c)(v)")
+@pytest.mark.parametrize("price", ["10.01", "10.02"])
+def test_an_ioc_that_completes_the_minimum_sets_off_the_d_quote_for_all_of_it(m, price):
+    bid = m.floor.buy(500, "10.00", discretion="0.03", min_contra_size=300)
+    resting = m.c.sell(200, "10.02")
+    assert sells(m, 50, price) == []
+    assert sells(m, 100, price) == [(100, price)]
+    resting.expect("filled")
+    bid.expect(filled=300)
+
+
+@rule("70.25(a)(i)")
+def test_two_d_quotes_meet_where_the_later_one_spends_its_discretion(m):
+    bid = m.floor.buy(300, "10.00", discretion="0.03", discretion_size=200)
+    m.floor2.sell(100, "10.06", discretion="0.02").expect("open", filled=0)
+    m.floor2.sell(100, "10.05", discretion="0.04").expect("filled", fills=[(100, "10.01")])
+    m.away("10.02", "10.10")
+    m.floor2.sell(200, "10.05", discretion="0.04").expect("open", fills=[(100, "10.02")])
+    bid.expect("open", leaves=100)
+
+
+@rule("70.25(c)(ii)", "70.25(c)(iii)")
+@pytest.mark.parametrize("choosy", [0, 1])
+@pytest.mark.parametrize(("least", "traded"), [(200, 200), (300, 0)])
+def test_two_d_quotes_respect_each_minimum_contra_size(m, choosy, least, traded):
+    sizes = [{}, {}]
+    sizes[choosy] = {"min_contra_size": least}
+    bid = m.floor.buy(200, "10.00", discretion="0.03", **sizes[0])
+    offer = m.floor2.sell(200, "10.05", discretion="0.03", **sizes[1])
+    assert filled(bid, offer) == [traded, traded]
+
+
+@rule("70.25(a)(i)", "13(d)(1)(C)")
+def test_a_d_quote_does_not_compete_with_an_mpl_that_cannot_trade(m):
+    m.away("10.00", "10.04")
+    m.a.buy(500, "10.04", MPL, trigger_volume=500)
+    m.floor.buy(100, "10.00", discretion="0.01")
+    assert sells(m, 100, "10.01") == [(100, "10.01")]
+
+
+@rule("70.25(a)(i)", "13(f)(5)(C)(i)", "13(f)(5)(C)(ii)")
+@pytest.mark.parametrize(("mark", "price"), [(STPN, "10.02"), (STPO, "10.00")])
+def test_a_d_quote_does_not_compete_with_the_aggressors_own_order(m, mark, price):
+    m.a.buy(100, "10.02", STPN)
+    m.floor.buy(100, "10.00", discretion="0.02")
+    m.a2.sell(100, "10.00", mark).expect("filled", fills=[(100, price)])
 
 
 @rule("70.25(c)(ii)", start="09:00")

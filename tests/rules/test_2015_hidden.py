@@ -97,6 +97,14 @@ def test_what_may_not_be_an_mpl(m):
     m.a.buy(100, "10.00", MPL, GTC).expect("rejected", cites="13(d)(1)(B)(iv)")
 
 
+@rule("13(d)(1)(A)")
+def test_an_mpl_is_a_hidden_limit_order_that_joins_no_auction(m):
+    barred = [m.a.buy(200, None, MPL), m.a.buy(200, None, MPL, stop="10.05")]
+    barred += [m.a.buy(200, "10.00", MPL, AT_CLOSE), m.a.buy(200, "10.00", MPL, display=100)]
+    for order in barred:
+        order.expect("rejected", cites="13(d)(1)(A)")
+
+
 @rule("13(d)(1)(C)")
 def test_a_triggering_volume_counts_all_contra_interest_and_promises_no_size(m):
     m.away("10.00", "10.10")
