@@ -48,6 +48,11 @@ def load(path: Path, options: ReadOptions, progress: Progress | None = None) -> 
     assert reading.times
     zone = reading.times.zone if reading.times.zone_assumed else ""
     tape.lots_until_ns = reading.lots_until_ns
+    if options.time_zone and not zone:
+        reading.unused("time_zone", "every time has a zone of its own")
+    first, last = new_york_date(tape.first_ns), new_york_date(tape.last_ns)
+    if options.day and not reading.times.day_assumed and not first <= options.day <= last:
+        reading.unused("date", "the rows have dates of their own")
     warnings = list(reading.doubts.values())
     if zone and not options.time_zone and _has_night_hours(tape):
         warnings.append(

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Final
 
 from exchange.terms import BUY, SELL
@@ -53,11 +55,10 @@ class HeadedRows:
         self._conditions = Memo(is_eligible)
         self._suffixes = Memo(lambda text: "" if cells.is_nothing(text) else " " + text)
         self._splitter = Splitter() if "ask_venue" in places else None
-        if "symbol" not in places and not reading.options.ticker:
-            raise QuoteFileError(
-                f"{self._table.path}, line {header.line}: the header has no column for symbol; "
-                f"add one, or {option_hint('ticker')}"
-            )
+        if "symbol" not in places:
+            self._check_sole_symbol()
+        elif reading.options.ticker:
+            reading.unused("ticker", "the file has a column of symbols")
 
     def __iter__(self) -> Iterator[bytes]:
         header, reading = self._header, self._reading
@@ -105,6 +106,22 @@ class HeadedRows:
                     yield pack(time_ns, place, symbol, market, bid, bid_size, ask, ask_size)
             except ValueError as error:
                 self._explain(row, error)
+
+    def _check_sole_symbol(self) -> None:
+        header = self._header
+        lacks = f"{self._table.path}, line {header.line}: the header has no column for symbol"
+        names = plain_names(header.titles)
+        if "instrumentid" in names:
+            # One symbol's ID differs by market and by day, but two of its IDs never take turns.
+            at, venue_at = names.index("instrumentid"), header.places["venue"]
+            rows = sorted(self._sample, key=itemgetter(venue_at))
+            turns = [key for key, _ in groupby(rows, itemgetter(venue_at, at))]
+            if len(turns) > len(set(turns)):
+                raise QuoteFileError(
+                    f"{lacks}, and instrument_id shows several: export it with map_symbols"
+                )
+        if not self._reading.options.ticker:
+            raise QuoteFileError(f"{lacks}; add one, or {option_hint('ticker')}")
 
     def _numbers(self) -> str:
         """What a bare number in the time column counts."""

@@ -92,6 +92,8 @@ def lobster_rows(reading: Reading, shape: Shape) -> Iterator[bytes]:
     times = Times(SECONDS_OF_DAY, NEW_YORK, table.path.name, reading.options)
     reading.recognise("LOBSTER", times)
     reading.sizes = "shares"
+    if reading.options.sizes == "lots":
+        reading.unused("sizes", "LOBSTER counts in shares")
     with open_table(partner_of(table.path, shape.kind)) as other:
         other_shape = find_shape(other)
         if other_shape is None or other_shape.kind == shape.kind:

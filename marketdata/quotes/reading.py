@@ -15,6 +15,8 @@ LEFT_OUT: Final = -1
 MOST_SYMBOLS: Final = 100_000
 MOST_MARKETS: Final = 1_000
 
+_OTHER_SUFFIX_MARK: Final = str.maketrans(" .", ". ")  # TAQ's BRK B is Polygon's BRK.B
+
 
 class Reading:
     def __init__(self, table: Table, options: ReadOptions) -> None:
@@ -35,6 +37,10 @@ class Reading:
     def doubt(self, kind: str, text: str) -> None:
         self.doubts.setdefault(kind, f"line {self.table.line}: {text}")
 
+    def unused(self, option: str, why: str) -> None:
+        flag = option.replace("_", "-")
+        self.doubts[option] = f"away.{option} (--{flag}) has no effect: {why}"
+
     def on_tick(self, price: int, side: int) -> int:
         """No market may quote between ticks, but old files and converted ones do."""
         step = tick(price)
@@ -48,9 +54,11 @@ class Reading:
         return snap(price, side)
 
     def symbol_number(self, text: str) -> int:
-        symbol = read_symbol(text)
-        if self.options.only is not None and symbol not in self.options.only:
-            return LEFT_OUT
+        symbol, only = read_symbol(text), self.options.only
+        if only is not None and symbol not in only:
+            symbol = symbol.translate(_OTHER_SUFFIX_MARK)
+            if symbol not in only:
+                return LEFT_OUT
         if symbol not in self._symbols:
             if len(self.symbols) == MOST_SYMBOLS:
                 raise ValueError(f"is one more than the {MOST_SYMBOLS:,} symbols that are allowed")

@@ -98,6 +98,7 @@ class Times:
     def __init__(self, numbers: str, zone: str, file_name: str, options: ReadOptions) -> None:
         self.zone = options.time_zone or zone
         self.zone_assumed = False  # some time carried no offset
+        self.day_assumed = False  # some row had no date
         self.undated = False  # some time had no date anywhere
         self._zone = find_zone(self.zone)
         self._numbers = numbers
@@ -196,6 +197,7 @@ class Times:
         # Dataframes and kdb write a time of day as a span of 0 days.
         spelled = day_cell if clock[1] in (None, "0", "0 days") else clock[1]
         day = self.read_date(spelled) if spelled else self._day
+        self.day_assumed |= not spelled
         self.undated |= day is None
         moment = datetime.combine(day or UNDATED, time(hour, minute), self._zone_of(suffix))
         if suffix[2] == "EST" and moment.astimezone(ZoneInfo(NEW_YORK)).dst():

@@ -185,3 +185,36 @@ def test_sizes_that_look_like_the_other_unit_get_a_warning(tmp_path):
 def test_a_lobster_price_between_ticks_steps_back(tmp_path):
     saved(tmp_path, (FILES / BOOK).read_text().replace("412300", "412250"), BOOK)
     assert rows_of(saved(tmp_path, (FILES / MESSAGES).read_text(), MESSAGES)) == LOBSTER
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "value", "key"),
+    [
+        ("plain.csv", "ticker", "ACME", "ticker"),
+        ("plain.csv", "day", date(2020, 1, 2), "date"),
+        ("databento.csv", "time_zone", "Asia/Tokyo", "time_zone"),
+        (BOOK, "sizes", "lots", "sizes"),
+    ],
+)
+def test_an_option_that_changes_nothing_gets_a_warning(name, option, value, key):
+    (warning,) = load(FILES / name, ReadOptions(**{option: value})).warnings
+    assert warning.startswith(f"away.{key} ") and "has no effect" in warning
+
+
+def test_several_instruments_are_not_taken_for_one_ticker(tmp_path):
+    def file(*instruments):
+        head = "ts_recv,publisher_id,instrument_id,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00\n"
+        rows = (f"2024-03-19T13:30:00Z,{each},41.20,41.23,300,100\n" for each in instruments)
+        return saved(tmp_path, head + "".join(rows))
+
+    assert len(rows_of(file("2,7", "43,9", "2,7", "2,8"), ticker="ACME")) == 4
+    with pytest.raises(QuoteFileError, match="instrument_id shows several"):
+        rows_of(file("2,7", "2,8", "2,7"), ticker="ACME")
+
+
+@pytest.mark.parametrize(("in_file", "listed"), [("BOLT A", "BOLT.A"), ("BOLT.A", "BOLT A")])
+def test_a_suffix_may_follow_a_space_or_a_dot(in_file, listed, tmp_path):
+    path = saved(tmp_path, (FILES / "plain.csv").read_text().replace("BOLT A", in_file))
+    assert rows_of(path, only=frozenset([listed]))[0].endswith(
+        f"{listed} BATS 1250.10x100 1250.90x100"
+    )
