@@ -269,3 +269,12 @@ def test_a_client_answers_heartbeats_and_passes_over_stray_datagrams(running, ke
         stray.sendto(junk, client.udp_addresses[0])
     # The server sends its next heartbeat only after a reply to the last.
     client.wait_for(lambda: client.malformed == 2 and client._request_seq > 4)
+
+
+def test_a_client_that_cannot_sync_says_what_it_lacks(running, keep):
+    elsewhere = keep(udp_socket()).getsockname()
+    venue = running(integrated=ChannelSettings(port=0, refresh_udp=(elsewhere,)))
+    with pytest.raises(TimeoutError, match="needs `requests`"):
+        keep(FeedClient(udp=[(HOST, 0)])).wait_for(timeout_s=0.1)
+    with pytest.raises(TimeoutError, match="recovery groups"):
+        keep(FeedClient(udp=[(HOST, 0)], requests=venue.at["requests"])).wait_for(timeout_s=1)

@@ -115,7 +115,7 @@ class FeedClient:
         deadline = time.monotonic() + timeout_s
         while not (self.synced and (condition is None or condition())):
             if (left := deadline - time.monotonic()) <= 0:
-                state = "the condition does not hold" if self.synced else "the books are not synced"
+                state = "the condition does not hold" if self.synced else self._why_not_synced()
                 raise TimeoutError(f"after {timeout_s} s, {state}")
             self.poll(min(left, 0.1))
 
@@ -127,6 +127,16 @@ class FeedClient:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _why_not_synced(self) -> str:
+        state = "the books are not synced"
+        if self.requests is None:
+            return state + ("" if self._stream else ": UDP needs `requests` to join late or heal")
+        if not self._receiver.connected("requests"):
+            return f"{state}: there is no connection to the request server"
+        if self.refreshes or self.retransmissions:
+            return f"{state}: check `product`, and that `udp` lists the venue's recovery groups"
+        return state
 
     def _take(self, source: str, data: bytes) -> list[Message]:
         try:
