@@ -69,16 +69,21 @@ def _meet(book: Book, taker: Order, part: Slice, most: int, why: str) -> None:
         execute(book, taker, part, shares, why)
 
 
-def _serve_setter(book: Book, taker: Order, level: Level) -> None:
+def setter_share(book: Book, taker: Order) -> int:
     rule = book.rules.setter
+    return 0 if rule is None else -(-taker.hand * rule.percent // (100 * book.lot)) * book.lot
+
+
+def _serve_setter(book: Book, taker: Order, level: Level) -> None:
     part = taker.side.contra.setters.get(level.price)
-    if rule is None or part is None or part.price != level.price:
+    if part is None or part.price != level.price:
         return
     if not _is_eligible(book, taker, part):
         return
-    lots = -(-taker.hand * rule.percent // (100 * book.lot))
-    most = taker.hand if needs_size_from_each(taker) else lots * book.lot
-    if selftrade.is_own(taker, part.order):
+    each = needs_size_from_each(taker)
+    most = taker.hand if each else setter_share(book, taker)
+    too_small = each and min(most, part.quantity) < taker.terms.min_size
+    if selftrade.is_own(taker, part.order) and not too_small:
         # The setter is in a category that allocates on parity, and this is its allocation.
         claim = Claim(part.order, part, part.quantity)
         claim.given = min(most, min(taker.hand, part.quantity))
@@ -127,7 +132,7 @@ def _serve_by_time(book: Book, taker: Order, seat: Seat, why: str) -> None:
 
 def _serve_on_parity(book: Book, taker: Order, queue: Queue) -> bool:
     """Returns False if self-trade prevention voided the allocation."""
-    seated = [_claims(book, taker, seat) for seat in queue.seats]
+    seated = [claims(book, taker, seat) for seat in queue.seats]
     wheel = deque([participant for participant in seated if participant.shares])
     idle = [participant for participant in seated if not participant.shares]
     served = spin(wheel, taker.hand, book.lot)
@@ -144,7 +149,7 @@ def _serve_on_parity(book: Book, taker: Order, queue: Queue) -> bool:
     return True
 
 
-def _claims(book: Book, taker: Order, seat: Seat) -> Participant:
+def claims(book: Book, taker: Order, seat: Seat) -> Participant:
     participant = Participant(seat.participant, seat.rotates)
     part = seat.first
     while part is not None and (seat.rotates or participant.shares <= taker.hand):

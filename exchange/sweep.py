@@ -1,9 +1,10 @@
 """An aggressor's way through the book and the away markets."""
 
-from exchange.allocation import available, needs_size_from_each, take
+from exchange.allocation import needs_size_from_each, take
 from exchange.book import Book
 from exchange.discretion import Loan
 from exchange.execution import execute, may_trade
+from exchange.foresight import would_trade
 from exchange.order import P_DISPLAYED, Order
 from exchange.routing import route
 from exchange.rulebook import IF_IMPROVED, NEVER
@@ -89,10 +90,7 @@ def _meets_its_minimum(book: Book, order: Order, reach: int, loans: list[Loan]) 
     # An order that routes has been judged on its minimum before it was accepted.
     if not instructions & MIN_SIZE or needs_size_from_each(order) or order.kind.routes:
         return True
-    shares = available(book, order, local_cap(order, reach))
-    for loan in loans:
-        shares += sum([most for _, most in loan.lenders])
-    return bool(shares >= order.terms.min_size)
+    return bool(would_trade(book, order, local_cap(order, reach), loans) >= order.terms.min_size)
 
 
 def _offer_to_removers(book: Book, order: Order, reach: int) -> None:

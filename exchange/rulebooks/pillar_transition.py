@@ -101,7 +101,7 @@ def _children_left(
             continue
         first = Child(order.terms.display, order.time, order.feed_id)
         left[order.id] = []
-        for child in (first,) if standing is None else standing.children:
+        for child in [first] if standing is None else list(standing.children):
             left[order.id].append(Child(max(0, child.quantity - filled), child.time, child.feed_id))
             filled = max(0, filled - child.quantity)
     return left

@@ -35,6 +35,7 @@ class Audited(Market):
             self._tally(event)
         self._check_no_trade_through(events, before, self.engine.market())
         self._check_shares(events)
+        self._check_minimum_sizes(events)
         self._check_feed()
         self._check_display()
         self._check_nothing_could_trade()
@@ -103,6 +104,15 @@ class Audited(Market):
         printed = sum(each.quantity for each in events if isinstance(each, e.Traded))
         for side in (t.BUY, t.SELL):
             assert printed == sum(f.quantity for f in here if self.terms[f.order_id].side == side)
+
+    def _check_minimum_sizes(self, events):
+        """Rule 7.31(i)(3). In 2015 an order may route towards its minimum, and not get it."""
+        traded = Counter()
+        for event in events:
+            if isinstance(event, e.Filled) and self.rulebook != FLOOR_2015:
+                traded[event.order_id] += event.quantity
+        for order_id, shares in traded.items():
+            assert shares >= self.terms[order_id].min_size, "a minimum trade size is not met"
 
     def _check_feed(self):
         for side in (t.BUY, t.SELL):

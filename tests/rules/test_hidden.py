@@ -5,6 +5,7 @@ import pytest
 from exchange.events import ADDED, REMOVED, Filled
 from exchange.terms import (
     ALO,
+    D_LIMIT,
     HIDDEN,
     IOC,
     ISO,
@@ -13,6 +14,10 @@ from exchange.terms import (
     NO_ROUTE,
     NON_DISPLAY_REMOVE,
     ROUTE,
+    STPC,
+    STPD,
+    STPN,
+    STPO,
 )
 from tests.rules.market import NATIONAL, NYSE, PILLAR
 from tests.rules.staging import filled
@@ -226,3 +231,51 @@ def test_on_national_minimums_rank_by_time_like_any_hidden_order(m):
     bids = [m.a.buy(200, "10.00", HIDDEN, min_size=size) for size in (200, 100, 0)]
     m.b.sell(400, "10.00")
     assert filled(bids) == [200, 200, 0]
+
+
+@rule("7.31(i)(3)", books=PILLAR)
+@pytest.mark.parametrize(("shares", "traded"), [(200, 0), (300, 300)])
+def test_an_offer_counts_only_if_enough_is_left_for_its_own_minimum(m, shares, traded):
+    m.away("9.90", "10.10")
+    m.b.sell(100, "10.01")
+    m.c.sell(200, "10.02", HIDDEN, min_size=200)
+    m.a.buy(shares, "10.02", IOC, min_size=200).expect(filled=traded)
+
+
+@rule("7.31(i)(3)", "7.31(i)(2)", books=PILLAR)
+@pytest.mark.parametrize(
+    ("mode", "shares", "traded"),
+    [(STPN, 300, 0), (STPC, 300, 0), (STPD, 200, 0), (STPD, 300, 200), (STPO, 200, 200)],
+)
+def test_offers_that_self_trade_prevention_would_cut_off_do_not_count(m, mode, shares, traded):
+    m.away("9.90", "10.10")
+    m.b.sell(100, "10.01")
+    m.a2.sell(100, "10.02", STPN)
+    m.b.sell(100, "10.03")
+    m.a.buy(shares, "10.03", IOC, mode, min_size=200).expect(filled=traded)
+
+
+@rule("7.31(i)(3)", "7.31(i)(2)(A)", books=NYSE)
+@pytest.mark.parametrize(("setter", "traded"), [(100, 0), (200, 200)])
+def test_on_parity_its_own_order_matters_only_if_it_would_be_due_shares(m, setter, traded):
+    m.away("9.90", "10.10")
+    m.b.sell(setter, "10.01")
+    m.a2.sell(100, "10.01", STPN)
+    m.floor.sell(100, "10.01")
+    m.a.buy(200, "10.01", IOC, STPN, min_size=200).expect(filled=traded)
+
+
+@rule("7.31(i)(3)", "7.31(d)(3)(E)", books=NYSE)
+def test_discretion_that_an_mpl_alo_would_not_take_does_not_count(m):
+    m.away("10.00", "10.10")
+    m.floor.sell(500, "10.02", D_LIMIT)
+    m.b.sell(50, "10.03")
+    m.a.buy(500, "10.08", MPL, ALO, min_size=200).expect("open", filled=0)
+
+
+@rule("7.31(i)(3)", "7.31(i)(2)", books=PILLAR)
+def test_its_own_order_that_is_too_small_to_trade_with_it_cancels_nothing(m):
+    m.away("9.90", "10.10")
+    bid = m.a.buy(300, "10.00", HIDDEN, STPN, min_size=200)
+    m.a2.sell(100, "10.00", STPC).expect("open")
+    bid.expect("open")
