@@ -155,15 +155,15 @@ def elect_stops(book: Book) -> bool:
     for side, printed in ((book.bids, book.highest_print), (book.asks, book.lowest_print)):
         for order in side.stops.at_least(-printed):
             elect(book, order, BY_TRADE[side.sign])
-        if book.security.etp:
+        if book.security.etp and not book.restarting:
             for order in side.stops.at_least(-side.bbo):
                 elect(book, order, BY_QUOTE[side.sign])
     book.highest_print = NONE
     book.lowest_print = NONE
     if len(book.elected) > waiting:
         in_time_order(book.elected).reverse()
-    # The oldest first and one at a time, so that the book settles between them.
-    while book.elected:
+    # The oldest first and one at a time, each on a book that is whole and has settled.
+    while book.elected and not book.restarting:
         order = book.elected.pop()
         if not order.done:
             start(book, order)

@@ -13,6 +13,7 @@ from exchange.order import Order
 from exchange.rulebook import NEVER
 from exchange.settling import settle
 from exchange.signed import NONE, collar_percent, floor
+from exchange.working import work
 
 D_QUOTE_SIZES: Final = t.DISCRETION_SIZE | t.MIN_CONTRA_SIZE | t.COUNT_AWAY_VOLUME
 D_QUOTE_TERMS: Final = D_QUOTE_SIZES | t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE
@@ -101,17 +102,40 @@ def on_halt(book: Book) -> None:
 
 
 def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
-    """After an auction, orders return by rank. After a suspension, they arrive as they came."""
+    """After an auction, orders return by rank.
+
+    Otherwise those that had rested go back first, and then the others arrive as they came.
+    """
+    rested = len(orders)
+    while not resumes and rested and orders[rested - 1].price == NONE:
+        rested -= 1
     steps: list[list[Order]] = [[], [], []]
-    for order in orders:
-        steps[2 if _follows_the_quote(order) else int(resumes and order.kind.hidden)].append(order)
+    for order in orders[:rested]:
+        later = order.kind.hidden if resumes else _is_held_by_contra(order)
+        steps[2 if _follows_the_quote(order) else int(later)].append(order)
     book.restarting = True  # Rule 72(a): the setter is judged on the quote that they all make.
     for step in steps:
-        for order in in_rank_order(book, step) if resumes else step:
-            if not order.done and order.ending is None and order.parked:
-                start(book, order)
-                settle(book)
+        _start_each(book, in_rank_order(book, step) if resumes else step, resumes)
     book.restarting = False
+    settle(book)
+    _start_each(book, orders[rested:], True)
+
+
+def _start_each(book: Book, orders: list[Order], arriving: bool) -> None:
+    for order in orders:
+        if not order.done and order.ending is None and order.parked:
+            if arriving:
+                start(book, order)
+            else:  # It sets off no MPL-ALO, and does not reach the schedule.
+                order.parked = False
+                order.price = NONE
+                work(book, order, order.free, True, True)
+            settle(book)
+
+
+def _is_held_by_contra(order: Order) -> bool:
+    """On a book that is half rebuilt, it would pass the interest that kept it off its limit."""
+    return order.instructions & (t.ALO | t.SHORT) != 0 and order.price != order.limit
 
 
 def _follows_the_quote(order: Order) -> bool:

@@ -187,6 +187,39 @@ def test_orders_queue_while_automatic_execution_is_suspended(m):
     assert filled(first, second) == [100, 100]
 
 
+@rule("1000(a)(ii)", "13(a)(1)")
+def test_a_market_order_keeps_its_turn_in_the_queue(m):
+    m.b.sell(100, "10.05")
+    suspend(m)
+    first, second = m.a.buy(100, None), m.c.buy(100, "10.05")
+    suspend(m, False)
+    assert filled(first, second) == [100, 0]
+
+
+@rule("1000(a)(ii)", "13(d)(1)(A)")
+def test_the_queue_meets_the_mpl_orders_that_rested(m):
+    m.away("10.00", "10.04")
+    m.a.buy(100, "10.04", MPL)
+    suspend(m)
+    offer = m.b.sell(100, "10.01")
+    m.c.buy(100, "10.01")
+    suspend(m, False)
+    offer.expect("filled", fills=[(100, "10.02")])
+
+
+@rule("1000(a)(ii)", "13(e)(1)(B)", "1000(d)")
+def test_a_suspension_alone_makes_no_trade(m):
+    gone = m.b.sell(100, "10.02")
+    alo = m.a.buy(100, "10.05", ALO)
+    m.c.sell(100, "10.02")
+    gone.cancel()
+    m.dmm.buy(100, "10.02", CCS)
+    suspend(m)
+    suspend(m, False)
+    alo.expect("open", prices=("10.01", "10.01"))
+    assert m.bbo() == ("10.01", "10.02")
+
+
 @rule("1000(a)(ii)")
 def test_a_suspension_outlasts_a_halt_but_not_the_day(m):
     suspend(m)

@@ -280,3 +280,22 @@ def test_in_an_etp_the_same_side_quote_elects_a_stop_too(m):
     by_trade.expect("open")
     m.trade("10.05")
     by_trade.expect("filled")
+
+
+@rule("13.30", "13(f)(7)(C)", start="09:00", etp=True)
+def test_a_stop_that_the_opening_quote_elects_finds_the_whole_book(m):
+    m.a.buy(100, "10.01")
+    m.b.sell(100, "10.05")
+    stop = m.c.buy(100, None, stop="10.00")
+    m.clock("09:30")
+    stop.expect("filled", fills=[(100, "10.05")])
+
+
+@rule("13(f)(7)(A)", "13(d)(2)(D)", start="09:00")
+def test_a_stop_that_hidden_interest_elects_after_the_opening_finds_the_whole_book(m):
+    m.a.buy(100, "10.02", HIDDEN)
+    m.b.sell(100, "10.02")
+    m.b.sell(100, "10.05", HIDDEN)
+    stop = m.c.buy(100, None, stop="10.02")
+    m.clock("09:30")
+    stop.expect("filled", fills=[(100, "10.05")])
