@@ -42,6 +42,7 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
         dependencies=[Depends(known_query_only)],
         docs_url=None,  # FastAPI's own pages load their scripts from the internet
         redoc_url=None,
+        redirect_slashes=False,  # curl takes a redirect for success, and the call is lost
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.venue = venue

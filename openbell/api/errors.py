@@ -70,4 +70,6 @@ def _describe(problem: Mapping[str, Any]) -> str:
     text = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if problem["type"] == "missing":
         text = "is required"
+    elif ", unable to" in text:
+        text = f"{text.partition(', unable to')[0]}, not {problem['input']!a:.60}"
     return f"{key}: {text}" if key else text

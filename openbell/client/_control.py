@@ -1,6 +1,7 @@
 """The control API's calls as typed methods, on the standard library alone."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from datetime import datetime, time, timedelta
 from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
 from urllib.parse import quote
@@ -8,6 +9,7 @@ from urllib.parse import quote
 from openbell.client._decode import decode
 from openbell.client._errors import ControlError
 from openbell.client._http import Http
+from openbell.client._order import Order
 from openbell.client._terms import (
     PRICE_TERMS,
     Changes,
@@ -16,6 +18,7 @@ from openbell.client._terms import (
     Terms,
     as_names,
     price_text,
+    with_instructions,
 )
 from openbell.client.answers import (
     Book,
@@ -136,9 +139,9 @@ class ControlClient:
         """The displayed shares, by display price."""
         return decode(Book, self.call("GET", f"/symbols/{_part(symbol)}/book"))
 
-    def ladder(self, symbol: str, levels: int = 20) -> Ladder:
+    def ladder(self, symbol: str, depth: int = 20) -> Ladder:
         """All shares, hidden too, by working price, with each level's queue and wheels."""
-        return decode(Ladder, self.call("GET", f"/symbols/{_part(symbol)}/ladder", levels=levels))
+        return decode(Ladder, self.call("GET", f"/symbols/{_part(symbol)}/ladder", depth=depth))
 
     def quote(
         self,
@@ -220,7 +223,7 @@ class ControlClient:
     ) -> OrderDetail:
         """Enter another participant's order, without FIX. A reject is in its `status`."""
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
-        body = {**basics, "instructions": instructions, **options}
+        body = basics | with_instructions(instructions, options)
         return decode(OrderDetail, self.call("POST", "/orders", _spelled(body)))
 
     def buy(
@@ -371,6 +374,8 @@ class ControlClient:
 
 
 def _part(name: object) -> str:
+    if name is None or is_dataclass(name) or isinstance(name, Order):
+        raise TypeError(f"give a name or an ID, such as order.order_id, not {type(name).__name__}")
     return quote(str(name), safe="")
 
 

@@ -13,7 +13,7 @@ from openbell.client._message import Fields, Message
 from openbell.client._order import Order
 from openbell.client._session import Session, timestamp
 from openbell.client._tags import cancel_tags, lasting_tags, order_tags
-from openbell.client._terms import Changes, PriceLike, Side, Terms
+from openbell.client._terms import Changes, PriceLike, Side, Terms, with_instructions
 
 T = TypeVar("T")
 Tags = Mapping[int, object]
@@ -174,7 +174,7 @@ class AsyncFixClient:
         cl_ord_id = options.pop("cl_ord_id", None) or next(self._ids)
         wait = options.pop("wait", True)
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
-        terms = {**basics, "instructions": instructions, **options}
+        terms = basics | with_instructions(instructions, options)
         fields = {11: cl_ord_id, **order_tags(terms, self._pillar)}
         order = Order(str(fields[11]), terms, self._pillar)
         self._request(order, "D", fields)
@@ -211,7 +211,7 @@ class AsyncFixClient:
         wait: bool = True,
     ) -> Order:
         """If the venue refuses, the order's `refusal` says why."""
-        fields = {**cancel_tags(order._latest()[1], self._pillar), **(tags or {})}
+        fields = {**cancel_tags(_standing(order), self._pillar), **(tags or {})}
         return await self._change(order, cl_ord_id, None, fields, wait)
 
     async def replace(
@@ -224,7 +224,7 @@ class AsyncFixClient:
         **changes: Unpack[Changes],
     ) -> Order:
         """Terms that are not named stay as they are. If refused, `refusal` says why."""
-        standing = order._latest()[1]
+        standing = _standing(order)
         terms = {**standing, **changes, "tags": {**lasting_tags(standing, changes), **(tags or {})}}
         return await self._change(order, cl_ord_id, terms, order_tags(terms, self._pillar), wait)
 
@@ -369,3 +369,12 @@ class AsyncFixClient:
         except TimeoutError:
             raise TimeoutError(f"{self.comp_id} waited {limit:g} s for {what}") from None
         return result
+
+
+def _standing(order: Order) -> Mapping[str, Any]:
+    if not isinstance(order, Order):
+        raise TypeError(
+            f"give the Order that this client's buy or sell returned, not {type(order).__name__}; "
+            "the control client takes an OrderID"
+        )
+    return order._latest()[1]

@@ -51,6 +51,12 @@ class Order:
         return int(self._terms["quantity"])
 
     @property
+    def price(self) -> Decimal | None:
+        """Its limit, as last accepted."""
+        text = price_text(self._terms.get("price"))
+        return None if text is None else Decimal(text)
+
+    @property
     def fills(self) -> list[Fill]:
         """Less those that were busted, and as corrected."""
         return list(self._fills.values())

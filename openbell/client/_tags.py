@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
-from openbell.client._terms import PRICE_TERMS, PriceLike, Side, Terms, as_names, price_text
+from openbell.client._terms import (
+    PRICE_TERMS,
+    PriceLike,
+    Side,
+    Terms,
+    as_names,
+    not_an_instruction,
+    price_text,
+    with_instructions,
+)
 
 SIDES = {"buy": "1", "sell": "2"}
 EXEC_INST = 18
@@ -93,16 +102,20 @@ def order_fields(
     **terms: Unpack[Terms],
 ) -> dict[int, str]:
     """The tags of a New Order Single with these terms, less 11, 60 and the header."""
+    if dialect not in ("standard", "pillar"):
+        raise ValueError(f"the dialect is standard or pillar, not {dialect!r}")
     given = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
-    tags = order_tags({**given, "instructions": instructions, **terms}, dialect == "pillar")
+    tags = order_tags(given | with_instructions(instructions, terms), dialect == "pillar")
     return {tag: str(value) for tag, value in tags.items()}
 
 
 def order_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
     if unknown := terms.keys() - TERM_TAGS.keys() - OTHER_TERMS:
-        raise TypeError(
-            f"{min(unknown)!r} is not a term; allowed: {', '.join(TERM_TAGS)}, sessions"
-        )
+        name = min(unknown)
+        if name in INSTRUCTION_TAGS:
+            raise TypeError(f"{name} is an instruction: give {name!r} after the price")
+        allowed = f"quantity, {', '.join(TERM_TAGS)}, sessions, instructions"
+        raise TypeError(f"{name!r} is not a term; allowed: {allowed}")
     if terms["side"] not in SIDES:
         raise ValueError(f"the side is buy or sell, not {terms['side']!r}")
     if not isinstance(terms["symbol"], str):
@@ -151,9 +164,7 @@ def _symbol_tags(symbol: str, pillar: bool) -> dict[int, object]:
 def _instruction_tags(names: list[str], side: str) -> dict[int, str]:
     for name in names:
         if not isinstance(name, str) or name not in INSTRUCTION_TAGS:
-            raise ValueError(
-                f"{name!r} is not an instruction; allowed: {', '.join(INSTRUCTION_TAGS)}"
-            )
+            raise ValueError(not_an_instruction(name, INSTRUCTION_TAGS))
     if side == "buy" and {"short", "short_exempt"} & set(names):
         raise ValueError("only a sale can be short")
     spellings = {name: INSTRUCTION_TAGS[name] for name in names}

@@ -1,12 +1,32 @@
 """An order's terms, in the same words for FIX and for the control API."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 PriceLike = str | Decimal | int | float
 Side = Literal["buy", "sell"]
 PRICE_TERMS = frozenset({"price", "stop", "discretion", "peg_offset", "auction_price"})
+
+# What traders call an order, and how it is written here. By spelling alone, moc is nearest to ioc.
+_TRADERS_WORDS = {
+    word: spelling
+    for words, spelling in {
+        "moo": "at_open, with no price",
+        "loo opg": "at_open",
+        "moc": "at_close, with no price",
+        "loc": "at_close",
+        "co io": "at_close with offset",
+        "mkt": "no price",
+        "mid midpoint": "mpl",
+        "peg pegged": "primary_peg",
+        "post_only": "alo",
+        "dns non_routable": "no_route",
+        "non_displayed": "hidden",
+        "reserve iceberg": "display=SHARES",
+    }.items()
+    for word in words.split()
+}
 
 
 class Terms(TypedDict, total=False):
@@ -36,6 +56,22 @@ class Changes(Terms, total=False):
 def as_names(names: Iterable[str]) -> list[str]:
     """A lone name is a list of one, not of its letters."""
     return [names] if isinstance(names, str) else list(names)
+
+
+def traders_hint(word: object) -> str:
+    """How to write the order that traders know by this word, or nothing."""
+    spelling = _TRADERS_WORDS.get(str(word).lower().replace("-", "_"))
+    return f"for that, give {spelling}" if spelling else ""
+
+
+def not_an_instruction(word: object, allowed: Iterable[str]) -> str:
+    hint = traders_hint(word) or f"allowed: {', '.join(allowed)}"
+    return f"{word!a:.40} is not an instruction; {hint}"
+
+
+def with_instructions(named: Sequence[str], terms: Mapping[str, Any]) -> dict[str, Any]:
+    """A replace takes `instructions=`, so an order may be given them both ways."""
+    return {**terms, "instructions": [*named, *as_names(terms.get("instructions") or ())]}
 
 
 def price_text(price: object) -> str | None:

@@ -22,7 +22,7 @@ def test_the_book_in_the_contracts_words(server):
     ]
     assert book["bbo"] == {"bid": "9.99", "ask": None, "bid_size": 200, "ask_size": 0}
     assert (book["state"], book["pbbo"]["bid"], book["asks"]) == ("open", "9.99", [])
-    top = server.call("GET", "/symbols/IBM/ladder")["bids"][0]
+    top = server.call("GET", "/symbols/IBM/ladder?depth=1")["bids"][-1]
     assert (top["price"], top["displayed"], top["hidden"]) == ("10.00", 0, 100)
 
 
@@ -104,7 +104,8 @@ ORDER = '{"symbol": "IBM", "side": "buy", "quantity": 100'
     [
         ("GET /symbols/NOPE/book", "", 404, "NOPE"),
         ("GET /orders/999999999", "", 404, "unknown order 999999999"),
-        ("GET /orders/abc", "", 422, "order_id: should be a valid integer"),
+        ("GET /orders/abc", "", 422, "order_id: should be a valid integer, not 'abc'"),
+        ("POST /reset/", "{}", 404, "there is no call POST /reset/"),
         ("GET /orders/" + "9" * 30, "", 422, "order_id: should be less than"),
         ("GET /orders?status=done", "", 422, "status: should be 'open', 'filled'"),
         ("GET /orders?symbl=IBM", "", 422, "'symbl': unknown key (did you mean symbol?)"),

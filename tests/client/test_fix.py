@@ -199,11 +199,16 @@ def test_pillar_logs_on_again_the_next_day_and_sends_no_old_order_again(venue):
 
 
 def test_mistaken_arguments_are_named(venue):
-    fix = venue.fix()
+    fix, staged = venue.fix(), venue.control.buy(100, "IBM", "9.00")
     for call, words in [
         (lambda: fix.buy("IBM", 100, "10.00"), "the symbol is a string"),
         (lambda: fix.buy(100, "IBM", "ioc"), "for no price, give None"),
         (lambda: fix.buy(100, "IBM", "10.00", ["alo"]), "is not an instruction"),
+        (lambda: fix.buy(100, "IBM", None, "moc"), "give at_close, with no price"),
+        (lambda: fix.buy(100, "IBM", "10.00", ioc=True), "give 'ioc' after the price"),
+        (lambda: fix.cancel(staged), "not OrderDetail; the control client takes an OrderID"),
+        (lambda: fix.replace(staged.order_id, quantity=200), "not int"),
+        (lambda: venue.control.cancel(staged), "such as order.order_id, not OrderDetail"),
         (lambda: fix.wait_for(fix.sync), "cannot call sync"),
         (lambda: FixClient("X", version="4.4"), "FIX.4.2 or FIX.4.4"),
         (lambda: venue.control.advance(5), "has no unit"),
@@ -219,3 +224,16 @@ def test_the_timeout_can_be_changed(venue):
     with pytest.raises(TimeoutError, match=r"waited 0\.01 s"):
         fix.wait_for(lambda: False)
     fix.timeout_s = 10
+
+
+def test_instructions_given_both_ways_all_count(venue):
+    for client in (venue.fix(), venue.control):
+        order = client.buy(100, "IBM", "10.00", "alo", instructions=["iso"])
+        assert venue.control.order(order.order_id).instructions == ["alo", "iso"]
+
+
+def test_an_order_has_the_price_that_was_last_accepted(venue):
+    fix = venue.fix()
+    order = fix.replace(fix.buy(100, "IBM", 10), price="9.99")
+    assert fix.replace(order, price="9.985").refusal
+    assert (str(order.price), fix.buy(100, "IBM", None, "at_close").price) == ("9.99", None)

@@ -14,6 +14,7 @@ from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
+from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, matching
 from openbell.explain import SESSIONS
@@ -27,7 +28,7 @@ SESSION = "@api"
 
 def _known_instruction(name: str) -> str:
     if name not in INSTRUCTIONS:
-        raise ValueError(f"{name!a:.40} is not an instruction; allowed: {', '.join(INSTRUCTIONS)}")
+        raise ValueError(not_an_instruction(name, INSTRUCTIONS))
     return name
 
 

@@ -57,11 +57,9 @@ async def get_book(symbol: str, venue: VenueDep) -> Book:
 
 @router.get("/{symbol}/ladder")
 async def get_ladder(
-    symbol: str, venue: VenueDep, levels: Annotated[int, Query(ge=1, le=MOST_LEVELS)] = 20
+    symbol: str, venue: VenueDep, depth: Annotated[int, Query(ge=1, le=MOST_LEVELS)] = 20
 ) -> Ladder:
     """All shares, hidden too, by working price, with each level's queue and parity wheels."""
     engine = venue.engine(symbol)
-    bids, asks = (
-        [views.rung(each) for each in engine.ladder(side, levels)] for side in (BUY, SELL)
-    )
+    bids, asks = ([views.rung(each) for each in engine.ladder(side, depth)] for side in (BUY, SELL))
     return Ladder(**views.symbol_fields(venue, symbol), bids=bids, asks=asks)
