@@ -160,7 +160,7 @@ def _mistakes(file: PlanFile) -> Iterator[tuple[Place, str]]:
     for number, step in enumerate(file.steps):
         if step.id in (earlier.id for earlier in file.steps[:number]):
             yield ("steps", number, "id"), f"an earlier step has the id {step.id} too"
-        names = Names(cast)
+        names = Names(cast, has_client=True)
         for at, action in enumerate(step.actions):
             for place, text in _action_mistakes(action, names):
                 yield ("steps", number, "actions", at, *place), text

@@ -8,8 +8,11 @@ from pydantic import ValidationError
 
 from exchange.prices import format_price
 from exchange.rulebooks import rulebook_for
+from exchange.terms import INSTRUCTIONS
+from openbell.client._terms import traders_hint
 from openbell.config import Config
 from openbell.config.problems import describe
+from openbell.faults.kinds import ORDER_KINDS
 from openbell.scenarios.model import Listing, Market, Participant
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.reading import Mistake, Place, nearest
@@ -94,8 +97,8 @@ class Cast:
 class Names:
     """Follows the steps in order, and finds each name that nothing has given yet."""
 
-    def __init__(self, cast: Cast) -> None:
-        self._cast = cast
+    def __init__(self, cast: Cast, has_client: bool = False) -> None:
+        self._cast, self._has_client = cast, has_client
         self.owners: dict[str, str] = {}  # of the named orders
         self._faults: set[str] = set()
         self._sessions = [name for name, each in cast.participants.items() if each.fix]
@@ -104,7 +107,7 @@ class Names:
         action, cast = step.action, self._cast
         if step.named_symbol:
             key = "symbol" if step.symbol else action
-            yield from self.known(step.named_symbol, cast.symbols, "one of `symbols`", key)
+            yield from self._symbol(step.named_symbol, key)
         if step.named_order:
             yield from self.order(step.named_order, action)
         if step.end_fault:
@@ -115,6 +118,9 @@ class Names:
             self._faults.add(step.name)
             if step.fault.session:
                 yield from self._session(step.fault.session, action, "session")
+            elif step.fault.kind in ORDER_KINDS and not (self._sessions or self._has_client):
+                why = "strikes only the orders of a participant with `fix`, and there is none"
+                yield (action,), f"{step.fault.kind} {why}"
             if step.fault.symbol:
                 yield from self.known(step.fault.symbol, cast.symbols, "one of `symbols`", action)
         if step.line:
@@ -136,6 +142,12 @@ class Names:
     def known(self, name: str, names: Any, what: str, *place: str) -> Iterator[tuple[Place, str]]:
         if name not in names:
             yield place, nearest(name, filter(None, names), what)
+
+    def _symbol(self, name: str, key: str) -> Iterator[tuple[Place, str]]:
+        word = name.lower()
+        meant = traders_hint(word) or (word in INSTRUCTIONS and f"the instruction is {word}")
+        for place, text in self.known(name, self._cast.symbols, "one of `symbols`", key):
+            yield place, f"{name!r} is read as a symbol here; {meant}" if meant else text
 
     def _session(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
         return self.known(name, self._sessions, "a participant with `fix`", *place)

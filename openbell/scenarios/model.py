@@ -128,7 +128,9 @@ class ScenarioFile(Scenario):
 
 def check_version(data: Any) -> None:
     """Before all else, since a later version's keys would only be reported as unknown."""
-    if isinstance(data, dict) and "version" in data:
+    if isinstance(data, dict):
+        if "version" not in data:
+            raise Mistake(f"version is required: start the file with `version: {VERSION}`")
         try:
             _readable(data["version"])
         except ValueError as error:

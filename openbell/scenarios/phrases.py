@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
 from exchange.durations import HOUR, MILLISECOND, MINUTE, SECOND
 from exchange.prices import format_price, parse_price
-from exchange.terms import INSTRUCTIONS, MARKET, STOP, Terms
+from exchange.terms import AT_CLOSE, AT_OPEN, GTC, INSTRUCTIONS, IOC, MARKET, STOP, Terms
+from openbell.client._terms import traders_hint
 from openbell.explain import (
     PRICE_TERMS,
     SESSIONS,
@@ -125,6 +126,7 @@ def read_order_line(text: str) -> OrderLine:
     symbol: list[str] = []
     while words and _is_symbol(words, symbol):
         symbol.append(words.pop(0))
+    said = {word.rstrip(",").lower() for word in words}
     while words:
         word = words.pop(0).rstrip(",").lower()
         name, equals, value = word.replace("-", "_").partition("=")
@@ -133,6 +135,8 @@ def read_order_line(text: str) -> OrderLine:
                 raise ValueError("`at` needs a price after it")
             price = words.pop(0).rstrip(",")
             _give(given, "limit", 0 if price.lower() == "market" else read_price(price))
+        elif hint := traders_hint(name):
+            raise ValueError(f"{name!r} is not an instruction; {hint}")
         elif equals:
             _give(given, name, _read_term(name, value))
         elif name in INSTRUCTIONS or name in _PLAIN_WORDS:
@@ -142,6 +146,10 @@ def read_order_line(text: str) -> OrderLine:
         else:
             terms = [f"{term}=..." for term in (*SHARE_TERMS, *PRICE_TERMS, "sessions")]
             raise ValueError(nearest(word, [*INSTRUCTIONS, *terms], "an instruction"))
+    if "limit" in said and not given.get("limit"):
+        raise ValueError("a Limit Order needs its price, as in 100 at 10.02")
+    if "day" in said and given.get("instructions", 0) & (IOC | GTC | AT_OPEN | AT_CLOSE):
+        raise ValueError("an order has one time in force; leave out `day`")
     return OrderLine(" ".join(symbol), given)
 
 
@@ -240,6 +248,16 @@ Text = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
 
 def _as_list(value: object) -> object:
     return value if value is None or isinstance(value, list) else [value]
+
+
+def _as_lots(value: object) -> object:
+    return [] if isinstance(value, str) and value.lower() == NONE else _as_list(value)
+
+
+# A failure shows an empty list as `none`, so that can be written too.
+Lots = Annotated[
+    list[LotPhrase], BeforeValidator(_as_lots, json_schema_input_type=LotPhrase | list[LotPhrase])
+]
 
 
 def one_or_many(item: Any) -> BeforeValidator:

@@ -104,6 +104,8 @@ class Source:
             why = "use spaces, not tabs"
         elif "mapping values are not allowed" in why:
             why = "check the indentation, and put quotes around a text that holds ': '"
+        elif "expected <block end>" in why and error.context_mark:
+            why = f"check the indentation, against line {error.context_mark.line + 1} and below"
         elif error.context_mark and error.context_mark.line + 1 != line:
             why += f" ({error.context}, from line {error.context_mark.line + 1})"
         return f"{self.path}:{line}: is not valid YAML: {why}"
@@ -157,7 +159,7 @@ def _describe(error: ErrorDetails, model: type[BaseModel]) -> tuple[Place, str]:
     elif kind in ("model_type", "dict_type"):
         text = "should be keys with values, as in `key: value`"
     elif kind in ("tuple_type", "list_type"):
-        text = "should be a list"
+        text = "should be a list, with '- ' before each entry"
     else:
         text = error["msg"].removeprefix("Input ").partition(", unable to")[0]
         text = "should be true or false" if kind.startswith("bool_") else text

@@ -15,7 +15,7 @@ from openbell.config.shapes import keys_of
 from openbell.faults.kinds import KINDS
 from openbell.scenarios.phrases import (
     Duration,
-    LotPhrase,
+    Lots,
     OrderPhrase,
     PricePhrase,
     Shares,
@@ -92,7 +92,7 @@ class Expectation(Table):
     status: Literal["open", "filled", "cancelled", "expired", "rejected"] = "open"
     filled: Shares = 0
     leaves: Shares = 0
-    fills: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
+    fills: Lots = Field(
         default=[], description="Oldest first. Neighbours at one price are added up."
     )
     average_price: PricePhrase = 0
@@ -101,9 +101,7 @@ class Expectation(Table):
     displayed: Shares = 0
     reserve: Shares = 0
     routed: Shares = 0
-    children: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
-        default=[], description="The displayed slices, oldest first."
-    )
+    children: Lots = Field(default=[], description="The displayed slices, oldest first.")
     refused: bool = Field(
         default=False, description="Whether its latest cancel or replace was refused."
     )
@@ -116,10 +114,8 @@ class Expectation(Table):
     state: Literal["open", "halted", "paused", "suspended", "pre_open", "closed"] = "open"
     bbo: SpreadPhrase | None = None
     pbbo: SpreadPhrase | None = None
-    bids: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = Field(
-        default=[], description="The displayed shares at each price, best first."
-    )
-    asks: Annotated[list[LotPhrase], one_or_many(LotPhrase)] = []
+    bids: Lots = Field(default=[], description="The displayed shares at each price, best first.")
+    asks: Lots = []
     last_sale: PricePhrase = 0
     volume: Shares = 0
 
@@ -270,7 +266,12 @@ class Step(Table):
     @classmethod
     def _keys_of_bodies(cls, data: Any) -> Any:
         if not isinstance(data, dict):
-            raise ValueError("each should be an action with its value, such as `- halt: IBM`")
+            glued = isinstance(data, str) and data.partition(":")[0] in cls.ACTIONS and ":" in data
+            why = "needs a space after its colon" if glued else "should be an action with its value"
+            raise ValueError(f"each {why}, such as `- halt: IBM`")
+        for key in data:
+            if key in Expectation.model_fields and key not in cls.model_fields:
+                raise Mistake(f"{key} belongs under `expect`, indented further than it", key)
         for key, body in (("fault", NewFault), ("corporate_action", CorporateAction)):
             if isinstance(data.get(key), dict):
                 _check_keys(data[key], body, key)

@@ -112,6 +112,17 @@ def test_a_written_order_or_replace_reads_back(before, after):
         ("steps:\n  - {buy: 1, as: a}\n  - {buy: 1, as: a}", 4, "named 'a' too"),
         ("steps:\n  - {buy: 1, as: a}\n  - replace: a", 4, "replace needs `to`"),
         ("steps:\n  - {buy: 1, only: nyse-2015}", 3, "never runs under nyse-2015"),
+        ("steps:\n  - buy: 100 limit", 3, "a Limit Order needs its price"),
+        ("steps:\n  - buy: 100 at 10 day ioc", 3, "one time in force"),
+        ("steps:\n  - buy: 100 moc", 3, "give at_close, with no price"),
+        ("steps:\n  - buy: 100 at 10 midpoint", 3, "give mpl"),
+        ("steps:\n  - buy: 500 at 10 reserve=100", 3, "give display=SHARES"),
+        ("steps:\n  - buy: 100 IOC", 3, "read as a symbol here; the instruction is ioc"),
+        ("steps:\n  - buy:100 at 10", 3, "a space after its colon"),
+        ("steps:\n  buy: 100", 2, "'- ' before each entry"),
+        ("steps:\n  - buy: 100\n  as: bid", 4, "check the indentation, against line 3"),
+        ("steps:\n  - buy: 100\n    expect:\n    status: open", 5, "belongs under `expect`"),
+        ("steps:\n  - fault: {kind: reject_order}", 3, "strikes only the orders of a participant"),
         ("steps:\n  - advance: 5", 3, "not a duration"),
         ("steps:\n  - clock: 25:00", 3, "is not a time"),
         ("steps:\n\t- buy: 100", 3, "use spaces, not tabs"),
@@ -193,3 +204,9 @@ def test_shards_cover_each_case_once():
 def test_a_bad_shard(text):
     with pytest.raises(UserError, match="should be I/N"):
         shard([], text)
+
+
+def test_an_empty_list_may_be_written_as_a_failure_shows_it(write):
+    (case,) = load(write("steps: [{buy: 100 at 10, expect: {fills: none, asks: None}}]"))
+    (expected,) = case.steps[0][1].expect
+    assert (expected.compared(), expected.fills, expected.asks) == (["fills", "asks"], [], [])
