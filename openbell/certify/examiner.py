@@ -40,6 +40,7 @@ class Options:
     fix_version: str = "FIX.4.2"
     role: str = "member"
     comp_id: str = "CLIENT"
+    target: str = "XNYS"
     mpid: str = "CERT"
     ignore_tags: Sequence[int] = ()
     symbol: str = ""
@@ -268,12 +269,14 @@ def _cast(plan: Plan, options: Options) -> Cast:
         raise UserError(f"--symbol: {mistake}") from None
     try:
         feed = {"host": options.host, "port": options.feed_port, "requests_port": 0}
+        venue = dict(cast.config.venue) | {"comp_id": options.target}
         cast.config = Config.model_validate(
-            dict(cast.config) | {"sessions": [session], "fix": {}, "feed": feed}
+            dict(cast.config) | {"venue": venue, "sessions": [session], "fix": {}, "feed": feed}
         )
     except ValidationError as failure:
         error = failure.errors()[0]
         key = next((each for each in error["loc"][1:] if isinstance(each, str)), "dialect")
+        key = "target" if error["loc"][:1] == ("venue",) else key
         option = key.removesuffix("s").replace("_", "-")
         raise UserError(f"--{option}: {describe(error)}") from None
     return cast

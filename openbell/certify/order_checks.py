@@ -217,8 +217,13 @@ class OrderChecks:
         )
         if (meant, named) == (wanted, symbol):
             return
-        tags = self._tags(wanted, symbol)
-        shown = dict.fromkeys([*tags, *self._tags(meant, named)])
+        tags, as_meant = self._tags(wanted, symbol), self._tags(meant, named)
+        # A tag that is right in another spelling, such as no 59 for a Day Order, is no difference.
+        shown = [
+            tag
+            for tag in tags | as_meant
+            if tags.get(tag) != as_meant.get(tag) or tags.get(tag) == message.fields.get(tag)
+        ]
         rows = [
             Row("tag", str(tag), [tags.get(tag, "absent")], [message.fields.get(tag, "absent")])
             for tag in shown
@@ -242,7 +247,7 @@ class OrderChecks:
             tags = order_tags(client_terms(terms, symbol), self._pillar)
         except ValueError:  # what a client sent need have no spelling of ours
             return {}
-        return {tag: str(value) for tag, value in tags.items() if tag not in (21, 528)}
+        return {tag: str(value) for tag, value in tags.items() if tag != 21}
 
 
 def _spoken(terms: Terms, symbol: str) -> str:

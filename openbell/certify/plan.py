@@ -85,7 +85,7 @@ class Action(Step):
     def _keep_text(cls, data: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
         action = read(data)
         kept = {key: value for key, value in data.items() if key != "expect"}
-        action._written = ", ".join(f"{key} {value or ''}".strip() for key, value in kept.items())
+        action._written = _in_words(kept)
         return action
 
     @model_validator(mode="after")
@@ -100,6 +100,12 @@ class Action(Step):
         if not whole:
             raise Mistake(f"{action}: should be written like {example}", action)
         return self
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_in_words(each)}".strip() for key, each in value.items())
+    return str(value or "")
 
 
 class PlanStep(Table):

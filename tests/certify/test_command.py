@@ -125,6 +125,7 @@ def test_a_client_started_by_hand_and_an_interrupted_run(tmp_path):
         (["--plan=sesion"], "did you mean session?"),
         (["--plan=session", "--only=hartbeat"], "did you mean heartbeat?"),
         (["--plan=session", "--dialect=pilar"], "--dialect: should be 'standard' or 'pillar'"),
+        (["--plan=session", "--target=N Y"], "--target: 'N Y' should be"),
         (["--plan=nyse-order-types", "--only=d-order"], "nothing to certify"),
         (["--plan=session", "--", "./no-such-client"], "cannot start ./no-such-client"),
     ],
@@ -155,3 +156,25 @@ def test_the_manuals_own_plan(tmp_path):
     (tmp_path / "plan.yaml").write_text(re.search(r"```yaml\n(version: 1\n.*?)```", text, re.S)[1])
     run = run_openbell("certify", "--plan", tmp_path / "plan.yaml", "--", *EXAMPLE, timeout=180)
     assert run.returncode == 0, run.stdout
+
+
+def test_a_difference_marks_only_the_tags_that_are_wrong(tmp_path):
+    client = """if True:
+        import os
+        from openbell.client import FixClient
+        port = int(os.environ["OPENBELL_CERTIFY_PORT"])
+        with FixClient("CLIENT", port=port, target="NYSE", timeout_s=60) as fix:
+            while '"order"' not in input():
+                pass
+            fix.buy(200, "IBM", "9.960", tags={59: None})
+            input()
+    """
+    options = ["--plan=basic-orders", "--only=reject", "--target=NYSE"]
+    run = certify(tmp_path, *options, "--", sys.executable, "-c", client)
+    assert re.findall(r"! tag +(\d+)", run.stdout) == ["38"], run.stdout
+    assert "The market: fault kind reject_order" in Page(tmp_path / "report.html").text
+
+
+def test_a_pillar_prompt_has_the_capacity_that_pillar_requires():
+    options = ["--plan=basic-orders", "--only=market", "--dialect=pillar"]
+    assert " 528=A " in run_openbell("certify", *options, "--", *EXAMPLE, timeout=180).stdout

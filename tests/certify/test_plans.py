@@ -71,7 +71,7 @@ FAULTY = [
 ]
 SOUND = [
     *((plan, {"dialect": dialect}) for plan in PLANS for dialect in ("standard", "pillar")),
-    ("basic-orders", {"fix_version": "FIX.4.4", "symbol": "BRK A"}),
+    ("basic-orders", {"fix_version": "FIX.4.4", "symbol": "BRK A", "target": "NYSE"}),
     ("nyse-order-types", {"role": "floor_broker"}),
     ("nyse-order-types", {"role": "floor_broker", "dialect": "pillar", "symbol": "BRK A"}),
 ]

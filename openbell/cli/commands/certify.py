@@ -41,6 +41,9 @@ def certify(
     fix_version: Annotated[str, typer.Option(metavar="NAME", help="Or FIX.4.4.")] = "FIX.4.2",
     role: Annotated[str, typer.Option(metavar="NAME", help="Or floor_broker.")] = "member",
     comp_id: Annotated[str, typer.Option(metavar="ID", help="Your SenderCompID.")] = "CLIENT",
+    target: Annotated[
+        str, typer.Option(metavar="ID", help="Your TargetCompID, in the standard dialect.")
+    ] = "XNYS",
     mpid: Annotated[str, typer.Option("--mpid", metavar="ID", help="Your MPID.")] = "CERT",
     symbol: Annotated[str, typer.Option(metavar="NAME", help="Trade this, not IBM.")] = "",
     ignore_tags: Annotated[
@@ -116,6 +119,7 @@ def certify(
                 fix_version=fix_version,
                 role=role,
                 comp_id=comp_id,
+                target=target,
                 mpid=mpid,
                 ignore_tags=ignore_tags or (),
                 symbol=symbol,
