@@ -2,9 +2,11 @@
 
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from openbell.config.base import ConfigError, Override
+from openbell.config.problems import keys_in
 from openbell.config.root import NAMING_KEYS, Config
 from openbell.config.shapes import is_list, keys_of, step, unknown_key
 
@@ -42,13 +44,18 @@ def apply(data: dict[str, Any], setting: Setting) -> Location:
     for depth, word in enumerate(keys, 1):
         inner = step(kind, word)
         if inner is None:
-            raise ConfigError(f"{where}: {unknown_key(word, kind)}")
+            hint = _with_its_section(word) if len(keys) == 1 else ""
+            raise ConfigError(f"{where}: {hint or unknown_key(word, kind)}")
         if type(node) is not (list if is_list(kind) else dict):
             raise ConfigError(f"{where}: {'.'.join(keys[: depth - 1])} has the wrong shape")
         key: Any = _entry(node, word, inner, where, bool(text)) if is_list(kind) else word
         if key is None:
             return ()
         location.append(key)
+        whole_table = depth == len(keys) and is_list(kind) and keys_of(inner)
+        if whole_table and text and not text.startswith("{"):
+            named = ", ".join(key for key in keys_of(inner) or () if key not in NAMING_KEYS)
+            raise ConfigError(f"{where}: needs one of its keys after it: {named}")
         if depth < len(keys):
             if isinstance(node, dict):
                 node.setdefault(key, [] if is_list(inner) else {})
@@ -58,6 +65,18 @@ def apply(data: dict[str, Any], setting: Setting) -> Location:
         elif isinstance(node, list) or key in node:
             del node[key]
     return tuple(location)
+
+
+def _with_its_section(word: str) -> str:
+    """For a key that was given without its section, as in `--set rulebook=nyse-2015`."""
+    homes: dict[str, list[str]] = {name: [] for name in Config.model_fields}
+    for section in Config.model_fields:
+        prefix = f"{section}.NAME" if is_list(step(Config, section)) else section
+        for key in keys_in(section):
+            homes.setdefault(key, []).append(f"{prefix}.{key}")
+    near = get_close_matches(word.lower(), homes, n=1, cutoff=0.8)
+    meant = " or ".join(homes[near[0]]) if near and near[0] not in Config.model_fields else ""
+    return meant and f"unknown key (did you mean {meant}?)"
 
 
 def _names_rejoined(keys: list[str]) -> list[str]:

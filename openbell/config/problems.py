@@ -32,7 +32,7 @@ def describe(error: ErrorDetails) -> str:
         table = step(table, key)
     if problem == "extra_forbidden":
         key = str(location[-1])
-        homes = [name for name in Config.model_fields if key in _keys_in(name)]
+        homes = [name for name in Config.model_fields if key in keys_in(name)]
         if len(homes) == 1:  # as when a heading is missing above it
             allowed = ", ".join(keys_of(table) or ())
             return f"unknown key here (it belongs under {_heading(homes[0])}); allowed: {allowed}"
@@ -57,7 +57,7 @@ def describe(error: ErrorDetails) -> str:
     return wanted if isinstance(given, dict | list) else f"{wanted}, not {repr(given)[:60]}"
 
 
-def _keys_in(section: str) -> list[str]:
+def keys_in(section: str) -> list[str]:
     kind = step(Config, section)
     return list(keys_of(step(kind, 0) if is_list(kind) else kind) or ())
 
