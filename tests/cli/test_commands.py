@@ -112,3 +112,23 @@ def test_explain_takes_a_cl_ord_id_and_asks_whose(openbell, connect):
 
 def test_an_instruction_in_place_of_the_price_is_named(openbell):
     refused(openbell("order", "buy", "100", "IBM", "ioc"), "'ioc' is not a price; an instruction")
+
+
+@pytest.mark.parametrize("shares", ["IBM", "0", "1.500", "1e3"])
+def test_what_is_no_number_of_shares_is_named(shares):
+    refused(run_openbell("order", "buy", shares, "IBM"), f"{shares!r} is not a number of shares")
+
+
+@pytest.mark.parametrize("version", ["FIX.4.2", "FIX.4.4"])
+@pytest.mark.parametrize(
+    ("fault", "line"),
+    [
+        ({"kind": "bust_trade"}, "busted     trade busted by the exchange"),
+        ({"kind": "correct_trade", "price": "9.99"}, "corrected  to 100 at 9.99"),
+    ],
+)
+def test_order_tells_a_bust_and_a_correction_from_a_fill(openbell, control, version, fault, line):
+    control.sell(100, "IBM", "10.00")
+    control.add_fault(**fault)
+    session = ("--fix-version", version, "--comp-id", f"CLI{version[-1]}")
+    assert openbell("order", "buy", 200, "IBM", "10.00", *session).stdout.splitlines()[2] == line

@@ -1,5 +1,6 @@
 """Send one order over FIX, and print its reports."""
 
+import re
 import time
 from contextlib import suppress
 from functools import partial
@@ -20,6 +21,7 @@ EXEC_TYPES = {
     "8": "rejected",
     "C": "expired",
     "D": "restated",
+    "H": "busted",
 }
 
 
@@ -34,7 +36,7 @@ def _session(*names: str, **details: Any) -> Any:
 @app.command()
 def order(
     side: Annotated[Literal["buy", "sell", "short"], typer.Argument(case_sensitive=False)],
-    quantity: Annotated[int, typer.Argument(min=1)],
+    quantity: Annotated[str, typer.Argument(help="Shares.")],
     symbol: str,
     price: Annotated[str | None, typer.Argument(help="The limit. None: a Market Order.")] = None,
     ioc: Annotated[bool, _order("--ioc", help="Immediate or cancel.")] = False,
@@ -64,6 +66,8 @@ def order(
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as they are.")] = False,
 ) -> None:
     """Send one order over FIX and print its reports. The exit status is 1 if it is rejected."""
+    if not re.fullmatch(r"0*[1-9][0-9]{0,17}", quantity):
+        raise UserError(f"{quantity!r} is not a number of shares; write it as in: buy 1500 IBM")
     if price is not None and not any(map(str.isdigit, price)):
         raise UserError(f"{price!r} is not a price; an instruction follows -i, as in -i ioc")
     flags = {"ioc": ioc, "alo": alo, "iso": iso, "hidden": hidden, "short": side == "short"}
@@ -83,7 +87,7 @@ def order(
         with client:
             sent = client.submit(
                 "buy" if side == "buy" else "sell",
-                quantity,
+                int(quantity),
                 symbol.upper() if symbol.islower() else symbol,
                 price,
                 *instructions,
@@ -124,7 +128,10 @@ def _has_more(sent: Order, shown: int) -> bool:
 
 def _describe(report: Message) -> str:
     exec_type = report.get(150, "8")
-    if exec_type in "12F":
+    exec_type = {"1": "H", "2": "G"}.get(report.get(20, ""), exec_type)  # FIX 4.2's way to say it
+    if exec_type == "G":
+        what = f"corrected  to {report[32]} at {report[31]}"
+    elif exec_type in "12F":
         what = (
             f"filled     {report[32]} at {report[31]} on {report.get(30)}, {report.get(151)} left"
         )
