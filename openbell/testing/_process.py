@@ -81,6 +81,7 @@ class ServerProcess:
 
 
 def _with_hint(log: str) -> str:
+    log = log.replace("openbell: --set: ", "")  # the test wrote settings, not a command line
     if "No module named" in log:
         log += (
             "\nThe server runs with `python -I`, which sees neither PYTHONPATH nor `pip install"

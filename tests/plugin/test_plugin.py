@@ -126,7 +126,7 @@ def test_a_bad_configuration_is_an_error_that_names_the_cause(project):
     """
     run = project({"test_it.py": test})
     assert "3 errors" in run.stdout and "Traceback" not in run.stdout
-    assert "clock.strat: unknown key (did you mean start?)" in run.stdout
+    assert "\nclock.strat: unknown key (did you mean start?)" in run.stdout
     assert "by a rulebook's name or by settings, not by 2015" in run.stdout
 
 
