@@ -167,7 +167,17 @@ def _step(index: int, event: e.AnyOrderEvent, ticket: Ticket) -> Step:
     if isinstance(event, e.Cancelled | e.Restated) and event.prevented:
         at = format_price(event.prevented_price)
         text += f" A self-trade of {_shares(event.prevented)} at {at} was prevented."
-    return Step(event.time_ns, name, rule, text, (event.pbb, event.pbo), quantity, price)
+    return Step(event.time_ns, name, rule, text, _pbbo(event), quantity, price)
+
+
+def _pbbo(event: e.AnyOrderEvent) -> tuple[int, int] | None:
+    """What happens outside the book records no PBBO, which is not to say that there was none."""
+    outside = (
+        isinstance(event, e.Rejected)
+        or (isinstance(event, e.Noted) and event.step in ("busted", "corrected"))
+        or (isinstance(event, e.Filled) and event.why.startswith("in place of trade"))
+    )
+    return None if outside and not (event.pbb or event.pbo) else (event.pbb, event.pbo)
 
 
 def _priced_on_arrival(ticket: Ticket) -> bool:

@@ -105,6 +105,22 @@ def test_a_long_history_keeps_its_ends_and_counts_the_rest(control):
     assert (kept, int(cut.text.split()[0]) + kept) == (128, 2 + 3 * 100)  # each refill is a setter
 
 
+def test_a_step_outside_the_book_does_not_claim_that_there_was_no_pbbo(control, connect):
+    control.quote("IBM", "9.99", "10.05")
+    order = control.buy(100, "IBM", "10.00")
+    control.sell(100, "IBM", "10.00")
+    control.bust(control.correct(control.trades()[0].trade_id, price="10.01").trade_id)
+    steps = control.order(order.order_id).history[-3:]
+    assert [(step.event, step.pbbo) for step in steps] == [
+        ("corrected", None),
+        ("filled", None),
+        ("busted", None),
+    ]
+    control.add_fault("reject_order")
+    assert control.order(connect().buy(100, "IBM", "10.00").order_id).history[0].pbbo is None
+    assert control.buy(100, "IBM", "10.001").history[0].pbbo.ask == D("10.05")
+
+
 def test_a_clients_text_cannot_drive_the_terminal(control, connect):
     order = connect().buy(100, "IBM", "10.00", cl_ord_id="A\x1b[2J\nB")
     text = control.order(order.order_id).explanation()
