@@ -10,6 +10,8 @@ const SOH = "\x01";
 const UNTOLD = new Set("8 9 10 34 35 49 52 56 60".split(" "));
 const FOREMOST = "58 11 41 55 54 38 44 32 31 151".split(" ");
 const NO_NAMES = { fields: {}, messages: {} };
+// FIX 4.2 marks these in tag 20, and gives the order's status in tag 150.
+const AMENDMENTS = { 1: "Trade cancel", 2: "Trade correct" };
 const ARROWS = { in: ["→", "From the client"], out: ["←", "To the client"], note: ["·", "A note"] };
 
 /** The text is the client's, and may be any word that an object has, such as `constructor`. */
@@ -21,14 +23,14 @@ export function useDictionary(dialect, version) {
 }
 
 /** Pairs of a tag and its value. A garbled message may have a piece without a tag. */
-function fieldsOf(text) {
+export function fieldsOf(text) {
   return text
     .split(SOH)
     .filter(Boolean)
     .map((field) => /^(\d+)=(.*)$/s.exec(field)?.slice(1) ?? ["", field]);
 }
 
-const valueOf = (fields, wanted) => fields.find(([tag]) => tag === wanted)?.[1];
+export const valueOf = (fields, wanted) => fields.find(([tag]) => tag === wanted)?.[1];
 
 function meaning(dictionary, tag, value) {
   if (tag === "35") return look(dictionary.messages, value) ?? "";
@@ -72,16 +74,17 @@ export function Message({ message: { time, direction, text }, dictionary }) {
   const fields = fieldsOf(text);
   const [type, execType] = [valueOf(fields, "35") ?? "", valueOf(fields, "150") ?? ""];
   const refusal = ["3", "9", "j"].includes(type) || execType === "8";
+  const event = look(AMENDMENTS, valueOf(fields, "20")) ?? meaning(dictionary, "150", execType);
   const rank = ([tag]) => (FOREMOST.includes(tag) ? FOREMOST.indexOf(tag) : FOREMOST.length);
   const body = fields.filter(([tag]) => !UNTOLD.has(tag)).sort((a, b) => rank(a) - rank(b));
   return html`
-    <details class="message ${direction}" onToggle=${(event) => setOpen(event.target.open)}>
+    <details class="message ${direction}" onToggle=${({ target }) => setOpen(target.open)}>
       <summary>
         ${start}
         <bdi class="sequence" title="MsgSeqNum">${valueOf(fields, "34")}</bdi>
         <b class=${classes(refusal && "bad")}>
           ${meaning(dictionary, "35", type) || `35=${type}`}
-          ${" "}<small>${meaning(dictionary, "150", execType)}</small>
+          ${" "}<small>${event}</small>
         </b>
         <bdi class="gist">${body.map((field) => field.join("=")).join(" ")}</bdi>
       </summary>

@@ -146,6 +146,18 @@ def test_a_trade_reaches_the_tape_and_the_chart_and_can_be_busted(console, serve
     assert [trade["status"] for trade in server.call("GET", "/trades")] == ["corrected", "busted"]
 
 
+@pytest.mark.parametrize("close", ["0.4321", "612345.00"])
+def test_the_ladder_has_room_for_long_figures(console, server, close):
+    server.call("POST", "/symbols", {"symbol": "WIDE", "previous_close": close})
+    price, shares = ("0.4320", 1_500_000) if close < "1" else (close, 100)
+    enter(server, "buy", shares, price, symbol="WIDE")
+    console.goto(f"{server.url}/#/market/WIDE")
+    cells = rows(console, "Ladder").filter(has_text=price).locator("td")
+    expect(cells.first).to_have_text(f"{shares:,}")
+    fit = """cells => cells.every(cell => cell.scrollWidth <= cell.clientWidth)"""
+    assert cells.evaluate_all(fit)
+
+
 def test_the_clock_a_halt_and_a_reset(console, server):
     summary, venue = panel(console, "Summary"), control(console, "Venue")
     button(venue, "Halt").click()
@@ -231,10 +243,20 @@ def test_a_session_shows_its_numbers_and_rejects(console, broker):
     expect(row).to_contain_text("Logged on")
     for column, number in enumerate(broker.sequence, start=6):
         expect(row.locator("td").nth(column)).to_have_text(str(number))
-    expect(panel(console, "Rejects")).to_contain_text("Required tag missing")
+    broker.cancel(broker.buy(100, "IBM", "10.001", cl_ord_id="A"), cl_ord_id="B")
+    reasons = ["cancel B", "order ARule 7.6", "(35=D) · tag 55Required tag missing"]
+    expect(panel(console, "Rejects").get_by_role("listitem")).to_contain_text(reasons)
     broker.close()
     expect(row).to_contain_text("Offline")
     expect(panel(console, "Message log")).to_contain_text("the client logged out")
+
+
+def test_a_bust_in_fix_42_is_not_called_a_new_order(console, server, broker):
+    broker.buy(200, "IBM", "10.00")
+    enter(server, "sell", 100, "10.00")
+    server.call("POST", f"/trades/{server.call('GET', '/trades')[0]['trade_id']}/bust", {})
+    console.goto(f"{server.url}/#/sessions/BROKER1")
+    expect(panel(console, "Message log").locator("summary").first).to_contain_text("Trade cancel")
 
 
 def test_a_fault_is_armed_strikes_and_is_removed(console, server, broker):

@@ -8,6 +8,10 @@ import { Table } from "../table.js";
 import { centreOf, ladderRows } from "./rows.js";
 
 const DRIFT_TICKS = 2; // how far the market may move before the ladder follows it
+const MANY_SHARES = 100_000; // from here on, the figures need smaller type
+
+/** Under a dollar the tick has four decimals, and the rows line up only if all show them. */
+const rowPrice = (price) => dollars(price).padEnd(tick(price) < 10_000 ? 6 : 0, "0");
 
 export function Ladder({ book, opened, onOpen }) {
   const [following, follow] = useState(true);
@@ -32,12 +36,17 @@ export function Ladder({ book, opened, onOpen }) {
     return () => observer.disconnect();
   }, [following, anchor.current, middle]);
   const letGo = () => follow(false);
+  const digits = Math.max(5, ...rows.map((row) => rowPrice(row.price).length));
+  const dense = [...book.bids, ...book.asks].some(
+    (level) => Math.max(level.working, level.displayed) >= MANY_SHARES,
+  );
   const tools = html`<${Check} label="Follow the market" value=${following} onValue=${follow} />`;
   return html`
     <${Panel} title="Ladder" name="ladder primary" tools=${tools}>
       <div class="sides"><span class="buy">Bids</span><span class="sell">Offers</span></div>
       <div
-        class="holder"
+        class=${classes("holder", dense && "dense")}
+        style=${`--digits: ${digits}`}
         ref=${holder}
         onWheel=${letGo}
         onTouchMove=${letGo}
@@ -75,7 +84,7 @@ function columnsFor(book) {
     cell: (row) => html`
       ${row.pbb && html`<i class="buy">PBB</i>`}
       <span class=${classes(row.price && row.price === last && "traded")}>
-        ${row.price ? dollars(row.price) : "Market"}
+        ${row.price ? rowPrice(row.price) : "Market"}
       </span>
       ${row.pbo && html`<i class="sell">PBO</i>`}
     `,

@@ -2,7 +2,7 @@
 
 import { path } from "../api.js";
 import { useWatch } from "../data.js";
-import { Message, keyed, useDictionary } from "../fix.js";
+import { Message, fieldsOf, keyed, useDictionary, valueOf } from "../fix.js";
 import { timeOfDay } from "../format.js";
 import { Check, Field, useFields } from "../forms.js";
 import { html, useState } from "../html.js";
@@ -22,6 +22,7 @@ export function SessionLog({ compId }) {
   const lines = keyed(session?.messages ?? []).filter(([, message]) => wanted(message));
   const line = ([key, each]) =>
     html`<${Message} key=${key} message=${each} dictionary=${dictionary} />`;
+  const rejects = session ? rejectsOf(session) : [];
   const tools = html`
     <${Field} label="Filter" type="search" placeholder="Filter, such as 35=D" ...${bind("text")} />
     <${Check} label="Heartbeats" ...${bind("heartbeats")} />
@@ -39,21 +40,36 @@ export function SessionLog({ compId }) {
           html`<footer>Last disconnect: <bdi>${session.last_disconnect}</bdi></footer>`
         }
       <//>
-      ${session?.rejects.length > 0 && html`<${Rejects} rejects=${session.rejects} />`}
+      ${rejects.length > 0 && html`<${Rejects} rejects=${rejects} />`}
     </div>
   `;
+}
+
+/** The gateway's rejects, and the log's refused orders, cancels and replaces. Newest first. */
+function rejectsOf({ rejects, messages }) {
+  const found = rejects.map(({ time, ref_seq: number, ref_type: type, tag, text }) => ({
+    time,
+    subject: `message ${number} (35=${type})${tag === null ? "" : ` · tag ${tag}`}`,
+    text,
+  }));
+  for (const { time, direction, text } of messages) {
+    if (direction !== "out" || !/\x01(35=9|150=8)\x01/.test(text)) continue;
+    const fields = fieldsOf(text);
+    const value = (tag) => valueOf(fields, tag);
+    if (value("43") === "Y") continue;
+    const request = value("35") === "8" ? "order" : value("434") === "2" ? "replace" : "cancel";
+    found.push({ time, subject: `${request} ${value("11")}`, text: value("58") });
+  }
+  return found.sort((a, b) => Date.parse(a.time) - Date.parse(b.time)).reverse();
 }
 
 const Rejects = ({ rejects }) => html`
   <${Panel} title="Rejects" name="rejects">
     <ol class="scroll">
-      ${rejects.toReversed().map(
-        ({ time, ref_seq: number, ref_type: type, tag, text }) => html`
+      ${rejects.map(
+        ({ time, subject, text }) => html`
           <li>
-            <p class="hint">
-              ${timeOfDay(time)} · message ${number} (35=<bdi>${type}</bdi>)
-              ${tag !== null && ` · tag ${tag}`}
-            </p>
+            <p class="hint">${timeOfDay(time)} · <bdi>${subject}</bdi></p>
             <bdi>${text}</bdi>
           </li>
         `,
