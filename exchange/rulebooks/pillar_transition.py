@@ -66,19 +66,29 @@ def _clear_away_quotes(book: Book, orders: list[Order]) -> None:
 
 def _return_to_book(book: Book, orders: list[Order]) -> None:
     """Steps (iii) to (vi). Displayed orders make the quote, so they go before hidden ones."""
-    pegs = [order for order in orders if order.kind.pricing.pegged]
-    others = [order for order in orders if not order.kind.pricing.pegged]
-    bid = _best_bid(book, others)
-    shorts = [order for order in others if _is_held_above(book, order, bid)]
-    others = [order for order in others if not _is_held_above(book, order, bid)]
+    bid = _best_bid(book, orders) if book.short_sale_test else NONE
+    pegs: list[Order] = []
+    shorts: list[Order] = []
+    displayed: list[Order] = []
+    undisplayed: list[Order] = []  # wholly or in part
+    for order in orders:
+        if order.kind.pricing.pegged:
+            pegs.append(order)
+        elif _is_held_above(book, order, bid):
+            shorts.append(order)
+        else:
+            if not order.kind.hidden:
+                displayed.append(order)
+            if order.kind.hidden or order.instructions & RESERVE:
+                undisplayed.append(order)
+    reserves = [order for order in undisplayed if order.instructions & RESERVE]
     standings = {each.children[0].time: each for each in book.day.standings}
     book.day.standings = ()
     book.depleted.clear()  # The auction's fills and the routes replenish nothing before (iv).
-    displayed = [order for order in others if not order.kind.hidden]
-    _display(book, displayed, _children_left(book, displayed, standings))
+    _display(book, displayed, _children_left(book, reserves, standings))
     reserve_times = {time: each.reserve_time for time, each in standings.items()}
-    _trade_hidden(book, sorted(others, key=lambda order: reserve_times.get(order.time, order.time)))
-    reserves = [order for order in displayed if order.instructions & RESERVE]
+    undisplayed.sort(key=lambda each: reserve_times.get(each.time, each.time))
+    _trade_hidden(book, undisplayed)
     book.depleted = sorted(reserves, key=by_limit)
     settle(book)
     for step in (pegs, shorts):
@@ -89,15 +99,15 @@ def _return_to_book(book: Book, orders: list[Order]) -> None:
 
 
 def _children_left(
-    book: Book, orders: list[Order], standings: dict[int, Standing]
+    book: Book, reserves: list[Order], standings: dict[int, Standing]
 ) -> dict[int, list[Child]]:
     """For each Reserve Order that has shown or traded. The auction took its display first."""
-    fills = _auction_fills(book)
+    fills: dict[int, int] = _auction_fills(book) if reserves else {}
     left: dict[int, list[Child]] = {}
-    for order in orders:
+    for order in reserves:
         standing = standings.get(order.time)
         filled = fills.get(order.id, 0)
-        if standing is None and not (filled and order.instructions & RESERVE):
+        if standing is None and not filled:
             continue
         first = Child(order.terms.display, order.time, order.feed_id)
         left[order.id] = []
@@ -109,11 +119,12 @@ def _children_left(
 
 def _in_turn(book: Book, orders: list[Order], children: dict[int, list[Child]]) -> list[Order]:
     """Each order once for each of its children."""
-    by_time = {order.time: order for order in orders}
-    for order in orders:
-        for child in children.get(order.id, []):
-            by_time[child.time] = order
-    turns = [by_time[time] for time in sorted(by_time)]
+    turns = orders
+    later = {child.time: book.orders[key] for key, left in children.items() for child in left[1:]}
+    if later:
+        by_time = {order.time: order for order in orders}
+        by_time.update(later)
+        turns = [by_time[time] for time in sorted(by_time)]
     if book.listed:
         return in_rank_order(book, turns)
     # No auction has cleared the book, so an order that is new at its price has to come second.
@@ -159,7 +170,7 @@ def _best_bid(book: Book, orders: list[Order]) -> int:
     """The highest that the national best bid can be once these orders are back."""
     bid = book.bids.away
     for order in orders:
-        if order.side is book.bids and not order.kind.hidden:
+        if order.side is book.bids and not (order.kind.hidden or order.kind.pricing.pegged):
             bid = max(bid, order.limit)
     return bid
 
