@@ -14,6 +14,7 @@ from exchange.resting import make_setter
 from exchange.selftrade import is_own
 from exchange.side import Side
 from exchange.signed import NONE
+from exchange.sweep import sweep
 from exchange.terms import ALO, ANY_D_ORDER, BUY, DISCRETION, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
 from exchange.working import arrive, work
 
@@ -100,10 +101,24 @@ def use_d_quote_ranges(book: Book) -> bool:
         ]
         for reach, _, order_id in sorted(reaches):
             order = book.orders[order_id]
-            ready = contra.best >= reach and meets_contra_size(order, -reach, 0)
+            ready = contra.best >= reach and meets_contra_size(book, order, -reach, 0)
             if ready and _take_within_range(book, order, -reach, []):
                 return True
-    return _meet_d_quotes(book)
+    return _meet_d_quotes(book) or _trigger_by_d_quotes(book)
+
+
+def _trigger_by_d_quotes(book: Book) -> bool:
+    """Rule 13(d)(1)(C): d-Quotes that reach the midpoint add up toward a triggering volume."""
+    for side in (book.bids, book.asks):
+        furthest = side.contra.discretionary.keys
+        if furthest and side.conditional.keys:
+            for order in in_time_order(side.conditional.at_least(-furthest[-1])):
+                if order.is_working() and order.price != NONE:
+                    leaves = order.leaves
+                    sweep(book, order, leaves, False, True)
+                    if order.leaves < leaves:
+                        return True
+    return False
 
 
 def _meet_d_quotes(book: Book) -> bool:
@@ -124,7 +139,7 @@ def _meet_d_quotes(book: Book) -> bool:
             loans = book.rules.lend(book, order, reach)
             order.hand = 0
             lent = sum([loan.shares() for loan in loans])
-            ready = lent > 0 and meets_contra_size(order, reach, lent)
+            ready = lent > 0 and meets_contra_size(book, order, reach, lent)
             if ready and _take_within_range(book, order, reach, loans):
                 return True
     return False

@@ -97,13 +97,19 @@ def d_quote_reach(book: Book, order: Order) -> int:
     return min(d_quote_range(book, order, order.price), -order.side.contra.away)
 
 
-def meets_contra_size(order: Order, price: int, arriving: int) -> bool:
-    """Rule 70.25(c)(ii) to (iv): all contra interest at the price counts, away if asked."""
+def meets_contra_size(book: Book, order: Order, price: int, arriving: int) -> bool:
+    """Rule 70.25(c)(ii) to (iv): all that is available at the price counts, away if asked."""
     contra = order.side.contra
-    volume = arriving + contra.shares_from(-price)
+    lacking: int = order.terms.min_contra_size - arriving
     if order.instructions & COUNT_AWAY_VOLUME:
-        volume += contra.away_from(-price)
-    return bool(volume >= order.terms.min_contra_size)
+        lacking -= contra.away_from(-price)
+    at = contra.best
+    while lacking > 0 and at + price >= 0:
+        for part in contra.levels[at].slices():
+            if may_trade(book, order, part):
+                lacking -= part.quantity
+        at = contra.below(at)
+    return lacking <= 0
 
 
 def lend_floor_interest(book: Book, taker: Order, reach: int) -> list[Loan]:
@@ -128,7 +134,7 @@ def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
     by_range: dict[tuple[int, int], Loan] = {}
     for order in in_time_order(side.discretionary.at_least(price)):
         furthest = d_quote_reach(book, order)
-        if order.price < price <= furthest and _meets_arrival(order, price, furthest, taker):
+        if order.price < price <= furthest and _meets_arrival(book, order, price, furthest, taker):
             # Rule 70.25(a)(ii): within its range, a d-Quote is non-displayable interest.
             category = P_YIELDING_HIDDEN if order.instructions & YIELDING else P_HIDDEN
             loan = by_range.setdefault((category, -furthest), Loan(price, category))
@@ -136,7 +142,7 @@ def _lend_d_quotes(book: Book, taker: Order, reach: int) -> list[Loan]:
     return [by_range[rank] for rank in sorted(by_range)]
 
 
-def _meets_arrival(order: Order, price: int, furthest: int, taker: Order) -> bool:
+def _meets_arrival(book: Book, order: Order, price: int, furthest: int, taker: Order) -> bool:
     """Where resting interest helps to meet its minimum, the d-Quote takes that in its turn."""
     if not order.terms.min_contra_size:
         return True
@@ -144,7 +150,7 @@ def _meets_arrival(order: Order, price: int, furthest: int, taker: Order) -> boo
     if passed > 0 or (passed == 0 and not taker.kind.immediate):
         return False
     counted = taker.price + furthest >= 0  # It rests within the range already.
-    return meets_contra_size(order, furthest, taker.free if counted else taker.hand)
+    return meets_contra_size(book, order, furthest, taker.free if counted else taker.hand)
 
 
 def _first_price_with_shares(book: Book, taker: Order) -> int:

@@ -43,6 +43,8 @@ def may_trade(book: Book, taker: Order, part: Slice) -> bool:
         return False
     if instructions & TRIGGER_VOLUME and maker not in book.triggered:
         volume = taker.free + taker.side.shares_from(-part.price)
+        if not taker.free and taker.price + part.price < 0:  # A d-Quote reaches it from afar.
+            volume += min(taker.discretion_left, taker.leaves - taker.routed)
         if volume < maker.terms.trigger_volume:
             return False
     if maker.kind.takes == NEVER:

@@ -60,6 +60,7 @@ class Bar:
     any_of: int
     why: str
     roles: tuple[str, ...] = ROLES
+    unless: int = 0  # any of these lifts it
 
 
 @dataclass(frozen=True)
@@ -198,7 +199,7 @@ class Rulebook:
 
     def _resolve(self, instructions: int, role: str) -> Kind:
         for bar in self.bars:
-            has_all = instructions & bar.given == bar.given
+            has_all = instructions & (bar.given | bar.unless) == bar.given
             if has_all and instructions & bar.any_of and role in bar.roles:
                 raise Barred(bar.why)
         offered = 0

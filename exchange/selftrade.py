@@ -4,11 +4,11 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.codes import BAD_MIN_SIZE, SELF_TRADE
-from exchange.execution import BELOW_MINIMUM
+from exchange.execution import BELOW_MINIMUM, may_trade
 from exchange.ledger import cancel, decrement
 from exchange.order import THE_DMM, Order, Slice
 from exchange.queues import Level
-from exchange.terms import ANY_STP, MPL, STPC, STPD, STPN, STPO
+from exchange.terms import ALO, ANY_STP, MPL, STPC, STPD, STPN, STPO
 from exchange.wheel import Claim
 
 DECREMENTED: Final = "Rule 7.31(i)(2)(C)(i): STPD cancelled the size of the smaller order"
@@ -75,6 +75,7 @@ def own_at(taker: Order, level: Level) -> list[Order]:
         part.order
         for part in level.slices()
         if is_own(taker, part.order) and not (taker.instructions ^ part.order.instructions) & MPL
+        if taker.arriving or ~part.order.instructions & (MPL | ALO)  # Rule 13(d)(1)(E)
     ]
 
 
@@ -83,7 +84,8 @@ def clear_price_point(book: Book, taker: Order, level: Level, cap: int) -> None:
     if taker.instructions & STPO:
         _cancel_all(book, own_at(taker, level), book.says.stp_oldest)
     elif taker.participant == THE_DMM:
-        own = [part.order for part in level.slices() if part.order.participant == THE_DMM]
+        parts = [part for part in level.slices() if may_trade(book, taker, part)]
+        own = [part.order for part in parts if part.order.participant == THE_DMM]
         if own and (taker.filled or _meets_others(taker, cap)):
             _cancel_all(book, own, DMM_RESTING)
         elif own:

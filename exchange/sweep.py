@@ -85,7 +85,7 @@ def _walk(book: Book, order: Order, reach: int, routes: bool, loans: list[Loan])
 def _meets_its_minimum(book: Book, order: Order, reach: int, loans: list[Loan]) -> bool:
     instructions = order.instructions
     if instructions & TRIGGER_VOLUME:
-        volume = order.side.contra.shares_from(-reach)
+        volume = order.side.contra.shares_from(-reach) + sum([loan.shares() for loan in loans])
         return bool(volume >= order.terms.trigger_volume)
     # An order that routes has been judged on its minimum before it was accepted.
     if not instructions & MIN_SIZE or needs_size_from_each(order) or order.kind.routes:

@@ -9,6 +9,7 @@ from exchange.book import Book
 from exchange.codes import Barred
 from exchange.conditions import in_rank_order, start
 from exchange.cutoffs import in_last_seconds
+from exchange.execution import may_trade
 from exchange.order import Order
 from exchange.rulebook import NEVER
 from exchange.settling import settle
@@ -82,19 +83,45 @@ def admit_to_trading(book: Book, order: Order) -> None:
         if order.limit > collar:
             order.cap = collar
     if order.instructions & t.MIN_SIZE:
-        reach = min(kind.pricing.reach(book, order), order.cap)
-        if not kind.routes and not order.instructions & t.ISO:
-            reach = min(reach, -contra.away)
         order.hand = order.leaves
         order.arriving = True
-        shares = available(book, order, reach)
-        for loan in [] if reach == NONE else book.rules.lend(book, order, reach):
-            shares += loan.shares()
+        shares = _shares_for_minimum(book, order)
         order.hand = 0
         order.arriving = False
         if shares < order.terms.min_size:
             why = "Rule 13(b)(3)(C): the contra interest here cannot meet the minimum trade size"
             raise Barred(why, codes.BAD_MIN_SIZE)
+
+
+def _shares_for_minimum(book: Book, order: Order) -> int:
+    """Rule 13(b)(3)(C): the shares here that an arriving order would get."""
+    reach = min(order.kind.pricing.reach(book, order), order.cap)
+    if not order.kind.routes and not order.instructions & t.ISO:
+        reach = min(reach, -order.side.contra.away)
+    if reach == NONE:
+        return 0
+    loans = book.rules.lend(book, order, reach)
+    if order.instructions & t.TICK_SENSITIVE:
+        # Once a round lot has traded, any worse price is a tick the wrong way.
+        prints = [-loan.price for loan in loans if loan.shares() >= book.lot]
+        reach = min([_first_round_lot(book, order, reach), *prints])
+    shares = available(book, order, reach)
+    for loan in loans:
+        for lender, most in loan.lenders:
+            if lender.price + reach < 0 <= loan.price + reach:  # Otherwise it is counted already.
+                shares += min(most, lender.leaves - lender.routed)
+    return shares
+
+
+def _first_round_lot(book: Book, order: Order, reach: int) -> int:
+    contra = order.side.contra
+    price = contra.best
+    while price + reach > 0:
+        for part in contra.levels[price].slices():
+            if part.quantity >= book.lot and may_trade(book, order, part):
+                return -price
+        price = contra.below(price)
+    return reach
 
 
 def on_halt(book: Book) -> None:

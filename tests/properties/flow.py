@@ -72,6 +72,8 @@ class Flow:
             min_size=terms.min_size and random.choice((100, 200)),
             trigger_volume=terms.trigger_volume and random.choice((100, 300)),
             discretion=terms.discretion and random.randint(1, 3) * PENNY,
+            discretion_size=terms.discretion and random.choice((0, 0, 100, 200)),
+            min_contra_size=terms.discretion and random.choice((0, 0, 200, 400)),
             auction_price=terms.auction_price and limit + side * PENNY,
         )
         order = Order(self.m, self.m.ids.next_order(), terms)

@@ -53,6 +53,14 @@ def test_the_dmms_mpl_alo_once_set_off_passes_over_the_dmms_own_interest(m):
     assert filled(own, other, bid) == [0, 100, 200]
 
 
+@rule("104(b)(ii)", "13(d)(1)(C)")
+def test_dmm_interest_that_would_not_trade_cancels_nothing(m):
+    m.away("10.00", "10.04")
+    bid = m.dmm.buy(500, "10.04", MPL, trigger_volume=500)
+    m.dmm.sell(100, "10.02").expect("open", filled=0)
+    bid.expect("open")
+
+
 @rule("104(b)(vi)", start="09:00")
 def test_what_the_dmm_may_not_enter(m):
     barred = [m.dmm.buy(100, None, *marks) for marks in ((), (AT_OPEN,), (AT_CLOSE,))]

@@ -3,6 +3,7 @@
 import pytest
 
 from exchange.terms import (
+    ALO,
     AT_CLOSE,
     AT_OPEN,
     COUNT_AWAY_VOLUME,
@@ -353,3 +354,48 @@ def test_a_sale_to_a_d_quote_is_a_tick_like_any_other(m):
     lower = m.c.buy(500, "10.01")
     m.b.sell(300, "10.01", TICK_SENSITIVE)
     lower.expect(filled=0)
+
+
+@rule("13(d)(1)(C)", "70.25(a)(i)")
+@pytest.mark.parametrize(("volume", "bought"), [(300, 300), (400, 0)])
+@pytest.mark.parametrize("marks", [(), (IOC,)])
+def test_d_quotes_add_up_to_the_triggering_volume_of_an_arrival(m, marks, volume, bought):
+    m.away("10.00", "10.04")
+    m.floor.buy(200, "10.00", discretion="0.02")
+    m.floor2.buy(500, "10.00", discretion="0.03", discretion_size=100)
+    m.floor2.buy(500, "10.00", discretion="0.01")
+    m.b.sell(500, "10.00", MPL, *marks, trigger_volume=volume).expect(filled=bought)
+
+
+@rule("13(d)(1)(C)", "70.25(a)(i)")
+def test_d_quotes_add_up_to_the_triggering_volume_of_a_resting_mpl(m):
+    m.away("10.00", "10.04")
+    offer = m.b.sell(500, "10.00", MPL, trigger_volume=300)
+    m.floor.buy(200, "10.00", discretion="0.02").expect(filled=0)
+    m.floor2.buy(100, "10.00", discretion="0.03")
+    offer.expect("open", fills=[(300, "10.02")])
+
+
+@rule("13(d)(1)(C)", "13(d)(1)(E)")
+@pytest.mark.parametrize(("shares", "bought"), [(200, 0), (300, 300)])
+def test_a_d_quote_meets_the_triggering_volume_of_an_mpl_alo(m, shares, bought):
+    m.away("10.00", "10.04")
+    m.floor.buy(shares, "10.00", discretion="0.02")
+    m.b.sell(500, "10.00", MPL, ALO, trigger_volume=300).expect(filled=bought)
+
+
+@rule("70.25(c)(iii)", "13(d)(1)(C)")
+@pytest.mark.parametrize(("volume", "bought"), [(500, 500), (600, 0)])
+def test_only_available_interest_meets_a_minimum_contra_size(m, volume, bought):
+    m.away("10.00", "10.04")
+    m.b.sell(100, "10.03", HIDDEN)
+    m.c.sell(400, "10.00", MPL, trigger_volume=volume)
+    m.floor.buy(500, "10.00", discretion="0.03", min_contra_size=300).expect(filled=bought)
+
+
+@rule("13(b)(3)(C)", "70.25(a)(i)")
+def test_a_d_quote_counts_once_toward_a_minimum_trade_size(m):
+    m.away("10.01", "10.10", size=100)
+    m.floor.buy(100, "10.00", discretion="0.03")
+    m.b.sell(300, "10.00", IOC, min_size=200).expect("rejected", cites="13(b)(3)(C)")
+    m.b.sell(100, "10.00", IOC, min_size=100).expect("filled", fills=[(100, "10.01")])

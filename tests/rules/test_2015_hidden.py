@@ -283,3 +283,10 @@ def test_an_mpl_alo_does_not_make_a_taker_of_a_resting_alo(m):
     bid = m.a.buy(300, "10.10", MPL, ALO)
     m.c.sell(100, "10.05", IOC)
     assert filled(bid, odd_lot) == [100, 70]
+
+
+@rule("13(d)(1)(E)", "13(e)(1)(C)(iv)", "13(e)(3)(E)")
+def test_an_mpl_marked_non_displayed_is_still_no_reserve_order(m):
+    m.away("10.00", "10.04")
+    m.a.buy(100, "10.04", MPL, HIDDEN, ALO).expect("open", prices=("10.02", None))
+    m.b.sell(100, "10.00", MPL, HIDDEN, IOC, ISO).expect("filled", fills=[(100, "10.02")])

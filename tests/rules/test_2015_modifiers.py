@@ -3,6 +3,7 @@
 import pytest
 
 from exchange.terms import (
+    ALO,
     AT_CLOSE,
     AT_OPEN,
     GTC,
@@ -299,3 +300,21 @@ def test_a_stop_that_hidden_interest_elects_after_the_opening_finds_the_whole_bo
     stop = m.c.buy(100, None, stop="10.02")
     m.clock("09:30")
     stop.expect("filled", fills=[(100, "10.05")])
+
+
+@rule("13(b)(3)(C)", "13(f)(6)(C)")
+def test_a_minimum_trade_size_counts_only_what_the_ticks_allow(m):
+    m.trade("10.05")
+    for shares, price in ((50, "10.00"), (100, "10.01"), (100, "10.02")):
+        m.b.sell(shares, price)
+    m.a.buy(300, "10.04", IOC, TICK_SENSITIVE, min_size=200).expect("rejected", cites="13(b)(3)(C)")
+    m.a.buy(300, "10.04", IOC, TICK_SENSITIVE, min_size=150).expect("cancelled", filled=150)
+
+
+@rule("13(f)(5)(A)", "13(d)(1)(D)", "13(d)(1)(E)")
+@pytest.mark.parametrize("mark", [STPN, STPO])
+def test_a_move_of_the_midpoint_cancels_nothing_for_an_mpl_alo_that_would_not_trade(m, mark):
+    m.away("10.00", "10.04")
+    orders = m.a.sell(100, "10.00", MPL, mark), m.a2.buy(100, "10.04", MPL, ALO, mark)
+    m.away("10.00", "10.06")
+    assert [order.status for order in orders] == ["open", "open"]
