@@ -346,6 +346,8 @@ class ControlClient:
         timeout_s: float = 10,
     ) -> OrderDetail:
         """Until the order exists, with this status and at least so many shares filled."""
+        for name in filter(None, (cl_ord_id, order_id)):
+            _part(name)  # an order in the place of its ID would only time out
         named = {"cl_ord_id": cl_ord_id, "order_id": order_id, "session": session}
         return self._wait(OrderDetail, "order", timeout_s, **named, status=status, filled=filled)
 

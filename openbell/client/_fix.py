@@ -313,7 +313,9 @@ class AsyncFixClient:
             await self._until(lambda: self.logged_on, "the answer to its Logon")
         except Disconnected:
             await self.disconnect()
-            raise LogonRefused(f"{self.comp_id} could not log on: it {self._ended}") from None
+            # FIX has a venue hang up on some Logons without a word.
+            hint = "" if self._session.farewell else "; the venue's log says why"
+            raise LogonRefused(f"{self.comp_id} could not log on: it {self._ended}{hint}") from None
         except BaseException:
             await self.disconnect()
             raise

@@ -45,11 +45,11 @@ class Venue:
         self,
         config: str | PathLike[str] | None = None,
         *,
-        cwd: Path | None = None,
+        cwd: str | PathLike[str] | None = None,
         **settings: Any,
     ) -> None:
         self._settings = Settings(config and Path(cwd or "", config), settings)
-        self._server = ServerProcess(self._settings.arguments, cwd)
+        self._server = ServerProcess(self._settings.arguments, Path(cwd) if cwd else None)
         self.host = HOST
         self.ports = self._server.ports
         self.url = f"http://{HOST}:{self.ports['control']}"
@@ -59,6 +59,7 @@ class Venue:
         self.async_control = AsyncControlClient(self.url, self._settings.token)
         self._clients = ExitStack()
         self._connected: dict[str, FixClient] = {}
+        self._given: dict[str, FixOptions] = {}
         self._mark()
         try:
             info = self.control.venue()
@@ -86,9 +87,13 @@ class Venue:
         """A logged-on client: by default of the first session. The same one, while it is on."""
         comp_id = comp_id or self._first_session()
         client = self._connected.get(comp_id)
-        if client is None or options or not client.logged_on:
+        if client is not None and client.logged_on:
+            if options and options != self._given[comp_id]:
+                raise ValueError(f"{comp_id} is logged on with other options: close() it first")
+        else:
             client = FixClient(comp_id, *self.fix_address, **self._options(comp_id, options))
             self._connected[comp_id] = self._clients.enter_context(client)
+            self._given[comp_id] = options
         return client
 
     def async_fix(

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import pytest
 
-from openbell.client import ControlClient, ControlError, FixClient
+from openbell.client import ControlClient, ControlError, FixClient, LogonRefused
 from openbell.testing import StartFailed, Venue
 from openbell.testing._pool import Pool
 from tests.serving import ROOT
@@ -144,3 +144,14 @@ def test_a_server_does_not_outlive_a_killed_harness():
 def test_a_symbol_without_keys_is_not_passed_over():
     with pytest.raises(StartFailed, match=r"symbols\.GE\.previous_close: is required"):
         Venue(symbols={"GE": {}}, amendments_off={"odd-lot-pegs"})
+
+
+def test_asking_again_with_options_gives_the_same_client_or_says_why_not(venue):
+    first = venue.fix("BROKER1", heartbeat_s=20)
+    assert venue.fix("BROKER1", heartbeat_s=20) is first is venue.fix("BROKER1")
+    with pytest.raises(ValueError, match="BROKER1 is logged on with other options"):
+        venue.fix("BROKER1", heartbeat_s=5)
+    with pytest.raises(LogonRefused, match="the venue's log says why"):
+        FixClient("BROKER1", *venue.fix_address).connect()
+    with pytest.raises(TypeError, match="give a name or an ID"):
+        venue.control.wait_for_order(first.buy(100, "IBM", "10.00"))
