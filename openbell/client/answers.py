@@ -4,6 +4,33 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
+__all__ = [
+    "AwayQuote",
+    "Bands",
+    "Book",
+    "Clock",
+    "Fault",
+    "Imbalance",
+    "Ladder",
+    "Level",
+    "LoggedMessage",
+    "OrderDetail",
+    "OrderSummary",
+    "Prices",
+    "Queue",
+    "Quote",
+    "RefusedLogon",
+    "Rung",
+    "SessionDetail",
+    "SessionInfo",
+    "SessionReject",
+    "Slice",
+    "Step",
+    "SymbolInfo",
+    "Trade",
+    "VenueInfo",
+]
+
 
 @dataclass(frozen=True)
 class Clock:

@@ -4,7 +4,7 @@ import socket
 from typing import Final, NamedTuple
 
 from openbell.client.feed import Packet
-from openbell.client.feed.messages import HEARTBEAT
+from openbell.client.feed._messages import HEARTBEAT
 from openbell.config.base import LOOPBACK
 
 _BUFFER_BYTES: Final = 4 << 20

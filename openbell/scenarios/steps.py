@@ -9,7 +9,7 @@ from exchange.durations import MINUTE
 from openbell.api.routes.faults import NewFault
 from openbell.api.routes.market import CorporateAction
 from openbell.api.views import HALTS
-from openbell.client.feed.layouts import LAYOUTS
+from openbell.client.feed._layouts import LAYOUTS
 from openbell.config.base import Mic, Symbol
 from openbell.config.shapes import keys_of
 from openbell.faults.kinds import KINDS

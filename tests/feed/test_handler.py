@@ -10,8 +10,8 @@ from exchange.events import Displayed, Withdrawn
 from exchange.terms import BUY
 from marketdata.feed.refresh import Refresher, retransmit
 from openbell.client.feed import FeedError, FeedHandler, Message, Packet
-from openbell.client.feed.layouts import LAYOUTS
-from openbell.client.feed.messages import split_stream
+from openbell.client.feed._layouts import LAYOUTS
+from openbell.client.feed._messages import split_stream
 from tests.feed.support import NOW, SECURITIES, Bench, Flow, Mangler, px, queues
 
 

@@ -16,9 +16,9 @@ import typer
 
 from openbell.cli.options import host_and_port, printable
 from openbell.client.feed import FeedError, Message, Packet, read_capture
-from openbell.client.feed.book import dollars
-from openbell.client.feed.messages import REFRESH, REFRESH_END
-from openbell.client.feed.sockets import Receiver
+from openbell.client.feed._book import dollars
+from openbell.client.feed._messages import REFRESH, REFRESH_END
+from openbell.client.feed._sockets import Receiver
 from openbell.errors import UserError
 
 DEFAULT_STREAM = "127.0.0.1:9879"
@@ -194,7 +194,7 @@ def _describe(message: Message, mappings: Mappings) -> dict[str, Any]:
     if mapping is not None:
         described["symbol"] = mapping.symbol
     for name, value in message.fields.items():
-        if mapping is not None and name in message.layout.prices:
+        if mapping is not None and name in message._layout.prices:
             described[name] = str(dollars(value, min(mapping.price_scale, 18)))
         elif not name.startswith("reserved"):
             described[name] = value

@@ -4,7 +4,7 @@ from collections import deque
 from decimal import Decimal
 from typing import NamedTuple
 
-from openbell.client.feed.messages import Message
+from openbell.client.feed._messages import Message
 
 TRADES_KEPT = 1000
 CENT = Decimal("0.01")
@@ -74,11 +74,11 @@ class Book:
         """The price that a message's price field stands for."""
         return dollars(price, self.scale)
 
-    def clear(self) -> None:
+    def _clear(self) -> None:
         self.orders.clear()
         self.imbalance = self.quote = None
 
-    def apply(self, message: Message, time_ns: int) -> None:
+    def _apply(self, message: Message, time_ns: int) -> None:
         """Raises KeyError if the message names an order that is not on the book."""
         m = message.fields
         match message.type:
@@ -116,7 +116,7 @@ class Book:
                 self.round_lot = message.lot_size
                 self.previous_close = self.dollars(message.previous_close)
             case 32:
-                self.clear()
+                self._clear()
             case 34:
                 self._status(message)
             case 105:

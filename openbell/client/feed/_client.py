@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any, Self
 
-from openbell.client.feed.book import Book
-from openbell.client.feed.handler import FeedHandler
-from openbell.client.feed.messages import HEARTBEAT, ORIGINAL, FeedError, Message, Packet
-from openbell.client.feed.sockets import Address, Receiver
+from openbell.client.feed._book import Book
+from openbell.client.feed._handler import FeedHandler
+from openbell.client.feed._messages import HEARTBEAT, ORIGINAL, FeedError, Message, Packet
+from openbell.client.feed._sockets import Address, Receiver
 
 INTEGRATED_PRODUCTS = (11, 109)  # NYSE's, and NYSE National's
 MAX_RANGE = 1000

@@ -9,7 +9,7 @@ from ipaddress import ip_address
 from os import PathLike
 from typing import NamedTuple
 
-from openbell.client.feed.messages import FeedError
+from openbell.client.feed._messages import FeedError
 
 LARGEST_RECORD = 1 << 24
 PCAP_BYTE_ORDERS = {

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from ipaddress import IPv4Address, ip_address
 
-from openbell.client.feed.messages import split_stream
+from openbell.client.feed._messages import split_stream
 
 Address = tuple[str, int]
 

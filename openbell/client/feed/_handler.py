@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from openbell.client.feed.book import Book
-from openbell.client.feed.messages import (
+from openbell.client.feed._book import Book
+from openbell.client.feed._messages import (
     HEARTBEAT,
     REFRESH,
     REFRESH_END,
@@ -172,7 +172,7 @@ class FeedHandler:
                 del self.books[book.symbol]
             self.books[message.symbol] = book
         try:
-            book.apply(message, time_ns)
+            book._apply(message, time_ns)
         except KeyError:
             if not symbol.stale:
                 symbol.stale, symbol.mapped = True, False
@@ -230,7 +230,7 @@ class FeedHandler:
         if symbol.stale:
             later = [each for each in symbol.waiting if each[0].seq > last_seq]
             self._revive(symbol, last_seq)
-            symbol.book.clear()
+            symbol.book._clear()
             for message, time_ns in [(message, 0) for message in body] + later:
                 self._apply(symbol, message, time_ns, applied)
 

@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from openbell.client.feed.layouts import LAYOUTS, UNKNOWN, Layout
+from openbell.client.feed._layouts import LAYOUTS, UNKNOWN, Layout
 
 SECOND = 1_000_000_000
 HEADER = struct.Struct("<HBBIII")
@@ -42,7 +42,7 @@ class Message:
         return LAYOUTS.get(self.type, (UNKNOWN,))[0].name
 
     @property
-    def layout(self) -> Layout:
+    def _layout(self) -> Layout:
         whole, shortest = LAYOUTS.get(self.type, (UNKNOWN, UNKNOWN))
         return whole if len(self.fields) > len(shortest.fields) else shortest
 
@@ -61,7 +61,7 @@ class Message:
         return cls(kind, fields, data[end:])
 
     def encode(self) -> bytes:
-        layout = self.layout
+        layout = self._layout
         values = [
             self.fields[name].encode("latin-1") if name in layout.texts else self.fields[name]
             for name in layout.fields
