@@ -101,5 +101,6 @@ def test_the_command_prints_both_paragraphs_and_exits_1(open_floor):
     assert listed["b"]["rule"].startswith("13") and listed["b"]["display_price"] == "9.99"
     assert (report["a"]["totals"]["cancels"], report["b"]["totals"]["cancels"]) == (1, 0)
     assert run_openbell(*command, "--against", "nyse").returncode == 0
+    assert run_openbell(*command, "--off", "alo-cancels-on-lock").returncode == 1
     wrong = run_openbell(*command, "--against-off", "reserve-alo")
     assert wrong.returncode == 2 and "alo-cancels-on-lock" in wrong.stderr

@@ -43,7 +43,7 @@ def diff(
 
     The exit status is 0 if none does, and 1 if any does.
     """
-    if against is None and not against_off:
+    if against is None and not (off or against_off):
         raise UserError("give --against RULEBOOK or --against-off AMENDMENT to compare with")
     recording = Recording(data_dir)
     recorded = recording.config.venue
