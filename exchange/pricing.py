@@ -55,6 +55,7 @@ class Pricing:
         self.steps = False  # its reach grows as it trades
         self.trades_at_own_price = False  # even as the aggressor
         self.keeps_time = False  # when it is repriced
+        self.market_leads = True  # a Market Order that rests ranks ahead of displayed interest
 
     def admit(self, book: Book, order: Order) -> None:
         """Raises Barred if the order cannot be priced as it arrives."""

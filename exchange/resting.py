@@ -177,7 +177,7 @@ def _category(order: Order, working: int, display: int) -> int:
         return P_YIELDING if working == display else P_YIELDING_HIDDEN
     if working == display:
         return P_DISPLAYED
-    if instructions & MARKET:
+    if instructions & MARKET and order.kind.pricing.market_leads:
         return P_MARKET
     # Rule 7.37(b)(1) sets orders with a minimum size apart only where there is parity.
     return P_MINIMUM_SIZE if instructions & MIN_SIZE and order.side.on_parity else P_HIDDEN

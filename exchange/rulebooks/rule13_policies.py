@@ -154,6 +154,7 @@ def _start_each(book: Book, orders: list[Order], arriving: bool) -> None:
             if arriving:
                 start(book, order)
             else:  # It sets off no MPL-ALO, and does not reach the schedule.
+                admit_to_trading(book, order)
                 order.parked = False
                 order.price = NONE
                 work(book, order, order.free, True, True)

@@ -38,6 +38,7 @@ class Market(Pricing):
         super().__init__("Rule 13(a)(1): waits for a price that it may trade at")
         self.stands = False
         self.follows = AWAY_QUOTE
+        self.market_leads = False  # Rule 72(c)(i)
 
     def place(self, book: Book, order: Order) -> Placement:
         side = order.side

@@ -228,6 +228,17 @@ def test_a_suspension_alone_makes_no_trade(m):
     assert m.bbo() == ("10.01", "10.02")
 
 
+@rule("1000(a)(ii)", "1000(c)", mirror=False)
+def test_a_market_order_that_is_held_back_keeps_a_collar_through_a_suspension(m):
+    m.away("9.90", "10.10")
+    held = m.a.buy(100, None, TICK_SENSITIVE)
+    suspend(m)
+    m.away("7.90", "8.00", firm=False)
+    m.away(None, "9.00", mic="XNAS")
+    suspend(m, False)
+    held.expect("cancelled", filled=0, cites="1000(c)")
+
+
 @rule("1000(a)(ii)")
 def test_a_suspension_outlasts_a_halt_but_not_the_day(m):
     suspend(m)

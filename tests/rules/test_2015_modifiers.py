@@ -318,3 +318,13 @@ def test_a_move_of_the_midpoint_cancels_nothing_for_an_mpl_alo_that_would_not_tr
     orders = m.a.sell(100, "10.00", MPL, mark), m.a2.buy(100, "10.04", MPL, ALO, mark)
     m.away("10.00", "10.06")
     assert [order.status for order in orders] == ["open", "open"]
+
+
+@rule("13(a)(1)", "72(c)(i)", mirror=False)
+def test_a_market_order_that_is_held_back_ranks_behind_displayed_interest(m):
+    m.away("9.90", "10.10")
+    m.trade("10.03")
+    held = m.c.buy(100, None, TICK_SENSITIVE)
+    shown = m.a.buy(100, "10.02").expect(setter=True)
+    m.b.sell(150, "10.02")
+    assert filled(shown, held) == [100, 50]
