@@ -54,11 +54,15 @@ def gather(book: Book, auction: str, orders: list[Order]) -> tuple[AuctionSide, 
     buys: list[Interest] = []
     sells: list[Interest] = []
     choosy: list[Interest] = []
+    at_halt = {
+        each.children[0].time: sum([child.quantity for child in each.children])
+        for each in book.day.standings
+    }
     for order in orders:
         if _takes_part(book, order, auction):
             side = buys if order.side.sign == BUY else sells
             first = len(side)
-            _add(book, order, auction, side)
+            _add(book, order, auction, side, at_halt)
             if order.instructions & MIN_CONTRA_SIZE:
                 choosy += side[first:]
     for each in choosy:
@@ -92,7 +96,10 @@ def _takes_part(book: Book, order: Order, auction: str) -> bool:
     return visible and order.owner.role in book.rules.hidden_in_auctions
 
 
-def _add(book: Book, order: Order, auction: str, side: list[Interest]) -> None:
+def _add(
+    book: Book, order: Order, auction: str, side: list[Interest], at_halt: dict[int, int]
+) -> None:
+    """`at_halt`: what each Reserve Order displayed when trading stopped, by its working time."""
     terms = order.terms
     limit = order.limit
     if terms.auction_price:
@@ -115,7 +122,7 @@ def _add(book: Book, order: Order, auction: str, side: list[Interest]) -> None:
     limit = min(limit, allowed)
     tier = _tier(book, order)
     if order.instructions & RESERVE and tier == T_DISPLAYED:
-        shown = min(shares, order.displayed() or terms.display)
+        shown = min(shares, order.displayed() or at_halt.get(order.time, terms.display))
         if shares > shown:
             side.append(Interest(order, limit, shown, tier))
             shares -= shown

@@ -232,6 +232,16 @@ def test_when_a_midpoint_returns_they_take_what_rests_within_their_range(m, offe
     beyond.expect(filled=0)
 
 
+@rule("7.31(d)(4)(E)", books=NYSE)
+def test_two_that_rest_do_not_meet_in_their_ranges(m):
+    m.away("10.00", "10.10")
+    offer = m.floor.sell(100, "10.07", D_MIDPOINT)
+    bid = m.floor.buy(100, "10.08", D_MIDPOINT)
+    m.away("10.05", "10.05")
+    m.away("10.05", "10.10")
+    assert filled([bid, offer]) == [0, 0]
+
+
 @rule("7.31(i)(2)(E)", books=NYSE)
 @pytest.mark.parametrize("mark", [STPN, STPO, STPD, STPC])
 def test_it_withholds_discretion_from_its_own_firm_and_neither_is_cancelled(m, mark):

@@ -287,3 +287,15 @@ def test_a_replenished_order_at_the_first_quote_has_set_it(m):
     m.clock("09:30")
     deeper.expect(setter=False)
     reserve.expect(displayed=100, setter=True)
+
+
+@rule("7.35(f)(3)")
+def test_a_reopening_ranks_as_displayed_only_what_a_reserve_order_showed_at_the_halt(m):
+    m.clock("10:00")
+    m.away("9.90", "10.10")
+    reserve, plain = m.a.buy(1000, "10.00", display=300), m.c.buy(200, "10.00")
+    m.b.sell(200, "10.00")
+    halt(m)
+    m.b.sell(300, "10.00")
+    resume(m)
+    assert filled(reserve, plain) == [300, 200]
