@@ -25,9 +25,15 @@ def run_auction(book: Book, auction: str) -> int:
     orders = book.by_time()
     buys, sells = gather(book, auction, orders)
     wanted = match_price(buys, sells, reference)
-    while wanted and _elects_stops(book, buys, sells, wanted):
-        buys, sells = gather(book, auction, orders)
-        wanted = match_price(buys, sells, reference)
+    if wanted and min(buys.shares_at(wanted), sells.shares_at(-wanted)) >= book.lot:
+        stops = _elected_stops(book, auction, orders, reference, wanted)
+        if stops:
+            for order in orders:
+                if order in stops:
+                    elect(book, order, ELECTED)
+            book.elected.clear()
+            buys, sells = gather(book, auction, orders)
+            wanted = match_price(buys, sells, reference)
     price = within_collar(book, auction, reference, wanted or reference)
     book.publish()
     shown = {order: order.children for order in orders if order.children}
@@ -56,14 +62,20 @@ def within_collar(book: Book, auction: str, reference: int, price: int) -> int:
     return max(SUB_PENNY, min(price, book.max_price))
 
 
-def _elects_stops(book: Book, buys: AuctionSide, sells: AuctionSide, price: int) -> bool:
-    stops = book.bids.stops.at_least(-price) + book.asks.stops.at_least(price)
-    if not stops or min(buys.shares_at(price), sells.shares_at(-price)) < book.lot:
-        return False
-    for order in stops:
-        elect(book, order, ELECTED)
-    book.elected.clear()
-    return True
+def _elected_stops(
+    book: Book, auction: str, orders: list[Order], reference: int, price: int
+) -> set[Order]:
+    """The stops that the final price elects. Their shares move it, but only ever one way."""
+    stops: set[Order] = set()
+    tried: set[int] = set()
+    while price not in tried:
+        tried.add(price)
+        found = set(book.bids.stops.at_least(-price) + book.asks.stops.at_least(price))
+        if found != stops:
+            stops = found
+            buys, sells = gather(book, auction, orders, stops)
+            price = match_price(buys, sells, reference)
+    return stops
 
 
 def _cross(

@@ -49,8 +49,10 @@ def reference_price(book: Book, auction: str) -> int:
     return floor(price)
 
 
-def gather(book: Book, auction: str, orders: list[Order]) -> tuple[AuctionSide, AuctionSide]:
-    """The buys and the sells among `orders`, which come oldest first."""
+def gather(
+    book: Book, auction: str, orders: list[Order], stops: set[Order] | None = None
+) -> tuple[AuctionSide, AuctionSide]:
+    """The buys and sells among `orders`, which come oldest first, as if `stops` were elected."""
     buys: list[Interest] = []
     sells: list[Interest] = []
     choosy: list[Interest] = []
@@ -59,7 +61,7 @@ def gather(book: Book, auction: str, orders: list[Order]) -> tuple[AuctionSide, 
         for each in book.day.standings
     }
     for order in orders:
-        if _takes_part(book, order, auction):
+        if _takes_part(book, order, auction) or (stops is not None and order in stops):
             side = buys if order.side.sign == BUY else sells
             first = len(side)
             _add(book, order, auction, side, at_halt)

@@ -86,7 +86,7 @@ def clear_price_point(book: Book, taker: Order, level: Level, cap: int) -> None:
     elif taker.participant == THE_DMM:
         parts = [part for part in level.slices() if may_trade(book, taker, part)]
         own = [part.order for part in parts if part.order.participant == THE_DMM]
-        if own and (taker.filled or _meets_others(taker, cap)):
+        if own and (taker.filled or _meets_others(book, taker, cap)):
             _cancel_all(book, own, DMM_RESTING)
         elif own:
             cancel(book, taker, DMM_INCOMING, SELF_TRADE)
@@ -98,15 +98,16 @@ def leave_price_point(book: Book, taker: Order, level: Level) -> None:
         cancel(book, taker, book.says.stp_newest, SELF_TRADE)
 
 
-def _meets_others(taker: Order, cap: int) -> bool:
+def _meets_others(book: Book, taker: Order, cap: int) -> bool:
     contra = taker.side.contra
     price = contra.best
     shares = taker.hand
     while shares > 0 and price + cap >= 0:
         for queue in contra.levels[price].queues:
-            if shares > 0 and any(part.order.participant != THE_DMM for part in queue.slices()):
+            parts = [part for part in queue.slices() if may_trade(book, taker, part)]
+            if shares > 0 and any(part.order.participant != THE_DMM for part in parts):
                 return True
-            shares -= queue.shares
+            shares -= sum([part.quantity for part in parts])
         price = contra.below(price)
     return False
 

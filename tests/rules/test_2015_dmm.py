@@ -61,6 +61,15 @@ def test_dmm_interest_that_would_not_trade_cancels_nothing(m):
     bid.expect("open")
 
 
+@rule("104(b)(ii)", "13(d)(1)(C)")
+def test_an_mpl_order_that_cannot_trade_does_not_save_the_incoming_dmm_order(m):
+    m.away("10.00", "10.05")
+    m.a.buy(500, "10.04", MPL, trigger_volume=500)
+    bid = m.dmm.buy(100, "10.01")
+    m.dmm.sell(100, "10.01").expect("cancelled", filled=0)
+    bid.expect("open")
+
+
 @rule("104(b)(vi)", start="09:00")
 def test_what_the_dmm_may_not_enter(m):
     barred = [m.dmm.buy(100, None, *marks) for marks in ((), (AT_OPEN,), (AT_CLOSE,))]

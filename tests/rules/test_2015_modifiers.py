@@ -250,6 +250,18 @@ def test_the_opening_price_brings_in_only_the_stops_that_it_elects(m):
     beyond.expect("open", filled=0)
 
 
+@rule("13(f)(7)(C)", start="09:00")
+def test_a_stop_stays_out_when_other_stops_move_the_opening_price_away_from_it(m):
+    buy, sell = m.a.buy(500, None, stop="10.00"), m.c.sell(100, None, stop="10.00")
+    m.a.buy(100, "10.00", AT_OPEN)
+    m.b.sell(100, "10.00", AT_OPEN)
+    m.b.sell(500, "10.05", AT_OPEN)
+    m.clock("09:30")
+    assert crosses(m) == [("open", 500, "10.05")]
+    buy.expect("filled")
+    sell.expect("open", filled=0)
+
+
 @rule("13(f)(7)(C)", "13(b)(1)", start="09:00")
 def test_an_opening_on_a_quote_elects_nothing_and_a_day_stop_expires(m):
     day, gtc = m.a.buy(100, None, stop="9.50"), m.a.buy(100, None, GTC, stop="9.50")
