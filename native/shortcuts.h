@@ -54,11 +54,11 @@ static inline PyObject *ob_get_attr(PyObject *object, PyObject *name) {
 OB_SHARED struct {
     long value;
     PyObject *object;
-} ob_integers[1024 + 8192];
+} ob_integers[1024 + 8191];
 
 OB_SHARED PyObject *ob_integer(long value) {
     uint64_t hash = (uint64_t)value * 0x9E3779B97F4A7C15u;
-    size_t at = value % 100 ? hash >> 54 : 1024 + (hash >> 51);
+    size_t at = value < 0 || value % 100 ? hash >> 54 : 1024 + (uint64_t)value / 100 % 8191;
     if (ob_integers[at].value != value || !ob_integers[at].object) {
         PyObject *object = PyLong_FromLong(value);
         if (!object) {
