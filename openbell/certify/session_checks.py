@@ -1,6 +1,7 @@
 """Judges the client's session layer: logon, heartbeats, recovery and logout."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Final
@@ -66,10 +67,18 @@ async def heartbeat(talk: Dialogue) -> None:
 async def silence(talk: Dialogue) -> None:
     await talk.catch_up()
     with _timers_off(talk) as interval_s:
-        since = talk.mark()
+        since, earliest = talk.mark(), time.monotonic() + interval_s / 2
+
+        def tested() -> bool:
+            """An early TestRequest, as many engines send after a Logon, shows no timer."""
+            nonlocal since
+            if time.monotonic() < earliest:
+                since = talk.mark()
+            return any(talk.heard("1", since))
+
         talk.prompt("wait", "The venue falls silent. Send a TestRequest before you give up on it.")
         await talk.until(
-            lambda: any(talk.heard("1", since)),
+            tested,
             "a TestRequest (35=1) to a venue that has fallen silent",
             interval_s * 2 + SLACK_S,
         )

@@ -78,6 +78,13 @@ def keeps_no_time(sound, self):
     return asyncio.sleep(0)
 
 
+@flaw(Client, "run")
+def tests_without_a_timer(sound, self):
+    FLAWS["keeps_no_time"]()
+    self.wait = lambda prompt: self.fix.sync()
+    sound(self)
+
+
 @flaw(Session, "_resend")
 def never_resends(sound, self, first, last):
     pass

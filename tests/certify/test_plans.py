@@ -26,6 +26,7 @@ FAULTY = [
     ("heartbeat", "keeps_no_time", "a Heartbeat (35=0) at the HeartBtInt", {}),
     ("heartbeat", "no_heartbeat_interval", "HeartBtInt (108) is 0", {}),
     ("silence", "keeps_no_time", "a TestRequest (35=1)", {}),
+    ("silence", "tests_without_a_timer", "a TestRequest (35=1)", {}),
     ("inbound-gap", "no_resend_request", "a ResendRequest (35=2)", {"timeout_s": IMPATIENT_S}),
     ("inbound-gap", "resend_request_too_late", "but the ResendRequest is for", {}),
     ("inbound-gap", "ignores_resent_fills", "holds 300 shares", {}),
