@@ -40,7 +40,7 @@ def test_invariants_hold_in_continuous_trading(rulebook, seed):
 @seeded
 @given(seed=seeds)
 def test_invariants_hold_through_the_day_and_a_restored_engine_acts_alike(rulebook, seed):
-    assert run(rulebook, seed, events=True, market=Shadowed).leaves
+    assert run(rulebook, seed, events=True, market=Shadowed).twin is not None
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
