@@ -57,10 +57,10 @@ def auction(rulebook, count):
     return took
 
 
-def scaling(rulebook, count):
+def scaling(rulebook, count, **target):
     small, large = (min(auction(rulebook, n) for _ in range(3)) for n in (count, 10 * count))
     name = f"{rulebook}: {10 * count:,} against {count:,} orders, {large:.3f} and {small:.3f} s"
-    show(name, large / small, "times", digits=1, most=15)
+    show(name, large / small, "times", digits=1, **target)
 
 
 def main(quick):
@@ -68,7 +68,9 @@ def main(quick):
     quiet_day()
     print("an opening auction, best of 3")
     for rulebook in ("nyse", "nyse-2015"):
-        scaling(rulebook, 500 if quick else 10_000)
+        scaling(rulebook, 500 if quick else 10_000, most=15)
+    if not quick:
+        scaling("nyse", 40_000)  # Here neither size fits in the processor's cache.
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Running an auction: find its price, trade, and end the orders that were only for it."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from exchange import codes
@@ -95,7 +96,7 @@ def _cross(
     book.events.append(Crossed(trade_id, price, volume, auction))
     bought = allocate(bids, price, volume, book.lot)
     sold = allocate(offers, -price, volume, book.lot)
-    sales = iter(_legs(sold, shown))
+    sales = _legs(sold, shown)
     offered = seller = offer_id = 0
     for buyer, bid_id, shares in _legs(bought, shown):
         while shares:
@@ -117,19 +118,17 @@ def _cross(
 
 def _legs(
     given: dict[Order, int], shown: dict[Order, tuple[Slice, ...]]
-) -> list[tuple[int, int, int]]:
+) -> Iterator[tuple[int, int, int]]:
     """Each fill as order ID, feed ID and shares: what the feed showed, then the rest."""
-    legs: list[tuple[int, int, int]] = []
     for order, shares in given.items():
         for part in shown.get(order, ()):
             executed = min(shares, part.published)
             if executed:
-                legs.append((order.id, part.feed_id, executed))
                 part.published -= executed
                 shares -= executed
+                yield order.id, part.feed_id, executed
         if shares:
-            legs.append((order.id, 0, shares))
-    return legs
+            yield order.id, 0, shares
 
 
 def _fill(book: Book, auction: str, order: Order, shares: int, price: int, trade_id: int) -> None:

@@ -1,6 +1,7 @@
 """Which orders take part in an auction, at what price, and the price that it starts from."""
 
-from exchange.auction_price import (
+from exchange.auction_price import AuctionSide
+from exchange.auction_tiers import (
     T_DISPLAYED,
     T_G_QUOTE,
     T_HIDDEN,
@@ -9,7 +10,6 @@ from exchange.auction_price import (
     T_TICK_LOC,
     T_TICK_MOC,
     T_YIELDING,
-    AuctionSide,
     Interest,
 )
 from exchange.book import Book

@@ -1,34 +1,12 @@
 """The price and the allocation of an auction. It decides, and changes no order."""
 
 from collections import deque
-from typing import Final
 
+from exchange.auction_tiers import T_DISPLAYED, T_HIDDEN, T_OFFSET, T_YIELDING, Interest
 from exchange.order import BOOK, THE_DMM, Order
 from exchange.signed import NONE, UNLIMITED
 from exchange.terms import AT_CLOSE
 from exchange.wheel import Claim, Participant, spin
-
-# The order in which interest priced exactly at the auction price trades.
-T_DISPLAYED: Final = 0  # on parity
-T_HIDDEN: Final = 1  # on parity
-T_LOC: Final = 2
-T_TICK_MOC: Final = 3
-T_TICK_LOC: Final = 4
-T_G_QUOTE: Final = 5  # Rule 13(c)(1)(ii): an offset comes after all other interest
-T_OFFSET: Final = 6
-T_YIELDING: Final = 7
-
-
-class Interest:
-    """Shares of one order in an auction, at a signed limit."""
-
-    __slots__ = ("limit", "order", "shares", "tier")
-
-    def __init__(self, order: Order, limit: int, shares: int, tier: int) -> None:
-        self.order = order
-        self.limit = limit
-        self.shares = shares
-        self.tier = tier
 
 
 class AuctionSide:

@@ -116,7 +116,16 @@ class Book:
 
     def by_time(self) -> list[Order]:
         """The orders that are not on their way out, oldest first."""
-        return in_time_order([order for order in self.orders.values() if order.ending is None])
+        orders: list[Order] = []
+        latest = 0
+        in_order = True  # They mostly are, and a large book is slow to walk twice.
+        for order in self.orders.values():
+            if order.ending is None:
+                time = order.working_time()
+                in_order = in_order and time >= latest
+                latest = time
+                orders.append(order)
+        return orders if in_order else in_time_order(orders)
 
     def is_locked(self) -> bool:
         """Whether the PBBO is locked or crossed."""

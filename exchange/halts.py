@@ -20,6 +20,7 @@ from exchange.durations import MINUTE
 from exchange.entry import may_work
 from exchange.events import CLOSED, REOPEN
 from exchange.ledger import cancel, park
+from exchange.order import Order
 from exchange.terms import CORE
 
 CLOSES_IN_PAUSE: Final = 10 * MINUTE
@@ -128,9 +129,12 @@ def stop_trading(book: Book, why: str) -> None:
 
 def start_trading(book: Book, resumes: bool) -> None:
     """Put to work the orders that waited for this moment. `resumes`: after an auction or a halt."""
-    waiting = [order for order in book.by_time() if order.parked and may_work(book, order)]
-    for order in waiting:
-        if order.terms.limit > book.max_price:
-            cancel(book, order, "its limit is beyond what the feed can carry", codes.BAD_PRICE)
+    waiting: list[Order] = []
+    for order in book.by_time():
+        if order.parked and may_work(book, order):
+            if order.terms.limit > book.max_price:
+                cancel(book, order, "its limit is beyond what the feed can carry", codes.BAD_PRICE)
+            if not order.done:
+                waiting.append(order)
     if waiting:
-        book.rules.start_trading(book, [order for order in waiting if not order.done], resumes)
+        book.rules.start_trading(book, waiting, resumes)

@@ -5,7 +5,7 @@ from typing import Final
 from exchange import codes
 from exchange.auction import run_auction
 from exchange.bands import DOUBLED_AFTER_OPEN, DOUBLED_FOR, clear_bands, restart_bands, review_bands
-from exchange.book import Book
+from exchange.book import Book, in_time_order
 from exchange.commands import HALT_BREAKERS, HALT_LULD_PAUSE, Refused, StartDay
 from exchange.entry import OFF_BOOK
 from exchange.events import (
@@ -241,9 +241,8 @@ def _end_day(book: Book) -> None:
 
 
 def _expire(book: Book) -> None:
-    for order in book.by_time():
-        if order.sessions & book.sessions_left:
-            continue
+    ended = [order for order in book.orders.values() if not order.sessions & book.sessions_left]
+    for order in in_time_order([order for order in ended if order.ending is None]):
         if not order.instructions & GTC:
             cancel(book, order, book.says.expired, codes.DAY_ENDED)
         elif not order.parked:
