@@ -19,12 +19,12 @@ class Names:
     __slots__ = ("_buckets",)
 
     def __init__(self) -> None:
-        self._buckets = [""] * _BUCKETS
+        self._buckets = ["\x01"] * _BUCKETS  # An ID ends at the next key's SOH, or at this one.
 
     def add(self, key: str, order_id: int) -> None:
         """A name that is added again names the later order."""
         index = hash(key) & _MASK
-        self._buckets[index] = f"{key}{order_id}\x01{self._buckets[index]}"
+        self._buckets[index] = f"{key}{order_id}{self._buckets[index]}"
 
     def get(self, key: str) -> int:
         """The order's ID, or 0."""
