@@ -45,11 +45,11 @@ def on_peer(binary, requests, mode):
         return load(port, requests, mode=mode, keep_orders=True)
 
 
-def play(peer, requests, mode, rounds):
+def play(peer, requests, mode, rounds, **sections):
     """Our figures and the peer's, for each round."""
     ours, theirs = [], []
     for _ in range(rounds):
-        with full_venue() as server:
+        with full_venue(**sections) as server:
             ours.append(load(server.ports["fix"], requests, mode=mode, keep_orders=True))
         if peer:
             theirs.append(on_peer(peer, requests, mode))
@@ -88,6 +88,8 @@ def main(quick):
         ours, theirs = play(peer, requests // 10, "latency", rounds)
         compare("p50 round trip", "p50_us", "us", ours, theirs, most=1.25)
         compare("p99 round trip", "p99_us", "us", ours, theirs, most=2)
+        ours, _ = play(None, requests // 10, "latency", rounds, fix={"busy_poll_us": 0})
+        compare("p50 round trip without busy polling", "p50_us", "us", ours, [])
     show("from start to ready", median(seconds_until_ready() for _ in range(rounds)), "s", most=1)
 
 

@@ -17,6 +17,7 @@ from gateway.entry import OrderEntry
 from gateway.logon import Doorman
 from gateway.message_log import MOST_UNWRITTEN
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
+from gateway.polling import Poller
 from gateway.reporting import Reporter
 from gateway.saving import GatewayChanges, GatewaySnapshot, SessionState
 from gateway.session import Handler, Hub, Session, Tap
@@ -88,8 +89,9 @@ class Gateway:
 
     async def listen(self) -> int:
         settings, loop = self._hub.settings, asyncio.get_running_loop()
+        poller = Poller(settings.busy_poll_us)
         self._server = await loop.create_server(
-            lambda: Socket(self), settings.host, settings.port, backlog=512
+            lambda: Socket(self, poller), settings.host, settings.port, backlog=512
         )
         for session in self.sessions.values():
             self._settle(session)

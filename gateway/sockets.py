@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, cast
 if TYPE_CHECKING:
     from gateway.acceptor import Gateway
     from gateway.connection import Connection
+    from gateway.polling import Poller
 
 
 def port_of(server: asyncio.Server) -> int:
@@ -20,8 +21,9 @@ class Socket(asyncio.Protocol):
     _transport: asyncio.Transport
     _connection: Connection
 
-    def __init__(self, gateway: Gateway) -> None:
+    def __init__(self, gateway: Gateway, poller: Poller) -> None:
         self._gateway = gateway
+        self._poller = poller
         self._timer: asyncio.Handle | None = None
         self._timer_at = 0.0
 
@@ -32,6 +34,7 @@ class Socket(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._gateway.receive(self._connection, data)
+        self._poller.after_read()
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self._timer is not None:

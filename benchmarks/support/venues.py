@@ -22,7 +22,7 @@ def login(comp_id):
 
 
 @contextmanager
-def full_venue(markets=(TEST,)):
+def full_venue(markets=(TEST,), **sections):
     """The nyse rulebook with the journal and the UDP feed on, and a wide away quote."""
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -34,7 +34,7 @@ def full_venue(markets=(TEST,)):
             "feed": {"udp": ["{}:{}".format(*sink.getsockname())]},
             "symbols": [{"symbol": each.symbol, "previous_close": "50.00"} for each in markets],
         }
-        with Server(folder, config) as server:
+        with Server(folder, config | sections) as server:
             quote_widely(server, markets)
             yield server
 
