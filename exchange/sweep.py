@@ -82,11 +82,16 @@ def _walk(book: Book, order: Order, reach: int, routes: bool, loans: list[Loan])
         _offer_to_removers(book, order, reach)
 
 
+def is_triggered(order: Order, reach: int, loans: list[Loan]) -> bool:
+    """Rule 13(d)(1)(C): whether the contra interest adds up to the order's triggering volume."""
+    volume = order.side.contra.shares_from(-reach) + sum([loan.shares() for loan in loans])
+    return bool(volume >= order.terms.trigger_volume)
+
+
 def _meets_its_minimum(book: Book, order: Order, reach: int, loans: list[Loan]) -> bool:
     instructions = order.instructions
     if instructions & TRIGGER_VOLUME:
-        volume = order.side.contra.shares_from(-reach) + sum([loan.shares() for loan in loans])
-        return bool(volume >= order.terms.trigger_volume)
+        return is_triggered(order, reach, loans)
     # An order that routes has been judged on its minimum before it was accepted.
     if not instructions & MIN_SIZE or needs_size_from_each(order) or order.kind.routes:
         return True
@@ -104,6 +109,11 @@ def _offer_to_removers(book: Book, order: Order, reach: int) -> None:
     for part in level.slices():
         removes = part.order.instructions & NON_DISPLAY_REMOVE and part.quantity
         if order.hand and removes and may_trade(book, order, part):
+            if (
+                needs_size_from_each(order)
+                and min(order.hand, part.quantity) < order.terms.min_size
+            ):
+                return
             if is_own(order, part.order):
                 prevent_by_time(book, order, part)
             else:

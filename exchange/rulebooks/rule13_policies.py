@@ -14,6 +14,7 @@ from exchange.order import Order
 from exchange.rulebook import NEVER
 from exchange.settling import settle
 from exchange.signed import NONE, collar_percent, floor
+from exchange.sweep import is_triggered
 from exchange.working import work
 
 D_QUOTE_SIZES: Final = t.DISCRETION_SIZE | t.MIN_CONTRA_SIZE | t.COUNT_AWAY_VOLUME
@@ -101,6 +102,8 @@ def _shares_for_minimum(book: Book, order: Order) -> int:
     if reach == NONE:
         return 0
     loans = book.rules.lend(book, order, reach)
+    if order.instructions & t.TRIGGER_VOLUME and not is_triggered(order, reach, loans):
+        return 0
     if order.instructions & t.TICK_SENSITIVE:
         # Once a round lot has traded, any worse price is a tick the wrong way.
         prints = [-loan.price for loan in loans if loan.shares() >= book.lot]

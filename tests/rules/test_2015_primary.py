@@ -162,6 +162,15 @@ def test_an_mpl_ioc_meets_its_minimum_only_at_the_midpoint(m):
     m.a.buy(300, "10.09", MPL, IOC, min_size=200).expect("rejected", cites="13(b)(3)(C)")
 
 
+@rule("13(b)(3)(C)", "13(d)(1)(C)")
+def test_an_mpl_ioc_short_of_its_triggering_volume_cannot_meet_its_minimum(m):
+    m.away("10.00", "10.10")
+    m.b.sell(200, "10.05", HIDDEN)
+    short = m.a.buy(300, "10.09", MPL, IOC, min_size=100, trigger_volume=300)
+    short.expect("rejected", cites="13(b)(3)(C)")
+    m.a.buy(300, "10.09", MPL, IOC, min_size=100, trigger_volume=200).expect(filled=200)
+
+
 @rule("13(b)(3)(C)")
 def test_a_minimum_is_for_an_ioc_order_at_least_as_large(m):
     m.b.sell(500, "10.00")

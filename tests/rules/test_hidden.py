@@ -150,6 +150,15 @@ def test_a_non_routable_order_removes_only_while_it_works_off_its_display_price(
     bid.expect(filled=100)
 
 
+@rule("7.31(d)(2)(B)", "7.31(i)(3)", books=NATIONAL)
+@pytest.mark.parametrize(("shares", "traded"), [(100, 0), (200, 200)])
+def test_a_remover_must_meet_the_minimum_of_the_alo_that_it_takes(m, shares, traded):
+    m.away("10.00", "10.10")
+    bid = m.a.buy(1000, "10.05", MPL, ALO, min_size=200)
+    m.b.sell(shares, "10.05", MPL, ALO, NON_DISPLAY_REMOVE)
+    bid.expect(filled=traded)
+
+
 @rule("7.31(d)(2)", books=NYSE)
 def test_nyse_has_no_non_display_remove(m):
     m.a.buy(100, "10.00", HIDDEN, NON_DISPLAY_REMOVE).expect("rejected")
