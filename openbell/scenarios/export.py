@@ -140,6 +140,7 @@ class _Exporter:
         self._step: dict[str, Any] | None = None
         self._own = 0  # the order that the step is about
         self._touched: dict[int, Ticket] = {}
+        self._ref = ""  # the cancel or replace that it sends
         self._refused = False
         self._names: dict[int, str] = {}
         self._taken: set[str] = set()
@@ -186,7 +187,7 @@ class _Exporter:
             step["clock"] = _clock_text(self._now_ns, step["clock"])
         expected = [self._expectation(ticket) for ticket in self._touched.values()]
         self.drafts[-1].lines.append(step | ({"expect": expected} if expected else {}))
-        self._touched, self._own, self._refused = {}, 0, False
+        self._touched, self._own, self._ref, self._refused = {}, 0, "", False
 
     def _keeps(self, symbol: str) -> bool:
         return self._symbol in ("", symbol)
@@ -214,7 +215,8 @@ class _Exporter:
             if ticket is not None and not isinstance(event, Noted | Routed):
                 self._step = self._step or {"clock": self._written_ns}
                 self._touched[event.order_id] = ticket
-                self._refused |= type(event) is ChangeRefused and event.order_id == self._own
+                if type(event) is ChangeRefused and event.order_id == self._own:
+                    self._refused |= event.ref == self._ref
         self.blotter.record(outcome.symbol, outcome.events, self._now_ns)
 
     def _expectation(self, ticket: Ticket) -> dict[str, Any]:
@@ -255,6 +257,7 @@ class _Exporter:
             step = {"replace": step["cancel"], "to": order_line(request.terms, before=before)}
         excuse = {"legitimate_error": True} if request.legitimate_error else {}
         self._open_step(step | excuse, order_id)
+        self._ref = request.cl_ord_id
 
     def _cancel_unasked(self, order_id: int) -> None:
         if order_id in self._names:
