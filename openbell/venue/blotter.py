@@ -196,17 +196,18 @@ class Blotter:
             self.statuses.by_symbol,
             self.statuses.serial,
             self.amended,
+            self.last_order_id,
         )
 
     def restore(self, saved: SavedBlotter) -> None:
         self.archive.restore(saved.shelves, self._names)
         self._pending, self.amended = saved.pending, saved.amended
         self.statuses.restore(saved.statuses, saved.status_serial)
+        self.last_order_id = saved.last_order_id
         self.open_counts = dict.fromkeys(saved.sessions, 0)
         for ticket in saved.tickets:
             self.open[ticket.order_id] = ticket
             self.open_counts[ticket.session] += 1
-            self.last_order_id = ticket.order_id
             if ticket.session == BACKGROUND:
                 self._background[ticket.cl_ord_id] = ticket.order_id
 

@@ -115,3 +115,4 @@ class SavedBlotter(Struct, frozen=True):
     statuses: dict[str, list[Status]]
     status_serial: int
     amended: dict[int, str]
+    last_order_id: int  # open or not

@@ -15,7 +15,7 @@ from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
 from openbell.journal.segments import segment_paths
 from openbell.venue.errors import CannotStart, Unavailable
-from openbell.venue.inputs import AddSymbol, Instruct, Reset, TripBreaker
+from openbell.venue.inputs import AddSymbol, AmendTrade, Instruct, Reset, TripBreaker
 from tests.venue.floor import Floor
 
 LIVELY = {
@@ -253,3 +253,15 @@ def test_a_snapshot_that_does_not_fit_is_put_off(open_floor, monkeypatch):
     before = floor.state()
     floor.restart()
     assert floor.state() == before
+
+
+def test_a_finished_order_sees_the_halts_between_a_restart_and_its_bust(open_floor):
+    floor = open_floor(durable=True)
+    floor.buy(100, "10.00")
+    order_id = floor.sell(100, "10.00", session="B").order_id
+    floor.restart()
+    floor.restart()  # from the snapshot that the first one took
+    floor.venue.execute(Instruct("IBM", Halt()))
+    floor.venue.execute(AmendTrade(floor.venue.latest_trades()[0].trade_id))
+    changes = floor.venue.status_changes(floor.venue.order(order_id))
+    assert [event.change for _, _, event in changes] == ["4"]
