@@ -49,7 +49,9 @@ def load(port, requests, control=None, markets=(TEST,), logins=None, **options):
     """The figures of `openbell load`."""
     plan = Plan((HOST, port), logins or [login("LOAD")], list(markets), requests, **options)
     figures = measure(plan, control)
-    assert not figures["rejects"] and not figures["refused_cancels"], figures
+    # A quote move races the orders in flight, and a peg that meets a locked PBBO is rejected.
+    most = requests // 200 if figures["flow"] == "mixed" else 0
+    assert figures["rejects"] + figures["refused_cancels"] <= most, figures
     return figures
 
 
