@@ -68,7 +68,7 @@ def test_a_reset_is_announced_with_fresh_answers(server):
         ("/orders?limit=0", 422, "limit"),
         ("/wait/order?cl_ord_id=x", 404, "a watched path starts with"),
         ("/%77ait/order?cl_ord_id=x", 404, "a watched path starts with"),
-        ("/symbols/", 404, "no JSON answer"),
+        ("/symbols/", 404, "there is no call GET /symbols/"),
         ("/symbols/IBM/halt", 405, "takes POST"),
     ],
 )
