@@ -140,7 +140,7 @@ def trade(client, other, server, version):
     last = client.order()
     if version == "FIX.4.4":
         client.send("q", "530=3")
-        client.send("q", "530=7")
+        client.send("q", "530=7 55=")
     else:
         client.send("F", "37=2")
     client.until(f"11={last} 150=4")
