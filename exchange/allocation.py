@@ -53,6 +53,11 @@ def needs_size_from_each(taker: Order) -> bool:
     )
 
 
+def is_too_small(taker: Order, shares: int) -> bool:
+    """Whether the aggressor's minimum size bars one trade of so many shares."""
+    return bool(needs_size_from_each(taker) and shares < taker.terms.min_size)
+
+
 def _is_eligible(book: Book, taker: Order, part: Slice) -> bool:
     if book.rules.stp_by_price and selftrade.is_own(taker, part.order):
         return False
@@ -61,7 +66,7 @@ def _is_eligible(book: Book, taker: Order, part: Slice) -> bool:
 
 def _meet(book: Book, taker: Order, part: Slice, most: int, why: str) -> None:
     shares = min(most, min(taker.hand, part.quantity))
-    if needs_size_from_each(taker) and shares < taker.terms.min_size:
+    if is_too_small(taker, shares):
         taker.hand = 0
     elif selftrade.is_own(taker, part.order):
         selftrade.prevent_by_time(book, taker, part)
@@ -80,10 +85,8 @@ def _serve_setter(book: Book, taker: Order, level: Level) -> None:
         return
     if not _is_eligible(book, taker, part):
         return
-    each = needs_size_from_each(taker)
-    most = taker.hand if each else setter_share(book, taker)
-    too_small = each and min(most, part.quantity) < taker.terms.min_size
-    if selftrade.is_own(taker, part.order) and not too_small:
+    most = taker.hand if needs_size_from_each(taker) else setter_share(book, taker)
+    if selftrade.is_own(taker, part.order) and not is_too_small(taker, min(most, part.quantity)):
         # The setter is in a category that allocates on parity, and this is its allocation.
         claim = Claim(part.order, part, part.quantity)
         claim.given = min(most, min(taker.hand, part.quantity))

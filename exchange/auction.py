@@ -46,7 +46,7 @@ def run_auction(book: Book, auction: str) -> int:
     if wanted and price != wanted:
         for side, at in ((buys, price), (sells, -price)):
             for each in side.ranked:
-                if each.limit > at and not each.order.done and each.order.ending is None:
+                if each.limit > at and each.order.is_live():
                     cancel(book, each.order, PAST_COLLAR, codes.COLLAR)
     _cancel_leftovers(book, auction, orders)
     if volume < book.lot:
@@ -157,7 +157,7 @@ def _fill(book: Book, auction: str, order: Order, shares: int, price: int, trade
 
 def _cancel_leftovers(book: Book, auction: str, orders: list[Order]) -> None:
     for order in orders:
-        if order.done or order.ending is not None:
+        if not order.is_live():
             continue
         if auction == CLOSE:
             if order.instructions & AT_CLOSE:

@@ -41,7 +41,7 @@ class Loan:
     def put_on(self, book: Book) -> None:
         for order, most in self.lenders:
             shares = min(most, order.leaves - order.routed)
-            if shares and not order.done and order.ending is None:
+            if shares and order.is_live():
                 order.loan = Slice(order, shares, self.price, NONE, self.category, book.stamp())
                 book.link(order.loan)
 

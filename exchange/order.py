@@ -151,8 +151,12 @@ class Order:
         role: str = self.owner.role
         return self.owner.mpid if role == FLOOR_BROKER else THE_DMM if role == DMM else BOOK
 
+    def is_live(self) -> bool:
+        """Neither ended nor waiting for routed shares in order to end."""
+        return not self.done and self.ending is None
+
     def is_working(self) -> bool:
-        return not self.done and not self.parked and self.ending is None
+        return self.is_live() and not self.parked
 
     def displayed(self) -> int:
         shares = 0

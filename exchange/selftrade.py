@@ -114,5 +114,5 @@ def _meets_others(book: Book, taker: Order, cap: int) -> bool:
 
 def _cancel_all(book: Book, orders: list[Order], why: str) -> None:
     for order in orders:
-        if not order.done and order.ending is None:
+        if order.is_live():
             cancel(book, order, why, SELF_TRADE)

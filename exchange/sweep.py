@@ -1,6 +1,6 @@
 """An aggressor's way through the book and the away markets."""
 
-from exchange.allocation import needs_size_from_each, take
+from exchange.allocation import is_too_small, needs_size_from_each, take
 from exchange.book import Book
 from exchange.discretion import Loan
 from exchange.execution import execute, may_trade
@@ -109,10 +109,7 @@ def _offer_to_removers(book: Book, order: Order, reach: int) -> None:
     for part in level.slices():
         removes = part.order.instructions & NON_DISPLAY_REMOVE and part.quantity
         if order.hand and removes and may_trade(book, order, part):
-            if (
-                needs_size_from_each(order)
-                and min(order.hand, part.quantity) < order.terms.min_size
-            ):
+            if is_too_small(order, min(order.hand, part.quantity)):
                 return
             if is_own(order, part.order):
                 prevent_by_time(book, order, part)

@@ -36,7 +36,7 @@ CANCELS_AFTER_HALT: Final = (
 def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
     if resumes:
         _clear_away_quotes(book, orders)
-        _return_to_book(book, [order for order in orders if _is_live(order)])
+        _return_to_book(book, [order for order in orders if order.is_live()])
     else:
         # Pegs go last, so that they find the quote that the others make.
         for order in sorted(orders, key=_follows_the_quote):
@@ -93,7 +93,7 @@ def _return_to_book(book: Book, orders: list[Order]) -> None:
     settle(book)
     for step in (pegs, shorts):
         for order in in_rank_order(book, step):
-            if _is_live(order):
+            if order.is_live():
                 _resume(book, order)
                 settle(book)
 
@@ -135,7 +135,7 @@ def _display(book: Book, orders: list[Order], children: dict[int, list[Child]]) 
     restarting = book.restarting
     owed: dict[int, int] = {}  # by side, the best price that step (iv) will display
     for order in _in_turn(book, orders, children):
-        if not _is_live(order):
+        if not order.is_live():
             continue
         # An order behind that price is not at the first quote, so it has not set it.
         book.restarting = restarting or order.limit < owed.get(order.side.sign, NONE)
@@ -152,7 +152,7 @@ def _display(book: Book, orders: list[Order], children: dict[int, list[Child]]) 
 
 def _trade_hidden(book: Book, oldest_first: list[Order]) -> None:
     """Step (iii). All rest before any trades, so that each meets the best-ranked contra order."""
-    hidden = [order for order in oldest_first if order.kind.hidden and _is_live(order)]
+    hidden = [order for order in oldest_first if order.kind.hidden and order.is_live()]
     for order in hidden:
         order.parked = False
         order.price = NONE
@@ -189,10 +189,6 @@ def _auction_fills(book: Book) -> dict[int, int]:
     return filled
 
 
-def _is_live(order: Order) -> bool:
-    return not order.done and order.ending is None
-
-
 def _follows_the_quote(order: Order) -> bool:
     return order.kind.pricing.pegged or order.instructions & MARKET != 0
 
@@ -205,7 +201,7 @@ def _cancel_if_too_far(book: Book, order: Order) -> None:
 
 
 def _is_tested(book: Book, order: Order) -> bool:
-    if not _is_live(order) or order.kind.pricing.pegged or order.limit + order.side.contra.away < 0:
+    if not order.is_live() or order.kind.pricing.pegged or order.limit + order.side.contra.away < 0:
         return False
     return not is_restricted(book, order) and (book.listed or order.displayed_before)
 

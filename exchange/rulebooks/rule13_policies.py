@@ -153,7 +153,7 @@ def start_trading(book: Book, orders: list[Order], resumes: bool) -> None:
 
 def _start_each(book: Book, orders: list[Order], arriving: bool) -> None:
     for order in orders:
-        if not order.done and order.ending is None and order.parked:
+        if order.is_live() and order.parked:
             if arriving:
                 start(book, order)
             else:  # It sets off no MPL-ALO, and does not reach the schedule.
