@@ -26,7 +26,8 @@ def run_auction(book: Book, auction: str) -> int:
     orders = book.by_time()
     buys, sells = gather(book, auction, orders)
     wanted = match_price(buys, sells, reference)
-    if wanted and min(buys.shares_at(wanted), sells.shares_at(-wanted)) >= book.lot:
+    has_stops = len(book.bids.stops.keys) + len(book.asks.stops.keys) > 0
+    if has_stops and wanted and min(buys.shares_at(wanted), sells.shares_at(-wanted)) >= book.lot:
         stops = _elected_stops(book, auction, orders, reference, wanted)
         if stops:
             for order in orders:
