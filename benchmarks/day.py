@@ -70,7 +70,7 @@ def main(quick):
     for rulebook in ("nyse", "nyse-2015"):
         scaling(rulebook, 500 if quick else 10_000, most=15)
     if not quick:
-        scaling("nyse", 40_000)  # Here neither size fits in the processor's cache.
+        scaling("nyse", 40_000)
 
 
 if __name__ == "__main__":

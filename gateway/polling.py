@@ -1,6 +1,6 @@
 """Keeps the event loop awake for a moment after each read, in case the client answers at once.
 
-Waking a process that has gone to sleep takes longer than handling an order does.
+Waking a process that has gone to sleep would add to each round trip.
 """
 
 import asyncio
