@@ -8,9 +8,9 @@ import json
 import sys
 from pathlib import Path
 
-from exchange.durations import SECOND
 from marketdata.feed import wire
 from openbell.client.feed import Packet, read_capture
+from openbell.model.durations import SECOND
 
 SERVER_LAYOUTS = {
     2: wire.TIME_REFERENCE,

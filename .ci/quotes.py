@@ -10,10 +10,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from exchange.prices import format_price
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import new_york_time
+from openbell.model.prices import format_price
 from tests.quotes.reading import SAVINGS, rows_of, saved
 from tests.serving import Server
 

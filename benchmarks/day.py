@@ -13,13 +13,13 @@ from pathlib import Path
 
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import NewOrder, Security, StartDay, Wake
-from exchange.durations import HOUR
 from exchange.engine import Engine
 from exchange.events import Crossed
 from exchange.ids import Ids
-from exchange.prices import DOLLAR, PENNY
 from exchange.rulebooks import rulebook_for
-from exchange.terms import AT_OPEN, BUY, FLOOR_BROKER, SELL, Owner, Terms
+from openbell.model.durations import HOUR
+from openbell.model.prices import DOLLAR, PENNY
+from openbell.model.terms import AT_OPEN, BUY, FLOOR_BROKER, SELL, Owner, Terms
 from openbell.server import calm_the_collector
 from tests.venue.floor import Floor
 

@@ -9,12 +9,12 @@ import time
 
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import AwayQuote, Cancel, NewOrder, Security, StartDay
-from exchange.durations import HOUR
 from exchange.engine import Engine
 from exchange.ids import Ids
-from exchange.prices import DOLLAR, PENNY
 from exchange.rulebooks import RULEBOOKS, rulebook_for
-from exchange.terms import BUY, FLOOR_BROKER, PRIMARY_PEG, SELL, Owner, Terms
+from openbell.model.durations import HOUR
+from openbell.model.prices import DOLLAR, PENNY
+from openbell.model.terms import BUY, FLOOR_BROKER, PRIMARY_PEG, SELL, Owner, Terms
 
 NOW_NS = 11 * HOUR
 MIDDLE = 100 * DOLLAR

@@ -8,10 +8,10 @@ import time
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import Security
 from exchange.events import CORE_SESSION, Displayed, Event, StatusChanged, Withdrawn
-from exchange.prices import DOLLAR, PENNY
-from exchange.terms import BUY, SELL
 from marketdata.feed.publisher import Publisher
 from openbell.client.feed import FeedHandler
+from openbell.model.prices import DOLLAR, PENNY
+from openbell.model.terms import BUY, SELL
 
 RESTING = 1000
 BATCH = 20

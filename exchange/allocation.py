@@ -8,8 +8,8 @@ from exchange.execution import execute, may_trade
 from exchange.order import P_DISPLAYED, P_MINIMUM_SIZE, P_YIELDING, P_YIELDING_HIDDEN, Order, Slice
 from exchange.queues import Level, Queue, Seat
 from exchange.references import tick_price
-from exchange.terms import ANY_STP, MIN_SIZE, MIN_SIZE_EACH, TICK_SENSITIVE
 from exchange.wheel import Claim, Participant, spin
+from openbell.model.terms import ANY_STP, MIN_SIZE, MIN_SIZE_EACH, TICK_SENSITIVE
 
 
 def take(book: Book, taker: Order, cap: int, bbo: int) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Final
 
-from exchange import codes
 from exchange.auction_interest import gather, reference_price
 from exchange.auction_price import AuctionSide, allocate, eligible, match_price
 from exchange.book import Book
@@ -11,10 +10,11 @@ from exchange.conditions import elect
 from exchange.events import CLOSE, CLOSING, OPEN, OPENING, REOPEN, Crossed, Filled, Traded
 from exchange.ledger import cancel, draw, fill, park
 from exchange.order import Order, Slice
-from exchange.prices import SUB_PENNY
 from exchange.signed import through
 from exchange.tape import record_own_sale
-from exchange.terms import AT_CLOSE, AT_OPEN, OFFSET
+from openbell.model import codes
+from openbell.model.prices import SUB_PENNY
+from openbell.model.terms import AT_CLOSE, AT_OPEN, OFFSET
 
 PAST_COLLAR: Final = "Rule 7.35C(g): priced through the auction collar, and not filled"
 ELECTED: Final = "Rule 13(f)(7)(C): the auction price elected it, so it joins as a Market Order"

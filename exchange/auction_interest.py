@@ -20,7 +20,7 @@ from exchange.order import Order
 from exchange.references import restriction
 from exchange.rulebook import OPENINGS, THE_CLOSE
 from exchange.signed import NONE, floor
-from exchange.terms import (
+from openbell.model.terms import (
     AT_CLOSE,
     BUY,
     CORE,

@@ -5,8 +5,8 @@ from collections import deque
 from exchange.auction_tiers import T_DISPLAYED, T_HIDDEN, T_OFFSET, T_YIELDING, Interest
 from exchange.order import BOOK, THE_DMM, Order
 from exchange.signed import NONE, UNLIMITED
-from exchange.terms import AT_CLOSE
 from exchange.wheel import Claim, Participant, spin
+from openbell.model.terms import AT_CLOSE
 
 
 class AuctionSide:

@@ -4,11 +4,11 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import Refused
-from exchange.durations import MINUTE, SECOND
 from exchange.events import BandsChanged
-from exchange.prices import DOLLAR, PENNY, SUB_PENNY, format_price, tick
 from exchange.signed import UNLIMITED
-from exchange.terms import CORE
+from openbell.model.durations import MINUTE, SECOND
+from openbell.model.prices import DOLLAR, PENNY, SUB_PENNY, format_price, tick
+from openbell.model.terms import CORE
 
 MEAN_OF: Final = 5 * MINUTE
 BUCKET: Final = 10 * SECOND  # sales leave the mean in groups, so that its state stays small

@@ -18,12 +18,12 @@ from exchange.events import (
 )
 from exchange.ids import Ids
 from exchange.order import Order, Slice
-from exchange.prices import DOLLAR, MAX_PRICE
 from exchange.rulebook import Rulebook
 from exchange.saving import Day, Route
 from exchange.side import Side
 from exchange.signed import NONE, unsigned
-from exchange.terms import BUY, CORE, EARLY, LATE, SELL
+from openbell.model.prices import DOLLAR, MAX_PRICE
+from openbell.model.terms import BUY, CORE, EARLY, LATE, SELL
 
 
 class Book:

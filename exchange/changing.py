@@ -4,9 +4,7 @@ from typing import Final
 
 from msgspec.structs import replace as with_fields
 
-from exchange import codes
 from exchange.book import Book
-from exchange.codes import Barred
 from exchange.commands import Cancel, Refused, Replace
 from exchange.cutoffs import admit_change
 from exchange.entry import admit, begin
@@ -15,7 +13,9 @@ from exchange.index import PERMITTED_PRICE
 from exchange.ledger import cancel, deregister, draw, lift, refuse
 from exchange.order import Order, Slice
 from exchange.references import follow, is_restricted, permitted_price
-from exchange.terms import ANY_SHORT, SELL, Terms
+from openbell.model import codes
+from openbell.model.codes import Barred
+from openbell.model.terms import ANY_SHORT, SELL, Terms
 
 AS_REQUESTED: Final = "cancelled as requested"
 NOTHING_LEFT: Final = "the new quantity is no more than has filled, so the order has ended"

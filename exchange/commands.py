@@ -7,7 +7,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from exchange.terms import Owner, Terms
+from openbell.model.terms import Owner, Terms
 
 # Halt conditions, as the feed's Security Status message spells them.
 HALT_NEWS_OUT: Final = "D"

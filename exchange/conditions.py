@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.allocation import available, take
 from exchange.book import Book, in_time_order
 from exchange.discretion import Loan, d_quote_reach, meets_contra_size
@@ -15,8 +14,21 @@ from exchange.selftrade import is_own
 from exchange.side import Side
 from exchange.signed import NONE
 from exchange.sweep import sweep
-from exchange.terms import ALO, ANY_D_ORDER, BUY, DISCRETION, DNI, DNR, GTC, ISO, MARKET, SELL, STOP
 from exchange.working import arrive, work
+from openbell.model import codes
+from openbell.model.terms import (
+    ALO,
+    ANY_D_ORDER,
+    BUY,
+    DISCRETION,
+    DNI,
+    DNR,
+    GTC,
+    ISO,
+    MARKET,
+    SELL,
+    STOP,
+)
 
 BY_TRADE: Final = {
     BUY: "Rule 13(f)(7)(A): a trade at or above its stop price elected it",

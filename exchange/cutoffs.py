@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
-from exchange.codes import Barred
-from exchange.durations import SECOND
 from exchange.events import PRE_OPEN
 from exchange.order import Order
-from exchange.terms import AT_CLOSE, AT_OPEN, AUCTION_PRICE, D_LIMIT, DISCRETION, OFFSET
+from openbell.model import codes
+from openbell.model.codes import Barred
+from openbell.model.durations import SECOND
+from openbell.model.terms import AT_CLOSE, AT_OPEN, AUCTION_PRICE, D_LIMIT, DISCRETION, OFFSET
 
 AUCTION_D: Final = AUCTION_PRICE | D_LIMIT | DISCRETION
 

@@ -12,7 +12,7 @@ from exchange.references import bound, hard_bound, restriction
 from exchange.selftrade import is_own, own_at
 from exchange.side import Side
 from exchange.signed import NONE, ahead
-from exchange.terms import (
+from openbell.model.terms import (
     ANY_STP,
     CCS_PARTIAL_FILL,
     COUNT_AWAY_VOLUME,

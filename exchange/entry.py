@@ -2,17 +2,18 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
-from exchange.codes import Barred
 from exchange.commands import NewOrder
 from exchange.cutoffs import admit_to_auction
 from exchange.events import CLOSED, PRE_OPEN, Accepted, Rejected
 from exchange.ledger import cancel, register
 from exchange.order import Order
-from exchange.prices import format_price, tick
 from exchange.signed import unsigned
-from exchange.terms import (
+from exchange.working import arrive
+from openbell.model import codes
+from openbell.model.codes import Barred
+from openbell.model.prices import format_price, tick
+from openbell.model.terms import (
     ANY_SHORT,
     ANY_STP,
     AT_CLOSE,
@@ -38,7 +39,6 @@ from exchange.terms import (
     Owner,
     Terms,
 )
-from exchange.working import arrive
 
 # Orders that never work in continuous trading as they stand.
 OFF_BOOK: Final = AT_OPEN | AT_CLOSE | STOP | CCS

@@ -7,7 +7,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from exchange.terms import Terms
+from openbell.model.terms import Terms
 
 # The bits of Filled.liquidity.
 ADDED: Final = 1

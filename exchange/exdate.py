@@ -4,14 +4,14 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from exchange import codes
 from exchange.book import Book
 from exchange.commands import CorporateAction, Refused
 from exchange.ledger import cancel, deregister, register, restate
 from exchange.order import Order
-from exchange.prices import MAX_PRICE
 from exchange.signed import floor
-from exchange.terms import BUY, DNI, DNR, SELL, STOP
+from openbell.model import codes
+from openbell.model.prices import MAX_PRICE
+from openbell.model.terms import BUY, DNI, DNR, SELL, STOP
 
 ADJUSTED: Final = "Rule 118: adjusted on the ex-date"
 UNPRICED: Final = "Rule 118: the ex-date leaves the order without a valid price or size"

@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
 from exchange.events import (
     ADDED,
@@ -20,7 +19,8 @@ from exchange.order import P_DISCRETION, Order, Slice
 from exchange.rulebook import IF_IMPROVED, NEVER
 from exchange.signed import NONE
 from exchange.tape import record_own_sale
-from exchange.terms import ALO, BUY, CCS, CORE, ISO, MIN_SIZE, MPL, TRIGGER_VOLUME
+from openbell.model import codes
+from openbell.model.terms import ALO, BUY, CCS, CORE, ISO, MIN_SIZE, MPL, TRIGGER_VOLUME
 
 # A resting order with none of these trades with any aggressor.
 CHOOSY: Final = MIN_SIZE | TRIGGER_VOLUME | MPL

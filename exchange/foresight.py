@@ -10,8 +10,8 @@ from exchange.order import P_DISPLAYED, Order
 from exchange.queues import Queue
 from exchange.selftrade import is_own, own_at
 from exchange.signed import NONE
-from exchange.terms import STPC, STPD, STPN
 from exchange.wheel import spin
+from openbell.model.terms import STPC, STPD, STPN
 
 
 def would_trade(book: Book, taker: Order, cap: int, loans: list[Loan]) -> int:

@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.auction import run_auction
 from exchange.bands import PAUSE_LASTS, restart_bands
 from exchange.book import Book
@@ -16,12 +15,13 @@ from exchange.commands import (
     HALT_REGULATORY,
     Refused,
 )
-from exchange.durations import MINUTE
 from exchange.entry import may_work
 from exchange.events import CLOSED, REOPEN
 from exchange.ledger import cancel, park
 from exchange.order import Order
-from exchange.terms import CORE
+from openbell.model import codes
+from openbell.model.durations import MINUTE
+from openbell.model.terms import CORE
 
 CLOSES_IN_PAUSE: Final = 10 * MINUTE
 BREAKER: Final = "a market-wide circuit breaker has halted trading"

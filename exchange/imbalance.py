@@ -6,12 +6,12 @@ from exchange.auction_interest import gather, reference_price
 from exchange.auction_price import AuctionSide, match_price
 from exchange.book import Book
 from exchange.cutoffs import AUCTION_D
-from exchange.durations import MINUTE, SECOND
 from exchange.events import CLOSE, OPEN, PRE_OPEN, REOPEN, Imbalance
 from exchange.order import Order
 from exchange.references import permitted_price
 from exchange.signed import unsigned
-from exchange.terms import AT_CLOSE, BUY, SELL
+from openbell.model.durations import MINUTE, SECOND
+from openbell.model.terms import AT_CLOSE, BUY, SELL
 
 REGULATORY_LOTS: Final = 500
 CLOSING_D_COUNTS: Final = 5 * MINUTE  # before the close

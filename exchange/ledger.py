@@ -2,14 +2,14 @@
 
 from msgspec.structs import replace
 
-from exchange import codes
 from exchange.book import Book
 from exchange.events import Cancelled, ChangeRefused, Expired, Filled, Restated
 from exchange.order import Order, Slice
 from exchange.references import follow
 from exchange.saving import Ending
 from exchange.signed import UNLIMITED
-from exchange.terms import (
+from openbell.model import codes
+from openbell.model.terms import (
     ANY_D_ORDER,
     CCS,
     DISCRETION,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from exchange.signed import NONE, UNLIMITED
-from exchange.terms import CORE, DMM, FLOOR_BROKER, Owner, Terms
+from openbell.model.terms import CORE, DMM, FLOOR_BROKER, Owner, Terms
 
 if TYPE_CHECKING:
     from mypy_extensions import i16

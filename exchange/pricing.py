@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
 from exchange.index import AWAY_QUOTE, MIDPOINT
 from exchange.order import Order
 from exchange.references import bound, hard_bound, why_bound
 from exchange.signed import NONE
-from exchange.terms import MIN_SIZE
+from openbell.model import codes
+from openbell.model.terms import MIN_SIZE
 
 # Placement.action
 REST: Final = 0

@@ -19,7 +19,7 @@ from exchange.index import (
 from exchange.order import Order
 from exchange.side import Side
 from exchange.signed import NONE, UNLIMITED, behind, floor
-from exchange.terms import BUY, SHORT, TICK_SENSITIVE
+from openbell.model.terms import BUY, SHORT, TICK_SENSITIVE
 
 SELLS_PLUS: Final = "Rule 13(f)(6)(A): held to the lowest price that is a plus or zero plus tick"
 BUYS_MINUS: Final = "Rule 13(f)(6)(C): held to the highest price that is a minus or zero minus tick"

@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
 from exchange.events import Replenished
 from exchange.index import AWAY_QUOTE, CONTRA_QUOTE, PERMITTED_PRICE, TICK
@@ -20,7 +19,8 @@ from exchange.order import (
 from exchange.pricing import CANCEL, HOLD, WAIT, Placement
 from exchange.references import bound, follow, hard_bound, is_restricted, permitted_price, why_bound
 from exchange.signed import NONE
-from exchange.terms import (
+from openbell.model import codes
+from openbell.model.terms import (
     CANCEL_AT_BAND,
     CANCEL_IF_REPRICED,
     MARKET,

@@ -11,8 +11,8 @@ from exchange.routing import refresh, set_quote
 from exchange.settling import settle
 from exchange.signed import UNLIMITED
 from exchange.tape import record_sale
-from exchange.terms import INSIDE_LIMIT, RESERVE
 from exchange.working import work
+from openbell.model.terms import INSIDE_LIMIT, RESERVE
 
 
 def take_return(book: Book, command: RouteReturn) -> None:

@@ -5,10 +5,10 @@ from exchange.commands import AwayQuote, Refused
 from exchange.events import Routed
 from exchange.ledger import draw
 from exchange.order import Order
-from exchange.prices import format_price, tick
 from exchange.saving import Route
 from exchange.signed import NONE
-from exchange.terms import BUY, RESERVE
+from openbell.model.prices import format_price, tick
+from openbell.model.terms import BUY, RESERVE
 
 
 def check_quote(quote: AwayQuote) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final
 
-from exchange.codes import Barred
-from exchange.durations import HOUR, MINUTE, SECOND
-from exchange.terms import CORE, EARLY, FIELDS, INSTRUCTIONS, LATE, ROLES
+from openbell.model.codes import Barred
+from openbell.model.durations import HOUR, MINUTE, SECOND
+from openbell.model.terms import CORE, EARLY, FIELDS, INSTRUCTIONS, LATE, ROLES
 
 if TYPE_CHECKING:
     from exchange.book import Book

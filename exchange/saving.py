@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from exchange.commands import AwayQuote, CorporateAction, Replace
 from exchange.events import CLOSED, Imbalance
-from exchange.terms import Owner, Terms
+from openbell.model.terms import Owner, Terms
 
 
 class Ending(Struct, frozen=True, array_like=True, gc=False):

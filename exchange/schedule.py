@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.auction import run_auction
 from exchange.bands import DOUBLED_AFTER_OPEN, DOUBLED_FOR, clear_bands, restart_bands, review_bands
 from exchange.book import Book, in_time_order
@@ -21,9 +20,10 @@ from exchange.exdate import adjust_orders, ex_price
 from exchange.halts import pause, resume, start_trading, stop_trading
 from exchange.imbalance import CLOSING_D_COUNTS, publish_imbalance
 from exchange.ledger import cancel, park
-from exchange.prices import MAX_PRICE, SUB_PENNY
 from exchange.signed import unsigned
-from exchange.terms import AT_CLOSE, AT_OPEN, BUY, EARLY, GTC, IOC, LATE, PRIMARY_PEG
+from openbell.model import codes
+from openbell.model.prices import MAX_PRICE, SUB_PENNY
+from openbell.model.terms import AT_CLOSE, AT_OPEN, BUY, EARLY, GTC, IOC, LATE, PRIMARY_PEG
 
 # The steps of a day.
 TAKE_ORDERS: Final = 0

@@ -3,13 +3,13 @@
 from typing import Final
 
 from exchange.book import Book
-from exchange.codes import BAD_MIN_SIZE, SELF_TRADE
 from exchange.execution import BELOW_MINIMUM, may_trade
 from exchange.ledger import cancel, decrement
 from exchange.order import THE_DMM, Order, Slice
 from exchange.queues import Level
-from exchange.terms import ALO, ANY_STP, MPL, STPC, STPD, STPN, STPO
 from exchange.wheel import Claim
+from openbell.model.codes import BAD_MIN_SIZE, SELF_TRADE
+from openbell.model.terms import ALO, ANY_STP, MPL, STPC, STPD, STPN, STPO
 
 DECREMENTED: Final = "Rule 7.31(i)(2)(C)(i): STPD cancelled the size of the smaller order"
 DECREMENTED_ON_PARITY: Final = "Rule 7.31(i)(2)(C)(ii): STPD cancelled the parity allocation"

@@ -25,8 +25,8 @@ from exchange.rulebook import IF_IMPROVED
 from exchange.side import Side
 from exchange.signed import NONE
 from exchange.sweep import local_cap
-from exchange.terms import BUY, MARKET, MPL
 from exchange.working import work
+from openbell.model.terms import BUY, MARKET, MPL
 
 
 class Aggressors:

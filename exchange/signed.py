@@ -7,7 +7,7 @@ prices can trade when their sum is not negative.
 
 from typing import Final
 
-from exchange.prices import DOLLAR, PENNY, SUB_PENNY
+from openbell.model.prices import DOLLAR, PENNY, SUB_PENNY
 
 NONE: Final = -(1 << 60)  # no price: worse than any
 UNLIMITED: Final = 1 << 59  # a Market Order's limit: it reaches every price, but not NONE

@@ -10,7 +10,7 @@ from exchange.routing import route
 from exchange.rulebook import IF_IMPROVED, NEVER
 from exchange.selftrade import is_own, prevent_by_time
 from exchange.signed import NONE
-from exchange.terms import (
+from openbell.model.terms import (
     INSIDE_LIMIT,
     ISO,
     MIN_SIZE,

@@ -2,7 +2,7 @@
 
 from exchange.bands import add_sale
 from exchange.book import Book
-from exchange.terms import CORE
+from openbell.model.terms import CORE
 
 
 def record_own_sale(book: Book, price: int, shares: int) -> None:

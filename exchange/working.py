@@ -1,6 +1,5 @@
 """The one pipeline for shares that arrive, return or are repriced: trade, route, rest or cancel."""
 
-from exchange import codes
 from exchange.book import Book
 from exchange.execution import BELOW_MINIMUM
 from exchange.ledger import cancel
@@ -9,7 +8,8 @@ from exchange.references import bound
 from exchange.resting import place
 from exchange.signed import UNLIMITED
 from exchange.sweep import local_cap, sweep
-from exchange.terms import INSIDE_LIMIT, MIN_SIZE
+from openbell.model import codes
+from openbell.model.terms import INSIDE_LIMIT, MIN_SIZE
 
 
 def arrive(book: Book, order: Order) -> None:

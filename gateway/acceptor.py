@@ -9,7 +9,6 @@ from typing import Final
 
 import structlog
 
-from exchange.durations import MILLISECOND, SECOND
 from exchange.events import AnyOrderEvent
 from gateway.connection import Connection, Link
 from gateway.dialects.dialect import Amendment
@@ -26,6 +25,7 @@ from gateway.sockets import Socket, port_of
 from gateway.store import SUFFIX
 from gateway.timestamps import Wall
 from gateway.views import RefusedLogon, SessionView
+from openbell.model.durations import MILLISECOND, SECOND
 
 TICK_NS: Final = 100 * MILLISECOND
 LOGOUT_WAIT_S: Final = 0.3

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Final, Protocol
 
 import structlog
 
-from exchange.durations import SECOND
 from gateway.codec import Framer, Garbled, Oversized, printable
 from gateway.message import Message
 from gateway.message_log import IN, OUT
 from gateway.outbox import Outbox
 from gateway.session import Hub, Session
 from gateway.store import StoreDamaged
+from openbell.model.durations import SECOND
 
 if TYPE_CHECKING:
     from gateway.logon import Doorman

@@ -4,9 +4,6 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from exchange import codes
-from exchange import terms as t
-from exchange.terms import Terms
 from gateway.codec import printable
 from gateway.dialects.echo import reversed_route, write_echo
 from gateway.dialects.standard_reports import StandardWriter
@@ -17,6 +14,9 @@ from gateway.reporting import Reporter
 from gateway.session import Handler, Session
 from gateway.symbols import find_symbol
 from gateway.timestamps import in_millis
+from openbell.model import codes
+from openbell.model import terms as t
+from openbell.model.terms import Terms
 
 _AUCTION: Final = t.AT_OPEN | t.AT_CLOSE
 _ALWAYS_SPARED: Final = t.IOC

@@ -4,14 +4,14 @@ Terms cannot say: a tag or value that the venue lacks, a bad number, or a contra
 from collections.abc import Iterator, Mapping
 from typing import Final
 
-from exchange import terms as t
-from exchange.codes import NOT_OFFERED
-from exchange.prices import parse_price
-from exchange.terms import Terms
 from gateway.codec import SOH, printable
 from gateway.dialects.pillar_tables import BAD_VALUE_CODES
 from gateway.dictionary import Dictionary, Field, Member, Members
 from gateway.message import Message, Shape
+from openbell.model import terms as t
+from openbell.model.codes import NOT_OFFERED
+from openbell.model.prices import parse_price
+from openbell.model.terms import Terms
 
 # Marks that exist only while an order is read.
 _PEGGED: Final = 1 << 58

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final
 
-from exchange.durations import MILLISECOND
 from gateway.message_log import IN, OUT, MessageLog
 from gateway.timestamps import in_millis
 from gateway.views import LoggedMessage
+from openbell.model.durations import MILLISECOND
 
 SEARCHED_BYTES: Final = 16 << 20
 MOST_FOUND: Final = 200  # of more, the first and the last halves of this many

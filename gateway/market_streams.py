@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Final, NamedTuple, Protocol
 
 from exchange.commands import AwayQuote
-from exchange.terms import BUY, SELL
 from exchange.views import MarketView, Quote
 from gateway.dialects.echo import price_text
 from gateway.session import Session
 from gateway.timestamps import in_millis
+from openbell.model.terms import BUY, SELL
 
 BID: Final = "0"
 OFFER: Final = "1"

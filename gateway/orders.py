@@ -8,7 +8,7 @@ from typing import Protocol
 from msgspec import Struct
 
 from exchange.events import AnyOrderEvent
-from exchange.terms import Owner, Terms
+from openbell.model.terms import Owner, Terms
 
 
 class Request(Struct, array_like=True, omit_defaults=True, tag=True, gc=False):

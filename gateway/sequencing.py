@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from exchange.durations import SECOND
 from gateway import dictionary as d
 from gateway.message import Message
 from gateway.outbox import MOST_RESENDS, Resend
 from gateway.session import Session
 from gateway.timestamps import read_timestamp
 from gateway.validation import Problem
+from openbell.model.durations import SECOND
 
 if TYPE_CHECKING:
     from gateway.connection import Connection

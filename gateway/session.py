@@ -7,7 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from exchange.terms import Owner
 from gateway import dictionary as d
 from gateway.codec import frame, masked, printable
 from gateway.dialects.catalog import dialect_for
@@ -21,6 +20,7 @@ from gateway.store import MessageStore
 from gateway.timestamps import Wall
 from gateway.validation import Problem
 from gateway.views import RejectView, SessionView
+from openbell.model.terms import Owner
 
 if TYPE_CHECKING:
     from gateway.connection import Connection

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from exchange.terms import MEMBER
+from openbell.model.terms import MEMBER
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import lru_cache
 
-from exchange.durations import MILLISECOND, SECOND
+from openbell.model.durations import MILLISECOND, SECOND
 
 
 @lru_cache(maxsize=64)

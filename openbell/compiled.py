@@ -19,7 +19,14 @@ FOLDER: Final = Path("openbell", "_compiled")
 MANIFEST: Final = "manifest.txt"  # the fingerprint, then a line for each module
 SUFFIX: Final = EXTENSION_SUFFIXES[0]
 # The compiler copies constants, so the fingerprint also covers what the compiled modules import.
-WATCHED: Final = ("exchange", "gateway", "marketdata/feed", "openbell/journal", "openbell/venue")
+WATCHED: Final = (
+    "exchange",
+    "gateway",
+    "marketdata/feed",
+    "openbell/journal",
+    "openbell/model",
+    "openbell/venue",
+)
 
 
 class _Finder:

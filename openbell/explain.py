@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from exchange import events as e
-from exchange.prices import format_price
-from exchange.terms import BUY, CORE, EARLY, INSTRUCTIONS, LATE, MARKET, Terms
 from exchange.views import OrderView, QueuePlace
 from gateway.orders import Ticket
+from openbell.model.prices import format_price
+from openbell.model.terms import BUY, CORE, EARLY, INSTRUCTIONS, LATE, MARKET, Terms
 
 SESSIONS = {"early": EARLY, "core": CORE, "late": LATE}
 SHARE_TERMS = (

@@ -3,9 +3,7 @@
 from dataclasses import replace
 from typing import Final
 
-from exchange import terms as t
 from exchange.discretion import lend_d_orders
-from exchange.durations import HOUR
 from exchange.rulebook import IF_IMPROVED, Bar, Hours, Kind, Rulebook
 from exchange.rulebooks import pillar_orders as orders
 from exchange.rulebooks import pillar_policies as policies
@@ -13,6 +11,8 @@ from exchange.rulebooks.pillar_citations import SAYS
 from exchange.rulebooks.pillar_orders import LOCAL
 from exchange.rulebooks.pillar_pricing import AddLiquidity, AloReasons, HiddenPeg
 from exchange.rulebooks.pillar_transition import start_trading
+from openbell.model import terms as t
+from openbell.model.durations import HOUR
 
 AMENDMENTS: Final = ("reserve-alo",)
 ALL_DAY: Final = t.EARLY | t.CORE | t.LATE

@@ -3,9 +3,7 @@
 from dataclasses import replace
 from typing import Final
 
-from exchange import terms as t
 from exchange.discretion import lend_d_orders
-from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.rulebook import IF_IMPROVED, Bar, Hours, Kind, Rulebook, Setter
 from exchange.rulebooks import pillar_orders as orders
 from exchange.rulebooks import pillar_policies as policies
@@ -19,6 +17,8 @@ from exchange.rulebooks.pillar_pricing import (
     LastSalePeg,
 )
 from exchange.rulebooks.pillar_transition import start_trading
+from openbell.model import terms as t
+from openbell.model.durations import HOUR, MINUTE, SECOND
 
 AMENDMENTS: Final = (
     "alo-cancels-on-lock",

@@ -5,11 +5,11 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from exchange import terms as t
-from exchange.codes import Barred
 from exchange.entry import DERIVED, all_instructions
-from exchange.prices import DOLLAR, PENNY
 from exchange.rulebook import Kind, Rulebook
+from openbell.model import terms as t
+from openbell.model.codes import Barred
+from openbell.model.prices import DOLLAR, PENNY
 
 # The fields of Terms that each modifier sets, with example values. Instructions are added.
 MODIFIERS: Final[dict[str, dict[str, int]]] = {

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Final
 
-from exchange import terms as t
 from exchange.pricing import Midpoint, Pricing, UpToAwayQuote
 from exchange.rulebook import IF_IMPROVED, OPENINGS, THE_CLOSE, Bar, Kind
 from exchange.rulebooks.pillar_pricing import (
@@ -13,6 +12,7 @@ from exchange.rulebooks.pillar_pricing import (
     NonRoutable,
     PrimaryPeg,
 )
+from openbell.model import terms as t
 
 DESCRIBING: Final = t.ANY_SHORT | t.PRINCIPAL | t.RETAIL
 COMMON: Final = DESCRIBING | t.ANY_STP | t.CANCEL_AT_BAND

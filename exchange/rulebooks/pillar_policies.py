@@ -2,16 +2,16 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
-from exchange.codes import Barred
 from exchange.entry import may_work
 from exchange.ledger import cancel, park
 from exchange.order import Order
 from exchange.references import is_restricted, permitted_price
 from exchange.saving import Child, Standing
 from exchange.signed import UNLIMITED, collar_percent, through
-from exchange.terms import ISO, MARKET, MIN_SIZE, RESERVE, RETAIL
+from openbell.model import codes
+from openbell.model.codes import Barred
+from openbell.model.terms import ISO, MARKET, MIN_SIZE, RESERVE, RETAIL
 
 MIN_SIZE_RANGE: Final = (
     "Rule 7.31(i)(3): a minimum trade size is from a round lot to the order's size"

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
-from exchange.codes import Barred
 from exchange.index import AWAY_QUOTE, CONTRA_DISPLAY, CONTRA_QUOTE, LAST_SALE, SAME_QUOTE
 from exchange.order import Order
 from exchange.pricing import HOLD, Placement, Pricing, cancelled, wait
 from exchange.references import bound, why_bound
 from exchange.signed import NONE, behind, collar_percent, floor, through
-from exchange.terms import BUY, ISO
+from openbell.model import codes
+from openbell.model.codes import Barred
+from openbell.model.terms import BUY, ISO
 
 NO_NBBO: Final = "Rule 7.31(a)(1)(A): there is no contra NBBO for a Market Order"
 

@@ -2,9 +2,7 @@
 
 from typing import Final
 
-from exchange import codes
 from exchange.book import Book
-from exchange.codes import Barred
 from exchange.conditions import in_rank_order, restart, start
 from exchange.events import OPENING, Filled
 from exchange.ledger import cancel
@@ -17,8 +15,10 @@ from exchange.rulebooks.pillar_pricing import PrimaryPeg
 from exchange.saving import Child, Standing
 from exchange.settling import settle, trade_by_rank
 from exchange.signed import NONE, UNLIMITED
-from exchange.terms import ANY_D_ORDER, INSIDE_LIMIT, MARKET, RESERVE
 from exchange.working import work
+from openbell.model import codes
+from openbell.model.codes import Barred
+from openbell.model.terms import ANY_D_ORDER, INSIDE_LIMIT, MARKET, RESERVE
 
 ROUTES_AT_OPEN: Final = "Rule 7.35(f)(3)(A)(i): marketable against an away quote after the auction"
 CANCELS_AT_OPEN: Final = (

@@ -3,12 +3,12 @@
 from typing import Final
 
 from exchange.discretion import lend_floor_interest
-from exchange.durations import HOUR, MINUTE, SECOND
-from exchange.prices import DOLLAR
 from exchange.rulebook import Citations, Hours, Rulebook, Setter
 from exchange.rulebooks import rule13_policies as policies
 from exchange.rulebooks.rule13_orders import BARS, KINDS
-from exchange.terms import CORE, DMM, FLOOR_BROKER
+from openbell.model.durations import HOUR, MINUTE, SECOND
+from openbell.model.prices import DOLLAR
+from openbell.model.terms import CORE, DMM, FLOOR_BROKER
 
 SAYS: Final = Citations(
     off_tick="Rule 62.10: a price is in pennies from $1.00, and in hundredths of a penny below",

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Final
 
-from exchange import terms as t
 from exchange.pricing import Pricing, UpToAwayQuote
 from exchange.rulebook import NEVER, OPENINGS, THE_CLOSE, Bar, Kind
 from exchange.rulebooks.rule13_policies import D_QUOTE_SIZES, D_QUOTE_TERMS
@@ -16,6 +15,7 @@ from exchange.rulebooks.rule13_pricing import (
     MidpointPassive,
     Pegging,
 )
+from openbell.model import terms as t
 
 STP: Final = t.STPN | t.STPO
 COMMON: Final = t.ANY_SHORT | t.PRINCIPAL | t.RETAIL | STP

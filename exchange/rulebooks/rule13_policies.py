@@ -2,11 +2,8 @@
 
 from typing import Final
 
-from exchange import codes
-from exchange import terms as t
 from exchange.allocation import available
 from exchange.book import Book
-from exchange.codes import Barred
 from exchange.conditions import in_rank_order, start
 from exchange.cutoffs import in_last_seconds
 from exchange.execution import may_trade
@@ -16,6 +13,9 @@ from exchange.settling import settle
 from exchange.signed import NONE, collar_percent, floor
 from exchange.sweep import is_triggered
 from exchange.working import work
+from openbell.model import codes
+from openbell.model import terms as t
+from openbell.model.codes import Barred
 
 D_QUOTE_SIZES: Final = t.DISCRETION_SIZE | t.MIN_CONTRA_SIZE | t.COUNT_AWAY_VOLUME
 D_QUOTE_TERMS: Final = D_QUOTE_SIZES | t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE

@@ -1,15 +1,15 @@
 """How the orders of Rule 13 are priced."""
 
-from exchange import codes
 from exchange.book import Book
 from exchange.index import AWAY_QUOTE, SAME_DEPTH, SAME_QUOTE, WHOLE_BOOK
 from exchange.order import Order
-from exchange.prices import DOLLAR, SUB_PENNY
 from exchange.pricing import HOLD, Midpoint, Placement, Pricing, cancelled, wait
 from exchange.references import bound, why_bound
 from exchange.side import Side
 from exchange.signed import NONE, UNLIMITED, behind
-from exchange.terms import ALO, ISO, MPL, PEG_MIN_SIZE, SELL, SHORT, TICK_SENSITIVE
+from openbell.model import codes
+from openbell.model.prices import DOLLAR, SUB_PENNY
+from openbell.model.terms import ALO, ISO, MPL, PEG_MIN_SIZE, SELL, SHORT, TICK_SENSITIVE
 
 AT_LIMIT = "Rule 13(a)(2): works and displays at its limit"
 

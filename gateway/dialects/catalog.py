@@ -3,7 +3,6 @@
 from functools import cache
 from typing import Final
 
-from exchange.durations import MILLISECOND, SECOND
 from gateway.dialects import pillar_checks, pillar_reports, pillar_tables, standard_reports
 from gateway.dialects.dialect import Dialect, SessionRules
 from gateway.dialects.standard_reports import FIX_42, FIX_44, StandardWriter, Version
@@ -11,6 +10,7 @@ from gateway.dialects.standard_tables import fix_42, fix_44
 from gateway.dictionary import Dictionary
 from gateway.instructions import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
 from gateway.validation import Validator
+from openbell.model.durations import MILLISECOND, SECOND
 
 VERSIONS: Final = ("FIX.4.2", "FIX.4.4")
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Protocol
 from msgspec.structs import replace
 
 from exchange.events import AnyOrderEvent, Filled
-from exchange.terms import Terms
 from gateway.dictionary import Dictionary
 from gateway.instructions import OrderReader, Refusal
 from gateway.message import Message
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.validation import Problem, Validator
+from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
     from gateway.session import Session

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Final
 
-from exchange import terms as t
-from exchange.prices import format_price
+from openbell.model import terms as t
+from openbell.model.prices import format_price
 
 _MOST_PRICE_TEXTS: Final = 4096
 _PRICE_TEXTS: Final[dict[int, str]] = {}

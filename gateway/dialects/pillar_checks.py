@@ -4,10 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from exchange import codes
-from exchange import terms as t
-from exchange.prices import DOLLAR
-from exchange.terms import Terms
 from gateway import dictionary as d
 from gateway.dialects import pillar_tables as p
 from gateway.dialects.echo import read_echo
@@ -16,6 +12,10 @@ from gateway.message import Message
 from gateway.orders import Desk
 from gateway.symbols import find_symbol
 from gateway.validation import Problem, range_fault
+from openbell.model import codes
+from openbell.model import terms as t
+from openbell.model.prices import DOLLAR
+from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
     from gateway.session import Session

@@ -7,12 +7,8 @@ from typing import TYPE_CHECKING, Final
 
 from msgspec.structs import replace
 
-from exchange import codes
 from exchange import events as e
-from exchange import terms as t
 from exchange.events import AnyOrderEvent
-from exchange.prices import DOLLAR
-from exchange.terms import Terms
 from gateway.codec import printable
 from gateway.dialects import pillar_tables as p
 from gateway.dialects.dialect import Amendment
@@ -22,6 +18,10 @@ from gateway.instructions import SESSIONS
 from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from gateway.timestamps import in_millis, in_nanos
 from gateway.validation import range_fault
+from openbell.model import codes
+from openbell.model import terms as t
+from openbell.model.prices import DOLLAR
+from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
     from gateway.session import Session

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final
 
-from exchange import codes
 from exchange import events as e
-from exchange import terms as t
 from exchange.events import AnyOrderEvent
-from exchange.terms import Terms
 from gateway.codec import printable
 from gateway.dialects.dialect import Amendment
 from gateway.dialects.echo import first_code, price_text, read_echo, reversed_route, side_code
 from gateway.message import Message
 from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from gateway.timestamps import in_millis
+from openbell.model import codes
+from openbell.model import terms as t
+from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
     from gateway.session import Session

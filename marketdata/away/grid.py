@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from exchange.commands import AwayQuote
-from exchange.prices import MAX_PRICE, SUB_PENNY, tick
-from exchange.terms import BUY
+from openbell.model.prices import MAX_PRICE, SUB_PENNY, tick
+from openbell.model.terms import BUY
 
 
 def snap(price: int, side: int) -> int:

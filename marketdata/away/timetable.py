@@ -4,9 +4,9 @@ from heapq import heappop, heappush
 from typing import Final, Generic, TypeVar
 
 from exchange.commands import StartDay
-from exchange.durations import HOUR, MINUTE, SECOND
 from marketdata.away.chance import draw
 from marketdata.away.saving import SavedTimetable
+from openbell.model.durations import HOUR, MINUTE, SECOND
 
 NEVER: Final = 1 << 63
 

@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from exchange.durations import SECOND
-from exchange.prices import MAX_PRICE, SUB_PENNY
 from marketdata.away.chance import bell, draw
 from marketdata.away.saving import Anchor
+from openbell.model.durations import SECOND
+from openbell.model.prices import MAX_PRICE, SUB_PENNY
 
 # The path is a sum of zigzags through random points, each four times as slow and twice as tall
 # as the last. That is Brownian motion from a second up to a day, and reverts beyond.

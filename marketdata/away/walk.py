@@ -6,8 +6,6 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
-from exchange.prices import SUB_PENNY, tick
-from exchange.terms import BUY, SELL
 from exchange.views import MarketView
 from marketdata.away.chance import draw, fraction, key_of
 from marketdata.away.grid import behind, best, showing, shown, snap, usual_spread
@@ -16,6 +14,8 @@ from marketdata.away.settings import AwaySettings, Market, Motion
 from marketdata.away.source import Update
 from marketdata.away.timetable import ALL_DAY, CORE_HOURS, NEVER, Pulse, Timetable
 from marketdata.away.value import Value
+from openbell.model.prices import SUB_PENNY, tick
+from openbell.model.terms import BUY, SELL
 
 _TRADES: Final = -1  # in place of a market's rank
 _STEADY_BEATS: Final = 8  # a market keeps its sizes and its distance for so many updates

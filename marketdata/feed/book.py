@@ -4,11 +4,11 @@ from typing import Final
 
 from exchange.commands import Security
 from exchange.events import CLOSE, CORE_SESSION
-from exchange.prices import DOLLAR
-from exchange.terms import BUY, SELL
 from marketdata.feed.depth import Depth
 from marketdata.feed.saving import Level, Order, Print, SymbolState
 from marketdata.feed.wire import MAX_PX
+from openbell.model.prices import DOLLAR
+from openbell.model.terms import BUY, SELL
 
 NO_QUOTE: Final = (0, 0, 0, 0)
 

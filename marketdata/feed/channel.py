@@ -3,8 +3,8 @@
 from collections import deque
 from itertools import islice
 
-from exchange.durations import SECOND
 from marketdata.feed import wire
+from openbell.model.durations import SECOND
 
 
 class Channel:

@@ -5,14 +5,14 @@ from typing import Final
 from zoneinfo import ZoneInfo
 
 from exchange import events
-from exchange.durations import SECOND
 from exchange.events import Imbalance, StatusChanged
-from exchange.prices import SUB_PENNY, tick
-from exchange.terms import BUY, SELL
 from marketdata.feed import wire
 from marketdata.feed.book import Book
 from marketdata.feed.saving import Order
 from marketdata.feed.wire import MAX_U32
+from openbell.model.durations import SECOND
+from openbell.model.prices import SUB_PENNY, tick
+from openbell.model.terms import BUY, SELL
 
 SIDES: Final = {BUY: b"B", SELL: b"S", 0: b" "}
 MARKET_STATES: Final = {

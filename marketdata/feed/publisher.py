@@ -19,14 +19,14 @@ from exchange.events import (
     Traded,
     Withdrawn,
 )
-from exchange.prices import DOLLAR
-from exchange.terms import BUY, SELL
 from marketdata.feed import messages, wire
 from marketdata.feed.book import NO_QUOTE, Book, scale_for
 from marketdata.feed.channel import Channel
 from marketdata.feed.messages import SIDES
 from marketdata.feed.saving import Order, SavedFeed, SavedSymbol, SymbolState
 from marketdata.feed.wire import MAX_PX, MAX_U32
+from openbell.model.prices import DOLLAR
+from openbell.model.terms import BUY, SELL
 
 LAST_SEQ: Final = 0xF000_0000  # numbering restarts here, well before 32 bits run out
 CROSS_TYPES: Final = {events.OPEN: b"O", events.REOPEN: b"5", events.CLOSE: b"6"}

@@ -1,10 +1,10 @@
 """Packets that bring a reader up to date: refreshes, symbol mappings and retransmissions."""
 
-from exchange.durations import SECOND
 from marketdata.feed import messages, wire
 from marketdata.feed.book import Book
 from marketdata.feed.channel import Channel
 from marketdata.feed.publisher import Publisher
+from openbell.model.durations import SECOND
 
 
 class Refresher:

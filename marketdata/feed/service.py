@@ -11,7 +11,6 @@ from functools import partial
 from typing import Final, Protocol
 
 from exchange.commands import Security
-from exchange.durations import DAY, HOUR, MINUTE
 from exchange.events import CLOSED, ODD_LOT, Event, Traded
 from exchange.views import MarketView, Quote
 from marketdata.feed.book import Book
@@ -24,6 +23,7 @@ from marketdata.feed.requests import RequestDesk, Requester
 from marketdata.feed.saving import Level, Print, SavedFeed
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection, StreamReader
+from openbell.model.durations import DAY, HOUR, MINUTE
 
 NEW_YORK_MIDNIGHT: Final = 5 * HOUR  # in UTC; in summer this is 01:00, still before trading
 NO_QUOTE: Final = Quote(0, 0, 0, 0)

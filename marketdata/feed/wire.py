@@ -6,7 +6,7 @@ Each message's layout begins with its size and type. Reserved bytes are zeros.
 from struct import Struct
 from typing import Final
 
-from exchange.durations import SECOND
+from openbell.model.durations import SECOND
 
 MAX_PACKET: Final = 1400
 HEADER_SIZE: Final = 16

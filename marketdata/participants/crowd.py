@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from typing import Final
 
 from exchange.commands import Security, StartDay
-from exchange.durations import SECOND
 from exchange.views import MarketView
 from marketdata.away.chance import draw, key_of
 from marketdata.away.timetable import (
@@ -21,6 +20,7 @@ from marketdata.participants.intents import Intent
 from marketdata.participants.post import Post
 from marketdata.participants.saving import SavedCrowd, SavedPost
 from marketdata.participants.settings import CrowdSettings
+from openbell.model.durations import SECOND
 
 REACTION_NS: Final = 500_000  # from a move of an away quote to the participants' answer
 _REVIEWS_PER_S: Final = 1.0  # besides those: this is when filled orders are put back

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from exchange.terms import Owner, Terms
+from openbell.model.terms import Owner, Terms
 
 
 class Place(Struct, frozen=True, gc=False):

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Final
 
 from exchange.commands import Security
-from exchange.prices import tick
-from exchange.terms import AT_CLOSE, AT_OPEN, BUY, IOC, MARKET, NO_ROUTE, SELL, Owner, Terms
 from exchange.views import MarketView
 from marketdata.away.grid import behind, best, snap, usual_spread
 from marketdata.participants.intents import Intent, Place, Pull
 from marketdata.participants.saving import Resting, SavedPost
 from marketdata.participants.settings import CrowdSettings
+from openbell.model.prices import tick
+from openbell.model.terms import AT_CLOSE, AT_OPEN, BUY, IOC, MARKET, NO_ROUTE, SELL, Owner, Terms
 
 MAKER: Final = Owner("BGMM")
 DEPTH: Final = Owner("BGDP")

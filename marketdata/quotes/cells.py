@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Final, TypeVar
 
-from exchange.prices import DOLLAR, MAX_PRICE
+from openbell.model.prices import DOLLAR, MAX_PRICE
 
 MISSING: Final = -1
 MOST_SHARES: Final = 999_999_999

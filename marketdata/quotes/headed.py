@@ -8,7 +8,6 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Final
 
-from exchange.terms import BUY, SELL
 from marketdata.quotes import cells
 from marketdata.quotes.cells import MISSING, MOST_SHARES, Memo
 from marketdata.quotes.layouts import Header, plain_names
@@ -19,6 +18,7 @@ from marketdata.quotes.table import is_filler, split
 from marketdata.quotes.tape import LOT, ROW
 from marketdata.quotes.times import PACKED, Times, five_digit_times, new_york_ns
 from marketdata.quotes.venues import is_eligible, read_market
+from openbell.model.terms import BUY, SELL
 
 SHARES_FROM: Final = date(2025, 11, 3)  # when the SIPs stopped counting sizes in round lots
 

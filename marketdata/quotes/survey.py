@@ -5,9 +5,9 @@ from typing import Final
 
 from msgspec import Struct
 
-from exchange.prices import tick
 from marketdata.quotes.tape import Tape
 from marketdata.quotes.times import new_york_date, new_york_ns
+from openbell.model.prices import tick
 
 _QUOTES_WEIGHED: Final = 200  # of each symbol, for its opening price
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import Final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from exchange.durations import SECOND
 from marketdata.quotes.cells import Memo, tidy
 from marketdata.quotes.options import ReadOptions, option_hint
+from openbell.model.durations import SECOND
 
 NEW_YORK: Final = "America/New_York"
 UNDATED: Final = date(2026, 1, 5)  # an ordinary Monday, for a file that has no date at all

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, model_validator
 
-from exchange.prices import format_price
 from openbell.config.base import Section
 from openbell.config.shapes import unknown_key
+from openbell.model.prices import format_price
 
 MOST_SHARES = 2**31 - 1
 

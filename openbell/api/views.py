@@ -9,12 +9,12 @@ from msgspec.structs import asdict
 from exchange import commands
 from exchange.commands import AwayQuote
 from exchange.events import Imbalance
-from exchange.prices import format_price
 from exchange.views import LevelView, Quote, SliceView
 from gateway.orders import Ticket
 from gateway.views import SessionView
 from openbell import explain
 from openbell.client import answers
+from openbell.model.prices import format_price
 from openbell.venue.blotter import HISTORY_HEAD
 from openbell.venue.calendar import to_datetime
 from openbell.venue.records import Trade

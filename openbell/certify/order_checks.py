@@ -9,10 +9,6 @@ from typing import Final
 
 from msgspec import structs
 
-from exchange import terms as t
-from exchange.codes import Barred
-from exchange.prices import format_price, tick
-from exchange.terms import BUY, SELL, Terms
 from gateway.message import Message
 from gateway.orders import Ticket
 from gateway.symbols import find_symbol
@@ -22,6 +18,10 @@ from openbell.certify.verdict import Failed
 from openbell.certify.wire import Fate
 from openbell.client._tags import order_tags
 from openbell.explain import side_name
+from openbell.model import terms as t
+from openbell.model.codes import Barred
+from openbell.model.prices import format_price, tick
+from openbell.model.terms import BUY, SELL, Terms
 from openbell.scenarios.comparing import Findings, Row
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms, order_line, price_text

@@ -17,8 +17,8 @@ from pydantic import (
     field_validator,
 )
 
-from exchange.prices import format_price, parse_price
 from openbell.errors import UserError
+from openbell.model.prices import format_price, parse_price
 
 SECRET_KEYS = ("token", "password")
 MASK = "**********"

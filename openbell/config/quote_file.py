@@ -10,7 +10,6 @@ from pathlib import Path
 import structlog
 from pydantic import TypeAdapter, ValidationError
 
-from exchange.prices import format_price
 from marketdata.quotes.files import Progress, QuoteFile, load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
 from marketdata.quotes.survey import Survey, survey
@@ -20,6 +19,7 @@ from openbell.config.away import AwayConfig
 from openbell.config.base import ConfigError, Symbol
 from openbell.config.loader import SANDBOX, build_config, read_toml
 from openbell.config.root import Config
+from openbell.model.prices import format_price
 
 MOST_LISTED = 500  # symbols that `serve --quotes` lists by itself
 LONG_FILE_BYTES = 2 << 20

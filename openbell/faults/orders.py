@@ -5,14 +5,14 @@ So a run with faults can be played again by a sequencer that knows nothing of th
 
 from typing import Final
 
-from exchange.codes import SYSTEM_DOWN
 from exchange.commands import Refused
 from exchange.events import Accepted, Rejected, Traded
-from exchange.prices import tick
-from exchange.terms import BUY, IOC, ISO, Owner, Terms
 from gateway.orders import AnyRequest, MassCancelRequest, OrderRequest, Ticket
 from openbell.faults import kinds
 from openbell.faults.registry import Faults
+from openbell.model.codes import SYSTEM_DOWN
+from openbell.model.prices import tick
+from openbell.model.terms import BUY, IOC, ISO, Owner, Terms
 from openbell.venue.blotter import Change, too_late
 from openbell.venue.inputs import AmendTrade, CancelOrder
 from openbell.venue.records import Outcome

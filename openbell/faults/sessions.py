@@ -3,13 +3,13 @@
 from collections import deque
 from typing import Final
 
-from exchange.durations import MILLISECOND, SECOND
 from gateway.acceptor import Gateway
 from gateway.saving import Outbound
 from gateway.session import Session
 from openbell.faults import kinds as k
 from openbell.faults.kinds import Fault
 from openbell.faults.registry import Faults
+from openbell.model.durations import MILLISECOND, SECOND
 
 MOST_HELD: Final = 100_000  # reports of one session; past this, the oldest goes out
 _REPORTS: Final = frozenset("89r")

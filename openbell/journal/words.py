@@ -2,9 +2,9 @@
 
 import msgspec
 
-from exchange.prices import format_price
-from exchange.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
+from openbell.model.prices import format_price
+from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from openbell.venue.inputs import AmendTrade, CancelOrder, Instruct, SetQuote, TripBreaker
 from openbell.venue.records import At, Entry
 

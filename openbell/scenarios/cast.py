@@ -6,13 +6,13 @@ from typing import Any, Final
 
 from pydantic import ValidationError
 
-from exchange.prices import format_price
 from exchange.rulebooks import rulebook_for
-from exchange.terms import INSTRUCTIONS
 from openbell.client._terms import traders_hint
 from openbell.config import Config
 from openbell.config.problems import describe
 from openbell.faults.kinds import ORDER_KINDS
+from openbell.model.prices import format_price
+from openbell.model.terms import INSTRUCTIONS
 from openbell.scenarios.model import Listing, Market, Participant
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.reading import Mistake, Place, nearest

@@ -7,11 +7,11 @@ from itertools import groupby
 from typing import Any
 
 from exchange.events import split_why
-from exchange.terms import BUY, SELL
 from gateway.orders import Ticket
 from openbell.api.views import order_detail
 from openbell.client import Message
 from openbell.explain import average_price
+from openbell.model.terms import BUY, SELL
 from openbell.scenarios.phrases import NONE, Lot, Spread, price_text
 from openbell.scenarios.stage import Placed, Stage
 from openbell.scenarios.steps import Expectation, FeedExpectation, Step

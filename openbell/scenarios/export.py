@@ -9,13 +9,13 @@ from typing import Any, Final
 
 from exchange import commands
 from exchange.events import ChangeRefused, Filled, Noted, OrderEvent, Routed
-from exchange.prices import format_price
-from exchange.terms import BUY, Owner
 from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.api.views import HALT_NAMES
 from openbell.explain import average_price
 from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input
+from openbell.model.prices import format_price
+from openbell.model.terms import BUY, Owner
 from openbell.scenarios.model import VERSION
 from openbell.scenarios.phrases import Spread, order_line
 from openbell.venue import inputs

@@ -8,9 +8,6 @@ from typing import Annotated, Any, Final, NamedTuple
 from msgspec import structs
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
-from exchange.durations import HOUR, MILLISECOND, MINUTE, SECOND
-from exchange.prices import format_price, parse_price
-from exchange.terms import AT_CLOSE, AT_OPEN, GTC, INSTRUCTIONS, IOC, MARKET, STOP, Terms
 from openbell.client._terms import traders_hint
 from openbell.explain import (
     PRICE_TERMS,
@@ -19,6 +16,9 @@ from openbell.explain import (
     instruction_names,
     session_names,
 )
+from openbell.model.durations import HOUR, MILLISECOND, MINUTE, SECOND
+from openbell.model.prices import format_price, parse_price
+from openbell.model.terms import AT_CLOSE, AT_OPEN, GTC, INSTRUCTIONS, IOC, MARKET, STOP, Terms
 from openbell.scenarios.reading import nearest
 from openbell.venue.calendar import parse_time
 

@@ -10,12 +10,12 @@ from typing import Final
 from exchange import commands
 from exchange.commands import Refused
 from exchange.events import ChangeRefused, Filled
-from exchange.terms import BUY, SELL, Terms
 from gateway.orders import Ticket
 from gateway.timestamps import Wall
 from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
 from openbell.config import Config
+from openbell.model.terms import BUY, SELL, Terms
 from openbell.scenarios.cast import Cast, owner_name
 from openbell.scenarios.listener import FeedListener
 from openbell.scenarios.steps import Step

@@ -5,7 +5,6 @@ from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from exchange.durations import MINUTE
 from openbell.api.routes.faults import NewFault
 from openbell.api.routes.market import CorporateAction
 from openbell.api.views import HALTS
@@ -13,6 +12,7 @@ from openbell.client.feed._layouts import LAYOUTS
 from openbell.config.base import Mic, Symbol
 from openbell.config.shapes import keys_of
 from openbell.faults.kinds import KINDS
+from openbell.model.durations import MINUTE
 from openbell.scenarios.phrases import (
     Duration,
     Lots,

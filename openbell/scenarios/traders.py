@@ -2,12 +2,12 @@
 
 from itertools import count
 
-from exchange.terms import FLOOR_BROKER, Owner, Terms
 from gateway.connection import Connection
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.client._message import Message
 from openbell.client._session import Session, timestamp
 from openbell.client._tags import cancel_tags, order_tags
+from openbell.model.terms import FLOOR_BROKER, Owner, Terms
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms
 from openbell.venue.inputs import INTERNAL

@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from exchange.commands import Refused
 from exchange.events import Filled, Noted
-from exchange.prices import format_price
 from gateway.dialects.dialect import Amendment
 from gateway.orders import Ticket
+from openbell.model.prices import format_price
 from openbell.venue.blotter import Blotter
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import INTERNAL, AmendTrade

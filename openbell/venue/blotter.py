@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Final
 
-from exchange.codes import CANCEL_TOO_LATE, REPLACE_TOO_LATE
 from exchange.events import (
     AnyMarketEvent,
     AnyOrderEvent,
@@ -23,6 +22,7 @@ from exchange.events import (
     Traded,
 )
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
+from openbell.model.codes import CANCEL_TOO_LATE, REPLACE_TOO_LATE
 from openbell.venue.archive import Archive
 from openbell.venue.inputs import BACKGROUND, INTERNAL
 from openbell.venue.names import Names, name_key

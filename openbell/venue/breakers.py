@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.commands import HALT_BREAKERS, Halt, Refused, StartDay
-from exchange.durations import MINUTE
+from openbell.model.durations import MINUTE
 from openbell.venue.calendar import to_datetime
 
 HALT_NS: Final = 15 * MINUTE

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from exchange.codes import SYSTEM_DOWN
 from exchange.commands import Refused
-from exchange.durations import DAY
 from exchange.views import MarketView
 from gateway.orders import AnyRequest, OrderRequest, ReplaceRequest, Ticket
 from marketdata.feed.service import Feed
 from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
+from openbell.model.codes import SYSTEM_DOWN
+from openbell.model.durations import DAY
 from openbell.venue.calendar import LAST_YEAR, format_time, to_datetime
 from openbell.venue.clock import ACCELERATED, Clock
 from openbell.venue.errors import NotFound, Unavailable

@@ -1,7 +1,7 @@
 """What the venue checks of a request before any engine sees it."""
 
-from exchange.codes import BAD_SIDE, DUPLICATE, UNKNOWN_SYMBOL
 from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, Ticket
+from openbell.model.codes import BAD_SIDE, DUPLICATE, UNKNOWN_SYMBOL
 from openbell.venue.blotter import Blotter, Change, late_code, too_late
 from openbell.venue.records import Declined
 

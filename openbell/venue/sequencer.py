@@ -8,7 +8,6 @@ listing, then the away markets, then the background participants.
 from pathlib import Path
 from typing import Any, Final, cast
 
-from exchange.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
 from exchange.commands import (
     AnyCommand,
     AwayQuote,
@@ -38,6 +37,7 @@ from gateway.orders import (
 from marketdata.away.markets import AwayMarkets
 from marketdata.participants.crowd import Crowd
 from marketdata.participants.intents import Place
+from openbell.model.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
 from openbell.venue.amendments import Amendments
 from openbell.venue.blotter import Blotter, Change, too_late
 from openbell.venue.breakers import Breakers

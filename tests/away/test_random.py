@@ -6,11 +6,11 @@ from itertools import pairwise
 import pytest
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
-from exchange.durations import HOUR, MINUTE, SECOND
-from exchange.prices import DOLLAR, PENNY, parse_price, tick
 from marketdata.away.saving import Anchor
 from marketdata.away.value import Value
 from marketdata.quotes.times import new_york_ns
+from openbell.model.durations import HOUR, MINUTE, SECOND
+from openbell.model.prices import DOLLAR, PENNY, parse_price, tick
 from tests.away.street import ACME, Street, hours, through_a_journal
 
 FRIDAY, MONDAY = date(2026, 2, 27), date(2026, 3, 2)

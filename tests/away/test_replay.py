@@ -3,9 +3,9 @@ from datetime import date
 import pytest
 
 from exchange.commands import Security
-from exchange.durations import HOUR, SECOND
-from exchange.prices import format_price
 from marketdata.quotes.times import new_york_ns, new_york_time
+from openbell.model.durations import HOUR, SECOND
+from openbell.model.prices import format_price
 from tests.away.street import ACME, Street, through_a_journal
 from tests.quotes.reading import FILES, saved
 

@@ -2,9 +2,9 @@ from collections import Counter
 
 import pytest
 
-from exchange.prices import parse_price
-from exchange.terms import BUY, SELL
 from marketdata.away.grid import shown
+from openbell.model.prices import parse_price
+from openbell.model.terms import BUY, SELL
 from tests.away.street import ACME, Street, through_a_journal
 
 START = 1_772_467_200 * 10**9

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 import pytest
 
-from exchange.terms import INSTRUCTIONS
 from openbell.client import (
     AsyncControlClient,
     AsyncFixClient,
@@ -15,6 +14,7 @@ from openbell.client import (
     order_fields,
 )
 from openbell.client._tags import INSTRUCTION_TAGS
+from openbell.model.terms import INSTRUCTIONS
 
 
 def test_a_limit_order_in_each_dialect():

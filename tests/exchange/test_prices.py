@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.prices import format_price, parse_price, tick
+from openbell.model.prices import format_price, parse_price, tick
 
 
 @pytest.mark.parametrize(

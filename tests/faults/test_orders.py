@@ -2,13 +2,13 @@
 
 import pytest
 
-from exchange import terms as t
 from exchange.commands import Halt, Refused
 from openbell.faults.kinds import Fault
 from openbell.faults.registry import MOST_FAULTS
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
+from openbell.model import terms as t
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import AmendTrade, Instruct, Reset
 from openbell.venue.shelf import CHUNK_ENTRIES

@@ -18,13 +18,13 @@ from exchange.events import (
     Traded,
     Withdrawn,
 )
-from exchange.prices import parse_price as px
-from exchange.terms import BUY, SELL
 from marketdata.feed.faults import DROP, REORDER, REPEAT
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.service import Feed
 from marketdata.feed.settings import FeedSettings
 from openbell.client.feed import Packet
+from openbell.model.prices import parse_price as px
+from openbell.model.terms import BUY, SELL
 
 HOST = "127.0.0.1"
 SECOND = 10**9

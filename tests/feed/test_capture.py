@@ -11,11 +11,11 @@ import threading
 import pytest
 
 from exchange.events import Displayed
-from exchange.terms import BUY
 from marketdata.feed.faults import DROP
 from marketdata.feed.pcap import FILE_HEADER, Framer
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import FeedError, FeedHandler, read_capture
+from openbell.model.terms import BUY
 from tests.feed.support import HOST, NOW, Bench, Flow, px, queues, udp_socket
 from tests.serving import OPENBELL, ROOT, environment, refused, run_openbell
 

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exchange.events import Displayed, Withdrawn
-from exchange.terms import BUY
 from marketdata.feed.refresh import Refresher, retransmit
 from openbell.client.feed import FeedError, FeedHandler, Message, Packet
 from openbell.client.feed._layouts import LAYOUTS
 from openbell.client.feed._messages import split_stream
+from openbell.model.terms import BUY
 from tests.feed.support import NOW, SECURITIES, Bench, Flow, Mangler, px, queues
 
 

@@ -7,11 +7,11 @@ import threading
 import pytest
 
 from exchange.events import Displayed, Traded
-from exchange.terms import BUY
 from marketdata.feed import tcp, udp
 from marketdata.feed.faults import DROP, REORDER, REPEAT
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import FeedClient, FeedError, FeedHandler, Packet
+from openbell.model.terms import BUY
 from tests.feed.support import (
     HOST,
     NOW,

@@ -16,11 +16,11 @@ from exchange.events import (
     Traded,
     Withdrawn,
 )
-from exchange.terms import BUY, SELL
 from marketdata.feed.publisher import LAST_SEQ, Publisher
 from marketdata.feed.refresh import Refresher
 from marketdata.feed.saving import SavedFeed
 from openbell.client.feed import FeedHandler, Packet
+from openbell.model.terms import BUY, SELL
 from tests.feed.support import (
     IBM,
     NOW,

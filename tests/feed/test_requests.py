@@ -4,9 +4,9 @@ import pytest
 
 from exchange.commands import Security
 from exchange.events import Displayed
-from exchange.terms import BUY
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import Message, Packet
+from openbell.model.terms import BUY
 from tests.feed.support import HOST, Flow, px, read_packet, udp_socket
 
 ORIGIN = {"source_id": "ME", "product": 11, "channel": 1}

@@ -8,8 +8,8 @@ import pytest
 from pydantic import ValidationError
 
 from exchange.events import Displayed, Traded
-from exchange.terms import BUY, SELL
 from openbell.config.feed import FeedConfig
+from openbell.model.terms import BUY, SELL
 from tests.feed.support import HOST, px
 from tests.serving import OPENBELL, ROOT, run_openbell
 

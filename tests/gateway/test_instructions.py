@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from msgspec.structs import asdict
 
-from exchange import terms as t
 from gateway.instructions import PRICES, SHARES, STANDARD_SPELLINGS
+from openbell.model import terms as t
 from tests.gateway.rig import expect
 
 MANUAL = Path(__file__).parents[2] / "docs" / "fix.md"

@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from exchange.terms import FIELDS, INSTRUCTIONS
 from openbell.cli import command_names
 from openbell.config import Config
 from openbell.config.shapes import is_list, keys_of, step
+from openbell.model.terms import FIELDS, INSTRUCTIONS
 from tests.serving import ROOT
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]}

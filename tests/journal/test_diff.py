@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from exchange import terms as t
 from exchange.rulebooks import AMENDMENTS
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
+from openbell.model import terms as t
 from openbell.venue.inputs import CancelOrder, Reset
 from tests.serving import run_openbell
 

@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import pytest
 import structlog.testing
 
-from exchange import terms as t
 from exchange.commands import CorporateAction, Halt, Security, SetShortSaleTest
 from openbell.errors import UserError
 from openbell.journal import writer
@@ -14,6 +13,7 @@ from openbell.journal.frames import Damaged, pack, read_frames
 from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
 from openbell.journal.segments import segment_paths
+from openbell.model import terms as t
 from openbell.venue.errors import CannotStart, Unavailable
 from openbell.venue.inputs import AddSymbol, AmendTrade, Instruct, Reset, TripBreaker
 from tests.venue.floor import Floor

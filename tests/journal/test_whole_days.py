@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import pytest
 
-from exchange import terms as t
 from exchange.commands import (
     CorporateAction,
     Halt,
@@ -19,6 +18,7 @@ from exchange.commands import (
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
+from openbell.model import terms as t
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import AmendTrade, CancelOrder, Instruct, TripBreaker
 

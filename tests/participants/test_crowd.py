@@ -6,16 +6,16 @@ from datetime import date
 import pytest
 
 from exchange.commands import Halt, Resume, SetBands
-from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.events import Crossed, Filled, Rejected, Traded
-from exchange.prices import parse_price
-from exchange.terms import BUY, SELL, Owner, Terms
 from gateway.orders import OrderRequest
 from marketdata.away.grid import best
 from marketdata.participants.crowd import Crowd
 from marketdata.participants.saving import SavedCrowd
 from marketdata.quotes.times import new_york_ns
 from openbell.config import Config
+from openbell.model.durations import HOUR, MINUTE, SECOND
+from openbell.model.prices import parse_price
+from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.venue.assembly import setup_of
 from openbell.venue.inputs import Begin, Instruct
 from openbell.venue.records import Outcome

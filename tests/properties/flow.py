@@ -2,7 +2,6 @@
 
 from msgspec.structs import replace
 
-from exchange import terms as t
 from exchange.commands import (
     CorporateAction,
     Halt,
@@ -13,9 +12,10 @@ from exchange.commands import (
     SetShortSaleTest,
     SuspendExecution,
 )
-from exchange.durations import MINUTE, SECOND
-from exchange.prices import PENNY, format_price
 from exchange.rulebooks.offers import modified, offers
+from openbell.model import terms as t
+from openbell.model.durations import MINUTE, SECOND
+from openbell.model.prices import PENNY, format_price
 from tests.rules.market import Order
 
 SIZES = (30, 70, 100, 100, 100, 150, 200, 300, 500, 1000)

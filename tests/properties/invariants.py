@@ -3,10 +3,10 @@
 from collections import Counter
 
 from exchange import events as e
-from exchange import terms as t
 from exchange.commands import NewOrder
 from exchange.engine import Engine
 from exchange.ids import Ids
+from openbell.model import terms as t
 from tests.rules.market import FLOOR_2015, Market
 
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 
 from exchange import events as e
-from exchange import terms as t
 from exchange.commands import NewOrder
+from openbell.model import terms as t
 from tests.properties.invariants import Audited
 from tests.properties.runs import run, run_many, seeded, seeds
 from tests.rules.market import FLOOR_2015

@@ -5,8 +5,8 @@ from math import inf
 import pytest
 from hypothesis import given
 
-from exchange import terms as t
-from exchange.prices import PENNY
+from openbell.model import terms as t
+from openbell.model.prices import PENNY
 from tests.properties.runs import run, run_many, seeded, seeds
 from tests.rules.market import PILLAR, Market
 

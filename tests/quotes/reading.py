@@ -2,10 +2,10 @@ import gzip
 import re
 from pathlib import Path
 
-from exchange.prices import format_price
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import new_york_time
+from openbell.model.prices import format_price
 
 FILES = Path(__file__).with_name("files")
 HEADER = "time,symbol,venue,bid,bid_size,ask,ask_size\n"

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from exchange import terms as t
 from exchange.commands import (
     AwayQuote,
     Cancel,
@@ -21,7 +20,6 @@ from exchange.commands import (
     StartDay,
     Wake,
 )
-from exchange.durations import HOUR, MINUTE, SECOND
 from exchange.engine import Engine
 from exchange.events import (
     Cancelled,
@@ -35,8 +33,10 @@ from exchange.events import (
     split_why,
 )
 from exchange.ids import Ids
-from exchange.prices import format_price, parse_price
 from exchange.rulebooks import rulebook_for
+from openbell.model import terms as t
+from openbell.model.durations import HOUR, MINUTE, SECOND
+from openbell.model.prices import format_price, parse_price
 
 NYSE, NATIONAL, FLOOR_2015 = "nyse", "nyse-national", "nyse-2015"
 PILLAR = (NYSE, NATIONAL)
@@ -190,7 +190,7 @@ class Market:
 
 @dataclass
 class Trader:
-    """Instructions are bits of `exchange.terms`, and keywords are the other fields of Terms."""
+    """Instructions are bits of `openbell.model.terms`, and keywords are the other fields of Terms."""
 
     market: Market
     owner: t.Owner

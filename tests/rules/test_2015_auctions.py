@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.durations import SECOND
 from exchange.events import ChangeRefused, Imbalance
-from exchange.terms import AT_CLOSE, AT_OPEN, HIDDEN, OFFSET, TICK_SENSITIVE, YIELDING
+from openbell.model.durations import SECOND
+from openbell.model.terms import AT_CLOSE, AT_OPEN, HIDDEN, OFFSET, TICK_SENSITIVE, YIELDING
 from tests.rules.day import crosses, filled, halt, imbalance, resume
 from tests.rules.market import FLOOR_2015
 

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.commands import Refused
 from exchange.events import Routed
-from exchange.terms import (
+from openbell.model.terms import (
     ALO,
     AT_CLOSE,
     AT_OPEN,

@@ -4,8 +4,8 @@ import pytest
 
 from exchange.commands import CorporateAction, Refused
 from exchange.events import Restated
-from exchange.prices import parse_price
-from exchange.terms import DNI, DNR, GTC
+from openbell.model.prices import parse_price
+from openbell.model.terms import DNI, DNR, GTC
 from tests.rules.market import FLOOR_2015, PILLAR
 
 rule = pytest.mark.rule(books=FLOOR_2015, mirror=False)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.terms import (
+from openbell.model.terms import (
     ALO,
     AT_CLOSE,
     AT_OPEN,

@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.events import Routed
-from exchange.terms import (
+from openbell.model.terms import (
     ALO,
     AT_CLOSE,
     CCS,

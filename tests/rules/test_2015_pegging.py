@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.terms import ALO, AT_CLOSE, HIDDEN, IOC, PRIMARY_PEG, TICK_SENSITIVE
+from openbell.model.terms import ALO, AT_CLOSE, HIDDEN, IOC, PRIMARY_PEG, TICK_SENSITIVE
 from tests.rules.day import crosses, halt, resume
 from tests.rules.market import FLOOR_2015
 

@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.events import Routed
-from exchange.terms import CCS, GTC, HIDDEN, IOC, ISO, MARKET, MPL, NO_ROUTE
+from openbell.model.terms import CCS, GTC, HIDDEN, IOC, ISO, MARKET, MPL, NO_ROUTE
 from tests.rules.day import halt, resume, suspend
 from tests.rules.market import FLOOR_2015
 

@@ -4,8 +4,8 @@ import pytest
 
 from exchange.discretion import Loan
 from exchange.order import P_DISCRETION
-from exchange.prices import PENNY
-from exchange.terms import (
+from openbell.model.prices import PENNY
+from openbell.model.terms import (
     ALO,
     CORE,
     D_LIMIT,

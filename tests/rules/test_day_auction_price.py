@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exchange.events import Crossed
-from exchange.prices import PENNY, format_price
-from exchange.terms import AT_CLOSE, AT_OPEN, BUY, SELL
+from openbell.model.prices import PENNY, format_price
+from openbell.model.terms import AT_CLOSE, AT_OPEN, BUY, SELL
 from tests.rules.day import halt, resume
 from tests.rules.market import FLOOR_2015, NYSE, Market
 

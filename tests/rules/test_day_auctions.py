@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.durations import SECOND
 from exchange.events import Imbalance, Traded, Withdrawn
-from exchange.terms import (
+from openbell.model.durations import SECOND
+from openbell.model.terms import (
     AT_CLOSE,
     AT_OPEN,
     D_LIMIT,

@@ -3,9 +3,9 @@
 import pytest
 
 from exchange.commands import Refused, SetBands
-from exchange.durations import MINUTE, SECOND
 from exchange.events import Routed, StatusChanged, split_why
-from exchange.terms import (
+from openbell.model.durations import MINUTE, SECOND
+from openbell.model.terms import (
     AT_CLOSE,
     CANCEL_AT_BAND,
     CANCEL_IF_REPRICED,

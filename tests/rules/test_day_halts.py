@@ -3,9 +3,9 @@
 import pytest
 
 from exchange.commands import Refused
-from exchange.durations import MINUTE, SECOND
 from exchange.events import Displayed, Imbalance, Replenished, StatusChanged, split_why
-from exchange.terms import ALO, AT_CLOSE, AT_OPEN, HIDDEN, IOC, ISO, MPL, NO_ROUTE
+from openbell.model.durations import MINUTE, SECOND
+from openbell.model.terms import ALO, AT_CLOSE, AT_OPEN, HIDDEN, IOC, ISO, MPL, NO_ROUTE
 from tests.rules.day import changes, crosses, filled, halt, imbalance, resume, state
 from tests.rules.market import EVERY, FLOOR_2015, NATIONAL, NYSE, PILLAR
 

@@ -5,9 +5,9 @@ from random import Random
 import pytest
 
 from exchange import events as e
-from exchange import terms as t
 from exchange.commands import NewOrder
-from exchange.prices import PENNY
+from openbell.model import terms as t
+from openbell.model.prices import PENNY
 from tests.properties.flow import Flow
 from tests.rules.market import EVERY, FLOOR_2015, Market
 

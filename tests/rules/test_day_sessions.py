@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.commands import StartDay
-from exchange.terms import AT_CLOSE, AT_OPEN, CORE, EARLY, IOC, LATE, PRIMARY_PEG
+from openbell.model.terms import AT_CLOSE, AT_OPEN, CORE, EARLY, IOC, LATE, PRIMARY_PEG
 from tests.rules.day import changes, crosses, halt, resume, state
 from tests.rules.market import DAY, EVERY, FLOOR_2015, NATIONAL, NYSE, PILLAR, time_of_day
 

@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.events import Imbalance, Routed, StatusChanged, split_why
-from exchange.terms import (
+from openbell.model.terms import (
     ALO,
     AT_CLOSE,
     AT_OPEN,

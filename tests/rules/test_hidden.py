@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.events import ADDED, REMOVED, Filled
-from exchange.terms import (
+from openbell.model.terms import (
     ALO,
     D_LIMIT,
     HIDDEN,

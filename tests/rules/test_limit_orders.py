@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from exchange.events import Routed
-from exchange.terms import (
+from openbell.model.terms import (
     GTC,
     HIDDEN,
     IOC,

@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from exchange.terms import ALO, HIDDEN, NO_ROUTE
+from openbell.model.terms import ALO, HIDDEN, NO_ROUTE
 from tests.rules.market import PILLAR
 
 rule = pytest.mark.rule

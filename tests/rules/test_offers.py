@@ -8,7 +8,7 @@ from exchange.commands import NewOrder
 from exchange.events import Accepted
 from exchange.rulebooks import rulebook_for
 from exchange.rulebooks.offers import modified, offers
-from exchange.terms import AT_OPEN, DISCRETION_AT_OPEN, MPL, ROLES, Owner
+from openbell.model.terms import AT_OPEN, DISCRETION_AT_OPEN, MPL, ROLES, Owner
 from openbell.order_table import page
 from tests.rules.market import EVERY, Market
 

@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.events import ChangeRefused, Modified, Routed
-from exchange.terms import (
+from openbell.model.terms import (
     HIDDEN,
     INSIDE_LIMIT,
     MPL,

@@ -4,12 +4,12 @@ from contextlib import suppress
 import pytest
 
 from exchange import commands
-from exchange import terms as t
 from exchange.commands import Refused
-from exchange.terms import BUY, SELL, Owner, Terms
 from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
 from openbell.config import Config
 from openbell.journal.recording import Recording
+from openbell.model import terms as t
+from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.scenarios.export import export
 from openbell.scenarios.loading import load
 from openbell.scenarios.running import run_case

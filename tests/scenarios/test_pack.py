@@ -4,10 +4,10 @@ import jsonschema
 import pytest
 import yaml
 
-from exchange.codes import Barred
 from exchange.entry import all_instructions
 from exchange.rulebooks import RULEBOOKS, rulebook_for
-from exchange.terms import BUY, FIELDS, INSTRUCTIONS, Terms
+from openbell.model.codes import Barred
+from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from openbell.scenarios.cast import owner_name
 from openbell.scenarios.loading import PACK, find_files, load_all
 from openbell.scenarios.running import run_case

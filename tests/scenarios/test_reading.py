@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exchange import terms as t
-from exchange.terms import BUY, Terms
 from openbell.errors import UserError
+from openbell.model import terms as t
+from openbell.model.terms import BUY, Terms
 from openbell.scenarios.loading import load, load_all, shard
 from openbell.scenarios.phrases import Lot, order_line, read_order_line
 from openbell.venue.calendar import format_time, to_ns

@@ -3,12 +3,12 @@
 import itertools
 import random
 
-from exchange import terms as t
 from exchange.commands import AwayQuote
-from exchange.prices import parse_price
-from exchange.terms import BUY, SELL, Owner, Terms
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest
 from openbell.config import Config
+from openbell.model import terms as t
+from openbell.model.prices import parse_price
+from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.venue.assembly import open_venue
 from openbell.venue.calendar import parse_time
 from openbell.venue.inputs import MoveClock, SetQuote

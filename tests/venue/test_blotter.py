@@ -1,9 +1,9 @@
 import pytest
 
-from exchange import terms as t
 from exchange.commands import Halt, Refused, Resume
 from exchange.events import StatusChanged
 from gateway.orders import MassCancelRequest
+from openbell.model import terms as t
 from openbell.venue.blotter import HISTORY_HEAD, HISTORY_MOST
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import CancelOrder, Instruct

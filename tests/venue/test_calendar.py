@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from exchange.durations import HOUR
+from openbell.model.durations import HOUR
 from openbell.venue.calendar import (
     format_time,
     next_midnight_ns,

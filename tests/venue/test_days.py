@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange import terms as t
 from exchange.commands import Halt, Refused, Resume, Security
+from openbell.model import terms as t
 from openbell.venue.calendar import to_datetime
 from openbell.venue.inputs import AddSymbol, Instruct, TripBreaker
 

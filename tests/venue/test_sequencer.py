@@ -1,8 +1,8 @@
 import pytest
 
-from exchange import terms as t
 from exchange.commands import Halt, Refused, Resume, Security
-from exchange.durations import SECOND
+from openbell.model import terms as t
+from openbell.model.durations import SECOND
 from openbell.venue.calendar import format_time, parse_time
 from openbell.venue.clock import Clock
 from openbell.venue.errors import NotFound, Unavailable

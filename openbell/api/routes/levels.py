@@ -7,12 +7,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from exchange.terms import BUY, SELL
 from exchange.views import LevelView, SliceView
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.client.answers import Slice, SymbolInfo
 from openbell.config.base import Amount
+from openbell.model.terms import BUY, SELL
 from openbell.venue.venue import Venue
 
 router = APIRouter(prefix="/symbols/{symbol}/levels", tags=["Symbols"])

@@ -9,12 +9,12 @@ import msgspec
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from exchange.commands import AwayQuote
-from exchange.terms import BUY, SELL
 from exchange.views import MarketView, Quote
 from marketdata.feed.saving import Level, Print
 from marketdata.feed.service import NO_QUOTE, Feed
 from openbell.api.deps import VenueDep
 from openbell.api.models import price_text
+from openbell.model.terms import BUY, SELL
 
 STREAMS = ("status", "book", "trades", "quotes")
 MOST_READERS = 256

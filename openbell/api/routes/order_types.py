@@ -6,14 +6,14 @@ from typing import Any, Literal
 from fastapi import APIRouter, HTTPException
 from msgspec.structs import asdict, replace
 
-from exchange.prices import format_price
 from exchange.rulebooks.offers import MODIFIERS, offers
-from exchange.terms import BUY, Terms
 from gateway.dialects.catalog import dialect_for
 from openbell import explain
 from openbell.api.deps import VenueDep
 from openbell.api.routes.orders import NewOrder
 from openbell.client import order_fields
+from openbell.model.prices import format_price
+from openbell.model.terms import BUY, Terms
 
 router = APIRouter(tags=["Orders"])
 

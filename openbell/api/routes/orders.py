@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from pydantic import AfterValidator, Field
 
 from exchange.events import ChangeRefused
-from exchange.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.api import views
 from openbell.api.deps import VenueDep
@@ -18,6 +17,7 @@ from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, matching
 from openbell.explain import SESSIONS
+from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
 from openbell.venue.inputs import BACKGROUND, CancelOrder
 from openbell.venue.venue import Venue
 

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from exchange.terms import BUY, SELL
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Limit, example
 from openbell.client.answers import Book, Ladder, Level, SymbolInfo
 from openbell.config.venue import SymbolConfig
+from openbell.model.terms import BUY, SELL
 from openbell.venue.inputs import AddSymbol
 
 router = APIRouter(prefix="/symbols", tags=["Symbols"])

@@ -5,12 +5,12 @@ from typing import Annotated, Self
 from fastapi import APIRouter, HTTPException
 from pydantic import Field, model_validator
 
-from exchange.terms import MEMBER, ROLES
 from openbell import __version__
 from openbell.api.deps import ConfigDep, VenueDep
 from openbell.api.models import Body, Empty, example
 from openbell.client.answers import Clock, VenueInfo
 from openbell.config import Config
+from openbell.model.terms import MEMBER, ROLES
 from openbell.venue.calendar import parse_time, to_datetime
 from openbell.venue.inputs import MoveClock, Reset, TripBreaker
 from openbell.venue.venue import Venue

@@ -9,8 +9,6 @@ from typing import Annotated, Any
 import typer
 from pydantic import ValidationError
 
-from exchange.durations import SECOND
-from exchange.prices import format_price
 from marketdata.quotes.files import QuoteFile
 from marketdata.quotes.options import QuoteFileError
 from marketdata.quotes.survey import survey
@@ -18,6 +16,8 @@ from marketdata.quotes.times import new_york_time
 from openbell.config.away import AwayConfig
 from openbell.config.quote_file import read
 from openbell.errors import UserError
+from openbell.model.durations import SECOND
+from openbell.model.prices import format_price
 
 app = typer.Typer()
 
