@@ -10,21 +10,21 @@ from typing import Final
 import structlog
 
 from exchange.events import AnyOrderEvent
-from gateway.connection import Connection, Link
 from gateway.dialects.dialect import Amendment
 from gateway.entry import OrderEntry
-from gateway.logon import Doorman
-from gateway.message_log import MOST_UNWRITTEN
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.polling import Poller
 from gateway.reporting import Reporter
-from gateway.saving import GatewayChanges, GatewaySnapshot, SessionState
-from gateway.session import Handler, Hub, Session, Tap
+from gateway.session.connection import Connection, Link
+from gateway.session.logon import Doorman
+from gateway.session.message_log import MOST_UNWRITTEN
+from gateway.session.saving import GatewayChanges, GatewaySnapshot, SessionState
+from gateway.session.session import Handler, Hub, Session, Tap
+from gateway.session.store import SUFFIX
 from gateway.settings import Settings
 from gateway.sockets import Socket, port_of
-from gateway.store import SUFFIX
-from gateway.timestamps import Wall
 from gateway.views import RefusedLogon, SessionView
+from gateway.wire.timestamps import Wall
 from openbell.model.durations import MILLISECOND, SECOND
 
 TICK_NS: Final = 100 * MILLISECOND

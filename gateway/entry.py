@@ -4,18 +4,18 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from gateway.codec import printable
+from gateway.dialects.decoding import SIDES, Refusal, bad_value
 from gateway.dialects.echo import reversed_route, write_echo
-from gateway.dialects.standard_reports import StandardWriter
-from gateway.instructions import SIDES, Refusal, bad_value
-from gateway.message import Message, Shape
+from gateway.dialects.standard.reports import StandardWriter
+from gateway.dialects.symbols import find_symbol
 from gateway.orders import CancelRequest, Desk, MassCancelRequest, OrderRequest, ReplaceRequest
 from gateway.reporting import Reporter
-from gateway.session import Handler, Session
-from gateway.symbols import find_symbol
-from gateway.timestamps import in_millis
+from gateway.session.session import Handler, Session
+from gateway.wire.message import Message, Shape
+from gateway.wire.timestamps import in_millis
 from openbell.model import codes
 from openbell.model import terms as t
+from openbell.model.framing import printable
 from openbell.model.terms import Terms
 
 _AUCTION: Final = t.AT_OPEN | t.AT_CLOSE

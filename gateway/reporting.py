@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from exchange.events import AnyOrderEvent
 from gateway.dialects.dialect import Amendment
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
-from gateway.session import Session
+from gateway.session.session import Session
 
 
 class Reporter:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, cast
 
 if TYPE_CHECKING:
     from gateway.acceptor import Gateway
-    from gateway.connection import Connection
     from gateway.polling import Poller
+    from gateway.session.connection import Connection
 
 
 def port_of(server: asyncio.Server) -> int:

@@ -1,4 +1,4 @@
-/* gateway._codec: the byte loops of gateway/codec.py and message.py, for well-formed messages only.
+/* openbell.model._codec: the byte loops of the FIX framer and parser, for well-formed messages.
  *
  * Whatever these functions do not recognise is left to the Python code, which has every rule.
  * tests/gateway/test_native_codec.py holds the two to the same results.
@@ -22,7 +22,7 @@ static void write_trailer(char *trailer, const char *start, const char *end) {
 }
 
 static PyObject *misused(void) {
-    PyErr_SetString(PyExc_TypeError, "wrong arguments: see gateway/_codec.pyi");
+    PyErr_SetString(PyExc_TypeError, "wrong arguments: see openbell/model/_codec.pyi");
     return NULL;
 }
 
@@ -162,6 +162,6 @@ static PyMethodDef functions[] = {
     {NULL, NULL, 0, NULL},
 };
 
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "gateway._codec", NULL, 0, functions};
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "openbell.model._codec", NULL, 0, functions};
 
 PyMODINIT_FUNC PyInit__codec(void) { return PyModuleDef_Init(&definition); }

@@ -21,11 +21,11 @@ PACKAGES: Final = ("exchange", "gateway", "marketdata", "openbell")
 GROUP: Final = "openbell_order_path"
 # Every module of the core that can be compiled is. These are the hot ones outside it.
 HOT: Final = {
-    "gateway": (
-        "acceptor codec connection entry holding instructions message message_log outbox "
-        "reporting sequencing session store symbols timestamps validation"
-    ),
-    "gateway/dialects": "echo pillar_reports standard_reports",
+    "gateway": "acceptor entry reporting",
+    "gateway/dialects": "decoding echo symbols pillar/reports standard/reports",
+    "gateway/session": "connection holding message_log outbox sequence session store",
+    "gateway/wire": "message timestamps validation",
+    "openbell/model": "framing",
     "marketdata/feed": "book channel depth faults outlet publisher wire",
     "openbell/journal": "journal writer",
     "openbell/venue": "archive blotter desk listings names screening sequencer shelf statuses",
@@ -73,7 +73,7 @@ def compile_into(root: Path) -> bool:
         shutil.rmtree(folder, ignore_errors=True)  # A running venue keeps the files it has open.
         shutil.copytree(copy / "built", folder)
         modules = [source.removesuffix(".py").replace("/", ".") for source in sources()]
-        lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", "gateway._codec", *modules]
+        lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", "openbell.model._codec", *modules]
         manifest.write_text("\n".join(lines) + "\n")
     return True
 
@@ -120,7 +120,7 @@ def _build_here(paths: list[str]) -> None:
         script_args=["--quiet", "build_ext", "--build-lib=built", f"-j{os.cpu_count() or 1}"],
         packages=[],
         cmdclass={"build_ext": InParallel},
-        ext_modules=[*extensions, Extension("gateway._codec", [str(HERE / "codec.c")])],
+        ext_modules=[*extensions, Extension("openbell.model._codec", [str(HERE / "codec.c")])],
     )
 
 

@@ -3,13 +3,16 @@
 from functools import cache
 from typing import Final
 
-from gateway.dialects import pillar_checks, pillar_reports, pillar_tables, standard_reports
+from gateway.dialects.decoding import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
 from gateway.dialects.dialect import Dialect, SessionRules
-from gateway.dialects.standard_reports import FIX_42, FIX_44, StandardWriter, Version
-from gateway.dialects.standard_tables import fix_42, fix_44
-from gateway.dictionary import Dictionary
-from gateway.instructions import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
-from gateway.validation import Validator
+from gateway.dialects.pillar import checks as pillar_checks
+from gateway.dialects.pillar import reports as pillar_reports
+from gateway.dialects.pillar import tables as pillar_tables
+from gateway.dialects.standard import reports as standard_reports
+from gateway.dialects.standard.reports import FIX_42, FIX_44, StandardWriter, Version
+from gateway.dialects.standard.tables import fix_42, fix_44
+from gateway.wire.dictionary import Dictionary
+from gateway.wire.validation import Validator
 from openbell.model.durations import MILLISECOND, SECOND
 
 VERSIONS: Final = ("FIX.4.2", "FIX.4.4")

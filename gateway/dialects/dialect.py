@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Protocol
 from msgspec.structs import replace
 
 from exchange.events import AnyOrderEvent, Filled
-from gateway.dictionary import Dictionary
-from gateway.instructions import OrderReader, Refusal
-from gateway.message import Message
+from gateway.dialects.decoding import OrderReader, Refusal
 from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
-from gateway.validation import Problem, Validator
+from gateway.wire.dictionary import Dictionary
+from gateway.wire.message import Message
+from gateway.wire.validation import Problem, Validator
 from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
-    from gateway.session import Session
+    from gateway.session.session import Session
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from gateway.message import Message
-from gateway.session import Session
+from gateway.session.session import Session
+from gateway.wire.message import Message
 from openbell.certify.launch import ClientProcess
 from openbell.certify.verdict import Evidence, Failed
 from openbell.certify.wire import SESSION_TYPES, Wire

@@ -9,9 +9,9 @@ from typing import Final
 
 from msgspec import structs
 
-from gateway.message import Message
+from gateway.dialects.symbols import find_symbol
 from gateway.orders import Ticket
-from gateway.symbols import find_symbol
+from gateway.wire.message import Message
 from openbell.certify.dialogue import Dialogue
 from openbell.certify.plan import Action
 from openbell.certify.verdict import Failed

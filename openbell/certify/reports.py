@@ -8,7 +8,7 @@ from typing import Final
 import msgspec
 
 from gateway.dialects.catalog import dialect_for
-from gateway.dictionary import Dictionary
+from gateway.wire.dictionary import Dictionary
 from openbell.certify.verdict import Evidence, PlanResult, StepResult, Verdict
 from openbell.cli.options import printable
 from openbell.junit import Test, junit_xml

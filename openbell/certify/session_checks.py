@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from gateway.message import Message, whole_number
+from gateway.wire.message import Message, whole_number
 from openbell.certify.dialogue import Dialogue
 from openbell.certify.verdict import Failed
 

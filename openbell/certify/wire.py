@@ -7,11 +7,11 @@ import asyncio
 from typing import Final, Literal, NamedTuple, cast
 
 from gateway.acceptor import Gateway
-from gateway.codec import SOH, Framer, Garbled, Oversized, masked
-from gateway.connection import Connection
-from gateway.dictionary import Dictionary
-from gateway.message import Message
+from gateway.session.connection import Connection
+from gateway.wire.dictionary import Dictionary
+from gateway.wire.message import Message
 from openbell.certify.verdict import Evidence
+from openbell.model.framing import SOH, Framer, Garbled, Oversized, masked
 
 MOST_MESSAGES: Final = 2000  # in one step; past this, the line is cut
 MOST_MESSAGE_BYTES: Final = 65_536

@@ -4,8 +4,8 @@ from collections import deque
 from typing import Final
 
 from gateway.acceptor import Gateway
-from gateway.saving import Outbound
-from gateway.session import Session
+from gateway.session.saving import Outbound
+from gateway.session.session import Session
 from openbell.faults import kinds as k
 from openbell.faults.kinds import Fault
 from openbell.faults.registry import Faults

@@ -9,7 +9,7 @@ from msgspec import Raw, Struct
 
 from exchange.commands import Security
 from exchange.saving import Saved
-from gateway.saving import GatewayChanges, GatewaySnapshot
+from gateway.session.saving import GatewayChanges, GatewaySnapshot
 from marketdata.away.saving import SavedAway
 from marketdata.feed.saving import SavedFeed
 from marketdata.participants.saving import SavedCrowd

@@ -12,12 +12,12 @@ from typing import Final
 import msgspec
 
 from gateway.acceptor import Gateway
-from gateway.codec import TRAILER_BYTES
-from gateway.saving import GatewayChanges, SessionState
+from gateway.session.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
 from openbell.journal.format import Played
 from openbell.journal.recording import Recording, play, take_log
 from openbell.journal.words import as_json, describe_input
+from openbell.model.framing import TRAILER_BYTES
 from openbell.venue.assembly import gateway_settings, setup_of
 from openbell.venue.calendar import format_time
 from openbell.venue.clock import MANUAL, Clock

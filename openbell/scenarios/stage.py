@@ -11,7 +11,7 @@ from exchange import commands
 from exchange.commands import Refused
 from exchange.events import ChangeRefused, Filled
 from gateway.orders import Ticket
-from gateway.timestamps import Wall
+from gateway.wire.timestamps import Wall
 from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
 from openbell.config import Config

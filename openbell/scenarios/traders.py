@@ -2,8 +2,8 @@
 
 from itertools import count
 
-from gateway.connection import Connection
 from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
+from gateway.session.connection import Connection
 from openbell.client._message import Message
 from openbell.client._session import Session, timestamp
 from openbell.client._tags import cancel_tags, order_tags

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from exchange.rulebooks import rulebook_for
 from gateway.acceptor import Gateway
-from gateway.market_data import MarketData
+from gateway.market_data.requests import MarketData
+from gateway.session.store import StoreDamaged
 from gateway.settings import SessionSettings, Settings
-from gateway.store import StoreDamaged
-from gateway.timestamps import Wall
+from gateway.wire.timestamps import Wall
 from marketdata.feed.service import Feed
 from openbell.config import Config
 from openbell.faults.packets import PacketFaults

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.codec import Framer, Garbled, Oversized, checksum, frame, masked
-from gateway.message import LENGTH_OF, Message
-from gateway.timestamps import in_millis, in_nanos, read_timestamp
+from gateway.wire.message import LENGTH_OF, Message
+from gateway.wire.timestamps import in_millis, in_nanos, read_timestamp
+from openbell.model.framing import Framer, Garbled, Oversized, checksum, frame, masked
 from tests.gateway.rig import encode, framed
 
 seeded = settings(max_examples=120)

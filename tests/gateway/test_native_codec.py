@@ -5,8 +5,8 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.codec import NATIVE, frame
-from gateway.message import Message, whole_number
+from gateway.wire.message import Message, whole_number
+from openbell.model.framing import NATIVE, frame
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the order path is not compiled")
 seeded = settings(max_examples=300)
@@ -47,7 +47,7 @@ def test_a_near_shape_is_not_taken_for_the_last_one(body):
 @seeded
 @given(st.data())
 def test_cut_takes_only_a_whole_and_sound_message(data):
-    from gateway._codec import cut
+    from openbell.model._codec import cut
 
     message = simplefix.FixMessage()
     for tag, value in ((8, "FIX.4.2"), (35, "D"), (11, "order-1"), (55, "IBM")):

@@ -4,8 +4,8 @@ import pytest
 
 from exchange import events as e
 from exchange.commands import AwayQuote
-from gateway.dialects.pillar_reports import liquidity_indicator
-from gateway.dialects.pillar_tables import REASONS
+from gateway.dialects.pillar.reports import liquidity_indicator
+from gateway.dialects.pillar.tables import REASONS
 from openbell.model import terms as t
 from openbell.venue.calendar import parse_time
 from openbell.venue.inputs import AmendTrade, MoveClock, SetQuote

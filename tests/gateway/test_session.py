@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from gateway.outbox import MOST_RESENDS
+from gateway.session.outbox import MOST_RESENDS
 from gateway.settings import SessionSettings
 from tests.gateway.rig import expect, framed, session_rig
 

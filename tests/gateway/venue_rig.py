@@ -3,7 +3,7 @@
 from functools import cache
 from xml.etree import ElementTree
 
-from gateway.quickfix_xml import to_xml
+from gateway.wire.quickfix_xml import to_xml
 from openbell.api.routes.faults import NewFault, arm
 from openbell.config import Config
 from openbell.venue.assembly import open_venue

@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException
 
 from exchange.events import Filled, Replaced, Replenished
 from gateway.dialects.catalog import dialect_for
-from gateway.log_search import messages_of_order, read_tail
+from gateway.session.log_search import messages_of_order, read_tail
 from openbell.api.deps import VenueDep
 from openbell.api.routes.orders import OrderId
 from openbell.client.answers import LoggedMessage

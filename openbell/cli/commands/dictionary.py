@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gateway.dialects.catalog import dialect_for
-from gateway.quickfix_xml import to_xml
+from gateway.wire.quickfix_xml import to_xml
 from openbell.errors import UserError
 
 app = typer.Typer()

@@ -4,9 +4,9 @@ from collections import deque
 from pathlib import Path
 from typing import Final
 
-from gateway.store import file_stem, open_to_write
-from gateway.timestamps import in_millis
+from gateway.session.store import file_stem, open_to_write
 from gateway.views import LoggedMessage
+from gateway.wire.timestamps import in_millis
 
 IN: Final = "in"
 OUT: Final = "out"

@@ -3,10 +3,10 @@
 import re
 from typing import Final
 
-from gateway.codec import NATIVE, SOH, TRAILER_BYTES
+from openbell.model.framing import NATIVE, SOH, TRAILER_BYTES
 
 if NATIVE:
-    from gateway._codec import reread, tag_sequence
+    from openbell.model._codec import reread, tag_sequence
 
 # Each data field may hold any byte, and is measured by the length field that comes before it.
 LENGTH_OF: Final = {

@@ -1,8 +1,8 @@
-"""FIX's market data fields and messages. gateway.dictionary describes the notation."""
+"""FIX's market data fields and messages. gateway.wire.dictionary describes the notation."""
 
 from typing import Final
 
-from gateway.dictionary import unsupported
+from gateway.wire.dictionary import unsupported
 
 # The values are left open, so that one that is not served earns a 35=Y with its reason.
 MARKET_FIELDS: Final = """

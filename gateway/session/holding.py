@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from gateway.saving import Outbound
+from gateway.session.saving import Outbound
 
 
 class Holding:

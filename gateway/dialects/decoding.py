@@ -4,12 +4,12 @@ Terms cannot say: a tag or value that the venue lacks, a bad number, or a contra
 from collections.abc import Iterator, Mapping
 from typing import Final
 
-from gateway.codec import SOH, printable
-from gateway.dialects.pillar_tables import BAD_VALUE_CODES
-from gateway.dictionary import Dictionary, Field, Member, Members
-from gateway.message import Message, Shape
+from gateway.dialects.pillar.tables import BAD_VALUE_CODES
+from gateway.wire.dictionary import Dictionary, Field, Member, Members
+from gateway.wire.message import Message, Shape
 from openbell.model import terms as t
 from openbell.model.codes import NOT_OFFERED
+from openbell.model.framing import SOH, printable
 from openbell.model.prices import parse_price
 from openbell.model.terms import Terms
 

@@ -9,18 +9,18 @@ from typing import Final
 
 import structlog
 
-from gateway import dictionary as d
-from gateway.codec import frame, printable
-from gateway.connection import ENDED_BY_VENUE, Connection
 from gateway.dialects.catalog import VERSIONS
-from gateway.instructions import SELF_TRADE_MODES
-from gateway.message import Message, whole_number
-from gateway.message_log import IN, OUT
-from gateway.sequencing import Sequencer, clock_problem
-from gateway.session import Hub, Session
+from gateway.dialects.decoding import SELF_TRADE_MODES
+from gateway.session.connection import ENDED_BY_VENUE, Connection
+from gateway.session.message_log import IN, OUT
+from gateway.session.sequence import Sequencer, clock_problem
+from gateway.session.session import Hub, Session
 from gateway.settings import SessionSettings
-from gateway.validation import Problem
 from gateway.views import RefusedLogon
+from gateway.wire import dictionary as d
+from gateway.wire.message import Message, whole_number
+from gateway.wire.validation import Problem
+from openbell.model.framing import frame, printable
 
 RECENT_REFUSALS: Final = 200
 _BAD_CREDENTIALS: Final = 5  # Pillar's SessionStatus

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Final, Protocol
 
 import structlog
 
-from gateway.codec import Framer, Garbled, Oversized, printable
-from gateway.message import Message
-from gateway.message_log import IN, OUT
-from gateway.outbox import Outbox
-from gateway.session import Hub, Session
-from gateway.store import StoreDamaged
+from gateway.session.message_log import IN, OUT
+from gateway.session.outbox import Outbox
+from gateway.session.session import Hub, Session
+from gateway.session.store import StoreDamaged
+from gateway.wire.message import Message
 from openbell.model.durations import SECOND
+from openbell.model.framing import Framer, Garbled, Oversized, printable
 
 if TYPE_CHECKING:
-    from gateway.logon import Doorman
-    from gateway.sequencing import Sequencer
+    from gateway.session.logon import Doorman
+    from gateway.session.sequence import Sequencer
 
 LINGER_NS: Final = 2 * SECOND  # how long a closed connection may take over its last bytes
 ENDED_BY_VENUE: Final = 4  # Pillar's SessionStatus

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import deque
 from typing import TYPE_CHECKING, Final
 
-from gateway.codec import TRAILER_BYTES
-from gateway.message_log import OUT
+from gateway.session.message_log import OUT
+from openbell.model.framing import TRAILER_BYTES
 
 if TYPE_CHECKING:
-    from gateway.session import Session
+    from gateway.session.session import Session
 
 MOST_RESENDS: Final = 100  # requests that are waiting to be served
 

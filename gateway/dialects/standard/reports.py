@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Final
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.codec import printable
 from gateway.dialects.dialect import Amendment
 from gateway.dialects.echo import first_code, price_text, read_echo, reversed_route, side_code
-from gateway.message import Message
 from gateway.orders import CancelRequest, ReplaceRequest, Ticket
-from gateway.timestamps import in_millis
+from gateway.wire.message import Message
+from gateway.wire.timestamps import in_millis
 from openbell.model import codes
 from openbell.model import terms as t
+from openbell.model.framing import printable
 from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
-    from gateway.session import Session
+    from gateway.session.session import Session
 
 REVERSE_ROUTE: Final = {
     50: 57, 57: 50, 115: 128, 128: 115, 116: 129, 129: 116, 142: 143, 143: 142, 144: 145, 145: 144,

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from gateway import dictionary as d
-from gateway.dialects import pillar_tables as p
+from gateway.dialects.decoding import Refusal, bad_value
 from gateway.dialects.echo import read_echo
-from gateway.instructions import Refusal, bad_value
-from gateway.message import Message
+from gateway.dialects.pillar import tables as p
+from gateway.dialects.symbols import find_symbol
 from gateway.orders import Desk
-from gateway.symbols import find_symbol
-from gateway.validation import Problem, range_fault
+from gateway.wire import dictionary as d
+from gateway.wire.message import Message
+from gateway.wire.validation import Problem, range_fault
 from openbell.model import codes
 from openbell.model import terms as t
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
-    from gateway.session import Session
+    from gateway.session.session import Session
 
 MOST_SHARES: Final = 5_000_000
 MOST_AUCTION_SHARES: Final = 25_000_000

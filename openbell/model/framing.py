@@ -8,8 +8,8 @@ from typing import Final
 from zlib import adler32
 
 try:
-    from gateway._codec import cut
-    from gateway._codec import frame as native_frame
+    from openbell.model._codec import cut
+    from openbell.model._codec import frame as native_frame
 
     _native = True
 except ImportError:

@@ -15,8 +15,8 @@ from zlib import crc32
 
 from msgspec.structs import replace
 
-from gateway.codec import split_sent
-from gateway.saving import Chunk
+from gateway.session.saving import Chunk
+from openbell.model.framing import split_sent
 
 CHUNK_BYTES: Final = 32_768
 SPILL_BYTES: Final = 4 * CHUNK_BYTES  # in memory at most, so that few batches wait for the file

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from gateway import dictionary as d
-from gateway.codec import printable
-from gateway.dictionary import Dictionary, Field, Members, MessageSpec
-from gateway.message import Message, Shape, whole_number
-from gateway.timestamps import read_timestamp
+from gateway.wire import dictionary as d
+from gateway.wire.dictionary import Dictionary, Field, Members, MessageSpec
+from gateway.wire.message import Message, Shape, whole_number
+from gateway.wire.timestamps import read_timestamp
+from openbell.model.framing import printable
 
 _MOST_LAYOUTS: Final = 2048
 _MOST_KNOWN_VALUES: Final = 256

@@ -7,23 +7,23 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from gateway import dictionary as d
-from gateway.codec import frame, masked, printable
 from gateway.dialects.catalog import dialect_for
 from gateway.dialects.echo import reversed_route
-from gateway.holding import Holding
-from gateway.message import Message
-from gateway.message_log import NOTE, OUT, MessageLog
-from gateway.saving import Outbound, SessionState
+from gateway.session.holding import Holding
+from gateway.session.message_log import NOTE, OUT, MessageLog
+from gateway.session.saving import Outbound, SessionState
+from gateway.session.store import MessageStore
 from gateway.settings import SessionSettings, Settings
-from gateway.store import MessageStore
-from gateway.timestamps import Wall
-from gateway.validation import Problem
 from gateway.views import RejectView, SessionView
+from gateway.wire import dictionary as d
+from gateway.wire.message import Message
+from gateway.wire.timestamps import Wall
+from gateway.wire.validation import Problem
+from openbell.model.framing import frame, masked, printable
 from openbell.model.terms import Owner
 
 if TYPE_CHECKING:
-    from gateway.connection import Connection
+    from gateway.session.connection import Connection
 
 RECENT_REJECTS: Final = 50
 _LONGEST_REJECT_TEXT: Final = 100

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final
 
-from gateway.message_log import IN, OUT, MessageLog
-from gateway.timestamps import in_millis
+from gateway.session.message_log import IN, OUT, MessageLog
 from gateway.views import LoggedMessage
+from gateway.wire.timestamps import in_millis
 from openbell.model.durations import MILLISECOND
 
 SEARCHED_BYTES: Final = 16 << 20

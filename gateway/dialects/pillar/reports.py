@@ -9,22 +9,22 @@ from msgspec.structs import replace
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.codec import printable
-from gateway.dialects import pillar_tables as p
+from gateway.dialects.decoding import SESSIONS
 from gateway.dialects.dialect import Amendment
 from gateway.dialects.echo import first_code, price_text, read_echo, side_code
-from gateway.dictionary import Dictionary
-from gateway.instructions import SESSIONS
+from gateway.dialects.pillar import tables as p
 from gateway.orders import CancelRequest, ReplaceRequest, Ticket
-from gateway.timestamps import in_millis, in_nanos
-from gateway.validation import range_fault
+from gateway.wire.dictionary import Dictionary
+from gateway.wire.timestamps import in_millis, in_nanos
+from gateway.wire.validation import range_fault
 from openbell.model import codes
 from openbell.model import terms as t
+from openbell.model.framing import printable
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import Terms
 
 if TYPE_CHECKING:
-    from gateway.session import Session
+    from gateway.session.session import Session
 
 REVERSE_ROUTE: Final = {115: 128, 116: 116, 50: 57}
 _ALWAYS: Final = (40, 59, 336, 528)

@@ -1,18 +1,18 @@
 """The fields and messages of FIX 4.2 and 4.4 that an equities venue meets, and NYSE's own tags.
 
-gateway.dictionary describes the notation.
+gateway.wire.dictionary describes the notation.
 """
 
 from typing import Final
 
-from gateway import dictionary as d
-from gateway.dialects.market_tables import (
+from gateway.dialects.standard.market_tables import (
     MARKET_ANSWERS,
     MARKET_FIELDS,
     MARKET_REQUEST_42,
     MARKET_REQUEST_44,
 )
-from gateway.dictionary import Dictionary, unsupported
+from gateway.wire import dictionary as d
+from gateway.wire.dictionary import Dictionary, unsupported
 
 SESSION_FIELDS: Final = """
 7 BeginSeqNo SEQNUM

@@ -1,13 +1,13 @@
 """The fields, messages and reason codes of NYSE's Pillar gateway.
 
-gateway.dictionary describes the notation, and docs/pillar.md what is inferred.
+gateway.wire.dictionary describes the notation, and docs/pillar.md what is inferred.
 """
 
 from typing import Final
 
-from gateway import dictionary as d
-from gateway.dialects.standard_tables import ORDER_FIELDS, PILLAR_FIELDS, SESSION_FIELDS
-from gateway.dictionary import Dictionary
+from gateway.dialects.standard.tables import ORDER_FIELDS, PILLAR_FIELDS, SESSION_FIELDS
+from gateway.wire import dictionary as d
+from gateway.wire.dictionary import Dictionary
 
 _PLAIN: Final = r"""~[^\x00-\x1f\x7f-\xff,;@<>&'"|]+"""
 _MILLIS: Final = r"UTCTIMESTAMP ~.{21}"

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import Final
 
 from gateway.acceptor import Gateway
-from gateway.codec import printable
 from gateway.dialects.echo import reversed_route
-from gateway.dictionary import Members
-from gateway.market_streams import ALL, BID, OFFER, TRADE, MarketSource, Stream, Wish
-from gateway.message import Message
+from gateway.dialects.symbols import find_symbol
+from gateway.market_data.streams import ALL, BID, OFFER, TRADE, MarketSource, Stream, Wish
 from gateway.orders import Desk
-from gateway.session import Session
-from gateway.symbols import find_symbol
+from gateway.session.session import Session
+from gateway.wire.dictionary import Members
+from gateway.wire.message import Message
+from openbell.model.framing import printable
 
 MOST_STREAMS: Final = 2000  # instruments, over all of a session's subscriptions
 

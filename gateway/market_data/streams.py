@@ -6,8 +6,8 @@ from typing import Final, NamedTuple, Protocol
 from exchange.commands import AwayQuote
 from exchange.views import MarketView, Quote
 from gateway.dialects.echo import price_text
-from gateway.session import Session
-from gateway.timestamps import in_millis
+from gateway.session.session import Session
+from gateway.wire.timestamps import in_millis
 from openbell.model.terms import BUY, SELL
 
 BID: Final = "0"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Final
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from gateway.dictionary import Dictionary, Member, Members, MessageSpec
+from gateway.wire.dictionary import Dictionary, Member, Members, MessageSpec
 
 _ADMIN_TYPES: Final = frozenset("012345A")
 _CHECKSUM: Final = {10: Member(10, True, True, None)}

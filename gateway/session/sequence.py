@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from gateway import dictionary as d
-from gateway.message import Message
-from gateway.outbox import MOST_RESENDS, Resend
-from gateway.session import Session
-from gateway.timestamps import read_timestamp
-from gateway.validation import Problem
+from gateway.session.outbox import MOST_RESENDS, Resend
+from gateway.session.session import Session
+from gateway.wire import dictionary as d
+from gateway.wire.message import Message
+from gateway.wire.timestamps import read_timestamp
+from gateway.wire.validation import Problem
 from openbell.model.durations import SECOND
 
 if TYPE_CHECKING:
-    from gateway.connection import Connection
+    from gateway.session.connection import Connection
 
 MOST_QUEUED_BYTES: Final = 8 << 20
 ASK_AGAIN_NS: Final = 5 * SECOND  # for a gap that has not narrowed

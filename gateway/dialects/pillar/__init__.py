@@ -1,0 +1,1 @@
+"""The `pillar` dialect: FIX as NYSE's Pillar gateway speaks it."""

@@ -1,0 +1,1 @@
+"""The FIX session layer: logons, sequence numbers, resends, heartbeats and logs."""

@@ -1,0 +1,1 @@
+"""FIX messages as text: their fields, data dictionaries and validation."""
