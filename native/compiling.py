@@ -26,7 +26,7 @@ HOT: Final = {
     "gateway/session": "connection holding message_log outbox sequence session store",
     "gateway/wire": "message timestamps validation",
     "openbell/model": "framing",
-    "marketdata/feed": "book channel depth faults outlet publisher wire",
+    "marketdata/feed": "book channel depth faults publisher sender wire",
     "openbell/journal": "journal writer",
     "openbell/venue": "archive blotter desk listings names screening sequencer shelf statuses",
 }

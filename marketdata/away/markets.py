@@ -15,14 +15,14 @@ from exchange.commands import (
 )
 from exchange.events import Routed
 from exchange.views import MarketView
-from marketdata.away.chance import draw, fraction, key_of
-from marketdata.away.grid import showing, shown
+from marketdata.away.random_quotes import Walk
 from marketdata.away.replay import Replay
 from marketdata.away.saving import Route, SavedAway, Standing
 from marketdata.away.settings import AwaySettings, Market
 from marketdata.away.source import Source, Update
-from marketdata.away.timetable import NEVER
-from marketdata.away.walk import Walk
+from marketdata.away.timers import NEVER
+from marketdata.draws import draw, fraction, key_of
+from marketdata.ticks import showing, shown
 
 _PLAIN: Final = Market()
 

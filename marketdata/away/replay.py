@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from exchange.commands import AwayQuote, CorporateAction, Security, StartDay
 from marketdata.away.saving import SavedReplay, SavedWalk
 from marketdata.away.source import Update
-from marketdata.away.timetable import NEVER
-from marketdata.quotes.tape import LOT, Row, Tape
+from marketdata.away.timers import NEVER
+from marketdata.quotes.store import LOT, Row, Tape
 from marketdata.quotes.times import new_york_date, new_york_ns
 
 

@@ -4,7 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from marketdata.quotes.tape import Tape
+from marketdata.quotes.store import Tape
 
 
 class Market(Struct, frozen=True):

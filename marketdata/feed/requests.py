@@ -8,9 +8,9 @@ from typing import Final, NamedTuple
 
 from marketdata.feed import wire
 from marketdata.feed.book import Book
-from marketdata.feed.outlet import Outlet
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import retransmit
+from marketdata.feed.sender import Outlet
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection
 

@@ -15,12 +15,12 @@ from exchange.events import CLOSED, ODD_LOT, Event, Traded
 from exchange.views import MarketView, Quote
 from marketdata.feed.book import Book
 from marketdata.feed.faults import FaultSource
-from marketdata.feed.outlet import Outlet
 from marketdata.feed.pcap import Recorder
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import Refresher
 from marketdata.feed.requests import RequestDesk, Requester
 from marketdata.feed.saving import Level, Print, SavedFeed
+from marketdata.feed.sender import Outlet
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection, StreamReader
 from openbell.model.durations import DAY, HOUR, MINUTE

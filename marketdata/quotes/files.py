@@ -12,8 +12,8 @@ from marketdata.quotes.layouts import find_header
 from marketdata.quotes.lobster import find_shape, lobster_rows
 from marketdata.quotes.options import QuoteFileError, ReadOptions, option_hint
 from marketdata.quotes.reading import Reading
+from marketdata.quotes.store import LOT, Tape
 from marketdata.quotes.table import TITLE_LINES, open_table
-from marketdata.quotes.tape import LOT, Tape
 from marketdata.quotes.times import new_york_date, new_york_time
 
 Progress = Callable[[int], None]  # takes the bytes read so far

@@ -14,8 +14,8 @@ from marketdata.quotes.layouts import Header, plain_names
 from marketdata.quotes.nbbo import Splitter
 from marketdata.quotes.options import QuoteFileError, option_hint, quoted
 from marketdata.quotes.reading import LEFT_OUT, Reading, check_cell
+from marketdata.quotes.store import LOT, ROW
 from marketdata.quotes.table import is_filler, split
-from marketdata.quotes.tape import LOT, ROW
 from marketdata.quotes.times import PACKED, Times, five_digit_times, new_york_ns
 from marketdata.quotes.venues import is_eligible, read_market
 from openbell.model.terms import BUY, SELL

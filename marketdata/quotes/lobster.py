@@ -12,8 +12,8 @@ from msgspec import Struct
 from marketdata.quotes import cells
 from marketdata.quotes.options import QuoteFileError, option_hint
 from marketdata.quotes.reading import LEFT_OUT, Reading, check_cell
+from marketdata.quotes.store import ROW
 from marketdata.quotes.table import SEPARATORS, TITLE_LINES, Table, is_filler, open_table, split
-from marketdata.quotes.tape import ROW
 from marketdata.quotes.times import NEW_YORK, SECONDS_OF_DAY, Times
 from openbell.model.terms import BUY, SELL
 

@@ -3,7 +3,7 @@
 from typing import Final
 
 from marketdata.quotes.reading import LEFT_OUT
-from marketdata.quotes.tape import ROW
+from marketdata.quotes.store import ROW
 
 Side = tuple[int, int, int]  # market, price, size
 _EMPTY: Final[Side] = (LEFT_OUT, 0, 0)

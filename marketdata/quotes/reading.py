@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Final
 
-from marketdata.away.grid import snap
 from marketdata.quotes.cells import read_symbol
 from marketdata.quotes.options import QuoteFileError, ReadOptions, quoted
 from marketdata.quotes.table import Table
 from marketdata.quotes.times import Times
 from marketdata.quotes.venues import NO_MARKET
+from marketdata.ticks import snap
 from openbell.model.prices import SUB_PENNY, format_price, tick
 
 LEFT_OUT: Final = -1

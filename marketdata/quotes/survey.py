@@ -5,7 +5,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from marketdata.quotes.tape import Tape
+from marketdata.quotes.store import Tape
 from marketdata.quotes.times import new_york_date, new_york_ns
 from openbell.model.prices import tick
 

@@ -23,10 +23,10 @@ from openbell.model.codes import Barred
 from openbell.model.prices import format_price, tick
 from openbell.model.terms import BUY, SELL, Terms
 from openbell.scenarios.comparing import Findings, Row
+from openbell.scenarios.driver import Placed, Stage
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms, order_line, price_text
 from openbell.scenarios.showing import findings_lines
-from openbell.scenarios.stage import Placed, Stage
 from openbell.scenarios.traders import Trader
 
 _FATES: Final[dict[str | None, Fate]] = {"hold": "held", "lose": "lost", None: ""}

@@ -9,7 +9,7 @@ from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_valida
 
 from openbell.config.base import matching
 from openbell.errors import UserError
-from openbell.scenarios.cast import Cast, Names
+from openbell.scenarios.market_setup import Cast, Names
 from openbell.scenarios.model import Market, Version, check_version
 from openbell.scenarios.phrases import Duration, OrderLine, OrderPhrase, Text, Time
 from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source, nearest

@@ -12,8 +12,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from marketdata.quotes.files import Progress, QuoteFile, load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
+from marketdata.quotes.store import Tape
 from marketdata.quotes.survey import Survey, survey
-from marketdata.quotes.tape import Tape
 from marketdata.quotes.times import new_york_time
 from openbell.config.away import AwayConfig
 from openbell.config.base import ConfigError, Symbol

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from exchange.commands import Refused
-from marketdata.away.chance import fraction, key_of
+from marketdata.draws import fraction, key_of
 from openbell.faults.kinds import KINDS, Fault, SavedFaults
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import INTERNAL

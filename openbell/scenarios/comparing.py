@@ -12,8 +12,8 @@ from openbell.api.views import order_detail
 from openbell.client import Message
 from openbell.explain import average_price
 from openbell.model.terms import BUY, SELL
+from openbell.scenarios.driver import Placed, Stage
 from openbell.scenarios.phrases import NONE, Lot, Spread, price_text
-from openbell.scenarios.stage import Placed, Stage
 from openbell.scenarios.steps import Expectation, FeedExpectation, Step
 from openbell.scenarios.traders import FixTrader
 

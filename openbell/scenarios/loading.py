@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Final
 
 from openbell.errors import UserError
-from openbell.scenarios.cast import Cast, Names
+from openbell.scenarios.market_setup import Cast, Names
 from openbell.scenarios.model import Scenario, ScenarioFile
 from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source
 from openbell.scenarios.steps import Step

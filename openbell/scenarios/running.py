@@ -4,8 +4,8 @@ import time
 from dataclasses import dataclass, field
 
 from openbell.scenarios.comparing import Findings, compare
+from openbell.scenarios.driver import CANNOT, open_stage
 from openbell.scenarios.loading import Case
-from openbell.scenarios.stage import CANNOT, open_stage
 from openbell.venue.errors import CannotStart
 
 

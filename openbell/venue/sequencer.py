@@ -35,7 +35,7 @@ from gateway.orders import (
     ReplaceRequest,
 )
 from marketdata.away.markets import AwayMarkets
-from marketdata.participants.crowd import Crowd
+from marketdata.participants.background import Crowd
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
 from openbell.venue.amendments import Amendments

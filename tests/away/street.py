@@ -5,10 +5,10 @@ import msgspec
 from exchange.commands import AwayQuote, LastSale, Security, StartDay
 from exchange.events import Routed
 from exchange.views import MarketView, Quote
-from marketdata.away.grid import best
 from marketdata.away.markets import AwayMarkets
 from marketdata.away.saving import SavedAway
 from marketdata.quotes.times import new_york_ns
+from marketdata.ticks import best
 from openbell.config.away import AwayConfig
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL

@@ -6,8 +6,8 @@ from itertools import pairwise
 import pytest
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
+from marketdata.away.price_path import Value
 from marketdata.away.saving import Anchor
-from marketdata.away.value import Value
 from marketdata.quotes.times import new_york_ns
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import DOLLAR, PENNY, parse_price, tick

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from marketdata.away.grid import shown
+from marketdata.ticks import shown
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL
 from tests.away.street import ACME, Street, through_a_journal

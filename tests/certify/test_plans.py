@@ -6,8 +6,8 @@ from typing import get_args
 
 import pytest
 
-from openbell.certify.examiner import Examiner, Options
 from openbell.certify.plan import Action, Check, load_plan, shipped_plans
+from openbell.certify.runner import Examiner, Options
 from tests.serving import ROOT
 
 EXAMPLE = [sys.executable, str(ROOT / "examples" / "certified_client.py")]

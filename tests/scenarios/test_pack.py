@@ -8,8 +8,8 @@ from exchange.entry import all_instructions
 from exchange.rulebooks import RULEBOOKS, rulebook_for
 from openbell.model.codes import Barred
 from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
-from openbell.scenarios.cast import owner_name
 from openbell.scenarios.loading import PACK, find_files, load_all
+from openbell.scenarios.market_setup import owner_name
 from openbell.scenarios.running import run_case
 from openbell.scenarios.schema import PUBLISHED, schema_text
 from openbell.scenarios.showing import failure_lines

@@ -16,7 +16,7 @@ from openbell.cli.options import JunitOption, check_writable, printable
 from openbell.errors import UserError
 
 if TYPE_CHECKING:
-    from openbell.certify.examiner import Examiner
+    from openbell.certify.runner import Examiner
 
 app = typer.Typer()
 
@@ -87,8 +87,8 @@ def certify(
     The exit status is 0 if every step passed, 1 if not, and 2 if the run could not start.
     """
     from openbell.certify import reports
-    from openbell.certify.examiner import Examiner, Options
     from openbell.certify.plan import load_plan, shipped_plans
+    from openbell.certify.runner import Examiner, Options
     from openbell.config.control import LogConfig
     from openbell.logs import configure_logs
     from openbell.scenarios.reading import nearest

@@ -2,14 +2,14 @@ import random
 
 import pytest
 
-from marketdata.quotes import tape as tapes
-from marketdata.quotes.tape import ROW, Tape
+from marketdata.quotes import store as stores
+from marketdata.quotes.store import ROW, Tape
 
 
 @pytest.mark.parametrize("order", ["by time", "by symbol", "shuffled"])
 def test_rows_come_out_by_time_and_then_as_they_went_in(order, monkeypatch):
-    monkeypatch.setattr(tapes, "RUN_ROWS", 16)
-    monkeypatch.setattr(tapes, "MERGE_WIDTH", 3)
+    monkeypatch.setattr(stores, "RUN_ROWS", 16)
+    monkeypatch.setattr(stores, "MERGE_WIDTH", 3)
     rng = random.Random(1)
     pairs = [(rng.randrange(1, 300), rng.randrange(20)) for _ in range(2_000)]
     if order != "shuffled":

@@ -5,10 +5,10 @@ from typing import Final
 
 from exchange.commands import Security
 from exchange.views import MarketView
-from marketdata.away.grid import behind, best, snap, usual_spread
 from marketdata.participants.intents import Intent, Place, Pull
 from marketdata.participants.saving import Resting, SavedPost
 from marketdata.participants.settings import CrowdSettings
+from marketdata.ticks import behind, best, snap, usual_spread
 from openbell.model.prices import tick
 from openbell.model.terms import AT_CLOSE, AT_OPEN, BUY, IOC, MARKET, NO_ROUTE, SELL, Owner, Terms
 

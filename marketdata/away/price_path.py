@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from marketdata.away.chance import bell, draw
 from marketdata.away.saving import Anchor
+from marketdata.draws import bell, draw
 from openbell.model.durations import SECOND
 from openbell.model.prices import MAX_PRICE, SUB_PENNY
 

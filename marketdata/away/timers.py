@@ -4,8 +4,8 @@ from heapq import heappop, heappush
 from typing import Final, Generic, TypeVar
 
 from exchange.commands import StartDay
-from marketdata.away.chance import draw
 from marketdata.away.saving import SavedTimetable
+from marketdata.draws import draw
 from openbell.model.durations import HOUR, MINUTE, SECOND
 
 NEVER: Final = 1 << 63

@@ -8,10 +8,10 @@ import pytest
 from exchange.commands import Halt, Resume, SetBands
 from exchange.events import Crossed, Filled, Rejected, Traded
 from gateway.orders import OrderRequest
-from marketdata.away.grid import best
-from marketdata.participants.crowd import Crowd
+from marketdata.participants.background import Crowd
 from marketdata.participants.saving import SavedCrowd
 from marketdata.quotes.times import new_york_ns
+from marketdata.ticks import best
 from openbell.config import Config
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import parse_price

@@ -16,8 +16,8 @@ from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
 from openbell.config import Config
 from openbell.model.terms import BUY, SELL, Terms
-from openbell.scenarios.cast import Cast, owner_name
 from openbell.scenarios.listener import FeedListener
+from openbell.scenarios.market_setup import Cast, owner_name
 from openbell.scenarios.steps import Step
 from openbell.scenarios.traders import FixTrader, Trader
 from openbell.venue.assembly import open_venue

@@ -23,12 +23,12 @@ from openbell.config.base import LOOPBACK
 from openbell.config.problems import describe
 from openbell.errors import UserError
 from openbell.faults.kinds import REPEAT_SEQUENCE
-from openbell.scenarios.cast import Cast
 from openbell.scenarios.comparing import compare
+from openbell.scenarios.driver import CANNOT, Placed, Stage, running_venue
+from openbell.scenarios.market_setup import Cast
 from openbell.scenarios.model import Listing
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.showing import findings_lines
-from openbell.scenarios.stage import CANNOT, Placed, Stage, running_venue
 from openbell.venue.calendar import format_time, parse_time
 from openbell.venue.inputs import CancelOrder, MoveClock, Reset
 from openbell.venue.venue import Venue

@@ -6,8 +6,7 @@ from typing import Final
 
 from exchange.commands import Security, StartDay
 from exchange.views import MarketView
-from marketdata.away.chance import draw, key_of
-from marketdata.away.timetable import (
+from marketdata.away.timers import (
     AUCTION_WINDOW_NS,
     BEFORE_CLOSE,
     BEFORE_OPEN,
@@ -16,10 +15,11 @@ from marketdata.away.timetable import (
     Pulse,
     Timetable,
 )
+from marketdata.draws import draw, key_of
 from marketdata.participants.intents import Intent
-from marketdata.participants.post import Post
 from marketdata.participants.saving import SavedCrowd, SavedPost
 from marketdata.participants.settings import CrowdSettings
+from marketdata.participants.traders import Post
 from openbell.model.durations import SECOND
 
 REACTION_NS: Final = 500_000  # from a move of an away quote to the participants' answer

@@ -7,13 +7,13 @@ from msgspec.structs import replace
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
 from exchange.views import MarketView
-from marketdata.away.chance import draw, fraction, key_of
-from marketdata.away.grid import behind, best, showing, shown, snap, usual_spread
+from marketdata.away.price_path import Value
 from marketdata.away.saving import Anchor, SavedReplay, SavedWalk
 from marketdata.away.settings import AwaySettings, Market, Motion
 from marketdata.away.source import Update
-from marketdata.away.timetable import ALL_DAY, CORE_HOURS, NEVER, Pulse, Timetable
-from marketdata.away.value import Value
+from marketdata.away.timers import ALL_DAY, CORE_HOURS, NEVER, Pulse, Timetable
+from marketdata.draws import draw, fraction, key_of
+from marketdata.ticks import behind, best, showing, shown, snap, usual_spread
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
 
