@@ -37,11 +37,11 @@ def check_reading(path, scratch):
 
 def check_replay(path, scratch):
     """At the end of the file, the PBBO is the best of each away market's last quote."""
-    tape = load(path, ReadOptions()).tape
-    last = {(tape.symbols[row[2]], tape.markets[row[3]]): row for row in tape.read()}
+    store = load(path, ReadOptions()).store
+    last = {(store.symbols[row[2]], store.markets[row[3]]): row for row in store.read()}
     flags = ["--set=clock.mode=manual", "--set=background.market_maker=false"]
     with Server(scratch / "venue", None, "--quotes", path, *flags) as venue:
-        end = new_york_time(tape.last_ns + 10**9).replace(tzinfo=None)
+        end = new_york_time(store.last_ns + 10**9).replace(tzinfo=None)
         venue.call("POST", "/clock", {"to": end.isoformat()})
         for symbol in {symbol for (symbol, _), row in last.items() if row[4] or row[6]}:
             rows = [row for key, row in last.items() if key[0] == symbol and key[1] != "XNYS"]

@@ -64,16 +64,16 @@ def write_taq(folder, rows):
 
 def measure(path):
     began = time.process_time()
-    tape = load(path, ReadOptions()).tape
-    start_ns = tape.first_ns - 1
-    away = AwayMarkets(AwaySettings(tape=tape), 1, start_ns, None)
-    for symbol in tape.symbols:
+    store = load(path, ReadOptions()).store
+    start_ns = store.first_ns - 1
+    away = AwayMarkets(AwaySettings(store=store), 1, start_ns, None)
+    for symbol in store.symbols:
         away.add_symbol(Security(symbol, 1), start_ns)
     played = 0
     while away.wake_ns:
         played += len(away.due(away.wake_ns))
     took = time.process_time() - began
-    assert played == tape.rows
+    assert played == store.rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return played / took, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 

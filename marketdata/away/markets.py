@@ -15,7 +15,7 @@ from exchange.commands import (
 )
 from exchange.events import Routed
 from exchange.views import MarketView
-from marketdata.away.random_quotes import Walk
+from marketdata.away.random_quotes import RandomQuotes
 from marketdata.away.replay import Replay
 from marketdata.away.saving import Route, SavedAway, Standing
 from marketdata.away.settings import AwaySettings, Market
@@ -52,10 +52,10 @@ class AwayMarkets:
         self._queued: deque[Update] = deque()
         self._queued_ns = 0
         self._source: Source | None = None
-        if settings.tape is not None:
-            self._source = Replay(settings.tape, settings.own_market, start_ns)
+        if settings.store is not None:
+            self._source = Replay(settings.store, settings.own_market, start_ns)
         elif settings.quoting:
-            self._source = Walk(settings, self._seed, self.quote, self._market_of)
+            self._source = RandomQuotes(settings, self._seed, self.quote, self._market_of)
         self._changed: dict[tuple[str, str], Standing] = {}
         self._sent: dict[int, Route] = {}
         self._returned: list[int] = []

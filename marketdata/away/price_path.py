@@ -14,8 +14,8 @@ _SUM_DEVIATION: Final = 1.35  # of the sum's change, relative to true Brownian m
 _FIRST_HEIGHT: Final = 0.003_268_6 / _SUM_DEVIATION  # sqrt(0.25 s / 6.5 h)
 
 
-class Value:
-    """What the markets think one symbol is worth."""
+class PricePath:
+    """One symbol's fair price, around which the away markets quote."""
 
     __slots__ = ("_anchor", "_key", "_legs", "_origin", "_volatility")
 

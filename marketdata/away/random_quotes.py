@@ -7,22 +7,22 @@ from msgspec.structs import replace
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
 from exchange.views import MarketView
-from marketdata.away.price_path import Value
+from marketdata.away.price_path import PricePath
 from marketdata.away.saving import Anchor, SavedReplay, SavedWalk
 from marketdata.away.settings import AwaySettings, Market, Motion
 from marketdata.away.source import Update
-from marketdata.away.timers import ALL_DAY, CORE_HOURS, NEVER, Pulse, Timetable
+from marketdata.away.timers import ALL_DAY, CORE_HOURS, NEVER, RandomTimer, Timers
 from marketdata.draws import draw, fraction, key_of
 from marketdata.ticks import behind, best, showing, shown, snap, usual_spread
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
 
 _TRADES: Final = -1  # in place of a market's rank
-_STEADY_BEATS: Final = 8  # a market keeps its sizes and its distance for so many updates
+_STEADY_UPDATES: Final = 8  # a market keeps its sizes and its distance for so many updates
 
 
 class _Symbol:
-    __slots__ = ("anchor", "key", "keys", "lot", "motion", "name", "pulse", "value", "worth")
+    __slots__ = ("anchor", "key", "keys", "last_inside", "lot", "motion", "name", "timer", "value")
 
     def __init__(self, security: Security, motion: Motion, key: int, markets: list[str]) -> None:
         self.name = security.symbol
@@ -30,24 +30,24 @@ class _Symbol:
         self.motion = motion
         self.key = key
         self.keys = [key_of(key, market) for market in markets]
-        self.pulse = Pulse(None, key_of(key, "updates"), motion.updates_per_s, ALL_DAY)
+        self.timer = RandomTimer(None, key_of(key, "updates"), motion.updates_per_s, ALL_DAY)
 
     def pin(self, anchor: Anchor) -> None:
         self.anchor = anchor
-        self.value = Value(key_of(self.key, "value"), self.motion.volatility, anchor)
-        self.worth = (-1, 0, 0)
+        self.value = PricePath(key_of(self.key, "value"), self.motion.volatility, anchor)
+        self.last_inside = (-1, 0, 0)
 
-    def inside(self, beat: int) -> tuple[int, int]:
+    def inside(self, firing: int) -> tuple[int, int]:
         """The best bid and offer that this update calls for."""
-        if self.worth[0] != beat:
-            value = self.value.at(max(self.pulse.time_of(beat), self.anchor.time_ns))
+        if self.last_inside[0] != firing:
+            value = self.value.at(max(self.timer.time_of(firing), self.anchor.time_ns))
             spread = self.motion.spread or usual_spread(self.anchor.price)
             bid = snap(value - (spread - tick(value)) // 2, BUY) or SUB_PENNY
-            self.worth = (beat, bid, snap(bid + spread, SELL))
-        return self.worth[1], self.worth[2]
+            self.last_inside = (firing, bid, snap(bid + spread, SELL))
+        return self.last_inside[1], self.last_inside[2]
 
 
-class Walk:
+class RandomQuotes:
     def __init__(
         self,
         settings: AwaySettings,
@@ -60,21 +60,21 @@ class Walk:
         self._lags = {mic: settings.markets.get(mic, Market()).lag_ns for mic in settings.quoting}
         self._markets = sorted(self._lags, key=lambda mic: (self._lags[mic], mic))
         self._symbols: dict[str, _Symbol] = {}
-        self._timetable: Timetable[tuple[_Symbol, int]] = Timetable()
+        self._timers: Timers[tuple[_Symbol, int]] = Timers()
         self._stale: list[str] = []  # symbols to quote afresh, at the timetable's `through_ns`
         self._moved: dict[str, Anchor] = {}
 
     def next_ns(self) -> int:
-        through = self._timetable.through_ns
+        through = self._timers.through_ns
         if self._stale:
             return through
-        opens, closes = self._timetable.span()
+        opens, closes = self._timers.span()
         edge = opens if through < opens else closes if through < closes else NEVER
-        return min(edge, self._timetable.next_ns)
+        return min(edge, self._timers.next_ns)
 
     def step(self, now_ns: int) -> list[Update]:
-        opens, closes = self._timetable.span()
-        through = self._timetable.through_ns
+        opens, closes = self._timers.span()
+        through = self._timers.through_ns
         if through < opens <= now_ns or through < closes <= now_ns:
             self._stale = list(self._symbols)
         updates: list[Update] = []
@@ -82,11 +82,11 @@ class Walk:
         for name in self._stale:
             self._refresh(self._symbols[name], now_ns, opens <= now_ns < closes, latest, updates)
         self._stale = []
-        for (symbol, rank), beat in self._timetable.take(now_ns):
+        for (symbol, rank), firing in self._timers.take(now_ns):
             if rank == _TRADES:
-                self._trade(symbol, beat, updates)
+                self._trade(symbol, firing, updates)
             else:
-                self._update(symbol, rank, beat, latest, updates)
+                self._update(symbol, rank, firing, latest, updates)
         return updates
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
@@ -97,16 +97,18 @@ class Walk:
         self._pin(symbol, Anchor(security.previous_close, now_ns))
         for rank, mic in enumerate(self._markets):
             rate, lag = motion.updates_per_s, self._lags[mic]
-            self._timetable.add(Pulse((symbol, rank), symbol.pulse.key, rate, ALL_DAY, lag), now_ns)
+            self._timers.add(
+                RandomTimer((symbol, rank), symbol.timer.key, rate, ALL_DAY, lag), now_ns
+            )
         if motion.trades_per_s:
             # Trades outside core hours are not eligible to be the last sale.
             key = key_of(symbol.key, "trades")
-            trades = Pulse((symbol, _TRADES), key, motion.trades_per_s, CORE_HOURS)
-            self._timetable.add(trades, now_ns)
+            trades = RandomTimer((symbol, _TRADES), key, motion.trades_per_s, CORE_HOURS)
+            self._timers.add(trades, now_ns)
         self._stale.append(name)
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
-        self._timetable.start_day(day, now_ns)
+        self._timers.start_day(day, now_ns)
         self._stale = list(self._symbols)
         for symbol in self._symbols.values():
             if symbol.anchor.actions:
@@ -121,10 +123,10 @@ class Walk:
         self._pin(symbol, replace(symbol.anchor, actions=(*symbol.anchor.actions, action)))
 
     def landing(self, now_ns: int, to_ns: int) -> int:
-        return self._timetable.landing(now_ns, to_ns)
+        return self._timers.landing(now_ns, to_ns)
 
     def skip_to(self, time_ns: int) -> None:
-        self._timetable.skip_to(time_ns)
+        self._timers.skip_to(time_ns)
         self._stale = list(self._symbols)
 
     def save(self, whole: bool) -> SavedWalk:
@@ -132,7 +134,7 @@ class Walk:
             anchors = {name: symbol.anchor for name, symbol in self._symbols.items()}
         else:
             anchors, self._moved = self._moved, {}
-        return SavedWalk(self._timetable.save(), list(self._stale), anchors)
+        return SavedWalk(self._timers.save(), list(self._stale), anchors)
 
     def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
         if not isinstance(saved, SavedWalk):
@@ -141,7 +143,7 @@ class Walk:
             self._symbols[name].pin(saved.anchors[name])
             self._moved.pop(name, None)
         if last:
-            self._timetable.restore(saved.timetable)
+            self._timers.restore(saved.timetable)
             self._stale = [n for n in self._symbols if n in saved.stale or n in self._moved]
 
     def _pin(self, symbol: _Symbol, anchor: Anchor) -> None:
@@ -159,8 +161,8 @@ class Walk:
         """Every market says where it stands now. Outside the day's hours, that is nowhere."""
         for rank, mic in enumerate(self._markets):
             if quoting:
-                beat = symbol.pulse.latest(now_ns - self._lags[mic])
-                self._update(symbol, rank, beat, latest, updates, repeat=True)
+                firing = symbol.timer.latest(now_ns - self._lags[mic])
+                self._update(symbol, rank, firing, latest, updates, repeat=True)
             elif self._quote_of(symbol.name, mic) != (empty := AwayQuote(mic, 0, 0, 0, 0)):
                 updates.append((symbol.name, empty))
 
@@ -168,7 +170,7 @@ class Walk:
         self,
         symbol: _Symbol,
         rank: int,
-        beat: int,
+        firing: int,
         latest: dict[tuple[str, str], AwayQuote],
         updates: list[Update],
         repeat: bool = False,
@@ -177,21 +179,21 @@ class Walk:
         name = symbol.name
         others = [latest.get((name, mic)) or self._quote_of(name, mic) for mic in self._markets]
         standing = others.pop(rank)
-        quote = self._ordinary(symbol, rank, beat)
+        quote = self._ordinary(symbol, rank, firing)
         changed = _out_of_the_way(others, quote)
         if rank == len(others):
-            quote = _locking(symbol, beat, quote, others)
+            quote = _locking(symbol, firing, quote, others)
         if repeat or quote != standing:
             changed.append(quote)
         for each in changed:
             latest[name, each.market] = each
             updates.append((name, each))
 
-    def _ordinary(self, symbol: _Symbol, rank: int, beat: int) -> AwayQuote:
+    def _ordinary(self, symbol: _Symbol, rank: int, firing: int) -> AwayQuote:
         """The leader is at the inside. The others are there half the time, or a tick behind."""
-        bid, ask = symbol.inside(beat)
+        bid, ask = symbol.inside(firing)
         key = symbol.keys[rank]
-        bits = draw(key, (beat + key) // _STEADY_BEATS)
+        bits = draw(key, (firing + key) // _STEADY_UPDATES)
         if rank:
             bid = (bits & 1 and behind(bid, BUY)) or bid
             ask = (bits & 2 and behind(ask, SELL)) or ask
@@ -199,13 +201,13 @@ class Walk:
         ask_size = (1 + (bits >> 24 & 0xFFFF) % 10) * symbol.lot
         quote = AwayQuote(self._markets[rank], bid, bid_size, ask, ask_size if ask else 0)
         rate = symbol.motion.one_sided_rate
-        if rate and fraction(~key, beat) < rate:
+        if rate and fraction(~key, firing) < rate:
             return showing(quote, BUY if bits & 4 else SELL, 0, 0)
         return quote
 
-    def _trade(self, symbol: _Symbol, beat: int, updates: list[Update]) -> None:
+    def _trade(self, symbol: _Symbol, firing: int, updates: list[Update]) -> None:
         """A trade at the best away bid or offer, unless the rules would forbid it there."""
-        side = BUY if draw(~symbol.key, beat) & 1 else SELL
+        side = BUY if draw(~symbol.key, firing) & 1 else SELL
         price = best([self._quote_of(symbol.name, mic) for mic in self._markets], side)
         view = self._market_of(symbol.name)
         floor = max(view.pbbo.bid, view.lower_band, 1)
@@ -231,13 +233,13 @@ def _out_of_the_way(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote
     return moved
 
 
-def _locking(symbol: _Symbol, beat: int, quote: AwayQuote, others: list[AwayQuote]) -> AwayQuote:
+def _locking(symbol: _Symbol, firing: int, quote: AwayQuote, others: list[AwayQuote]) -> AwayQuote:
     """The slowest market's quote, which now and then locks or crosses the rest."""
     motion = symbol.motion
     if not (motion.locked_rate or motion.crossed_rate):
         return quote
-    chance = fraction(symbol.key, beat)
-    side = BUY if draw(symbol.key, beat) & 1 else SELL
+    chance = fraction(symbol.key, firing)
+    side = BUY if draw(symbol.key, firing) & 1 else SELL
     price = best(others, -side)
     if chance >= motion.locked_rate + motion.crossed_rate or not price:
         return quote

@@ -1,4 +1,4 @@
-"""A tape's quotes, on the venue clock."""
+"""A store's quotes, on the venue clock."""
 
 from collections.abc import Iterator
 
@@ -6,21 +6,21 @@ from exchange.commands import AwayQuote, CorporateAction, Security, StartDay
 from marketdata.away.saving import SavedReplay, SavedWalk
 from marketdata.away.source import Update
 from marketdata.away.timers import NEVER
-from marketdata.quotes.store import LOT, Row, Tape
+from marketdata.quotes.store import LOT, QuoteStore, Row
 from marketdata.quotes.times import new_york_date, new_york_ns
 
 
 class Replay:
-    """A tape of another day is moved to the day on which the venue starts."""
+    """A store of another day is moved to the day on which the venue starts."""
 
-    def __init__(self, tape: Tape, own_market: str, start_ns: int) -> None:
-        self._tape = tape
-        self._own = tape.markets.index(own_market) if own_market in tape.markets else -1
-        self._numbers = {symbol: number for number, symbol in enumerate(tape.symbols)}
+    def __init__(self, store: QuoteStore, own_market: str, start_ns: int) -> None:
+        self._store = store
+        self._own = store.markets.index(own_market) if own_market in store.markets else -1
+        self._numbers = {symbol: number for number, symbol in enumerate(store.symbols)}
         self._listed: dict[int, int] = {}  # with each one's round lot
-        today, first = new_york_date(start_ns), new_york_date(tape.first_ns)
+        today, first = new_york_date(start_ns), new_york_date(store.first_ns)
         self._shift_ns = 0
-        if not first <= today <= new_york_date(tape.last_ns):
+        if not first <= today <= new_york_date(store.last_ns):
             self._shift_ns = new_york_ns(today, 12) - new_york_ns(first, 12)
         self._catch_up_ns = start_ns  # of the rows up to then, only each market's last is played
         self._seek(0)
@@ -47,14 +47,14 @@ class Replay:
         if security.symbol in self._numbers:
             self._listed[self._numbers[security.symbol]] = security.round_lot
             if not self._catch_up_ns:
-                self._seek(self._tape.rows_through(now_ns - self._shift_ns))
+                self._seek(self._store.rows_through(now_ns - self._shift_ns))
                 self._pass_over()
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
-        """The tape has its own hours."""
+        """The store has its own hours."""
 
     def corporate_action(self, name: str, action: CorporateAction) -> None:
-        """The tape has its own prices."""
+        """The store has its own prices."""
 
     def landing(self, now_ns: int, to_ns: int) -> int:
         return 0
@@ -63,13 +63,13 @@ class Replay:
         self._catch_up_ns = max(self._catch_up_ns, time_ns)
 
     def save(self, whole: bool) -> SavedReplay:
-        return SavedReplay(self._row, self._catch_up_ns, self._shift_ns, self._tape.checksum)
+        return SavedReplay(self._row, self._catch_up_ns, self._shift_ns, self._store.checksum)
 
     def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
         if last and isinstance(saved, SavedReplay):
-            if saved.checksum != self._tape.checksum:
+            if saved.checksum != self._store.checksum:
                 raise ValueError(
-                    f"{self._tape.path} does not hold the quotes that the saved state was "
+                    f"{self._store.path} does not hold the quotes that the saved state was "
                     "replaying: put that file back, or start with an empty data_dir"
                 )
             self._catch_up_ns, self._shift_ns = saved.catch_up_ns, saved.shift_ns
@@ -77,7 +77,7 @@ class Replay:
 
     def _seek(self, row: int) -> None:
         self._row = row
-        self._rows: Iterator[Row] = self._tape.read(row)
+        self._rows: Iterator[Row] = self._store.read(row)
         self._head = next(self._rows, None)
 
     def _advance(self) -> None:
@@ -95,7 +95,7 @@ class Replay:
 
     def _update(self, row: Row) -> Update:
         time_ns, _, symbol, market, bid, bid_size, ask, ask_size = row
-        tape, lot = self._tape, self._listed[symbol]
-        if lot != LOT and time_ns < tape.lots_until_ns:
+        store, lot = self._store, self._listed[symbol]
+        if lot != LOT and time_ns < store.lots_until_ns:
             bid_size, ask_size = bid_size // LOT * lot, ask_size // LOT * lot
-        return tape.symbols[symbol], AwayQuote(tape.markets[market], bid, bid_size, ask, ask_size)
+        return store.symbols[symbol], AwayQuote(store.markets[market], bid, bid_size, ask, ask_size)

@@ -4,7 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from marketdata.quotes.store import Tape
+from marketdata.quotes.store import QuoteStore
 
 
 class Market(Struct, frozen=True):
@@ -38,5 +38,5 @@ class AwaySettings(Struct, frozen=True):
     quoting: tuple[str, ...] = ()  # the markets that quote at random
     motion: Motion = Motion()
     motions: dict[str, Motion] = {}  # for the symbols that differ from `motion`
-    tape: Tape | None = None  # the quotes to replay
-    own_market: str = ""  # a tape's quotes from this MIC are the venue's own, and left out
+    store: QuoteStore | None = None  # the quotes to replay
+    own_market: str = ""  # a store's quotes from this MIC are the venue's own, and left out

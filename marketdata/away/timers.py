@@ -10,7 +10,7 @@ from openbell.model.durations import HOUR, MINUTE, SECOND
 
 NEVER: Final = 1 << 63
 
-# The parts of a day in which a pulse beats.
+# The parts of a day in which a timer beats.
 ALL_DAY: Final = 0
 CORE_HOURS: Final = 1
 BEFORE_OPEN: Final = 2
@@ -18,7 +18,7 @@ BEFORE_CLOSE: Final = 3
 
 EARLY_NS: Final = 330 * MINUTE  # away markets open at 04:00
 LATE_NS: Final = 4 * HOUR  # and close at 20:00
-EXTENDED_STRIDE: Final = 100  # outside core hours, only one beat in so many happens
+EXTENDED_STRIDE: Final = 100  # outside core hours, only one firing in so many happens
 AUCTION_WINDOW_NS: Final = 25 * MINUTE
 OPEN_MARGIN_NS: Final = MINUTE
 CLOSE_MARGIN_NS: Final = 16 * MINUTE  # ahead of every rulebook's cut-off for closing orders
@@ -45,7 +45,7 @@ def _windows(day: tuple[int, int] | None) -> list[list[Window]]:
     return [[early, core, late], [core], *([(end - AUCTION_WINDOW_NS, end, 1)] for end in ends)]
 
 
-class Pulse(Generic[T]):
+class RandomTimer(Generic[T]):
     """Beat n falls at a random point of the nth interval since the epoch, plus the delay."""
 
     __slots__ = ("delay_ns", "hours", "interval_ns", "key", "subject")
@@ -57,58 +57,58 @@ class Pulse(Generic[T]):
         self.hours = hours
         self.delay_ns = delay_ns
 
-    def time_of(self, beat: int) -> int:
-        return beat * self.interval_ns + draw(self.key, beat) % self.interval_ns + self.delay_ns
+    def time_of(self, firing: int) -> int:
+        return firing * self.interval_ns + draw(self.key, firing) % self.interval_ns + self.delay_ns
 
     def latest(self, now_ns: int) -> int:
-        """The last beat at or before this time, whatever the hours."""
-        beat = (now_ns - self.delay_ns) // self.interval_ns
-        return beat if self.time_of(beat) <= now_ns else beat - 1
+        """The last firing at or before this time, whatever the hours."""
+        firing = (now_ns - self.delay_ns) // self.interval_ns
+        return firing if self.time_of(firing) <= now_ns else firing - 1
 
     def first_after(self, after_ns: int, windows: list[Window], least: int) -> tuple[int, int]:
-        """The time and number of the next beat, from `least` on. NEVER if the day has no more."""
+        """The time and number of the next firing, from `least` on. NEVER if the day has no more."""
         for start, end, stride in windows:
             if end <= after_ns:
                 continue
             floor = max(after_ns + 1, start)
-            beat = max(least, (floor - self.delay_ns) // self.interval_ns)
-            beat += -beat % stride
-            while (time_ns := self.time_of(beat)) < end:
+            firing = max(least, (floor - self.delay_ns) // self.interval_ns)
+            firing += -firing % stride
+            while (time_ns := self.time_of(firing)) < end:
                 if time_ns >= floor:
-                    return time_ns, beat
-                beat += stride
+                    return time_ns, firing
+                firing += stride
         return NEVER, 0
 
 
-class Timetable(Generic[T]):
-    """Many pulses, merged. All up to `through_ns` has happened, or was skipped."""
+class Timers(Generic[T]):
+    """Many timers, merged. All up to `through_ns` has happened, or was skipped."""
 
     def __init__(self) -> None:
         self.through_ns = 0
         self._day: tuple[int, int] | None = None
         self._windows = _windows(None)
-        self._pulses: list[Pulse[T]] = []
-        self._beats: list[tuple[int, int, int]] = []  # a heap of time, pulse, beat
+        self._timers: list[RandomTimer[T]] = []
+        self._firings: list[tuple[int, int, int]] = []  # a heap of time, timer, firing
 
     @property
     def next_ns(self) -> int:
-        return self._beats[0][0] if self._beats else NEVER
+        return self._firings[0][0] if self._firings else NEVER
 
-    def add(self, pulse: Pulse[T], now_ns: int) -> None:
+    def add(self, timer: RandomTimer[T], now_ns: int) -> None:
         self.reach(now_ns)
-        self._pulses.append(pulse)
-        self._plan(len(self._pulses) - 1, self.through_ns)
+        self._timers.append(timer)
+        self._plan(len(self._timers) - 1, self.through_ns)
 
     def reach(self, now_ns: int) -> None:
         self.through_ns = max(self.through_ns, now_ns)
 
     def take(self, now_ns: int) -> list[tuple[T, int]]:
-        """The subject and number of each beat that is due."""
+        """The subject and number of each firing that is due."""
         due = []
-        while self._beats and self._beats[0][0] <= now_ns:
-            time_ns, index, beat = heappop(self._beats)
-            due.append((self._pulses[index].subject, beat))
-            self._plan(index, time_ns, beat + 1)
+        while self._firings and self._firings[0][0] <= now_ns:
+            time_ns, index, firing = heappop(self._firings)
+            due.append((self._timers[index].subject, firing))
+            self._plan(index, time_ns, firing + 1)
         self.reach(now_ns)
         return due
 
@@ -134,12 +134,12 @@ class Timetable(Generic[T]):
     def restore(self, saved: SavedTimetable) -> None:
         self.through_ns, self._day = saved.through_ns, saved.day
         self._windows = _windows(saved.day)
-        self._beats = []
-        for index in range(len(self._pulses)):
+        self._firings = []
+        for index in range(len(self._timers)):
             self._plan(index, self.through_ns)
 
     def _plan(self, index: int, after_ns: int, least: int = 0) -> None:
-        pulse = self._pulses[index]
-        time_ns, beat = pulse.first_after(after_ns, self._windows[pulse.hours], least)
+        timer = self._timers[index]
+        time_ns, firing = timer.first_after(after_ns, self._windows[timer.hours], least)
         if time_ns != NEVER:
-            heappush(self._beats, (time_ns, index, beat))
+            heappush(self._firings, (time_ns, index, firing))

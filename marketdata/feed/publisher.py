@@ -86,7 +86,7 @@ class Publisher:
                 channel.restart(now_ns)
         for symbol in self.books:
             self._announce(self._touch(symbol, now_ns), now_ns)
-            self._settle(self.books[symbol], now_ns)
+            self._finish_command(self.books[symbol], now_ns)
 
     def reset(self, now_ns: int) -> None:
         for symbol in self.books:
@@ -112,7 +112,7 @@ class Publisher:
                     book = self._touch_orders(symbol, now_ns)
                 self._encode(book, event, now_ns)
         if book is not None:
-            self._settle(book, now_ns)
+            self._finish_command(book, now_ns)
 
     def _encode(self, book: Book, event: MarketEvent, now_ns: int) -> None:
         if isinstance(event, Displayed):
@@ -141,7 +141,7 @@ class Publisher:
             self.integrated.pending.append(messages.imbalance(book, book.next_seq(), event))
         # Price bands are the consolidated tape's to publish: these feeds have no such message.
 
-    def _settle(self, book: Book, now_ns: int) -> None:
+    def _finish_command(self, book: Book, now_ns: int) -> None:
         if self.quoting:
             self._requote(book, now_ns)
         if self.integrated.seq > LAST_SEQ or self.bbo.seq > LAST_SEQ:
@@ -386,4 +386,4 @@ class Publisher:
             book = self._touch(symbol, now_ns)
             book.state.seq = book.state.bbo_seq = 0
             self._announce(book, now_ns)
-            self._settle(self.books[symbol], now_ns)
+            self._finish_command(self.books[symbol], now_ns)

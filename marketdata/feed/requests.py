@@ -10,7 +10,7 @@ from marketdata.feed import wire
 from marketdata.feed.book import Book
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import retransmit
-from marketdata.feed.sender import Outlet
+from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection
 
@@ -65,14 +65,14 @@ def parse(message: bytes) -> Request:
     return Request()
 
 
-class RequestDesk:
+class RequestHandler:
     """Judges and serves the requests of all connections."""
 
     def __init__(
-        self, publisher: Publisher, outlets: list[Outlet], source_ids: tuple[str, ...]
+        self, publisher: Publisher, senders: list[Sender], source_ids: tuple[str, ...]
     ) -> None:
         self._publisher = publisher
-        self._outlets = {(o.channel.product, o.channel.number): o for o in outlets}
+        self._senders = {(o.channel.product, o.channel.number): o for o in senders}
         self._source_ids = {source.encode() for source in source_ids}
         self._used: dict[bytes, Counter[tuple[int, bool]]] = {}
 
@@ -81,20 +81,20 @@ class RequestDesk:
 
     def serve(self, request: Request, now_ns: int) -> tuple[bytes, list[bytes]]:
         """The status, and the packets that have no UDP destination and so go to the requester."""
-        status = self._judge(request)
+        status = self._check(request)
         if status == ACCEPTED:
             status = self._count(request)
         if status != ACCEPTED:
             return status, []
-        outlet = self._outlets[request.product, request.channel]
-        destinations = outlet.refresh
+        sender = self._senders[request.product, request.channel]
+        destinations = sender.refresh
         if request.kind == RETRANSMIT:
-            destinations = outlet.retransmission
-            packets = retransmit(outlet.channel, request.begin, request.end, now_ns)
+            destinations = sender.retransmission
+            packets = retransmit(sender.channel, request.begin, request.end, now_ns)
         elif request.kind == REFRESH:
-            packets = outlet.refresher.refresh(self._book(request.symbol), now_ns)
+            packets = sender.refresher.refresh(self._book(request.symbol), now_ns)
         else:
-            packets = outlet.refresher.mappings(self._book(request.symbol), now_ns)
+            packets = sender.refresher.mappings(self._book(request.symbol), now_ns)
         for destination in destinations:
             destination.send(packets)
         return status, [] if destinations else packets
@@ -102,25 +102,25 @@ class RequestDesk:
     def _book(self, index: int) -> Book | None:
         return list(self._publisher.books.values())[index - 1] if index else None
 
-    def _judge(self, request: Request) -> bytes:
+    def _check(self, request: Request) -> bytes:
         if not request.kind:
             return BAD_MESSAGE
         source = request.source.rstrip(b"\0")
         known = source in self._source_ids or not self._source_ids
         if not (known and source and source.isascii() and source.decode().isprintable()):
             return BAD_SOURCE
-        if all(product != request.product for product, _ in self._outlets):
+        if all(product != request.product for product, _ in self._senders):
             return BAD_PRODUCT
-        outlet = self._outlets.get((request.product, request.channel))
-        if outlet is None:
+        sender = self._senders.get((request.product, request.channel))
+        if sender is None:
             return BAD_CHANNEL
         if request.kind != RETRANSMIT:
-            if outlet.channel is self._publisher.summary and request.kind == REFRESH:
+            if sender.channel is self._publisher.summary and request.kind == REFRESH:
                 return BAD_CHANNEL
             return ACCEPTED if request.symbol <= len(self._publisher.books) else BAD_MESSAGE
         if not 0 <= request.end - request.begin < MAX_RANGE:
             return RANGE_TOO_LONG
-        return ACCEPTED if request.begin >= outlet.channel.oldest_seq() else TOO_OLD
+        return ACCEPTED if request.begin >= sender.channel.oldest_seq() else TOO_OLD
 
     def _count(self, request: Request) -> bytes:
         if request.source not in self._used and len(self._used) >= MAX_SOURCES:
@@ -140,12 +140,12 @@ class Requester(Connection):
         self,
         peers: list[Connection],
         settings: FeedSettings,
-        desk: RequestDesk,
+        handler: RequestHandler,
         now_ns: Callable[[], int],
     ) -> None:
         super().__init__(peers, settings.max_backlog_bytes)
         self._settings = settings
-        self._desk = desk
+        self._handler = handler
         self._now_ns = now_ns
         self._input = bytearray()
         self._seq = 1
@@ -205,7 +205,7 @@ class Requester(Connection):
 
     def _answer(self, seq: int, request: Request) -> None:
         now_ns = self._now_ns()
-        status, packets = self._desk.serve(request, now_ns)
+        status, packets = self._handler.serve(request, now_ns)
         response = wire.RESPONSE.pack(
             29, 11, seq, request.begin, request.end, request.source, request.product,
             request.channel, status,

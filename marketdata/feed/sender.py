@@ -25,7 +25,7 @@ def _multicast_interface(settings: FeedSettings) -> str:
     return settings.host if specific else ""
 
 
-class Outlet:
+class Sender:
     def __init__(
         self,
         publisher: Publisher,

@@ -18,9 +18,9 @@ from marketdata.feed.faults import FaultSource
 from marketdata.feed.pcap import Recorder
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import Refresher
-from marketdata.feed.requests import RequestDesk, Requester
+from marketdata.feed.requests import Requester, RequestHandler
 from marketdata.feed.saving import Level, Print, SavedFeed
-from marketdata.feed.sender import Outlet
+from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection, StreamReader
 from openbell.model.durations import DAY, HOUR, MINUTE
@@ -56,8 +56,8 @@ class Feed:
         self._publisher = publisher = Publisher(market, settings.history, settings.bbo.used)
         pcap = settings.pcap
         self._recorder = Recorder(pcap, settings.max_pcap_bytes) if pcap else None
-        self._outlets = [
-            Outlet(publisher, channel, own, settings, self._recorder)
+        self._senders = [
+            Sender(publisher, channel, own, settings, self._recorder)
             for channel, own in (
                 (publisher.integrated, settings.integrated),
                 (publisher.bbo, settings.bbo),
@@ -65,7 +65,7 @@ class Feed:
             )
             if own.used or channel is publisher.integrated
         ]
-        self._desk = RequestDesk(publisher, self._outlets, settings.source_ids)
+        self._handler = RequestHandler(publisher, self._senders, settings.source_ids)
         self._requesters: list[Connection] = []
         self._watchers: dict[str, list[Watcher]] = {}
         self._servers: list[asyncio.Server] = []
@@ -88,7 +88,7 @@ class Feed:
         """Empty every book, and drop the symbols after the first `keep`. Numbering goes on."""
         self._minute = now_ns // MINUTE
         self._publisher.reset(now_ns)
-        self._desk.new_day()
+        self._handler.new_day()
         books = dict(self._publisher.books)
         for symbol in list(books)[len(books) if keep is None else keep :]:
             self._publisher.drop_symbol(symbol)
@@ -129,11 +129,11 @@ class Feed:
         self.publish(symbol, (), now_ns)
 
     def flush(self) -> None:
-        for outlet in self._outlets:
-            channel = outlet.channel
+        for sender in self._senders:
+            channel = sender.channel
             if channel.pending or channel.ready:
-                outlet.idle = False
-                outlet.send(channel.take(self._publisher.now_ns), self.fault)
+                sender.idle = False
+                sender.send(channel.take(self._publisher.now_ns), self.fault)
         if self._recorder is not None:
             self._recorder.flush()
 
@@ -193,8 +193,8 @@ class Feed:
         self._day = (source.read_clock() - NEW_YORK_MIDNIGHT) // DAY
         try:
             ports = await self._open_servers()
-            for outlet in self._outlets:
-                for destination in outlet.destinations():
+            for sender in self._senders:
+                for destination in sender.destinations():
                     destination.open()
             if self._recorder is not None:
                 self._recorder.open()
@@ -210,10 +210,10 @@ class Feed:
         for server in self._servers:
             server.close()
         self._servers.clear()
-        for connection in self._requesters + [r for o in self._outlets for r in o.readers]:
+        for connection in self._requesters + [r for o in self._senders for r in o.readers]:
             connection.close()
-        for outlet in self._outlets:
-            for destination in outlet.destinations():
+        for sender in self._senders:
+            for destination in sender.destinations():
                 destination.close()
         if self._recorder is not None:
             self._recorder.close()
@@ -226,14 +226,14 @@ class Feed:
 
     async def _open_servers(self) -> dict[str, int]:
         settings, ports = self.settings, {}
-        for outlet in self._outlets:
-            if outlet.port is not None:
-                refresh = partial(self._refresh_all, outlet)
-                reader = partial(StreamReader, outlet.readers, settings.max_backlog_bytes, refresh)
-                name = "feed" if outlet is self._outlets[0] else outlet.channel.name
+        for sender in self._senders:
+            if sender.port is not None:
+                refresh = partial(self._refresh_all, sender)
+                reader = partial(StreamReader, sender.readers, settings.max_backlog_bytes, refresh)
+                name = "feed" if sender is self._senders[0] else sender.channel.name
                 key = "feed.port" if name == "feed" else f"feed.{name}.port"
-                ports[name] = await self._serve(reader, outlet.port, key)
-        requester = partial(Requester, self._requesters, settings, self._desk, self.read_clock)
+                ports[name] = await self._serve(reader, sender.port, key)
+        requester = partial(Requester, self._requesters, settings, self._handler, self.read_clock)
         ports["requests"] = await self._serve(
             requester, settings.requests_port, "feed.requests_port"
         )
@@ -253,23 +253,23 @@ class Feed:
         self._servers.append(server)
         return int(server.sockets[0].getsockname()[1])
 
-    def _refresh_all(self, outlet: Outlet) -> list[bytes]:
-        return Refresher(self._publisher, outlet.channel).refresh(None, self.read_clock())
+    def _refresh_all(self, sender: Sender) -> list[bytes]:
+        return Refresher(self._publisher, sender.channel).refresh(None, self.read_clock())
 
     def _tick(self) -> None:
         self._timer = asyncio.get_running_loop().call_later(self.settings.heartbeat_s, self._tick)
         now_ns = self.read_clock()
         if (day := (now_ns - NEW_YORK_MIDNIGHT) // DAY) != self._day:
             self._day = day
-            self._desk.new_day()
+            self._handler.new_day()
         if self._source and self.settings.summary.used and now_ns // MINUTE != self._minute:
             self._minute = now_ns // MINUTE
             self._source.begin()  # A batch, so that the journal knows of the numbers used.
             self._publisher.summarize(self.read_clock())
             self._source.commit()
-        for outlet in self._outlets:
-            if outlet.idle:
-                outlet.send([outlet.channel.heartbeat(now_ns)], None)
-            outlet.idle = True
+        for sender in self._senders:
+            if sender.idle:
+                sender.send([sender.channel.heartbeat(now_ns)], None)
+            sender.idle = True
         if self._recorder is not None:
             self._recorder.flush()

@@ -12,7 +12,7 @@ class Place(Struct, frozen=True, gc=False):
     terms: Terms
 
 
-class Pull(Struct, frozen=True, gc=False):
+class Cancel(Struct, frozen=True, gc=False):
     """Cancel the order that was placed as `cl_ord_id`."""
 
     symbol: str
@@ -20,4 +20,4 @@ class Pull(Struct, frozen=True, gc=False):
     side: int
 
 
-Intent = Place | Pull
+Intent = Place | Cancel

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 
-class CrowdSettings(Struct, frozen=True):
+class BackgroundSettings(Struct, frozen=True):
     """Counts and rates are for each symbol."""
 
     market_maker: bool = False

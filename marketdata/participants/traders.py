@@ -5,9 +5,9 @@ from typing import Final
 
 from exchange.commands import Security
 from exchange.views import MarketView
-from marketdata.participants.intents import Intent, Place, Pull
+from marketdata.participants.intents import Cancel, Intent, Place
 from marketdata.participants.saving import Resting, SavedPost
-from marketdata.participants.settings import CrowdSettings
+from marketdata.participants.settings import BackgroundSettings
 from marketdata.ticks import behind, best, snap, usual_spread
 from openbell.model.prices import tick
 from openbell.model.terms import AT_CLOSE, AT_OPEN, BUY, IOC, MARKET, NO_ROUTE, SELL, Owner, Terms
@@ -38,11 +38,11 @@ def inside(view: MarketView, side: int) -> int:
     return snap(price, side)
 
 
-class Post:
+class SymbolTraders:
     """Each turn takes the market and 64 random bits, and adds to `intents`."""
 
     def __init__(
-        self, security: Security, settings: CrowdSettings, leaves_of: Callable[[str], int]
+        self, security: Security, settings: BackgroundSettings, leaves_of: Callable[[str], int]
     ) -> None:
         self.symbol = security.symbol
         self.intents: list[Intent] = []
@@ -79,7 +79,7 @@ class Post:
         most = self._settings.depth_orders
         if len(self._depth) >= most:
             leaving = self._depth.pop((bits >> 48) % len(self._depth))
-            self.intents.append(Pull(self.symbol, leaving.cl_ord_id, leaving.side))
+            self.intents.append(Cancel(self.symbol, leaving.cl_ord_id, leaving.side))
         for _ in range(max(1, min(_DEPTH_BURST, most // 2 - len(self._depth)))):
             side = BUY if bits & 1 else SELL
             near = (bits >> 1 & 0xFF) / 256
@@ -157,7 +157,7 @@ class Post:
             if wanted(order):
                 kept.append(order)
             else:
-                self.intents.append(Pull(self.symbol, order.cl_ord_id, order.side))
+                self.intents.append(Cancel(self.symbol, order.cl_ord_id, order.side))
         return kept
 
     def _rest(self, owner: Owner, side: int, size: int, price: int) -> Resting:

@@ -1,4 +1,4 @@
-"""Reads a quote file of any known format into a tape, and says what was understood."""
+"""Reads a quote file of any known format into a store, and says what was understood."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
@@ -12,7 +12,7 @@ from marketdata.quotes.layouts import find_header
 from marketdata.quotes.lobster import find_shape, lobster_rows
 from marketdata.quotes.options import QuoteFileError, ReadOptions, option_hint
 from marketdata.quotes.reading import Reading
-from marketdata.quotes.store import LOT, Tape
+from marketdata.quotes.store import LOT, QuoteStore
 from marketdata.quotes.table import TITLE_LINES, open_table
 from marketdata.quotes.times import new_york_date, new_york_time
 
@@ -23,9 +23,9 @@ _UNIT_NAMES: Final = {"shares": "shares", "lots": f"round lots of {LOT}"}
 
 
 class QuoteFile(Struct, frozen=True):
-    tape: Tape
+    store: QuoteStore
     format: str
-    sizes: str  # the unit that the file counts in; the tape has shares
+    sizes: str  # the unit that the file counts in; the store has shares
     time_zone: str  # the one assumed, or empty if every time said its own
     dated: bool
     warnings: list[str]
@@ -39,36 +39,36 @@ def load(path: Path, options: ReadOptions, progress: Progress | None = None) -> 
             rows = iter(_rows(reading))
             if progress:
                 rows = chain.from_iterable(_reported(rows, lambda: progress(table.bytes_read)))
-            tape = Tape(str(path), rows, reading.symbols, reading.markets)
+            store = QuoteStore(str(path), rows, reading.symbols, reading.markets)
     except OSError as error:
         raise QuoteFileError(f"{path}: cannot be read into a temporary file: {error}") from None
-    if not tape.rows:
+    if not store.rows:
         wanted = f" for {', '.join(sorted(options.only)[:10])}" if options.only else ""
         raise QuoteFileError(f"{path}: has no quotes{wanted}")
     assert reading.times
     zone = reading.times.zone if reading.times.zone_assumed else ""
-    tape.lots_until_ns = reading.lots_until_ns
+    store.lots_until_ns = reading.lots_until_ns
     if options.time_zone and not zone:
         reading.unused("time_zone", "every time has a zone of its own")
-    first, last = new_york_date(tape.first_ns), new_york_date(tape.last_ns)
+    first, last = new_york_date(store.first_ns), new_york_date(store.last_ns)
     if options.day and not reading.times.day_assumed and not first <= options.day <= last:
         reading.unused("date", "the rows have dates of their own")
     warnings = list(reading.doubts.values())
-    if zone and not options.time_zone and _has_night_hours(tape):
+    if zone and not options.time_zone and _has_night_hours(store):
         warnings.append(
             f"read as {zone} time, some quotes fall outside 04:00 to 20:00 in New York; if the "
             f"file keeps another zone, {option_hint('time_zone')}"
         )
     if reading.ineligible:
         warnings.append(f"{reading.ineligible:,} closed or non-firm quotes count as withdrawn")
-    sizes, dated = _unit(reading, tape), not reading.times.undated
+    sizes, dated = _unit(reading, store), not reading.times.undated
     other = {"shares": "lots", "lots": "shares"}.get(reading.sizes_look)
     if other and sizes == _UNIT_NAMES[other]:
         warnings.append(
             f"by their date the sizes are {sizes}, but they look like {reading.sizes_look}; to "
             f"say which, {option_hint('sizes')}"
         )
-    return QuoteFile(tape, reading.format, sizes, zone, dated, warnings)
+    return QuoteFile(store, reading.format, sizes, zone, dated, warnings)
 
 
 def _rows(reading: Reading) -> Iterable[bytes]:
@@ -92,17 +92,17 @@ def _reported(rows: Iterator[bytes], report: Callable[[], None]) -> Iterator[lis
         yield batch
 
 
-def _has_night_hours(tape: Tape) -> bool:
+def _has_night_hours(store: QuoteStore) -> bool:
     """The markets send empty quotes a little outside their hours."""
-    ends = (new_york_time(tape.first_ns), new_york_time(tape.last_ns))
+    ends = (new_york_time(store.first_ns), new_york_time(store.last_ns))
     return any(not (3, 0) <= (end.hour, end.minute) <= (20, 15) for end in ends)
 
 
-def _unit(reading: Reading, tape: Tape) -> str:
+def _unit(reading: Reading, store: QuoteStore) -> str:
     if reading.sizes:
         return _UNIT_NAMES[reading.sizes]
-    if new_york_date(tape.first_ns) >= SHARES_FROM:
+    if new_york_date(store.first_ns) >= SHARES_FROM:
         return _UNIT_NAMES["shares"]
-    if new_york_date(tape.last_ns) < SHARES_FROM:
+    if new_york_date(store.last_ns) < SHARES_FROM:
         return _UNIT_NAMES["lots"]
     return f"{_UNIT_NAMES['lots']} before {SHARES_FROM}, then shares"

@@ -1,4 +1,4 @@
-"""Reads the formats that have a header: a row of the file becomes a row of a tape."""
+"""Reads the formats that have a header: a row of the file becomes a row of a store."""
 
 from collections.abc import Callable, Iterator
 from datetime import date

@@ -18,7 +18,7 @@ from typing import IO, Final
 Row = tuple[int, int, int, int, int, int, int, int]
 ROW: Final = struct.Struct(">QQIHQIQI")  # big-endian, so that packed rows sort by time and place
 
-LOT: Final = 100  # the shares on a tape for each round lot in its file
+LOT: Final = 100  # the shares on a store for each round lot in its file
 RUN_ROWS: Final = 32_768  # sorted in memory at once
 MERGE_WIDTH: Final = 64  # runs merged at once
 _BLOCK_ROWS: Final = 512
@@ -26,7 +26,7 @@ _BLOCK_ROWS: Final = 512
 _Run = tuple[int, int]  # first row, and the row after the last
 
 
-class Tape:
+class QuoteStore:
     def __init__(
         self, path: str, rows: Iterable[bytes], symbols: list[str], markets: list[str]
     ) -> None:

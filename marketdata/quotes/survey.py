@@ -1,11 +1,11 @@
-"""What is on a tape, and where a venue that replays it should start."""
+"""What is on a store, and where a venue that replays it should start."""
 
 from collections import Counter
 from typing import Final
 
 from msgspec import Struct
 
-from marketdata.quotes.store import Tape
+from marketdata.quotes.store import QuoteStore
 from marketdata.quotes.times import new_york_date, new_york_ns
 from openbell.model.prices import tick
 
@@ -15,17 +15,17 @@ _QUOTES_WEIGHED: Final = 200  # of each symbol, for its opening price
 class Survey(Struct, frozen=True):
     symbols: dict[str, int]  # rows of each, by name
     markets: dict[str, int]
-    start_ns: int  # the first day's open, if the tape spans it, or else its first quote
+    start_ns: int  # the first day's open, if the store spans it, or else its first quote
     prices: dict[str, int]  # near the start, of each symbol that is ever quoted
 
 
-def survey(tape: Tape) -> Survey:
-    open_ns = new_york_ns(new_york_date(tape.first_ns), 9, 30)
-    start_ns = open_ns if tape.first_ns <= open_ns < tape.last_ns else 0
-    symbols, weighed = [0] * len(tape.symbols), [0] * len(tape.symbols)
+def survey(store: QuoteStore) -> Survey:
+    open_ns = new_york_ns(new_york_date(store.first_ns), 9, 30)
+    start_ns = open_ns if store.first_ns <= open_ns < store.last_ns else 0
+    symbols, weighed = [0] * len(store.symbols), [0] * len(store.symbols)
     markets: Counter[int] = Counter()
     tightest: dict[int, tuple[float, int]] = {}
-    for time_ns, _, symbol, market, bid, _, ask, _ in tape.read():
+    for time_ns, _, symbol, market, bid, _, ask, _ in store.read():
         symbols[symbol] += 1
         markets[market] += 1
         if weighed[symbol] < _QUOTES_WEIGHED and (bid or ask):
@@ -36,8 +36,8 @@ def survey(tape: Tape) -> Survey:
                 tightest[symbol] = (width, (bid + ask) // 2 if bid and ask else bid or ask)
             weighed[symbol] += time_ns >= start_ns
     return Survey(
-        dict(sorted((n, rows) for n, rows in zip(tape.symbols, symbols, strict=True) if rows)),
-        dict(sorted((tape.markets[market], rows) for market, rows in markets.items())),
-        start_ns or tape.first_ns,
-        dict(sorted((tape.symbols[n], p - p % tick(p) or p) for n, (_, p) in tightest.items())),
+        dict(sorted((n, rows) for n, rows in zip(store.symbols, symbols, strict=True) if rows)),
+        dict(sorted((store.markets[market], rows) for market, rows in markets.items())),
+        start_ns or store.first_ns,
+        dict(sorted((store.symbols[n], p - p % tick(p) or p) for n, (_, p) in tightest.items())),
     )

@@ -23,7 +23,7 @@ from openbell.model.codes import Barred
 from openbell.model.prices import format_price, tick
 from openbell.model.terms import BUY, SELL, Terms
 from openbell.scenarios.comparing import Findings, Row
-from openbell.scenarios.driver import Placed, Stage
+from openbell.scenarios.driver import Driver, Placed
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms, order_line, price_text
 from openbell.scenarios.showing import findings_lines
@@ -36,9 +36,9 @@ _STRAGGLERS_S: Final = 0.2  # after the right cancels, so long is left for wrong
 class OrderChecks:
     """One step's. The client's position counts from the step's start."""
 
-    def __init__(self, talk: Dialogue, stage: Stage) -> None:
-        self._talk, self._stage = talk, stage
-        self._client = Trader(stage.venue, "", Participant())
+    def __init__(self, talk: Dialogue, driver: Driver) -> None:
+        self._talk, self._driver = talk, driver
+        self._client = Trader(driver.venue, "", Participant())
         self._client.session = talk.session.comp_id
         self._pillar = talk.session.dialect.name == "pillar"
 
@@ -49,7 +49,7 @@ class OrderChecks:
         if action.asked_line is not None:
             return await self._order(action)
         if action.named_order:
-            return await self._change(action, self._stage.orders[action.named_order])
+            return await self._change(action, self._driver.orders[action.named_order])
         await self._cancel_all()
         return None
 
@@ -58,11 +58,11 @@ class OrderChecks:
             self._client.refusals[message.fields.get(11, "")] = message.fields.get(58, "35=9")
 
     def tickets(self, status: str = "") -> list[Ticket]:
-        return self._stage.venue.orders(session=self._client.session, status=status, limit=10_000)
+        return self._driver.venue.orders(session=self._client.session, status=status, limit=10_000)
 
     async def _order(self, action: Action) -> Placed:
         assert action.asked_line is not None
-        talk, symbol = self._talk, self._stage.symbol_of(action)
+        talk, symbol = self._talk, self._driver.symbol_of(action)
         buys = action.action in ("ask_buy", "ask_post", "ask_take")
         terms = action.asked_line.over(Terms(BUY if buys else SELL, 0))
         wanted, why = self._prompt_order(action, terms, symbol)
@@ -77,14 +77,14 @@ class OrderChecks:
         if placed.cl_ord_id in earlier:
             raise Failed(f"ClOrdID (11) {placed.cl_ord_id} was used before")
         if action.name:
-            self._stage.orders[action.name] = placed
+            self._driver.orders[action.name] = placed
         if action.ask_post:
-            self._check_posted(self._stage.ticket(placed), terms.limit)
+            self._check_posted(self._driver.ticket(placed), terms.limit)
         return placed
 
     def _prompt_order(self, action: Action, terms: Terms, symbol: str) -> tuple[Terms, str]:
         """Returns the right answer, and why it is right where the prompt does not give it away."""
-        talk, market = self._talk, self._stage.venue.market(symbol)
+        talk, market = self._talk, self._driver.venue.market(symbol)
         price, shares = price_text(terms.limit), terms.quantity
         name = {"order": action.name, "symbol": symbol, "price": price}
         held = sum(
@@ -140,7 +140,7 @@ class OrderChecks:
         if ticket.filled or ticket.status != "open":
             did = "took liquidity" if ticket.filled else f"was {ticket.status}"
             raise Failed(f"at {price} the ALO Order {did}: it locks or crosses the offer")
-        offer = self._stage.venue.market(ticket.symbol).pbbo.ask
+        offer = self._driver.venue.market(ticket.symbol).pbbo.ask
         best = min(limit, offer - tick(offer - 1)) if offer else limit
         if ticket.terms.limit != best:
             right = (
@@ -149,7 +149,7 @@ class OrderChecks:
             raise Failed(f"the ALO Order is priced at {price}; {right}")
 
     async def _change(self, action: Action, placed: Placed) -> Placed:
-        talk, ticket = self._talk, self._stage.ticket(placed)
+        talk, ticket = self._talk, self._driver.ticket(placed)
         if ticket is None:
             raise ValueError(f"{placed.name} has not reached the venue")
         latest, side = ticket.cl_ord_id, ticket.terms.side
@@ -209,7 +209,7 @@ class OrderChecks:
     def _compare(
         self, message: Message, wanted: Terms, sent: Terms, symbol: str, why: str, marked: bool
     ) -> None:
-        named = find_symbol(message.fields, self._stage.venue.desk)
+        named = find_symbol(message.fields, self._driver.venue.desk)
         free = self._free_instructions(wanted, marked)
         marks = sent.instructions & ~free | wanted.instructions & free
         meant = structs.replace(
@@ -238,7 +238,7 @@ class OrderChecks:
         free |= t.SHORT * (not marked and not marks & t.ANY_SHORT)
         unmarked, role = marks & ~(t.ROUTE | t.NO_ROUTE), self._talk.session.owner.role
         with suppress(Barred):
-            routes = self._stage.venue.rulebook.kind_for(unmarked, role).routes
+            routes = self._driver.venue.rulebook.kind_for(unmarked, role).routes
             free |= t.ROUTE if routes else t.NO_ROUTE
         return free
 

@@ -9,7 +9,7 @@ from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_valida
 
 from openbell.config.base import matching
 from openbell.errors import UserError
-from openbell.scenarios.market_setup import Cast, Names
+from openbell.scenarios.market_setup import MarketSetup, Names
 from openbell.scenarios.model import Market, Version, check_version
 from openbell.scenarios.phrases import Duration, OrderLine, OrderPhrase, Text, Time
 from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source, nearest
@@ -156,7 +156,7 @@ def load_plan(name: str) -> Plan:
 
 def _mistakes(file: PlanFile) -> Iterator[tuple[Place, str]]:
     try:
-        cast = Cast(file, file.rulebook)
+        setup = MarketSetup(file, file.rulebook)
     except Mistake as mistake:
         yield mistake.place, str(mistake)
         return
@@ -166,7 +166,7 @@ def _mistakes(file: PlanFile) -> Iterator[tuple[Place, str]]:
     for number, step in enumerate(file.steps):
         if step.id in (earlier.id for earlier in file.steps[:number]):
             yield ("steps", number, "id"), f"an earlier step has the id {step.id} too"
-        names = Names(cast, has_client=True)
+        names = Names(setup, has_client=True)
         for at, action in enumerate(step.actions):
             for place, text in _action_mistakes(action, names):
                 yield ("steps", number, "actions", at, *place), text

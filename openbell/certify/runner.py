@@ -24,8 +24,8 @@ from openbell.config.problems import describe
 from openbell.errors import UserError
 from openbell.faults.kinds import REPEAT_SEQUENCE
 from openbell.scenarios.comparing import compare
-from openbell.scenarios.driver import CANNOT, Placed, Stage, running_venue
-from openbell.scenarios.market_setup import Cast
+from openbell.scenarios.driver import CANNOT, Driver, Placed, running_venue
+from openbell.scenarios.market_setup import MarketSetup
 from openbell.scenarios.model import Listing
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.showing import findings_lines
@@ -55,7 +55,7 @@ class Options:
     command: Sequence[str] = ()
 
 
-class Audience(Protocol):
+class Progress(Protocol):
     def step_begins(self, step: StepResult) -> None: ...
 
     def prompt(self, text: str) -> None: ...
@@ -63,12 +63,12 @@ class Audience(Protocol):
     def step_ends(self, step: StepResult) -> None: ...
 
 
-class Examiner:
+class PlanRunner:
     """`result` is whole at any moment, so that an interrupted run still has its report."""
 
-    def __init__(self, plan: Plan, options: Options, audience: Audience) -> None:
-        self._plan, self._options, self._audience = plan.file, options, audience
-        self._cast = _cast(plan, options)
+    def __init__(self, plan: Plan, options: Options, progress: Progress) -> None:
+        self._plan, self._options, self._progress = plan.file, options, progress
+        self._setup = _setup(plan, options)
         self.result = PlanResult(
             plan.name,
             plan.file.title or plan.name,
@@ -86,14 +86,14 @@ class Examiner:
         if not steps:
             return
         async with AsyncExitStack() as stack:
-            venue = await stack.enter_async_context(running_venue(self._cast.config))
-            talk = await self._open(venue, stack, self._audience.prompt)
+            venue = await stack.enter_async_context(running_venue(self._setup.config))
+            talk = await self._open(venue, stack, self._progress.prompt)
             for step, result in steps:
                 began = time.monotonic()
-                self._audience.step_begins(result)
+                self._progress.step_begins(result)
                 can_go_on = await self._take_step(talk, step, result)
                 result.seconds = round(time.monotonic() - began, 3)
-                self._audience.step_ends(result)
+                self._progress.step_ends(result)
                 if not can_go_on or (self._options.fail_fast and result.status == "failed"):
                     break
             talk.start_step("", [])
@@ -142,7 +142,7 @@ class Examiner:
             "port": server.sockets[0].getsockname()[1],
             "feed_port": feed_port,
             "sender": options.comp_id,
-            "target": venue.rulebook.mic if pillar else self._cast.config.venue.comp_id,
+            "target": venue.rulebook.mic if pillar else self._setup.config.venue.comp_id,
             "mpid": options.mpid,
             "fix_version": options.fix_version,
             "dialect": options.dialect,
@@ -167,14 +167,14 @@ class Examiner:
         talk.start_step(step.id, result.evidence)
         talk.timeout_s = step.timeout / 1e9 or self._options.timeout_s
         venue.execute(MoveClock(_start_ns(step.start or self._plan.start)))
-        stage = Stage(venue, self._cast)
-        orders, reached = OrderChecks(talk, stage), False
+        driver = Driver(venue, self._setup)
+        orders, reached = OrderChecks(talk, driver), False
         try:
             talk.tell("begin", step.title)
             await logon(talk)
             reached = True
             for action in step.actions:
-                await self._perform(action, talk, stage, orders)
+                await self._perform(action, talk, driver, orders)
             if talk.logged_on:
                 await talk.catch_up()
             talk.check_nothing_unasked()
@@ -187,7 +187,7 @@ class Examiner:
         return reached and not talk.client_has_exited
 
     async def _perform(
-        self, action: Action, talk: Dialogue, stage: Stage, orders: OrderChecks
+        self, action: Action, talk: Dialogue, driver: Driver, orders: OrderChecks
     ) -> None:
         own: Placed | None = None
         try:
@@ -200,17 +200,17 @@ class Examiner:
             else:
                 if action.action:
                     talk.wire.note(f"The market: {action.text()}")
-                own = stage.perform(action)
+                own = driver.perform(action)
         except CANNOT as error:
             raise Failed(f"the plan cannot go on: {action.action}: {error}") from None
         talk.check_conduct()
         orders.note_refusals()
-        findings = compare(stage, action, own)
+        findings = compare(driver, action, own)
         if not findings.agree:
             row = next(row for row in findings.rows if not row.agrees)
             seen, wanted = ", ".join(row.actual), ", ".join(row.expected)
             reason = f"{row.subject}: {row.key} is {seen}; expected: {wanted}"
-            cause = stage.why_turned_away(own) if own else ""
+            cause = driver.why_turned_away(own) if own else ""
             raise Failed(cause or reason, findings_lines(findings))
 
     def _interfere(self, how: str, talk: Dialogue) -> None:
@@ -219,7 +219,7 @@ class Examiner:
             wire.loses_report = True
         elif how == "repeat_report":
             fault = NewFault(kind=REPEAT_SEQUENCE, session=talk.session.comp_id)
-            arm(fault, talk.venue, self._cast.config)
+            arm(fault, talk.venue, self._setup.config)
         elif how == "cut":
             wire.note("The line is cut")
             wire.missed = talk.session.next_out
@@ -252,7 +252,7 @@ def _start_ns(text: str) -> int:
     return parse_time(text, DEFAULT_DAY_NS)
 
 
-def _cast(plan: Plan, options: Options) -> Cast:
+def _setup(plan: Plan, options: Options) -> MarketSetup:
     """The plan's market, with the client's session, and a clock at the earliest step's start."""
     file = plan.file
     starts = [_start_ns(step.start or file.start) for step in file.steps]
@@ -264,14 +264,14 @@ def _cast(plan: Plan, options: Options) -> Cast:
     keys = ("comp_id", "mpid", "role", "fix_version", "dialect", "ignore_tags")
     session = {key: getattr(options, key) for key in keys}
     try:
-        cast = Cast(file.model_copy(update=changes), file.rulebook)
+        setup = MarketSetup(file.model_copy(update=changes), file.rulebook)
     except ValueError as mistake:
         raise UserError(f"--symbol: {mistake}") from None
     try:
         feed = {"host": options.host, "port": options.feed_port, "requests_port": 0}
-        venue = dict(cast.config.venue) | {"comp_id": options.target}
-        cast.config = Config.model_validate(
-            dict(cast.config) | {"venue": venue, "sessions": [session], "fix": {}, "feed": feed}
+        venue = dict(setup.config.venue) | {"comp_id": options.target}
+        setup.config = Config.model_validate(
+            dict(setup.config) | {"venue": venue, "sessions": [session], "fix": {}, "feed": feed}
         )
     except ValidationError as failure:
         error = failure.errors()[0]
@@ -279,4 +279,4 @@ def _cast(plan: Plan, options: Options) -> Cast:
         key = "target" if error["loc"][:1] == ("venue",) else key
         option = key.removesuffix("s").replace("_", "-")
         raise UserError(f"--{option}: {describe(error)}") from None
-    return cast
+    return setup

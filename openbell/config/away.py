@@ -111,18 +111,18 @@ class AwayConfig(Section):
             raise ValueError(f"away.markets: {own_mic} is this venue, not an away market")
         if self.mode == "random" and not markets:
             markets = {mic: Market(lag_ns) for mic, lag_ns in USUAL_LAGS_NS.items()}
-        tape = None
+        store = None
         if self.mode == "replay":
-            from openbell.config.quote_file import tape_for
+            from openbell.config.quote_file import store_for
 
-            tape = tape_for(self, own_mic, symbols)
+            store = store_for(self, own_mic, symbols)
         return AwaySettings(
             route_latency_ns=_ns(self.route_latency_ms),
             markets=markets,
             quoting=tuple(markets) if self.mode == "random" else (),
             motion=self._motion(None),
             motions={entry.symbol: self._motion(entry) for entry in self.symbols},
-            tape=tape,
+            store=store,
             own_market=own_mic,
         )
 

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from marketdata.participants.settings import CrowdSettings
+from marketdata.participants.settings import BackgroundSettings
 from openbell.config.base import Section, Symbol
 
-_USUAL = CrowdSettings()
+_USUAL = BackgroundSettings()
 
 
 class BackgroundConfig(Section):
@@ -22,8 +22,8 @@ class BackgroundConfig(Section):
     auction_orders: Annotated[int, Field(ge=0, le=100_000)] = 0
     symbols: tuple[Symbol, ...] = ()  # none: all
 
-    def settings(self, has_auctions: bool) -> CrowdSettings:
+    def settings(self, has_auctions: bool) -> BackgroundSettings:
         values = self.model_dump(
             exclude={"symbols"} if has_auctions else {"symbols", "auction_orders"}
         )
-        return CrowdSettings(**values, symbols=frozenset(self.symbols) or None)
+        return BackgroundSettings(**values, symbols=frozenset(self.symbols) or None)

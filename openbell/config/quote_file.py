@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from marketdata.quotes.files import Progress, QuoteFile, load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
-from marketdata.quotes.store import Tape
+from marketdata.quotes.store import QuoteStore
 from marketdata.quotes.survey import Survey, survey
 from marketdata.quotes.times import new_york_time
 from openbell.config.away import AwayConfig
@@ -46,7 +46,7 @@ def load_with_quotes(quotes: Path, path: Path | None, pairs: Iterable[str]) -> C
         found = _read_ahead[quotes, first.away.read_options()] = read(quotes, options)
     except QuoteFileError as error:
         raise ConfigError(str(error)) from None
-    seen = survey(found.tape)
+    seen = survey(found.store)
     if not own_symbols:
         data["symbols"] = _listing(seen, quotes)
     # The next whole second, so that the first quote is already standing.
@@ -55,18 +55,18 @@ def load_with_quotes(quotes: Path, path: Path | None, pairs: Iterable[str]) -> C
     return build_config(data, path, pairs, os.environ)
 
 
-def tape_for(away: AwayConfig, own_mic: str, symbols: Collection[str] | None) -> Tape:
+def store_for(away: AwayConfig, own_mic: str, symbols: Collection[str] | None) -> QuoteStore:
     assert away.file
     found = _read_ahead.pop((away.file, away.read_options()), None)
     found = found or read(away.file, away.read_options(symbols))
     warnings = list(found.warnings)
-    if found.tape.markets == [own_mic]:
+    if found.store.markets == [own_mic]:
         warnings.append(f"every quote is this venue's own ({own_mic}), so none is replayed")
-    if absent := sorted(set(symbols or ()) - set(found.tape.symbols)):
+    if absent := sorted(set(symbols or ()) - set(found.store.symbols)):
         warnings.append(f"no quotes for {', '.join(absent[:10])}")
     for warning in warnings:
         structlog.get_logger().warning(warning, file=str(away.file))
-    return found.tape
+    return found.store
 
 
 def read(path: Path, options: ReadOptions) -> QuoteFile:

@@ -12,7 +12,7 @@ from openbell.api.views import order_detail
 from openbell.client import Message
 from openbell.explain import average_price
 from openbell.model.terms import BUY, SELL
-from openbell.scenarios.driver import Placed, Stage
+from openbell.scenarios.driver import Driver, Placed
 from openbell.scenarios.phrases import NONE, Lot, Spread, price_text
 from openbell.scenarios.steps import Expectation, FeedExpectation, Step
 from openbell.scenarios.traders import FixTrader
@@ -51,40 +51,40 @@ class Findings:
         return not all(row.agrees for row in new)
 
 
-def compare(stage: Stage, step: Step, own: Placed | None) -> Findings:
+def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
     findings = Findings()
-    for expected in [*_implied(stage, step, own), *step.expect]:
-        placed = stage.orders[expected.order] if expected.order else own
+    for expected in [*_implied(driver, step, own), *step.expect]:
+        placed = driver.orders[expected.order] if expected.order else own
         keys = expected.compared()
         of_order = [key for key in keys if key in expected.ORDER_KEYS]
-        if placed is not None and findings.add(_order_rows(stage, placed, expected, of_order)):
-            findings.notes.append(_story(stage, placed))
+        if placed is not None and findings.add(_order_rows(driver, placed, expected, of_order)):
+            findings.notes.append(_story(driver, placed))
         if of_session := [key for key in keys if key in expected.SESSION_KEYS]:
             name = expected.session or step.disconnect or step.logon
-            session = stage.sessions[name or (placed.trader.session if placed else "")]
+            session = driver.sessions[name or (placed.trader.session if placed else "")]
             if findings.add(_session_rows(session, expected, of_session)):
                 findings.notes.append(_transcript(session))
         if expected.feed is not None:
-            findings.add(_feed_rows(stage, expected.feed))
+            findings.add(_feed_rows(driver, expected.feed))
         if of_market := [key for key in keys if key not in (*of_order, *of_session, "feed")]:
-            ticket = stage.ticket(placed) if placed else None
-            symbol = expected.symbol or (ticket.symbol if ticket else stage.symbol_of(step))
-            seen = _market(stage, symbol)
+            ticket = driver.ticket(placed) if placed else None
+            symbol = expected.symbol or (ticket.symbol if ticket else driver.symbol_of(step))
+            seen = _market(driver, symbol)
             findings.add(_row(symbol, key, getattr(expected, key), seen[key]) for key in of_market)
     findings.notes = list(dict.fromkeys(findings.notes))
     return findings
 
 
-def _implied(stage: Stage, step: Step, own: Placed | None) -> Iterator[Expectation]:
+def _implied(driver: Driver, step: Step, own: Placed | None) -> Iterator[Expectation]:
     """A reject that the step does not expect would otherwise show only as some later surprise."""
     if own is None:
         return
     keys = {key for each in step.expect if each.order in ("", own.name) for key in each.written()}
     entered = not step.named_order
-    if entered and "status" not in keys and _order(stage, own)["status"] == "rejected":
+    if entered and "status" not in keys and _order(driver, own)["status"] == "rejected":
         yield Expectation.model_construct({"status"}, status="not rejected")
     asked = step.action.endswith(("cancel", "replace")) and not step.unsolicited
-    if asked and "refused" not in keys and stage.refusal(own):
+    if asked and "refused" not in keys and driver.refusal(own):
         yield Expectation(refused=False)
 
 
@@ -103,17 +103,17 @@ def _row(subject: str, key: str, expected: Any, actual: Any) -> Row:
     return Row(subject, key, _lines(key, expected), _lines(key, actual))
 
 
-def _order(stage: Stage, placed: Placed) -> dict[str, Any]:
-    ticket = stage.ticket(placed)
+def _order(driver: Driver, placed: Placed) -> dict[str, Any]:
+    ticket = driver.ticket(placed)
     is_open = ticket is not None and ticket.status == "open"
-    view = stage.venue.engine(ticket.symbol).order(ticket.order_id) if ticket and is_open else None
+    view = driver.venue.engine(ticket.symbol).order(ticket.order_id) if ticket and is_open else None
     turned_away = placed.cl_ord_id in placed.trader.refusals
     seen: dict[str, Any] = {
         "status": ticket.status if ticket else "rejected" if turned_away else "not yet taken",
-        "fills": [Lot(e.quantity, e.price) for e in stage.fills(ticket)] if ticket else [],
+        "fills": [Lot(e.quantity, e.price) for e in driver.fills(ticket)] if ticket else [],
         "average_price": average_price(ticket) if ticket else 0,
         "children": [Lot(c.quantity, c.display_price) for c in view.children] if view else [],
-        "refused": bool(stage.refusal(placed)),
+        "refused": bool(driver.refusal(placed)),
     }
     seen |= {key: getattr(ticket, key, 0) for key in ("filled", "leaves")}
     placing = ("working_price", "display_price", "displayed", "reserve", "routed")
@@ -121,18 +121,18 @@ def _order(stage: Stage, placed: Placed) -> dict[str, Any]:
 
 
 def _order_rows(
-    stage: Stage, placed: Placed, expected: Expectation, keys: list[str]
+    driver: Driver, placed: Placed, expected: Expectation, keys: list[str]
 ) -> Iterator[Row]:
-    subject, seen = placed.name or "the order", _order(stage, placed)
+    subject, seen = placed.name or "the order", _order(driver, placed)
     for key in keys:
         wanted = getattr(expected, key)
         if key == "rule":
             wanted = wanted.removeprefix("Rule ")
-            cited = _cited(stage.ticket(placed))
+            cited = _cited(driver.ticket(placed))
             within = re.compile(re.escape(wanted) + r"(?![0-9A-Za-z])")
             yield _row(subject, key, wanted, wanted if any(map(within.match, cited)) else cited)
         elif key == "text":
-            found = wanted.casefold() in _story(stage, placed).casefold()
+            found = wanted.casefold() in _story(driver, placed).casefold()
             yield _row(subject, key, wanted, wanted if found else "not in its history")
         else:
             yield _row(subject, key, wanted, seen[key])
@@ -143,17 +143,17 @@ def _cited(ticket: Ticket | None) -> list[str]:
     return [rule for rule in dict.fromkeys(rules) if rule]
 
 
-def _story(stage: Stage, placed: Placed) -> str:
-    ticket = stage.ticket(placed)
+def _story(driver: Driver, placed: Placed) -> str:
+    ticket = driver.ticket(placed)
     if ticket is None:
         why = placed.trader.refusals.get(placed.cl_ord_id, "")
         return f"The gateway rejected the order: {why}" if why else "The order is on its way."
-    story, refusal = order_detail(stage.venue, ticket).explanation(), stage.refusal(placed)
+    story, refusal = order_detail(driver.venue, ticket).explanation(), driver.refusal(placed)
     return f"{story}\nIts latest cancel or replace was refused: {refusal}" if refusal else story
 
 
-def _market(stage: Stage, symbol: str) -> dict[str, Any]:
-    engine = stage.venue.engine(symbol)
+def _market(driver: Driver, symbol: str) -> dict[str, Any]:
+    engine = driver.venue.engine(symbol)
     market = engine.market()
     return {
         "state": market.state,
@@ -198,8 +198,8 @@ def _transcript(session: FixTrader) -> str:
     return "\n".join([f"The latest messages that {session.session} sent (>) and got (<):", *lines])
 
 
-def _feed_rows(stage: Stage, expected: FeedExpectation) -> Iterator[Row]:
-    assert stage.listener is not None
-    heard = stage.listener.take()
+def _feed_rows(driver: Driver, expected: FeedExpectation) -> Iterator[Row]:
+    assert driver.listener is not None
+    heard = driver.listener.take()
     for key in expected.written():
         yield _row("feed", key, getattr(expected, key), getattr(heard, key))

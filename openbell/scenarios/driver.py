@@ -17,7 +17,7 @@ from openbell.api.views import HALTS
 from openbell.config import Config
 from openbell.model.terms import BUY, SELL, Terms
 from openbell.scenarios.listener import FeedListener
-from openbell.scenarios.market_setup import Cast, owner_name
+from openbell.scenarios.market_setup import MarketSetup, owner_name
 from openbell.scenarios.steps import Step
 from openbell.scenarios.traders import FixTrader, Trader
 from openbell.venue.assembly import open_venue
@@ -50,7 +50,7 @@ class Placed:
     known: Ticket | None = None
 
 
-class HandClock:
+class ManualClock:
     """The sessions' timers run on this, so that a busy machine cannot change a result."""
 
     def __init__(self) -> None:
@@ -73,9 +73,9 @@ async def running_venue(config: Config, wall: Wall | None = None) -> AsyncIterat
 
 
 @asynccontextmanager
-async def open_stage(cast: Cast, hears_feed: bool) -> AsyncIterator["Stage"]:
+async def open_driver(setup: MarketSetup, hears_feed: bool) -> AsyncIterator["Driver"]:
     async with AsyncExitStack() as stack:
-        config, clock, listener = cast.config, HandClock(), None
+        config, clock, listener = setup.config, ManualClock(), None
         if hears_feed:
             listener = FeedListener()
             stack.callback(listener.close)
@@ -87,30 +87,30 @@ async def open_stage(cast: Cast, hears_feed: bool) -> AsyncIterator["Stage"]:
             stack.push_async_callback(venue.feed.close)
             venue.sync()
             listener.take()
-        stage = Stage(venue, cast, clock, listener)
-        for session in stage.sessions.values():
+        driver = Driver(venue, setup, clock, listener)
+        for session in driver.sessions.values():
             session.log_on()
             session.unread.clear()
-        yield stage
+        yield driver
 
 
-class Stage:
+class Driver:
     def __init__(
         self,
         venue: Venue,
-        cast: Cast,
-        clock: HandClock | None = None,
+        setup: MarketSetup,
+        clock: ManualClock | None = None,
         listener: FeedListener | None = None,
     ) -> None:
-        self.venue, self.cast, self.listener = venue, cast, listener
+        self.venue, self.setup, self.listener = venue, setup, listener
         self.traders = {
             name: (FixTrader if each.fix else Trader)(venue, name, each)
-            for name, each in cast.participants.items()
+            for name, each in setup.participants.items()
         }
         self.sessions = {n: each for n, each in self.traders.items() if isinstance(each, FixTrader)}
         self.orders: dict[str, Placed] = {}
         self._faults: dict[str, int] = {}
-        self._clock = clock or HandClock()
+        self._clock = clock or ManualClock()
 
     def perform(self, step: Step) -> Placed | None:
         """Returns the order that the step is about. Raises one of CANNOT."""
@@ -125,7 +125,7 @@ class Stage:
         return placed
 
     def symbol_of(self, step: Step) -> str:
-        return step.named_symbol or self.cast.first_symbol
+        return step.named_symbol or self.setup.first_symbol
 
     def ticket(self, placed: Placed) -> Ticket | None:
         """None while the order has not reached the venue."""
@@ -242,7 +242,7 @@ class Stage:
 
     def _arm(self, step: Step) -> None:
         assert step.fault is not None
-        self._faults[step.name] = arm(step.fault, self.venue, self.cast.config).fault_id
+        self._faults[step.name] = arm(step.fault, self.venue, self.setup.config).fault_id
 
     def _end_fault(self, step: Step) -> None:
         with self.venue.batch():
@@ -261,21 +261,21 @@ class Stage:
             self.listener.listen()
 
 
-_ACTIONS: Final[dict[str, Callable[[Stage, Step], None]]] = {
-    "quote": Stage._quote,
-    "last_sale": Stage._instruct,
-    "halt": Stage._instruct,
-    "resume": Stage._instruct,
-    "luld": Stage._instruct,
-    "short_sale_restriction": Stage._instruct,
-    "suspend_execution": Stage._instruct,
-    "corporate_action": Stage._instruct,
-    "circuit_breaker": Stage._trip_breaker,
-    "clock": Stage._move_clock,
-    "advance": Stage._move_clock,
-    "wait": Stage._wait,
-    "fault": Stage._arm,
-    "end_fault": Stage._end_fault,
-    "disconnect": Stage._disconnect,
-    "logon": Stage._log_on,
+_ACTIONS: Final[dict[str, Callable[[Driver, Step], None]]] = {
+    "quote": Driver._quote,
+    "last_sale": Driver._instruct,
+    "halt": Driver._instruct,
+    "resume": Driver._instruct,
+    "luld": Driver._instruct,
+    "short_sale_restriction": Driver._instruct,
+    "suspend_execution": Driver._instruct,
+    "corporate_action": Driver._instruct,
+    "circuit_breaker": Driver._trip_breaker,
+    "clock": Driver._move_clock,
+    "advance": Driver._move_clock,
+    "wait": Driver._wait,
+    "fault": Driver._arm,
+    "end_fault": Driver._end_fault,
+    "disconnect": Driver._disconnect,
+    "logon": Driver._log_on,
 }

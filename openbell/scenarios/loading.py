@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Final
 
 from openbell.errors import UserError
-from openbell.scenarios.market_setup import Cast, Names
+from openbell.scenarios.market_setup import MarketSetup, Names
 from openbell.scenarios.model import Scenario, ScenarioFile
 from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source
 from openbell.scenarios.steps import Step
@@ -21,12 +21,12 @@ class Case:
 
     path: Path
     name: str
-    cast: Cast
+    setup: MarketSetup
     steps: list[tuple[int, Step]]
 
     @property
     def title(self) -> str:
-        return f"{self.name} [{self.cast.rulebook}]"
+        return f"{self.name} [{self.setup.rulebook}]"
 
 
 def find_files(paths: Iterable[Path]) -> list[Path]:
@@ -76,18 +76,18 @@ def load(path: Path) -> list[Case]:
         scenario = file.model_copy(update={key: getattr(own, key) for key in own.written()})
         for rulebook in dict.fromkeys(scenario.rulebook):
             try:
-                cast = Cast(scenario, rulebook)
+                setup = MarketSetup(scenario, rulebook)
             except Mistake as mistake:
                 where = place if mistake.place[0] in own.written() else ()
                 problems[source.problem((*where, *mistake.place), str(mistake))] = None
                 continue
             steps = list(_steps(scenario, rulebook, place))
-            names = Names(cast)
+            names = Names(setup)
             for at, step in steps:
                 for within, text in names.check(step):
                     problems[source.problem((*at, *within), text)] = None
             numbered = [(source.line(at), step) for at, step in steps]
-            cases.append(Case(path, scenario.name or path.stem, cast, numbered))
+            cases.append(Case(path, scenario.name or path.stem, setup, numbered))
         for number, step in enumerate(scenario.steps):
             if step.only and not set(step.only) & set(scenario.rulebook):
                 why = f"only: the scenario never runs under {step.only[0]}; see `rulebook`"

@@ -20,7 +20,7 @@ from openbell.scenarios.steps import Expectation, Step
 from openbell.venue.calendar import format_time, parse_time
 
 _IBM: Final = {"IBM": {"previous_close": "10.00"}}
-_STOCK_CAST: Final = {
+_STOCK_PARTICIPANTS: Final = {
     "buyer": {"mpid": "BUYR"},
     "seller": {"mpid": "SELR"},
     "other": {"mpid": "OTHR"},
@@ -33,7 +33,7 @@ def owner_name(step: Step) -> str:
     return step.by or ("buyer" if step.buy else "seller")
 
 
-class Cast:
+class MarketSetup:
     """A market under one rulebook. Raises Mistake, with the key at fault as its place."""
 
     def __init__(self, market: Market, rulebook: str) -> None:
@@ -44,9 +44,11 @@ class Cast:
         self.rulebook = rulebook
         self.symbols = market.symbols or {n: Listing.model_validate(v) for n, v in _IBM.items()}
         self.first_symbol = next(iter(self.symbols))
-        stock = {name: Participant.model_validate(keys) for name, keys in _STOCK_CAST.items()}
-        cast = stock | market.participants
-        taken = {each.mpid for each in cast.values()}
+        stock = {
+            name: Participant.model_validate(keys) for name, keys in _STOCK_PARTICIPANTS.items()
+        }
+        everyone = stock | market.participants
+        taken = {each.mpid for each in everyone.values()}
         fresh = (mpid for number in count(1) if (mpid := f"P{number:03}") not in taken)
         self.participants = {
             name: each.model_copy(
@@ -55,7 +57,7 @@ class Cast:
                     "role": each.role if has_floor else "member",
                 }
             )
-            for name, each in cast.items()
+            for name, each in everyone.items()
         }
         self.config = self._configure(market)
 
@@ -97,14 +99,14 @@ class Cast:
 class Names:
     """Follows the steps in order, and finds each name that nothing has given yet."""
 
-    def __init__(self, cast: Cast, has_client: bool = False) -> None:
-        self._cast, self._has_client = cast, has_client
+    def __init__(self, setup: MarketSetup, has_client: bool = False) -> None:
+        self._setup, self._has_client = setup, has_client
         self.owners: dict[str, str] = {}  # of the named orders
         self._faults: set[str] = set()
-        self._sessions = [name for name, each in cast.participants.items() if each.fix]
+        self._sessions = [name for name, each in setup.participants.items() if each.fix]
 
     def check(self, step: Step, has_own_order: bool = False) -> Iterator[tuple[Place, str]]:
-        action, cast = step.action, self._cast
+        action, setup = step.action, self._setup
         if step.named_symbol:
             key = "symbol" if step.symbol else action
             yield from self._symbol(step.named_symbol, key)
@@ -122,9 +124,9 @@ class Names:
                 why = "strikes only the orders of a participant with `fix`, and there is none"
                 yield (action,), f"{step.fault.kind} {why}"
             if step.fault.symbol:
-                yield from self.known(step.fault.symbol, cast.symbols, "one of `symbols`", action)
+                yield from self.known(step.fault.symbol, setup.symbols, "one of `symbols`", action)
         if step.line:
-            yield from self.known(owner_name(step), cast.participants, "a participant", "by")
+            yield from self.known(owner_name(step), setup.participants, "a participant", "by")
             yield from self.give(step.name, owner_name(step))
         for at, expectation in enumerate(step.expect):
             for place, text in self._expected(expectation, step, has_own_order):
@@ -146,7 +148,7 @@ class Names:
     def _symbol(self, name: str, key: str) -> Iterator[tuple[Place, str]]:
         word = name.lower()
         meant = traders_hint(word) or (word in INSTRUCTIONS and f"the instruction is {word}")
-        for place, text in self.known(name, self._cast.symbols, "one of `symbols`", key):
+        for place, text in self.known(name, self._setup.symbols, "one of `symbols`", key):
             yield place, f"{name!r} is read as a symbol here; {meant}" if meant else text
 
     def _session(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
@@ -161,7 +163,9 @@ class Names:
         elif keys & expected.ORDER_KEYS and not (name or step.line or has_own_order):
             yield (), "say which order is meant, with `order: NAME`"
         if expected.symbol:
-            yield from self.known(expected.symbol, self._cast.symbols, "one of `symbols`", "symbol")
+            yield from self.known(
+                expected.symbol, self._setup.symbols, "one of `symbols`", "symbol"
+            )
         if expected.session or keys & expected.SESSION_KEYS:
             owner = self.owners.get(name, "") if name else owner_name(step) if step.line else ""
             session = expected.session or owner or step.disconnect or step.logon

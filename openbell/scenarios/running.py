@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, field
 
 from openbell.scenarios.comparing import Findings, compare
-from openbell.scenarios.driver import CANNOT, open_stage
+from openbell.scenarios.driver import CANNOT, open_driver
 from openbell.scenarios.loading import Case
 from openbell.venue.errors import CannotStart
 
@@ -27,14 +27,14 @@ async def run_case(case: Case) -> Result:
     result, began = Result(case), time.monotonic()
     hears_feed = any(each.feed is not None for _, step in case.steps for each in step.expect)
     try:
-        async with open_stage(case.cast, hears_feed) as stage:
+        async with open_driver(case.setup, hears_feed) as driver:
             for result.line, step in case.steps:
                 try:
-                    own = stage.perform(step)
+                    own = driver.perform(step)
                 except CANNOT as error:
                     result.problem = f"{step.action}: {error}"
                     break
-                result.findings = compare(stage, step, own)
+                result.findings = compare(driver, step, own)
                 result.compared += len(result.findings.rows)
                 if not result.findings.agree:
                     result.problem = "not as expected"

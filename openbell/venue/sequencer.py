@@ -35,7 +35,7 @@ from gateway.orders import (
     ReplaceRequest,
 )
 from marketdata.away.markets import AwayMarkets
-from marketdata.participants.background import Crowd
+from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
 from openbell.venue.amendments import Amendments
@@ -81,7 +81,9 @@ class Sequencer:
         self.listings = Listings()
         self.breakers = Breakers()
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
-        self.crowd = Crowd(setup.crowd, setup.seed, self.listings.market, self._background_leaves)
+        self.crowd = BackgroundParticipants(
+            setup.crowd, setup.seed, self.listings.market, self._background_leaves
+        )
         self.feed: Publisher | None = None
         self.sessions: Sessions | None = None
         self.log: list[Entry] = []

@@ -9,7 +9,7 @@ from exchange.events import Event
 from gateway.dialects.dialect import Amendment
 from gateway.orders import Reports, Ticket
 from marketdata.away.settings import AwaySettings
-from marketdata.participants.settings import CrowdSettings
+from marketdata.participants.settings import BackgroundSettings
 
 
 class Setup(Struct, frozen=True, kw_only=True):
@@ -22,7 +22,7 @@ class Setup(Struct, frozen=True, kw_only=True):
     always_open: bool = False
     max_open_orders: int = 2_000_000
     away: AwaySettings
-    crowd: CrowdSettings
+    crowd: BackgroundSettings
 
 
 class Publisher(Protocol):

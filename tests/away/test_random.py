@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
-from marketdata.away.price_path import Value
+from marketdata.away.price_path import PricePath
 from marketdata.away.saving import Anchor
 from marketdata.quotes.times import new_york_ns
 from openbell.model.durations import HOUR, MINUTE, SECOND
@@ -85,7 +85,9 @@ def test_a_symbol_has_its_own_spread_and_rate_and_a_market_its_lag():
 @pytest.mark.parametrize("span", [10 * SECOND, 5 * MINUTE, 390 * MINUTE])
 def test_volatility_is_that_of_a_core_session(span):
     anchor = Anchor(100 * DOLLAR, START)
-    moves = [Value(key << 40, 0.02, anchor).at(START + span) / anchor.price for key in range(1_500)]
+    moves = [
+        PricePath(key << 40, 0.02, anchor).at(START + span) / anchor.price for key in range(1_500)
+    ]
     assert statistics.stdev(moves) == pytest.approx(0.02 * (span / 390 / MINUTE) ** 0.5, rel=0.1)
 
 

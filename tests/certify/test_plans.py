@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 from openbell.certify.plan import Action, Check, load_plan, shipped_plans
-from openbell.certify.runner import Examiner, Options
+from openbell.certify.runner import Options, PlanRunner
 from tests.serving import ROOT
 
 EXAMPLE = [sys.executable, str(ROOT / "examples" / "certified_client.py")]
@@ -84,9 +84,9 @@ class Nobody:
 
 async def examine(plan, command, **options):
     options = {"timeout_s": PATIENT_S, "command": command} | options
-    examiner = Examiner(plan, Options(**options), Nobody())
-    await examiner.run()
-    return examiner.result
+    runner = PlanRunner(plan, Options(**options), Nobody())
+    await runner.run()
+    return runner.result
 
 
 async def examine_step(step, flaw, **options):

@@ -191,7 +191,7 @@ def test_a_slow_reader_is_dropped_and_the_others_go_on(running, keep):
     assert read_packet(slow).flag == 18
     quick = keep(socket.create_connection(venue.at["feed"], 20))
     assert read_packet(quick).flag == 18
-    readers = venue.feed._outlets[0].readers
+    readers = venue.feed._senders[0].readers
     for _ in range(1000):
         venue.publish("IBM", [Traded(1, 0, px("10"), 100, 0, 1, 2)] * 2000)
         received = 0

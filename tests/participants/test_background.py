@@ -8,7 +8,7 @@ import pytest
 from exchange.commands import Halt, Resume, SetBands
 from exchange.events import Crossed, Filled, Rejected, Traded
 from gateway.orders import OrderRequest
-from marketdata.participants.background import Crowd
+from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.saving import SavedCrowd
 from marketdata.quotes.times import new_york_ns
 from marketdata.ticks import best
@@ -138,9 +138,11 @@ def test_steps_and_a_restart_change_nothing():
         stepped.advance(START + step * SECOND // 10)
         saved += filter(None, [stepped.crowd.changes()])
     setup = stepped.setup
-    crowd = Crowd(setup.crowd, setup.seed, stepped.listings.market, stepped._background_leaves)
-    crowd.add_symbol(setup.securities[0], stepped.now_ns)
-    crowd.restore(through_a_journal(each, SavedCrowd) for each in saved)
-    stepped.crowd = crowd
+    background = BackgroundParticipants(
+        setup.crowd, setup.seed, stepped.listings.market, stepped._background_leaves
+    )
+    background.add_symbol(setup.securities[0], stepped.now_ns)
+    background.restore(through_a_journal(each, SavedCrowd) for each in saved)
+    stepped.crowd = background
     stepped.advance(START + MINUTE)
     assert events(stepped, object) == events(whole, object) != []

@@ -13,11 +13,11 @@ HEADER = "time,symbol,venue,bid,bid_size,ask,ask_size\n"
 
 def rows_of(path, **options):
     """Each quote as one line, in New York time."""
-    tape = load(path, ReadOptions(**options)).tape
+    store = load(path, ReadOptions(**options)).store
     return [
-        f"{new_york_time(ns):%F %T}.{ns % 10**9:09d} {tape.symbols[symbol]} {tape.markets[market]}"
-        f" {format_price(bid)}x{bid_size} {format_price(ask)}x{ask_size}"
-        for ns, _, symbol, market, bid, bid_size, ask, ask_size in tape.read()
+        f"{new_york_time(ns):%F %T}.{ns % 10**9:09d} {store.symbols[symbol]}"
+        f" {store.markets[market]} {format_price(bid)}x{bid_size} {format_price(ask)}x{ask_size}"
+        for ns, _, symbol, market, bid, bid_size, ask, ask_size in store.read()
     ]
 
 

@@ -58,7 +58,7 @@ def test_a_configuration_keeps_its_own_symbols_and_start(tmp_path):
     quotes, path = saved(tmp_path, AMBIGUOUS), saved(tmp_path, toml, "venue.toml")
     config = load_with_quotes(quotes, path, ["away.date_order=day-first"])
     assert (config.symbols[0].previous_close, config.clock.start.year) == (9_000_000, 2026)
-    assert config.away.settings("XNYS", ["ACME"]).tape.rows == 1
+    assert config.away.settings("XNYS", ["ACME"]).store.rows == 1
 
 
 @pytest.mark.parametrize(

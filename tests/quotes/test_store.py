@@ -3,7 +3,7 @@ import random
 import pytest
 
 from marketdata.quotes import store as stores
-from marketdata.quotes.store import ROW, Tape
+from marketdata.quotes.store import ROW, QuoteStore
 
 
 @pytest.mark.parametrize("order", ["by time", "by symbol", "shuffled"])
@@ -15,7 +15,7 @@ def test_rows_come_out_by_time_and_then_as_they_went_in(order, monkeypatch):
     if order != "shuffled":
         pairs.sort(key=lambda pair: pair if order == "by time" else pair[::-1])
     rows = [(ns, place, symbol, 0, 1, 2, 3, 4) for place, (ns, symbol) in enumerate(pairs)]
-    tape = Tape("", (ROW.pack(*row) for row in rows), [], [])
-    assert list(tape.read()) == sorted(rows)
-    assert tape.in_order == (order == "by time")
-    assert list(tape.read(tape.rows_through(150))) == sorted(row for row in rows if row[0] > 150)
+    store = QuoteStore("", (ROW.pack(*row) for row in rows), [], [])
+    assert list(store.read()) == sorted(rows)
+    assert store.in_order == (order == "by time")
+    assert list(store.read(store.rows_through(150))) == sorted(row for row in rows if row[0] > 150)

@@ -29,10 +29,10 @@ def entered(rulebook):
     return [
         (
             all_instructions(step.line.over(Terms(BUY, 0))),
-            case.cast.participants[owner_name(step)].role,
+            case.setup.participants[owner_name(step)].role,
         )
         for case in CASES
-        if case.cast.rulebook == rulebook
+        if case.setup.rulebook == rulebook
         for _, step in case.steps
         if step.line
     ]

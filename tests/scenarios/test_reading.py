@@ -24,7 +24,7 @@ def test_scalars_mean_what_their_writer_meant(write):
           - expect: {order: 007, rule: 7.10, fills: 100@$10.10}
         """)
     )
-    config, steps = case.cast.config, [step for _, step in case.steps]
+    config, steps = case.setup.config, [step for _, step in case.steps]
     assert format_time(to_ns(config.clock.start)) == "2026-03-02T09:30:00"
     assert {each.symbol: each.previous_close for each in config.symbols} == {
         "ON": 10_100_000, "NO": 501_000, "TRUE": 20_000_000, "NULL": 30_000_000,
@@ -184,7 +184,7 @@ def test_scenarios_inherit_from_their_file_and_may_share_steps(write):
         "one [nyse-2015]",
         "two [nyse-national]",
     ]
-    assert (cases[2].cast.first_symbol, cases[2].steps[0][1].buy.given["quantity"]) == ("GE", 100)
+    assert (cases[2].setup.first_symbol, cases[2].steps[0][1].buy.given["quantity"]) == ("GE", 100)
 
 
 def test_every_files_mistakes_are_reported_together(write, tmp_path):

@@ -16,7 +16,7 @@ from openbell.cli.options import JunitOption, check_writable, printable
 from openbell.errors import UserError
 
 if TYPE_CHECKING:
-    from openbell.certify.runner import Examiner
+    from openbell.certify.runner import PlanRunner
 
 app = typer.Typer()
 
@@ -88,7 +88,7 @@ def certify(
     """
     from openbell.certify import reports
     from openbell.certify.plan import load_plan, shipped_plans
-    from openbell.certify.runner import Examiner, Options
+    from openbell.certify.runner import Options, PlanRunner
     from openbell.config.control import LogConfig
     from openbell.logs import configure_logs
     from openbell.scenarios.reading import nearest
@@ -112,7 +112,7 @@ def certify(
             raise UserError(f"a timeout is above 0 and at most 86400 seconds, not {seconds:g}")
     console = Transcript()
     examiners = [
-        Examiner(
+        PlanRunner(
             plan,
             Options(
                 dialect=dialect,
@@ -157,18 +157,18 @@ def certify(
     raise typer.Exit(0 if verdict.passed else 1 if finished else INTERRUPTED)
 
 
-async def _run_all(examiners: list["Examiner"], console: "Transcript", fail_fast: bool) -> bool:
+async def _run_all(examiners: list["PlanRunner"], console: "Transcript", fail_fast: bool) -> bool:
     """False if a signal ended the run."""
     task = asyncio.current_task()
     assert task is not None
     with suppress(NotImplementedError):  # Windows
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
     try:
-        for examiner in examiners:
-            result = examiner.result
+        for runner in examiners:
+            result = runner.result
             if any(step.status == "not_run" for step in result.steps):
                 console.say(f"\n{printable(result.title)}: {printable(result.name)}", "bold")
-            await examiner.run()
+            await runner.run()
             if any(step.status == "failed" for step in result.steps):
                 for line in result.client_output.rstrip().splitlines()[-LAST_OUTPUT_LINES:]:
                     console.say(f"  client: {printable(line)}", "dim")

@@ -56,7 +56,7 @@ def quotes(
 
 
 def _facts(found: QuoteFile, rows: int) -> dict[str, Any]:
-    tape, seen = found.tape, survey(found.tape)
+    store, seen = found.store, survey(found.store)
 
     def clock(time_ns: int) -> str:
         pattern = "%Y-%m-%d %H:%M:%S" if found.dated else "%H:%M:%S"
@@ -68,21 +68,21 @@ def _facts(found: QuoteFile, rows: int) -> dict[str, Any]:
     first = [
         (
             clock(row[0]),
-            tape.symbols[row[2]],
-            tape.markets[row[3]],
+            store.symbols[row[2]],
+            store.markets[row[3]],
             *side(*row[4:6]),
             *side(*row[6:]),
         )
-        for row in islice(tape.read(), rows)
+        for row in islice(store.read(), rows)
     ]
     return {
         "format": found.format,
-        "quotes": tape.rows,
-        "in_time_order": tape.in_order,
+        "quotes": store.rows,
+        "in_time_order": store.in_order,
         "symbols": seen.symbols,
         "venues": seen.markets,
-        "first": clock(tape.first_ns),
-        "last": clock(tape.last_ns),
+        "first": clock(store.first_ns),
+        "last": clock(store.last_ns),
         "dated": found.dated,
         "time_zone": found.time_zone or None,
         "sizes": found.sizes,
