@@ -12,8 +12,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions
-from marketdata.quotes.times import new_york_time
 from openbell.model.prices import format_price
+from openbell.model.times import to_datetime
 from tests.quotes.reading import SAVINGS, rows_of, saved
 from tests.serving import Server
 
@@ -41,7 +41,7 @@ def check_replay(path, scratch):
     last = {(store.symbols[row[2]], store.markets[row[3]]): row for row in store.read()}
     flags = ["--set=clock.mode=manual", "--set=background.market_maker=false"]
     with Server(scratch / "venue", None, "--quotes", path, *flags) as venue:
-        end = new_york_time(store.last_ns + 10**9).replace(tzinfo=None)
+        end = to_datetime(store.last_ns + 10**9).replace(tzinfo=None)
         venue.call("POST", "/clock", {"to": end.isoformat()})
         for symbol in {symbol for (symbol, _), row in last.items() if row[4] or row[6]}:
             rows = [row for key, row in last.items() if key[0] == symbol and key[1] != "XNYS"]

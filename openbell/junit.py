@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from openbell.cli.options import printable
+from openbell.text import printable
 
 
 class Test(NamedTuple):

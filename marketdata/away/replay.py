@@ -7,7 +7,7 @@ from marketdata.away.saving import SavedReplay, SavedWalk
 from marketdata.away.source import Update
 from marketdata.away.timers import NEVER
 from marketdata.quotes.store import LOT, QuoteStore, Row
-from marketdata.quotes.times import new_york_date, new_york_ns
+from openbell.model.times import at_time, to_date
 
 
 class Replay:
@@ -18,10 +18,10 @@ class Replay:
         self._own = store.markets.index(own_market) if own_market in store.markets else -1
         self._numbers = {symbol: number for number, symbol in enumerate(store.symbols)}
         self._listed: dict[int, int] = {}  # with each one's round lot
-        today, first = new_york_date(start_ns), new_york_date(store.first_ns)
+        today, first = to_date(start_ns), to_date(store.first_ns)
         self._shift_ns = 0
-        if not first <= today <= new_york_date(store.last_ns):
-            self._shift_ns = new_york_ns(today, 12) - new_york_ns(first, 12)
+        if not first <= today <= to_date(store.last_ns):
+            self._shift_ns = at_time(today, 12) - at_time(first, 12)
         self._catch_up_ns = start_ns  # of the rows up to then, only each market's last is played
         self._seek(0)
 

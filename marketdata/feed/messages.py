@@ -1,8 +1,6 @@
 """The messages that describe a symbol's state. Live channels and refreshes share them."""
 
-from datetime import datetime
 from typing import Final
-from zoneinfo import ZoneInfo
 
 from exchange import events
 from exchange.events import Imbalance, StatusChanged
@@ -13,6 +11,7 @@ from marketdata.feed.wire import MAX_U32
 from openbell.model.durations import SECOND
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
+from openbell.model.times import to_datetime
 
 SIDES: Final = {BUY: b"B", SELL: b"S", 0: b" "}
 MARKET_STATES: Final = {
@@ -23,10 +22,6 @@ MARKET_STATES: Final = {
     events.CLOSED: b"X",
 }
 AUCTION_TYPES: Final = {events.OPEN: b"M", events.REOPEN: b"H", events.CLOSE: b"C"}
-
-
-def _new_york(time_ns: int) -> datetime:
-    return datetime.fromtimestamp(time_ns // SECOND, ZoneInfo("America/New_York"))
 
 
 def mapping(book: Book, market: int) -> bytes:
@@ -52,7 +47,7 @@ def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
     price, exchange, shares, time = 0, b" ", 0, 0
     if event is not None and event.trigger_price and book.security.listed:
         price, exchange, shares = book.px(event.trigger_price), b"N", event.trigger_quantity
-        time = int(_new_york(state.status_ns).strftime("%H%M%S")) * 1000 + ns // 1_000_000
+        time = int(to_datetime(state.status_ns).strftime("%H%M%S")) * 1000 + ns // 1_000_000
     halt = state.halt or ("6" if state.change == "6" else "~")
     return wire.STATUS.pack(
         46, 34, second, ns, state.index, seq, state.change.encode(), halt.encode(), price, 0,
@@ -64,7 +59,7 @@ def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
 def imbalance(book: Book, seq: int, event: Imbalance) -> bytes:
     """NYSE leaves the market imbalance, the indicative price, collars and extensions at 0."""
     second, ns = divmod(book.state.imbalance_ns, SECOND)
-    hhmm = int(_new_york(event.auction_ns).strftime("%H%M")) if event.auction_ns else 0
+    hhmm = int(to_datetime(event.auction_ns).strftime("%H%M")) if event.auction_ns else 0
     return wire.IMBALANCE.pack(
         73, 105, second, ns, book.state.index, seq, book.px(event.reference_price),
         min(event.paired, MAX_U32), min(event.imbalance, MAX_U32), 0, hhmm,

@@ -14,7 +14,7 @@ from marketdata.quotes.options import QuoteFileError, ReadOptions, option_hint
 from marketdata.quotes.reading import Reading
 from marketdata.quotes.store import LOT, QuoteStore
 from marketdata.quotes.table import TITLE_LINES, open_table
-from marketdata.quotes.times import new_york_date, new_york_time
+from openbell.model.times import to_date, to_datetime
 
 Progress = Callable[[int], None]  # takes the bytes read so far
 
@@ -50,7 +50,7 @@ def load(path: Path, options: ReadOptions, progress: Progress | None = None) -> 
     store.lots_until_ns = reading.lots_until_ns
     if options.time_zone and not zone:
         reading.unused("time_zone", "every time has a zone of its own")
-    first, last = new_york_date(store.first_ns), new_york_date(store.last_ns)
+    first, last = to_date(store.first_ns), to_date(store.last_ns)
     if options.day and not reading.times.day_assumed and not first <= options.day <= last:
         reading.unused("date", "the rows have dates of their own")
     warnings = list(reading.doubts.values())
@@ -94,15 +94,15 @@ def _reported(rows: Iterator[bytes], report: Callable[[], None]) -> Iterator[lis
 
 def _has_night_hours(store: QuoteStore) -> bool:
     """The markets send empty quotes a little outside their hours."""
-    ends = (new_york_time(store.first_ns), new_york_time(store.last_ns))
+    ends = (to_datetime(store.first_ns), to_datetime(store.last_ns))
     return any(not (3, 0) <= (end.hour, end.minute) <= (20, 15) for end in ends)
 
 
 def _unit(reading: Reading, store: QuoteStore) -> str:
     if reading.sizes:
         return _UNIT_NAMES[reading.sizes]
-    if new_york_date(store.first_ns) >= SHARES_FROM:
+    if to_date(store.first_ns) >= SHARES_FROM:
         return _UNIT_NAMES["shares"]
-    if new_york_date(store.last_ns) < SHARES_FROM:
+    if to_date(store.last_ns) < SHARES_FROM:
         return _UNIT_NAMES["lots"]
     return f"{_UNIT_NAMES['lots']} before {SHARES_FROM}, then shares"

@@ -16,9 +16,10 @@ from marketdata.quotes.options import QuoteFileError, option_hint, quoted
 from marketdata.quotes.reading import LEFT_OUT, Reading, check_cell
 from marketdata.quotes.store import LOT, ROW
 from marketdata.quotes.table import is_filler, split
-from marketdata.quotes.times import PACKED, Times, five_digit_times, new_york_ns
+from marketdata.quotes.times import PACKED, Times, five_digit_times
 from marketdata.quotes.venues import is_eligible, read_market
 from openbell.model.terms import BUY, SELL
+from openbell.model.times import at_time
 
 SHARES_FROM: Final = date(2025, 11, 3)  # when the SIPs stopped counting sizes in round lots
 
@@ -200,7 +201,7 @@ class HeadedRows:
         if unit is None:
             sizes = self._sample_sizes()
             reading.sizes_look = _unit_by_look(sizes) if len(sizes) >= _ENOUGH_SIZES else ""
-            return new_york_ns(SHARES_FROM, 0)
+            return at_time(SHARES_FROM, 0)
         return 0 if unit == "shares" else _FOREVER
 
     def _is_undated(self) -> bool:

@@ -6,8 +6,8 @@ from typing import Final
 from msgspec import Struct
 
 from marketdata.quotes.store import QuoteStore
-from marketdata.quotes.times import new_york_date, new_york_ns
 from openbell.model.prices import tick
+from openbell.model.times import at_time, to_date
 
 _QUOTES_WEIGHED: Final = 200  # of each symbol, for its opening price
 
@@ -20,7 +20,7 @@ class Survey(Struct, frozen=True):
 
 
 def survey(store: QuoteStore) -> Survey:
-    open_ns = new_york_ns(new_york_date(store.first_ns), 9, 30)
+    open_ns = at_time(to_date(store.first_ns), 9, 30)
     start_ns = open_ns if store.first_ns <= open_ns < store.last_ns else 0
     symbols, weighed = [0] * len(store.symbols), [0] * len(store.symbols)
     markets: Counter[int] = Counter()

@@ -40,18 +40,6 @@ _NOT_A_TIME: Final = "is not a time such as 2026-03-02 09:30:00.250"
 _NOT_A_DATE: Final = "is not a date such as 2026-03-02"
 
 
-def new_york_time(time_ns: int) -> datetime:
-    return datetime.fromtimestamp(time_ns // SECOND, ZoneInfo(NEW_YORK))
-
-
-def new_york_date(time_ns: int) -> date:
-    return new_york_time(time_ns).date()
-
-
-def new_york_ns(day: date, hour: int, minute: int = 0) -> int:
-    return int(datetime.combine(day, time(hour, minute), ZoneInfo(NEW_YORK)).timestamp()) * SECOND
-
-
 def find_zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)

@@ -15,8 +15,8 @@ from gateway.views import SessionView
 from openbell import explain
 from openbell.client import answers
 from openbell.model.prices import format_price
+from openbell.model.times import to_datetime
 from openbell.venue.blotter import HISTORY_HEAD
-from openbell.venue.calendar import to_datetime
 from openbell.venue.records import Trade
 from openbell.venue.venue import Venue
 

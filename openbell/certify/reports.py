@@ -10,8 +10,8 @@ import msgspec
 from gateway.dialects.catalog import dialect_for
 from gateway.wire.dictionary import Dictionary
 from openbell.certify.verdict import Evidence, PlanResult, StepResult, Verdict
-from openbell.cli.options import printable
 from openbell.junit import Test, junit_xml
+from openbell.text import printable
 
 _STYLE: Final = Path(__file__).with_name("report.css")
 _POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"

@@ -23,13 +23,13 @@ from openbell.config.base import LOOPBACK
 from openbell.config.problems import describe
 from openbell.errors import UserError
 from openbell.faults.kinds import REPEAT_SEQUENCE
+from openbell.model.times import format_time, parse_time
 from openbell.scenarios.comparing import compare
 from openbell.scenarios.driver import CANNOT, Driver, Placed, running_venue
 from openbell.scenarios.market_setup import MarketSetup
 from openbell.scenarios.model import Listing
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.showing import findings_lines
-from openbell.venue.calendar import format_time, parse_time
 from openbell.venue.inputs import CancelOrder, MoveClock, Reset
 from openbell.venue.venue import Venue
 

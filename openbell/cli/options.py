@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from openbell.errors import UserError
+from openbell.text import printable
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 
@@ -59,11 +60,6 @@ def host_and_port(address: str, default_host: str = "127.0.0.1") -> tuple[str, i
     if "/" in host or not (port.isascii() and port.isdigit() and 0 < int(port) < 65536):
         raise UserError(f"{address!r} is not HOST:PORT, such as 127.0.0.1:9878")
     return host.strip("[]") or default_host, int(port)
-
-
-def printable(text: str) -> str:
-    """Clients' text, with whatever a terminal would obey spelled out."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 def check_writable(*reports: Path | None) -> None:

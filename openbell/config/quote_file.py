@@ -14,12 +14,13 @@ from marketdata.quotes.files import Progress, QuoteFile, load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
 from marketdata.quotes.store import QuoteStore
 from marketdata.quotes.survey import Survey, survey
-from marketdata.quotes.times import new_york_time
 from openbell.config.away import AwayConfig
 from openbell.config.base import ConfigError, Symbol
 from openbell.config.loader import SANDBOX, build_config, read_toml
 from openbell.config.root import Config
+from openbell.model.durations import SECOND
 from openbell.model.prices import format_price
+from openbell.model.times import to_datetime
 
 MOST_LISTED = 500  # symbols that `serve --quotes` lists by itself
 LONG_FILE_BYTES = 2 << 20
@@ -50,7 +51,7 @@ def load_with_quotes(quotes: Path, path: Path | None, pairs: Iterable[str]) -> C
     if not own_symbols:
         data["symbols"] = _listing(seen, quotes)
     # The next whole second, so that the first quote is already standing.
-    start = new_york_time(seen.start_ns + 999_999_999).replace(tzinfo=None)
+    start = to_datetime(seen.start_ns + SECOND - 1).replace(microsecond=0, tzinfo=None)
     data.setdefault("clock", {}).setdefault("start", start)
     return build_config(data, path, pairs, os.environ)
 

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from exchange.commands import Security
 from exchange.rulebooks import rulebook_for
 from openbell.config.base import CompId, FilePath, Price, Section, Symbol
-from openbell.venue.calendar import parse_time
+from openbell.model.times import parse_time
 
 
 class VenueConfig(Section):

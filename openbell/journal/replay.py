@@ -18,8 +18,8 @@ from openbell.journal.format import Played
 from openbell.journal.recording import Recording, play, take_log
 from openbell.journal.words import as_json, describe_input
 from openbell.model.framing import TRAILER_BYTES
+from openbell.model.times import format_time
 from openbell.venue.assembly import gateway_settings, setup_of
-from openbell.venue.calendar import format_time
 from openbell.venue.clock import MANUAL, Clock
 from openbell.venue.desk import Desk
 from openbell.venue.inputs import AnyInput

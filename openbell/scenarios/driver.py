@@ -16,12 +16,12 @@ from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
 from openbell.config import Config
 from openbell.model.terms import BUY, SELL, Terms
+from openbell.model.times import parse_time
 from openbell.scenarios.listener import FeedListener
 from openbell.scenarios.market_setup import MarketSetup, owner_name
 from openbell.scenarios.steps import Step
 from openbell.scenarios.traders import FixTrader, Trader
 from openbell.venue.assembly import open_venue
-from openbell.venue.calendar import parse_time
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import (
     AmendTrade,

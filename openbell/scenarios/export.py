@@ -16,12 +16,12 @@ from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input
 from openbell.model.prices import format_price
 from openbell.model.terms import BUY, Owner
+from openbell.model.times import format_time
 from openbell.scenarios.model import VERSION
 from openbell.scenarios.phrases import Spread, order_line
 from openbell.venue import inputs
 from openbell.venue.amendments import Amendments
 from openbell.venue.blotter import Blotter
-from openbell.venue.calendar import format_time
 from openbell.venue.records import Amended, Asked, At, Declined, Entry, NewDay, Opened, Outcome
 from openbell.venue.screening import mass_cancel_targets
 

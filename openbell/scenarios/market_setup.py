@@ -13,11 +13,11 @@ from openbell.config.problems import describe
 from openbell.faults.kinds import ORDER_KINDS
 from openbell.model.prices import format_price
 from openbell.model.terms import INSTRUCTIONS
+from openbell.model.times import format_time, parse_time
 from openbell.scenarios.model import Listing, Market, Participant
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.reading import Mistake, Place, nearest
 from openbell.scenarios.steps import Expectation, Step
-from openbell.venue.calendar import format_time, parse_time
 
 _IBM: Final = {"IBM": {"previous_close": "10.00"}}
 _STOCK_PARTICIPANTS: Final = {

@@ -19,8 +19,8 @@ from openbell.explain import (
 from openbell.model.durations import HOUR, MILLISECOND, MINUTE, SECOND
 from openbell.model.prices import format_price, parse_price
 from openbell.model.terms import AT_CLOSE, AT_OPEN, GTC, INSTRUCTIONS, IOC, MARKET, STOP, Terms
+from openbell.model.times import parse_time
 from openbell.scenarios.reading import nearest
-from openbell.venue.calendar import parse_time
 
 DEFAULT_DAY_NS: Final = parse_time("2026-03-02T12:00:00", 0)
 NONE: Final = "none"

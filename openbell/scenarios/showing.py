@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import zip_longest
 
-from openbell.cli.options import printable
 from openbell.scenarios.comparing import Findings, Row
 from openbell.scenarios.running import Result
+from openbell.text import printable
 
 DIFFERS = "!"
 

@@ -16,7 +16,7 @@ from openbell.journal.journal import Journal
 from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
 from openbell.journal.writer import Writer
-from openbell.venue.calendar import to_ns
+from openbell.model.times import to_ns
 from openbell.venue.clock import Clock
 from openbell.venue.desk import Desk
 from openbell.venue.errors import CannotStart

@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.commands import HALT_BREAKERS, Halt, Refused, StartDay
 from openbell.model.durations import MINUTE
-from openbell.venue.calendar import to_datetime
+from openbell.model.times import to_datetime
 
 HALT_NS: Final = 15 * MINUTE
 CUT_OFF_NS: Final = 35 * MINUTE  # before the close: 15:25, or 12:25 on a half day

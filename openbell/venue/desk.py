@@ -11,7 +11,7 @@ from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
 from openbell.model.codes import SYSTEM_DOWN
 from openbell.model.durations import DAY
-from openbell.venue.calendar import LAST_YEAR, format_time, to_datetime
+from openbell.model.times import LAST_YEAR, format_time, to_datetime
 from openbell.venue.clock import ACCELERATED, Clock
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset

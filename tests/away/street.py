@@ -7,17 +7,17 @@ from exchange.events import Routed
 from exchange.views import MarketView, Quote
 from marketdata.away.markets import AwayMarkets
 from marketdata.away.saving import SavedAway
-from marketdata.quotes.times import new_york_ns
 from marketdata.ticks import best
 from openbell.config.away import AwayConfig
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL
+from openbell.model.times import at_time
 
 ACME = Security("ACME", parse_price("50"))
 
 
 def hours(day):
-    return StartDay(new_york_ns(day, 9, 30), new_york_ns(day, 16))
+    return StartDay(at_time(day, 9, 30), at_time(day, 16))
 
 
 class Street:

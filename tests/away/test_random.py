@@ -8,13 +8,13 @@ import pytest
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
 from marketdata.away.price_path import PricePath
 from marketdata.away.saving import Anchor
-from marketdata.quotes.times import new_york_ns
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import DOLLAR, PENNY, parse_price, tick
+from openbell.model.times import at_time
 from tests.away.street import ACME, Street, hours, through_a_journal
 
 FRIDAY, MONDAY = date(2026, 2, 27), date(2026, 3, 2)
-START = new_york_ns(FRIDAY, 11)
+START = at_time(FRIDAY, 11)
 BOLT = Security("BOLT", parse_price("200"), round_lot=40)
 
 
@@ -104,13 +104,13 @@ def test_trades_print_at_the_away_quote_and_stop_in_a_halt():
 
 
 def test_evenings_are_thin_and_the_weekend_is_silent():
-    street = Street(new_york_ns(FRIDAY, 16), hours(FRIDAY), mode="random")
-    evening = street.move(new_york_ns(MONDAY, 0))
+    street = Street(at_time(FRIDAY, 16), hours(FRIDAY), mode="random")
+    evening = street.move(at_time(MONDAY, 0))
     assert street.inside() == (0, 0)
-    assert street.said[-1][0] == new_york_ns(FRIDAY, 20)
+    assert street.said[-1][0] == at_time(FRIDAY, 20)
     street.away.start_day(hours(MONDAY), street.now)
-    assert not street.move(new_york_ns(MONDAY, 4) - 1)
-    morning = street.move(new_york_ns(MONDAY, 9, 30))
+    assert not street.move(at_time(MONDAY, 4) - 1)
+    morning = street.move(at_time(MONDAY, 9, 30))
     assert all(street.inside())
     assert 200 < len(evening + morning) < 3_000
     assert not any(isinstance(command, LastSale) for command in evening + morning)

@@ -3,13 +3,13 @@ from datetime import date
 import pytest
 
 from exchange.commands import Security
-from marketdata.quotes.times import new_york_ns, new_york_time
 from openbell.model.durations import HOUR, SECOND
 from openbell.model.prices import format_price
+from openbell.model.times import at_time, to_datetime
 from tests.away.street import ACME, Street, through_a_journal
 from tests.quotes.reading import FILES, saved
 
-OPEN = new_york_ns(date(2024, 3, 19), 9, 30)
+OPEN = at_time(date(2024, 3, 19), 9, 30)
 PLAIN = FILES / "plain.csv"
 
 
@@ -19,21 +19,21 @@ def replay(start_ns, file=PLAIN):
 
 def told(street):
     return [
-        f"{new_york_time(ns):%T} {symbol} {quote.market} {format_price(quote.ask)}"
+        f"{to_datetime(ns):%T} {symbol} {quote.market} {format_price(quote.ask)}"
         for ns, symbol, quote in street.said
     ]
 
 
 @pytest.mark.parametrize("day", [date(2024, 3, 19), date(2026, 1, 6)])
 def test_quotes_come_at_their_time_of_day_without_the_venues_own_or_other_symbols(day):
-    street = replay(new_york_ns(day, 9))
+    street = replay(at_time(day, 9))
     street.move(street.now + 2 * HOUR)
     assert told(street) == [
         "09:30:00 ACME ARCX 41.23",
         "09:30:00 ACME XNAS 41.24",
         "09:31:15 ACME ARCX 41.22",
     ]
-    assert street.said[0][0] == new_york_ns(day, 9, 30) + SECOND // 4
+    assert street.said[0][0] == at_time(day, 9, 30) + SECOND // 4
     assert street.away.wake_ns == 0
 
 

@@ -7,7 +7,7 @@ from exchange.commands import AwayQuote
 from gateway.dialects.pillar.reports import liquidity_indicator
 from gateway.dialects.pillar.tables import REASONS
 from openbell.model import terms as t
-from openbell.venue.calendar import parse_time
+from openbell.model.times import parse_time
 from openbell.venue.inputs import AmendTrade, MoveClock, SetQuote
 from tests.gateway.rig import expect
 from tests.gateway.venue_rig import VenueRig

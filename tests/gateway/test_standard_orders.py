@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.commands import AwayQuote
-from openbell.venue.calendar import parse_time
+from openbell.model.times import parse_time
 from openbell.venue.inputs import AmendTrade, MoveClock, SetQuote
 from tests.gateway.rig import expect
 

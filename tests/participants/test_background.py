@@ -10,12 +10,12 @@ from exchange.events import Crossed, Filled, Rejected, Traded
 from gateway.orders import OrderRequest
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.saving import SavedCrowd
-from marketdata.quotes.times import new_york_ns
 from marketdata.ticks import best
 from openbell.config import Config
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
+from openbell.model.times import at_time
 from openbell.venue.assembly import setup_of
 from openbell.venue.inputs import Begin, Instruct
 from openbell.venue.records import Outcome
@@ -23,7 +23,7 @@ from openbell.venue.sequencer import Sequencer
 from tests.away.street import through_a_journal
 
 MONDAY = date(2026, 3, 2)
-START = new_york_ns(MONDAY, 11)
+START = at_time(MONDAY, 11)
 EVERYONE = {"market_maker": True, "depth_orders": 30, "takes_per_s": 1, "auction_orders": 40}
 RULEBOOKS = pytest.mark.parametrize("rulebook", ["nyse", "nyse-national", "nyse-2015"])
 
@@ -123,7 +123,7 @@ def test_the_book_stays_deep_and_bounded_and_nothing_is_rejected(rulebook):
 @RULEBOOKS
 def test_auction_flow_opens_and_closes_on_trades(rulebook):
     slow = {"updates_per_s": 0.01, "trades_per_s": 0}
-    core = venue({"auction_orders": 40}, rulebook, new_york_ns(MONDAY, 9), **slow)
+    core = venue({"auction_orders": 40}, rulebook, at_time(MONDAY, 9), **slow)
     core.advance(core.now_ns + 8 * HOUR)
     auctions = [cross.auction for cross in events(core, Crossed) if cross.quantity > 5_000]
     assert auctions == ([] if rulebook == "nyse-national" else ["open", "close"])

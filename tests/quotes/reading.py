@@ -4,8 +4,8 @@ from pathlib import Path
 
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions
-from marketdata.quotes.times import new_york_time
 from openbell.model.prices import format_price
+from openbell.model.times import to_datetime
 
 FILES = Path(__file__).with_name("files")
 HEADER = "time,symbol,venue,bid,bid_size,ask,ask_size\n"
@@ -15,7 +15,7 @@ def rows_of(path, **options):
     """Each quote as one line, in New York time."""
     store = load(path, ReadOptions(**options)).store
     return [
-        f"{new_york_time(ns):%F %T}.{ns % 10**9:09d} {store.symbols[symbol]}"
+        f"{to_datetime(ns):%F %T}.{ns % 10**9:09d} {store.symbols[symbol]}"
         f" {store.markets[market]} {format_price(bid)}x{bid_size} {format_price(ask)}x{ask_size}"
         for ns, _, symbol, market, bid, bid_size, ask, ask_size in store.read()
     ]

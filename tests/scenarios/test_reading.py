@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from openbell.errors import UserError
 from openbell.model import terms as t
 from openbell.model.terms import BUY, Terms
+from openbell.model.times import format_time, to_ns
 from openbell.scenarios.loading import load, load_all, shard
 from openbell.scenarios.phrases import Lot, order_line, read_order_line
-from openbell.venue.calendar import format_time, to_ns
 
 
 def test_scalars_mean_what_their_writer_meant(write):

@@ -9,8 +9,8 @@ from openbell.config import Config
 from openbell.model import terms as t
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
+from openbell.model.times import parse_time
 from openbell.venue.assembly import open_venue
-from openbell.venue.calendar import parse_time
 from openbell.venue.inputs import MoveClock, SetQuote
 
 BASE = {

@@ -3,14 +3,8 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from openbell.model.durations import HOUR
-from openbell.venue.calendar import (
-    format_time,
-    next_midnight_ns,
-    parse_time,
-    to_datetime,
-    to_ns,
-    trading_day,
-)
+from openbell.model.times import format_time, parse_time, to_datetime, to_ns
+from openbell.venue.calendar import next_midnight_ns, trading_day
 from openbell.venue.clock import Clock
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.commands import Halt, Refused, Resume, Security
 from openbell.model import terms as t
-from openbell.venue.calendar import to_datetime
+from openbell.model.times import to_datetime
 from openbell.venue.inputs import AddSymbol, Instruct, TripBreaker
 
 

@@ -3,7 +3,7 @@ import pytest
 from exchange.commands import Halt, Refused, Resume, Security
 from openbell.model import terms as t
 from openbell.model.durations import SECOND
-from openbell.venue.calendar import format_time, parse_time
+from openbell.model.times import format_time, parse_time
 from openbell.venue.clock import Clock
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AddSymbol, Instruct, Reset, TripBreaker

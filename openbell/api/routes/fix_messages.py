@@ -12,7 +12,7 @@ from gateway.session.log_search import messages_of_order, read_tail
 from openbell.api.deps import VenueDep
 from openbell.api.routes.orders import OrderId
 from openbell.client.answers import LoggedMessage
-from openbell.venue.calendar import to_datetime
+from openbell.model.times import to_datetime
 
 router = APIRouter()
 

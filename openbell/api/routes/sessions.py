@@ -16,7 +16,7 @@ from openbell.client.answers import (
     SessionInfo,
     SessionReject,
 )
-from openbell.venue.calendar import to_datetime
+from openbell.model.times import to_datetime
 from openbell.venue.venue import Venue
 
 router = APIRouter(tags=["Sessions"])

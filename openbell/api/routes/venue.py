@@ -11,7 +11,7 @@ from openbell.api.models import Body, Empty, example
 from openbell.client.answers import Clock, VenueInfo
 from openbell.config import Config
 from openbell.model.terms import MEMBER, ROLES
-from openbell.venue.calendar import parse_time, to_datetime
+from openbell.model.times import parse_time, to_datetime
 from openbell.venue.inputs import MoveClock, Reset, TripBreaker
 from openbell.venue.venue import Venue
 

@@ -19,7 +19,7 @@ from starlette.types import Message
 from openbell.api.deps import ConfigDep, VenueDep
 from openbell.api.pacing import Pacer
 from openbell.config import Config
-from openbell.venue.calendar import to_datetime
+from openbell.model.times import to_datetime
 from openbell.venue.venue import Venue
 
 router = APIRouter()

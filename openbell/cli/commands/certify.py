@@ -12,8 +12,9 @@ from rich.console import Console
 
 from openbell import __version__
 from openbell.certify.verdict import StepResult, Verdict
-from openbell.cli.options import JunitOption, check_writable, printable
+from openbell.cli.options import JunitOption, check_writable
 from openbell.errors import UserError
+from openbell.text import printable
 
 if TYPE_CHECKING:
     from openbell.certify.runner import PlanRunner

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from exchange.events import Filled, Noted, split_why
-from openbell.cli.options import printable
 from openbell.errors import UserError
 from openbell.journal.diff import TOTALS, Comparison, Fate, Rules, compare
 from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input, describe_order
 from openbell.model.prices import format_price
-from openbell.venue.calendar import format_time
+from openbell.model.times import format_time
+from openbell.text import printable
 
 app = typer.Typer()
 

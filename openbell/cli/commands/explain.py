@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from openbell.cli.options import DEFAULT_URL, TokenOption, UrlOption, client_errors, printable
+from openbell.cli.options import DEFAULT_URL, TokenOption, UrlOption, client_errors
 from openbell.client import ControlClient, ControlError
 from openbell.errors import UserError
+from openbell.text import printable
 
 app = typer.Typer()
 

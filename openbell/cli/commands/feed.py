@@ -14,12 +14,13 @@ from typing import Annotated, Any
 
 import typer
 
-from openbell.cli.options import host_and_port, printable
+from openbell.cli.options import host_and_port
 from openbell.client.feed import FeedError, Message, Packet, read_capture
 from openbell.client.feed._book import dollars
 from openbell.client.feed._messages import REFRESH, REFRESH_END
 from openbell.client.feed._sockets import Receiver
 from openbell.errors import UserError
+from openbell.text import printable
 
 DEFAULT_STREAM = "127.0.0.1:9879"
 MOST_NAMED = 20

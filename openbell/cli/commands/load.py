@@ -7,19 +7,13 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from openbell.cli.options import (
-    DEFAULT_URL,
-    TokenOption,
-    UrlOption,
-    client_errors,
-    host_and_port,
-    printable,
-)
+from openbell.cli.options import DEFAULT_URL, TokenOption, UrlOption, client_errors, host_and_port
 from openbell.client import ControlClient, Disconnected
 from openbell.errors import UserError
 from openbell.load.link import Login
 from openbell.load.measuring import measure
 from openbell.load.plan import Plan, comp_ids, find_floor, find_markets, market_at
+from openbell.text import printable
 
 app = typer.Typer()
 

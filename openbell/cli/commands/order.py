@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from openbell.cli.options import client_errors, host_and_port, printable
+from openbell.cli.options import client_errors, host_and_port
 from openbell.client import FixClient, Message, Order
 from openbell.errors import UserError
+from openbell.text import printable
 
 app = typer.Typer()
 

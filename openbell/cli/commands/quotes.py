@@ -12,12 +12,12 @@ from pydantic import ValidationError
 from marketdata.quotes.files import QuoteFile
 from marketdata.quotes.options import QuoteFileError
 from marketdata.quotes.survey import survey
-from marketdata.quotes.times import new_york_time
 from openbell.config.away import AwayConfig
 from openbell.config.quote_file import read
 from openbell.errors import UserError
 from openbell.model.durations import SECOND
 from openbell.model.prices import format_price
+from openbell.model.times import to_datetime
 
 app = typer.Typer()
 
@@ -60,7 +60,7 @@ def _facts(found: QuoteFile, rows: int) -> dict[str, Any]:
 
     def clock(time_ns: int) -> str:
         pattern = "%Y-%m-%d %H:%M:%S" if found.dated else "%H:%M:%S"
-        return f"{new_york_time(time_ns):{pattern}}.{time_ns % SECOND:09d}"
+        return f"{to_datetime(time_ns):{pattern}}.{time_ns % SECOND:09d}"
 
     def side(price: int, size: int) -> tuple[str | None, int]:
         return format_price(price) if price else None, size

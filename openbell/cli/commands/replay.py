@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from openbell import __version__
-from openbell.cli.options import printable
 from openbell.errors import UserError
 from openbell.journal import replay as replaying
 from openbell.journal.recording import Recording
+from openbell.text import printable
 
 app = typer.Typer()
 

@@ -9,9 +9,10 @@ import typer
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from openbell.cli.options import JunitOption, check_writable, printable
+from openbell.cli.options import JunitOption, check_writable
 from openbell.errors import UserError
 from openbell.junit import Test, junit_xml
+from openbell.text import printable
 
 if TYPE_CHECKING:
     from openbell.scenarios.loading import Case

@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from openbell.cli.options import host_and_port, printable
+from openbell.cli.options import host_and_port
 from openbell.client.feed import Book, FeedClient, FeedError, Level, Trade
 from openbell.errors import UserError
-from openbell.venue.calendar import to_datetime
+from openbell.model.times import to_datetime
+from openbell.text import printable
 
 REDRAW_S = 0.1
 TRADES_SHOWN = 5
