@@ -10,9 +10,7 @@ from typing import Final
 import structlog
 
 from exchange.events import AnyOrderEvent
-from gateway.dialects.dialect import Amendment
 from gateway.entry import OrderEntry
-from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.polling import Poller
 from gateway.reporting import Reporter
 from gateway.session.connection import Connection, Link
@@ -26,6 +24,9 @@ from gateway.sockets import Socket, port_of
 from gateway.views import RefusedLogon, SessionView
 from gateway.wire.timestamps import Wall
 from openbell.model.durations import MILLISECOND, SECOND
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
+from openbell.venue.ports import VenuePort
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 TICK_NS: Final = 100 * MILLISECOND
 LOGOUT_WAIT_S: Final = 0.3
@@ -39,15 +40,15 @@ class Gateway:
     changes something is called inside the venue's batch, and takes effect at `flush`."""
 
     def __init__(
-        self, settings: Settings, desk: Desk, folder: Path, wall: Wall | None = None
+        self, settings: Settings, venue: VenuePort, folder: Path, wall: Wall | None = None
     ) -> None:
         self._hub = hub = Hub(settings, folder, wall or Wall())
         self.wall = hub.wall
-        self._desk = desk
+        self._venue = venue
         self._doorman = Doorman(hub)
         self.sessions = self._doorman.sessions
-        self._reporter = Reporter(desk, self.sessions)
-        self._entry = OrderEntry(desk, self._reporter)
+        self._reporter = Reporter(venue, self.sessions)
+        self._entry = OrderEntry(venue, self._reporter)
         hub.handlers.update(self._entry.handlers())
         self._connections: dict[Connection, None] = {}  # a set that keeps its order
         self._logout_hooks: list[Callable[[Session], None]] = []
@@ -215,7 +216,7 @@ class Gateway:
         wall = self.wall
         wall.fresh = False
         wall.sample()
-        self._desk.begin()
+        self._venue.begin()
         if self._hub.departed:
             self._see_off()
 
@@ -224,7 +225,7 @@ class Gateway:
             if self._hub.departed:
                 self._see_off()
         finally:
-            self._desk.commit()
+            self._venue.commit()
 
     def _see_off(self) -> None:
         departed = self._hub.departed
@@ -240,22 +241,22 @@ class Gateway:
 
     # Reports.
 
-    def report(self, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
-        self._reporter.report(ticket, event, exec_id, orig)
+    def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+        self._reporter.report(order, event, exec_id, orig)
 
     def refuse(
         self,
         request: CancelRequest | ReplaceRequest,
-        ticket: Ticket | None,
+        order: OrderRecord | None,
         why: str,
         code: int,
         time_ns: int,
     ) -> None:
-        self._reporter.refuse(request, ticket, why, code, time_ns)
+        self._reporter.refuse(request, order, why, code, time_ns)
 
-    def amend_trade(self, ticket: Ticket, amendment: Amendment) -> None:
-        """Report a bust or a correction. The ticket's totals are already those after it."""
-        self._reporter.amend(ticket, amendment)
+    def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
+        """Report a bust or a correction. The order's totals are already those after it."""
+        self._reporter.bust_or_correct(order, correction)
 
     def flush(self) -> None:
         hub = self._hub

@@ -1,4 +1,4 @@
-"""Order entry: application messages become requests to the venue's desk."""
+"""Order entry: application messages become requests to the venue's venue."""
 
 from typing import Final
 
@@ -8,7 +8,6 @@ from gateway.dialects.decoding import SIDES, Refusal, bad_value
 from gateway.dialects.echo import reversed_route, write_echo
 from gateway.dialects.standard.reports import StandardWriter
 from gateway.dialects.symbols import find_symbol
-from gateway.orders import CancelRequest, Desk, MassCancelRequest, OrderRequest, ReplaceRequest
 from gateway.reporting import Reporter
 from gateway.session.session import Handler, Session
 from gateway.wire.message import Message, Shape
@@ -17,6 +16,8 @@ from openbell.model import codes
 from openbell.model import terms as t
 from openbell.model.framing import printable
 from openbell.model.terms import Terms
+from openbell.venue.ports import VenuePort
+from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
 
 _AUCTION: Final = t.AT_OPEN | t.AT_CLOSE
 _ALWAYS_SPARED: Final = t.IOC
@@ -47,8 +48,8 @@ _OTHER: Final = 0  # a BusinessRejectReason
 
 
 class OrderEntry:
-    def __init__(self, desk: Desk, reporter: Reporter) -> None:
-        self._desk = desk
+    def __init__(self, venue: VenuePort, reporter: Reporter) -> None:
+        self._venue = venue
         self._reporter = reporter
         self.blocked_mpids: set[str] = set()
         self.blocks_changed = False
@@ -85,7 +86,7 @@ class OrderEntry:
             and dialect.drops_resent_requests
             and message.type in "DFG"
         )
-        if resent and self._desk.ticket(session.comp_id, fields[11]) is not None:
+        if resent and self._venue.named_order(session.comp_id, fields[11]) is not None:
             session.note(f"ignored message {message.seq}: PossResend of a ClOrdID already seen")
             return False
         return True
@@ -94,7 +95,7 @@ class OrderEntry:
         dialect = session.dialect
         terms, refusal = dialect.reader.read(message, session.self_trade)
         if dialect.check_request is not None:
-            refusal = dialect.check_request(session, message, terms, self._desk) or refusal
+            refusal = dialect.check_request(session, message, terms, self._venue) or refusal
         if refusal is None and self.blocked_mpids and session.owner.mpid in self.blocked_mpids:
             refusal = Refusal(
                 f"a bulk cancel has blocked MPID {session.owner.mpid}", codes.MPID_BLOCKED
@@ -110,7 +111,7 @@ class OrderEntry:
             refusal = bad_value(38, "OrderQty (38) must be above 0")
         if dialect.has_desks and 116 in fields and fields.get(20013) != "1":
             owner = replace(owner, desk=fields[116])
-        symbol = find_symbol(fields, self._desk)
+        symbol = find_symbol(fields, self._venue)
         request = OrderRequest(
             session.comp_id, fields[11], symbol, owner, terms, self._echo(session, message)
         )
@@ -118,14 +119,14 @@ class OrderEntry:
         if refusal is not None:
             request.refusal, request.refusal_code = refusal.why, refusal.code
             request.echo += f"54={fields[54]}\x01".encode("latin-1")
-        self._desk.submit(request)
+        self._venue.submit(request)
 
     def _replace(self, session: Session, message: Message) -> None:
         if not self._may_trade(session, message):
             return
         fields = message.fields
         terms, refusal = self._read(session, message)
-        symbol = find_symbol(fields, self._desk)
+        symbol = find_symbol(fields, self._venue)
         request = ReplaceRequest(
             session.comp_id, fields[11], fields[41], symbol, terms, self._echo(session, message)
         )
@@ -140,8 +141,8 @@ class OrderEntry:
         if 54 in fields and not side:
             refusal = bad_value(54, f"Side (54) = {fields[54]} is not supported")
         if dialect.check_request is not None:
-            refusal = dialect.check_request(session, message, None, self._desk) or refusal
-        symbol = find_symbol(fields, self._desk)
+            refusal = dialect.check_request(session, message, None, self._venue) or refusal
+        symbol = find_symbol(fields, self._venue)
         request = CancelRequest(
             session.comp_id,
             fields[11],
@@ -167,7 +168,7 @@ class OrderEntry:
         if refusal is not None:
             request.refusal, request.refusal_code = refusal.why, refusal.code
         if session.dialect.write_pending is None:
-            self._desk.submit(request)
+            self._venue.submit(request)
         else:
             self._reporter.submit_with_pending(session, request)
 
@@ -184,10 +185,10 @@ class OrderEntry:
             refusal = Refusal(why, codes.BAD_BULK_CANCEL)
         if refusal is None and (why := _bulk_filter_fault(code, fields)):
             refusal = Refusal(why, codes.BAD_BULK_CANCEL)
-        if refusal is None and request.symbol and not self._desk.previous_close(request.symbol):
+        if refusal is None and request.symbol and not self._venue.previous_close(request.symbol):
             refusal = bad_value(55, f"unknown symbol {printable(request.symbol, 20)}")
         if refusal is not None:
-            self._reporter.refuse(request, None, refusal.why, refusal.code, self._desk.now_ns())
+            self._reporter.refuse(request, None, refusal.why, refusal.code, self._venue.now_ns())
             return
         whole_firm, only, spare = BULK_CANCELS[code]
         mpid = session.owner.mpid
@@ -195,7 +196,7 @@ class OrderEntry:
             (self.blocked_mpids.add if _BLOCKS[code] else self.blocked_mpids.discard)(mpid)
             self.blocks_changed = True
         if only != _NOTHING:
-            self._desk.submit(
+            self._venue.submit(
                 MassCancelRequest(
                     session.comp_id,
                     request.cl_ord_id,
@@ -212,8 +213,8 @@ class OrderEntry:
     def _mass_cancel(self, session: Session, message: Message) -> None:
         if not self._may_trade(session, message):
             return
-        fields, desk = message.fields, self._desk
-        scope, symbol = fields[530], find_symbol(fields, desk)
+        fields, venue = message.fields, self._venue
+        scope, symbol = fields[530], find_symbol(fields, venue)
         side = SIDES.get(fields.get(54, ""), 0)
         refusal = session.dialect.reader.unsupported(message)
         if fields.get(54, "1") not in _FILTER_SIDES:
@@ -224,7 +225,7 @@ class OrderEntry:
             outcome = "531=0\x01532=0\x0158=MassCancelRequestType (530) must be 1 or 7"
         elif refusal is not None:
             outcome = f"531=0\x01532=99\x0158={refusal.why}"
-        elif scope == "1" and not desk.previous_close(symbol):
+        elif scope == "1" and not venue.previous_close(symbol):
             outcome = "531=0\x01532=1\x0158=Symbol (55) is missing or unknown"
         else:
             why = f"mass cancel {printable(fields[11])}"
@@ -236,9 +237,9 @@ class OrderEntry:
                 symbol if scope == "1" else "",
                 side,
             )
-            outcome = f"531={scope}\x01533={desk.submit(request)}"
+            outcome = f"531={scope}\x01533={venue.submit(request)}"
         echo = write_echo(fields, _SUFFIX_TAGS | {11, 54, 530}).decode("latin-1")
-        body = f"37=M-{fields[11]}\x01{echo}60={in_millis(desk.now_ns())}\x01{outcome}\x01"
+        body = f"37=M-{fields[11]}\x01{echo}60={in_millis(venue.now_ns())}\x01{outcome}\x01"
         session.send("r", body, reversed_route(fields, session.dialect.reverse_route))
 
     def _status(self, session: Session, message: Message) -> None:
@@ -247,8 +248,8 @@ class OrderEntry:
         writer, refusal = session.dialect.writer, session.dialect.reader.unsupported(message)
         assert isinstance(writer, StandardWriter), "no other dialect has 35=H"
         if refusal is None:
-            ticket = self._desk.ticket(session.comp_id, message.fields[11])
-            writer.status(session, message, ticket, self._desk.now_ns())
+            order = self._venue.named_order(session.comp_id, message.fields[11])
+            writer.status(session, message, order, self._venue.now_ns())
         else:
             session.reject_business(message, _OTHER, refusal.why)
 
@@ -256,7 +257,7 @@ class OrderEntry:
         if session.cancel_level:
             spare = _DISCONNECT_SPARES[session.cancel_level] | _ALWAYS_SPARED
             why = "cancel on disconnect"
-            self._desk.submit(
+            self._venue.submit(
                 MassCancelRequest(session.comp_id, "", why, codes.BULK_CANCELLED, spare=spare)
             )
 

@@ -3,34 +3,35 @@
 from msgspec.structs import replace
 
 from exchange.events import AnyOrderEvent
-from gateway.dialects.dialect import Amendment
-from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.session.session import Session
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
+from openbell.venue.ports import VenuePort
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 
 class Reporter:
-    def __init__(self, desk: Desk, sessions: dict[str, Session]) -> None:
-        self._desk = desk
+    def __init__(self, venue: VenuePort, sessions: dict[str, Session]) -> None:
+        self._venue = venue
         self._sessions = sessions
         self._drop_copies = [s for s in sessions.values() if s.settings.drop_copy_of]
         # The cancel or replace in hand, if it is owed a pending report, and its order before it.
-        self._pending: tuple[CancelRequest | ReplaceRequest, Ticket] | None = None
+        self._pending: tuple[CancelRequest | ReplaceRequest, OrderRecord] | None = None
 
-    def report(self, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
-        session = self._sessions.get(ticket.session)
+    def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+        session = self._sessions.get(order.session)
         if session is None:
             return
-        if self._pending is not None and ticket.order_id == self._pending[1].order_id:
+        if self._pending is not None and order.id == self._pending[1].id:
             self._send_pending(session, f"{exec_id}P", event.time_ns)
-        session.dialect.writer.execution(session, ticket, event, exec_id, orig)
+        session.dialect.writer.execution(session, order, event, exec_id, orig)
         for copy in self._drop_copies:
-            if _follows(copy, ticket):
-                copy.dialect.writer.execution(copy, ticket, event, exec_id, orig)
+            if _follows(copy, order):
+                copy.dialect.writer.execution(copy, order, event, exec_id, orig)
 
     def refuse(
         self,
         request: CancelRequest | ReplaceRequest,
-        ticket: Ticket | None,
+        order: OrderRecord | None,
         why: str,
         code: int,
         time_ns: int,
@@ -39,27 +40,27 @@ class Reporter:
             self._pending = None
         session = self._sessions.get(request.session)
         if session is not None:
-            session.dialect.writer.cancel_reject(session, request, ticket, why, code, time_ns)
+            session.dialect.writer.cancel_reject(session, request, order, why, code, time_ns)
 
-    def amend(self, ticket: Ticket, amendment: Amendment) -> None:
-        if ticket.session in self._sessions:
-            copies = [copy for copy in self._drop_copies if _follows(copy, ticket)]
-            for session in [self._sessions[ticket.session], *copies]:
-                session.dialect.writer.amendment(session, ticket, amendment)
+    def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
+        if order.session in self._sessions:
+            copies = [copy for copy in self._drop_copies if _follows(copy, order)]
+            for session in [self._sessions[order.session], *copies]:
+                session.dialect.writer.bust_or_correction(session, order, correction)
 
     def submit_with_pending(
         self, session: Session, request: CancelRequest | ReplaceRequest
     ) -> None:
         """The pending report goes before the order's next report, or alone if there is none yet."""
-        ticket = self._desk.ticket(request.session, request.orig_cl_ord_id)
-        if ticket is None:
-            self._desk.submit(request)
+        order = self._venue.named_order(request.session, request.orig_cl_ord_id)
+        if order is None:
+            self._venue.submit(request)
             return
-        self._pending = (request, replace(ticket))
-        steps = ticket.steps
+        self._pending = (request, replace(order))
+        steps = order.steps
         try:
-            self._desk.submit(request)
-            self._send_pending(session, f"{ticket.order_id}P{steps}", self._desk.now_ns())
+            self._venue.submit(request)
+            self._send_pending(session, f"{order.id}P{steps}", self._venue.now_ns())
         finally:
             self._pending = None
 
@@ -70,6 +71,6 @@ class Reporter:
             write(session, before, request, exec_id, time_ns)
 
 
-def _follows(copy: Session, ticket: Ticket) -> bool:
+def _follows(copy: Session, order: OrderRecord) -> bool:
     names = copy.settings.drop_copy_of
-    return "*" in names or ticket.session in names or ticket.owner.mpid in names
+    return "*" in names or order.session in names or order.owner.mpid in names

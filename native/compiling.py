@@ -28,7 +28,7 @@ HOT: Final = {
     "openbell/model": "framing",
     "marketdata/feed": "book channel depth faults publisher sender wire",
     "openbell/journal": "journal writer",
-    "openbell/venue": "archive blotter desk listings names screening sequencer shelf statuses",
+    "openbell/venue": "archive batches blotter listings names screening sequencer shelf statuses",
 }
 # mypyc cannot compile a subclass of msgspec's Struct, and tables gain nothing.
 _INTERPRETED: Final = re.compile(r"^from msgspec import .*Struct|^from dataclasses import r", re.M)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from exchange import events as e
 from exchange.views import OrderView, QueuePlace
-from gateway.orders import Ticket
 from openbell.model.prices import format_price
 from openbell.model.terms import BUY, CORE, EARLY, INSTRUCTIONS, LATE, MARKET, Terms
+from openbell.venue.order_record import OrderRecord
 
 SESSIONS = {"early": EARLY, "core": CORE, "late": LATE}
 SHARE_TERMS = (
@@ -80,40 +80,40 @@ def session_names(terms: Terms) -> list[str]:
     return [name for name, bit in SESSIONS.items() if terms.sessions & bit]
 
 
-def average_price(ticket: Ticket) -> int:
-    return (2 * ticket.notional + ticket.filled) // (2 * ticket.filled) if ticket.filled else 0
+def average_price(order: OrderRecord) -> int:
+    return (2 * order.notional + order.cum_qty) // (2 * order.cum_qty) if order.cum_qty else 0
 
 
-def summary(ticket: Ticket) -> str:
+def summary(order: OrderRecord) -> str:
     return (
-        f"Order {ticket.order_id} (ClOrdID {ticket.cl_ord_id}, session {ticket.session}): "
-        f"{side_name(ticket.terms.side)} {_terms(ticket.terms, ticket.symbol)}."
+        f"Order {order.id} (ClOrdID {order.cl_ord_id}, session {order.session}): "
+        f"{side_name(order.reported_terms.side)} {_terms(order.reported_terms, order.symbol)}."
     )
 
 
-def history(ticket: Ticket, changes: Iterable[StateChange], head: int) -> list[Step]:
+def history(order: OrderRecord, changes: Iterable[StateChange], head: int) -> list[Step]:
     """The order's steps, with its symbol's changes of state. `head` entries precede any cut."""
     placed = [
-        (index + 1 + (ticket.omitted if index >= head else 0), _step(index, event, ticket))
-        for index, event in enumerate(ticket.history)
+        (index + 1 + (order.omitted if index >= head else 0), _step(index, event, order))
+        for index, event in enumerate(order.history)
     ]
-    if ticket.omitted:
-        text = f"{ticket.omitted:,} further steps are not kept."
-        placed.append((head, Step(ticket.history[head - 1].time_ns, "omitted", "", text)))
+    if order.omitted:
+        text = f"{order.omitted:,} further steps are not kept."
+        placed.append((head, Step(order.history[head - 1].time_ns, "omitted", "", text)))
     for steps_before, time_ns, change in changes:
-        placed.append((steps_before, _state_step(time_ns, change, ticket.symbol)))
+        placed.append((steps_before, _state_step(time_ns, change, order.symbol)))
     return [step for _, step in sorted(placed, key=lambda pair: pair[0])]
 
 
-def standing(ticket: Ticket, view: OrderView | None) -> str:
+def standing(order: OrderRecord, view: OrderView | None) -> str:
     """Where the order stands now."""
     traded = "no shares filled"
-    if ticket.filled:
-        traded = f"{_shares(ticket.filled)} filled at an average of "
-        traded += format_price(average_price(ticket))
+    if order.cum_qty:
+        traded = f"{_shares(order.cum_qty)} filled at an average of "
+        traded += format_price(average_price(order))
     if view is None:
-        return f"The order is {ticket.status}, with {traded}."
-    unseen = "in reserve" if ticket.terms.display else "not displayed"
+        return f"The order is {order.status}, with {traded}."
+    unseen = "in reserve" if order.reported_terms.display else "not displayed"
     parts = [
         f"{shares:,} {what}"
         for shares, what in (
@@ -150,18 +150,18 @@ def _place(place: QueuePlace, price: int) -> Iterator[str]:
         yield f"The parity wheel turns next to {', then '.join(place.wheel)}."
 
 
-def _step(index: int, event: e.AnyOrderEvent, ticket: Ticket) -> Step:
+def _step(index: int, event: e.AnyOrderEvent, order: OrderRecord) -> Step:
     rule, reason = e.split_why(event.why)
-    name, what, quantity, price = _describe(event, ticket)
-    if index == 1 and isinstance(event, e.Noted) and _priced_on_arrival(ticket):
+    name, what, quantity, price = _describe(event, order)
+    if index == 1 and isinstance(event, e.Noted) and _priced_on_arrival(order):
         what = _note("priced", event)
     text = f"{what}: {reason.rstrip('.')}." if reason else f"{what}."
     if name == "waiting" and reason.startswith("waits "):
         text = f"It {reason.rstrip('.')}."
     if isinstance(event, e.Accepted):
         prices = _prices(event.working_price, event.display_price)
-        if prices and not _priced_on_arrival(ticket):
-            text += f" {'What was left' if _took_first(ticket) else 'It'} rested, {prices}."
+        if prices and not _priced_on_arrival(order):
+            text += f" {'What was left' if _took_first(order) else 'It'} rested, {prices}."
         if event.best in BEST:
             text += f" {BEST[event.best]}."
     if isinstance(event, e.Cancelled | e.Restated) and event.prevented:
@@ -180,25 +180,25 @@ def _pbbo(event: e.AnyOrderEvent) -> tuple[int, int] | None:
     return None if outside and not (event.pbb or event.pbo) else (event.pbb, event.pbo)
 
 
-def _priced_on_arrival(ticket: Ticket) -> bool:
+def _priced_on_arrival(order: OrderRecord) -> bool:
     """Whether the second step only says why the order rested where it did."""
-    match ticket.history[:2]:
+    match order.history[:2]:
         case [e.Accepted() as accepted, e.Noted(step="repriced") as noted]:
             rested = (accepted.time_ns, accepted.working_price, accepted.display_price)
             return rested == (noted.time_ns, noted.working_price, noted.display_price)
     return False
 
 
-def _took_first(ticket: Ticket) -> bool:
-    match ticket.history[:2]:
+def _took_first(order: OrderRecord) -> bool:
+    match order.history[:2]:
         case [_, e.Routed() as second]:
-            return second.time_ns == ticket.history[0].time_ns
+            return second.time_ns == order.history[0].time_ns
         case [_, e.Filled() as fill]:
-            return bool(fill.liquidity & e.REMOVED) and fill.time_ns == ticket.history[0].time_ns
+            return bool(fill.liquidity & e.REMOVED) and fill.time_ns == order.history[0].time_ns
     return False
 
 
-def _describe(event: e.AnyOrderEvent, ticket: Ticket) -> tuple[str, str, int, int]:
+def _describe(event: e.AnyOrderEvent, order: OrderRecord) -> tuple[str, str, int, int]:
     """The step's name, what happened, and its shares and price."""
     match event:
         case e.Accepted():
@@ -206,7 +206,7 @@ def _describe(event: e.AnyOrderEvent, ticket: Ticket) -> tuple[str, str, int, in
         case e.Rejected():
             return "rejected", "Rejected", 0, 0
         case e.Filled():
-            return "filled", _fill(event, ticket.terms.side), event.quantity, event.price
+            return "filled", _fill(event, order.reported_terms.side), event.quantity, event.price
         case e.Cancelled():
             asked = " on request" if event.ref else ""
             return "cancelled", f"Cancelled {_shares(event.quantity)}{asked}", event.quantity, 0
@@ -215,13 +215,13 @@ def _describe(event: e.AnyOrderEvent, ticket: Ticket) -> tuple[str, str, int, in
         case e.Replaced():
             place = "keeping its working time" if event.kept_time else "with a new working time"
             effect = f"{event.leaves:,} left, {place}" if event.leaves else "which ends the order"
-            what = f"Replaced with {_terms(event.terms, ticket.symbol)}, {effect}"
+            what = f"Replaced with {_terms(event.terms, order.symbol)}, {effect}"
             return "replaced", what, event.terms.quantity, event.terms.limit
         case e.ChangeRefused():
             request = "replace" if event.replace else "cancel"
             return f"{request}_refused", f"A {request} was refused", 0, 0
         case e.Restated():
-            what = f"Restated as {_terms(event.terms, ticket.symbol)}, {event.leaves:,} left"
+            what = f"Restated as {_terms(event.terms, order.symbol)}, {event.leaves:,} left"
             return "restated", what, event.terms.quantity, event.terms.limit
         case e.Replenished():
             what = f"Replenished {_shares(event.quantity)} at {format_price(event.display_price)}"

@@ -15,12 +15,12 @@ import msgspec
 import structlog
 
 from openbell.api.listener import ControlListener
+from openbell.assembly import open_venue
 from openbell.config import Config
-from openbell.venue.assembly import open_venue
+from openbell.facade import Venue
+from openbell.venue.entries import Entry
 from openbell.venue.errors import CannotStart
 from openbell.venue.listings import NEVER
-from openbell.venue.records import Entry
-from openbell.venue.venue import Venue
 
 FAILED_BATCH: Final = "failed-batch.json"
 _LONGEST_SLEEP_S: Final = 1.0  # timers stand still while a machine sleeps, and its clock does not
@@ -54,13 +54,13 @@ class _Run:
             venue = self._venue = open_venue(self._config, scratch)
         finally:
             gc.enable()
-        venue.desk.on_failure = self._failed
+        venue.processor.on_failure = self._failed
         async with AsyncExitStack() as stack:
             stack.callback(venue.close)
             await self._listen(stack)
             stack.callback(self._stop_alarm)
             if venue.clock.speed:
-                venue.desk.on_due = self._set_alarm
+                venue.processor.on_due = self._set_alarm
                 self._set_alarm()
             calm_the_collector()
             if on_ready is not None:
@@ -69,13 +69,13 @@ class _Run:
                 _write_ready_file(ready_file, venue.ports)
                 stack.callback(ready_file.unlink, missing_ok=True)
             await self._stop.wait()
-        return 0 if venue.desk.failure is None else 1
+        return 0 if venue.processor.failure is None else 1
 
     async def _listen(self, stack: AsyncExitStack) -> None:
         """They close in the opposite order, so that the feed hears what the logouts cause."""
         venue, config = self._venue, self._config
         try:
-            feed_ports = await venue.feed.listen(venue.desk)
+            feed_ports = await venue.feed.listen(venue.processor)
         except OSError as error:
             raise CannotStart(str(error)) from None
         stack.push_async_callback(venue.feed.close)
@@ -99,22 +99,22 @@ class _Run:
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._stop.set))
 
     def _set_alarm(self) -> None:
-        desk = self._venue.desk
+        processor = self._venue.processor
         if self._alarm is not None:
             self._alarm.cancel()
-        desk.alarm_ns = desk.core.due_ns
-        wait_s = desk.clock.seconds_until(desk.alarm_ns)
+        processor.alarm_ns = processor.sequencer.due_ns
+        wait_s = processor.clock.seconds_until(processor.alarm_ns)
         wait_s = min(max(wait_s, _SHORTEST_SLEEP_S), _LONGEST_SLEEP_S)
         self._alarm = asyncio.get_running_loop().call_later(wait_s, self._ring)
 
     def _ring(self) -> None:
-        desk = self._venue.desk
-        desk.alarm_ns = NEVER  # so that this commit sets the next alarm
-        desk.begin()
-        desk.commit()
+        processor = self._venue.processor
+        processor.alarm_ns = NEVER  # so that this commit sets the next alarm
+        processor.begin()
+        processor.commit()
 
     def _stop_alarm(self) -> None:
-        self._venue.desk.on_due = None
+        self._venue.processor.on_due = None
         if self._alarm is not None:
             self._alarm.cancel()
 

@@ -6,58 +6,36 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from msgspec.structs import replace
-
-from exchange.events import AnyOrderEvent, Filled
+from exchange.events import AnyOrderEvent
 from gateway.dialects.decoding import OrderReader, Refusal
-from gateway.orders import CancelRequest, Desk, ReplaceRequest, Ticket
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
 from gateway.wire.validation import Problem, Validator
 from openbell.model.terms import Terms
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
+from openbell.venue.ports import VenuePort
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 if TYPE_CHECKING:
     from gateway.session.session import Session
-
-
-@dataclass(frozen=True, slots=True)
-class Amendment:
-    """A bust of a fill or, with a quantity and a price, its correction."""
-
-    fill: Filled
-    fill_exec_id: int
-    exec_id: int
-    time_ns: int
-    why: str
-    quantity: int = 0
-    price: int = 0
-    trade_id: int = 0  # the corrected trade's own ID
-
-    def reported(self) -> Filled:
-        """The fill as it was, for a bust; as it now is, for a correction."""
-        fill = self.fill
-        return replace(
-            fill,
-            quantity=self.quantity or fill.quantity,
-            price=self.price or fill.price,
-            trade_id=self.trade_id or fill.trade_id,
-        )
 
 
 class Writer(Protocol):
     """Writes a dialect's reports. `to` is the order's own session, or a drop copy."""
 
     def execution(
-        self, to: Session, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Session, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
     ) -> None: ...
 
-    def amendment(self, to: Session, ticket: Ticket, amendment: Amendment) -> None: ...
+    def bust_or_correction(
+        self, to: Session, order: OrderRecord, correction: BustOrCorrection
+    ) -> None: ...
 
     def cancel_reject(
         self,
         to: Session,
         request: CancelRequest | ReplaceRequest,
-        ticket: Ticket | None,
+        order: OrderRecord | None,
         why: str,
         code: int,
         time_ns: int,
@@ -83,7 +61,7 @@ class SessionRules:
     lockout_ns: int = 0
 
 
-PendingWriter = Callable[["Session", Ticket, CancelRequest | ReplaceRequest, str, int], None]
+PendingWriter = Callable[["Session", OrderRecord, CancelRequest | ReplaceRequest, str, int], None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,4 +80,6 @@ class Dialect:
     write_pending: PendingWriter | None = None
     # Rules that a dictionary cannot state: first those that earn a 35=3, then an order reject.
     check_form: Callable[[Session, Message], Problem | None] | None = None
-    check_request: Callable[[Session, Message, Terms | None, Desk], Refusal | None] | None = None
+    check_request: Callable[[Session, Message, Terms | None, VenuePort], Refusal | None] | None = (
+        None
+    )

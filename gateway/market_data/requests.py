@@ -8,11 +8,11 @@ from gateway.acceptor import Gateway
 from gateway.dialects.echo import reversed_route
 from gateway.dialects.symbols import find_symbol
 from gateway.market_data.streams import ALL, BID, OFFER, TRADE, MarketSource, Stream, Wish
-from gateway.orders import Desk
 from gateway.session.session import Session
 from gateway.wire.dictionary import Members
 from gateway.wire.message import Message
 from openbell.model.framing import printable
+from openbell.venue.ports import VenuePort
 
 MOST_STREAMS: Final = 2000  # instruments, over all of a session's subscriptions
 
@@ -41,8 +41,8 @@ class Refusal(Exception):
 class MarketData:
     """Subscriptions last as long as their connection."""
 
-    def __init__(self, desk: Desk, source: MarketSource) -> None:
-        self._desk = desk
+    def __init__(self, venue: VenuePort, source: MarketSource) -> None:
+        self._venue = venue
         self._source = source
         self._subscriptions: dict[Session, dict[str, list[Stream]]] = {}
 
@@ -81,14 +81,14 @@ class MarketData:
             raise Refusal(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
         streams = [Stream(self._source, session, wish, self._find(i), i) for i in instruments]
         for stream in streams:
-            stream.send_snapshot(self._desk.now_ns())
+            stream.send_snapshot(self._venue.now_ns())
         if kind == SUBSCRIBE:
             own[request_id] = streams
             for stream in streams:
                 self._source.watch(stream.symbol, stream.update)
 
     def _find(self, names: dict[int, str]) -> str:
-        symbol = find_symbol(names, self._desk)
+        symbol = find_symbol(names, self._venue)
         if not self._source.has(symbol):
             raise Refusal(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
         if names.get(167, "CS") != "CS":

@@ -17,7 +17,7 @@ from openbell.api.guard import Guard
 from openbell.api.pacing import Pacer
 from openbell.client import answers
 from openbell.config import Config
-from openbell.venue.venue import Venue
+from openbell.facade import Venue
 
 DESCRIPTION = (
     "Stage the market, move the clock and look inside the venue. A call returns after its "

@@ -8,7 +8,7 @@ from starlette.requests import HTTPConnection
 
 from openbell.config import Config
 from openbell.config.shapes import not_among
-from openbell.venue.venue import Venue
+from openbell.facade import Venue
 
 
 async def _venue(connection: HTTPConnection) -> Venue:

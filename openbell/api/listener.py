@@ -10,7 +10,7 @@ import uvicorn
 
 from openbell.api.app import create_app
 from openbell.config import Config
-from openbell.venue.venue import Venue
+from openbell.facade import Venue
 
 MOST_CONNECTIONS = 1024
 IDLE_TIMEOUT_S = 120

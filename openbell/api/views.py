@@ -10,15 +10,15 @@ from exchange import commands
 from exchange.commands import AwayQuote
 from exchange.events import Imbalance
 from exchange.views import LevelView, Quote, SliceView
-from gateway.orders import Ticket
 from gateway.views import SessionView
 from openbell import explain
 from openbell.client import answers
+from openbell.facade import Venue
 from openbell.model.prices import format_price
 from openbell.model.times import to_datetime
 from openbell.venue.blotter import HISTORY_HEAD
-from openbell.venue.records import Trade
-from openbell.venue.venue import Venue
+from openbell.venue.entries import Trade
+from openbell.venue.order_record import OrderRecord
 
 HALTS = {
     "news_pending": commands.HALT_NEWS_PENDING,
@@ -75,38 +75,38 @@ def rung(level: LevelView) -> answers.Rung:
     return answers.Rung(price(level.price), level.displayed, level.hidden, queue, level.wheels)
 
 
-def named_orders(venue: Venue, cl_ord_id: str, session: str) -> list[Ticket]:
+def named_orders(venue: Venue, cl_ord_id: str, session: str) -> list[OrderRecord]:
     """Newest first."""
     found = [each for each in venue.find(cl_ord_id) if session in ("", each.session)]
-    return sorted(found, key=lambda ticket: -ticket.order_id)
+    return sorted(found, key=lambda order: -order.id)
 
 
-def order_fields(ticket: Ticket) -> dict[str, Any]:
+def order_fields(order: OrderRecord) -> dict[str, Any]:
     return {
-        "order_id": ticket.order_id,
-        "cl_ord_id": ticket.cl_ord_id,
-        "session": ticket.session,
-        "mpid": ticket.owner.mpid,
-        "role": ticket.owner.role,
-        "symbol": ticket.symbol,
-        "side": explain.side_name(ticket.terms.side),
-        "quantity": ticket.terms.quantity,
-        "price": price(ticket.terms.limit),
-        "instructions": explain.instruction_names(ticket.terms),
-        "status": ticket.status,
-        "leaves": ticket.leaves,
-        "filled": ticket.filled,
-        "average_price": price(explain.average_price(ticket)),
-        "time": to_datetime(ticket.history[0].time_ns) if ticket.history else None,
+        "order_id": order.id,
+        "cl_ord_id": order.cl_ord_id,
+        "session": order.session,
+        "mpid": order.owner.mpid,
+        "role": order.owner.role,
+        "symbol": order.symbol,
+        "side": explain.side_name(order.reported_terms.side),
+        "quantity": order.reported_terms.quantity,
+        "price": price(order.reported_terms.limit),
+        "instructions": explain.instruction_names(order.reported_terms),
+        "status": order.status,
+        "leaves": order.leaves_qty,
+        "filled": order.cum_qty,
+        "average_price": price(explain.average_price(order)),
+        "time": to_datetime(order.history[0].time_ns) if order.history else None,
     }
 
 
-def order_detail(venue: Venue, ticket: Ticket) -> answers.OrderDetail:
-    view = venue.engine(ticket.symbol).order(ticket.order_id) if ticket.status == "open" else None
-    steps = explain.history(ticket, venue.status_changes(ticket), HISTORY_HEAD)
+def order_detail(venue: Venue, order: OrderRecord) -> answers.OrderDetail:
+    view = venue.engine(order.symbol).order(order.id) if order.status == "open" else None
+    steps = explain.history(order, venue.status_changes(order), HISTORY_HEAD)
     place = view.place if view else None
     return answers.OrderDetail(
-        **order_fields(ticket),
+        **order_fields(order),
         order_type=view.order_type if view else None,
         working_price=price(view.working_price) if view else None,
         display_price=price(view.display_price) if view else None,
@@ -115,8 +115,8 @@ def order_detail(venue: Venue, ticket: Ticket) -> answers.OrderDetail:
         routed=view.routed if view else 0,
         children=[slice_of(child) for child in view.children] if view else [],
         queue=answers.Queue(**asdict(place)) if place else None,
-        summary=explain.summary(ticket),
-        standing=explain.standing(ticket, view),
+        summary=explain.summary(order),
+        standing=explain.standing(order, view),
         history=[_step(step) for step in steps],
     )
 

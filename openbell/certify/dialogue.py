@@ -10,7 +10,7 @@ from gateway.wire.message import Message
 from openbell.certify.launch import ClientProcess
 from openbell.certify.verdict import Evidence, Failed
 from openbell.certify.wire import SESSION_TYPES, Wire
-from openbell.venue.venue import Venue
+from openbell.facade import Venue
 
 T = TypeVar("T")
 

@@ -10,7 +10,6 @@ from typing import Final
 from msgspec import structs
 
 from gateway.dialects.symbols import find_symbol
-from gateway.orders import Ticket
 from gateway.wire.message import Message
 from openbell.certify.dialogue import Dialogue
 from openbell.certify.plan import Action
@@ -28,6 +27,7 @@ from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms, order_line, price_text
 from openbell.scenarios.showing import findings_lines
 from openbell.scenarios.traders import Trader
+from openbell.venue.order_record import OrderRecord
 
 _FATES: Final[dict[str | None, Fate]] = {"hold": "held", "lose": "lost", None: ""}
 _STRAGGLERS_S: Final = 0.2  # after the right cancels, so long is left for wrong ones
@@ -57,7 +57,7 @@ class OrderChecks:
         for message in self._talk.said("9"):
             self._client.refusals[message.fields.get(11, "")] = message.fields.get(58, "35=9")
 
-    def tickets(self, status: str = "") -> list[Ticket]:
+    def orders(self, status: str = "") -> list[OrderRecord]:
         return self._driver.venue.orders(session=self._client.session, status=status, limit=10_000)
 
     async def _order(self, action: Action) -> Placed:
@@ -79,7 +79,7 @@ class OrderChecks:
         if action.name:
             self._driver.orders[action.name] = placed
         if action.ask_post:
-            self._check_posted(self._driver.ticket(placed), terms.limit)
+            self._check_posted(self._driver.order(placed), terms.limit)
         return placed
 
     def _prompt_order(self, action: Action, terms: Terms, symbol: str) -> tuple[Terms, str]:
@@ -88,7 +88,9 @@ class OrderChecks:
         price, shares = price_text(terms.limit), terms.quantity
         name = {"order": action.name, "symbol": symbol, "price": price}
         held = sum(
-            each.filled * each.terms.side for each in self.tickets() if each.symbol == symbol
+            each.cum_qty * each.reported_terms.side
+            for each in self.orders()
+            if each.symbol == symbol
         )
         if action.ask_flatten:
             if held <= 0:
@@ -133,37 +135,37 @@ class OrderChecks:
         talk.prompt("order", say, order=action.name, **words, tags=tags)
         return terms, ""
 
-    def _check_posted(self, ticket: Ticket | None, limit: int) -> None:
-        if ticket is None or ticket.status == "rejected":
+    def _check_posted(self, order: OrderRecord | None, limit: int) -> None:
+        if order is None or order.status == "rejected":
             return  # the reject is reported, with its reason
-        price = format_price(ticket.terms.limit)
-        if ticket.filled or ticket.status != "open":
-            did = "took liquidity" if ticket.filled else f"was {ticket.status}"
+        price = format_price(order.reported_terms.limit)
+        if order.cum_qty or order.status != "open":
+            did = "took liquidity" if order.cum_qty else f"was {order.status}"
             raise Failed(f"at {price} the ALO Order {did}: it locks or crosses the offer")
-        offer = self._driver.venue.market(ticket.symbol).pbbo.ask
+        offer = self._driver.venue.market(order.symbol).pbbo.ask
         best = min(limit, offer - tick(offer - 1)) if offer else limit
-        if ticket.terms.limit != best:
+        if order.reported_terms.limit != best:
             right = (
                 f"with the protected offer at {price_text(offer)}, {format_price(best)} is right"
             )
             raise Failed(f"the ALO Order is priced at {price}; {right}")
 
     async def _change(self, action: Action, placed: Placed) -> Placed:
-        talk, ticket = self._talk, self._driver.ticket(placed)
-        if ticket is None:
+        talk, order = self._talk, self._driver.order(placed)
+        if order is None:
             raise ValueError(f"{placed.name} has not reached the venue")
-        latest, side = ticket.cl_ord_id, ticket.terms.side
+        latest, side = order.cl_ord_id, order.reported_terms.side
         which = f"the order that began as ClOrdID {placed.cl_ord_id}"
         if action.to is None:
             talk.prompt("cancel", f"Cancel {which}.", order=placed.name)
             message = await self._request("F", "an OrderCancelRequest (35=F)")
         else:
-            wanted = action.to.over(ticket.terms)
-            words = client_terms(wanted, ticket.symbol)
-            say = f"Replace {which} with: {_spoken(wanted, ticket.symbol)}, filled shares included."
+            wanted = action.to.over(order.reported_terms)
+            words = client_terms(wanted, order.symbol)
+            say = f"Replace {which} with: {_spoken(wanted, order.symbol)}, filled shares included."
             talk.prompt("replace", say, order=placed.name, **words)
             message = await self._request("G", "an OrderCancelReplaceRequest (35=G)")
-            self._compare(message, wanted, self._terms_of(message), ticket.symbol, "", False)
+            self._compare(message, wanted, self._terms_of(message), order.symbol, "", False)
         fields = message.fields
         if fields.get(41) != latest:
             why = f"the order's latest accepted ClOrdID is {latest}"
@@ -176,9 +178,9 @@ class OrderChecks:
         return placed
 
     async def _cancel_all(self) -> None:
-        talk, live = self._talk, {each.cl_ord_id for each in self.tickets("open")}
+        talk, live = self._talk, {each.cl_ord_id for each in self.orders("open")}
         talk.prompt("cancel_all", "Cancel each of your orders that is still open, and no other.")
-        while self.tickets("open") or live:
+        while self.orders("open") or live:
             message = await self._request("Fq", "an OrderCancelRequest (35=F) for each open order")
             named = message.fields.get(41)
             if named is not None and named not in live:
@@ -186,7 +188,7 @@ class OrderChecks:
             for reject in talk.said("9"):
                 if reject.fields.get(11) == message.fields.get(11):
                     raise Failed(f"the cancel was refused: {reject.fields.get(58)}")
-            live = live - {named} if named else {each.cl_ord_id for each in self.tickets("open")}
+            live = live - {named} if named else {each.cl_ord_id for each in self.orders("open")}
         await asyncio.sleep(_STRAGGLERS_S)
 
     async def _request(self, types: str, what: str) -> Message:
@@ -209,7 +211,7 @@ class OrderChecks:
     def _compare(
         self, message: Message, wanted: Terms, sent: Terms, symbol: str, why: str, marked: bool
     ) -> None:
-        named = find_symbol(message.fields, self._driver.venue.desk)
+        named = find_symbol(message.fields, self._driver.venue.processor)
         free = self._free_instructions(wanted, marked)
         marks = sent.instructions & ~free | wanted.instructions & free
         meant = structs.replace(

@@ -22,6 +22,7 @@ from openbell.config import Config
 from openbell.config.base import LOOPBACK
 from openbell.config.problems import describe
 from openbell.errors import UserError
+from openbell.facade import Venue
 from openbell.faults.kinds import REPEAT_SEQUENCE
 from openbell.model.times import format_time, parse_time
 from openbell.scenarios.comparing import compare
@@ -31,7 +32,6 @@ from openbell.scenarios.model import Listing
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
 from openbell.scenarios.showing import findings_lines
 from openbell.venue.inputs import CancelOrder, MoveClock, Reset
-from openbell.venue.venue import Venue
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class PlanRunner:
         talk = Dialogue(venue, session, wire, show)
         talk.logon_timeout_s = options.logon_timeout_s
         try:
-            feed_port = (await venue.feed.listen(venue.desk))["feed"]
+            feed_port = (await venue.feed.listen(venue.processor))["feed"]
         except OSError as error:
             raise UserError(f"{error}. Choose another with --feed-port") from None
         stack.push_async_callback(venue.feed.close)
@@ -232,10 +232,10 @@ class PlanRunner:
         """The client hears that its orders have ended, and the next step has a fresh market."""
         talk.wire.loses_report, talk.wire.missed = False, 0
         talk.wire.release()
-        left = orders.tickets("open")
-        for ticket in left:
+        left = orders.orders("open")
+        for order in left:
             with suppress(*CANNOT):
-                talk.venue.execute(CancelOrder(ticket.order_id, "the certification step has ended"))
+                talk.venue.execute(CancelOrder(order.id, "the certification step has ended"))
         if talk.logged_on and left and wait:
             with suppress(Failed):
                 await talk.catch_up()

@@ -7,15 +7,16 @@ from typing import Final
 
 from exchange.commands import Refused
 from exchange.events import Accepted, Rejected, Traded
-from gateway.orders import AnyRequest, MassCancelRequest, OrderRequest, Ticket
 from openbell.faults import kinds
 from openbell.faults.registry import Faults
 from openbell.model.codes import SYSTEM_DOWN
 from openbell.model.prices import tick
 from openbell.model.terms import BUY, IOC, ISO, Owner, Terms
 from openbell.venue.blotter import Change, too_late
-from openbell.venue.inputs import AmendTrade, CancelOrder
-from openbell.venue.records import Outcome
+from openbell.venue.entries import Outcome
+from openbell.venue.inputs import BustOrCorrect, CancelOrder
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import AnyRequest, MassCancelRequest, OrderRequest
 from openbell.venue.screening import screen_change
 from openbell.venue.sequencer import Sequencer
 
@@ -27,10 +28,10 @@ _CANCELLED: Final = "cancelled by the exchange (forced fault)"
 
 
 class OrderFaults:
-    def __init__(self, faults: Faults, core: Sequencer) -> None:
+    def __init__(self, faults: Faults, sequencer: Sequencer) -> None:
         self.armed = False
-        self._faults, self._core = faults, core
-        self._log, self._reviewed = core.log, 0
+        self._faults, self._sequencer = faults, sequencer
+        self._log, self._reviewed = sequencer.log, 0
         faults.listeners.append(self._arm)
 
     def submit(self, request: AnyRequest) -> int:
@@ -40,13 +41,13 @@ class OrderFaults:
             self._refuse(kinds.REJECT_ORDER, request)
         elif not isinstance(request, MassCancelRequest):
             self._before_change(request)
-        count = self._core.submit(request)
+        count = self._sequencer.submit(request)
         self.review()
         return count
 
     def review(self) -> None:
         """Strike at the acks and trades that have come since the last look."""
-        log = self._core.log
+        log = self._sequencer.log
         if log is not self._log:
             self._log, self._reviewed = log, 0
         while self._reviewed < len(log):
@@ -61,34 +62,37 @@ class OrderFaults:
         self._reviewed -= bool(log) and type(log[-1]) is not Outcome  # an At may be replaced
         self.armed = self._faults.pending(*kinds.ORDER_KINDS)
 
-    def fill(self, ticket: Ticket, quantity: int = 0) -> str:
+    def fill(self, order: OrderRecord, quantity: int = 0) -> str:
         """Send contra orders until so many more shares have filled. Says why, if none did.
 
         They are IOC ISOs and obey the rulebook, so the orders that rank ahead fill first.
         """
-        if ticket.status != "open":
-            raise Refused(too_late(ticket))
-        core, before = self._core, ticket.filled
-        goal = before + min(quantity or ticket.leaves, ticket.leaves)
+        if order.status != "open":
+            raise Refused(too_late(order))
+        sequencer, before = self._sequencer, order.cum_qty
+        goal = before + min(quantity or order.leaves_qty, order.leaves_qty)
         why = "the order is not on the book, so nothing can trade with it"
         for _ in range(_MOST_CONTRA_ORDERS):
-            terms = self._contra_terms(ticket, goal - ticket.filled)
+            terms = self._contra_terms(order, goal - order.cum_qty)
             if terms is None:
                 break
-            name = f"fault-{core.ids.order + 1}"
-            core.submit(OrderRequest(CONTRA_SESSION, name, ticket.symbol, _CONTRA, terms))
-            contra = core.blotter.ticket(core.blotter.last_order_id)
+            name = f"fault-{sequencer.ids.order + 1}"
+            sequencer.submit(OrderRequest(CONTRA_SESSION, name, order.symbol, _CONTRA, terms))
+            contra = sequencer.blotter.order(sequencer.blotter.last_order_id)
             assert contra is not None
             last = contra.history[-1]
             ended = "was rejected" if type(last) is Rejected else "did not reach it"
             why = f"a contra order {ended}" + (f": {last.why}" if last.why else "")
-            if contra.filled < terms.quantity or ticket.filled >= goal:
+            if contra.cum_qty < terms.quantity or order.cum_qty >= goal:
                 break
-        return "" if ticket.filled > before else why
+        return "" if order.cum_qty > before else why
+
+    def reset(self) -> None:
+        self._faults.reset()
 
     def _arm(self) -> None:
         if not self.armed:
-            self._log, self._reviewed = self._core.log, max(0, len(self._core.log) - 1)
+            self._log, self._reviewed = self._sequencer.log, max(0, len(self._sequencer.log) - 1)
             if self._log and type(self._log[-1]) is Outcome:
                 self._reviewed += 1
         self.armed = self._faults.pending(*kinds.ORDER_KINDS)
@@ -103,24 +107,24 @@ class OrderFaults:
         return fault is not None
 
     def _before_change(self, request: Change) -> None:
-        blotter = self._core.blotter
-        ticket = blotter.ticket(blotter.named(request.session, request.orig_cl_ord_id))
-        if ticket is None or screen_change(blotter, request, ticket) is not None:
+        blotter = self._sequencer.blotter
+        order = blotter.order(blotter.named(request.session, request.orig_cl_ord_id))
+        if order is None or screen_change(blotter, request, order) is not None:
             return
-        if self._refuse(kinds.REJECT_CANCEL, request) or self._contra_terms(ticket, 1) is None:
+        if self._refuse(kinds.REJECT_CANCEL, request) or self._contra_terms(order, 1) is None:
             return
-        fault = self._faults.strike(kinds.FILL_BEFORE_CANCEL, request.session, ticket.symbol)
+        fault = self._faults.strike(kinds.FILL_BEFORE_CANCEL, request.session, order.symbol)
         if fault is not None:
-            self.fill(ticket, fault.quantity)
+            self.fill(order, fault.quantity)
 
-    def _contra_terms(self, ticket: Ticket, wanted: int) -> Terms | None:
-        engine = self._core.listings.by_symbol[ticket.symbol].engine
-        view = engine.order(ticket.order_id) if ticket.status == "open" else None
+    def _contra_terms(self, order: OrderRecord, wanted: int) -> Terms | None:
+        engine = self._sequencer.listings.by_symbol[order.symbol].engine
+        view = engine.order(order.id) if order.status == "open" else None
         if view is None or view.place is None or not view.working_price:
             return None
         if engine.market().state != "open":
             return None
-        place, side, price = view.place, ticket.terms.side, view.working_price
+        place, side, price = view.place, order.reported_terms.side, view.working_price
         ahead = place.shares_at_better_prices + place.shares_in_better_categories
         ahead += 0 if place.setter else place.shares_ahead
         mpv = tick(price)
@@ -128,19 +132,21 @@ class OrderFaults:
         return Terms(-side, ahead + wanted, limit, IOC | ISO)
 
     def _after_ack(self, order_id: int) -> None:
-        ticket = self._core.blotter.open.get(order_id)
-        if ticket is not None:
-            fault = self._faults.strike(kinds.CANCEL_ORDER, ticket.session, ticket.symbol)
+        order = self._sequencer.blotter.open.get(order_id)
+        if order is not None:
+            fault = self._faults.strike(kinds.CANCEL_ORDER, order.session, order.symbol)
             if fault is not None:
-                self._core.accept(CancelOrder(order_id, fault.text or _CANCELLED))
+                self._sequencer.accept(CancelOrder(order_id, fault.text or _CANCELLED))
 
     def _after_trade(self, symbol: str, trade: Traded) -> None:
-        core = self._core
+        sequencer = self._sequencer
         faults = self._faults.of(kinds.BUST_TRADE, kinds.CORRECT_TRADE)
-        if not faults or core.amendments.obstacle(trade.trade_id):
+        if not faults or sequencer.corrections.obstacle(trade.trade_id):
             return
-        tickets = [core.blotter.ticket(each) for each in (trade.buy_order_id, trade.sell_order_id)]
-        sessions = tuple(ticket.session for ticket in tickets if ticket is not None)
+        orders = [
+            sequencer.blotter.order(each) for each in (trade.buy_order_id, trade.sell_order_id)
+        ]
+        sessions = tuple(order.session for order in orders if order is not None)
         fault = self._faults.strike_among(faults, sessions, symbol)
         if fault is None:
             return
@@ -148,4 +154,4 @@ class OrderFaults:
         if fault.kind == kinds.CORRECT_TRADE:
             quantity = min(fault.quantity or trade.quantity, trade.quantity)
             price = fault.price or trade.price
-        core.accept(AmendTrade(trade.trade_id, fault.text, quantity, price))
+        sequencer.accept(BustOrCorrect(trade.trade_id, fault.text, quantity, price))

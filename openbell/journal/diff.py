@@ -17,12 +17,13 @@ from exchange.events import (
     Rejected,
     Replenished,
 )
-from gateway.orders import OrderRequest, Request, Ticket
+from openbell.config.parts import setup_of
 from openbell.errors import UserError
 from openbell.journal.recording import Recording, play, take_log
-from openbell.venue.assembly import setup_of
-from openbell.venue.inputs import BACKGROUND, AmendTrade, CancelOrder, Control, Reset
-from openbell.venue.records import At, Declined, Entry, Opened, Outcome
+from openbell.venue.entries import At, ChangeRejected, Entry, OrderNumbered, Outcome
+from openbell.venue.inputs import BACKGROUND, BustOrCorrect, CancelOrder, Control, Reset
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import OrderRequest, Request
 from openbell.venue.sequencer import Sequencer
 
 TOTALS: Final = ("orders", "fills", "shares", "cancels", "expiries", "rejects", "cancel_rejects")
@@ -48,24 +49,24 @@ class Rules(NamedTuple):
 class Course:
     """One order under one rulebook."""
 
-    ticket: Ticket
+    order: OrderRecord
     step: OrderEvent | None = None  # the most telling of its latest turn
     turn: int = -1
     prices: tuple[int, int] = (0, 0)  # working and display
     refusals: int = 0
 
     def standing(self) -> tuple[str, int, int, int, int]:
-        ticket = self.ticket
-        return ticket.status, ticket.leaves, ticket.filled, ticket.notional, self.refusals
+        order = self.order
+        return order.status, order.leaves_qty, order.cum_qty, order.notional, self.refusals
 
 
 class Fate(NamedTuple):
-    """An order at the moment that its courses part, and in `ticket` as it was left at the end."""
+    """An order at the moment that its courses part, and in `order` as it was left at the end."""
 
     step: OrderEvent | None
     moved: bool  # `step` is of that moment, and not an earlier one
     prices: tuple[int, int]
-    ticket: Ticket
+    order: OrderRecord
 
 
 class Divergence(NamedTuple):
@@ -91,7 +92,9 @@ class _Run:
 
     def __init__(self, recording: Recording, rules: Rules) -> None:
         try:
-            self.core = Sequencer(structs.replace(setup_of(recording.config), **rules._asdict()))
+            self.sequencer = Sequencer(
+                structs.replace(setup_of(recording.config), **rules._asdict())
+            )
         except ValueError as error:
             raise UserError(str(error)) from None
         self.courses: dict[int, Course] = {}
@@ -102,31 +105,31 @@ class _Run:
         """Returns the orders that it touched."""
         if type(entry) is CancelOrder:
             course = self.courses.get(entry.order_id)
-            entry = CancelOrder(course.ticket.order_id if course else 0, entry.why)
-        play(self.core, entry)
+            entry = CancelOrder(course.order.id if course else 0, entry.why)
+        play(self.sequencer, entry)
         if recorded_id:
-            ticket = self.core.blotter.ticket(self.core.blotter.last_order_id)
-            assert ticket is not None
-            self.courses[recorded_id] = Course(ticket)
-            self._recorded_ids[ticket.order_id] = recorded_id
+            order = self.sequencer.blotter.order(self.sequencer.blotter.last_order_id)
+            assert order is not None
+            self.courses[recorded_id] = Course(order)
+            self._recorded_ids[order.id] = recorded_id
             self.totals["orders"] += 1
         touched: list[int] = []
-        for record in take_log(self.core):
+        for record in take_log(self.sequencer):
             if type(record) is Outcome:
                 for event in record.events:
                     if isinstance(event, OrderEvent) and event.order_id in self._recorded_ids:
                         touched.append(self._follow(event, turn))
-            elif type(record) is Declined and getattr(entry, "session", "") != BACKGROUND:
+            elif type(record) is ChangeRejected and getattr(entry, "session", "") != BACKGROUND:
                 self.totals["cancel_rejects"] += 1
         return touched
 
     def forget(self, recorded_id: int) -> None:
-        del self._recorded_ids[self.courses.pop(recorded_id).ticket.order_id]
+        del self._recorded_ids[self.courses.pop(recorded_id).order.id]
 
     def look_up_prices(self, course: Course) -> None:
-        ticket = course.ticket
-        listing = self.core.listings.by_symbol.get(ticket.symbol)
-        view = listing.engine.order(ticket.order_id) if listing else None
+        order = course.order
+        listing = self.sequencer.listings.by_symbol.get(order.symbol)
+        view = listing.engine.order(order.id) if listing else None
         course.prices = (view.working_price, view.display_price) if view else (0, 0)
 
     def _follow(self, event: OrderEvent, turn: int) -> int:
@@ -171,7 +174,7 @@ class _Comparer:
             one, other = self.runs[0].courses[order_id], self.runs[1].courses[order_id]
             if order_id not in self._parted and self._differ(one, other):
                 self._part(order_id, entry)
-            if "open" not in (one.ticket.status, other.ticket.status):
+            if "open" not in (one.order.status, other.order.status):
                 self._forget(order_id)
 
     def _differ(self, one: Course, other: Course) -> bool:
@@ -198,7 +201,7 @@ class _Comparer:
     def _fate(self, run: _Run, order_id: int) -> Fate:
         course = run.courses[order_id]
         run.look_up_prices(course)
-        return Fate(course.step, course.turn == self._turn, course.prices, course.ticket)
+        return Fate(course.step, course.turn == self._turn, course.prices, course.order)
 
     def _forget(self, order_id: int) -> None:
         del self._requests[order_id]
@@ -216,14 +219,14 @@ def compare(recording: Recording, rules: tuple[Rules, Rules], most: int) -> Comp
             for index, entry in enumerate(entries):
                 if type(entry) is OrderRequest and entry.session != BACKGROUND:
                     opened = entries[index + 1]
-                    assert type(opened) is Opened
+                    assert type(opened) is OrderNumbered
                     comparer.turn(entry, opened.order_id)
-                elif type(entry) is AmendTrade:
+                elif type(entry) is BustOrCorrect:
                     continue  # It changes no book, and the other rules may not make that trade.
                 elif isinstance(entry, Request | Control | At):
                     comparer.turn(entry)
     finally:
         for run in comparer.runs:
-            run.core.blotter.archive.close()
+            run.sequencer.blotter.archive.close()
     comparer.result.divergences.sort(key=lambda each: (each.input_number, each.time_ns))
     return comparer.result

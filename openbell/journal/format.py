@@ -14,7 +14,7 @@ from marketdata.away.saving import SavedAway
 from marketdata.feed.saving import SavedFeed
 from marketdata.participants.saving import SavedCrowd
 from openbell.faults.kinds import SavedFaults
-from openbell.venue.records import Entry, SavedBlotter
+from openbell.venue.entries import Entry, SavedBlotter
 
 FORMAT: Final = "openbell-journal"
 VERSION: Final = 1

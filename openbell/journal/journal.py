@@ -9,16 +9,25 @@ import structlog
 from exchange.engine import Engine
 from exchange.saving import Saved
 from gateway.acceptor import Gateway
-from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest
 from marketdata.feed.service import Feed
 from openbell.faults.registry import Faults
 from openbell.journal.format import Batch, Snapshot
 from openbell.journal.frames import read_frames
 from openbell.journal.segments import Segment, check, decode
 from openbell.journal.writer import Writer
+from openbell.venue.batches import DISK_FULL
 from openbell.venue.breakers import Breakers
-from openbell.venue.inputs import AddSymbol, AmendTrade, TripBreaker
-from openbell.venue.records import Amended, Asked, At, Entry, NewDay, Opened, Outcome
+from openbell.venue.entries import (
+    At,
+    ChangePending,
+    Entry,
+    NewDay,
+    OrderNumbered,
+    Outcome,
+    TradeCorrected,
+)
+from openbell.venue.inputs import AddSymbol, BustOrCorrect, TripBreaker
+from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
 from openbell.venue.sequencer import Sequencer
 
 # A snapshot's cost grows with the open orders, so with many of them it is taken less often.
@@ -29,33 +38,35 @@ class Journal:
     def __init__(
         self,
         writer: Writer,
-        core: Sequencer,
+        sequencer: Sequencer,
         feed: Feed,
         gateway: Gateway,
         faults: Faults,
         snapshot_every: int,
     ) -> None:
         self.writer = writer
-        self._core, self._feed, self._gateway, self._faults = core, feed, gateway, faults
+        self._sequencer, self._feed, self._gateway, self._faults = sequencer, feed, gateway, faults
         self._snapshot_every = snapshot_every
         self._entries = 0  # since the last snapshot
+        self._was_full = False
 
     def record(self) -> bool:
         """Write the batch that is under way. False: nothing has happened but that time passed."""
-        core, log = self._core, self._core.log
+        sequencer, log = self._sequencer, self._sequencer.log
         engines: list[tuple[int, Saved]] = []
-        if not core.wants_snapshot:
-            for listing in core.listings.touched:
+        if not sequencer.wants_snapshot:
+            for listing in sequencer.listings.touched:
                 saved = _take(listing.engine) if listing.fresh else listing.engine.changes()
                 listing.fresh = False
                 if saved is not None:
                     engines.append((listing.index, saved))
         batch = Batch(
-            core.now_ns, core.ids.order, core.ids.trade, core.blotter.exec_id, log,
+            sequencer.now_ns, sequencer.ids.order, sequencer.ids.trade, sequencer.blotter.exec_id,
+            log,
             self._gateway.changes(), engines, self._feed.changes(),
-            core.away.changes(), core.crowd.changes(), self._faults.changes(),
+            sequencer.away.changes(), sequencer.crowd.changes(), self._faults.changes(),
         )  # fmt: skip
-        if core.wants_snapshot:
+        if sequencer.wants_snapshot:
             self._record_with_snapshot(batch)
             return True
         idle = not log or (len(log) == 1 and type(log[0]) is At)
@@ -68,12 +79,22 @@ class Journal:
             self._roll_if_due()
         return True
 
+    def is_full(self, look_again: bool) -> bool:
+        writer = self.writer
+        if look_again:
+            writer.look_at_space()
+        if writer.low_on_space != self._was_full:
+            self._was_full = writer.low_on_space
+            event = DISK_FULL if self._was_full else "order entry has resumed"
+            structlog.get_logger().warning(event, data_dir=str(writer.folder))
+        return self._was_full
+
     def restore(self, segments: list[Segment]) -> None:
         """Read the last snapshot and the recorded outcomes after it. No order is matched."""
         tail, last = check(segments), segments[-1]
         decoder = msgspec.msgpack.Decoder(Batch)
         frames = read_frames(last.path, tail.start, tail.end)
-        restorer = _Restorer(self._core, decode(decoder, last.path, next(frames)))
+        restorer = _Restorer(self._sequencer, decode(decoder, last.path, next(frames)))
         for frame in frames:
             restorer.follow(decode(decoder, last.path, frame))
         restorer.finish(self._feed, self._gateway)
@@ -89,22 +110,28 @@ class Journal:
 
     def _record_with_snapshot(self, batch: Batch) -> None:
         """A start opens a segment. A reset does not: a test suite makes thousands."""
-        self._core.wants_snapshot = False
+        self._sequencer.wants_snapshot = False
         batch.snapshot = self._snapshot()
         if self.writer.written:
             self.writer.append(batch)
         else:
             self.writer.start_segment(batch)
-        self._core.blotter.archive.sweep()
+        self._sequencer.blotter.archive.sweep()
 
     def _roll_if_due(self) -> None:
-        core = self._core
-        if self._entries < _ENTRIES_PER_OPEN_ORDER * len(core.blotter.open):
+        sequencer = self._sequencer
+        if self._entries < _ENTRIES_PER_OPEN_ORDER * len(sequencer.blotter.open):
             return
         self._entries = 0
         if self.writer.low_on_space:
             return
-        batch = Batch(core.now_ns, core.ids.order, core.ids.trade, core.blotter.exec_id, [])
+        batch = Batch(
+            sequencer.now_ns,
+            sequencer.ids.order,
+            sequencer.ids.trade,
+            sequencer.blotter.exec_id,
+            [],
+        )
         batch.snapshot = self._snapshot()
         segment = self.writer.segment
         try:
@@ -116,21 +143,21 @@ class Journal:
             structlog.get_logger().warning("cannot write a snapshot", cause=error.strerror)
             self.writer.look_at_space()
         else:
-            core.blotter.archive.sweep()
+            sequencer.blotter.archive.sweep()
 
     def _snapshot(self) -> Snapshot:
-        core = self._core
+        sequencer = self._sequencer
         self._feed.track_changes()
-        for listing in core.listings.all:
+        for listing in sequencer.listings.all:
             listing.fresh = False
         return Snapshot(
-            core.start_ns,
-            list(core.listings.securities.values()),
-            [_take(listing.engine) for listing in core.listings.all],
-            (core.breakers.level, core.breakers.tripped_ns),
-            core.blotter.snapshot(self.writer.fsync),
-            core.away.snapshot(),
-            core.crowd.snapshot(),
+            sequencer.start_ns,
+            list(sequencer.listings.securities.values()),
+            [_take(listing.engine) for listing in sequencer.listings.all],
+            (sequencer.breakers.level, sequencer.breakers.tripped_ns),
+            sequencer.blotter.snapshot(self.writer.fsync),
+            sequencer.away.snapshot(),
+            sequencer.crowd.snapshot(),
             self._feed.snapshot(),
             self._gateway.snapshot(),
             self._faults.snapshot(),
@@ -147,20 +174,20 @@ def _take(engine: Engine) -> Saved:
 class _Restorer:
     """The blotter follows the recorded entries; each other part gets its own saved values."""
 
-    def __init__(self, core: Sequencer, first: Batch) -> None:
+    def __init__(self, sequencer: Sequencer, first: Batch) -> None:
         snapshot = first.snapshot
         assert snapshot is not None
-        self._core, self._snapshot, self._last = core, snapshot, first
+        self._sequencer, self._snapshot, self._last = sequencer, snapshot, first
         self.faults = snapshot.faults
         self._securities = snapshot.securities
         self._engines = [[saved] for saved in snapshot.engines]
         self._away, self._crowd, self._feed = [snapshot.away], [snapshot.crowd], [snapshot.feed]
         self._gateway: list[Any] = []
         self._request: Entry | None = None
-        core.now_ns, core.start_ns = first.time_ns, snapshot.start_ns
-        core.blotter.exec_id = first.exec_id
-        core.breakers = Breakers(*snapshot.breaker)
-        core.blotter.restore(snapshot.blotter)
+        sequencer.now_ns, sequencer.start_ns = first.time_ns, snapshot.start_ns
+        sequencer.blotter.exec_id = first.exec_id
+        sequencer.breakers = Breakers(*snapshot.breaker)
+        sequencer.blotter.restore(snapshot.blotter)
 
     def follow(self, batch: Batch) -> None:
         for entry in batch.entries:
@@ -179,43 +206,43 @@ class _Restorer:
         self._last = batch
 
     def finish(self, feed: Feed, gateway: Gateway) -> None:
-        core, last = self._core, self._last
-        core.now_ns, core.blotter.exec_id = last.time_ns, last.exec_id
-        core.blotter.rejects = core.blotter.trades = core.blotter.shares = 0
-        core.away.reset(core.start_ns)
+        sequencer, last = self._sequencer, self._last
+        sequencer.now_ns, sequencer.blotter.exec_id = last.time_ns, last.exec_id
+        sequencer.blotter.rejects = sequencer.blotter.trades = sequencer.blotter.shares = 0
+        sequencer.away.reset(sequencer.start_ns)
         for security, values in zip(self._securities, self._engines, strict=True):
-            listing = core.add_listing(security)
+            listing = sequencer.add_listing(security)
             listing.engine.restore(values)
-            core.listings.schedule(listing)
+            sequencer.listings.schedule(listing)
             feed.add_symbol(security)
-        core.ids.order, core.ids.trade = last.order_id, last.trade_id
-        core.away.restore(self._away)
-        core.crowd.restore(self._crowd)
+        sequencer.ids.order, sequencer.ids.trade = last.order_id, last.trade_id
+        sequencer.away.restore(self._away)
+        sequencer.crowd.restore(self._crowd)
         feed.restore(self._feed)
         gateway.restore(self._snapshot.gateway, self._gateway)
-        core.enter_day()
-        core.reschedule()
+        sequencer.enter_day()
+        sequencer.reschedule()
 
     def _follow(self, entry: Entry) -> None:
-        core, request = self._core, self._request
+        sequencer, request = self._sequencer, self._request
         if type(entry) is Outcome:
-            core.blotter.record(entry.symbol, entry.events, core.now_ns)
-        elif type(entry) is Opened:
+            sequencer.blotter.record(entry.symbol, entry.events, sequencer.now_ns)
+        elif type(entry) is OrderNumbered:
             assert isinstance(request, OrderRequest)
-            core.blotter.opened(request, request.symbol, entry.order_id, entry.duplicate)
-        elif type(entry) is Asked:
+            sequencer.blotter.opened(request, request.symbol, entry.order_id, entry.duplicate)
+        elif type(entry) is ChangePending:
             assert isinstance(request, CancelRequest | ReplaceRequest)
-            core.blotter.asked(request, entry.order_id)
-        elif type(entry) is Amended:
-            assert isinstance(request, AmendTrade)
-            core.amendments.record(request, entry.new_trade_id, core.now_ns)
+            sequencer.blotter.asked(request, entry.order_id)
+        elif type(entry) is TradeCorrected:
+            assert isinstance(request, BustOrCorrect)
+            sequencer.corrections.record(request, entry.new_trade_id, sequencer.now_ns)
         elif type(entry) is At:
-            core.now_ns = entry.time_ns
+            sequencer.now_ns = entry.time_ns
         elif type(entry) is NewDay:
-            core.blotter.new_day()
-            core.breakers = Breakers()
+            sequencer.blotter.new_day()
+            sequencer.breakers = Breakers()
         elif type(entry) is TripBreaker:
-            core.breakers = Breakers(entry.level, core.now_ns)
+            sequencer.breakers = Breakers(entry.level, sequencer.now_ns)
         elif type(entry) is AddSymbol:
             self._securities.append(entry.security)
             self._engines.append([])

@@ -7,14 +7,14 @@ from pathlib import Path
 import msgspec
 
 from exchange.commands import Refused
-from gateway.orders import Request
 from openbell.errors import UserError
 from openbell.journal.format import Played
 from openbell.journal.segments import find_segments, read_all
 from openbell.journal.settings import for_replay
+from openbell.venue.entries import At, Entry
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import Control
-from openbell.venue.records import At, Entry
+from openbell.venue.requests import Request
 from openbell.venue.sequencer import Sequencer
 
 
@@ -38,18 +38,18 @@ class Recording:
         return read_all(self._segments, msgspec.msgpack.Decoder(Played))
 
 
-def play(core: Sequencer, entry: Entry) -> None:
+def play(sequencer: Sequencer, entry: Entry) -> None:
     """Give a recorded input or time to a sequencer. Recorded outcomes are passed over."""
     if type(entry) is At:
-        core.advance(entry.time_ns)
+        sequencer.advance(entry.time_ns)
     elif isinstance(entry, Request | Control):
         with suppress(Refused, NotFound):  # what made sense in the run may not under other rules
-            core.accept(entry)
+            sequencer.accept(entry)
 
 
-def take_log(core: Sequencer) -> list[Entry]:
-    """What a commit does for a sequencer that has no desk."""
-    log, core.log = core.log, []
-    if core.blotter.archive.today.full():
-        core.blotter.archive.today.spill()
+def take_log(sequencer: Sequencer) -> list[Entry]:
+    """What a commit does for a sequencer that has no batch processor."""
+    log, sequencer.log = sequencer.log, []
+    if sequencer.blotter.archive.today.full():
+        sequencer.blotter.archive.today.spill()
     return log

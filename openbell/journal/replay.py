@@ -14,16 +14,18 @@ import msgspec
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
+from openbell.config.parts import gateway_settings, setup_of
+from openbell.faults.orders import OrderFaults
+from openbell.faults.registry import Faults
 from openbell.journal.format import Played
 from openbell.journal.recording import Recording, play, take_log
 from openbell.journal.words import as_json, describe_input
 from openbell.model.framing import TRAILER_BYTES
 from openbell.model.times import format_time
-from openbell.venue.assembly import gateway_settings, setup_of
+from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import MANUAL, Clock
-from openbell.venue.desk import Desk
+from openbell.venue.entries import At, Entry, Outcome
 from openbell.venue.inputs import AnyInput
-from openbell.venue.records import At, Entry, Outcome
 from openbell.venue.sequencer import Sequencer
 
 _START: Final = re.compile(rb"8=FIX\.4\.\d\x019=(\d+)\x01")
@@ -54,19 +56,23 @@ def replay(recording: Recording, on_report: OnReport) -> Verdict:
                 if replayer.verdict.difference:
                     break
         finally:
-            replayer.core.blotter.archive.close()
+            replayer.sequencer.blotter.archive.close()
     return replayer.verdict
 
 
 class _Replayer:
     def __init__(self, recording: Recording, scratch: Path, on_report: OnReport) -> None:
         config = recording.config
-        self.core = core = Sequencer(setup_of(config))
+        self.sequencer = sequencer = Sequencer(setup_of(config))
         self.verdict = Verdict()
-        feed = Feed(config.feed.settings(), core.rulebook.feed_market)
-        desk = Desk(core, Clock(MANUAL), feed)
-        self._gateway = Gateway(gateway_settings(config, core.rulebook.mic), desk, scratch)
-        core.blotter.reports = core.sessions = self._gateway
+        feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
+        processor = BatchProcessor(
+            sequencer, Clock(MANUAL), feed, OrderFaults(Faults(0), sequencer)
+        )
+        self._gateway = Gateway(
+            gateway_settings(config, sequencer.rulebook.mic), processor, scratch
+        )
+        sequencer.connect(self._gateway, None)
         self._on_report = on_report
         self._waiting: dict[str, deque[bytes]] = defaultdict(deque)  # made, and not yet sent
         self._held: Counter[str] = Counter()  # by a fault, in the recorded run
@@ -81,9 +87,9 @@ class _Replayer:
                 stranger = SessionState(state.comp_id, 1, 1, stranger=state.stranger)
                 self._gateway.restore(None, [GatewayChanges([stranger])])
         for entry in batch.entries:
-            play(self.core, entry)
-        self.core.advance(batch.time_ns)
-        self._compare_outcomes(batch.entries, take_log(self.core))
+            play(self.sequencer, entry)
+        self.sequencer.advance(batch.time_ns)
+        self._compare_outcomes(batch.entries, take_log(self.sequencer))
         made = self._gateway.changes()
         self._gateway.flush()
         if not self.verdict.difference:
@@ -124,7 +130,8 @@ class _Replayer:
 
     def _differ(self, cause: str, recorded: str, made: str) -> None:
         self.verdict.difference = (
-            f"at input {self.verdict.inputs}, by {format_time(self.core.now_ns)}, when {cause}\n"
+            f"at input {self.verdict.inputs}, by {format_time(self.sequencer.now_ns)}, "
+            f"when {cause}\n"
             f"  recorded: {recorded}\n  replayed: {made}"
         )
 

@@ -2,11 +2,11 @@
 
 import msgspec
 
-from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
 from openbell.model.prices import format_price
 from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
-from openbell.venue.inputs import AmendTrade, CancelOrder, Instruct, SetQuote, TripBreaker
-from openbell.venue.records import At, Entry
+from openbell.venue.entries import At, Entry
+from openbell.venue.inputs import BustOrCorrect, CancelOrder, Instruct, SetQuote, TripBreaker
+from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
 
 _PRICES = ("stop", "discretion", "peg_offset", "auction_price")
 
@@ -40,7 +40,7 @@ def describe_input(entry: Entry) -> str:
             return f"{type(entry.command).__name__} for {entry.symbol}"
         case CancelOrder():
             return f"the venue cancels order {entry.order_id}"
-        case AmendTrade():
+        case BustOrCorrect():
             return f"the venue {'corrects' if entry.quantity else 'busts'} trade {entry.trade_id}"
         case TripBreaker():
             return f"circuit breaker level {entry.level}"

@@ -7,7 +7,6 @@ from itertools import groupby
 from typing import Any
 
 from exchange.events import split_why
-from gateway.orders import Ticket
 from openbell.api.views import order_detail
 from openbell.client import Message
 from openbell.explain import average_price
@@ -16,6 +15,7 @@ from openbell.scenarios.driver import Driver, Placed
 from openbell.scenarios.phrases import NONE, Lot, Spread, price_text
 from openbell.scenarios.steps import Expectation, FeedExpectation, Step
 from openbell.scenarios.traders import FixTrader
+from openbell.venue.order_record import OrderRecord
 
 _PRICE_KEYS = ("average_price", "working_price", "display_price", "last_sale")
 _MOST_LOGGED = 30
@@ -67,8 +67,8 @@ def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
         if expected.feed is not None:
             findings.add(_feed_rows(driver, expected.feed))
         if of_market := [key for key in keys if key not in (*of_order, *of_session, "feed")]:
-            ticket = driver.ticket(placed) if placed else None
-            symbol = expected.symbol or (ticket.symbol if ticket else driver.symbol_of(step))
+            order = driver.order(placed) if placed else None
+            symbol = expected.symbol or (order.symbol if order else driver.symbol_of(step))
             seen = _market(driver, symbol)
             findings.add(_row(symbol, key, getattr(expected, key), seen[key]) for key in of_market)
     findings.notes = list(dict.fromkeys(findings.notes))
@@ -104,18 +104,18 @@ def _row(subject: str, key: str, expected: Any, actual: Any) -> Row:
 
 
 def _order(driver: Driver, placed: Placed) -> dict[str, Any]:
-    ticket = driver.ticket(placed)
-    is_open = ticket is not None and ticket.status == "open"
-    view = driver.venue.engine(ticket.symbol).order(ticket.order_id) if ticket and is_open else None
+    order = driver.order(placed)
+    is_open = order is not None and order.status == "open"
+    view = driver.venue.engine(order.symbol).order(order.id) if order and is_open else None
     turned_away = placed.cl_ord_id in placed.trader.refusals
     seen: dict[str, Any] = {
-        "status": ticket.status if ticket else "rejected" if turned_away else "not yet taken",
-        "fills": [Lot(e.quantity, e.price) for e in driver.fills(ticket)] if ticket else [],
-        "average_price": average_price(ticket) if ticket else 0,
+        "status": order.status if order else "rejected" if turned_away else "not yet taken",
+        "fills": [Lot(e.quantity, e.price) for e in driver.fills(order)] if order else [],
+        "average_price": average_price(order) if order else 0,
         "children": [Lot(c.quantity, c.display_price) for c in view.children] if view else [],
         "refused": bool(driver.refusal(placed)),
     }
-    seen |= {key: getattr(ticket, key, 0) for key in ("filled", "leaves")}
+    seen |= {"filled": order.cum_qty if order else 0, "leaves": order.leaves_qty if order else 0}
     placing = ("working_price", "display_price", "displayed", "reserve", "routed")
     return seen | {key: getattr(view, key, 0) for key in placing}
 
@@ -128,7 +128,7 @@ def _order_rows(
         wanted = getattr(expected, key)
         if key == "rule":
             wanted = wanted.removeprefix("Rule ")
-            cited = _cited(driver.ticket(placed))
+            cited = _cited(driver.order(placed))
             within = re.compile(re.escape(wanted) + r"(?![0-9A-Za-z])")
             yield _row(subject, key, wanted, wanted if any(map(within.match, cited)) else cited)
         elif key == "text":
@@ -138,17 +138,17 @@ def _order_rows(
             yield _row(subject, key, wanted, seen[key])
 
 
-def _cited(ticket: Ticket | None) -> list[str]:
-    rules = [split_why(event.why)[0] for event in ticket.history] if ticket else []
+def _cited(order: OrderRecord | None) -> list[str]:
+    rules = [split_why(event.why)[0] for event in order.history] if order else []
     return [rule for rule in dict.fromkeys(rules) if rule]
 
 
 def _story(driver: Driver, placed: Placed) -> str:
-    ticket = driver.ticket(placed)
-    if ticket is None:
+    order = driver.order(placed)
+    if order is None:
         why = placed.trader.refusals.get(placed.cl_ord_id, "")
         return f"The gateway rejected the order: {why}" if why else "The order is on its way."
-    story, refusal = order_detail(driver.venue, ticket).explanation(), driver.refusal(placed)
+    story, refusal = order_detail(driver.venue, order).explanation(), driver.refusal(placed)
     return f"{story}\nIts latest cancel or replace was refused: {refusal}" if refusal else story
 
 

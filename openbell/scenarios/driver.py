@@ -10,21 +10,21 @@ from typing import Final
 from exchange import commands
 from exchange.commands import Refused
 from exchange.events import ChangeRefused, Filled
-from gateway.orders import Ticket
 from gateway.wire.timestamps import Wall
 from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
+from openbell.assembly import open_venue
 from openbell.config import Config
+from openbell.facade import Venue
 from openbell.model.terms import BUY, SELL, Terms
 from openbell.model.times import parse_time
 from openbell.scenarios.listener import FeedListener
 from openbell.scenarios.market_setup import MarketSetup, owner_name
 from openbell.scenarios.steps import Step
 from openbell.scenarios.traders import FixTrader, Trader
-from openbell.venue.assembly import open_venue
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import (
-    AmendTrade,
+    BustOrCorrect,
     CancelOrder,
     Instruct,
     Instruction,
@@ -32,7 +32,7 @@ from openbell.venue.inputs import (
     SetQuote,
     TripBreaker,
 )
-from openbell.venue.venue import Venue
+from openbell.venue.order_record import OrderRecord
 
 # What an action raises when it makes no sense at that point of the scenario.
 CANNOT: Final = (Refused, NotFound, ValueError)
@@ -47,7 +47,7 @@ class Placed:
     trader: Trader
     cl_ord_id: str
     last_change: str = ""  # the ClOrdID of its latest cancel or replace
-    known: Ticket | None = None
+    known: OrderRecord | None = None
 
 
 class ManualClock:
@@ -83,7 +83,7 @@ async def open_driver(setup: MarketSetup, hears_feed: bool) -> AsyncIterator["Dr
             config = config.model_copy(update={"feed": feed})
         venue = await stack.enter_async_context(running_venue(config, Wall(read_steady=clock.read)))
         if listener is not None:
-            await venue.feed.listen(venue.desk)
+            await venue.feed.listen(venue.processor)
             stack.push_async_callback(venue.feed.close)
             venue.sync()
             listener.take()
@@ -127,34 +127,34 @@ class Driver:
     def symbol_of(self, step: Step) -> str:
         return step.named_symbol or self.setup.first_symbol
 
-    def ticket(self, placed: Placed) -> Ticket | None:
+    def order(self, placed: Placed) -> OrderRecord | None:
         """None while the order has not reached the venue."""
         if placed.known is None:
-            placed.known = self.venue.ticket(placed.trader.session, placed.cl_ord_id)
+            placed.known = self.venue.named_order(placed.trader.session, placed.cl_ord_id)
         elif placed.known.status != "open":
             with suppress(NotFound):  # the venue forgets an earlier day's orders
-                placed.known = self.venue.order(placed.known.order_id)
+                placed.known = self.venue.order(placed.known.id)
         return placed.known
 
     def refusal(self, placed: Placed) -> str:
         """Why the order's latest cancel or replace was refused, if it was."""
-        ticket, ref = self.ticket(placed), placed.last_change
-        for event in ticket.history if ticket and ref else ():
+        order, ref = self.order(placed), placed.last_change
+        for event in order.history if order and ref else ():
             if type(event) is ChangeRefused and event.ref == ref:
                 return event.why
         return placed.trader.refusals.get(ref, "") if ref else ""
 
     def why_turned_away(self, placed: Placed) -> str:
-        ticket, refusal = self.ticket(placed), self.refusal(placed)
-        if ticket is not None and ticket.status == "rejected":
-            return f"the venue rejected the order: {ticket.history[-1].why}"
+        order, refusal = self.order(placed), self.refusal(placed)
+        if order is not None and order.status == "rejected":
+            return f"the venue rejected the order: {order.history[-1].why}"
         return refusal and f"the venue refused the request: {refusal}"
 
-    def fills(self, ticket: Ticket) -> list[Filled]:
+    def fills(self, order: OrderRecord) -> list[Filled]:
         """Those that stand: a bust takes one away, and a correction puts another last."""
         return [
             event
-            for event in ticket.history
+            for event in order.history
             if type(event) is Filled
             and (event.market or self.venue.trade_status(event.trade_id) == "good")
         ]
@@ -164,30 +164,30 @@ class Driver:
         trader = self.traders[owner_name(step)]
         terms = step.line.over(Terms(BUY if step.buy else SELL, 0))
         placed = Placed(step.name, trader, trader.enter(self.symbol_of(step), terms))
-        self.ticket(placed)
+        self.order(placed)
         if step.name:
             self.orders[step.name] = placed
         return placed
 
     def _act_on(self, placed: Placed, step: Step) -> None:
-        ticket = self.ticket(placed)
-        if ticket is None:
+        order = self.order(placed)
+        if order is None:
             raise ValueError(f"{placed.name} has not reached the venue")
         if step.unsolicited:
-            self.venue.execute(CancelOrder(ticket.order_id))
+            self.venue.execute(CancelOrder(order.id))
         elif step.cancel or step.replace:
-            terms = step.to.over(ticket.terms) if step.to else None
-            placed.last_change = placed.trader.change(ticket, terms, step.legitimate_error)
+            terms = step.to.over(order.reported_terms) if step.to else None
+            placed.last_change = placed.trader.change(order, terms, step.legitimate_error)
         elif step.fill:
-            self.venue.fill(ticket.order_id, step.quantity)
+            self.venue.fill(order.id, step.quantity)
         elif step.to:
             quantity, price = (step.to.given.get(key, 0) for key in ("quantity", "limit"))
-            self.venue.correct(self._trade_id(ticket, step), quantity, price)
+            self.venue.correct(self._trade_id(order, step), quantity, price)
         else:
-            self.venue.execute(AmendTrade(self._trade_id(ticket, step)))
+            self.venue.execute(BustOrCorrect(self._trade_id(order, step)))
 
-    def _trade_id(self, ticket: Ticket, step: Step) -> int:
-        fills = self.fills(ticket)
+    def _trade_id(self, order: OrderRecord, step: Step) -> int:
+        fills = self.fills(order)
         number = step.trade if "trade" in step.model_fields_set else len(fills)
         if not 0 < number <= len(fills):
             raise ValueError(f"{step.named_order} has {len(fills)} fills that stand")

@@ -9,7 +9,6 @@ from typing import Any, Final
 
 from exchange import commands
 from exchange.events import ChangeRefused, Filled, Noted, OrderEvent, Routed
-from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.api.views import HALT_NAMES
 from openbell.explain import average_price
 from openbell.journal.recording import Recording
@@ -20,9 +19,20 @@ from openbell.model.times import format_time
 from openbell.scenarios.model import VERSION
 from openbell.scenarios.phrases import Spread, order_line
 from openbell.venue import inputs
-from openbell.venue.amendments import Amendments
 from openbell.venue.blotter import Blotter
-from openbell.venue.records import Amended, Asked, At, Declined, Entry, NewDay, Opened, Outcome
+from openbell.venue.corrections import Corrections
+from openbell.venue.entries import (
+    At,
+    ChangePending,
+    ChangeRejected,
+    Entry,
+    NewDay,
+    OrderNumbered,
+    Outcome,
+    TradeCorrected,
+)
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
 from openbell.venue.screening import mass_cancel_targets
 
 _PLAIN: Final = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9_.+= -]|:(?=[0-9]))*(?<! )")
@@ -139,7 +149,7 @@ class _Exporter:
         self._request: Any = None
         self._step: dict[str, Any] | None = None
         self._own = 0  # the order that the step is about
-        self._touched: dict[int, Ticket] = {}
+        self._touched: dict[int, OrderRecord] = {}
         self._ref = ""  # the cancel or replace that it sends
         self._refused = False
         self._names: dict[int, str] = {}
@@ -157,17 +167,17 @@ class _Exporter:
                 self.blotter.new_day()
             case Outcome():
                 self._outcome(entry)
-            case Opened():
+            case OrderNumbered():
                 self._opened(self._request, entry)
-            case Asked():
+            case ChangePending():
                 self._asked(self._request, entry.order_id)
-            case Declined():
+            case ChangeRejected():
                 self._leave_out(self._request, entry.why)
-            case Amended():
-                self._amended(self._request, entry.new_trade_id)
+            case TradeCorrected():
+                self._corrected(self._request, entry.new_trade_id)
             case MassCancelRequest():
                 self._mass_cancel(entry)
-            case OrderRequest() | CancelRequest() | ReplaceRequest() | inputs.AmendTrade():
+            case OrderRequest() | CancelRequest() | ReplaceRequest() | inputs.BustOrCorrect():
                 self._request = entry
             case inputs.AddSymbol() if self._keeps(entry.security.symbol):
                 self.drafts[-1].symbols[entry.security.symbol] = entry.security
@@ -185,7 +195,7 @@ class _Exporter:
         if "clock" in step:
             self._written_ns = self._now_ns
             step["clock"] = _clock_text(self._now_ns, step["clock"])
-        expected = [self._expectation(ticket) for ticket in self._touched.values()]
+        expected = [self._expectation(order) for order in self._touched.values()]
         self.drafts[-1].lines.append(step | ({"expect": expected} if expected else {}))
         self._touched, self._own, self._ref, self._refused = {}, 0, "", False
 
@@ -211,25 +221,25 @@ class _Exporter:
         for event in outcome.events:
             if not isinstance(event, OrderEvent) or event.order_id not in self._names:
                 continue
-            ticket = self.blotter.ticket(event.order_id)
-            if ticket is not None and not isinstance(event, Noted | Routed):
+            order = self.blotter.order(event.order_id)
+            if order is not None and not isinstance(event, Noted | Routed):
                 self._step = self._step or {"clock": self._written_ns}
-                self._touched[event.order_id] = ticket
+                self._touched[event.order_id] = order
                 if type(event) is ChangeRefused and event.order_id == self._own:
                     self._refused |= event.ref == self._ref
         self.blotter.record(outcome.symbol, outcome.events, self._now_ns)
 
-    def _expectation(self, ticket: Ticket) -> dict[str, Any]:
-        own = ticket.order_id == self._own
-        expected: dict[str, Any] = {} if own else {"order": self._names[ticket.order_id]}
-        expected |= {"status": ticket.status, "filled": ticket.filled}
-        if ticket.filled:
-            expected["average_price"] = format_price(average_price(ticket))
-        if ticket.leaves:
-            expected["leaves"] = ticket.leaves
+    def _expectation(self, order: OrderRecord) -> dict[str, Any]:
+        own = order.id == self._own
+        expected: dict[str, Any] = {} if own else {"order": self._names[order.id]}
+        expected |= {"status": order.status, "filled": order.cum_qty}
+        if order.cum_qty:
+            expected["average_price"] = format_price(average_price(order))
+        if order.leaves_qty:
+            expected["leaves"] = order.leaves_qty
         return expected | ({"refused": True} if own and self._refused else {})
 
-    def _opened(self, request: OrderRequest, opened: Opened) -> None:
+    def _opened(self, request: OrderRequest, opened: OrderNumbered) -> None:
         draft = self.drafts[-1]
         why = request.refusal or ("a duplicate ClOrdID" if opened.duplicate else "")
         if why or request.symbol not in draft.symbols:
@@ -253,7 +263,7 @@ class _Exporter:
             return
         step: dict[str, Any] = {"cancel": self._names[order_id]}
         if isinstance(request, ReplaceRequest):
-            before = self.blotter.open[order_id].terms
+            before = self.blotter.open[order_id].reported_terms
             step = {"replace": step["cancel"], "to": order_line(request.terms, before=before)}
         excuse = {"legitimate_error": True} if request.legitimate_error else {}
         self._open_step(step | excuse, order_id)
@@ -264,26 +274,27 @@ class _Exporter:
             self._open_step({"cancel": self._names[order_id], "unsolicited": True}, order_id)
 
     def _mass_cancel(self, request: MassCancelRequest) -> None:
-        for ticket in mass_cancel_targets(self.blotter, request):
-            self._cancel_unasked(ticket.order_id)
+        for order in mass_cancel_targets(self.blotter, request):
+            self._cancel_unasked(order.id)
 
-    def _amended(self, given: inputs.AmendTrade, new_trade_id: int) -> None:
-        amendments, blotter = Amendments(self.blotter), self.blotter
-        trade = amendments.matches(given.trade_id)[0]
-        sides = [blotter.ticket(each) for each in (trade.buy_order_id, trade.sell_order_id)]
-        tickets = [ticket for ticket in sides if ticket is not None]
-        if tickets and self._keeps(trade.symbol):
+    def _corrected(self, given: inputs.BustOrCorrect, new_trade_id: int) -> None:
+        corrections, blotter = Corrections(self.blotter), self.blotter
+        trade = corrections.matches(given.trade_id)[0]
+        sides = [blotter.order(each) for each in (trade.buy_order_id, trade.sell_order_id)]
+        orders = [order for order in sides if order is not None]
+        if orders and self._keeps(trade.symbol):
             standing = [
                 0 if event.market else event.trade_id
-                for event in tickets[0].history
-                if type(event) is Filled and (event.market or event.trade_id not in blotter.amended)
+                for event in orders[0].history
+                if type(event) is Filled
+                and (event.market or event.trade_id not in blotter.corrected)
             ]
-            name, number = self._names[tickets[0].order_id], standing.index(given.trade_id) + 1
+            name, number = self._names[orders[0].id], standing.index(given.trade_id) + 1
             terms = f"{given.quantity} at {format_price(given.price)}"
             step = {"correct": name, "to": terms} if given.quantity else {"bust": name}
-            self._open_step(step | {"trade": number}, tickets[0].order_id)
-            self._touched = {ticket.order_id: ticket for ticket in tickets}
-        amendments.record(given, new_trade_id, self._now_ns)
+            self._open_step(step | {"trade": number}, orders[0].id)
+            self._touched = {order.id: order for order in orders}
+        corrections.record(given, new_trade_id, self._now_ns)
 
     def _leave_out(self, request: OrderRequest | CancelRequest | ReplaceRequest, why: str) -> None:
         if not self._keeps(request.symbol):

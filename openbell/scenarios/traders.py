@@ -2,17 +2,18 @@
 
 from itertools import count
 
-from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
 from gateway.session.connection import Connection
 from openbell.client._message import Message
 from openbell.client._session import Session, timestamp
 from openbell.client._tags import cancel_tags, order_tags
+from openbell.facade import Venue
 from openbell.model.terms import FLOOR_BROKER, Owner, Terms
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms
+from openbell.venue.entries import ChangeRejected
 from openbell.venue.inputs import INTERNAL
-from openbell.venue.records import Declined
-from openbell.venue.venue import Venue
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
 
 HEARTBEAT_S = 30
 
@@ -33,17 +34,17 @@ class Trader:
         self._venue.execute(OrderRequest(self.session, cl_ord_id, symbol, owner, terms))
         return cl_ord_id
 
-    def change(self, ticket: Ticket, terms: Terms | None, legitimate_error: bool) -> str:
+    def change(self, order: OrderRecord, terms: Terms | None, legitimate_error: bool) -> str:
         """Without `terms`, a cancel."""
-        named = self.session, next(self._ids), ticket.cl_ord_id, ticket.symbol
-        log = self._venue.desk.core.log
+        named = self.session, next(self._ids), order.cl_ord_id, order.symbol
+        log = self._venue.processor.sequencer.log
         self._venue.execute(
-            CancelRequest(*named, ticket.terms.side, legitimate_error=legitimate_error)
+            CancelRequest(*named, order.reported_terms.side, legitimate_error=legitimate_error)
             if terms is None
             else ReplaceRequest(*named, terms, legitimate_error=legitimate_error)
         )
         for entry in log:
-            if type(entry) is Declined:
+            if type(entry) is ChangeRejected:
                 self.refusals[named[1]] = entry.why
         return named[1]
 
@@ -115,10 +116,10 @@ class FixTrader(Trader):
     def enter(self, symbol: str, terms: Terms) -> str:
         return self._request("D", order_tags(client_terms(terms, symbol), self._pillar))
 
-    def change(self, ticket: Ticket, terms: Terms | None, legitimate_error: bool) -> str:
+    def change(self, order: OrderRecord, terms: Terms | None, legitimate_error: bool) -> str:
         spell = cancel_tags if terms is None else order_tags
-        tags = spell(client_terms(terms or ticket.terms, ticket.symbol), self._pillar)
-        tags |= {41: ticket.cl_ord_id, 22008: "Y" if legitimate_error else None}
+        tags = spell(client_terms(terms or order.reported_terms, order.symbol), self._pillar)
+        tags |= {41: order.cl_ord_id, 22008: "Y" if legitimate_error else None}
         return self._request("F" if terms is None else "G", tags)
 
     def pump(self) -> bool:

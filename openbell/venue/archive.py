@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from gateway.orders import Ticket
+from openbell.venue.entries import SavedShelf, Trade
 from openbell.venue.names import Names
-from openbell.venue.records import SavedShelf, Trade
+from openbell.venue.order_record import OrderRecord
 from openbell.venue.shelf import Shelf
 
 
@@ -17,7 +17,7 @@ class Archive:
         self._shelves = [self.today]  # oldest first
 
     def new_day(self) -> None:
-        busy = self.today.length > 0 or bool(self.today.tickets) or bool(self.today.trades)
+        busy = self.today.length > 0 or bool(self.today.orders) or bool(self.today.trades)
         self._start_shelf([self.today] if busy else self._shelves[:-1])
 
     def reset(self) -> None:
@@ -26,15 +26,21 @@ class Archive:
     def owner(self, feed_id: int) -> int:
         return max([shelf.owner(feed_id) for shelf in self._shelves])
 
-    def ticket(self, order_id: int) -> Ticket | None:
+    def order(self, order_id: int) -> OrderRecord | None:
         for shelf in self._shelves:
-            ticket = shelf.ticket(order_id)
-            if ticket is not None:
-                return ticket
+            order = shelf.order(order_id)
+            if order is not None:
+                return order
         return None
 
     def search(
-        self, found: list[Ticket], symbol: str, session: str, status: str, before: int, limit: int
+        self,
+        found: list[OrderRecord],
+        symbol: str,
+        session: str,
+        status: str,
+        before: int,
+        limit: int,
     ) -> None:
         for shelf in reversed(self._shelves):
             shelf.search(found, symbol, session, status, before, limit)

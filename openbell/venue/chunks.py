@@ -7,14 +7,14 @@ from typing import Final
 
 from msgspec import Raw, Struct, msgpack
 
-from gateway.orders import Ticket
-from openbell.venue.records import Trade
+from openbell.venue.entries import Trade
+from openbell.venue.order_record import OrderRecord
 
 CHUNK: Final = ord("C")
 
 
 class Chunk(Struct, array_like=True):
-    """A restart reads the indexes in front, and leaves the tickets and trades undecoded."""
+    """A restart reads the indexes in front, and leaves the orders and trades undecoded."""
 
     order_ids: list[int]
     aliases: list[int]  # a feed ID, its order's ID, and so on
@@ -22,9 +22,9 @@ class Chunk(Struct, array_like=True):
     named_ids: list[int]
     labels: set[str]  # each symbol, session and status in the chunk
     last_trade_id: int
-    lengths: list[int]  # of each ticket, so that one can be read alone
+    lengths: list[int]  # of each order, so that one can be read alone
     trades: Raw
-    tickets: Raw  # last, so that they end where the chunk does
+    orders: Raw  # last, so that they end where the chunk does
 
 
 class Place(Struct, frozen=True, gc=False):
@@ -40,6 +40,6 @@ class Place(Struct, frozen=True, gc=False):
 
 encode: Final = msgpack.Encoder().encode
 decode_chunk: Final = msgpack.Decoder(Chunk).decode
-decode_ticket: Final = msgpack.Decoder(Ticket).decode
-decode_tickets: Final = msgpack.Decoder(list[Ticket]).decode
+decode_order: Final = msgpack.Decoder(OrderRecord).decode
+decode_orders: Final = msgpack.Decoder(list[OrderRecord]).decode
 decode_trades: Final = msgpack.Decoder(list[Trade]).decode

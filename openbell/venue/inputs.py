@@ -1,4 +1,4 @@
-"""All that can be said to the venue, beside the gateway's requests.
+"""All that can be said to the venue, beside a client's requests.
 
 Journals store these tags and field positions: add to them, and never rename or reorder.
 """
@@ -18,7 +18,7 @@ from exchange.commands import (
     SetShortSaleTest,
     SuspendExecution,
 )
-from gateway.orders import AnyRequest
+from openbell.venue.requests import AnyRequest
 
 # A session whose name starts with this has no FIX connection, and gets no reports.
 INTERNAL: Final = "@"
@@ -79,7 +79,7 @@ class CancelOrder(Control, frozen=True):
     why: str = "cancelled by the exchange"
 
 
-class AmendTrade(Control, frozen=True):
+class BustOrCorrect(Control, frozen=True, tag="AmendTrade"):
     """A bust or, with a quantity and a price, a correction."""
 
     trade_id: int
@@ -97,6 +97,6 @@ AnyControl = (
     | MoveClock
     | TripBreaker
     | CancelOrder
-    | AmendTrade
+    | BustOrCorrect
 )
 AnyInput = AnyRequest | AnyControl

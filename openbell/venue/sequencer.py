@@ -27,29 +27,32 @@ from exchange.engine import Engine
 from exchange.events import Noted, Rejected, Routed
 from exchange.ids import Ids
 from exchange.rulebooks import rulebook_for
-from gateway.orders import (
-    AnyRequest,
-    CancelRequest,
-    MassCancelRequest,
-    OrderRequest,
-    ReplaceRequest,
-)
 from marketdata.away.markets import AwayMarkets
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
-from openbell.venue.amendments import Amendments
 from openbell.venue.blotter import Blotter, Change, too_late
 from openbell.venue.breakers import Breakers
 from openbell.venue.calendar import next_midnight_ns, trading_day
+from openbell.venue.corrections import Corrections
+from openbell.venue.entries import (
+    At,
+    ChangePending,
+    ChangeRejected,
+    Entry,
+    NewDay,
+    OrderNumbered,
+    Outcome,
+    TradeCorrected,
+)
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import (
     BACKGROUND,
     AddSymbol,
-    AmendTrade,
     AnyControl,
     AnyInput,
     Begin,
+    BustOrCorrect,
     CancelOrder,
     Control,
     Instruct,
@@ -58,14 +61,21 @@ from openbell.venue.inputs import (
     TripBreaker,
 )
 from openbell.venue.listings import NEVER, Listing, Listings
-from openbell.venue.records import Amended, Asked, At, Declined, Entry, NewDay, Opened, Outcome
+from openbell.venue.ports import FeedPort, SessionsPort
+from openbell.venue.requests import (
+    AnyRequest,
+    CancelRequest,
+    MassCancelRequest,
+    OrderRequest,
+    ReplaceRequest,
+)
 from openbell.venue.screening import (
     duplicate_text,
     is_duplicate,
     mass_cancel_targets,
     screen_change,
 )
-from openbell.venue.setup import Publisher, Sessions, Setup
+from openbell.venue.setup import Setup
 
 MOST_SYMBOLS: Final = 20_000
 _WAKE: Final = Wake()
@@ -77,15 +87,15 @@ class Sequencer:
         self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off)
         self.ids = Ids()
         self.blotter = Blotter(folder)
-        self.amendments = Amendments(self.blotter)
+        self.corrections = Corrections(self.blotter)
         self.listings = Listings()
         self.breakers = Breakers()
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
         self.crowd = BackgroundParticipants(
             setup.crowd, setup.seed, self.listings.market, self._background_leaves
         )
-        self.feed: Publisher | None = None
-        self.sessions: Sessions | None = None
+        self.feed: FeedPort | None = None
+        self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
         self.now_ns = self.start_ns = 0
         self.due_ns = NEVER  # nothing is due before this
@@ -94,6 +104,11 @@ class Sequencer:
         self._max_open_orders = setup.max_open_orders
         self._day: StartDay | None = None
         self._midnight_ns = NEVER
+
+    def connect(self, sessions: SessionsPort, feed: FeedPort | None) -> None:
+        """Until this is called, as while a journal is restored, nobody is told of anything."""
+        self.sessions = self.blotter.reports = sessions
+        self.feed = feed
 
     def accept(self, given: AnyInput) -> int:
         """Returns the orders affected. Refused and NotFound mean that nothing has changed."""
@@ -158,7 +173,7 @@ class Sequencer:
         order_id = self.ids.next_order()
         duplicate = is_duplicate(blotter, request)
         listing = self.listings.by_symbol.get(request.symbol)
-        self.log.append(Opened(order_id, duplicate))
+        self.log.append(OrderNumbered(order_id, duplicate))
         symbol = request.symbol if listing is None else listing.symbol
         blotter.opened(request, symbol, order_id, duplicate)
         if duplicate:
@@ -181,16 +196,16 @@ class Sequencer:
     def _change(self, request: Change) -> int:
         blotter = self.blotter
         order_id = blotter.named(request.session, request.orig_cl_ord_id)
-        ticket = blotter.ticket(order_id)
-        declined: Declined | None = screen_change(blotter, request, ticket)
-        if declined is not None:
-            self.log.append(declined)
-            blotter.refuse(request, ticket, declined.why, declined.code, self.now_ns)
+        order = blotter.order(order_id)
+        rejected: ChangeRejected | None = screen_change(blotter, request, order)
+        if rejected is not None:
+            self.log.append(rejected)
+            blotter.refuse(request, order, rejected.why, rejected.code, self.now_ns)
             return 0
-        assert ticket is not None
-        self.log.append(Asked(order_id))
+        assert order is not None
+        self.log.append(ChangePending(order_id))
         blotter.asked(request, order_id)
-        listing = self.listings.by_symbol[ticket.symbol]
+        listing = self.listings.by_symbol[order.symbol]
         ref, error = request.cl_ord_id, request.legitimate_error
         if isinstance(request, ReplaceRequest):
             self._apply(listing, Replace(order_id, ref, request.terms, error))
@@ -200,11 +215,11 @@ class Sequencer:
 
     def _cancel_many(self, request: MassCancelRequest) -> int:
         count = 0
-        for ticket in mass_cancel_targets(self.blotter, request):
-            if ticket.status == "open":  # an earlier cancel may have set off a trade
-                cancel = Cancel(ticket.order_id, "", False, request.why, request.code)
-                self._apply(self.listings.by_symbol[ticket.symbol], cancel)
-                last = ticket.history[-1]
+        for order in mass_cancel_targets(self.blotter, request):
+            if order.status == "open":  # an earlier cancel may have set off a trade
+                cancel = Cancel(order.id, "", False, request.why, request.code)
+                self._apply(self.listings.by_symbol[order.symbol], cancel)
+                last = order.history[-1]
                 if not (type(last) is Noted and last.step == "kept"):  # past its cutoff
                     count += 1
         return count
@@ -216,7 +231,7 @@ class Sequencer:
             routes = self._tell(listing, control.quote)
             self.away.set_quote(control.symbol, control.quote, control.firm)
             self.crowd.notice(control.symbol, self.now_ns)
-            self._settle(listing, routes)
+            self._finish_command(listing, routes)
         elif isinstance(control, Instruct):
             listing = self.listings.find(control.symbol)
             if isinstance(control.command, Resume):
@@ -226,8 +241,8 @@ class Sequencer:
                 self.away.corporate_action(control.symbol, control.command)
         elif isinstance(control, CancelOrder):
             self._cancel_unasked(control)
-        elif isinstance(control, AmendTrade):
-            self._amend(control)
+        elif isinstance(control, BustOrCorrect):
+            self._bust_or_correct(control)
         elif isinstance(control, TripBreaker):
             self.breakers.check(control.level, self.now_ns, self._day, self.rulebook.says.breakers)
             self.breakers = Breakers(control.level, self.now_ns)
@@ -275,20 +290,20 @@ class Sequencer:
         self._halt_all([listing])
 
     def _cancel_unasked(self, control: CancelOrder) -> None:
-        ticket = self.blotter.by_any_id(control.order_id)
-        if ticket is None:
+        order = self.blotter.by_any_id(control.order_id)
+        if order is None:
             raise NotFound(f"unknown order {control.order_id}")
-        if ticket.status != "open":
-            raise Refused(too_late(ticket))
-        self.log[-1] = CancelOrder(ticket.order_id, control.why)  # by OrderID, for `diff`
-        cancel = Cancel(ticket.order_id, "", False, control.why, BY_EXCHANGE)
-        self._apply(self.listings.by_symbol[ticket.symbol], cancel)
+        if order.status != "open":
+            raise Refused(too_late(order))
+        self.log[-1] = CancelOrder(order.id, control.why)  # by OrderID, for `diff`
+        cancel = Cancel(order.id, "", False, control.why, BY_EXCHANGE)
+        self._apply(self.listings.by_symbol[order.symbol], cancel)
 
-    def _amend(self, given: AmendTrade) -> None:
-        matches, now_ns = self.amendments.check(given), self.now_ns
+    def _bust_or_correct(self, given: BustOrCorrect) -> None:
+        matches, now_ns = self.corrections.check(given), self.now_ns
         new_id = self.ids.next_trade() if given.quantity else 0
-        self.log.append(Amended(new_id))
-        self.amendments.record(given, new_id, now_ns)
+        self.log.append(TradeCorrected(new_id))
+        self.corrections.record(given, new_id, now_ns)
         feed, symbol, shares = self.feed, matches[0].symbol, sum(m.quantity for m in matches)
         if feed is None:
             return
@@ -354,7 +369,7 @@ class Sequencer:
     def _apply(self, listing: Listing, command: AnyCommand) -> None:
         routes = self._tell(listing, command)
         if routes is not None or listing.engine.wake_ns != listing.wake_ns:
-            self._settle(listing, routes)
+            self._finish_command(listing, routes)
 
     def _tell(self, listing: Listing, command: AnyCommand) -> list[Routed] | None:
         now_ns = self.now_ns
@@ -370,7 +385,7 @@ class Sequencer:
         self.log.append(outcome)
         return self.blotter.record(listing.symbol, outcome.events, now_ns)
 
-    def _settle(self, listing: Listing, routes: list[Routed] | None) -> None:
+    def _finish_command(self, listing: Listing, routes: list[Routed] | None) -> None:
         """Answer routes that take no time, and leave nothing due for the next input to pass."""
         engine, waiting, woken_for_ns = listing.engine, routes or [], 0
         while waiting or 0 < engine.wake_ns <= self.now_ns:
@@ -387,5 +402,5 @@ class Sequencer:
         self.reschedule()
 
     def _background_leaves(self, cl_ord_id: str) -> int:
-        ticket = self.blotter.open.get(self.blotter.named(BACKGROUND, cl_ord_id))
-        return 0 if ticket is None else ticket.leaves
+        order = self.blotter.open.get(self.blotter.named(BACKGROUND, cl_ord_id))
+        return 0 if order is None else order.leaves_qty

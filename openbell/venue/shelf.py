@@ -10,25 +10,25 @@ from typing import Final
 
 from msgspec import Raw
 
-from gateway.orders import Ticket
 from openbell.journal.frames import HEAD_BYTES, pack, read_frames, write_all
 from openbell.venue.chunks import (
     CHUNK,
     Chunk,
     Place,
     decode_chunk,
-    decode_ticket,
-    decode_tickets,
+    decode_order,
+    decode_orders,
     decode_trades,
     encode,
 )
+from openbell.venue.entries import Trade
 from openbell.venue.names import Names
-from openbell.venue.records import Trade
+from openbell.venue.order_record import OrderRecord
 
 CHUNK_ENTRIES: Final = 512
 _PAGE_BITS: Final = 10
 _PAGE_MASK: Final = (1 << _PAGE_BITS) - 1
-_LENGTH_BITS: Final = 22  # a ticket with the longest history takes under 100 KiB
+_LENGTH_BITS: Final = 22  # an order with the longest history takes under 100 KiB
 _LENGTH_MASK: Final = (1 << _LENGTH_BITS) - 1
 
 
@@ -52,8 +52,8 @@ class Shelf:
         "_places",
         "length",
         "number",
+        "orders",
         "path",
-        "tickets",
         "trades",
     )
 
@@ -61,14 +61,14 @@ class Shelf:
         self.number = number
         self.path = path
         self.length = 0
-        self.tickets: dict[int, Ticket] = {}  # these five have yet to be written
+        self.orders: dict[int, OrderRecord] = {}  # these five have yet to be written
         self.trades: list[Trade] = []
         self._aliases: list[int] = []
         self._names: list[str] = []
         self._named_ids: list[int] = []
         self._file: io.FileIO | None = None
         self._places: list[Place] = []
-        # By ID: its ticket's offset and length, or for a feed ID its order's ID, negated.
+        # By ID: its order's offset and length, or for a feed ID its order's ID, negated.
         self._pages: dict[int, array[int]] = {}
 
     def name(self, key: str, order_id: int) -> None:
@@ -83,25 +83,31 @@ class Shelf:
         """The order that has or had this feed ID, or 0."""
         return max(0, -self._entry(feed_id))
 
-    def ticket(self, order_id: int) -> Ticket | None:
+    def order(self, order_id: int) -> OrderRecord | None:
         entry = self._entry(order_id)
-        if entry <= 0 or order_id in self.tickets:
-            return self.tickets.get(order_id)
-        return decode_ticket(self._bytes(entry >> _LENGTH_BITS, entry & _LENGTH_MASK))
+        if entry <= 0 or order_id in self.orders:
+            return self.orders.get(order_id)
+        return decode_order(self._bytes(entry >> _LENGTH_BITS, entry & _LENGTH_MASK))
 
     def search(
-        self, found: list[Ticket], symbol: str, session: str, status: str, before: int, limit: int
+        self,
+        found: list[OrderRecord],
+        symbol: str,
+        session: str,
+        status: str,
+        before: int,
+        limit: int,
     ) -> None:
         """Keep in `found` the newest `limit` orders that match, newest first."""
         wanted = label_bits([symbol, session, status])
-        _merge(found, self.tickets.values(), symbol, session, status, before, limit)
+        _merge(found, self.orders.values(), symbol, session, status, before, limit)
         for place in reversed(self._places):
-            floor = found[-1].order_id if len(found) >= limit else 0
+            floor = found[-1].id if len(found) >= limit else 0
             in_range = place.highest_id > floor and place.lowest_id < before
             if in_range and place.labels & wanted == wanted:
-                stored = decode_tickets(self._read(place).tickets)
-                tickets = [each for each in stored if self._is_latest(each.order_id, place)]
-                _merge(found, tickets, symbol, session, status, before, limit)
+                stored = decode_orders(self._read(place).orders)
+                orders = [each for each in stored if self._is_latest(each.id, place)]
+                _merge(found, orders, symbol, session, status, before, limit)
 
     def trades_after(self, symbol: str, after: int, limit: int) -> list[Trade]:
         wanted = label_bits([symbol])
@@ -124,18 +130,18 @@ class Shelf:
         return found
 
     def full(self) -> bool:
-        held = len(self.tickets) + len(self.trades) + len(self._names) + len(self._aliases)
+        held = len(self.orders) + len(self.trades) + len(self._names) + len(self._aliases)
         return held >= CHUNK_ENTRIES
 
     def spill(self) -> None:
         """Write all that is held in memory. An auction's worth makes several chunks."""
-        tickets, trades = list(self.tickets.values()), self.trades
-        if not (tickets or trades or self._names or self._aliases):
+        orders, trades = list(self.orders.values()), self.trades
+        if not (orders or trades or self._names or self._aliases):
             return
-        for start in range(0, max(1, len(tickets), len(trades)), CHUNK_ENTRIES):
+        for start in range(0, max(1, len(orders), len(trades)), CHUNK_ENTRIES):
             end = start + CHUNK_ENTRIES
-            self._write(tickets[start:end], trades[start:end])
-        self.tickets, self.trades = {}, []
+            self._write(orders[start:end], trades[start:end])
+        self.orders, self.trades = {}, []
 
     def sync(self) -> None:
         if self._file is not None:
@@ -159,15 +165,15 @@ class Shelf:
             self._file.close()
             self._file = None
 
-    def _write(self, tickets: list[Ticket], trades: list[Trade]) -> None:
+    def _write(self, orders: list[OrderRecord], trades: list[Trade]) -> None:
         labels = {trade.symbol for trade in trades}
-        for ticket in tickets:
-            labels.add(ticket.symbol)
-            labels.add(ticket.session)
-            labels.add(ticket.status)
-        encoded = [encode(ticket) for ticket in tickets]
+        for order in orders:
+            labels.add(order.symbol)
+            labels.add(order.session)
+            labels.add(order.status)
+        encoded = [encode(order) for order in orders]
         chunk = Chunk(
-            [ticket.order_id for ticket in tickets],
+            [order.id for order in orders],
             self._aliases,
             self._names,
             self._named_ids,
@@ -205,7 +211,7 @@ class Shelf:
     def _is_latest(self, order_id: int, place: Place) -> bool:
         """A bust writes an order again, and leaves an older copy behind."""
         offset = self._entry(order_id) >> _LENGTH_BITS
-        return offset < place.offset + place.length and order_id not in self.tickets
+        return offset < place.offset + place.length and order_id not in self.orders
 
     def _entry(self, any_id: int) -> int:
         page = self._pages.get(any_id >> _PAGE_BITS)
@@ -229,32 +235,32 @@ class Shelf:
         return self._file
 
 
-def _order_id(ticket: Ticket) -> int:
-    return ticket.order_id
+def _order_id(order: OrderRecord) -> int:
+    return order.id
 
 
 def _select(trades: list[Trade], symbol: str, after: int) -> list[Trade]:
     return [each for each in trades if each.trade_id > after and symbol in ("", each.symbol)]
 
 
-def matches(ticket: Ticket, symbol: str, session: str, status: str, before: int) -> bool:
+def matches(order: OrderRecord, symbol: str, session: str, status: str, before: int) -> bool:
     return (
-        ticket.order_id < before
-        and symbol in ("", ticket.symbol)
-        and session in ("", ticket.session)
-        and status in ("", ticket.status)
+        order.id < before
+        and symbol in ("", order.symbol)
+        and session in ("", order.session)
+        and status in ("", order.status)
     )
 
 
 def _merge(
-    found: list[Ticket],
-    tickets: Iterable[Ticket],
+    found: list[OrderRecord],
+    orders: Iterable[OrderRecord],
     symbol: str,
     session: str,
     status: str,
     before: int,
     limit: int,
 ) -> None:
-    found += [each for each in tickets if matches(each, symbol, session, status, before)]
+    found += [each for each in orders if matches(each, symbol, session, status, before)]
     found.sort(key=_order_id, reverse=True)
     del found[limit:]

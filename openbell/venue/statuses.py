@@ -3,8 +3,8 @@
 from typing import Final
 
 from exchange.events import BandsChanged, StatusChanged
-from gateway.orders import Ticket
-from openbell.venue.records import Status
+from openbell.venue.entries import Status
+from openbell.venue.order_record import OrderRecord
 
 MOST_STATUSES: Final = 256  # for each symbol
 _MOST_MARKS: Final = 256
@@ -27,22 +27,22 @@ class Statuses:
         statuses.append(Status(now_ns, event, self.serial, last_order_id))
         del statuses[:-MOST_STATUSES]
 
-    def mark(self, ticket: Ticket) -> None:
+    def mark(self, order: OrderRecord) -> None:
         """Before an order's step: note its steps so far, if its symbol has changed meanwhile."""
-        statuses, marks = self.by_symbol.get(ticket.symbol), ticket.marks
-        if not statuses or statuses[-1].last_order_id < ticket.order_id:
+        statuses, marks = self.by_symbol.get(order.symbol), order.marks
+        if not statuses or statuses[-1].last_order_id < order.id:
             return
         if not marks or marks[-1] != statuses[-1].serial:
-            ticket.marks = (*marks[2 - _MOST_MARKS :], ticket.steps, statuses[-1].serial)
+            order.marks = (*marks[2 - _MOST_MARKS :], order.steps, statuses[-1].serial)
 
-    def during(self, ticket: Ticket) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
-        marks = list(zip(ticket.marks[::2], ticket.marks[1::2], strict=True))
-        if ticket.status == "open":
-            marks.append((ticket.steps, self.serial))
+    def during(self, order: OrderRecord) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
+        marks = list(zip(order.marks[::2], order.marks[1::2], strict=True))
+        if order.status == "open":
+            marks.append((order.steps, self.serial))
         found: list[tuple[int, int, StatusChanged | BandsChanged]] = []
-        for status in self.by_symbol.get(ticket.symbol, []):
+        for status in self.by_symbol.get(order.symbol, []):
             steps = [count for count, serial in marks if serial >= status.serial]
-            if steps and status.last_order_id >= ticket.order_id:
+            if steps and status.last_order_id >= order.id:
                 found.append((steps[0], status.time_ns, status.event))
         return found
 

@@ -1,9 +1,9 @@
 """Tells observers what a batch touched. It is read off the log, so it costs nothing unwatched."""
 
 from exchange.events import OrderEvent, Traded
-from openbell.venue.inputs import AmendTrade, MoveClock, Reset
+from openbell.venue.entries import At, Changed, Entry, Outcome, Trade
+from openbell.venue.inputs import BustOrCorrect, MoveClock, Reset
 from openbell.venue.listings import Listing
-from openbell.venue.records import At, Changed, Entry, Outcome, Trade
 
 
 def changes_in(log: list[Entry], touched: list[Listing], time_ns: int) -> Changed | None:
@@ -19,7 +19,7 @@ def changes_in(log: list[Entry], touched: list[Listing], time_ns: int) -> Change
                     trades.append(Trade.of(event, entry.symbol, time_ns))
         elif type(entry) is At:
             time_ns = entry.time_ns
-        elif type(entry) is MoveClock or type(entry) is AmendTrade:
+        elif type(entry) is MoveClock or type(entry) is BustOrCorrect:
             moved = True
         elif type(entry) is Reset:
             reset, time_ns = True, entry.start_ns

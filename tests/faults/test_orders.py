@@ -10,7 +10,7 @@ from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
 from openbell.model import terms as t
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import AmendTrade, Instruct, Reset
+from openbell.venue.inputs import BustOrCorrect, Instruct, Reset
 from openbell.venue.shelf import CHUNK_ENTRIES
 from tests.journal.firms import fields
 from tests.venue.floor import steps
@@ -84,10 +84,10 @@ def test_a_fill_beats_the_cancel(open_floor, rulebook, side):
     arm(floor, "fill_before_cancel")
     arm(floor, "fill_before_cancel", quantity=100)
     floor.cancel(whole)
-    assert (ahead.status, whole.status, part.filled) == ("filled", "filled", 0)
+    assert (ahead.status, whole.status, part.cum_qty) == ("filled", "filled", 0)
     assert [reports(floor)[-1][tag] for tag in ("35", "102", "39")] == ["9", "0", "2"]
     floor.cancel(part)
-    assert (steps(part)[-2:], part.filled) == (["Filled", "Cancelled"], 100)
+    assert (steps(part)[-2:], part.cum_qty) == (["Filled", "Cancelled"], 100)
 
 
 @pytest.mark.parametrize("marks", [0, t.HIDDEN, t.MPL])
@@ -96,8 +96,8 @@ def test_a_fill_reaches_an_order_on_parity_behind_the_away_quote_or_at_a_half_ce
     for mpid in ("FA", "FB"):
         floor.buy(5000, "10.00", session="B", role="floor_broker", mpid=mpid)
     order = floor.buy(1000, "10.03" if marks == t.MPL else "10.00", marks)
-    floor.venue.fill(order.order_id, 300)
-    assert order.filled == 300
+    floor.venue.fill(order.id, 300)
+    assert order.cum_qty == 300
 
 
 def test_no_fill_is_forced_in_a_halt(floor):
@@ -105,7 +105,7 @@ def test_no_fill_is_forced_in_a_halt(floor):
     floor.venue.execute(Instruct("IBM", Halt()))
     fault = arm(floor, "fill_before_cancel")
     with pytest.raises(Refused, match="nothing can trade"):
-        floor.venue.fill(order.order_id, 0)
+        floor.venue.fill(order.id, 0)
     floor.cancel(order)
     assert (order.status, fault.seen) == ("cancelled", 0)
 
@@ -126,16 +126,16 @@ def traded(floor, shares=100):
 
 def test_a_bust_names_each_sides_fill_and_puts_nothing_back(floor):
     order, contra, trade_id = traded(floor)
-    floor.venue.execute(AmendTrade(trade_id))
+    floor.venue.execute(BustOrCorrect(trade_id))
     for session, leaves, status in (("A", "200", "0"), ("B", "0", "4")):
         fill, bust = reports(floor, session)[-2:]
         assert (bust["19"], bust["20"], bust["32"]) == (fill["17"], "1", "100")
         assert (bust["14"], bust["151"], bust["39"]) == ("0", leaves, status)
-    assert (order.status, floor.venue.order(contra.order_id).status) == ("open", "cancelled")
+    assert (order.status, floor.venue.order(contra.id).status) == ("open", "cancelled")
     with pytest.raises(Refused, match="already busted"):
-        floor.venue.execute(AmendTrade(trade_id))
+        floor.venue.execute(BustOrCorrect(trade_id))
     with pytest.raises(NotFound):
-        floor.venue.execute(AmendTrade(trade_id + 1))
+        floor.venue.execute(BustOrCorrect(trade_id + 1))
 
 
 def test_a_correction_is_a_new_trade_that_can_be_busted_in_turn(floor):
@@ -143,8 +143,8 @@ def test_a_correction_is_a_new_trade_that_can_be_busted_in_turn(floor):
     with pytest.raises(Refused, match="cannot add"):
         floor.venue.correct(trade_id, 201, 0)
     new = floor.venue.correct(trade_id, 150, 9_990_000)
-    assert (new.quantity, order.filled, order.notional) == (150, 150, 150 * 9_990_000)
-    floor.venue.execute(AmendTrade(new.trade_id))
+    assert (new.quantity, order.cum_qty, order.notional) == (150, 150, 150 * 9_990_000)
+    floor.venue.execute(BustOrCorrect(new.trade_id))
     fill, correction, bust = reports(floor)[-3:]
     assert [correction[tag] for tag in ("19", "20", "31", "14")] == [fill["17"], "2", "9.99", "150"]
     assert [bust[tag] for tag in ("19", "32", "14")] == [correction["17"], "150", "0"]
@@ -161,10 +161,10 @@ def test_a_bust_reaches_an_order_that_has_gone_to_disk(open_floor):
         for _ in range(CHUNK_ENTRIES // 2):
             floor.buy(100, "9.00", t.IOC)
         if floor.venue.trade_status(trade_id) == "good":
-            floor.venue.execute(AmendTrade(trade_id))
+            floor.venue.execute(BustOrCorrect(trade_id))
         for _ in range(2):
             [listed] = floor.venue.orders(session="B")
-            assert listed == floor.venue.order(contra.order_id) and listed.filled == 0
+            assert listed == floor.venue.order(contra.id) and listed.cum_qty == 0
             assert floor.venue.orders(status="filled") == []
             floor.restart()
 
@@ -177,8 +177,8 @@ def test_an_auction_is_busted_but_never_corrected(open_floor):
     with pytest.raises(Refused, match="auction"):
         floor.venue.correct(min(trade_ids), 50, 0)
     for trade_id in trade_ids:
-        floor.venue.execute(AmendTrade(trade_id))
-    assert [floor.venue.order(each.order_id).filled for each in orders] == [0, 0, 0]
+        floor.venue.execute(BustOrCorrect(trade_id))
+    assert [floor.venue.order(each.id).cum_qty for each in orders] == [0, 0, 0]
 
 
 def test_a_run_with_faults_survives_restarts_and_replays(open_floor):

@@ -7,8 +7,9 @@ import simplefix
 
 from exchange.events import Accepted, Rejected
 from gateway.acceptor import Gateway
-from gateway.orders import OrderRequest, Ticket
 from gateway.settings import SessionSettings, Settings
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import OrderRequest
 
 SECOND = 10**9
 NOON_NS = int(datetime(2026, 3, 2, 17, tzinfo=UTC).timestamp()) * SECOND
@@ -160,8 +161,8 @@ def expect(messages, *texts):
 
 
 class Rig:
-    def __init__(self, gateway, desk):
-        self.gateway, self.desk = gateway, desk
+    def __init__(self, gateway, port):
+        self.gateway, self.port = gateway, port
         self.now_ns = NOON_NS
         gateway.wall.read_time = gateway.wall.read_steady = lambda: self.now_ns
         gateway.wall.fresh = False
@@ -186,14 +187,14 @@ class Rig:
         return client
 
 
-class AckingDesk:
+class AckingVenue:
     """Acknowledges every order and matches none, for tests of the session layer alone."""
 
     def __init__(self):
         self.gateway = None
         self.requests = []
         self.journal = []
-        self._tickets = {}
+        self._orders = {}
         self._ids = count(1)
 
     def begin(self):
@@ -208,19 +209,19 @@ class AckingDesk:
         self.requests.append(request)
         if isinstance(request, OrderRequest):
             number, terms = next(self._ids), request.terms
-            ticket = self._tickets[request.session, request.cl_ord_id] = Ticket(
+            order = self._orders[request.session, request.cl_ord_id] = OrderRecord(
                 number, request.session, request.cl_ord_id, request.symbol, request.owner, terms,
                 request.echo, number, "open", terms.quantity,
             )  # fmt: skip
             event = Accepted(number, NOON_NS, "", 0, 0)
             if request.refusal:
-                ticket.status, ticket.leaves = "rejected", 0
+                order.status, order.leaves_qty = "rejected", 0
                 event = Rejected(number, NOON_NS, request.refusal, 0, 0, request.refusal_code)
-            self.gateway.report(ticket, event, number, "")
+            self.gateway.report(order, event, number, "")
         return 1
 
-    def ticket(self, session, cl_ord_id):
-        return self._tickets.get((session, cl_ord_id))
+    def named_order(self, session, cl_ord_id):
+        return self._orders.get((session, cl_ord_id))
 
     def now_ns(self):
         return NOON_NS
@@ -238,6 +239,6 @@ def session_rig(folder, version="FIX.4.2", sessions=(), **settings):
         SessionSettings("PF", "FLRP", dialect="pillar", role="floor_broker"),
         *sessions,
     )
-    desk = AckingDesk()
-    desk.gateway = Gateway(Settings(sessions=sessions, **settings), desk, folder)
-    return Rig(desk.gateway, desk)
+    port = AckingVenue()
+    port.gateway = Gateway(Settings(sessions=sessions, **settings), port, folder)
+    return Rig(port.gateway, port)

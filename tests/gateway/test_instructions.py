@@ -88,7 +88,7 @@ def test_each_spelling(rig):
     client = rig.log_on()
     for spelling, meaning in SPELLINGS.items():
         expect(client.order("X", spelling), "150=0")
-        assert rig.desk.requests[-1].terms == terms_of(meaning), spelling
+        assert rig.port.requests[-1].terms == terms_of(meaning), spelling
 
 
 def test_every_instruction_and_field_of_terms_has_a_spelling():
@@ -140,18 +140,18 @@ def test_what_cannot_be_done_gets_one_reject_that_says_why(rig, change, cause):
 
 def test_a_cancel_can_claim_a_legitimate_error(rig):
     rig.log_on().cancel("Y", "X", "22008=Y")
-    assert rig.desk.requests[-1].legitimate_error
+    assert rig.port.requests[-1].legitimate_error
 
 
 def test_a_pillar_logon_sets_the_default_self_trade_mode(rig):
     client = rig.log_on("P", "95=3 96=00O")
     for change, mode in [("", t.STPO), ("7928=0", t.STPO), ("7928=T", 0), ("7928=N", t.STPN)]:
         client.order("X", change)
-        assert rig.desk.requests[-1].terms.instructions == mode
+        assert rig.port.requests[-1].terms.instructions == mode
 
 
 def test_a_pillar_desk_narrows_self_trade_prevention_unless_it_is_waived(rig):
     client = rig.log_on("P")
     client.order("X", "116=D1")
     client.order("Y", "116=D1 20013=1")
-    assert [request.owner.desk for request in rig.desk.requests] == ["D1", ""]
+    assert [request.owner.desk for request in rig.port.requests] == ["D1", ""]

@@ -8,7 +8,7 @@ from gateway.dialects.pillar.reports import liquidity_indicator
 from gateway.dialects.pillar.tables import REASONS
 from openbell.model import terms as t
 from openbell.model.times import parse_time
-from openbell.venue.inputs import AmendTrade, MoveClock, SetQuote
+from openbell.venue.inputs import BustOrCorrect, MoveClock, SetQuote
 from tests.gateway.rig import expect
 from tests.gateway.venue_rig import VenueRig
 
@@ -167,7 +167,7 @@ def test_a_bust_names_the_fill_and_its_deal(rig):
     p.order("X")
     rig.log_on("B").order("S", "54=2")
     fill = expect(p.read(), "150=2")
-    rig.venue.execute(AmendTrade(rig.venue.trades()[0].trade_id, ""))
+    rig.venue.execute(BustOrCorrect(rig.venue.trades()[0].trade_id, ""))
     expect(p.read(), f"20=1 19={fill[17]} 9483={fill[9483]} 32=100 14=0")
 
 

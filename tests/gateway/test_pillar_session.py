@@ -100,7 +100,7 @@ def test_100_logon_attempts_lock_the_session_out(rig):
 def test_a_new_day_restarts_pillar_sessions_only(rig):
     pillar, standard = rig.log_on("P"), rig.log_on("A")
     rig.gateway.new_day()
-    rig.desk.commit()
+    rig.port.commit()
     expect(pillar.read(), "35=5 1409=4")
     expect(rig.connect("P").logon(), "35=A 34=1")
     expect(standard.send("1", "112=X"), "34=2")

@@ -235,10 +235,10 @@ def test_a_restored_gateway_resends_the_same_bytes(rig, tmp_path, version, snaps
     client, sent = rig.log_on(), []
     for number in range(400):
         if number == snapshot_after:
-            snapshot, rig.desk.journal = rig.gateway.snapshot(), []
+            snapshot, rig.port.journal = rig.gateway.snapshot(), []
         sent += client.order(number)
     restored = session_rig(tmp_path, version)
-    restored.gateway.restore(snapshot, rig.desk.journal)
+    restored.gateway.restore(snapshot, rig.port.journal)
     assert list(restored.gateway.sent("A")) == [message.raw for message in sent]
     expect(restored.connect(seq=402).logon(), "35=A 34=402")
 

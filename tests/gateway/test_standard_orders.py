@@ -4,7 +4,7 @@ import pytest
 
 from exchange.commands import AwayQuote
 from openbell.model.times import parse_time
-from openbell.venue.inputs import AmendTrade, MoveClock, SetQuote
+from openbell.venue.inputs import BustOrCorrect, MoveClock, SetQuote
 from tests.gateway.rig import expect
 
 
@@ -162,7 +162,7 @@ def test_a_correction_and_then_a_bust(rig, either):
     corrected = expect(
         a.read(), f"19={fill[17]} 32=100 31=9.99 14=100 6=9.99 " + either("20=2", "150=G")
     )
-    rig.venue.execute(AmendTrade(trade.trade_id, "clearly erroneous"))
+    rig.venue.execute(BustOrCorrect(trade.trade_id, "clearly erroneous"))
     bust = "32=100 14=0 58=clearly+erroneous " + either("20=1", "150=H")
     assert expect(a.read(), bust)[19] == corrected[17]
 

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 from gateway.wire.quickfix_xml import to_xml
 from openbell.api.routes.faults import NewFault, arm
+from openbell.assembly import open_venue
 from openbell.config import Config
-from openbell.venue.assembly import open_venue
 from tests.gateway.rig import Rig
 
 
@@ -57,7 +57,7 @@ class VenueRig(Rig):
 
     def _open(self):
         self.venue = open_venue(self.config, self.folder)
-        super().__init__(self.venue.gateway, self.venue.desk)
+        super().__init__(self.venue.gateway, self.venue.processor)
 
     def restart(self):
         """As after kill -9: nothing is written on the way out."""
@@ -79,4 +79,4 @@ class VenueRig(Rig):
             self.venue.faults.remove(fault.fault_id)
 
     def open_orders(self):
-        return sorted(ticket.cl_ord_id for ticket in self.venue.orders(status="open"))
+        return sorted(order.cl_ord_id for order in self.venue.orders(status="open"))

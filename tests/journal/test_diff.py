@@ -58,8 +58,8 @@ def test_diff_finds_each_amendment(open_floor, rulebook, amendment):
     floor, order = staged(open_floor, stage, rulebook)
     recording = Recording(floor.data_dir)
     found = compare(recording, (Rules(rulebook), Rules(rulebook, (amendment,))), 10)
-    first = next(each for each in found.divergences if each.order_id == order.order_id)
-    assert [fate.ticket.status for fate in first.fates] == statuses
+    first = next(each for each in found.divergences if each.order_id == order.id)
+    assert [fate.order.status for fate in first.fates] == statuses
     assert any(fate.step.why.startswith("Rule 7.3") for fate in first.fates)
     others = tuple(name for name in AMENDMENTS[rulebook] if name != amendment)
     assert compare(recording, (Rules(rulebook), Rules(rulebook, others)), 10).differing == 0
@@ -81,8 +81,8 @@ def test_orders_are_told_apart_when_their_ids_drift(open_floor):
     reserve = reserve_alo(floor)
     floor.sell(100, "10.00", t.IOC, session="B")
     plain = floor.buy(100, "9.00")
-    assert plain.order_id > reserve.order_id + 2
-    floor.venue.execute(CancelOrder(plain.order_id))
+    assert plain.id > reserve.id + 2
+    floor.venue.execute(CancelOrder(plain.id))
     rules = Rules("nyse-national"), Rules("nyse-national", ("reserve-alo",))
     found = compare(Recording(floor.data_dir), rules, 1)
     assert (found.differing, [each.order_id for each in found.divergences]) == (2, [1])

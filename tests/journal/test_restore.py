@@ -15,7 +15,7 @@ from openbell.journal.replay import replay
 from openbell.journal.segments import segment_paths
 from openbell.model import terms as t
 from openbell.venue.errors import CannotStart, Unavailable
-from openbell.venue.inputs import AddSymbol, AmendTrade, Instruct, Reset, TripBreaker
+from openbell.venue.inputs import AddSymbol, BustOrCorrect, Instruct, Reset, TripBreaker
 from tests.venue.floor import Floor
 
 LIVELY = {
@@ -196,7 +196,7 @@ def test_other_changes_are_welcome_and_no_secret_is_kept(open_floor):
         venue={"fsync": True},
         fix={"port": 1},
     )
-    assert again.venue.order(order.order_id) == order
+    assert again.venue.order(order.id) == order
     again.buy(100, "9.00", session="C")
     again.venue.close()
     assert not any(b"hunter2" in data for data in files(floor.data_dir).values())
@@ -231,7 +231,7 @@ def test_a_write_that_fails_halfway_is_never_acknowledged(open_floor, monkeypatc
     floor = open_floor(durable=True)
     floor.buy(100, "9.00")
     before = floor.state()
-    floor.venue.desk.on_failure = lambda *_: None
+    floor.venue.processor.on_failure = lambda *_: None
     with monkeypatch.context() as patch, pytest.raises(Unavailable, match="No space"):
         patch.setattr(writer, "write_all", fill_up)
         floor.buy(100, "9.01")
@@ -258,10 +258,10 @@ def test_a_snapshot_that_does_not_fit_is_put_off(open_floor, monkeypatch):
 def test_a_finished_order_sees_the_halts_between_a_restart_and_its_bust(open_floor):
     floor = open_floor(durable=True)
     floor.buy(100, "10.00")
-    order_id = floor.sell(100, "10.00", session="B").order_id
+    order_id = floor.sell(100, "10.00", session="B").id
     floor.restart()
     floor.restart()  # from the snapshot that the first one took
     floor.venue.execute(Instruct("IBM", Halt()))
-    floor.venue.execute(AmendTrade(floor.venue.latest_trades()[0].trade_id))
+    floor.venue.execute(BustOrCorrect(floor.venue.latest_trades()[0].trade_id))
     changes = floor.venue.status_changes(floor.venue.order(order_id))
     assert [event.change for _, _, event in changes] == ["4"]

@@ -20,7 +20,7 @@ from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
 from openbell.model import terms as t
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import AmendTrade, CancelOrder, Instruct, TripBreaker
+from openbell.venue.inputs import BustOrCorrect, CancelOrder, Instruct, TripBreaker
 
 RULEBOOKS = ["nyse", "nyse-national", "nyse-2015"]
 CENT = 10_000
@@ -53,8 +53,8 @@ def any_control(floor, rng):
         *(SuspendExecution(rng.random() < 0.3), CorporateAction(rng.randint(1, 3) * CENT)),
     ]
     controls = [Instruct("IBM", command) for command in commands] + [TripBreaker(1)]
-    controls += [AmendTrade(rng.choice(trades).trade_id)] * 2 if trades else []
-    controls += [CancelOrder(rng.choice(orders).order_id)] if orders else []
+    controls += [BustOrCorrect(rng.choice(trades).trade_id)] * 2 if trades else []
+    controls += [CancelOrder(rng.choice(orders).id)] if orders else []
     with suppress(Refused, NotFound):
         floor.venue.execute(rng.choice(controls))
 

@@ -7,18 +7,18 @@ import pytest
 
 from exchange.commands import Halt, Resume, SetBands
 from exchange.events import Crossed, Filled, Rejected, Traded
-from gateway.orders import OrderRequest
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.saving import SavedCrowd
 from marketdata.ticks import best
 from openbell.config import Config
+from openbell.config.parts import setup_of
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.model.times import at_time
-from openbell.venue.assembly import setup_of
+from openbell.venue.entries import Outcome
 from openbell.venue.inputs import Begin, Instruct
-from openbell.venue.records import Outcome
+from openbell.venue.requests import OrderRequest
 from openbell.venue.sequencer import Sequencer
 from tests.away.street import through_a_journal
 

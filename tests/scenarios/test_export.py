@@ -5,7 +5,7 @@ import pytest
 
 from exchange import commands
 from exchange.commands import Refused
-from gateway.orders import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
+from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.journal.recording import Recording
 from openbell.model import terms as t
@@ -15,8 +15,8 @@ from openbell.scenarios.loading import load
 from openbell.scenarios.running import run_case
 from openbell.scenarios.showing import failure_lines
 from openbell.venue import inputs
-from openbell.venue.assembly import open_venue
 from openbell.venue.errors import NotFound
+from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
 from tests.serving import BASE, run_openbell
 
 CENT = 10_000
@@ -59,17 +59,18 @@ def any_input(rng, venue, number):
     if roll < 0.5 or not live:
         owner = rng.choice(OWNERS if venue.rulebook.has_floor else OWNERS[:2])
         return OrderRequest(session, f"{number % 250}: #'", symbol, owner, terms)
-    ticket, trades = rng.choice(live), venue.latest_trades(limit=1)
-    named = session, f"c{number}", ticket.cl_ord_id, ticket.symbol
+    order, trades = rng.choice(live), venue.latest_trades(limit=1)
+    named = session, f"c{number}", order.cl_ord_id, order.symbol
     quote = commands.AwayQuote("ARCX", price - 3 * CENT, 200, price + 3 * CENT, 100)
     return rng.choice(
         [
-            CancelRequest(*named, ticket.terms.side),
+            CancelRequest(*named, order.reported_terms.side),
             ReplaceRequest(
-                *named, Terms(ticket.terms.side, shares, price, ticket.terms.instructions)
+                *named,
+                Terms(order.reported_terms.side, shares, price, order.reported_terms.instructions),
             ),
             MassCancelRequest(session, "", "all out", 111, symbol, BUY),
-            inputs.CancelOrder(ticket.order_id),
+            inputs.CancelOrder(order.id),
             inputs.SetQuote(symbol, quote, firm=roll < 0.9),
             inputs.SetQuote(symbol, quote),
             inputs.MoveClock(venue.now_ns + rng.choice([3_000_000, 1500 * 10**9])),
@@ -77,8 +78,8 @@ def any_input(rng, venue, number):
             inputs.Instruct(symbol, commands.LastSale(price)),
             inputs.Instruct(symbol, commands.SetBands(900 * CENT, 1100 * CENT)),
             inputs.Instruct(symbol, commands.CorporateAction(CENT)),
-            inputs.AmendTrade(trades[0].trade_id if trades else 0),
-            inputs.AmendTrade(trades[0].trade_id if trades else 0, "", 10, price),
+            inputs.BustOrCorrect(trades[0].trade_id if trades else 0),
+            inputs.BustOrCorrect(trades[0].trade_id if trades else 0, "", 10, price),
         ]
     )
 

@@ -4,14 +4,14 @@ import itertools
 import random
 
 from exchange.commands import AwayQuote
-from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest
+from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.model import terms as t
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.model.times import parse_time
-from openbell.venue.assembly import open_venue
 from openbell.venue.inputs import MoveClock, SetQuote
+from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
 
 BASE = {
     "clock": {"mode": "manual", "start": "2026-03-02T11:00:00"},
@@ -54,23 +54,23 @@ class Floor:
     def sell(self, *arguments, **options):
         return self.order(SELL, *arguments, **options)
 
-    def cancel(self, ticket, name=None, **changes):
+    def cancel(self, order, name=None, **changes):
         fields = {
-            "session": ticket.session,
+            "session": order.session,
             "cl_ord_id": name or next(self.names),
-            "orig_cl_ord_id": ticket.cl_ord_id,
-            "symbol": ticket.symbol,
-            "side": ticket.terms.side,
+            "orig_cl_ord_id": order.cl_ord_id,
+            "symbol": order.symbol,
+            "side": order.reported_terms.side,
         }
         return self.venue.execute(CancelRequest(**fields | changes))
 
-    def replace(self, ticket, shares, price=None, name=None):
-        old = ticket.terms
+    def replace(self, order, shares, price=None, name=None):
+        old = order.reported_terms
         limit = parse_price(price) if price else old.limit
         terms = Terms(old.side, shares, limit, old.instructions, display=old.display)
         name = name or next(self.names)
         return self.venue.execute(
-            ReplaceRequest(ticket.session, name, ticket.cl_ord_id, ticket.symbol, terms)
+            ReplaceRequest(order.session, name, order.cl_ord_id, order.symbol, terms)
         )
 
     def away(self, bid, ask, size=500, firm=True, market="ARCX"):
@@ -116,14 +116,14 @@ class Floor:
             "now": venue.now_ns,
             "books": books,
             "orders": orders,
-            "names": [venue.ticket(each.session, each.cl_ord_id) for each in orders[:200]],
+            "names": [venue.named_order(each.session, each.cl_ord_id) for each in orders[:200]],
             "trades": venue.trades(limit=100_000),
             "statuses": [venue.status_history(symbol) for symbol in venue.securities],
-            "exec_id": venue.desk.core.blotter.exec_id,
+            "exec_id": venue.processor.sequencer.blotter.exec_id,
             "breaker": venue.breaker_level,
             "feed": [venue.feed.depth("IBM", side) for side in (BUY, SELL)],
         }
 
 
-def steps(ticket):
-    return [type(event).__name__ for event in ticket.history]
+def steps(order):
+    return [type(event).__name__ for event in order.history]

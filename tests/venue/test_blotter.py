@@ -2,33 +2,38 @@ import pytest
 
 from exchange.commands import Halt, Refused, Resume
 from exchange.events import StatusChanged
-from gateway.orders import MassCancelRequest
 from openbell.model import terms as t
 from openbell.venue.blotter import HISTORY_HEAD, HISTORY_MOST
+from openbell.venue.entries import ChangeRejected
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import CancelOrder, Instruct
 from openbell.venue.names import Names, name_key
-from openbell.venue.records import Declined
+from openbell.venue.requests import MassCancelRequest
 from openbell.venue.shelf import CHUNK_ENTRIES
 from tests.venue.floor import steps
 
 
 def declined(floor, act):
     """The venue's own reason for refusing a cancel or replace."""
-    log = floor.venue.desk.core.log
+    log = floor.venue.processor.sequencer.log
     assert act() == 0
-    return next(entry for entry in log if isinstance(entry, Declined))
+    return next(entry for entry in log if isinstance(entry, ChangeRejected))
 
 
-def test_a_ticket_follows_its_fills(floor):
+def test_an_order_follows_its_fills(floor):
     floor.sell(100, "10.00", session="B")
     floor.sell(100, "10.01", session="B")
     buy = floor.buy(300, "10.01")
-    assert (buy.status, buy.leaves, buy.filled, buy.notional) == ("open", 100, 200, 2_001_000_000)
+    assert (buy.status, buy.leaves_qty, buy.cum_qty, buy.notional) == (
+        "open",
+        100,
+        200,
+        2_001_000_000,
+    )
     trades = floor.venue.trades()
     assert [(each.price, each.buy_order_id) for each in trades] == [
-        (10_000_000, buy.order_id),
-        (10_010_000, buy.order_id),
+        (10_000_000, buy.id),
+        (10_010_000, buy.id),
     ]
     assert [each.status for each in floor.venue.orders(session="B")] == ["filled", "filled"]
 
@@ -39,7 +44,7 @@ def test_a_cl_ord_id_is_the_sessions_for_the_day(floor):
     for name in "XY":
         again = floor.buy(100, "9.00", name=name)
         assert (again.status, again.history[0].code) == ("rejected", 11)
-        assert floor.venue.ticket("A", name).order_id == first.order_id
+        assert floor.venue.named_order("A", name).id == first.id
     assert floor.buy(100, "9.00", name="X", session="B").status == "open"
     assert sorted(each.session for each in floor.venue.find("X")) == ["A", "B"]
     floor.move("2026-03-03T11:00:00")
@@ -51,7 +56,7 @@ def test_pillar_guards_a_cl_ord_id_only_while_that_firms_order_is_open(floor):
     assert floor.buy(100, "9.00", name="X", reuse_id=True).status == "rejected"
     floor.cancel(first)
     second = floor.buy(100, "9.00", name="X", reuse_id=True)
-    assert second.status == "open" and floor.venue.ticket("A", "X") is second
+    assert second.status == "open" and floor.venue.named_order("A", "X") is second
     assert floor.buy(100, "9.00", name="X", reuse_id=True, mpid="ZZZZ").status == "open"
 
 
@@ -66,13 +71,13 @@ def test_a_gtc_order_keeps_its_name_overnight(open_floor):
 
 def test_a_chain_of_replaces_is_one_order_under_any_of_its_ids(floor):
     order = floor.buy(100, "9.00", name="X")
-    feed_ids = [order.feed_id]
+    feed_ids = [order.reported_feed_id]
     for name, price in (("Y", "9.01"), ("Z", "9.02")):
         floor.replace(order, 200, price, name=name)
-        feed_ids.append(order.feed_id)
-    assert (order.cl_ord_id, order.leaves, len(set(feed_ids))) == ("Z", 200, 3)
+        feed_ids.append(order.reported_feed_id)
+    assert (order.cl_ord_id, order.leaves_qty, len(set(feed_ids))) == ("Z", 200, 3)
     assert all(floor.venue.order(each) is order for each in feed_ids)
-    assert all(floor.venue.ticket("A", name) is order for name in "XYZ")
+    assert all(floor.venue.named_order("A", name) is order for name in "XYZ")
 
 
 @pytest.mark.parametrize(
@@ -100,7 +105,7 @@ def test_a_finished_order_is_too_late_to_change(floor):
     assert declined(floor, lambda: floor.cancel(order)).code == 107
     assert declined(floor, lambda: floor.replace(order, 200)).code == 263
     with pytest.raises(Refused, match="already cancelled"):
-        floor.venue.execute(CancelOrder(order.order_id))
+        floor.venue.execute(CancelOrder(order.id))
 
 
 def test_a_cancel_waits_for_routed_shares_and_is_refused_once_if_they_fill(open_floor):
@@ -111,7 +116,7 @@ def test_a_cancel_waits_for_routed_shares_and_is_refused_once_if_they_fill(open_
     floor.cancel(part, name="Y")
     assert (whole.status, part.status) == ("open", "open")
     floor.move(10)
-    assert (whole.status, part.status, part.filled) == ("filled", "cancelled", 400)
+    assert (whole.status, part.status, part.cum_qty) == ("filled", "cancelled", 400)
     assert whole.cl_ord_id != "X" and part.cl_ord_id == "Y"
     assert floor.venue.counters()["rejects"] == 1
 
@@ -180,17 +185,17 @@ def test_finished_orders_and_trades_leave_memory_and_stay_available(floor):
     for _ in range(CHUNK_ENTRIES):
         orders += [floor.buy(100, "10.00"), floor.sell(100, "10.00", session="B")]
     venue = floor.venue
-    assert len(venue.desk.core.blotter.archive.today.tickets) < CHUNK_ENTRIES
+    assert len(venue.processor.sequencer.blotter.archive.today.orders) < CHUNK_ENTRIES
     for order in orders[::97]:
-        assert venue.order(order.order_id) == order == venue.ticket(order.session, order.cl_ord_id)
+        assert venue.order(order.id) == order == venue.named_order(order.session, order.cl_ord_id)
     pages, before = [], 0
     while page := venue.orders(before=before, limit=300):
-        pages, before = pages + page, page[-1].order_id
+        pages, before = pages + page, page[-1].id
     assert pages == [*reversed(orders), resting]
     assert venue.orders(session="B", status="filled", limit=2) == [orders[-1], orders[-3]]
     assert venue.orders(symbol="GE") == []
     trades = venue.trades(limit=10_000)
-    assert [each.buy_order_id for each in trades] == [each.order_id for each in orders[::2]]
+    assert [each.buy_order_id for each in trades] == [each.id for each in orders[::2]]
     assert venue.trades("IBM", after=trades[9].trade_id, limit=300) == trades[10:310]
     assert venue.latest_trades("IBM", 300) == trades[-300:]
 
@@ -198,11 +203,11 @@ def test_finished_orders_and_trades_leave_memory_and_stay_available(floor):
 def test_finished_orders_last_until_the_next_day_with_orders_has_ended(floor):
     first = floor.buy(100, "9.00")
     floor.move("2026-03-09T11:00:00")
-    assert floor.venue.order(first.order_id).status == "expired"
+    assert floor.venue.order(first.id).status == "expired"
     floor.buy(100, "9.00")
     floor.move("2026-03-10T11:00:00")
     with pytest.raises(NotFound):
-        floor.venue.order(first.order_id)
+        floor.venue.order(first.id)
 
 
 def test_names_are_exact_though_many_share_a_bucket():

@@ -18,7 +18,7 @@ def state(floor, symbol="IBM"):
 def test_a_route_without_latency_is_answered_within_the_input(floor):
     floor.away("9.98", "10.02", size=100)
     order = floor.buy(300, "10.02")
-    assert (order.filled, floor.venue.engine("IBM").order(order.order_id).routed) == (100, 0)
+    assert (order.cum_qty, floor.venue.engine("IBM").order(order.id).routed) == (100, 0)
     assert floor.venue.trades() == []
 
 
@@ -150,7 +150,7 @@ def test_a_reset_brings_back_the_start_but_repeats_no_id(open_floor):
     assert floor.venue.orders(session="A") == floor.venue.trades() == []
     second, *again = play()
     assert again == seen and second.status == first.status == "filled"
-    assert second.order_id > first.order_id and floor.state()["exec_id"] == 2 * exec_id
+    assert second.id > first.id and floor.state()["exec_id"] == 2 * exec_id
 
 
 def test_background_orders_leave_nothing_behind(open_floor):
@@ -168,7 +168,7 @@ def test_a_watcher_hears_of_each_change_until_it_leaves(floor):
     buy = floor.buy(100, "10.00")
     floor.venue.sync()
     sell = floor.sell(100, "10.00", session="B")
-    assert [each.order_ids for each in heard] == [{buy.order_id}, {buy.order_id, sell.order_id}]
+    assert [each.order_ids for each in heard] == [{buy.id}, {buy.id, sell.id}]
     assert (heard[1].symbols, heard[1].trades) == ({"IBM"}, floor.venue.trades())
     floor.venue.execute(Reset())
     unwatch()
@@ -181,8 +181,8 @@ def test_a_broken_invariant_stops_the_run_and_keeps_the_journal(open_floor):
     floor = open_floor(durable=True)
     floor.buy(100, "9.00")
     before, failures = floor.state(), []
-    floor.venue.desk.on_failure = lambda error, batch: failures.append(batch)
-    floor.venue.desk.core.blotter.open_counts = None
+    floor.venue.processor.on_failure = lambda error, batch: failures.append(batch)
+    floor.venue.processor.sequencer.blotter.open_counts = None
     for _ in range(2):
         with pytest.raises(Unavailable):
             floor.buy(100, "9.01", name="fatal")

@@ -8,7 +8,6 @@ from gateway.dialects.decoding import Refusal, bad_value
 from gateway.dialects.echo import read_echo
 from gateway.dialects.pillar import tables as p
 from gateway.dialects.symbols import find_symbol
-from gateway.orders import Desk
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
 from gateway.wire.validation import Problem, range_fault
@@ -16,6 +15,7 @@ from openbell.model import codes
 from openbell.model import terms as t
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import Terms
+from openbell.venue.ports import VenuePort
 
 if TYPE_CHECKING:
     from gateway.session.session import Session
@@ -55,7 +55,7 @@ def check_form(session: Session, message: Message) -> Problem | None:
 
 
 def check_request(
-    session: Session, message: Message, terms: Terms | None, desk: Desk
+    session: Session, message: Message, terms: Terms | None, venue: VenuePort
 ) -> Refusal | None:
     """`terms` is None for a cancel."""
     fields, dictionary = message.fields, session.dialect.dictionary
@@ -64,15 +64,15 @@ def check_request(
             return bad_value(tag, fault)
     if fields[115] != session.owner.mpid:
         return bad_value(115, f"OnBehalfOfCompID (115) must be the MPID {session.owner.mpid}")
-    ticket = desk.ticket(session.comp_id, fields[41]) if 41 in fields else None
-    if ticket is not None and ticket.cl_ord_id != fields[41]:
+    order = venue.named_order(session.comp_id, fields[41]) if 41 in fields else None
+    if order is not None and order.cl_ord_id != fields[41]:
         code = codes.CANCEL_TOO_LATE if terms is None else codes.REPLACE_TOO_LATE
         return Refusal("OrigClOrdID (41) must be the order's latest ClOrdID", code)
     if terms is None:
         return None
-    if ticket is not None and read_echo(ticket.echo).get(50) != fields.get(50):
+    if order is not None and read_echo(order.echo).get(50) != fields.get(50):
         return bad_value(115, "SenderSubID (50) must be that of the order")
-    return _check_terms(session, fields, terms, desk.previous_close(find_symbol(fields, desk)))
+    return _check_terms(session, fields, terms, venue.previous_close(find_symbol(fields, venue)))
 
 
 def _check_terms(

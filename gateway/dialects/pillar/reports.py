@@ -10,10 +10,8 @@ from msgspec.structs import replace
 from exchange import events as e
 from exchange.events import AnyOrderEvent
 from gateway.dialects.decoding import SESSIONS
-from gateway.dialects.dialect import Amendment
 from gateway.dialects.echo import first_code, price_text, read_echo, side_code
 from gateway.dialects.pillar import tables as p
-from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.timestamps import in_millis, in_nanos
 from gateway.wire.validation import range_fault
@@ -22,6 +20,8 @@ from openbell.model import terms as t
 from openbell.model.framing import printable
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import Terms
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 if TYPE_CHECKING:
     from gateway.session.session import Session
@@ -109,7 +109,7 @@ class PillarWriter:
         self._reasons = invalid | p.REASONS
 
     def execution(
-        self, to: Session, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Session, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
     ) -> None:
         more, feed_id, name = _NO_FILL, 0, str(exec_id)
         if isinstance(event, e.Accepted):
@@ -117,17 +117,17 @@ class PillarWriter:
             more += _resting(event)
         elif isinstance(event, e.Filled):
             kind, feed_id = "1" if event.leaves else "2", event.feed_id
-            more = _fill(to, ticket, event)
+            more = _fill(to, order, event)
         elif isinstance(event, e.Cancelled):
             if event.prevented:
                 left = max(0, event.quantity - event.prevented)
-                self._prevented(to, replace(ticket, leaves=left), event, f"{exec_id}S")
+                self._prevented(to, replace(order, leaves_qty=left), event, f"{exec_id}S")
                 if not left:
                     return
             kind = "4"
             if event.ref and orig:
                 more += f"41={orig}\x01"
-                ticket = replace(ticket, cl_ord_id=event.ref)
+                order = replace(order, cl_ord_id=event.ref)
             else:
                 more += self._reason(event.code or codes.BY_EXCHANGE, event.why)
         elif isinstance(event, e.Replaced):
@@ -140,37 +140,39 @@ class PillarWriter:
             kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
         else:
             if isinstance(event, e.Restated) and event.prevented:
-                self._prevented(to, ticket, event, name)
+                self._prevented(to, order, event, name)
             return
-        self._send(to, ticket, feed_id, name, kind, event.time_ns, more)
+        self._send(to, order, feed_id, name, kind, event.time_ns, more)
 
     def pending(
         self,
         to: Session,
-        before: Ticket,
+        before: OrderRecord,
         request: CancelRequest | ReplaceRequest,
         exec_id: str,
         time_ns: int,
     ) -> None:
         kind = "6"
         if isinstance(request, ReplaceRequest):
-            kind = "M" if is_modify(before.terms, request.terms) else "E"
-        ticket = replace(before, cl_ord_id=request.cl_ord_id)
+            kind = "M" if is_modify(before.reported_terms, request.terms) else "E"
+        order = replace(before, cl_ord_id=request.cl_ord_id)
         more = f"{_NO_FILL}41={request.orig_cl_ord_id}\x01"
-        self._send(to, ticket, 0, exec_id, kind, time_ns, more)
+        self._send(to, order, 0, exec_id, kind, time_ns, more)
 
-    def amendment(self, to: Session, ticket: Ticket, amendment: Amendment) -> None:
-        fill = amendment.reported()
-        kind = _FINISHED.get(ticket.status) or ("1" if ticket.filled else "0")
-        more = f"19={amendment.fill_exec_id}\x01{_fill(to, ticket, fill)}"
-        name, change = str(amendment.exec_id), 2 if amendment.quantity else 1
-        self._send(to, ticket, fill.feed_id, name, kind, amendment.time_ns, more, change)
+    def bust_or_correction(
+        self, to: Session, order: OrderRecord, correction: BustOrCorrection
+    ) -> None:
+        fill = correction.reported()
+        kind = _FINISHED.get(order.status) or ("1" if order.cum_qty else "0")
+        more = f"19={correction.fill_exec_id}\x01{_fill(to, order, fill)}"
+        name, change = str(correction.exec_id), 2 if correction.quantity else 1
+        self._send(to, order, fill.feed_id, name, kind, correction.time_ns, more, change)
 
     def cancel_reject(
         self,
         to: Session,
         request: CancelRequest | ReplaceRequest,
-        ticket: Ticket | None,
+        order: OrderRecord | None,
         why: str,
         code: int,
         time_ns: int,
@@ -179,7 +181,7 @@ class PillarWriter:
         code = code or (codes.REPLACE_TOO_LATE if replacing else codes.CANCEL_TOO_LATE)
         body = (
             f"11={request.cl_ord_id}\x01"
-            f"37={0 if ticket is None else ticket.feed_id or ticket.order_id}\x01"
+            f"37={0 if order is None else order.reported_feed_id or order.id}\x01"
             + (f"41={request.orig_cl_ord_id}\x01" if request.orig_cl_ord_id else "")
             + f"39=8\x01434={2 if replacing else 1}\x01{self._reason(code, why)}"
             + _times(to, time_ns)
@@ -188,11 +190,11 @@ class PillarWriter:
         to.send("9", body, _header(to.comp_id, to.owner.mpid, fields))
 
     def _prevented(
-        self, to: Session, ticket: Ticket, event: e.Cancelled | e.Restated, exec_id: str
+        self, to: Session, order: OrderRecord, event: e.Cancelled | e.Restated, exec_id: str
     ) -> None:
         more = f"32={event.prevented}\x0131={price_text(event.prevented_price)}\x01"
         more += self._reason(codes.SELF_TRADE, event.why)
-        self._send(to, ticket, 0, exec_id, "C", event.time_ns, more)
+        self._send(to, order, 0, exec_id, "C", event.time_ns, more)
 
     def _reason(self, code: int, why: str) -> str:
         text = f"R{code:03d}: {self._reasons.get(code) or e.split_why(why)[1]}"
@@ -201,7 +203,7 @@ class PillarWriter:
     def _send(
         self,
         to: Session,
-        ticket: Ticket,
+        order: OrderRecord,
         feed_id: int,
         exec_id: str,
         kind: str,
@@ -209,8 +211,8 @@ class PillarWriter:
         more: str,
         change: int = 0,
     ) -> None:
-        terms, marks = ticket.terms, ticket.terms.instructions
-        fields, optional = _echoed(ticket.echo, self._dictionary)
+        terms, marks = order.reported_terms, order.reported_terms.instructions
+        fields, optional = _echoed(order.echo, self._dictionary)
         # These are missing from another dialect's order, or one rejected for their value.
         ord_type = fields.get(40) or first_code(marks, _ORD_TYPES, "2")
         time_in_force = fields.get(59) or first_code(marks, _TIMES_IN_FORCE, "0")
@@ -219,15 +221,15 @@ class PillarWriter:
         side = fields.get(54) or side_code(terms.side, marks & ~t.TICK_SENSITIVE)
         price = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
         body = (
-            f"37={feed_id or ticket.feed_id or ticket.order_id}\x0111={ticket.cl_ord_id}\x01"
+            f"37={feed_id or order.reported_feed_id or order.id}\x0111={order.cl_ord_id}\x01"
             f"17={exec_id}\x0120={change}\x01150={kind}\x0139={kind}\x01"
-            f"55={fields.get(55, ticket.symbol)}\x0154={side}\x01"
+            f"55={fields.get(55, order.symbol)}\x0154={side}\x01"
             f"38={terms.quantity}\x0140={ord_type}\x01{price}59={time_in_force}\x01"
             f"386=1\x01336={sessions}\x01528={capacity}\x01{optional}"
-            f"151={ticket.leaves}\x0114={ticket.filled}\x01{more}"
+            f"151={order.leaves_qty}\x0114={order.cum_qty}\x01{more}"
             f"20005={1 if to.throttled else 0}\x01{_times(to, time_ns)}"
         )
-        to.send("8", body, _header(ticket.session, ticket.owner.mpid, fields))
+        to.send("8", body, _header(order.session, order.owner.mpid, fields))
 
 
 def _resting(event: e.Accepted) -> str:
@@ -243,10 +245,10 @@ def _deal_id(mic: str, trade_id: int) -> int:
     return trade_id << 32 | _FEED_MARKETS[mic] << 16 | _FEED_SYSTEM << 8
 
 
-def _fill(to: Session, ticket: Ticket, fill: e.Filled) -> str:
+def _fill(to: Session, order: OrderRecord, fill: e.Filled) -> str:
     return (
         f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={to.hub.mic}\x01"
         f"9483={_deal_id(to.hub.mic, fill.trade_id)}\x01"
-        f"9730={liquidity_indicator(fill, ticket.terms)}\x01"
-        f"20008={_PARTICIPANTS[ticket.owner.role]}\x01"
+        f"9730={liquidity_indicator(fill, order.reported_terms)}\x01"
+        f"20008={_PARTICIPANTS[order.owner.role]}\x01"
     )

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Final
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.dialects.dialect import Amendment
 from gateway.dialects.echo import first_code, price_text, read_echo, reversed_route, side_code
-from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from gateway.wire.message import Message
 from gateway.wire.timestamps import in_millis
 from openbell.model import codes
 from openbell.model import terms as t
 from openbell.model.framing import printable
 from openbell.model.terms import Terms
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 if TYPE_CHECKING:
     from gateway.session.session import Session
@@ -102,10 +102,10 @@ FIX_44: Final = Version(
 )
 
 
-def order_status(ticket: Ticket) -> str:
-    if ticket.status == "open":
-        return "1" if ticket.filled else "0"
-    return _FINISHED[ticket.status]
+def order_status(order: OrderRecord) -> str:
+    if order.status == "open":
+        return "1" if order.cum_qty else "0"
+    return _FINISHED[order.status]
 
 
 def _text(why: str) -> str:
@@ -141,10 +141,10 @@ class StandardWriter:
         self._time = ""
 
     def execution(
-        self, to: Session, ticket: Ticket, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Session, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
     ) -> None:
-        version, status, feed_id = self._version, order_status(ticket), ticket.feed_id
-        cl_ord_id, more = ticket.cl_ord_id, ""
+        version, status, feed_id = self._version, order_status(order), order.reported_feed_id
+        cl_ord_id, more = order.cl_ord_id, ""
         if type(event) is e.Accepted:
             kind = "0"
         elif type(event) is e.Filled:
@@ -167,28 +167,32 @@ class StandardWriter:
         else:
             return
         what = f"11={cl_ord_id}\x0117={exec_id}\x01{version.new}150={kind}\x0139={status}\x01"
-        self._send(to, ticket, feed_id, what, event.time_ns, more)
+        self._send(to, order, feed_id, what, event.time_ns, more)
 
-    def amendment(self, to: Session, ticket: Ticket, amendment: Amendment) -> None:
-        fill, status = amendment.reported(), order_status(ticket)
-        kind = self._version.correction if amendment.quantity else self._version.bust
+    def bust_or_correction(
+        self, to: Session, order: OrderRecord, correction: BustOrCorrection
+    ) -> None:
+        fill, status = correction.reported(), order_status(order)
+        kind = self._version.correction if correction.quantity else self._version.bust
         what = (
-            f"11={ticket.cl_ord_id}\x0117={amendment.exec_id}\x0119={amendment.fill_exec_id}\x01"
+            f"11={order.cl_ord_id}\x0117={correction.exec_id}\x0119={correction.fill_exec_id}\x01"
             f"{kind.format(status)}39={status}\x01"
         )
         more = self._fill(to, fill)
-        feed_id = fill.feed_id or ticket.feed_id
-        self._send(to, ticket, feed_id, what, amendment.time_ns, more + _text(amendment.why))
+        feed_id = fill.feed_id or order.reported_feed_id
+        self._send(to, order, feed_id, what, correction.time_ns, more + _text(correction.why))
 
-    def status(self, to: Session, request: Message, ticket: Ticket | None, time_ns: int) -> None:
+    def status(
+        self, to: Session, request: Message, order: OrderRecord | None, time_ns: int
+    ) -> None:
         """Answers an Order Status Request. The standard gives such a report ExecID 0."""
         fields = request.fields
-        status = "8" if ticket is None else order_status(ticket)
+        status = "8" if order is None else order_status(order)
         what = f"17=0\x01{self._version.status.format(status)}39={status}\x01"
         more = f"790={fields[790]}\x01" if 790 in fields else ""
-        if ticket is not None:
-            what = f"11={ticket.cl_ord_id}\x01{what}"
-            self._send(to, ticket, ticket.feed_id, what, time_ns, more)
+        if order is not None:
+            what = f"11={order.cl_ord_id}\x01{what}"
+            self._send(to, order, order.reported_feed_id, what, time_ns, more)
             return
         body = (
             f"37=NONE\x0111={fields[11]}\x01{what}55={fields[55]}\x0154={fields[54]}\x01"
@@ -201,24 +205,24 @@ class StandardWriter:
         self,
         to: Session,
         request: CancelRequest | ReplaceRequest,
-        ticket: Ticket | None,
+        order: OrderRecord | None,
         why: str,
         code: int,
         time_ns: int,
     ) -> None:
         if code == codes.DUPLICATE:
             reason = self._version.duplicate_cancel_reason
-        elif ticket is None:
+        elif order is None:
             reason = 1 if request.orig_cl_ord_id else 2
-        elif ticket.status != "open":
+        elif order.status != "open":
             reason = 0
         else:
             reason = 3 if code in _IN_PROGRESS else 2
         echo = self._echo(request.echo)
         body = (
-            f"37={'NONE' if ticket is None else ticket.order_id}\x0111={request.cl_ord_id}\x01"
+            f"37={'NONE' if order is None else order.id}\x0111={request.cl_ord_id}\x01"
             f"41={request.orig_cl_ord_id or 'NONE'}\x01"
-            f"39={'8' if ticket is None else order_status(ticket)}\x01"
+            f"39={'8' if order is None else order_status(order)}\x01"
             f"434={2 if isinstance(request, ReplaceRequest) else 1}\x01102={reason}\x01"
             f"{echo.account}60={in_millis(time_ns)}\x01{_text(why)}"
         )
@@ -234,26 +238,26 @@ class StandardWriter:
         return text
 
     def _send(
-        self, to: Session, ticket: Ticket, feed_id: int, what: str, time_ns: int, more: str
+        self, to: Session, order: OrderRecord, feed_id: int, what: str, time_ns: int, more: str
     ) -> None:
-        terms, filled = ticket.terms, ticket.filled
-        echo = self._echoes.get(ticket.echo) or self._echo(ticket.echo)
+        terms, filled = order.reported_terms, order.cum_qty
+        echo = self._echoes.get(order.echo) or self._echo(order.echo)
         header = echo.header
-        if to.comp_id != ticket.session:
-            header, more = f"115={ticket.session}\x01", more + self._version.copy
+        if to.comp_id != order.session:
+            header, more = f"115={order.session}\x01", more + self._version.copy
         described = "" if echo.side else self._described.get(terms, "")
         if not described:
             described = self._describe(terms, echo.side)
         if time_ns != self._time_ns:
             self._time_ns, self._time = time_ns, in_millis(time_ns)
-        average = price_text((ticket.notional + filled // 2) // filled) if filled else "0"
-        order_id: int = ticket.order_id
-        order = str(order_id)
-        shown_as = str(feed_id) if feed_id and feed_id != order_id else order
+        average = price_text((order.notional + filled // 2) // filled) if filled else "0"
+        order_id: int = order.id
+        own_id = str(order_id)
+        shown_as = str(feed_id) if feed_id and feed_id != order_id else own_id
         to.send(
             "8",
-            f"37={order}\x01198={shown_as}\x01{what}55={echo.symbol or ticket.symbol}\x01"
-            f"{echo.body}{described}151={ticket.leaves}\x0114={filled}\x016={average}\x01"
+            f"37={own_id}\x01198={shown_as}\x01{what}55={echo.symbol or order.symbol}\x01"
+            f"{echo.body}{described}151={order.leaves_qty}\x0114={filled}\x016={average}\x01"
             f"60={self._time}\x01{more}",
             header,
         )

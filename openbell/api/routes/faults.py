@@ -13,10 +13,10 @@ from openbell.api.models import MOST_SHARES, Body, Id, example
 from openbell.client import answers
 from openbell.config import Config
 from openbell.config.base import CompId, Price, Symbol, matching
+from openbell.facade import Venue
 from openbell.faults.kinds import CORRECT_TRADE, FEED_KINDS, KINDS, SESSION_KINDS, TIMING, Fault
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import INTERNAL, AmendTrade
-from openbell.venue.venue import Venue
+from openbell.venue.inputs import INTERNAL, BustOrCorrect
 
 router = APIRouter(tags=["Faults"])
 
@@ -145,7 +145,7 @@ async def fill_order(
 @router.post("/trades/{trade_id}/bust")
 async def bust_trade(trade_id: Id, venue: VenueDep, body: Bust | None = None) -> answers.Trade:
     """Break one of today's trades, on FIX and the feed. Its shares do not go back on the book."""
-    venue.execute(AmendTrade(trade_id, body.text or "" if body else ""))
+    venue.execute(BustOrCorrect(trade_id, body.text or "" if body else ""))
     return views.trade(venue, venue.trade(trade_id))
 
 

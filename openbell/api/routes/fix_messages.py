@@ -41,13 +41,13 @@ class FixDictionary:
 @router.get("/orders/{order_id}/messages", tags=["Orders"])
 async def list_order_messages(order_id: OrderId, venue: VenueDep) -> OrderMessages:
     """The order's requests and reports, oldest first, from the end of its session's log."""
-    ticket = venue.order(order_id)
-    session = venue.gateway.sessions.get(ticket.session)
+    order = venue.order(order_id)
+    session = venue.gateway.sessions.get(order.session)
     if session is None:
         return OrderMessages(None, None, [])
-    ids = {ticket.order_id, ticket.feed_id}
-    ids |= {e.feed_id for e in ticket.history if isinstance(e, Filled | Replaced | Replenished)}
-    name = ticket.cl_ord_id
+    ids = {order.id, order.reported_feed_id}
+    ids |= {e.feed_id for e in order.history if isinstance(e, Filled | Replaced | Replenished)}
+    name = order.cl_ord_id
     log = read_tail(session.log)
     found = await asyncio.to_thread(messages_of_order, log, ids - {0}, name)
     messages = [LoggedMessage(to_datetime(m.time_ns), m.direction, m.text) for m in found]

@@ -12,8 +12,8 @@ from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.client.answers import Slice, SymbolInfo
 from openbell.config.base import Amount
+from openbell.facade import Venue
 from openbell.model.terms import BUY, SELL
-from openbell.venue.venue import Venue
 
 router = APIRouter(prefix="/symbols/{symbol}/levels", tags=["Symbols"])
 
@@ -117,8 +117,6 @@ def _queue(venue: Venue, ladder: list[LevelView], price: int, limit: int) -> Sid
 
 
 def _queued(venue: Venue, view: SliceView) -> Queued:
-    ticket = venue.order(view.order_id)
+    order = venue.order(view.order_id)
     shown = vars(views.slice_of(view))
-    return Queued(
-        **shown, cl_ord_id=ticket.cl_ord_id, session=ticket.session, mpid=ticket.owner.mpid
-    )
+    return Queued(**shown, cl_ord_id=order.cl_ord_id, session=order.session, mpid=order.owner.mpid)

@@ -12,9 +12,9 @@ from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Empty, Shares, example
 from openbell.client.answers import SymbolInfo
 from openbell.config.base import Mic, Price, matching
+from openbell.facade import Venue
 from openbell.model.times import parse_time
 from openbell.venue.inputs import Instruct, Instruction, SetQuote
-from openbell.venue.venue import Venue
 
 router = APIRouter(prefix="/symbols/{symbol}", tags=["Market"])
 

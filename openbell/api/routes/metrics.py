@@ -10,7 +10,7 @@ from fastapi.responses import PlainTextResponse
 
 from openbell import __version__
 from openbell.api.deps import VenueDep
-from openbell.venue.venue import Venue
+from openbell.facade import Venue
 
 router = APIRouter(tags=["Venue"])
 

@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from pydantic import AfterValidator, Field
 
 from exchange.events import ChangeRefused
-from gateway.orders import CancelRequest, OrderRequest, ReplaceRequest, Ticket
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
@@ -17,9 +16,11 @@ from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, matching
 from openbell.explain import SESSIONS
+from openbell.facade import Venue
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
 from openbell.venue.inputs import BACKGROUND, CancelOrder
-from openbell.venue.venue import Venue
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
 
 router = APIRouter(tags=["Orders"])
 
@@ -104,18 +105,18 @@ async def list_orders(
     if symbol:
         venue.engine(symbol)
     if cl_ord_id:
-        tickets = [
+        orders = [
             each
             for each in views.named_orders(venue, cl_ord_id, session)
             if symbol in ("", each.symbol)
             and status in (None, each.status)
-            and (not before or each.order_id < before)
+            and (not before or each.id < before)
         ][:limit]
     else:
         spare = 0 if background else venue.background_orders
-        tickets = venue.orders(symbol, session, status or "", before, limit + spare)
-        tickets = [each for each in tickets if background or each.session != BACKGROUND][:limit]
-    return [OrderSummary(**views.order_fields(ticket)) for ticket in tickets]
+        orders = venue.orders(symbol, session, status or "", before, limit + spare)
+        orders = [each for each in orders if background or each.session != BACKGROUND][:limit]
+    return [OrderSummary(**views.order_fields(order)) for order in orders]
 
 
 @router.post("/orders", status_code=201)
@@ -127,8 +128,8 @@ async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
     cl_ord_id = body.cl_ord_id or _fresh_name(venue)
     owner = Owner(body.mpid, body.role, body.retail_attested)
     terms = body.over(Terms(BUY if body.side == "buy" else SELL, body.quantity))
-    ticket = venue.enter(OrderRequest(SESSION, cl_ord_id, body.symbol, owner, terms))
-    return views.order_detail(venue, ticket)
+    order = venue.enter(OrderRequest(SESSION, cl_ord_id, body.symbol, owner, terms))
+    return views.order_detail(venue, order)
 
 
 @router.get("/orders/{order_id}")
@@ -140,15 +141,15 @@ async def get_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
 @router.patch("/orders/{order_id}")
 async def replace_order(order_id: OrderId, body: Changes, venue: VenueDep) -> OrderDetail:
     """Replace an order that the API entered. `quantity` is the new total, fills included."""
-    ticket = _open_order(venue, order_id)
-    if ticket.session != SESSION:
+    order = _open_order(venue, order_id)
+    if order.session != SESSION:
         raise HTTPException(
-            409, f"the order is {ticket.session}'s, and only its owner may replace it"
+            409, f"the order is {order.session}'s, and only its owner may replace it"
         )
     if "quantity" in body.model_fields_set and body.quantity is None:
         raise HTTPException(422, "quantity: should be a number of shares")
-    name, terms = _fresh_name(venue), body.over(ticket.terms)
-    venue.execute(ReplaceRequest(SESSION, name, ticket.cl_ord_id, ticket.symbol, terms))
+    name, terms = _fresh_name(venue), body.over(order.reported_terms)
+    venue.execute(ReplaceRequest(SESSION, name, order.cl_ord_id, order.symbol, terms))
     return _outcome(venue, order_id, name)
 
 
@@ -158,13 +159,13 @@ async def cancel_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
 
     An order with shares routed stays open until they are back.
     """
-    ticket = _open_order(venue, order_id)
+    order = _open_order(venue, order_id)
     name = _fresh_name(venue)
-    if ticket.session == SESSION:
-        side = ticket.terms.side
-        venue.execute(CancelRequest(SESSION, name, ticket.cl_ord_id, ticket.symbol, side))
+    if order.session == SESSION:
+        side = order.reported_terms.side
+        venue.execute(CancelRequest(SESSION, name, order.cl_ord_id, order.symbol, side))
     else:
-        venue.execute(CancelOrder(ticket.order_id))
+        venue.execute(CancelOrder(order.id))
     return _outcome(venue, order_id, name)
 
 
@@ -189,22 +190,22 @@ def _fresh_name(venue: Venue) -> str:
     """Follows from the names in use, so that after a reset the same calls give the same names."""
 
     def is_free(number: int) -> bool:
-        return venue.ticket(SESSION, f"api-{number}") is None
+        return venue.named_order(SESSION, f"api-{number}") is None
 
     free = next(2**power for power in count() if is_free(2**power))
     return f"api-{bisect_left(range(free), True, lo=free // 2 + 1, key=is_free)}"
 
 
-def _open_order(venue: Venue, order_id: int) -> Ticket:
-    ticket = venue.order(order_id)
-    if ticket.status != "open":
-        raise HTTPException(409, f"too late: the order is already {ticket.status}")
-    return ticket
+def _open_order(venue: Venue, order_id: int) -> OrderRecord:
+    order = venue.order(order_id)
+    if order.status != "open":
+        raise HTTPException(409, f"too late: the order is already {order.status}")
+    return order
 
 
 def _outcome(venue: Venue, order_id: int, name: str) -> OrderDetail:
-    ticket = venue.order(order_id)
-    for event in ticket.history:
+    order = venue.order(order_id)
+    for event in order.history:
         if isinstance(event, ChangeRefused) and event.ref == name:
             raise HTTPException(409, event.why)
-    return views.order_detail(venue, ticket)
+    return views.order_detail(venue, order)

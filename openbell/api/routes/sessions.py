@@ -16,8 +16,8 @@ from openbell.client.answers import (
     SessionInfo,
     SessionReject,
 )
+from openbell.facade import Venue
 from openbell.model.times import to_datetime
-from openbell.venue.venue import Venue
 
 router = APIRouter(tags=["Sessions"])
 

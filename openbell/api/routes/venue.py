@@ -10,10 +10,10 @@ from openbell.api.deps import ConfigDep, VenueDep
 from openbell.api.models import Body, Empty, example
 from openbell.client.answers import Clock, VenueInfo
 from openbell.config import Config
+from openbell.facade import Venue
 from openbell.model.terms import MEMBER, ROLES
 from openbell.model.times import parse_time, to_datetime
 from openbell.venue.inputs import MoveClock, Reset, TripBreaker
-from openbell.venue.venue import Venue
 
 router = APIRouter(tags=["Venue"])
 PUBLIC = ("/health",)

@@ -11,8 +11,8 @@ from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Id, OrderStatus, Shares
 from openbell.client.answers import OrderDetail, SessionInfo, SymbolInfo
+from openbell.facade import Venue
 from openbell.venue.errors import NotFound
-from openbell.venue.venue import Venue
 
 router = APIRouter(prefix="/wait", tags=["Waiting"])
 
@@ -52,11 +52,11 @@ async def wait_for_order(
         )
         if not found:
             raise NotYet(f"no order has the ClOrdID {cl_ord_id}")
-        for ticket in found:
-            if status in (None, ticket.status) and ticket.filled >= filled:
-                return views.order_detail(venue, ticket)
-        standing = f"the order is {found[0].status}, with {found[0].filled} shares filled"
-        if all(ticket.status != "open" for ticket in found):
+        for order in found:
+            if status in (None, order.status) and order.cum_qty >= filled:
+                return views.order_detail(venue, order)
+        standing = f"the order is {found[0].status}, with {found[0].cum_qty} shares filled"
+        if all(order.status != "open" for order in found):
             raise HTTPException(409, standing)
         raise NotYet(standing)
 

@@ -19,8 +19,8 @@ from starlette.types import Message
 from openbell.api.deps import ConfigDep, VenueDep
 from openbell.api.pacing import Pacer
 from openbell.config import Config
+from openbell.facade import Venue
 from openbell.model.times import to_datetime
-from openbell.venue.venue import Venue
 
 router = APIRouter()
 
@@ -66,7 +66,7 @@ class Watcher:
     def __init__(self, socket: WebSocket, venue: Venue, config: Config, pacer: Pacer) -> None:
         self._socket, self._venue, self._pacer = socket, venue, pacer
         self._readings: dict[str, Reading] = {}
-        self._resets = venue.desk.resets
+        self._resets = venue.processor.resets
         self._headers = [(b"host", b"localhost")]
         if token := config.control.token:  # the guard has seen it in the socket's own request
             self._headers.append((b"authorization", f"Bearer {token.get_secret_value()}".encode()))
@@ -86,14 +86,14 @@ class Watcher:
         sent_s = 0.0
         while True:
             self._pacer.notice(self._venue.counters()["requests"], time.monotonic())
-            if self._resets != self._venue.desk.resets:
-                self._resets = self._venue.desk.resets
+            if self._resets != self._venue.processor.resets:
+                self._resets = self._venue.processor.resets
                 self._readings = {path: Reading() for path in self._readings}
             news = await self._read_due()
-            if self._resets != self._venue.desk.resets:
+            if self._resets != self._venue.processor.resets:
                 continue  # a frame never mixes answers from before and after a reset
             if news or time.monotonic() - sent_s >= LONGEST_SILENCE_S:
-                now = to_datetime(self._venue.desk.read_clock())
+                now = to_datetime(self._venue.processor.read_clock())
                 frame = {"time": now, "resets": self._resets, "answers": news}
                 await self._socket.send_text(msgspec.json.encode(frame).decode())
                 sent_s = time.monotonic()

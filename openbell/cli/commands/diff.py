@@ -84,7 +84,7 @@ def _report(comparison: Comparison) -> dict[str, Any]:
 
 
 def _fate(fate: Fate) -> dict[str, Any]:
-    step, ticket = fate.step, fate.ticket
+    step, order = fate.step, fate.order
     rule, text = split_why(step.why) if step else ("", "")
     event = step.step if isinstance(step, Noted) else type(step).__name__.lower()
     if isinstance(step, Filled):
@@ -96,10 +96,10 @@ def _fate(fate: Fate) -> dict[str, Any]:
         "working_price": _price(fate.prices[0]),
         "display_price": _price(fate.prices[1]),
         "final": {
-            "status": ticket.status,
-            "filled": ticket.filled,
-            "leaves": ticket.leaves,
-            "average_price": _price(ticket.notional // max(1, ticket.filled)),
+            "status": order.status,
+            "filled": order.cum_qty,
+            "leaves": order.leaves_qty,
+            "average_price": _price(order.notional // max(1, order.cum_qty)),
         },
     }
 

@@ -10,37 +10,48 @@ from exchange.engine import Engine
 from exchange.events import BandsChanged, StatusChanged
 from exchange.views import MarketView
 from gateway.acceptor import Gateway
-from gateway.orders import OrderRequest, Request, Ticket
-from openbell.venue.desk import Desk
+from openbell.faults.registry import Faults
+from openbell.journal.journal import Journal
+from openbell.venue.batches import BatchProcessor
+from openbell.venue.entries import Changed, Trade
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import BACKGROUND, AmendTrade, AnyInput
+from openbell.venue.inputs import BACKGROUND, AnyInput, BustOrCorrect
 from openbell.venue.listings import NEVER
-from openbell.venue.records import Changed, Trade
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import OrderRequest, Request
 
 
 class Venue:
-    """Call `sync` before reading. `openbell.venue.assembly.open_venue` builds one."""
+    """Call `sync` before reading. `openbell.assembly.open_venue` builds one."""
 
-    def __init__(self, desk: Desk, gateway: Gateway) -> None:
-        self.desk, self.gateway = desk, gateway
-        self.feed, self.clock, self.faults = desk.feed, desk.clock, desk.faults
-        self.away, self.rulebook = desk.core.away, desk.core.rulebook
+    def __init__(
+        self,
+        processor: BatchProcessor,
+        gateway: Gateway,
+        faults: Faults,
+        journal: Journal | None,
+        restored: bool,
+    ) -> None:
+        self.processor, self.gateway = processor, gateway
+        self.feed, self.clock, self.faults = processor.feed, processor.clock, faults
+        self.away, self.rulebook = processor.sequencer.away, processor.sequencer.rulebook
         self.ports: dict[str, int] = {}
-        self.restored = False  # from a journal
-        self._core, self._blotter = desk.core, desk.core.blotter
+        self.journal = journal
+        self.restored = restored  # from the journal
+        self._sequencer, self._blotter = processor.sequencer, processor.sequencer.blotter
 
     @property
     def now_ns(self) -> int:
-        return self._core.now_ns
+        return self._sequencer.now_ns
 
     @property
     def securities(self) -> dict[str, Security]:
-        return self._core.listings.securities
+        return self._sequencer.listings.securities
 
     @property
     def breaker_level(self) -> int:
         """The highest market-wide level reached today, or 0."""
-        return self._core.breakers.level
+        return self._sequencer.breakers.level
 
     @property
     def background_orders(self) -> int:
@@ -49,20 +60,20 @@ class Venue:
 
     def sync(self) -> None:
         """Let all happen that is due by now."""
-        self.desk.begin()
-        self.desk.commit()
-        self.desk.check_running()
+        self.processor.begin()
+        self.processor.commit()
+        self.processor.check_running()
 
     @contextmanager
     def batch(self) -> Iterator[None]:
         """For a call straight to the gateway or the feed, whose effects the journal must have."""
-        self.desk.check_running()
-        self.desk.begin()
+        self.processor.check_running()
+        self.processor.begin()
         try:
             yield
         finally:
-            self.desk.commit()
-        self.desk.check_running()
+            self.processor.commit()
+        self.processor.check_running()
 
     def execute(self, given: AnyInput) -> int:
         """Returns the orders affected. Raises Refused, NotFound or Unavailable."""
@@ -70,56 +81,58 @@ class Venue:
             for name in (given.session, given.cl_ord_id):
                 if not name or "\x01" in name:
                     raise Refused("a session or a ClOrdID cannot be empty or hold an SOH")
-        return self.desk.execute(given)
+        return self.processor.execute(given)
 
-    def enter(self, request: OrderRequest) -> Ticket:
-        """The new order's ticket, also where it was rejected."""
+    def enter(self, request: OrderRequest) -> OrderRecord:
+        """The new order's order, also where it was rejected."""
         self.execute(request)
         return self.order(self._blotter.last_order_id)
 
     def fill(self, any_id: int, quantity: int) -> None:
         """Trade against a resting order: for so many shares or, with 0, all."""
         with self.batch():
-            why = self.desk.fill(self.order(any_id), quantity)
+            why = self.processor.fill(self.order(any_id), quantity)
         if why:
             raise Refused(why)
 
     def correct(self, trade_id: int, quantity: int, price: int, why: str = "") -> Trade:
         """0 leaves a value as it is. Returns the trade that takes the old one's place."""
         old = self.trade(trade_id)
-        self.execute(AmendTrade(trade_id, why, quantity or old.quantity, price or old.price))
-        return self.trade(self._core.ids.trade)
+        self.execute(BustOrCorrect(trade_id, why, quantity or old.quantity, price or old.price))
+        return self.trade(self._sequencer.ids.trade)
 
     def engine(self, symbol: str) -> Engine:
-        return self._core.listings.find(symbol).engine
+        return self._sequencer.listings.find(symbol).engine
 
     def market(self, symbol: str) -> MarketView:
         return self.engine(symbol).market()
 
     def status_history(self, symbol: str) -> list[tuple[int, StatusChanged | BandsChanged]]:
         """The symbol's latest changes of status and bands, oldest first, each after its time."""
-        self._core.listings.find(symbol)
+        self._sequencer.listings.find(symbol)
         statuses = self._blotter.statuses.by_symbol.get(symbol, [])
         return [(status.time_ns, status.event) for status in statuses]
 
-    def status_changes(self, ticket: Ticket) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
+    def status_changes(
+        self, order: OrderRecord
+    ) -> list[tuple[int, int, StatusChanged | BandsChanged]]:
         """Those in the order's life: how many of its steps came before, the time, the change."""
-        return self._blotter.statuses.during(ticket)
+        return self._blotter.statuses.during(order)
 
-    def order(self, any_id: int) -> Ticket:
+    def order(self, any_id: int) -> OrderRecord:
         """By its OrderID or any of its feed IDs."""
-        ticket = self._blotter.by_any_id(any_id)
-        if ticket is None:
+        order = self._blotter.by_any_id(any_id)
+        if order is None:
             raise NotFound(f"unknown order {any_id}")
-        return ticket
+        return order
 
-    def ticket(self, session: str, cl_ord_id: str) -> Ticket | None:
-        return self.desk.ticket(session, cl_ord_id)
+    def named_order(self, session: str, cl_ord_id: str) -> OrderRecord | None:
+        return self.processor.named_order(session, cl_ord_id)
 
-    def find(self, cl_ord_id: str) -> list[Ticket]:
+    def find(self, cl_ord_id: str) -> list[OrderRecord]:
         """The order that each session named so today."""
-        tickets = (self.ticket(session, cl_ord_id) for session in self._blotter.open_counts)
-        return [ticket for ticket in tickets if ticket is not None]
+        orders = (self.named_order(session, cl_ord_id) for session in self._blotter.open_counts)
+        return [order for order in orders if order is not None]
 
     def orders(
         self,
@@ -128,7 +141,7 @@ class Venue:
         status: str = "",
         before: int = 0,
         limit: int = 100,
-    ) -> list[Ticket]:
+    ) -> list[OrderRecord]:
         """Newest first, from below the OrderID `before`."""
         return self._blotter.search(symbol, session, status, before or NEVER, max(1, limit))
 
@@ -143,7 +156,7 @@ class Venue:
         return found[0]
 
     def trade_status(self, trade_id: int) -> str:
-        return self._blotter.amended.get(trade_id, "good")
+        return self._blotter.corrected.get(trade_id, "good")
 
     def latest_trades(self, symbol: str = "", limit: int = 100) -> list[Trade]:
         """Oldest first."""
@@ -151,13 +164,13 @@ class Venue:
 
     def counters(self) -> dict[str, int]:
         """All but `open_orders` and `symbols` count from this process's start."""
-        journal = self.desk.journal
+        journal = self.journal
         return {
-            "requests": self._core.requests,
+            "requests": self._sequencer.requests,
             "rejects": self._blotter.rejects,
             "trades": self._blotter.trades,
             "shares": self._blotter.shares,
-            "batches": self.desk.batches,
+            "batches": self.processor.batches,
             "journal_bytes": 0 if journal is None else journal.writer.written,
             "open_orders": len(self._blotter.open),
             "symbols": len(self.securities),
@@ -173,14 +186,14 @@ class Venue:
                 structlog.get_logger().exception("an observer failed")
 
         def unwatch() -> None:
-            if tell in self.desk.watchers:
-                self.desk.watchers.remove(tell)
+            if tell in self.processor.watchers:
+                self.processor.watchers.remove(tell)
 
-        self.desk.watchers.append(tell)
+        self.processor.watchers.append(tell)
         return unwatch
 
     def close(self) -> None:
         """Let go of the files."""
         self._blotter.archive.close()
-        if self.desk.journal is not None:
-            self.desk.journal.writer.close()
+        if self.journal is not None:
+            self.journal.writer.close()

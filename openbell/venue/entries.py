@@ -8,8 +8,9 @@ from typing import Final
 from msgspec import Struct
 
 from exchange.events import AnyMarketEvent, AnyOrderEvent, BandsChanged, StatusChanged, Traded
-from gateway.orders import CancelRequest, ReplaceRequest, Ticket
 from openbell.venue.inputs import AnyInput
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 BUSTED: Final = "busted"
 CORRECTED: Final = "corrected"
@@ -29,20 +30,20 @@ class NewDay(Record):
     """Midnight in New York, on a trading day or not."""
 
 
-class Opened(Record):
+class OrderNumbered(Record, tag="Opened"):
     """The last request became this order. A duplicate leaves the ClOrdID to its first owner."""
 
     order_id: int
     duplicate: bool = False
 
 
-class Asked(Record):
+class ChangePending(Record, tag="Asked"):
     """The last request, a cancel or a replace, went to this order's engine."""
 
     order_id: int
 
 
-class Declined(Record):
+class ChangeRejected(Record, tag="Declined"):
     """The last request, a cancel or a replace, was refused before it reached an engine."""
 
     order_id: int  # 0: unknown
@@ -50,7 +51,7 @@ class Declined(Record):
     code: int
 
 
-class Amended(Record):
+class TradeCorrected(Record, tag="Amended"):
     """The last input, a bust or a correction, was made. A corrected trade has a new ID."""
 
     new_trade_id: int = 0
@@ -61,7 +62,16 @@ class Outcome(Record):
     events: list[AnyOrderEvent | AnyMarketEvent]
 
 
-Entry = AnyInput | At | NewDay | Opened | Asked | Declined | Amended | Outcome
+Entry = (
+    AnyInput
+    | At
+    | NewDay
+    | OrderNumbered
+    | ChangePending
+    | ChangeRejected
+    | TradeCorrected
+    | Outcome
+)
 
 
 class Trade(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -108,7 +118,7 @@ class SavedShelf(Struct, frozen=True):
 
 
 class SavedBlotter(Struct, frozen=True):
-    tickets: list[Ticket]  # the open orders
+    tickets: list[OrderRecord]  # the open orders
     pending: dict[int, list[CancelRequest | ReplaceRequest]]
     shelves: list[SavedShelf]
     sessions: list[str]

@@ -2,52 +2,27 @@
 
 from pathlib import Path
 
-from exchange.rulebooks import rulebook_for
 from gateway.acceptor import Gateway
 from gateway.market_data.requests import MarketData
 from gateway.session.store import StoreDamaged
-from gateway.settings import SessionSettings, Settings
 from gateway.wire.timestamps import Wall
 from marketdata.feed.service import Feed
 from openbell.config import Config
+from openbell.config.parts import gateway_settings, setup_of
+from openbell.facade import Venue
+from openbell.faults.orders import OrderFaults
 from openbell.faults.packets import PacketFaults
+from openbell.faults.registry import Faults
 from openbell.faults.sessions import SessionFaults
 from openbell.journal.journal import Journal
 from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
 from openbell.journal.writer import Writer
 from openbell.model.times import to_ns
+from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import Clock
-from openbell.venue.desk import Desk
 from openbell.venue.errors import CannotStart
 from openbell.venue.sequencer import Sequencer
-from openbell.venue.setup import Setup
-from openbell.venue.venue import Venue
-
-
-def setup_of(config: Config) -> Setup:
-    venue = config.venue
-    rulebook = rulebook_for(venue.rulebook, venue.amendments_off)
-    return Setup(
-        rulebook=venue.rulebook,
-        amendments_off=venue.amendments_off,
-        securities=tuple(entry.security() for entry in config.symbols),
-        seed=venue.seed,
-        always_open=config.clock.always_open,
-        max_open_orders=venue.max_open_orders,
-        away=config.away.settings(rulebook.mic, [entry.symbol for entry in config.symbols]),
-        crowd=config.background.settings(rulebook.lists_securities),
-    )
-
-
-def gateway_settings(config: Config, mic: str) -> Settings:
-    return Settings(
-        comp_id=config.venue.comp_id,
-        mic=mic,
-        sessions=tuple(SessionSettings(**entry.plain()) for entry in config.sessions),
-        fsync=config.venue.fsync,
-        **config.fix.model_dump(),
-    )
 
 
 def open_venue(
@@ -57,34 +32,35 @@ def open_venue(
     folder, start = config.venue.data_dir, config.clock.start
     clock = clock or Clock(config.clock.mode, to_ns(start) if start else 0, config.clock.speed)
     try:
-        core = Sequencer(setup_of(config), folder)
+        sequencer = Sequencer(setup_of(config), folder)
     except ValueError as error:
         raise CannotStart(str(error)) from None
     writer = None
     if folder is not None:
         writer = Writer(folder, kept(config), config.venue.fsync, config.venue.keep_segments)
     try:
-        desk = Desk(core, clock, Feed(config.feed.settings(), core.rulebook.feed_market))
-        settings = gateway_settings(config, core.rulebook.mic)
-        gateway = desk.gateway = Gateway(settings, desk, (folder or scratch) / "fix", wall)
-        PacketFaults(desk.faults, desk.feed)
-        SessionFaults(desk.faults, gateway)
-        MarketData(desk, desk.feed).attach(gateway)
-        venue = Venue(desk, gateway)
+        feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
+        faults = Faults(config.venue.seed)
+        processor = BatchProcessor(sequencer, clock, feed, OrderFaults(faults, sequencer))
+        settings = gateway_settings(config, sequencer.rulebook.mic)
+        gateway = Gateway(settings, processor, (folder or scratch) / "fix", wall)
+        PacketFaults(faults, feed)
+        SessionFaults(faults, gateway)
+        MarketData(processor, feed).attach(gateway)
+        journal, restored = None, False
         if writer is not None:
-            desk.journal = Journal(
-                writer, core, desk.feed, gateway, desk.faults, config.venue.snapshot_every
-            )
-            venue.restored = _restore(desk.journal, config)
-        desk.open(venue.restored)
+            every = config.venue.snapshot_every
+            journal = Journal(writer, sequencer, feed, gateway, faults, every)
+            restored = _restore(journal, config)
+        processor.open(gateway, journal, restored)
     except BaseException as error:
-        core.blotter.archive.close()
+        sequencer.blotter.archive.close()
         if writer is not None:
             writer.close()
         if isinstance(error, OSError):
             raise CannotStart(f"cannot use {error.filename or folder}: {error.strerror}") from None
         raise
-    return venue
+    return Venue(processor, gateway, faults, journal, restored)
 
 
 def _restore(journal: Journal, config: Config) -> bool:

@@ -1,43 +1,38 @@
 """Batches: sample the clock, take inputs, write the journal, and only then let anything out."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from exchange.commands import Refused
 from exchange.views import MarketView
-from gateway.orders import AnyRequest, OrderRequest, ReplaceRequest, Ticket
 from marketdata.feed.service import Feed
-from openbell.faults.orders import OrderFaults
-from openbell.faults.registry import Faults
 from openbell.model.codes import SYSTEM_DOWN
 from openbell.model.durations import DAY
 from openbell.model.times import LAST_YEAR, format_time, to_datetime
 from openbell.venue.clock import ACCELERATED, Clock
+from openbell.venue.entries import Changed, Entry
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset
 from openbell.venue.listings import NEVER
-from openbell.venue.records import Changed, Entry
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.ports import FaultsPort, JournalPort, SessionsPort
+from openbell.venue.requests import AnyRequest, OrderRequest, ReplaceRequest
 from openbell.venue.sequencer import Sequencer
 from openbell.venue.watching import changes_in
-
-if TYPE_CHECKING:
-    from gateway.acceptor import Gateway
-    from openbell.journal.journal import Journal
 
 LONGEST_MOVE_DAYS: Final = 400
 DISK_FULL: Final = "order entry has stopped: the journal's disk is full"
 _STEP_ENTRIES: Final = 2000  # a long move of the clock is committed in steps of this many
 
 
-class Desk:
+class BatchProcessor:
     """After a failure it takes no input and lets nothing out: the journal is then the truth."""
 
-    def __init__(self, core: Sequencer, clock: Clock, feed: Feed) -> None:
-        self.core, self.clock, self.feed = core, clock, feed
-        self.faults = Faults(core.setup.seed)
-        self.order_faults = OrderFaults(self.faults, core)
-        self.gateway: Gateway | None = None
-        self.journal: Journal | None = None
+    def __init__(self, sequencer: Sequencer, clock: Clock, feed: Feed, faults: FaultsPort) -> None:
+        self.sequencer, self.clock, self.feed = sequencer, clock, feed
+        self._faults = faults
+        self._sessions: SessionsPort | None = None
+        self._journal: JournalPort | None = None
         self.watchers: list[Callable[[Changed], None]] = []
         self.on_due: Callable[[], None] | None = None  # something is due before `alarm_ns`
         self.on_failure: Callable[[Exception, list[Entry]], None] | None = None
@@ -48,22 +43,24 @@ class Desk:
         self._disk_full = False
         self._began_ns = 0  # the time of the log's first entries
 
-    def open(self, restored: bool) -> None:
-        """The first batch."""
-        core = self.core
-        core.blotter.reports = core.sessions = self.gateway
-        core.feed = self.feed
+    def open(self, sessions: SessionsPort, journal: JournalPort | None, restored: bool) -> None:
+        """The first batch. The sessions come only now, because they are built around this."""
+        sequencer = self.sequencer
+        self._sessions, self._journal = sessions, journal
+        sequencer.connect(sessions, self.feed)
         if restored:
-            resumed_ns = self.clock.resume(core.now_ns)
-            if resumed_ns > core.now_ns:
-                core.away.skip_to(resumed_ns)
-                core.crowd.skip_to(resumed_ns)
-                core.reschedule()
-            core.wants_snapshot = True
-            self.feed.start(core.now_ns)
+            resumed_ns = self.clock.resume(sequencer.now_ns)
+            if resumed_ns > sequencer.now_ns:
+                sequencer.away.skip_to(resumed_ns)
+                sequencer.crowd.skip_to(resumed_ns)
+                sequencer.reschedule()
+            sequencer.wants_snapshot = True
+            self.feed.start(sequencer.now_ns)
         else:
-            core.accept(Begin(self.clock.rewind()))
-        core.advance(core.now_ns)  # The first away quotes must not wait for a manual clock.
+            sequencer.accept(Begin(self.clock.rewind()))
+        sequencer.advance(
+            sequencer.now_ns
+        )  # The first away quotes must not wait for a manual clock.
         self._commit()
 
     def begin(self) -> None:
@@ -78,12 +75,12 @@ class Desk:
             return 0
         try:
             if self._disk_full and isinstance(request, OrderRequest | ReplaceRequest):
-                self._look_at_space()
+                self._disk_full = self._journal is not None and self._journal.is_full(True)
                 if self._disk_full:
                     request.refusal, request.refusal_code = DISK_FULL, SYSTEM_DOWN
-            if self.order_faults.armed:
-                return self.order_faults.submit(request)
-            return self.core.submit(request)
+            if self._faults.armed:
+                return self._faults.submit(request)
+            return self.sequencer.submit(request)
         except Exception as error:
             self._fail(error)
             return 0
@@ -98,20 +95,20 @@ class Desk:
     def execute(self, given: AnyInput) -> int:
         """One whole batch. Refused and NotFound mean that the input has changed nothing."""
         self.check_running()
-        seen_ns, count = self.core.now_ns, 0
+        seen_ns, count = self.sequencer.now_ns, 0
         self.begin()
         try:
             if isinstance(given, MoveClock):
                 self._move_clock(given, seen_ns)
             elif isinstance(given, Reset):
-                self.core.accept(Reset(self.clock.rewind()))
-                self.faults.reset()
+                self.sequencer.accept(Reset(self.clock.rewind()))
+                self._faults.reset()
                 self.resets += 1
-                self.core.advance(self.core.now_ns)
+                self.sequencer.advance(self.sequencer.now_ns)
                 self.alarm_ns = NEVER
             elif isinstance(given, Control):
-                self.core.accept(given)
-                self.core.advance(self.core.now_ns)
+                self.sequencer.accept(given)
+                self.sequencer.advance(self.sequencer.now_ns)
             else:
                 count = self.submit(given)
         except (Refused, NotFound):
@@ -123,10 +120,10 @@ class Desk:
         self.check_running()
         return count
 
-    def fill(self, ticket: Ticket, quantity: int) -> str:
+    def fill(self, order: OrderRecord, quantity: int) -> str:
         """Inside a batch. Says why, if no share filled."""
         try:
-            return self.order_faults.fill(ticket, quantity)
+            return self._faults.fill(order, quantity)
         except Refused:
             raise
         except Exception as error:
@@ -137,30 +134,30 @@ class Desk:
         if self.failure is not None:
             raise Unavailable(f"the venue has stopped: {self.failure!r}")
 
-    def ticket(self, session: str, cl_ord_id: str) -> Ticket | None:
-        blotter = self.core.blotter
-        return blotter.ticket(blotter.named(session, cl_ord_id))
+    def named_order(self, session: str, cl_ord_id: str) -> OrderRecord | None:
+        blotter = self.sequencer.blotter
+        return blotter.order(blotter.named(session, cl_ord_id))
 
     def now_ns(self) -> int:
-        return self.core.now_ns
+        return self.sequencer.now_ns
 
     def read_clock(self) -> int:
-        return max(self.core.now_ns, self.clock.read())
+        return max(self.sequencer.now_ns, self.clock.read())
 
     def previous_close(self, symbol: str) -> int:
-        listing = self.core.listings.by_symbol.get(symbol)
+        listing = self.sequencer.listings.by_symbol.get(symbol)
         return 0 if listing is None else listing.engine.market().previous_close
 
     def market(self, symbol: str) -> MarketView:
-        return self.core.listings.market(symbol)
+        return self.sequencer.listings.market(symbol)
 
     def _catch_up(self) -> None:
         to_ns = self.clock.read()
-        while not self.core.advance(to_ns, _STEP_ENTRIES):
+        while not self.sequencer.advance(to_ns, _STEP_ENTRIES):
             self._commit()
             if self.clock.mode == ACCELERATED:
                 # More falls due than this machine can do: the clock slows, so clients are served.
-                self.clock.set(self.core.now_ns)
+                self.clock.set(self.sequencer.now_ns)
                 return
 
     def _move_clock(self, move: MoveClock, seen_ns: int) -> None:
@@ -171,54 +168,42 @@ class Desk:
             raise Refused(f"the clock moves at most {LONGEST_MOVE_DAYS} days at a time")
         if to_datetime(move.to_ns).year > LAST_YEAR:
             raise Refused(f"the calendar ends with {LAST_YEAR}")
-        self.core.accept(move)
-        while not self.core.advance(move.to_ns, _STEP_ENTRIES):
+        self.sequencer.accept(move)
+        while not self.sequencer.advance(move.to_ns, _STEP_ENTRIES):
             self._commit()
-        self.clock.set(self.core.now_ns)
+        self.clock.set(self.sequencer.now_ns)
         self.alarm_ns = NEVER
 
     def _commit(self) -> None:
-        core, journal = self.core, self.journal
-        if self.order_faults.armed:
-            self.order_faults.review()
-        log, began_ns = core.log, self._began_ns
+        sequencer, journal = self.sequencer, self._journal
+        if self._faults.armed:
+            self._faults.review()
+        log, began_ns = sequencer.log, self._began_ns
         if journal is None or journal.record():
-            core.log, self._began_ns = [], core.now_ns
+            sequencer.log, self._began_ns = [], sequencer.now_ns
             self.batches += 1
-            if journal is not None and journal.writer.low_on_space != self._disk_full:
-                self._look_at_space()
-        touched = core.listings.touched
+            self._disk_full = journal is not None and journal.is_full(False)
+        touched = sequencer.listings.touched
         if touched:
-            core.listings.touched = []
+            sequencer.listings.touched = []
             for listing in touched:
                 listing.touched = False
         self.feed.flush()
-        if self.gateway is not None:
-            self.gateway.flush()
-        if core.blotter.archive.today.full():
-            core.blotter.archive.today.spill()
+        if self._sessions is not None:
+            self._sessions.flush()
+        if sequencer.blotter.archive.today.full():
+            sequencer.blotter.archive.today.spill()
         if self.watchers:
             changed = changes_in(log, touched, began_ns)
             if changed is not None:
                 for watcher in tuple(self.watchers):
                     watcher(changed)
-        if core.due_ns < self.alarm_ns and self.on_due is not None:
+        if sequencer.due_ns < self.alarm_ns and self.on_due is not None:
             self.on_due()
-
-    def _look_at_space(self) -> None:
-        assert self.journal is not None
-        writer = self.journal.writer
-        writer.look_at_space()
-        if writer.low_on_space != self._disk_full:
-            import structlog
-
-            self._disk_full = writer.low_on_space
-            event = DISK_FULL if self._disk_full else "order entry has resumed"
-            structlog.get_logger().warning(event, data_dir=str(writer.folder))
 
     def _fail(self, error: Exception) -> None:
         if self.failure is None:
             self.failure = error
             if self.on_failure is None:
                 raise error
-            self.on_failure(error, self.core.log)
+            self.on_failure(error, self.sequencer.log)

@@ -4,16 +4,15 @@ from msgspec.structs import replace
 
 from exchange.commands import Refused
 from exchange.events import Filled, Noted
-from gateway.dialects.dialect import Amendment
-from gateway.orders import Ticket
 from openbell.model.prices import format_price
 from openbell.venue.blotter import Blotter
+from openbell.venue.entries import BUSTED, CORRECTED, Trade
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import INTERNAL, AmendTrade
-from openbell.venue.records import BUSTED, CORRECTED, Trade
+from openbell.venue.inputs import INTERNAL, BustOrCorrect
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
 
 
-class Amendments:
+class Corrections:
     def __init__(self, blotter: Blotter) -> None:
         self._blotter = blotter
 
@@ -23,18 +22,18 @@ class Amendments:
         return [trade for trade in found if trade.trade_id == trade_id]
 
     def obstacle(self, trade_id: int) -> str:
-        """Why this trade cannot be amended, or nothing."""
+        """Why this trade cannot be busted or corrected, or nothing."""
         matches = self.matches(trade_id)
         if not matches:
             return f"trade {trade_id} is not one of today's"
-        if trade_id in self._blotter.amended:
-            return f"trade {trade_id} is already {self._blotter.amended[trade_id]}"
-        for ticket in self._tickets(matches):
-            if not _fills(ticket, trade_id):
-                return f"the history of order {ticket.order_id} is too long to hold that fill still"
+        if trade_id in self._blotter.corrected:
+            return f"trade {trade_id} is already {self._blotter.corrected[trade_id]}"
+        for order in self._orders(matches):
+            if not _fills(order, trade_id):
+                return f"the history of order {order.id} is too long to hold that fill still"
         return ""
 
-    def check(self, given: AmendTrade) -> list[Trade]:
+    def check(self, given: BustOrCorrect) -> list[Trade]:
         matches, why = self.matches(given.trade_id), self.obstacle(given.trade_id)
         if why:
             raise Refused(why) if matches else NotFound(why)
@@ -44,56 +43,56 @@ class Amendments:
             raise Refused(f"a correction cannot add to the trade's {matches[0].quantity} shares")
         return matches
 
-    def record(self, given: AmendTrade, new_trade_id: int, now_ns: int) -> None:
+    def record(self, given: BustOrCorrect, new_trade_id: int, now_ns: int) -> None:
         blotter, matches = self._blotter, self.matches(given.trade_id)
-        blotter.amended[given.trade_id] = CORRECTED if given.quantity else BUSTED
-        for ticket in self._tickets(matches):
-            for fill in _fills(ticket, given.trade_id):
-                self._amend(ticket, fill, given, new_trade_id, now_ns)
-            if ticket.status != "open":
-                blotter.archive.today.tickets[ticket.order_id] = ticket
+        blotter.corrected[given.trade_id] = CORRECTED if given.quantity else BUSTED
+        for order in self._orders(matches):
+            for fill in _fills(order, given.trade_id):
+                self._correct(order, fill, given, new_trade_id, now_ns)
+            if order.status != "open":
+                blotter.archive.today.orders[order.id] = order
         if given.quantity:
             changes = {"time_ns": now_ns, "price": given.price, "quantity": given.quantity}
             corrected = replace(matches[0], trade_id=new_trade_id, **changes)
             blotter.archive.today.trades.append(corrected)
 
-    def _tickets(self, matches: list[Trade]) -> list[Ticket]:
+    def _orders(self, matches: list[Trade]) -> list[OrderRecord]:
         """The background participants' finished orders are not kept."""
         ids = [each for trade in matches for each in (trade.buy_order_id, trade.sell_order_id)]
-        tickets = [self._blotter.ticket(order_id) for order_id in dict.fromkeys(ids)]
-        return [ticket for ticket in tickets if ticket is not None]
+        orders = [self._blotter.order(order_id) for order_id in dict.fromkeys(ids)]
+        return [order for order in orders if order is not None]
 
-    def _amend(
-        self, ticket: Ticket, fill: Filled, given: AmendTrade, new_trade_id: int, now_ns: int
+    def _correct(
+        self, order: OrderRecord, fill: Filled, given: BustOrCorrect, new_trade_id: int, now_ns: int
     ) -> None:
         blotter, quantity, price = self._blotter, given.quantity, given.price
         step = CORRECTED if quantity else BUSTED
         why = given.why or f"trade {step} by the exchange"
-        ticket.filled += quantity - fill.quantity
-        ticket.notional += quantity * price - fill.quantity * fill.price
-        if ticket.status == "filled" and quantity < fill.quantity:
-            ticket.status = "cancelled"  # the shares do not go back on the book
-        reported = ticket.session[0] != INTERNAL
+        order.cum_qty += quantity - fill.quantity
+        order.notional += quantity * price - fill.quantity * fill.price
+        if order.status == "filled" and quantity < fill.quantity:
+            order.status = "cancelled"  # the shares do not go back on the book
+        reported = order.session[0] != INTERNAL
         blotter.exec_id += reported
         exec_id = blotter.exec_id if reported else 0
         was = f"{why} (trade {fill.trade_id}, at {format_price(fill.price)})"
-        blotter.note(ticket, Noted(ticket.order_id, now_ns, was, 0, 0, step, fill.quantity))
+        blotter.note(order, Noted(order.id, now_ns, was, 0, 0, step, fill.quantity))
         if quantity:
             standing = Filled(
-                ticket.order_id, now_ns, f"in place of trade {fill.trade_id}", 0, 0, quantity,
-                price, ticket.leaves, new_trade_id, fill.liquidity, fill.feed_id, "", exec_id,
+                order.id, now_ns, f"in place of trade {fill.trade_id}", 0, 0, quantity,
+                price, order.leaves_qty, new_trade_id, fill.liquidity, fill.feed_id, "", exec_id,
             )  # fmt: skip
-            blotter.note(ticket, standing)
+            blotter.note(order, standing)
         if reported and blotter.reports is not None:
-            amendment = Amendment(
+            correction = BustOrCorrection(
                 fill, fill.exec_id, exec_id, now_ns, why, quantity, price, new_trade_id
             )
-            blotter.reports.amend_trade(ticket, amendment)
+            blotter.reports.bust_or_correct(order, correction)
 
 
-def _fills(ticket: Ticket, trade_id: int) -> list[Filled]:
+def _fills(order: OrderRecord, trade_id: int) -> list[Filled]:
     return [
         event
-        for event in ticket.history
+        for event in order.history
         if type(event) is Filled and event.trade_id == trade_id and not event.market
     ]

@@ -1,0 +1,31 @@
+"""The settings of the sequencer and of the gateway, each gathered from several sections."""
+
+from exchange.rulebooks import rulebook_for
+from gateway.settings import SessionSettings, Settings
+from openbell.config.root import Config
+from openbell.venue.setup import Setup
+
+
+def setup_of(config: Config) -> Setup:
+    venue = config.venue
+    rulebook = rulebook_for(venue.rulebook, venue.amendments_off)
+    return Setup(
+        rulebook=venue.rulebook,
+        amendments_off=venue.amendments_off,
+        securities=tuple(entry.security() for entry in config.symbols),
+        seed=venue.seed,
+        always_open=config.clock.always_open,
+        max_open_orders=venue.max_open_orders,
+        away=config.away.settings(rulebook.mic, [entry.symbol for entry in config.symbols]),
+        crowd=config.background.settings(rulebook.lists_securities),
+    )
+
+
+def gateway_settings(config: Config, mic: str) -> Settings:
+    return Settings(
+        comp_id=config.venue.comp_id,
+        mic=mic,
+        sessions=tuple(SessionSettings(**entry.plain()) for entry in config.sessions),
+        fsync=config.venue.fsync,
+        **config.fix.model_dump(),
+    )

@@ -1,0 +1,99 @@
+"""How the venue and the parts around it see each other. The venue imports none of those parts."""
+
+from typing import Protocol
+
+from exchange.commands import Security
+from exchange.events import AnyOrderEvent, Event
+from openbell.venue.order_record import BustOrCorrection, OrderRecord
+from openbell.venue.requests import AnyRequest, CancelRequest, ReplaceRequest
+
+
+class VenuePort(Protocol):
+    """The venue, as the gateway sees it. Each socket read or timer is one begin and one commit."""
+
+    def begin(self) -> None:
+        """Sample the clock, and let all that is due happen."""
+
+    def submit(self, request: AnyRequest) -> int:
+        """Sequence a request and report what it causes. Returns the orders affected."""
+
+    def commit(self) -> None:
+        """Journal the batch, then flush the feed and the gateway."""
+
+    def named_order(self, session: str, cl_ord_id: str) -> OrderRecord | None:
+        """The order, open or finished, that this session's ClOrdID named today."""
+
+    def now_ns(self) -> int:
+        """The venue time of this batch."""
+
+    def previous_close(self, symbol: str) -> int:
+        """0 for a symbol that the venue does not trade."""
+
+
+class SessionsPort(Protocol):
+    """The gateway, as the venue sees it. Nothing reaches a socket before `flush`."""
+
+    def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+        """Tell the order's session. `orig` is the ClOrdID that a cancel or replace named."""
+
+    def refuse(
+        self,
+        request: CancelRequest | ReplaceRequest,
+        order: OrderRecord | None,
+        why: str,
+        code: int,
+        time_ns: int,
+    ) -> None:
+        """Send an Order Cancel Reject."""
+
+    def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None: ...
+
+    def new_day(self) -> None: ...
+
+    def reset(self) -> None: ...
+
+    def flush(self) -> None: ...
+
+
+class FeedPort(Protocol):
+    """The feed, as the sequencer sees it."""
+
+    def add_symbol(self, security: Security, now_ns: int) -> None: ...
+
+    def start(self, now_ns: int) -> None: ...
+
+    def publish(self, symbol: str, events: list[Event], now_ns: int) -> None: ...
+
+    def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int, /) -> None: ...
+
+    def correct_trade(
+        self, symbol: str, old_id: int, old: int, new_id: int, price: int, new: int, now_ns: int, /
+    ) -> None: ...
+
+    def correct_cross(
+        self, symbol: str, cross_id: int, old: int, new: int, now: int, /
+    ) -> None: ...
+
+    def reset(self, now_ns: int, symbols: int, /) -> None: ...
+
+
+class JournalPort(Protocol):
+    def record(self) -> bool:
+        """Write the batch that is under way. False: nothing has happened but that time passed."""
+
+    def is_full(self, look_again: bool) -> bool:
+        """Whether the disk has too little space left for new orders."""
+
+
+class FaultsPort(Protocol):
+    """Forced faults on orders. While they are `armed`, requests go through them."""
+
+    armed: bool
+
+    def submit(self, request: AnyRequest) -> int: ...
+
+    def review(self) -> None: ...
+
+    def fill(self, order: OrderRecord, quantity: int) -> str: ...
+
+    def reset(self) -> None: ...
