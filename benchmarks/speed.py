@@ -88,8 +88,6 @@ def main(quick):
         ours, theirs = play(peer, requests // 10, "latency", rounds)
         compare("p50 round trip", "p50_us", "us", ours, theirs, most=1.25)
         compare("p99 round trip", "p99_us", "us", ours, theirs, most=2)
-        ours, _ = play(None, requests // 10, "latency", rounds, fix={"busy_poll_us": 0})
-        compare("p50 round trip without busy polling", "p50_us", "us", ours, [])
     show("from start to ready", median(seconds_until_ready() for _ in range(rounds)), "s", most=1)
 
 

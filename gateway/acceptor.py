@@ -10,9 +10,8 @@ from typing import Final
 import structlog
 
 from exchange.events import AnyOrderEvent
-from gateway.entry import OrderEntry
-from gateway.polling import Poller
-from gateway.reporting import Reporter
+from gateway.orders.handlers import OrderEntry
+from gateway.orders.reporting import Reporter
 from gateway.session.connection import Connection, Link
 from gateway.session.logon import Doorman
 from gateway.session.message_log import MOST_UNWRITTEN
@@ -90,9 +89,8 @@ class Gateway:
 
     async def listen(self) -> int:
         settings, loop = self._hub.settings, asyncio.get_running_loop()
-        poller = Poller(settings.busy_poll_us)
         self._server = await loop.create_server(
-            lambda: Socket(self, poller), settings.host, settings.port, backlog=512
+            lambda: Socket(self), settings.host, settings.port, backlog=512
         )
         for session in self.sessions.values():
             self._settle(session)

@@ -37,4 +37,3 @@ class Settings:
     max_queued_messages: int = 10_000
     max_unsent_bytes: int = 32 << 20
     max_log_bytes: int = 64 << 20
-    busy_poll_us: int = 300

@@ -1,15 +1,20 @@
 """The asyncio shell: it moves bytes between a socket and its connection, and decides nothing."""
 
-from __future__ import annotations
-
 import asyncio
 from contextlib import suppress
-from typing import TYPE_CHECKING, cast
+from typing import Protocol, cast
 
-if TYPE_CHECKING:
-    from gateway.acceptor import Gateway
-    from gateway.polling import Poller
-    from gateway.session.connection import Connection
+from gateway.session.connection import Connection, Link
+
+
+class Acceptor(Protocol):
+    """The gateway, as a socket sees it."""
+
+    def connect(self, link: Link, peer: str) -> Connection: ...
+
+    def receive(self, connection: Connection, data: bytes) -> None: ...
+
+    def disconnect(self, connection: Connection) -> None: ...
 
 
 def port_of(server: asyncio.Server) -> int:
@@ -21,9 +26,8 @@ class Socket(asyncio.Protocol):
     _transport: asyncio.Transport
     _connection: Connection
 
-    def __init__(self, gateway: Gateway, poller: Poller) -> None:
+    def __init__(self, gateway: Acceptor) -> None:
         self._gateway = gateway
-        self._poller = poller
         self._timer: asyncio.Handle | None = None
         self._timer_at = 0.0
 
@@ -34,7 +38,6 @@ class Socket(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._gateway.receive(self._connection, data)
-        self._poller.after_read()
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self._timer is not None:

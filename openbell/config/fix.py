@@ -28,7 +28,7 @@ class FixConfig(Section):
     max_queued_messages: Annotated[int, Field(ge=1)] = 10_000
     max_unsent_bytes: Annotated[int, Field(ge=262_144)] = 32 << 20
     max_log_bytes: Annotated[int, Field(ge=0)] = 64 << 20
-    busy_poll_us: Annotated[int, Field(ge=0, le=10_000)] = 300
+    busy_poll_us: Annotated[int, Field(ge=0, le=10_000)] = 300  # accepted, with no effect
 
 
 class SessionConfig(Section):

@@ -27,5 +27,5 @@ def gateway_settings(config: Config, mic: str) -> Settings:
         mic=mic,
         sessions=tuple(SessionSettings(**entry.plain()) for entry in config.sessions),
         fsync=config.venue.fsync,
-        **config.fix.model_dump(),
+        **config.fix.model_dump(exclude={"busy_poll_us"}),
     )

@@ -8,7 +8,7 @@ from gateway.dialects.decoding import SIDES, Refusal, bad_value
 from gateway.dialects.echo import reversed_route, write_echo
 from gateway.dialects.standard.reports import StandardWriter
 from gateway.dialects.symbols import find_symbol
-from gateway.reporting import Reporter
+from gateway.orders.reporting import Reporter
 from gateway.session.session import Handler, Session
 from gateway.wire.message import Message, Shape
 from gateway.wire.timestamps import in_millis

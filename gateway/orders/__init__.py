@@ -1,0 +1,1 @@
+"""Order entry: requests go to the venue, and its reports go to the sessions."""
