@@ -16,12 +16,12 @@ from gateway.session.connection import Connection, Link
 from gateway.session.logon import Doorman
 from gateway.session.message_log import MOST_UNWRITTEN
 from gateway.session.saving import GatewayChanges, GatewaySnapshot, SessionState
-from gateway.session.session import Handler, Hub, Session, Tap
+from gateway.session.session import Context, Handler, Session, Tap
+from gateway.session.settings import Settings
 from gateway.session.store import SUFFIX
-from gateway.settings import Settings
+from gateway.session.views import RefusedLogon, SessionView
 from gateway.sockets import Socket, port_of
-from gateway.views import RefusedLogon, SessionView
-from gateway.wire.timestamps import Wall
+from gateway.wire.timestamps import WallClock
 from openbell.model.durations import MILLISECOND, SECOND
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
@@ -39,16 +39,16 @@ class Gateway:
     changes something is called inside the venue's batch, and takes effect at `flush`."""
 
     def __init__(
-        self, settings: Settings, venue: VenuePort, folder: Path, wall: Wall | None = None
+        self, settings: Settings, venue: VenuePort, folder: Path, wall: WallClock | None = None
     ) -> None:
-        self._hub = hub = Hub(settings, folder, wall or Wall())
-        self.wall = hub.wall
+        self._context = context = Context(settings, folder, wall or WallClock())
+        self.wall = context.wall
         self._venue = venue
-        self._doorman = Doorman(hub)
+        self._doorman = Doorman(context)
         self.sessions = self._doorman.sessions
         self._reporter = Reporter(venue, self.sessions)
         self._entry = OrderEntry(venue, self._reporter)
-        hub.handlers.update(self._entry.handlers())
+        context.handlers.update(self._entry.handlers())
         self._connections: dict[Connection, None] = {}  # a set that keeps its order
         self._logout_hooks: list[Callable[[Session], None]] = []
         self._server: asyncio.Server | None = None
@@ -64,19 +64,19 @@ class Gateway:
 
     def register(self, msg_type: str, handler: Handler) -> None:
         """Serve a message type, in the dialects whose tables define it."""
-        self._hub.handlers[msg_type] = handler
+        self._context.handlers[msg_type] = handler
 
     def tap(self, tap: Tap) -> None:
         """See each session's raw messages as they cross the wire, and the notes of its log."""
-        self._hub.taps.append(tap)
+        self._context.taps.append(tap)
 
     def on_logout(self, hook: Callable[[Session], None]) -> None:
         """Called inside a batch, once a session's connection has ended for any reason."""
         self._logout_hooks.append(hook)
 
-    def on_newcomer(self, hook: Callable[[Session], None]) -> None:
+    def on_dynamic_session(self, hook: Callable[[Session], None]) -> None:
         """Called with each session that no configuration names, before it sends anything."""
-        self._hub.newcomer_hooks.append(hook)
+        self._context.dynamic_session_hooks.append(hook)
 
     def call_at(self, steady_ns: int, act: Callable[[], None]) -> None:
         """Call `act` inside a batch, once the wall's steady clock has reached this time."""
@@ -88,14 +88,14 @@ class Gateway:
     # Sockets.
 
     async def listen(self) -> int:
-        settings, loop = self._hub.settings, asyncio.get_running_loop()
+        settings, loop = self._context.settings, asyncio.get_running_loop()
         self._server = await loop.create_server(
             lambda: Socket(self), settings.host, settings.port, backlog=512
         )
         for session in self.sessions.values():
             self._settle(session)
         in_use = {session.store.path() for session in self.sessions.values()}
-        for path in set(self._hub.folder.glob(f"session-*{SUFFIX}")) - in_use:
+        for path in set(self._context.folder.glob(f"session-*{SUFFIX}")) - in_use:
             with suppress(OSError):
                 path.unlink()
         self._keep_time()
@@ -151,10 +151,10 @@ class Gateway:
             self._ticker.cancel()
 
     def connect(self, link: Link, peer: str) -> Connection:
-        wall, most = self.wall, self._hub.settings.max_connections
+        wall, most = self.wall, self._context.settings.max_connections
         wall.fresh = False
         wall.sample()
-        connection = Connection(self._hub, self._doorman, link, peer)
+        connection = Connection(self._context, self._doorman, link, peer)
         if sum(not each.unwelcome for each in self._connections) >= most:
             connection.unwelcome = f"the limit of {most} connections is reached"
         if self._stopping:
@@ -180,7 +180,7 @@ class Gateway:
 
     def disconnect(self, connection: Connection) -> None:
         self._connections.pop(connection, None)
-        if self._aborted or (connection.closed and not self._hub.departed):
+        if self._aborted or (connection.closed and not self._context.departed):
             connection.drop("")
             return
         self._begin()
@@ -196,7 +196,7 @@ class Gateway:
         wall.sample()
         dues = [connection.due_ns() for connection in self._connections]
         dues += [alarm[0] for alarm in self._alarms[:1]]
-        if self._hub.departed or any(due is not None and due <= wall.steady_ns for due in dues):
+        if self._context.departed or any(due is not None and due <= wall.steady_ns for due in dues):
             self._begin()
             try:
                 while self._alarms and self._alarms[0][0] <= wall.steady_ns:
@@ -215,18 +215,18 @@ class Gateway:
         wall.fresh = False
         wall.sample()
         self._venue.begin()
-        if self._hub.departed:
+        if self._context.departed:
             self._see_off()
 
     def _commit(self) -> None:
         try:
-            if self._hub.departed:
+            if self._context.departed:
                 self._see_off()
         finally:
             self._venue.commit()
 
     def _see_off(self) -> None:
-        departed = self._hub.departed
+        departed = self._context.departed
         while departed:
             session = departed.pop(0)
             if not self._stopping:
@@ -257,24 +257,24 @@ class Gateway:
         self._reporter.bust_or_correct(order, correction)
 
     def flush(self) -> None:
-        hub = self._hub
-        if hub.busy:
-            busy, hub.busy = hub.busy, []
+        context = self._context
+        if context.busy:
+            busy, context.busy = context.busy, []
             for connection in busy:
                 connection.flush()
                 session = connection.session
                 if session is not None and session.log.unwritten() > MOST_UNWRITTEN:
                     self._write_log(session)
-        if hub.changed:
-            for session in hub.changed:
+        if context.changed:
+            for session in context.changed:
                 session.changed = False
                 session.holding.settle()
                 self._settle(session)
                 if session.connection is None:
                     self._write_log(session)
-            hub.changed.clear()
+            context.changed.clear()
         self._entry.blocks_changed = False
-        hub.wall.fresh = False
+        context.wall.fresh = False
 
     def _settle(self, session: Session) -> None:
         try:
@@ -325,14 +325,14 @@ class Gateway:
     # State.
 
     def changes(self) -> GatewayChanges | None:
-        entry, changed = self._entry, self._hub.changed
+        entry, changed = self._entry, self._context.changed
         if not changed and not entry.blocks_changed:
             return None
         blocked = sorted(entry.blocked_mpids) if entry.blocks_changed else None
         return GatewayChanges([session.changes() for session in changed], blocked)
 
     def snapshot(self) -> GatewaySnapshot:
-        if self._hub.settings.fsync:
+        if self._context.settings.fsync:
             for session in self.sessions.values():
                 session.store.sync()
         states = [session.snapshot() for session in self.sessions.values()]
@@ -383,7 +383,7 @@ class Gateway:
             "messages_in": sum(session.messages_in for session in sessions),
             "messages_out": sum(session.messages_out for session in sessions),
             "rejects": sum(session.reject_count for session in sessions),
-            "garbled": self._hub.garbled,
+            "garbled": self._context.garbled,
             "refused_logons": self._doorman.refusal_count,
-            "slow_readers": self._hub.slow_readers,
+            "slow_readers": self._context.slow_readers,
         }

@@ -22,7 +22,7 @@ GROUP: Final = "openbell_order_path"
 # Every module of the core that can be compiled is. These are the hot ones outside it.
 HOT: Final = {
     "gateway": "acceptor orders/handlers orders/reporting",
-    "gateway/dialects": "decoding echo symbols pillar/reports standard/reports",
+    "gateway/dialects": "common/decoding common/echo common/symbols pillar/reports standard/reports",
     "gateway/session": "connection holding message_log outbox sequence session store",
     "gateway/wire": "message timestamps validation",
     "openbell/model": "framing",

@@ -5,7 +5,7 @@ from pathlib import Path
 from gateway.acceptor import Gateway
 from gateway.market_data.requests import MarketData
 from gateway.session.store import StoreDamaged
-from gateway.wire.timestamps import Wall
+from gateway.wire.timestamps import WallClock
 from marketdata.feed.service import Feed
 from openbell.config import Config
 from openbell.config.parts import gateway_settings, setup_of
@@ -26,7 +26,7 @@ from openbell.venue.sequencer import Sequencer
 
 
 def open_venue(
-    config: Config, scratch: Path, clock: Clock | None = None, wall: Wall | None = None
+    config: Config, scratch: Path, clock: Clock | None = None, wall: WallClock | None = None
 ) -> Venue:
     """A venue that is running, but not yet listening. `scratch` stands in for `data_dir`."""
     folder, start = config.venue.data_dir, config.clock.start

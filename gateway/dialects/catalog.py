@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Final
 
-from gateway.dialects.decoding import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
-from gateway.dialects.dialect import Dialect, SessionRules
+from gateway.dialects.common.decoding import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
+from gateway.dialects.common.dialect import Dialect, SessionRules
 from gateway.dialects.pillar import checks as pillar_checks
 from gateway.dialects.pillar import reports as pillar_reports
 from gateway.dialects.pillar import tables as pillar_tables

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Final
 
 from gateway.acceptor import Gateway
-from gateway.dialects.echo import reversed_route
-from gateway.dialects.symbols import find_symbol
+from gateway.dialects.common.echo import reversed_route
+from gateway.dialects.common.symbols import find_symbol
 from gateway.market_data.streams import ALL, BID, OFFER, TRADE, MarketSource, Stream, Wish
 from gateway.session.session import Session
 from gateway.wire.dictionary import Members

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple, Protocol
 
 from exchange.commands import AwayQuote
 from exchange.views import MarketView, Quote
-from gateway.dialects.echo import price_text
+from gateway.dialects.common.echo import price_text
 from gateway.session.session import Session
 from gateway.wire.timestamps import in_millis
 from openbell.model.terms import BUY, SELL
@@ -75,7 +75,7 @@ class Stream:
         self._source = source
         self._session = session
         self._wish = wish
-        self._mic = session.hub.mic
+        self._mic = session.context.mic
         self._scope = names.get(207, self._mic)
         self._name = "".join(f"{tag}={names[tag]}\x01" for tag in (55, 65) if tag in names)
         self._exchange = f"207={names[207]}\x01" if 207 in names else ""

@@ -4,10 +4,10 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from gateway.dialects.decoding import SIDES, Refusal, bad_value
-from gateway.dialects.echo import reversed_route, write_echo
+from gateway.dialects.common.decoding import SIDES, Refusal, bad_value
+from gateway.dialects.common.echo import reversed_route, write_echo
+from gateway.dialects.common.symbols import find_symbol
 from gateway.dialects.standard.reports import StandardWriter
-from gateway.dialects.symbols import find_symbol
 from gateway.orders.reporting import Reporter
 from gateway.session.session import Handler, Session
 from gateway.wire.message import Message, Shape

@@ -9,7 +9,7 @@ import structlog
 
 from gateway.session.message_log import IN, OUT
 from gateway.session.outbox import Outbox
-from gateway.session.session import Hub, Session
+from gateway.session.session import Context, Session
 from gateway.session.store import StoreDamaged
 from gateway.wire.message import Message
 from openbell.model.durations import SECOND
@@ -45,8 +45,8 @@ class Link(Protocol):
 
 
 class Connection:
-    def __init__(self, hub: Hub, doorman: Doorman, link: Link, peer: str) -> None:
-        self.hub = hub
+    def __init__(self, context: Context, doorman: Doorman, link: Link, peer: str) -> None:
+        self.context = context
         self.link = link
         self.peer = peer
         self.outbox = Outbox()
@@ -58,7 +58,7 @@ class Connection:
         self.unwelcome = ""  # why its Logon will be refused, whatever it says
         self.leaving = False  # the venue has sent a Logout, and waits for the answer
         self._doorman = doorman
-        self._framer = Framer(hub.settings.max_message_bytes)
+        self._framer = Framer(context.settings.max_message_bytes)
         self._busy = False
         self._finished = False
         self._tested_ns = 0  # when an unanswered TestRequest was sent
@@ -66,7 +66,7 @@ class Connection:
         self._admitted: deque[int] = deque()  # when the throttle let the latest messages through
         self._throttled_ns = 0  # how long input has still to wait
         self._reading = True
-        self._opened_ns = self._heard_ns = self._spoke_ns = hub.wall.steady_ns
+        self._opened_ns = self._heard_ns = self._spoke_ns = context.wall.steady_ns
 
     def attach(self, session: Session, sequencer: Sequencer, heartbeat_s: int) -> None:
         self.session, self.sequencer, self.heartbeat_s = session, sequencer, heartbeat_s
@@ -95,7 +95,7 @@ class Connection:
                 break
             if not raw:
                 break
-            self._heard_ns, self._tested_ns = self.hub.wall.steady_ns, 0
+            self._heard_ns, self._tested_ns = self.context.wall.steady_ns, 0
             if session is None or self.sequencer is None:
                 self._doorman.admit(self, Message(raw))
                 continue
@@ -109,7 +109,7 @@ class Connection:
 
     def _must_wait(self, limit: int) -> bool:
         assert self.session is not None
-        admitted, now = self._admitted, self.hub.wall.steady_ns
+        admitted, now = self._admitted, self.context.wall.steady_ns
         since = now - self.session.throttle_ns
         while admitted and admitted[0] <= since:
             admitted.popleft()
@@ -120,7 +120,7 @@ class Connection:
         return True
 
     def _skip(self, error: Garbled) -> None:
-        self.hub.garbled += 1
+        self.context.garbled += 1
         self._garbled += 1
         if self.session is None:
             self.log_out(f"garbled input: {error}")
@@ -135,7 +135,7 @@ class Connection:
 
     def write(self, raw: bytes, is_public: bool = False) -> None:
         session = self.session
-        self._spoke_ns = self.hub.wall.steady_ns
+        self._spoke_ns = self.context.wall.steady_ns
         if session is not None:
             if session.silenced:
                 return
@@ -147,7 +147,7 @@ class Connection:
     def wants_flush(self) -> None:
         if not self._busy:
             self._busy = True
-            self.hub.busy.append(self)
+            self.context.busy.append(self)
 
     def log_out(self, reason: str) -> None:
         """End the connection, with a Logout that says why if a session is logged on."""
@@ -175,13 +175,13 @@ class Connection:
             return
         self.closed = True
         session = self.session
-        self.hub.wall.sample()
-        self._spoke_ns = self.hub.wall.steady_ns
+        self.context.wall.sample()
+        self._spoke_ns = self.context.wall.steady_ns
         if session is not None:
             session.note(f"disconnected: {reason}")
             session.connection, session.last_disconnect = None, reason
             self.session = self.sequencer = None
-            self.hub.departed.append(session)
+            self.context.departed.append(session)
             structlog.get_logger().info(
                 "FIX session ended", session=session.comp_id, reason=printable(reason)
             )
@@ -197,7 +197,7 @@ class Connection:
         if self.closed:
             return None if self.dropped else self._spoke_ns + LINGER_NS
         if self.session is None:
-            return self._opened_ns + int(self.hub.settings.logon_timeout_s * SECOND)
+            return self._opened_ns + int(self.context.settings.logon_timeout_s * SECOND)
         if not self.heartbeat_s or self.leaving:
             return None
         rules, interval = self.session.dialect.rules, self.heartbeat_s * SECOND
@@ -206,13 +206,13 @@ class Connection:
         return min(self._heard_ns + int(interval * rules.test_after), self._spoke_ns + interval)
 
     def tick(self) -> None:
-        now, due, session = self.hub.wall.steady_ns, self.due_ns(), self.session
+        now, due, session = self.context.wall.steady_ns, self.due_ns(), self.session
         if due is None or now < due:
             return
         if self.closed:
             self.drop("")
         elif session is None:
-            self.log_out(f"no Logon within {self.hub.settings.logon_timeout_s:g} s")
+            self.log_out(f"no Logon within {self.context.settings.logon_timeout_s:g} s")
         elif self._tested_ns:
             self.log_out("no answer to a TestRequest")
         else:
@@ -227,9 +227,9 @@ class Connection:
     def flush(self) -> None:
         """Hand the socket what is owed. The journal has it by now."""
         link, outbox = self.link, self.outbox
-        unsent, most = link.unsent_bytes(), self.hub.settings.max_unsent_bytes
+        unsent, most = link.unsent_bytes(), self.context.settings.max_unsent_bytes
         if unsent + outbox.held_bytes > most and not self.dropped:
-            self.hub.slow_readers += 1
+            self.context.slow_readers += 1
             self.drop(f"slow reader: over {most} bytes were waiting for it")
         try:
             data = outbox.take(unsent < _ROOM_BYTES)
@@ -244,13 +244,13 @@ class Connection:
         if data:
             link.write(data)
             if self.closed:
-                self._spoke_ns = self.hub.wall.steady_ns
+                self._spoke_ns = self.context.wall.steady_ns
         if outbox.resends:
             link.wake_in(0 if unsent < _ROOM_BYTES else _CONGESTED_S)
         elif self.closed and not self._finished:
             self._finished = True
             link.finish()
-            if self.hub.departed:  # closed in a batch that was not the gateway's own
+            if self.context.departed:  # closed in a batch that was not the gateway's own
                 link.wake_in(0)
         # While the throttle holds input back, TCP holds the rest, so its queue is one read long.
         reading = self.closed or not self._throttled_ns

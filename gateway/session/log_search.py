@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Final
 
 from gateway.session.message_log import IN, OUT, MessageLog
-from gateway.views import LoggedMessage
+from gateway.session.views import LoggedMessage
 from gateway.wire.timestamps import in_millis
 from openbell.model.durations import MILLISECOND
 

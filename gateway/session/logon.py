@@ -10,13 +10,13 @@ from typing import Final
 import structlog
 
 from gateway.dialects.catalog import VERSIONS
-from gateway.dialects.decoding import SELF_TRADE_MODES
+from gateway.dialects.common.decoding import SELF_TRADE_MODES
 from gateway.session.connection import ENDED_BY_VENUE, Connection
 from gateway.session.message_log import IN, OUT
 from gateway.session.sequence import Sequencer, clock_problem
-from gateway.session.session import Hub, Session
-from gateway.settings import SessionSettings
-from gateway.views import RefusedLogon
+from gateway.session.session import Context, Session
+from gateway.session.settings import SessionSettings
+from gateway.session.views import RefusedLogon
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message, whole_number
 from gateway.wire.validation import Problem
@@ -40,21 +40,21 @@ class Turned(Exception):
 
 
 class Doorman:
-    def __init__(self, hub: Hub) -> None:
-        self._hub = hub
-        self.sessions = {s.comp_id: Session(s, hub, True) for s in hub.settings.sessions}
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.sessions = {s.comp_id: Session(s, context, True) for s in context.settings.sessions}
         self.refusals: deque[RefusedLogon] = deque(maxlen=RECENT_REFUSALS)
         self.refusal_count = 0
         self._mpids = {session.owner.mpid for session in self.sessions.values()}
 
     def add_stranger(self, comp_id: str, mpid: str, version: str) -> Session:
         settings = SessionSettings(comp_id, mpid, fix_version=version)
-        return self._register(Session(settings, self._hub, False))
+        return self._register(Session(settings, self._context, False))
 
     def _register(self, session: Session) -> Session:
         self.sessions[session.comp_id] = session
         self._mpids.add(session.owner.mpid)
-        for hook in self._hub.newcomer_hooks:
+        for hook in self._context.dynamic_session_hooks:
             hook(session)
         return session
 
@@ -83,7 +83,7 @@ class Doorman:
     def turn_away(self, connection: Connection, comp_id: str, reason: str) -> None:
         self.refusal_count += 1
         name = printable(comp_id, 64)
-        self.refusals.append(RefusedLogon(self._hub.wall.now_ns, connection.peer, name, reason))
+        self.refusals.append(RefusedLogon(self._context.wall.now_ns, connection.peer, name, reason))
         structlog.get_logger().warning(
             "FIX logon refused", session=name, peer=connection.peer, reason=reason
         )
@@ -101,8 +101,8 @@ class Doorman:
                 connection.write(
                     frame(
                         version,
-                        f"35=5\x0134=1\x0149={fields.get(56) or self._hub.settings.comp_id}\x01"
-                        f"52={self._hub.wall.stamp}\x0156={fields[49]}\x0158={turned}\x01",
+                        f"35=5\x0134=1\x0149={fields.get(56) or self._context.settings.comp_id}\x01"
+                        f"52={self._context.wall.stamp}\x0156={fields[49]}\x0158={turned}\x01",
                     )
                 )
             return
@@ -118,7 +118,7 @@ class Doorman:
         connection.write(raw)
 
     def _stranger(self, comp_id: str, message: Message) -> Session:
-        settings, version = self._hub.settings, message.values[0]
+        settings, version = self._context.settings, message.values[0]
         if not _COMP_ID.fullmatch(comp_id):
             raise Turned("SenderCompID (49) must be 1 to 64 ASCII characters, no space or first @")
         if not settings.accept_unknown:
@@ -131,7 +131,7 @@ class Doorman:
             )
         names = ("".join(name) for name in product("ZY", *[ascii_uppercase] * 3))
         mpid = next(name for name in names if name not in self._mpids)
-        return Session(SessionSettings(comp_id, mpid, fix_version=version), self._hub, False)
+        return Session(SessionSettings(comp_id, mpid, fix_version=version), self._context, False)
 
     def _welcome(
         self, connection: Connection, session: Session, message: Message, first: bool
@@ -165,7 +165,7 @@ class Doorman:
             sequencer.await_gap(message.seq, b"")
 
     def _check(self, session: Session, message: Message) -> None:
-        fields, rules, settings = message.fields, session.dialect.rules, self._hub.settings
+        fields, rules, settings = message.fields, session.dialect.rules, self._context.settings
         if message.values[0] != session.version:
             raise Turned(f"BeginString (8) must be {session.version} for this session")
         self._check_lockout(session)
@@ -199,7 +199,7 @@ class Doorman:
 
     def _check_lockout(self, session: Session) -> None:
         most = session.dialect.rules.lockout_after
-        if self._hub.wall.steady_ns < session.locked_until_ns:
+        if self._context.wall.steady_ns < session.locked_until_ns:
             raise Turned("locked out: try again in a minute")
         session.logon_attempts += 1
         if most and session.logon_attempts >= most:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Final
 
 from gateway.session.store import file_stem, open_to_write
-from gateway.views import LoggedMessage
+from gateway.session.views import LoggedMessage
 from gateway.wire.timestamps import in_millis
 
 IN: Final = "in"

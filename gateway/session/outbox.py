@@ -31,7 +31,7 @@ class Resend:
         if self.finished():
             return b""
         session, piece = self._session, []
-        session.hub.wall.sample()
+        session.context.wall.sample()
         stored = [pair for pair in session.store.read_from(self._next) if pair[0] <= self._last]
         for seq, raw in stored:
             if seq > self._next:
@@ -52,7 +52,7 @@ class Resend:
     def _gap_fill(self, up_to: int) -> bytes:
         session, seq = self._session, self._next
         self._next = up_to
-        rest = f"43=Y\x01122={session.hub.wall.stamp}\x0136={up_to}\x01123=Y\x01"
+        rest = f"43=Y\x01122={session.context.wall.stamp}\x0136={up_to}\x01123=Y\x01"
         return session.encode("4", seq, rest)
 
 

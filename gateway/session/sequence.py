@@ -23,12 +23,12 @@ _SESSION_TYPES: Final = frozenset("012345Aj")
 
 def clock_problem(session: Session, sending_time: str) -> Problem | None:
     """A SendingTime that is missing or malformed is the dictionary's business."""
-    hub = session.hub
-    most_s = hub.settings.max_clock_skew_s
+    context = session.context
+    most_s = context.settings.max_clock_skew_s
     sent_ns = read_timestamp(sending_time) if most_s else None
-    if sent_ns is None or abs(sent_ns - hub.wall.now_ns) <= most_s * SECOND:
+    if sent_ns is None or abs(sent_ns - context.wall.now_ns) <= most_s * SECOND:
         return None
-    detail = f"it is over {most_s:g} s from {hub.wall.stamp} UTC"
+    detail = f"it is over {most_s:g} s from {context.wall.stamp} UTC"
     return Problem(d.SENDING_TIME_PROBLEM, 52, detail)
 
 
@@ -86,7 +86,7 @@ class Sequencer:
             return Problem(d.COMP_ID_PROBLEM, 49, f"SenderCompID must be {session.comp_id}")
         if target and target != session.venue_id:
             return Problem(d.COMP_ID_PROBLEM, 56, f"TargetCompID must be {session.venue_id}")
-        sending_time, now_ns = fields.get(52, ""), session.hub.wall.now_ns
+        sending_time, now_ns = fields.get(52, ""), session.context.wall.now_ns
         if sending_time == self._good_time and now_ns == self._good_time_ns:
             return None
         problem = clock_problem(session, sending_time)
@@ -125,7 +125,7 @@ class Sequencer:
         if message.type in _SESSION_TYPES:
             self._session_message(message)
             return
-        handler = session.hub.handlers.get(message.type)
+        handler = session.context.handlers.get(message.type)
         if handler is None or message.type not in session.dialect.dictionary.inbound:
             session.reject_business(message, _UNSUPPORTED_TYPE, "Unsupported Message Type")
         else:
@@ -239,7 +239,7 @@ class Sequencer:
     def await_gap(self, seq: int, raw: bytes) -> None:
         """Ask for all before `seq`. `raw` waits its turn, if the dialect has a queue."""
         if self._rules.queues_behind_gap and seq not in self._queue:
-            most = self._session.hub.settings.max_queued_messages
+            most = self._session.context.settings.max_queued_messages
             if len(self._queue) >= most or self._queued_bytes > MOST_QUEUED_BYTES:
                 self._connection.log_out(
                     f"too much is queued behind the gap at {self._session.next_in}: the limits"
@@ -251,7 +251,7 @@ class Sequencer:
         self._ask(seq)
 
     def _ask(self, seq: int) -> None:
-        session, now = self._session, self._session.hub.wall.steady_ns
+        session, now = self._session, self._session.context.wall.steady_ns
         if session.next_in < self._gap_end:
             if session.next_in != self._asked_from:
                 self._asked_from, self._asked_ns = session.next_in, now

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 from gateway.dialects.catalog import dialect_for
-from gateway.dialects.echo import reversed_route
+from gateway.dialects.common.echo import reversed_route
 from gateway.session.holding import Holding
 from gateway.session.message_log import NOTE, OUT, MessageLog
 from gateway.session.saving import Outbound, SessionState
+from gateway.session.settings import SessionSettings, Settings
 from gateway.session.store import MessageStore
-from gateway.settings import SessionSettings, Settings
-from gateway.views import RejectView, SessionView
+from gateway.session.views import RejectView, SessionView
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
-from gateway.wire.timestamps import Wall
+from gateway.wire.timestamps import WallClock
 from gateway.wire.validation import Problem
 from openbell.model.framing import frame, masked, printable
 from openbell.model.terms import Owner
@@ -32,17 +32,17 @@ Handler = Callable[["Session", Message], None]
 Tap = Callable[["Session", str, bytes], None]
 
 
-class Hub:
+class Context:
     """What all sessions and connections of one gateway share."""
 
-    def __init__(self, settings: Settings, folder: Path, wall: Wall) -> None:
+    def __init__(self, settings: Settings, folder: Path, wall: WallClock) -> None:
         self.settings = settings
         self.mic = settings.mic
         self.folder = folder
         self.wall = wall
         self.handlers: dict[str, Handler] = {}
         self.taps: list[Tap] = []
-        self.newcomer_hooks: list[Callable[[Session], None]] = []
+        self.dynamic_session_hooks: list[Callable[[Session], None]] = []
         self.changed: list[Session] = []  # in this batch
         self.busy: list[Connection] = []  # with something to flush
         self.departed: list[Session] = []  # disconnected, and not yet seen to
@@ -57,21 +57,21 @@ class Session:
     While `silenced`, messages are numbered and stored, and none reaches the socket.
     """
 
-    def __init__(self, settings: SessionSettings, hub: Hub, configured: bool) -> None:
+    def __init__(self, settings: SessionSettings, context: Context, configured: bool) -> None:
         self.settings = settings
         self.comp_id = settings.comp_id
-        self.hub = hub
+        self.context = context
         self.configured = configured
         self.dialect = dialect_for(settings.dialect, settings.fix_version)
         self.version = settings.fix_version
         self.owner = Owner(settings.mpid, settings.role, settings.retail_attested)
         self.ignored_tags = frozenset(settings.ignore_tags)
-        self.venue_id = hub.settings.comp_id
+        self.venue_id = context.settings.comp_id
         self.next_in = 1
         self.next_out = 1
         self.rewinds = 0  # how often the outbound numbers have gone back
-        self.store = MessageStore(hub.folder, self.comp_id)
-        self.log = MessageLog(hub.folder, self.comp_id, hub.settings.max_log_bytes)
+        self.store = MessageStore(context.folder, self.comp_id)
+        self.log = MessageLog(context.folder, self.comp_id, context.settings.max_log_bytes)
         self.connection: Connection | None = None
         self.filter: Callable[[Outbound], None] | None = None
         self.holding = Holding()
@@ -114,7 +114,7 @@ class Session:
             self.connection.write(raw, msg_type == "8")
 
     def encode(self, msg_type: str, seq: int, rest: str) -> bytes:
-        wall = self.hub.wall
+        wall = self.context.wall
         if not wall.fresh:
             wall.sample()
         if self._stamp is not wall.stamp:
@@ -124,19 +124,19 @@ class Session:
 
     def record(self, direction: str, raw: bytes, is_public: bool = False) -> None:
         """Log what has crossed the wire, and show it to the taps. Neither sees a password."""
-        hub = self.hub
+        context = self.context
         if not is_public:
             raw = masked(raw)
-        self.log.add(hub.wall.now_ns, direction, raw)
+        self.log.add(context.wall.now_ns, direction, raw)
         if direction == OUT:
             self.messages_out += 1
         elif direction != NOTE:
             self.messages_in += 1
-        for tap in hub.taps:
+        for tap in context.taps:
             tap(self, direction, raw)
 
     def note(self, text: str) -> None:
-        self.hub.wall.sample()
+        self.context.wall.sample()
         self.record(NOTE, text.encode("latin-1", "replace"))
 
     def reject(self, message: Message, problem: Problem) -> None:
@@ -170,7 +170,9 @@ class Session:
         self.send(msg_type, body, reversed_route(message.fields, self.dialect.reverse_route), keep)
         self.reject_count += 1
         self.rejects.append(
-            RejectView(self.hub.wall.now_ns, message.seq, printable(message.type, 20), tag, text)
+            RejectView(
+                self.context.wall.now_ns, message.seq, printable(message.type, 20), tag, text
+            )
         )
 
     def logout_body(self, text: str, status: int) -> str:
@@ -182,7 +184,7 @@ class Session:
         return body + (f"58={printable(text)}\x01" if text else "")
 
     def lock_out(self) -> None:
-        self.locked_until_ns = self.hub.wall.steady_ns + self.dialect.rules.lockout_ns
+        self.locked_until_ns = self.context.wall.steady_ns + self.dialect.rules.lockout_ns
         self.logon_attempts = self.rejects_today = 0
 
     def pardon(self) -> None:
@@ -191,7 +193,7 @@ class Session:
     def touch(self) -> None:
         if not self.changed:
             self.changed = True
-            self.hub.changed.append(self)
+            self.context.changed.append(self)
 
     def set_numbers(self, inbound: int | None, outbound: int | None) -> None:
         """Set the next numbers. Stored messages that would share a number are forgotten."""

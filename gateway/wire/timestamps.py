@@ -52,7 +52,7 @@ def read_timestamp(text: str) -> int | None:
     return None
 
 
-class Wall:
+class WallClock:
     """The time of day for SendingTime, and a steady clock for timers, read once a batch."""
 
     __slots__ = ("fresh", "now_ns", "read_steady", "read_time", "stamp", "steady_ns")

@@ -10,7 +10,7 @@ from exchange import commands
 from exchange.commands import AwayQuote
 from exchange.events import Imbalance
 from exchange.views import LevelView, Quote, SliceView
-from gateway.views import SessionView
+from gateway.session.views import SessionView
 from openbell import explain
 from openbell.client import answers
 from openbell.facade import Venue

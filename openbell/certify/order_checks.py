@@ -9,7 +9,7 @@ from typing import Final
 
 from msgspec import structs
 
-from gateway.dialects.symbols import find_symbol
+from gateway.dialects.common.symbols import find_symbol
 from gateway.wire.message import Message
 from openbell.certify.dialogue import Dialogue
 from openbell.certify.plan import Action

@@ -1,7 +1,7 @@
 """The settings of the sequencer and of the gateway, each gathered from several sections."""
 
 from exchange.rulebooks import rulebook_for
-from gateway.settings import SessionSettings, Settings
+from gateway.session.settings import SessionSettings, Settings
 from openbell.config.root import Config
 from openbell.venue.setup import Setup
 

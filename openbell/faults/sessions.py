@@ -25,7 +25,7 @@ class SessionFaults:
         self._gateway = gateway
         self._saboteurs: dict[str, _Saboteur] = {}
         faults.listeners.append(self._review_all)
-        gateway.on_newcomer(self._review)
+        gateway.on_dynamic_session(self._review)
 
     def _review_all(self) -> None:
         named = [fault.session for fault in self._faults.of(*k.SESSION_KINDS)]
@@ -103,7 +103,7 @@ class _Saboteur:
             session.set_numbers(None, session.next_out + skip.gap)
         session.emit(message.msg_type, message.body, message.header, message.keep)
         if (repeat := self._strike(self._of(k.REPEAT_SEQUENCE))) is not None:
-            mark = f"43=Y\x01122={session.hub.wall.stamp}\x01" if repeat.poss_dup else ""
+            mark = f"43=Y\x01122={session.context.wall.stamp}\x01" if repeat.poss_dup else ""
             rest = mark + message.header + message.body
             connection.write(session.encode(message.msg_type, session.next_out - 1, rest))
         self._start_new()

@@ -10,7 +10,7 @@ from typing import Final
 from exchange import commands
 from exchange.commands import Refused
 from exchange.events import ChangeRefused, Filled
-from gateway.wire.timestamps import Wall
+from gateway.wire.timestamps import WallClock
 from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
 from openbell.assembly import open_venue
@@ -61,7 +61,7 @@ class ManualClock:
 
 
 @asynccontextmanager
-async def running_venue(config: Config, wall: Wall | None = None) -> AsyncIterator[Venue]:
+async def running_venue(config: Config, wall: WallClock | None = None) -> AsyncIterator[Venue]:
     """It listens on nothing yet."""
     with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
         venue = open_venue(config, Path(scratch), wall=wall)
@@ -81,7 +81,9 @@ async def open_driver(setup: MarketSetup, hears_feed: bool) -> AsyncIterator["Dr
             stack.callback(listener.close)
             feed = config.feed.model_copy(update={"udp": (listener.address,)})
             config = config.model_copy(update={"feed": feed})
-        venue = await stack.enter_async_context(running_venue(config, Wall(read_steady=clock.read)))
+        venue = await stack.enter_async_context(
+            running_venue(config, WallClock(read_steady=clock.read))
+        )
         if listener is not None:
             await venue.feed.listen(venue.processor)
             stack.push_async_callback(venue.feed.close)

@@ -7,7 +7,7 @@ import simplefix
 
 from exchange.events import Accepted, Rejected
 from gateway.acceptor import Gateway
-from gateway.settings import SessionSettings, Settings
+from gateway.session.settings import SessionSettings, Settings
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import OrderRequest
 

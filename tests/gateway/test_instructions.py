@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from msgspec.structs import asdict
 
-from gateway.dialects.decoding import PRICES, SHARES, STANDARD_SPELLINGS
+from gateway.dialects.common.decoding import PRICES, SHARES, STANDARD_SPELLINGS
 from openbell.model import terms as t
 from tests.gateway.rig import expect
 

@@ -3,7 +3,7 @@
 import pytest
 
 from gateway.acceptor import MOST_UNWELCOME
-from gateway.settings import SessionSettings
+from gateway.session.settings import SessionSettings
 from tests.gateway.rig import expect, framed, session_rig
 
 

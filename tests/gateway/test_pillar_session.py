@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.settings import SessionSettings
+from gateway.session.settings import SessionSettings
 from tests.gateway.rig import expect, session_rig
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from gateway.session.outbox import MOST_RESENDS
-from gateway.settings import SessionSettings
+from gateway.session.settings import SessionSettings
 from tests.gateway.rig import expect, framed, session_rig
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from gateway.dialects.decoding import Refusal, bad_value
-from gateway.dialects.echo import read_echo
+from gateway.dialects.common.decoding import Refusal, bad_value
+from gateway.dialects.common.echo import read_echo
+from gateway.dialects.common.symbols import find_symbol
 from gateway.dialects.pillar import tables as p
-from gateway.dialects.symbols import find_symbol
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
 from gateway.wire.validation import Problem, range_fault

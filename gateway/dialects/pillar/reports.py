@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.dialects.decoding import SESSIONS
-from gateway.dialects.echo import first_code, price_text, read_echo, side_code
+from gateway.dialects.common.decoding import SESSIONS
+from gateway.dialects.common.echo import first_code, price_text, read_echo, side_code
 from gateway.dialects.pillar import tables as p
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.timestamps import in_millis, in_nanos
@@ -90,7 +90,7 @@ def _header(session: str, mpid: str, fields: dict[int, str]) -> str:
 
 
 def _times(to: Session, time_ns: int) -> str:
-    wall = to.hub.wall
+    wall = to.context.wall
     wall.sample()
     return (
         f"60={in_millis(time_ns)}\x0120009={in_nanos(wall.now_ns)}\x0120010={in_nanos(time_ns)}\x01"
@@ -247,8 +247,8 @@ def _deal_id(mic: str, trade_id: int) -> int:
 
 def _fill(to: Session, order: OrderRecord, fill: e.Filled) -> str:
     return (
-        f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={to.hub.mic}\x01"
-        f"9483={_deal_id(to.hub.mic, fill.trade_id)}\x01"
+        f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={to.context.mic}\x01"
+        f"9483={_deal_id(to.context.mic, fill.trade_id)}\x01"
         f"9730={liquidity_indicator(fill, order.reported_terms)}\x01"
         f"20008={_PARTICIPANTS[order.owner.role]}\x01"
     )

@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Final
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.dialects.echo import first_code, price_text, read_echo, reversed_route, side_code
+from gateway.dialects.common.echo import (
+    first_code,
+    price_text,
+    read_echo,
+    reversed_route,
+    side_code,
+)
 from gateway.wire.message import Message
 from gateway.wire.timestamps import in_millis
 from openbell.model import codes
@@ -229,7 +235,7 @@ class StandardWriter:
         to.send("9", body, echo.header)
 
     def _fill(self, to: Session, fill: e.Filled) -> str:
-        market = fill.market or to.hub.mic
+        market = fill.market or to.context.mic
         text = f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={market}\x01"
         if not fill.market:
             text += f"{self._version.trade_id_tag}={fill.trade_id}\x01"

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from fastapi import APIRouter, HTTPException
 from pydantic import Field, model_validator
 
-from gateway.views import SessionView
+from gateway.session.views import SessionView
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, example
 from openbell.api.views import session_fields

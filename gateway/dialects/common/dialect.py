@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from exchange.events import AnyOrderEvent
-from gateway.dialects.decoding import OrderReader, Refusal
+from gateway.dialects.common.decoding import OrderReader, Refusal
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
 from gateway.wire.validation import Problem, Validator

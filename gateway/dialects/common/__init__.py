@@ -1,0 +1,1 @@
+"""What every dialect shares: the parts of a dialect, and the decoding of orders."""
