@@ -1,32 +1,17 @@
 """Hold the feed's codecs to packets captured from NYSE. Usage: captures.py SHARED_FOLDER
 
 The client must read each capture to the values in the JSON file beside it and write the same
-bytes back. The server's own layouts must make the same bytes from those values.
+bytes back. The server's way of packing must make the same bytes from those values.
 """
 
 import json
 import sys
 from pathlib import Path
 
-from marketdata.feed import wire
 from openbell.client.feed import Packet, read_capture
+from openbell.model import feed
 from openbell.model.durations import SECOND
 
-SERVER_LAYOUTS = {
-    2: wire.TIME_REFERENCE,
-    3: wire.MAPPING,
-    34: wire.STATUS,
-    35: wire.REFRESH_HEADER,
-    100: wire.ADD,
-    102: wire.DELETE,
-    103: wire.EXECUTION,
-    104: wire.REPLACE,
-    105: wire.IMBALANCE,
-    110: wire.HIDDEN_TRADE,
-    111: wire.CROSS,
-    140: wire.QUOTE,
-    223: wire.SUMMARY,
-}
 # The client's names for the JSON files' fields, where they differ.
 NAMES = {
     "sec": "seconds", "ns": "nanoseconds", "sym": "symbol_index", "symseq": "symbol_seq",
@@ -51,16 +36,13 @@ def expected_fields(values: dict) -> dict:
 
 
 def server_bytes(values: dict) -> bytes:
-    """The server's layouts skip reserved zeros, and take the four conditions as one field."""
-    fields = expected_fields(values)
-    arguments = []
-    for name, value in fields.items():
-        if name == "condition1":
-            arguments.append("".join(fields[f"condition{n}"] for n in (1, 2, 3, 4)).encode())
-        elif not (name in ("condition2", "condition3", "condition4", "session_state")
-                  or (name.startswith("reserved") and value == 0)):  # fmt: skip
-            arguments.append((value.encode() or b"\0") if isinstance(value, str) else value)
-    return SERVER_LAYOUTS[values["type"]].pack(values["size"], values["type"], *arguments)
+    """The server gives no value for a reserved number."""
+    arguments = [
+        value.encode() if isinstance(value, str) else value
+        for name, value in expected_fields(values).items()
+        if not (name.startswith("reserved") and value == 0)
+    ]
+    return feed.LAYOUTS[values["type"]].pack(*arguments)
 
 
 def faults(capture: Path) -> list[str]:
@@ -83,7 +65,7 @@ def faults(capture: Path) -> list[str]:
             ),
             "client's bytes": (packet.encode(), datagram.payload),
             "server's bytes": (
-                wire.packet(header["flag"], header["seq"], time_ns, remade),
+                feed.packet(header["flag"], header["seq"], time_ns, remade),
                 datagram.payload,
             ),
         }

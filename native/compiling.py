@@ -25,8 +25,8 @@ HOT: Final = {
     "gateway/dialects": "common/decoding common/echo common/symbols pillar/reports standard/reports",
     "gateway/session": "connection holding message_log outbox sequence session store",
     "gateway/wire": "message timestamps validation",
-    "openbell/model": "framing",
-    "marketdata/feed": "book channel depth faults publisher sender wire",
+    "openbell/model": "feed layout framing",
+    "marketdata/feed": "book channel depth faults publisher sender",
     "openbell/journal": "journal writer",
     "openbell/venue": "archive batches blotter listings names screening sequencer shelf statuses",
 }

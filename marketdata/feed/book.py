@@ -1,12 +1,13 @@
 """A symbol as the public sees it. It is built from market events, so it holds nothing hidden."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from exchange.commands import Security
-from exchange.events import CLOSE, CORE_SESSION
+from exchange.events import CLOSE, CLOSED, CORE_SESSION, Imbalance
 from marketdata.feed.depth import Depth
-from marketdata.feed.saving import Level, Order, Print, SymbolState
-from marketdata.feed.wire import MAX_PX
+from marketdata.feed.saving import Level, Print
+from openbell.model.feed import MAX_PX
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import BUY, SELL
 
@@ -20,33 +21,55 @@ def scale_for(previous_close: int) -> int:
     return 4 if previous_close < 100_000 * DOLLAR else 3
 
 
-class Book:
-    __slots__ = (
-        "depth",
-        "log",
-        "moved",
-        "orders",
-        "prints",
-        "quote",
-        "restated",
-        "security",
-        "state",
-        "unit",
-        "watched",
-    )
+class DisplayedOrder:
+    """One displayed slice. A change replaces the object, since the journal may still hold it."""
 
+    def __init__(self, feed_id: int, side: int, price: int, shares: int) -> None:
+        self.feed_id = feed_id
+        self.side = side
+        self.price = price
+        self.shares = shares
+
+
+@dataclass
+class SymbolState:
+    """All that the feed knows of a symbol, except its orders."""
+
+    index: int
+    previous_close: int
+    scale: int
+    seq: int = 0  # the symbol's last sequence number on the Integrated Feed
+    bbo_seq: int = 0
+    change: str = "X"  # the code of the last Security Status message
+    phase: str = CLOSED
+    halt: str = ""
+    short_sale_test: bool = False
+    status_ns: int = 0
+    quoted: bool = False  # whether today's Core session has had its first quote
+    open: int = 0
+    high: int = 0
+    low: int = 0
+    close: int = 0
+    volume: int = 0
+    previous_volume: int = 0
+    imbalance: Imbalance | None = None
+    imbalance_ns: int = 0
+    last_trade: Print | None = None
+
+
+class Book:
     def __init__(self, security: Security, index: int) -> None:
         self.security = security
         close = security.previous_close
         self.state = SymbolState(index, close, scale_for(close))
         self.unit = 1  # millionths in one step of a feed price
         self.set_scale(self.state.scale)
-        self.orders: dict[int, Order] = {}  # in time priority
-        self.log: list[Order] | None = None  # changes that the journal has not taken yet
-        self.restated = False  # with them, more of `state` than its `seq` may have changed
-        self.depth: dict[int, Depth] | None = None  # kept only once somebody needs it
+        self.orders: dict[int, DisplayedOrder] = {}  # in time priority
+        self.log: list[DisplayedOrder] | None = None  # changes that the journal has not taken yet
+        self.restated = False  # whether `state` may have changed in more than its `seq`
+        self.depth: dict[int, Depth] | None = None  # by side; built when it is first asked for
         self.quote: tuple[int, int, int, int] = NO_QUOTE  # the last on the BBO channel
-        self.watched = False
+        self.watched = False  # whether FIX market data or a WebSocket follows this symbol
         self.moved: dict[tuple[int, int], None] = {}  # side and price, while watched
         self.prints: list[Print] = []  # while watched
 
@@ -55,7 +78,7 @@ class Book:
         self.unit = int(10 ** (6 - scale))
 
     def px(self, price: int) -> int:
-        """The nearest that a price field comes to `price`. Only no price becomes 0."""
+        """`price` at this symbol's scale, clamped to the field. A real price never becomes 0."""
         steps = price // self.unit
         if steps > MAX_PX:
             return MAX_PX
@@ -69,7 +92,7 @@ class Book:
         self.state.bbo_seq += 1
         return self.state.bbo_seq
 
-    def put(self, order: Order) -> None:
+    def put(self, order: DisplayedOrder) -> None:
         """Add an order, change it where it stands in the queue, or with no shares remove it."""
         if self.depth is not None:
             old = self.orders.get(order.feed_id)
@@ -85,7 +108,7 @@ class Book:
             self.log.append(order)
 
     def remove(self, feed_id: int) -> None:
-        self.put(Order(feed_id, 0, 0, 0))
+        self.put(DisplayedOrder(feed_id, 0, 0, 0))
 
     def record(self, trade_id: int, price: int, shares: int, auction: str) -> None:
         """Count a printable trade or a cross in the day's figures."""
@@ -121,7 +144,7 @@ class Book:
 
     def watch(self, watched: bool) -> None:
         if watched:
-            self.side(BUY)  # Levels are kept from here on.
+            self.side(BUY)  # Builds the levels, which `put` then keeps up to date.
         else:
             self.moved, self.prints = {}, []
         self.watched = watched

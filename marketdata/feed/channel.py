@@ -2,14 +2,31 @@
 
 from collections import deque
 from itertools import islice
+from typing import Final
 
-from marketdata.feed import wire
+from openbell.model import feed
 from openbell.model.durations import SECOND
+
+PARTITION: Final = 1  # the ID of the matching engine, of which this venue has one
+
+
+def bundle_messages(messages: list[bytes], reserved: int = 0) -> list[list[bytes]]:
+    """Share messages out among as few packets as hold them, leaving `reserved` bytes in each."""
+    room = feed.MAX_PACKET - feed.PACKET_HEADER_SIZE - reserved
+    result: list[list[bytes]] = []
+    start = used = 0
+    for end in range(len(messages)):
+        size = len(messages[end])
+        if used + size > room:
+            result.append(messages[start:end])
+            start, used = end, 0
+        used += size
+    if used:
+        result.append(messages[start:])
+    return result
 
 
 class Channel:
-    __slots__ = ("history", "name", "number", "pending", "product", "ready", "second", "seq")
-
     def __init__(self, name: str, product: int, number: int, history: int) -> None:
         self.name = name
         self.product = product
@@ -17,25 +34,25 @@ class Channel:
         self.seq = 1  # of the first pending message
         self.second = -1  # of the last time reference
         self.pending: list[bytes] = []
-        self.ready: list[bytes] = []  # packets
+        self.ready: list[bytes] = []  # packets that are still to be sent
         self.history: deque[bytes] = deque(maxlen=history)  # ends just before `seq`
 
     def next_seq(self) -> int:
         return self.seq + len(self.pending)
 
     def stamp(self, now_ns: int) -> int:
-        """The nanoseconds for a message that has no seconds, after a time reference if needed."""
+        """The nanoseconds within this second. A new second is first announced by message 2."""
         second = now_ns // SECOND
         if second != self.second:
             self.second = second
-            self.pending.append(wire.TIME_REFERENCE.pack(16, 2, wire.SYSTEM, second))
+            self.pending.append(feed.TIME_REFERENCE.pack(PARTITION, second))
         return now_ns % SECOND
 
     def restart(self, now_ns: int) -> None:
         """Number from 1 again. The reset message has a packet to itself."""
-        self._seal(now_ns)
-        reset = wire.RESET.pack(14, 1, now_ns // SECOND, now_ns % SECOND, self.product, self.number)
-        self.ready.append(wire.packet(wire.SEQUENCE_RESET, 1, now_ns, [reset]))
+        self._make_packets(now_ns)
+        reset = feed.RESET.pack(now_ns // SECOND, now_ns % SECOND, self.product, self.number)
+        self.ready.append(feed.packet(feed.SEQUENCE_RESET, 1, now_ns, [reset]))
         self.history.clear()
         self.history.append(reset)
         self.seq = 2
@@ -43,13 +60,13 @@ class Channel:
 
     def take(self, now_ns: int) -> list[bytes]:
         """The packets that are still to be sent."""
-        self._seal(now_ns)
+        self._make_packets(now_ns)
         packets = self.ready
         self.ready = []
         return packets
 
     def heartbeat(self, now_ns: int) -> bytes:
-        return wire.packet(wire.HEARTBEAT, self.seq, now_ns, [])
+        return feed.packet(feed.HEARTBEAT, self.seq, now_ns, [])
 
     def oldest_seq(self) -> int:
         return self.seq - len(self.history)
@@ -59,9 +76,9 @@ class Channel:
         oldest = self.oldest_seq()
         return list(islice(self.history, begin - oldest, min(end + 1, self.seq) - oldest))
 
-    def _seal(self, now_ns: int) -> None:
-        for messages in wire.bundles(self.pending):
-            self.ready.append(wire.packet(wire.ORIGINAL, self.seq, now_ns, messages))
+    def _make_packets(self, now_ns: int) -> None:
+        for messages in bundle_messages(self.pending):
+            self.ready.append(feed.packet(feed.ORIGINAL, self.seq, now_ns, messages))
             self.seq += len(messages)
         self.history.extend(self.pending)
         self.pending.clear()

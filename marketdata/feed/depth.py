@@ -4,8 +4,6 @@ from bisect import bisect_left, insort
 
 
 class Depth:
-    __slots__ = ("ranks", "shares", "side")
-
     def __init__(self, side: int) -> None:
         self.side = side
         self.shares: dict[int, int] = {}

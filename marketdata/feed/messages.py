@@ -4,15 +4,16 @@ from typing import Final
 
 from exchange import events
 from exchange.events import Imbalance, StatusChanged
-from marketdata.feed import wire
-from marketdata.feed.book import Book
-from marketdata.feed.saving import Order
-from marketdata.feed.wire import MAX_U32
+from marketdata.feed.book import Book, DisplayedOrder
+from marketdata.feed.channel import PARTITION
+from openbell.model import feed
 from openbell.model.durations import SECOND
+from openbell.model.feed import MAX_U32
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
 from openbell.model.times import to_datetime
 
+NO_FIRM: Final = b"     "  # orders are anonymous
 SIDES: Final = {BUY: b"B", SELL: b"S", 0: b" "}
 MARKET_STATES: Final = {
     events.PRE_OPEN: b"P",
@@ -26,18 +27,18 @@ AUCTION_TYPES: Final = {events.OPEN: b"M", events.REOPEN: b"H", events.CLOSE: b"
 
 def mapping(book: Book, market: int) -> bytes:
     security, state = book.security, book.state
-    # A UTP security's listing market is not configured: funds pass for Arca's, others Nasdaq's.
+    # A UTP security's listing market is not configured, so report Arca for a fund, else Nasdaq.
     listing = b"N" if security.listed else b"P" if security.etp else b"Q"
     lot = min(security.round_lot, 0xFFFF)
-    return wire.MAPPING.pack(
-        44, 3, state.index, security.symbol.encode(), market, wire.SYSTEM, listing, state.scale,
+    return feed.MAPPING.pack(
+        state.index, security.symbol.encode(), market, PARTITION, listing, state.scale,
         b"E" if security.etp else b"C", lot, book.px(state.previous_close),
         min(state.previous_volume, MAX_U32), 0, b"N", tick(state.previous_close) // SUB_PENNY, 1,
     )  # fmt: skip
 
 
 def clear(book: Book, next_seq: int, now_ns: int) -> bytes:
-    return wire.CLEAR.pack(20, 32, now_ns // SECOND, now_ns % SECOND, book.state.index, next_seq)
+    return feed.CLEAR.pack(now_ns // SECOND, now_ns % SECOND, book.state.index, next_seq)
 
 
 def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
@@ -49,10 +50,10 @@ def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
         price, exchange, shares = book.px(event.trigger_price), b"N", event.trigger_quantity
         time = int(to_datetime(state.status_ns).strftime("%H%M%S")) * 1000 + ns // 1_000_000
     halt = state.halt or ("6" if state.change == "6" else "~")
-    return wire.STATUS.pack(
-        46, 34, second, ns, state.index, seq, state.change.encode(), halt.encode(), price, 0,
+    return feed.STATUS.pack(
+        second, ns, state.index, seq, state.change.encode(), halt.encode(), price, 0,
         exchange, min(shares, MAX_U32), time, b"E" if state.short_sale_test else b"~",
-        MARKET_STATES[state.phase],
+        MARKET_STATES[state.phase], b"",
     )  # fmt: skip
 
 
@@ -60,8 +61,8 @@ def imbalance(book: Book, seq: int, event: Imbalance) -> bytes:
     """NYSE leaves the market imbalance, the indicative price, collars and extensions at 0."""
     second, ns = divmod(book.state.imbalance_ns, SECOND)
     hhmm = int(to_datetime(event.auction_ns).strftime("%H%M")) if event.auction_ns else 0
-    return wire.IMBALANCE.pack(
-        73, 105, second, ns, book.state.index, seq, book.px(event.reference_price),
+    return feed.IMBALANCE.pack(
+        second, ns, book.state.index, seq, book.px(event.reference_price),
         min(event.paired, MAX_U32), min(event.imbalance, MAX_U32), 0, hhmm,
         b"R" if event.regulatory else AUCTION_TYPES[event.auction], SIDES[event.side],
         book.px(event.book_clearing_price), book.px(event.auction_clearing_price),
@@ -70,18 +71,18 @@ def imbalance(book: Book, seq: int, event: Imbalance) -> bytes:
     )  # fmt: skip
 
 
-def add_refresh(book: Book, seq: int, order: Order, now_ns: int) -> bytes:
+def add_refresh(book: Book, seq: int, order: DisplayedOrder, now_ns: int) -> bytes:
     feed_id, side, price, shares = order.feed_id, order.side, order.price, order.shares
-    return wire.ADD_REFRESH.pack(
-        43, 106, now_ns // SECOND, now_ns % SECOND, book.state.index, seq, feed_id, book.px(price),
-        min(shares, MAX_U32), SIDES[side], wire.NO_FIRM,
+    return feed.ADD_REFRESH.pack(
+        now_ns // SECOND, now_ns % SECOND, book.state.index, seq, feed_id, book.px(price),
+        min(shares, MAX_U32), SIDES[side], NO_FIRM,
     )  # fmt: skip
 
 
 def quote(book: Book, seq: int, ns: int, condition: bytes = b"R") -> bytes:
     bid, bid_size, ask, ask_size = book.quote
-    return wire.QUOTE.pack(
-        34, 140, ns, book.state.index, seq, book.px(ask), min(ask_size, MAX_U32), book.px(bid),
+    return feed.QUOTE.pack(
+        ns, book.state.index, seq, book.px(ask), min(ask_size, MAX_U32), book.px(bid),
         min(bid_size, MAX_U32), condition, b" ",
     )  # fmt: skip
 
@@ -90,7 +91,7 @@ def summary(book: Book, now_ns: int) -> bytes:
     """The close is 0 until the Core session has ended."""
     state = book.state
     close = state.close if state.phase in (events.LATE_SESSION, events.CLOSED) else 0
-    return wire.SUMMARY.pack(
-        36, 223, now_ns // SECOND, now_ns % SECOND, state.index, book.px(state.high),
+    return feed.SUMMARY.pack(
+        now_ns // SECOND, now_ns % SECOND, state.index, book.px(state.high),
         book.px(state.low), book.px(state.open), book.px(close), min(state.volume, MAX_U32),
     )  # fmt: skip

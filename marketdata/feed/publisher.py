@@ -1,9 +1,10 @@
 """Market events in, numbered messages out. Nothing here touches a socket or a clock."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Final
 
-from msgspec.structs import replace
+from msgspec.structs import astuple
 
 from exchange import events
 from exchange.commands import Security
@@ -19,12 +20,13 @@ from exchange.events import (
     Traded,
     Withdrawn,
 )
-from marketdata.feed import messages, wire
-from marketdata.feed.book import NO_QUOTE, Book, scale_for
+from marketdata.feed import messages, saving
+from marketdata.feed.book import NO_QUOTE, Book, DisplayedOrder, SymbolState, scale_for
 from marketdata.feed.channel import Channel
-from marketdata.feed.messages import SIDES
-from marketdata.feed.saving import Order, SavedFeed, SavedSymbol, SymbolState
-from marketdata.feed.wire import MAX_PX, MAX_U32
+from marketdata.feed.messages import NO_FIRM, SIDES
+from marketdata.feed.saving import SavedFeed, SavedSymbol
+from openbell.model import feed
+from openbell.model.feed import MAX_PX, MAX_U32
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import BUY, SELL
 
@@ -33,35 +35,28 @@ CROSS_TYPES: Final = {events.OPEN: b"O", events.REOPEN: b"5", events.CLOSE: b"6"
 UNQUOTED_PHASES: Final = (events.PRE_OPEN, events.CLOSED)
 
 
-def _conditions(bits: int, auction: str) -> bytes:
-    if not bits and not auction:
-        return b"@   "
+def _conditions(bits: int, auction: str) -> tuple[bytes, bytes, bytes, bytes]:
+    """A trade's four conditions: settlement, kind of trade, trading session and odd lot."""
     kind = CROSS_TYPES[auction] if auction else b"F" if bits & events.SWEEP else b" "
     hours = b"T" if bits & events.EXTENDED_HOURS else b" "
-    return b"@" + kind + hours + (b"I" if bits & events.ODD_LOT else b" ")
+    return b"@", kind, hours, b"I" if bits & events.ODD_LOT else b" "
+
+
+def _saved_state(state: SymbolState) -> saving.SymbolState:
+    return saving.SymbolState(*[getattr(state, field.name) for field in fields(state)])
+
+
+def _saved_orders(orders: list[DisplayedOrder]) -> list[saving.Order]:
+    return [saving.Order(each.feed_id, each.side, each.price, each.shares) for each in orders]
 
 
 class Publisher:
-    __slots__ = (
-        "bbo",
-        "books",
-        "integrated",
-        "market",
-        "now_ns",
-        "quoting",
-        "saved_seqs",
-        "started",
-        "summary",
-        "tracking",
-        "unsaved",
-    )
-
     def __init__(self, market: int, history: int, quoting: bool) -> None:
         self.market = market
         self.quoting = quoting  # whether the BBO channel is in use
-        self.integrated = Channel("integrated", wire.INTEGRATED_PRODUCTS[market], 1, history)
-        self.bbo = Channel("bbo", wire.BBO_PRODUCTS[market], 1, history)
-        self.summary = Channel("summary", wire.INTEGRATED_PRODUCTS[market], 2, history)
+        self.integrated = Channel("integrated", feed.INTEGRATED_PRODUCTS[market], 1, history)
+        self.bbo = Channel("bbo", feed.BBO_PRODUCTS[market], 1, history)
+        self.summary = Channel("summary", feed.INTEGRATED_PRODUCTS[market], 2, history)
         self.books: dict[str, Book] = {}
         self.now_ns = 0
         self.started = False
@@ -99,12 +94,12 @@ class Publisher:
             self._announce(book, now_ns)
 
     def drop_symbol(self, symbol: str) -> None:
-        """Forget a symbol that a reset has just cleared. Those after it must go too."""
+        """Forget a symbol that a reset has cleared. Drop later ones too, to keep indexes dense."""
         del self.books[symbol]
         self.unsaved.pop(symbol, None)
 
     def publish(self, symbol: str, batch: Sequence[Event], now_ns: int) -> None:
-        """Take all the events of one command: only after the last is the book fit to quote from."""
+        """Take all the events of one command at once, since the BBO is computed after the last."""
         book: Book | None = None
         for event in batch:
             if isinstance(event, MarketEvent):
@@ -124,9 +119,9 @@ class Publisher:
         elif isinstance(event, Modified):
             self._modify(book, event, now_ns)
         else:
-            self._restate(book, event, now_ns)
+            self._encode_state_change(book, event, now_ns)
 
-    def _restate(self, book: Book, event: MarketEvent, now_ns: int) -> None:
+    def _encode_state_change(self, book: Book, event: MarketEvent, now_ns: int) -> None:
         book.restated = True
         if isinstance(event, Traded):
             self._trade(book, event, event.feed_id, now_ns)
@@ -139,7 +134,7 @@ class Publisher:
         elif isinstance(event, Imbalance):
             book.state.imbalance, book.state.imbalance_ns = event, now_ns
             self.integrated.pending.append(messages.imbalance(book, book.next_seq(), event))
-        # Price bands are the consolidated tape's to publish: these feeds have no such message.
+        # These feeds have no message for price bands, which only the consolidated tape carries.
 
     def _finish_command(self, book: Book, now_ns: int) -> None:
         if self.quoting:
@@ -152,7 +147,7 @@ class Publisher:
         book.amend(trade_id, shares, 0)
         ns = self.integrated.stamp(now_ns)
         index, seq = book.state.index, book.next_seq()
-        message = wire.TRADE_CANCEL.pack(20, 112, ns, index, seq, trade_id & MAX_U32)
+        message = feed.TRADE_CANCEL.pack(ns, index, seq, trade_id & MAX_U32)
         self.integrated.pending.append(message)
 
     def correct_cross(self, symbol: str, cross_id: int, old: int, new: int, now_ns: int) -> None:
@@ -160,7 +155,7 @@ class Publisher:
         book.amend(cross_id, old, new)
         ns = self.integrated.stamp(now_ns)
         index, seq, shares = book.state.index, book.next_seq(), min(new, MAX_U32)
-        message = wire.CROSS_CORRECTION.pack(24, 113, ns, index, seq, cross_id & MAX_U32, shares)
+        message = feed.CROSS_CORRECTION.pack(ns, index, seq, cross_id & MAX_U32, shares)
         self.integrated.pending.append(message)
 
     def summarize(self, now_ns: int) -> None:
@@ -177,7 +172,7 @@ class Publisher:
 
     def snapshot(self) -> SavedFeed:
         symbols = [
-            SavedSymbol(symbol, replace(book.state), list(book.orders.values()))
+            SavedSymbol(symbol, _saved_state(book.state), _saved_orders(list(book.orders.values())))
             for symbol, book in self.books.items()
         ]
         self.changes()  # The snapshot holds them.
@@ -189,8 +184,8 @@ class Publisher:
             return None
         symbols: list[SavedSymbol] = []
         for symbol, book in self.unsaved.items():
-            state = replace(book.state) if book.restated else book.state.seq
-            symbols.append(SavedSymbol(symbol, state, book.log or []))
+            state = _saved_state(book.state) if book.restated else book.state.seq
+            symbols.append(SavedSymbol(symbol, state, _saved_orders(book.log or [])))
             book.log, book.restated = None, False
         self.unsaved.clear()
         self.saved_seqs = seqs
@@ -206,11 +201,11 @@ class Publisher:
             if isinstance(entry.state, int):
                 book.state.seq = entry.state
             else:
-                book.state = replace(entry.state)
+                book.state = SymbolState(*astuple(entry.state))
                 book.state.index = index
                 book.set_scale(entry.state.scale)
             for order in entry.orders:
-                book.put(order)
+                book.put(DisplayedOrder(*astuple(order)))
             book.log = log
 
     def _seqs(self) -> tuple[int, int, int]:
@@ -239,7 +234,7 @@ class Publisher:
         return book.px(price)
 
     def _scale_to_hold(self, book: Book, price: int) -> int:
-        # Three decimals would blur a cheap stock's real prices, for the sake of an absurd one.
+        # A cheap stock needs four decimals, so one huge price is clamped and does not get three.
         close = book.state.previous_close
         if price // 100 > MAX_PX and close >= 500 * DOLLAR:
             return 3
@@ -247,18 +242,18 @@ class Publisher:
 
     def _add(self, book: Book, event: Displayed, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
-        book.put(Order(event.feed_id, event.side, event.price, event.quantity))
+        book.put(DisplayedOrder(event.feed_id, event.side, event.price, event.quantity))
         ns = self.integrated.stamp(now_ns)
-        message = wire.ADD.pack(
-            39, 100, ns, book.state.index, book.next_seq(), event.feed_id, px,
-            min(event.quantity, MAX_U32), SIDES[event.side], wire.NO_FIRM,
+        message = feed.ADD.pack(
+            ns, book.state.index, book.next_seq(), event.feed_id, px,
+            min(event.quantity, MAX_U32), SIDES[event.side], NO_FIRM,
         )  # fmt: skip
         self.integrated.pending.append(message)
 
     def _delete(self, book: Book, event: Withdrawn, now_ns: int) -> None:
         book.remove(event.feed_id)
         ns = self.integrated.stamp(now_ns)
-        message = wire.DELETE.pack(25, 102, ns, book.state.index, book.next_seq(), event.feed_id)
+        message = feed.DELETE.pack(ns, book.state.index, book.next_seq(), event.feed_id)
         self.integrated.pending.append(message)
 
     def _modify(self, book: Book, event: Modified, now_ns: int) -> None:
@@ -267,10 +262,10 @@ class Publisher:
         lost_position = event.lost_position or (old is not None and old.price != event.price)
         if lost_position:
             book.remove(event.feed_id)
-        book.put(Order(event.feed_id, event.side, event.price, event.quantity))
+        book.put(DisplayedOrder(event.feed_id, event.side, event.price, event.quantity))
         ns = self.integrated.stamp(now_ns)
-        message = wire.MODIFY.pack(
-            35, 101, ns, book.state.index, book.next_seq(), event.feed_id, px,
+        message = feed.MODIFY.pack(
+            ns, book.state.index, book.next_seq(), event.feed_id, px,
             min(event.quantity, MAX_U32), lost_position, SIDES[event.side],
         )  # fmt: skip
         self.integrated.pending.append(message)
@@ -278,10 +273,10 @@ class Publisher:
     def _replace(self, book: Book, event: Superseded, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
         book.remove(event.feed_id)
-        book.put(Order(event.new_feed_id, event.side, event.price, event.quantity))
+        book.put(DisplayedOrder(event.new_feed_id, event.side, event.price, event.quantity))
         ns = self.integrated.stamp(now_ns)
-        message = wire.REPLACE.pack(
-            42, 104, ns, book.state.index, book.next_seq(), event.feed_id, event.new_feed_id, px,
+        message = feed.REPLACE.pack(
+            ns, book.state.index, book.next_seq(), event.feed_id, event.new_feed_id, px,
             min(event.quantity, MAX_U32), SIDES[event.side],
         )  # fmt: skip
         self.integrated.pending.append(message)
@@ -294,16 +289,17 @@ class Publisher:
         ns = self.integrated.stamp(now_ns)
         index, seq, trade_id = book.state.index, book.next_seq(), event.trade_id & MAX_U32
         shares = min(event.quantity, MAX_U32)
-        conditions = _conditions(event.conditions, event.auction)
+        settlement, kind, hours, odd_lot = _conditions(event.conditions, event.auction)
         if feed_id:
             old = book.orders[feed_id]
-            book.put(Order(feed_id, old.side, old.price, old.shares - event.quantity))
-            message = wire.EXECUTION.pack(
-                42, 103, ns, index, seq, feed_id, trade_id, px, shares, printable, conditions
-            )
+            book.put(DisplayedOrder(feed_id, old.side, old.price, old.shares - event.quantity))
+            message = feed.EXECUTION.pack(
+                ns, index, seq, feed_id, trade_id, px, shares, printable,
+                settlement, kind, hours, odd_lot,
+            )  # fmt: skip
         else:
-            message = wire.HIDDEN_TRADE.pack(
-                33, 110, ns, index, seq, trade_id, px, shares, printable, conditions
+            message = feed.HIDDEN_TRADE.pack(
+                ns, index, seq, trade_id, px, shares, printable, settlement, kind, hours, odd_lot
             )
         self.integrated.pending.append(message)
 
@@ -313,8 +309,8 @@ class Publisher:
         if event.quantity:
             book.record(event.trade_id, event.price, event.quantity, event.auction)
         ns = self.integrated.stamp(now_ns)
-        message = wire.CROSS.pack(
-            29, 111, ns, book.state.index, book.next_seq(), event.trade_id & MAX_U32, px,
+        message = feed.CROSS.pack(
+            ns, book.state.index, book.next_seq(), event.trade_id & MAX_U32, px,
             min(event.quantity, MAX_U32), CROSS_TYPES[event.auction],
         )  # fmt: skip
         self.integrated.pending.append(message)
@@ -335,7 +331,7 @@ class Publisher:
         if self.quoting:
             self.bbo.pending.append(messages.status(book, book.next_bbo_seq(), event))
         if event.change == "X" and book.orders:
-            # Feed handlers empty the book at X, so orders that outlast the day go out again.
+            # Feed handlers empty the book at the close, so send the orders that outlast the day.
             self._announce(book, now_ns)
 
     def _remap(self, book: Book, previous_close: int, now_ns: int) -> None:

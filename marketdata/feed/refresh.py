@@ -1,9 +1,10 @@
 """Packets that bring a reader up to date: refreshes, symbol mappings and retransmissions."""
 
-from marketdata.feed import messages, wire
+from marketdata.feed import messages
 from marketdata.feed.book import Book
-from marketdata.feed.channel import Channel
+from marketdata.feed.channel import Channel, bundle_messages
 from marketdata.feed.publisher import Publisher
+from openbell.model import feed
 from openbell.model.durations import SECOND
 
 
@@ -19,7 +20,7 @@ class Refresher:
         """One symbol's state or, without one, every symbol's."""
         if book is not None:
             bundles = self._bundles(book, now_ns)
-            flag = wire.SOLE_REFRESH if len(bundles) == 1 else wire.REFRESH_MIDDLE
+            flag = feed.SOLE_REFRESH if len(bundles) == 1 else feed.REFRESH_MIDDLE
             return [self._packet(flag, bundle, now_ns) for bundle in bundles]
         books = list(self._publisher.books.values())
         return [
@@ -31,8 +32,8 @@ class Refresher:
     def mappings(self, book: Book | None, now_ns: int) -> list[bytes]:
         market = self._publisher.market
         if book is not None:
-            return [self._packet(wire.SOLE_REFRESH, [messages.mapping(book, market)], now_ns)]
-        bundles = wire.bundles(
+            return [self._packet(feed.SOLE_REFRESH, [messages.mapping(book, market)], now_ns)]
+        bundles = bundle_messages(
             [messages.mapping(b, market) for b in self._publisher.books.values()]
         )
         return [
@@ -52,35 +53,35 @@ class Refresher:
                 body.append(messages.imbalance(book, seq, state.imbalance))
             body.append(messages.status(book, seq))
             body += [messages.add_refresh(book, seq, o, now_ns) for o in book.orders.values()]
-        first, *rest = wire.bundles(body, reserved=wire.REFRESH_HEADER.size)
+        first, *rest = bundle_messages(body, reserved=feed.REFRESH_HEADER.size)
         total = min(len(rest) + 1, 0xFFFF)
-        header = wire.REFRESH_HEADER.pack(16, 35, 1, total, self._channel.next_seq() - 1, seq)
+        header = feed.REFRESH_HEADER.pack(1, total, self._channel.next_seq() - 1, seq)
         return [[header, *first]] + [
-            [wire.SHORT_REFRESH_HEADER.pack(8, 35, min(current, total), total), *bundle]
+            [feed.REFRESH_HEADER.shortest.pack(min(current, total), total), *bundle]
             for current, bundle in enumerate(rest, 2)
         ]
 
     def _packet(self, flag: int, bundle: list[bytes], now_ns: int) -> bytes:
-        packet = wire.packet(flag, self._seq, now_ns, bundle)
-        self._seq = (self._seq + len(bundle)) & wire.MAX_U32
+        packet = feed.packet(flag, self._seq, now_ns, bundle)
+        self._seq = (self._seq + len(bundle)) & feed.MAX_U32
         return packet
 
 
 def _flag(position: int, count: int) -> int:
     if position == count - 1:
-        return wire.REFRESH_END
-    return wire.REFRESH_MIDDLE if position else wire.REFRESH_START
+        return feed.REFRESH_END
+    return feed.REFRESH_MIDDLE if position else feed.REFRESH_START
 
 
 def retransmit(channel: Channel, begin: int, end: int, now_ns: int) -> list[bytes]:
-    """The messages under their own numbers, then word of any that are not published yet."""
-    bundles = wire.bundles(channel.recall(begin, end))
-    flag = wire.SOLE_RETRANSMISSION if len(bundles) == 1 else wire.RETRANSMISSION
+    """The messages under their own numbers, then message 31 for any not published yet."""
+    bundles = bundle_messages(channel.recall(begin, end))
+    flag = feed.SOLE_RETRANSMISSION if len(bundles) == 1 else feed.RETRANSMISSION
     packets, seq = [], begin
     for bundle in bundles:
-        packets.append(wire.packet(flag, seq, now_ns, bundle))
+        packets.append(feed.packet(flag, seq, now_ns, bundle))
         seq += len(bundle)
     if seq <= end:
-        missing = wire.MESSAGE_UNAVAILABLE.pack(14, 31, seq, end, channel.product, channel.number)
-        packets.append(wire.packet(wire.UNAVAILABLE, seq, now_ns, [missing]))
+        missing = feed.MESSAGE_UNAVAILABLE.pack(seq, end, channel.product, channel.number)
+        packets.append(feed.packet(feed.UNAVAILABLE, seq, now_ns, [missing]))
     return packets

@@ -1,37 +1,25 @@
 """The request server: retransmissions, refreshes and symbol mappings."""
 
 import asyncio
-import struct
 from collections import Counter
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from marketdata.feed import wire
 from marketdata.feed.book import Book
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import retransmit
 from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection
+from openbell.model import feed
 
-RETRANSMIT: Final = 10
-HEARTBEAT_REPLY: Final = 12
-MAPPING: Final = 13
-REFRESH: Final = 15
+RETRANSMIT: Final = feed.RETRANSMISSION_REQUEST.type
+MAPPING: Final = feed.MAPPING_REQUEST.type
+REFRESH: Final = feed.REFRESH_REQUEST.type
+_HEARTBEAT_RESPONSE: Final = feed.HEARTBEAT_RESPONSE.pack(b"")[: feed.MESSAGE_HEADER.size]
 
-ACCEPTED: Final = b"0"
-BAD_SOURCE: Final = b"1"
-RANGE_TOO_LONG: Final = b"3"
-TOO_MANY_REQUESTS: Final = b"4"
-TOO_MANY_REFRESHES: Final = b"5"
-TOO_OLD: Final = b"6"
-BAD_CHANNEL: Final = b"7"
-BAD_PRODUCT: Final = b"8"
-BAD_MESSAGE: Final = b"9"
-
-MAX_RANGE: Final = 1000
-MAX_SOURCES: Final = 10_000  # that are counted in one day
-# For each source and day, by request type and whether it asks for all symbols.
+MAX_SOURCES: Final = 10_000  # source IDs whose requests are counted in one day
+# The most requests for each source and day, by request type and whether it asks for all symbols.
 DAILY_LIMITS: Final = {
     (RETRANSMIT, False): 10_000,
     (REFRESH, False): 5_000,
@@ -52,21 +40,20 @@ class Request(NamedTuple):
 
 
 def parse(message: bytes) -> Request:
-    shape = int.from_bytes(message[2:4], "little"), len(message)
-    if shape == (RETRANSMIT, wire.RETRANSMISSION_REQUEST.size):
-        _, _, begin, end, source, product, channel = wire.RETRANSMISSION_REQUEST.unpack(message)
-        return Request(RETRANSMIT, source, product, channel, begin, end)
-    if shape == (REFRESH, wire.REFRESH_REQUEST.size):
-        _, _, index, source, product, channel = wire.REFRESH_REQUEST.unpack(message)
-        return Request(REFRESH, source, product, channel, symbol=index)
-    if shape == (MAPPING, wire.MAPPING_REQUEST.size):
-        _, _, index, source, product, channel, method = wire.MAPPING_REQUEST.unpack(message)
-        return Request(0 if method else MAPPING, source, product, channel, symbol=index)
-    return Request()
+    size, kind = feed.MESSAGE_HEADER.unpack_from(message)
+    if kind not in (RETRANSMIT, MAPPING, REFRESH) or size != feed.LAYOUTS[kind].size:
+        return Request()
+    values = feed.LAYOUTS[kind].body.unpack_from(message, feed.MESSAGE_HEADER.size)
+    if kind == RETRANSMIT:
+        begin, end, source, product, channel = values
+        return Request(kind, source, product, channel, begin, end)
+    index, source, product, channel, *method = values
+    # A mapping request's only delivery method is 0.
+    return Request(0 if any(method) else kind, source, product, channel, symbol=index)
 
 
 class RequestHandler:
-    """Judges and serves the requests of all connections."""
+    """Checks and serves the requests of all connections."""
 
     def __init__(
         self, publisher: Publisher, senders: list[Sender], source_ids: tuple[str, ...]
@@ -79,12 +66,12 @@ class RequestHandler:
     def new_day(self) -> None:
         self._used.clear()
 
-    def serve(self, request: Request, now_ns: int) -> tuple[bytes, list[bytes]]:
+    def serve(self, request: Request, now_ns: int) -> tuple[str, list[bytes]]:
         """The status, and the packets that have no UDP destination and so go to the requester."""
         status = self._check(request)
-        if status == ACCEPTED:
+        if status == feed.ACCEPTED:
             status = self._count(request)
-        if status != ACCEPTED:
+        if status != feed.ACCEPTED:
             return status, []
         sender = self._senders[request.product, request.channel]
         destinations = sender.refresh
@@ -102,35 +89,37 @@ class RequestHandler:
     def _book(self, index: int) -> Book | None:
         return list(self._publisher.books.values())[index - 1] if index else None
 
-    def _check(self, request: Request) -> bytes:
+    def _check(self, request: Request) -> str:
         if not request.kind:
-            return BAD_MESSAGE
+            return feed.BAD_MESSAGE
         source = request.source.rstrip(b"\0")
         known = source in self._source_ids or not self._source_ids
         if not (known and source and source.isascii() and source.decode().isprintable()):
-            return BAD_SOURCE
+            return feed.BAD_SOURCE
         if all(product != request.product for product, _ in self._senders):
-            return BAD_PRODUCT
+            return feed.BAD_PRODUCT
         sender = self._senders.get((request.product, request.channel))
         if sender is None:
-            return BAD_CHANNEL
+            return feed.BAD_CHANNEL
         if request.kind != RETRANSMIT:
             if sender.channel is self._publisher.summary and request.kind == REFRESH:
-                return BAD_CHANNEL
-            return ACCEPTED if request.symbol <= len(self._publisher.books) else BAD_MESSAGE
-        if not 0 <= request.end - request.begin < MAX_RANGE:
-            return RANGE_TOO_LONG
-        return ACCEPTED if request.begin >= sender.channel.oldest_seq() else TOO_OLD
+                return feed.BAD_CHANNEL
+            return (
+                feed.ACCEPTED if request.symbol <= len(self._publisher.books) else feed.BAD_MESSAGE
+            )
+        if not 0 <= request.end - request.begin < feed.MAX_RANGE:
+            return feed.RANGE_TOO_LONG
+        return feed.ACCEPTED if request.begin >= sender.channel.oldest_seq() else feed.TOO_OLD
 
-    def _count(self, request: Request) -> bytes:
+    def _count(self, request: Request) -> str:
         if request.source not in self._used and len(self._used) >= MAX_SOURCES:
-            return BAD_SOURCE
+            return feed.BAD_SOURCE
         used = self._used.setdefault(request.source, Counter())
         key = request.kind, request.kind != RETRANSMIT and not request.symbol
         if used[key] >= DAILY_LIMITS[key]:
-            return TOO_MANY_REFRESHES if request.kind == REFRESH else TOO_MANY_REQUESTS
+            return feed.TOO_MANY_REFRESHES if request.kind == REFRESH else feed.TOO_MANY_REQUESTS
         used[key] += 1
-        return ACCEPTED
+        return feed.ACCEPTED
 
 
 class Requester(Connection):
@@ -171,7 +160,7 @@ class Requester(Connection):
         if transport is None or transport.is_closing():
             return
         size = int.from_bytes(self._input[:2], "little")
-        if len(self._input) >= 2 and not wire.HEADER_SIZE <= size <= wire.MAX_PACKET:
+        if len(self._input) >= 2 and not feed.PACKET_HEADER_SIZE <= size <= feed.MAX_PACKET:
             self._answer(0, Request())
             self.close()  # Nothing tells where the next packet starts.
         elif len(self._input) >= max(size, 2):
@@ -188,34 +177,34 @@ class Requester(Connection):
             transport.resume_reading()
 
     def _read_packet(self, packet: bytes) -> None:
-        count, seq = struct.unpack_from("<BI", packet, 3)
-        offset = wire.HEADER_SIZE
+        _, _, count, seq, _, _ = feed.PACKET_HEADER.unpack_from(packet)
+        offset = feed.PACKET_HEADER_SIZE
         for _ in range(count):
             size = int.from_bytes(packet[offset : offset + 2], "little")
             message = packet[offset : offset + size]
             if size < 4 or len(message) < size or not self.connected:
                 self._answer(seq, Request())
                 return
-            if message[:4] == struct.pack("<HH", 14, HEARTBEAT_REPLY):
+            if message.startswith(_HEARTBEAT_RESPONSE):
                 self.greet()
             else:
                 self._answer(seq, parse(message))
             offset += size
-            seq = (seq + 1) & wire.MAX_U32
+            seq = (seq + 1) & feed.MAX_U32
 
     def _answer(self, seq: int, request: Request) -> None:
         now_ns = self._now_ns()
         status, packets = self._handler.serve(request, now_ns)
-        response = wire.RESPONSE.pack(
-            29, 11, seq, request.begin, request.end, request.source, request.product,
-            request.channel, status,
+        response = feed.RESPONSE.pack(
+            seq, request.begin, request.end, request.source, request.product,
+            request.channel, status.encode(),
         )  # fmt: skip
-        packet = wire.packet(wire.ORIGINAL, self._seq, now_ns, [response])
-        self._seq = (self._seq + 1) & wire.MAX_U32
+        packet = feed.packet(feed.ORIGINAL, self._seq, now_ns, [response])
+        self._seq = (self._seq + 1) & feed.MAX_U32
         self.write(packet + b"".join(packets), refresh=True)
 
     def _send_heartbeat(self) -> None:
-        self.write(wire.packet(wire.HEARTBEAT, self._seq, self._now_ns(), []))
+        self.write(feed.packet(feed.HEARTBEAT, self._seq, self._now_ns(), []))
         self._after(self._settings.request_reply_s, lambda: self.drop("no reply to a heartbeat"))
 
     def _after(self, delay_s: float, action: Callable[[], None]) -> None:

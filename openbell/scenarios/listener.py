@@ -4,8 +4,8 @@ import socket
 from typing import Final, NamedTuple
 
 from openbell.client.feed import Packet
-from openbell.client.feed._messages import HEARTBEAT
 from openbell.config.base import LOOPBACK
+from openbell.model.feed import HEARTBEAT
 
 _BUFFER_BYTES: Final = 4 << 20
 

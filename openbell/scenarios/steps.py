@@ -8,11 +8,11 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from openbell.api.routes.faults import NewFault
 from openbell.api.routes.market import CorporateAction
 from openbell.api.views import HALTS
-from openbell.client.feed._layouts import LAYOUTS
 from openbell.config.base import Mic, Symbol
 from openbell.config.shapes import keys_of
 from openbell.faults.kinds import KINDS
 from openbell.model.durations import MINUTE
+from openbell.model.feed import LAYOUTS
 from openbell.scenarios.phrases import (
     Duration,
     Lots,
@@ -42,7 +42,7 @@ def _one_of(names: list[str], what: str) -> tuple[AfterValidator, Any]:
     return AfterValidator(check), Field(json_schema_extra={"enum": [*names]})
 
 
-_FEED_MESSAGE = _one_of([whole.name for whole, _ in LAYOUTS.values()], "a feed message")
+_FEED_MESSAGE = _one_of([layout.name for layout in LAYOUTS.values()], "a feed message")
 _HALT = _one_of([*HALTS], "a halt condition")
 FeedMessage = Annotated[str, _FEED_MESSAGE[0], _FEED_MESSAGE[1]]
 HaltCondition = Annotated[str, _HALT[0], _HALT[1]]

@@ -17,9 +17,9 @@ import typer
 from openbell.cli.options import host_and_port
 from openbell.client.feed import FeedError, Message, Packet, read_capture
 from openbell.client.feed._book import dollars
-from openbell.client.feed._messages import REFRESH, REFRESH_END
 from openbell.client.feed._sockets import Receiver
 from openbell.errors import UserError
+from openbell.model.feed import MAPPING, REFRESH_END, REFRESH_FLAGS
 from openbell.text import printable
 
 DEFAULT_STREAM = "127.0.0.1:9879"
@@ -142,8 +142,8 @@ def _mappings_at(stream: str) -> Mappings:
     mappings: Mappings = {}
     with closing(_live(stream, [], "", mappings)) as packets:
         for _, packet in packets:
-            mappings.update((each.symbol_index, each) for each in packet.messages if each.type == 3)
-            if packet.flag not in REFRESH or packet.flag == REFRESH_END:
+            mappings |= {m.symbol_index: m for m in packet.messages if m.type == MAPPING.type}
+            if packet.flag not in REFRESH_FLAGS or packet.flag == REFRESH_END:
                 break
     return mappings
 
@@ -188,7 +188,7 @@ def _described(packets: Packets, only: str | None, mappings: Mappings) -> Iterat
 
 
 def _describe(message: Message, mappings: Mappings) -> dict[str, Any]:
-    if message.type == 3:
+    if message.type == MAPPING.type:
         mappings[message.symbol_index] = message
     described: dict[str, Any] = {"seq": message.seq, "type": message.type, "name": message.name}
     mapping = mappings.get(message.fields.get("symbol_index", -1))

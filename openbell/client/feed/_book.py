@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from openbell.client.feed._messages import Message
+from openbell.model import feed
 
 TRADES_KEPT = 1000
 CENT = Decimal("0.01")
@@ -82,49 +83,49 @@ class Book:
         """Raises KeyError if the message names an order that is not on the book."""
         m = message.fields
         match message.type:
-            case 100 | 106:
+            case feed.ADD.type | feed.ADD_REFRESH.type:
                 self.orders[m["order_id"]] = Order(m["side"], self.dollars(m["price"]), m["volume"])
-            case 101:
+            case feed.MODIFY.type:
                 old, price = self.orders[m["order_id"]], self.dollars(m["price"])
                 if m["lost_position"] or price != old.price:
                     del self.orders[m["order_id"]]
                 self.orders[m["order_id"]] = Order(old.side, price, m["volume"])
-            case 102:
+            case feed.DELETE.type:
                 del self.orders[m["order_id"]]
-            case 103:
+            case feed.EXECUTION.type:
                 old = self.orders[m["order_id"]]
                 self.orders[m["order_id"]] = old._replace(shares=old.shares - m["volume"])
                 if old.shares <= m["volume"]:
                     del self.orders[m["order_id"]]
                 self._print(message, time_ns)
-            case 104:
+            case feed.REPLACE.type:
                 side = self.orders.pop(m["order_id"]).side
                 self.orders[m["new_order_id"]] = Order(side, self.dollars(m["price"]), m["volume"])
-            case 110 | 111:
+            case feed.HIDDEN_TRADE.type | feed.CROSS.type:
                 self._print(message, time_ns)
-            case 112:
+            case feed.TRADE_CANCEL.type:
                 self._correct(m["trade_id"], False, 0)
-            case 113:
+            case feed.CROSS_CORRECTION.type:
                 self._correct(m["cross_id"], True, m["volume"])
             case _:
                 self._describe(message)
 
     def _describe(self, message: Message) -> None:
         match message.type:
-            case 3:
+            case feed.MAPPING.type:
                 self.symbol, self.scale = message.symbol, message.price_scale
                 self.round_lot = message.lot_size
                 self.previous_close = self.dollars(message.previous_close)
-            case 32:
+            case feed.CLEAR.type:
                 self._clear()
-            case 34:
+            case feed.STATUS.type:
                 self._status(message)
-            case 105:
+            case feed.IMBALANCE.type:
                 self.imbalance = message
-            case 140:
+            case feed.QUOTE.type:
                 bid, ask = (self.dollars(p) if p else None for p in (message.bid, message.ask))
                 self.quote = Quote(bid, message.bid_volume, ask, message.ask_volume)
-            case 223:
+            case feed.SUMMARY.type:
                 self.summary = message
 
     def _status(self, message: Message) -> None:
@@ -142,7 +143,7 @@ class Book:
     def _print(self, message: Message, time_ns: int) -> None:
         m = message.fields
         price = self.dollars(m["price"])
-        if message.type == 111:
+        if message.type == feed.CROSS.type:
             self.imbalance = None
             trade = Trade(m["cross_id"], time_ns, price, m["volume"], 0, m["cross_type"])
         else:

@@ -1,4 +1,4 @@
-"""A blocking feed client that keeps its books whole."""
+"""A blocking feed client that recovers what it misses."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -6,25 +6,26 @@ from typing import Any, Self
 
 from openbell.client.feed._book import Book
 from openbell.client.feed._handler import FeedHandler
-from openbell.client.feed._messages import HEARTBEAT, ORIGINAL, FeedError, Message, Packet
+from openbell.client.feed._messages import FeedError, Message, Packet
 from openbell.client.feed._sockets import Address, Receiver
+from openbell.model import feed
+from openbell.model.feed import MAX_RANGE
+from openbell.model.layout import Layout
 
-INTEGRATED_PRODUCTS = (11, 109)  # NYSE's, and NYSE National's
-MAX_RANGE = 1000
 MAX_RANGES_AT_ONCE = 20
 MAX_SINGLE_REFRESHES = 50
 REORDER_WAIT_S = 0.02  # A late packet or the other line may yet fill the gap.
 RETRY_S = 0.25
 RETRANSMISSION_TRIES = 20
 REFUSALS = {
-    "1": "the source ID is not allowed",
-    "3": "the range is too long",
-    "4": "today's requests are used up",
-    "5": "today's refreshes are used up",
-    "6": "the messages are too old",
-    "7": "there is no such channel",
-    "8": "there is no such product",
-    "9": "the request is malformed",
+    feed.BAD_SOURCE: "the source ID is not allowed",
+    feed.RANGE_TOO_LONG: "the range is too long",
+    feed.TOO_MANY_REQUESTS: "today's requests are used up",
+    feed.TOO_MANY_REFRESHES: "today's refreshes are used up",
+    feed.TOO_OLD: "the messages are too old",
+    feed.BAD_CHANNEL: "there is no such channel",
+    feed.BAD_PRODUCT: "there is no such product",
+    feed.BAD_MESSAGE: "the request is malformed",
 }
 
 
@@ -58,7 +59,7 @@ class FeedClient:
         self.malformed = 0  # datagrams that were not feed packets
         self._stream = stream
         self._source_id = source_id
-        self._products = [product] if product else list(INTEGRATED_PRODUCTS)
+        self._products = [product] if product else list(feed.INTEGRATED_PRODUCTS.values())
         self._channel = channel
         self._request_seq = 1
         self._heal_at: float | None = None
@@ -146,13 +147,13 @@ class FeedClient:
                 raise
             self.malformed += 1
             return []
-        if source == "requests" and packet.flag == HEARTBEAT:
-            self._send(12, {"source_id": self._source_id})
-        elif source == "requests" and packet.flag == ORIGINAL:
+        if source == "requests" and packet.flag == feed.HEARTBEAT:
+            self._send(feed.HEARTBEAT_RESPONSE, {"source_id": self._source_id})
+        elif source == "requests" and packet.flag == feed.ORIGINAL:
             for response in packet.messages:
                 self._answered(response)
         else:
-            if packet.flag not in (HEARTBEAT, ORIGINAL):
+            if packet.flag not in (feed.HEARTBEAT, feed.ORIGINAL):
                 self._heard_at = time.monotonic()
             return self.handler.handle(packet)
         return []
@@ -173,12 +174,12 @@ class FeedClient:
             raise ConnectionError(f"the feed at {host}:{port} has closed") from error
 
     def _answered(self, response: Message) -> None:
-        if response.type != 11 or response.status == "0":
+        if response.type != feed.RESPONSE.type or response.status == feed.ACCEPTED:
             return
-        if response.status == "8" and self._products != [response.product]:
+        if response.status == feed.BAD_PRODUCT and self._products != [response.product]:
             self._products = [each for each in self._products if each != response.product]
             self._heal_at = 0.0
-        elif response.end_seq and response.status in ("4", "6"):
+        elif response.end_seq and response.status in (feed.TOO_MANY_REQUESTS, feed.TOO_OLD):
             if response.begin_seq <= self.handler.next_seq <= response.end_seq:
                 self.handler.resync()
                 self._heal_at = 0.0
@@ -202,7 +203,7 @@ class FeedClient:
         wanted = self.handler.wanted_refreshes()
         for index in wanted if len(wanted) <= MAX_SINGLE_REFRESHES else [0]:
             self.refreshes += 1
-            self._request(15, {"symbol_index": index})
+            self._request(feed.REFRESH_REQUEST, {"symbol_index": index})
 
     def _ask_retransmission(self, first: int, last: int) -> None:
         self._stuck = (first, self._stuck[1] + 1 if self._stuck[0] == first else 1)
@@ -211,15 +212,17 @@ class FeedClient:
             return
         for begin in range(first, last + 1, MAX_RANGE)[:MAX_RANGES_AT_ONCE]:
             self.retransmissions += 1
-            self._request(10, {"begin_seq": begin, "end_seq": min(last, begin + MAX_RANGE - 1)})
+            end = min(last, begin + MAX_RANGE - 1)
+            self._request(feed.RETRANSMISSION_REQUEST, {"begin_seq": begin, "end_seq": end})
 
-    def _request(self, kind: int, fields: dict[str, Any]) -> None:
+    def _request(self, layout: Layout, fields: dict[str, Any]) -> None:
         product = self.handler.product or self._products[0]
         origin = {"source_id": self._source_id, "product": product, "channel": self._channel}
-        self._send(kind, fields | origin)
+        self._send(layout, fields | origin)
 
-    def _send(self, kind: int, fields: dict[str, Any]) -> None:
+    def _send(self, layout: Layout, fields: dict[str, Any]) -> None:
         if self._receiver.connected("requests"):
-            packet = Packet(ORIGINAL, self._request_seq, time.time_ns(), [Message(kind, fields)])
+            message = Message(layout.type, fields)
+            packet = Packet(feed.ORIGINAL, self._request_seq, time.time_ns(), [message])
             self._request_seq += 1
             self._receiver.send("requests", packet.encode())

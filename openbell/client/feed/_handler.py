@@ -4,21 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from openbell.client.feed._book import Book
-from openbell.client.feed._messages import (
-    HEARTBEAT,
-    REFRESH,
-    REFRESH_END,
-    SECOND,
-    SEQUENCE_RESET,
-    SEQUENCED,
-    Message,
-    Packet,
-)
+from openbell.client.feed._messages import Message, Packet
+from openbell.model import feed
+from openbell.model.durations import SECOND
 
 MAX_HELD = 200_000  # messages that wait behind a gap or for a refresh
 MAX_REFRESH_PACKETS = 100_000
 MAX_SYMBOLS = 100_000
-LAGGING_HEARTBEATS = 5  # in a row: the venue has started afresh, and its reset was missed
+# So many heartbeats in a row with an old number mean that the venue's sequence reset was missed.
+LAGGING_HEARTBEATS = 5
+# The packets that are numbered in the channel's own sequence.
+SEQUENCED_FLAGS = (
+    feed.HEARTBEAT, feed.FAILOVER, feed.ORIGINAL, feed.SEQUENCE_RESET, feed.SOLE_RETRANSMISSION,
+    feed.RETRANSMISSION,
+)  # fmt: skip
 
 
 @dataclass
@@ -74,7 +73,7 @@ class FeedHandler:
         return [index for index, symbol in self._symbols.items() if symbol.stale]
 
     def resync(self) -> None:
-        """Give up on the past: every book is stale until its refresh."""
+        """Forget the sequence numbers. Every book is stale until its refresh comes."""
         self.next_seq = self._first_seq = self._end_seq = self._waiting = self._lagging = 0
         self._catalogued = False
         self._held.clear()
@@ -87,18 +86,22 @@ class FeedHandler:
         """Returns the messages that this packet let the books take in, in order, each once."""
         packet = data if isinstance(data, Packet) else Packet.decode(data)
         applied: list[Message] = []
-        if packet.flag in REFRESH:
+        if packet.flag in feed.REFRESH_FLAGS:
             self._take_refresh_part(packet, applied)
-        elif packet.flag == HEARTBEAT or packet.flag in SEQUENCED:
+        elif packet.flag in SEQUENCED_FLAGS:
             self._take_sequenced(packet, applied)
         if len(self._held) + self._waiting > MAX_HELD:
             self.resync()
         return applied
 
     def _take_sequenced(self, packet: Packet, applied: list[Message]) -> None:
-        if packet.flag == SEQUENCE_RESET and packet.messages and packet.messages[0].type == 1:
+        if (
+            packet.flag == feed.SEQUENCE_RESET
+            and packet.messages
+            and packet.messages[0].type == feed.RESET.type
+        ):
             self._take_reset(packet.messages[0])
-        if packet.flag == HEARTBEAT:
+        if packet.flag == feed.HEARTBEAT:
             self._lagging = self._lagging + 1 if packet.seq < self.next_seq else 0
             if self._lagging >= LAGGING_HEARTBEATS:
                 self.resync()
@@ -126,18 +129,18 @@ class FeedHandler:
 
     def _route(self, message: Message, applied: list[Message]) -> None:
         if "symbol_index" not in message.fields:
-            if message.type == 1:
+            if message.type == feed.RESET.type:
                 self._restart(message)
-            elif message.type == 2:
+            elif message.type == feed.TIME_REFERENCE.type:
                 self._second = message.seconds
             applied.append(message)
             return
         symbol = self._symbol(message.symbol_index)
         seconds = message.fields.get("seconds", self._second)
         time_ns = seconds * SECOND + message.fields.get("nanoseconds", 0)
-        if symbol.stale and symbol.mapped and message.type in (32, 223):
-            self._revive(symbol, 0)
-        if symbol.stale and message.type == 3:
+        if symbol.stale and symbol.mapped and message.type in (feed.CLEAR.type, feed.SUMMARY.type):
+            self._mark_current(symbol, 0)
+        if symbol.stale and message.type == feed.MAPPING.type:
             symbol.mapped = True
             self._apply(symbol, message, time_ns, applied)
         if symbol.stale:
@@ -160,14 +163,14 @@ class FeedHandler:
             self._stale += 1
         return self._symbols[index]
 
-    def _revive(self, symbol: _Symbol, last_seq: int) -> None:
+    def _mark_current(self, symbol: _Symbol, last_seq: int) -> None:
         self._stale -= 1
         self._waiting -= len(symbol.waiting)
         symbol.stale, symbol.last_seq, symbol.waiting = False, last_seq, []
 
     def _apply(self, symbol: _Symbol, message: Message, time_ns: int, out: list[Message]) -> None:
         book = symbol.book
-        if message.type == 3 and message.symbol != book.symbol:
+        if message.type == feed.MAPPING.type and message.symbol != book.symbol:
             if self.books.get(book.symbol) is book:
                 del self.books[book.symbol]
             self.books[message.symbol] = book
@@ -184,8 +187,8 @@ class FeedHandler:
     def _take_refresh_part(self, packet: Packet, applied: list[Message]) -> None:
         if self._catalogued and not self._stale:
             return  # Somebody else asked for it.
-        if not packet.messages or packet.messages[0].type != 35:
-            return  # Mappings alone make no book.
+        if not packet.messages or packet.messages[0].type != feed.REFRESH_HEADER.type:
+            return  # This answers a mapping request, and holds no book.
         if len(self._parts) >= MAX_REFRESH_PACKETS:
             self._parts.clear()
             self._ends.clear()
@@ -216,7 +219,7 @@ class FeedHandler:
     def _take_refresh(self, parts: list[Packet], applied: list[Message]) -> None:
         header = parts[0].messages[0]
         body = [message for part in parts for message in part.messages[1:]]
-        if "last_seq" not in header.fields or not body or body[0].type != 3:
+        if "last_seq" not in header.fields or not body or body[0].type != feed.MAPPING.type:
             return
         index, last_seq = body[0].symbol_index, header.last_seq
         if not self.next_seq:
@@ -224,12 +227,12 @@ class FeedHandler:
         if last_seq + 1 < self._first_seq:
             return  # It is older than the messages at hand.
         self._end_seq = max(self._end_seq, last_seq + 1)
-        if parts[0].flag == REFRESH_END and not self._catalogued:
+        if parts[0].flag == feed.REFRESH_END and not self._catalogued:
             self._catalogue(index)
         symbol = self._symbol(index)
         if symbol.stale:
             later = [each for each in symbol.waiting if each[0].seq > last_seq]
-            self._revive(symbol, last_seq)
+            self._mark_current(symbol, last_seq)
             symbol.book._clear()
             for message, time_ns in [(message, 0) for message in body] + later:
                 self._apply(symbol, message, time_ns, applied)

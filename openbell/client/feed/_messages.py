@@ -1,22 +1,14 @@
 """Packets and messages, to and from bytes."""
 
-import struct
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from openbell.client.feed._layouts import LAYOUTS, UNKNOWN, Layout
+from openbell.model import feed
+from openbell.model.durations import SECOND
+from openbell.model.feed import LAYOUTS, MESSAGE_HEADER, PACKET_HEADER
+from openbell.model.layout import Layout
 
-SECOND = 1_000_000_000
-HEADER = struct.Struct("<HBBIII")
-MESSAGE_HEADER = struct.Struct("<HH")
-
-# Delivery flags.
-HEARTBEAT = 1
-ORIGINAL = 11
-SEQUENCE_RESET = 12
-SEQUENCED = (10, ORIGINAL, SEQUENCE_RESET, 13, 15)  # failover, live and retransmitted
-REFRESH = (17, 18, 19, 20)
-REFRESH_END = 20
+_UNKNOWN = Layout(MESSAGE_HEADER, 0, "unknown", "")
 
 
 class FeedError(ValueError):
@@ -39,22 +31,22 @@ class Message:
 
     @property
     def name(self) -> str:
-        return LAYOUTS.get(self.type, (UNKNOWN,))[0].name
+        return self._layout.name
 
     @property
     def _layout(self) -> Layout:
-        whole, shortest = LAYOUTS.get(self.type, (UNKNOWN, UNKNOWN))
-        return whole if len(self.fields) > len(shortest.fields) else shortest
+        whole = LAYOUTS.get(self.type, _UNKNOWN)
+        return whole if len(self.fields) > len(whole.shortest.fields) else whole.shortest
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
-        kind, room = MESSAGE_HEADER.unpack_from(data)[1], len(data) - MESSAGE_HEADER.size
-        whole, shortest = LAYOUTS.get(kind, (UNKNOWN, UNKNOWN))
-        layout = whole if room >= whole.packing.size else shortest
-        end = MESSAGE_HEADER.size + layout.packing.size
+        _, kind = MESSAGE_HEADER.unpack_from(data)
+        whole = LAYOUTS.get(kind, _UNKNOWN)
+        layout = whole if len(data) >= whole.size else whole.shortest
+        end = layout.size
         if len(data) < end:
             raise FeedError(f"a message of type {kind} has {len(data)} bytes, and needs {end}")
-        values = layout.packing.unpack_from(data, MESSAGE_HEADER.size)
+        values = layout.body.unpack_from(data, MESSAGE_HEADER.size)
         fields = dict(zip(layout.fields, values, strict=True))
         for name in layout.texts:
             fields[name] = fields[name].rstrip(b"\0").decode("latin-1")
@@ -66,7 +58,7 @@ class Message:
             self.fields[name].encode("latin-1") if name in layout.texts else self.fields[name]
             for name in layout.fields
         ]
-        body = layout.packing.pack(*values) + self.tail
+        body = layout.body.pack(*values) + self.tail
         return MESSAGE_HEADER.pack(MESSAGE_HEADER.size + len(body), self.type) + body
 
 
@@ -79,12 +71,12 @@ class Packet:
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
-        if len(data) < HEADER.size:
+        if len(data) < PACKET_HEADER.size:
             raise FeedError(f"{len(data)} bytes are too few for a packet")
-        size, flag, count, seq, seconds, nanoseconds = HEADER.unpack_from(data)
+        size, flag, count, seq, seconds, nanoseconds = PACKET_HEADER.unpack_from(data)
         if size != len(data):
             raise FeedError(f"a packet of {len(data)} bytes says that it has {size}")
-        messages, offset = [], HEADER.size
+        messages, offset = [], PACKET_HEADER.size
         for position in range(count):
             length = int.from_bytes(data[offset : offset + 2], "little")
             if length < MESSAGE_HEADER.size or offset + length > size:
@@ -98,9 +90,8 @@ class Packet:
         return cls(flag, seq, seconds * SECOND + nanoseconds, messages)
 
     def encode(self) -> bytes:
-        body = b"".join(message.encode() for message in self.messages)
-        size, time = HEADER.size + len(body), divmod(self.time_ns, SECOND)
-        return HEADER.pack(size, self.flag, len(self.messages), self.seq, *time) + body
+        messages = [message.encode() for message in self.messages]
+        return feed.packet(self.flag, self.seq, self.time_ns, messages)
 
 
 def split_stream(buffer: bytearray) -> list[bytes]:
@@ -108,7 +99,7 @@ def split_stream(buffer: bytearray) -> list[bytes]:
     packets, start = [], 0
     while len(buffer) - start >= 4:
         size, flag = buffer[start] | buffer[start + 1] << 8, buffer[start + 2]
-        if size < HEADER.size or flag > 21:
+        if size < PACKET_HEADER.size or flag > feed.UNAVAILABLE:
             raise FeedError("this is not a stream of feed packets")
         if start + size > len(buffer):
             break
