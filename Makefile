@@ -1,36 +1,41 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+
+# The tests start hundreds of processes, and each would otherwise compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install compile test long lint bench
 
-run: compile
+run: .venv/.has-run
 	$(BIN)/openbell serve
 
-install: $(INSTALLED)
-
-$(INSTALLED): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "openbell needs Python 3.11 or later: make PYTHON=python3.11")'
-	test -d .venv || $(PYTHON) -m venv .venv
-	OPENBELL_PURE=1 $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	$(BIN)/python native/compiling.py
-	touch $@
+install: .venv/.has-dev
 
 # Does nothing while the last build matches the source.
-compile: $(INSTALLED)
+compile: .venv/.has-compile
 	@$(BIN)/python native/compiling.py
 
-test: $(INSTALLED)
+test: .venv/.has-test
 	$(BIN)/pytest -q -n auto
 
-long: $(INSTALLED)
+long: .venv/.has-test
 	$(BIN)/pytest -q -n auto -m long
 
 bench: compile
 	$(BIN)/python -m benchmarks
 
-lint: $(INSTALLED)
+lint: .venv/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "openbell needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# .has-NAME installs openbell with the extra NAME of pyproject.toml. `run` needs none, and `dev` is all.
+.venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	OPENBELL_PURE=1 $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt \
+		-e '.$(if $(filter run,$*),,[$*])'
+	@touch $@ .venv/.has-run $(if $(filter dev,$*),.venv/.has-compile .venv/.has-test)

@@ -1,5 +1,3 @@
 """Each benchmark prints its figures beside their targets. `python -m benchmarks` runs them."""
 
-from openbell.compiled import activate
-
-activate()
+import openbell  # noqa: F401  It chooses the compiled order path, so it is imported first.

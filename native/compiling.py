@@ -1,131 +1,128 @@
-"""Compiles the order path with mypyc, into openbell/_compiled: python native/compiling.py
+"""Compiles the modules that modules.txt names with mypyc, and codec.c with the C compiler.
 
-Where that fails, as it does without a C compiler, it says so and openbell runs as pure Python.
+    python native/compiling.py
+
+That builds a checkout. setup.py builds a wheel with the same functions. openbell/compiled.py
+describes the result, and chooses between it and the source.
 """
 
+import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from runpy import run_path
-from typing import Any, Final
+from typing import Final
 
 HERE: Final = Path(__file__).resolve().parent
 ROOT: Final = HERE.parent
-PACKAGES: Final = ("exchange", "gateway", "marketdata", "openbell")
-GROUP: Final = "openbell_order_path"
-# Every module of the core that can be compiled is. These are the hot ones outside it.
-HOT: Final = {
-    "gateway": "acceptor orders/handlers orders/reporting",
-    "gateway/dialects": "common/decoding common/echo common/symbols pillar/reports standard/reports",
-    "gateway/session": "connection holding message_log outbox sequence session store",
-    "gateway/wire": "message timestamps validation",
-    "openbell/model": "feed layout framing",
-    "marketdata/feed": "book channel depth faults publisher sender",
-    "openbell/journal": "journal writer",
-    "openbell/venue": "archive batches blotter listings names screening sequencer shelf statuses",
-}
-# mypyc cannot compile a subclass of msgspec's Struct, and tables gain nothing.
-_INTERPRETED: Final = re.compile(r"^from msgspec import .*Struct|^from dataclasses import r", re.M)
+LIBRARY: Final = "openbell._order_path"  # holds all the code; each module's own file only loads it
+CODEC: Final = "openbell.model._codec"
+# With link-time optimisation, GCC spreads mypyc's one large C file over all the cores.
+FLAGS: Final = ["-flto=auto", "-fno-plt"]
 
-TUNING: Final = ("-include", str(HERE / "shortcuts.h"), "-fvisibility=hidden", "-fno-plt", "-flto")
+compiled: Final = run_path(str(ROOT / "openbell" / "compiled.py"))
 
-_layout: Final = run_path(str(ROOT / "openbell" / "compiled.py"))
+
+class NotCompiled(Exception):
+    """The text completes the phrase "not compiled, because"."""
 
 
 def sources() -> list[str]:
-    core = [
-        path.relative_to(ROOT).as_posix()
-        for path in sorted((ROOT / "exchange").rglob("*.py"))
-        if path.stem not in ("__init__", "offers")
-        and not _INTERPRETED.search(path.read_text("utf-8"))
-    ]
-    return core + [f"{folder}/{name}.py" for folder, names in HOT.items() for name in names.split()]
+    chosen: set[Path] = set()
+    for line in (HERE / "modules.txt").read_text("utf-8").splitlines():
+        if not line or line.startswith("#"):
+            continue
+        path = ROOT / line.removeprefix("!")
+        if not path.exists():
+            sys.exit(f"native/modules.txt names {line.removeprefix('!')}, which does not exist")
+        found = set(path.rglob("*.py")) if path.is_dir() else {path}
+        chosen = chosen - found if line.startswith("!") else chosen | found
+    return sorted(each.relative_to(ROOT).as_posix() for each in chosen if each.stem != "__init__")
 
 
-def compile_into(root: Path) -> bool:
-    """Whether `root` now holds the extension modules for this source."""
-    folder = root / _layout["FOLDER"]
-    manifest = folder / _layout["MANIFEST"]
-    if _is_current(manifest):
-        return True
+def compile_for_wheel(root: Path) -> None:
+    """Puts each extension module beside its source in `root`, or records why there are none."""
+    try:
+        if compiled["pure_is_asked_for"]():
+            raise NotCompiled("OPENBELL_PURE was set when it was installed")
+        _write_manifest(root, modules=_compile(sources(), root, into=root))
+    except NotCompiled as error:
+        print(f"openbell is not compiled, because {error}", file=sys.stderr)
+        _write_manifest(root, failure=str(error))
+
+
+def compile_checkout() -> None:
+    """Does nothing while the last build matches the source."""
+    paths, folder = sources(), ROOT / compiled["FOLDER"]
+    if compiled["read_manifest"](ROOT).get("fingerprint") == compiled["fingerprint"](ROOT):
+        return
+    shutil.rmtree(folder, ignore_errors=True)  # A running venue keeps the files that it has open.
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch)  # An edit made during the build must not pass for part of it.
+        for name in compiled["SOURCE_FOLDERS"]:
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+        try:
+            modules = _compile(paths, copy, into=folder)
+        except NotCompiled as error:
+            _write_manifest(ROOT, failure=str(error))
+            sys.exit(f"openbell is not compiled, because {error}")
+        _write_manifest(ROOT, modules=modules, fingerprint=compiled["fingerprint"](copy))
+
+
+def _write_manifest(root: Path, **facts: object) -> None:
+    path = root / compiled["MANIFEST"]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(facts, indent=1) + "\n")
+
+
+def _compile(paths: list[str], root: Path, into: Path) -> list[str]:
+    """Returns the names of the extension modules. A failure leaves none in `into`."""
     compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
     if compiler and not shutil.which(compiler.split()[0]):
-        print("No C compiler: openbell will run as pure Python.", file=sys.stderr)
-        return False
-    print("Compiling the order path: a minute or two. OPENBELL_PURE=1 skips it.", flush=True)
+        raise NotCompiled(f"the C compiler {compiler.split()[0]} was not found")
+    print("Compiling the order path, which takes about a minute on two cores.", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch)
-        for package in PACKAGES:
-            unwanted = shutil.ignore_patterns("_compiled", "__pycache__")
-            shutil.copytree(ROOT / package, copy / package, ignore=unwanted)
-        command = [sys.executable, __file__, "--here", *sources()]
-        result = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
+        # A process of its own, since mypyc reports a failure by exiting.
+        command = [sys.executable, __file__, "--mypyc", scratch, *paths]
+        result = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
         if result.returncode:
-            print((result.stdout + result.stderr)[-4000:], file=sys.stderr)
-            print("Not compiled: openbell will run as pure Python.", file=sys.stderr)
-            return False
-        shutil.rmtree(folder, ignore_errors=True)  # A running venue keeps the files it has open.
-        shutil.copytree(copy / "built", folder)
-        modules = [source.removesuffix(".py").replace("/", ".") for source in sources()]
-        lines = [_layout["fingerprint"](copy), f"{GROUP}__mypyc", "openbell.model._codec", *modules]
-        manifest.write_text("\n".join(lines) + "\n")
-    return True
+            output = (result.stdout + result.stderr).strip()
+            print(output[-8000:], file=sys.stderr)
+            errors = (line for line in output.splitlines() if "error" in line.lower())
+            raise NotCompiled(f"the build failed: {next(errors, result.returncode)!s:.200}")
+        shutil.copytree(Path(scratch, "lib"), into, dirs_exist_ok=True)
+    modules = [path.removesuffix(".py").replace("/", ".") for path in paths]
+    return [f"{LIBRARY}__mypyc", CODEC, *modules]
 
 
-def is_wanted() -> bool:
-    return os.environ.get("OPENBELL_PURE", "0") in ("", "0")
-
-
-def _is_current(manifest: Path) -> bool:
-    changed = max(path.stat().st_mtime for path in HERE.iterdir() if path.is_file())
-    if not manifest.exists() or manifest.stat().st_mtime < changed:
-        return False
-    return bool(manifest.read_text().split()[:1] == [_layout["fingerprint"](ROOT)])
-
-
-def _build_here(paths: list[str]) -> None:
+def _run_mypyc(scratch: str, *paths: str) -> None:
     from mypyc.build import mypycify
-    from setuptools import Extension, setup
-    from setuptools.command.build_ext import build_ext
+    from setuptools import Distribution, Extension
 
-    class InParallel(build_ext):
-        """setuptools compiles one extension's files one at a time, and nearly all are in one."""
-
-        def build_extensions(self) -> None:
-            one_by_one = self.compiler.compile
-
-            def compile_each(files: list[str], **options: Any) -> list[str]:
-                with ThreadPoolExecutor(os.cpu_count()) as pool:
-                    return list(pool.map(lambda file: one_by_one([file], **options)[0], files))
-
-            if os.name == "posix":
-                self.compiler.compile = compile_each
-            super().build_extensions()
-
-    flags = ["--ignore-missing-imports", "--follow-imports=silent"]
     extensions = mypycify(
-        flags + paths, opt_level="2", debug_level="0", multi_file=True, group_name=GROUP
+        [f"--config-file={HERE / 'mypy.ini'}", f"--cache-dir={os.devnull}", *paths],
+        opt_level="1",
+        debug_level="0",
+        group_name=LIBRARY,
+        target_dir=f"{scratch}/c",
     )
     if os.name == "posix":
-        shared = extensions[0]
-        shared.extra_compile_args = [*shared.extra_compile_args, *TUNING]
-        shared.extra_link_args = ["-flto=auto", "-O2"]
-    setup(
-        script_args=["--quiet", "build_ext", "--build-lib=built", f"-j{os.cpu_count() or 1}"],
-        packages=[],
-        cmdclass={"build_ext": InParallel},
-        ext_modules=[*extensions, Extension("openbell.model._codec", [str(HERE / "codec.c")])],
+        library = extensions[0]
+        library.extra_compile_args = [*library.extra_compile_args, *FLAGS]
+        library.extra_link_args = FLAGS
+    extensions.append(Extension(CODEC, [str(HERE / "codec.c")]))
+    build = {"build_lib": f"{scratch}/lib", "build_temp": scratch, "parallel": os.cpu_count()}
+    Distribution({"ext_modules": extensions, "options": {"build_ext": build}}).run_command(
+        "build_ext"
     )
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--here"]:
-        _build_here(sys.argv[2:])
-    elif is_wanted() and not compile_into(ROOT) and "--strict" in sys.argv:
-        sys.exit(1)
+    if sys.argv[1:2] == ["--mypyc"]:
+        _run_mypyc(*sys.argv[2:])
+    else:
+        compile_checkout()

@@ -1,67 +1,79 @@
-"""The compiled form of the order path, and the choice between it and the Python source.
+"""The choice between the compiled form of the order path and its Python source.
 
-Extension modules live in a folder of their own, with a fingerprint of the source that they were
-built from. They are used only while it matches, so an edit can never be hidden by an old build.
+In a wheel, each extension module lies beside its source, and Python prefers it by itself. In a
+checkout that would let an old build hide an edit. So there the extension modules lie in a folder
+of their own, and are used only while the source has the fingerprint that they were built from.
 """
 
+import json
 import os
 import sys
 import zlib
-from collections.abc import Sequence
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from importlib.util import spec_from_file_location
 from pathlib import Path
-from types import ModuleType
-from typing import Final
+from typing import Any, Final
 
-ROOT: Final = Path(__file__).parent.parent
+COMPILED: Final = "compiled"
 FOLDER: Final = Path("openbell", "_compiled")
-MANIFEST: Final = "manifest.txt"  # the fingerprint, then a line for each module
+# Has "modules" or "failure". A checkout's build also has "fingerprint".
+MANIFEST: Final = FOLDER / "manifest.json"
+# mypyc copies constants from any module that it reads, so the fingerprint covers them all.
+SOURCE_FOLDERS: Final = ("exchange", "gateway", "marketdata", "native", "openbell")
 SUFFIX: Final = EXTENSION_SUFFIXES[0]
-# The compiler copies constants, so the fingerprint also covers what the compiled modules import.
-WATCHED: Final = (
-    "exchange",
-    "gateway",
-    "marketdata/feed",
-    "openbell/journal",
-    "openbell/model",
-    "openbell/venue",
-)
 
 
 class _Finder:
-    def __init__(self, modules: list[str]) -> None:
-        self._modules = frozenset(modules)
+    """Imports each of `modules` from its file under `folder`, and from nowhere else."""
 
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        if name not in self._modules:
+    def __init__(self, modules: list[str], folder: Path, suffix: str) -> None:
+        self._files = {name: f"{folder}/{name.replace('.', '/')}{suffix}" for name in modules}
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        if name not in self._files:
             return None
-        return spec_from_file_location(name, ROOT / FOLDER / (name.replace(".", "/") + SUFFIX))
+        if not os.path.exists(self._files[name]):  # the C codec has no Python source
+            raise ModuleNotFoundError(f"{self._files[name]} does not exist", name=name)
+        return spec_from_file_location(name, self._files[name])
+
+
+def pure_is_asked_for() -> bool:
+    return os.environ.get("OPENBELL_PURE", "0") not in ("", "0")
+
+
+def read_manifest(root: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((root / MANIFEST).read_bytes()))
+    except (OSError, ValueError):
+        return {}
 
 
 def fingerprint(root: Path) -> str:
     total = 0
-    for folder in WATCHED:
-        for path in sorted((root / folder).rglob("*.py")):
-            total = zlib.crc32(path.read_bytes(), total)
+    for folder in SOURCE_FOLDERS:
+        paths = root.glob("native/*.*" if folder == "native" else f"{folder}/**/*.py")
+        for path in sorted(paths):
+            total = zlib.crc32(path.name.encode() + path.read_bytes(), total)
     return f"{total:08x}{SUFFIX}"
 
 
-def activate() -> str:
-    """Call it before the order path is imported. Returns which form runs, and why."""
-    if any(isinstance(finder, _Finder) for finder in sys.meta_path):
-        return "compiled"
-    if os.environ.get("OPENBELL_PURE", "0") not in ("", "0"):
+def choose(root: Path) -> str:
+    """Arranges for one form to be imported from `root`. Returns which it is, and why."""
+    manifest = read_manifest(root)
+    modules = manifest.get("modules", [])
+    in_checkout = "fingerprint" in manifest
+    if pure_is_asked_for():
+        if modules and not in_checkout:
+            sys.meta_path.insert(0, _Finder(modules, root, ".py"))
         return "pure Python: OPENBELL_PURE is set"
-    try:
-        built_from, *modules = (ROOT / FOLDER / MANIFEST).read_text("ascii").split()
-    except (OSError, ValueError):
+    if "failure" in manifest:
+        return f"pure Python: not compiled, because {manifest['failure']}"
+    if not modules:
         return "pure Python: not compiled"
-    if built_from != fingerprint(ROOT):
-        return "pure Python: the source has changed since it was compiled"
-    if any(name in sys.modules for name in modules):
-        return "pure Python: imported before the choice was made"
-    sys.meta_path.insert(0, _Finder(modules))
-    return "compiled"
+    if in_checkout:
+        if manifest["fingerprint"] != fingerprint(root):
+            return "pure Python: the source has changed since it was compiled"
+        if any(name in sys.modules for name in modules):
+            return "pure Python: imported before the choice was made"
+        sys.meta_path.insert(0, _Finder(modules, root / FOLDER, SUFFIX))
+    return COMPILED

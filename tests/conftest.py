@@ -3,8 +3,8 @@ from contextlib import ExitStack
 import pytest
 from hypothesis import HealthCheck, settings
 
+from openbell import FORM
 from openbell.client import ControlClient, FixClient
-from tests import FORM
 from tests.serving import HOST, Server
 
 # The same examples on every run, however busy the machine is.

@@ -1,23 +1,40 @@
-"""The command line. Each module of `commands` is a command; only the one invoked is imported."""
+"""The command line. Each command is a Typer app, and only the one invoked is imported."""
 
 import io
 import os
-import pkgutil
 import sys
 from difflib import get_close_matches
 from importlib import import_module
-from pathlib import Path
+from typing import Final
 
-from openbell import __version__
-from openbell.compiled import activate
+from openbell import FORM, __version__
 from openbell.errors import UserError
 
-SUMMARY = "An NYSE exchange simulator: FIX in, the filed rules, market data out."
+COMMANDS: Final = {
+    "certify": "Test your own FIX client against a plan.",
+    "config": "Check a configuration, and print it as it would be in force.",
+    "dictionary": "Write a FIX dialect's data dictionary, for QuickFIX or QuickFIX/J.",
+    "diff": "Play a journal under two rulebooks, and list the orders that fare differently.",
+    "explain": "Tell an order's life, with the rule behind each step.",
+    "export": "Write a journal as a scenario, so that a run seen once becomes a test.",
+    "feed": "Print the feed's packets, live or from a capture.",
+    "load": "Measure a running venue's throughput or latency over FIX.",
+    "order": "Send one order over FIX, and print its reports.",
+    "quotes": "Check a quote file, and print what was understood of it.",
+    "replay": "Match a journal's input again, and print the run's FIX reports.",
+    "run": "Run scenario files, each on a venue of its own.",
+    "serve": "Run the venue: the sandbox, or what a configuration asks for.",
+    "watch": "Show a symbol's live book, from the feed.",
+}
+HELP_OPTIONS: Final = ["-h", "--help"]
+OVERVIEW: Final = """Usage: openbell COMMAND [OPTIONS]
 
+An NYSE exchange simulator: FIX in, the filed rules, market data out.
 
-def command_names() -> list[str]:
-    modules = pkgutil.iter_modules([str(Path(__file__).with_name("commands"))])
-    return sorted(module.name for module in modules if not module.name.startswith("_"))
+Commands:
+{}
+
+`openbell COMMAND --help` lists its options; `openbell --version` the version."""
 
 
 def main() -> None:
@@ -42,40 +59,25 @@ def main() -> None:
 
 
 def _dispatch(arguments: list[str]) -> None:
-    first = arguments[0] if arguments else "--help"
-    names = command_names()
-    form = activate()
-    if first == "--version":
-        print(f"openbell {__version__} ({form})")
-    elif first in ("--help", "-h"):
-        print(_overview(names))
-    elif first in names:
-        from typer.main import get_command
-
-        app = import_module(f"openbell.cli.commands.{first}").app
-        app._add_completion = False
-        command = get_command(app)
-        for each in (command, *getattr(command, "commands", {}).values()):
-            for parameter in each.params:
-                if getattr(parameter, "is_flag", False):
-                    parameter.metavar = ""  # or the help suggests that it takes a <bool>
-        command.main(
-            arguments[1:], prog_name=f"openbell {first}", help_option_names=["-h", "--help"]
-        )
+    name = arguments[0] if arguments else "--help"
+    if name in COMMANDS:
+        _run(name, arguments[1:])
+    elif name == "--version":
+        print(f"openbell {__version__} ({FORM})")
+    elif name in HELP_OPTIONS:
+        print(OVERVIEW.format("\n".join(f"  {key:<12}{text}" for key, text in COMMANDS.items())))
     else:
-        near = get_close_matches(first, names, n=1)
+        near = get_close_matches(name, COMMANDS, n=1)
         hint = f" (did you mean {near[0]}?)" if near else ""
-        raise UserError(f"{first!r} is not a command{hint}; the commands are {', '.join(names)}")
+        raise UserError(f"{name!r} is not a command{hint}; the commands are {', '.join(COMMANDS)}")
 
 
-def _overview(names: list[str]) -> str:
-    """A command's line is the first line of its module's docstring, read without importing it."""
-    import ast
+def _run(name: str, arguments: list[str]) -> None:
+    from typer.main import get_command
 
-    lines = ["Usage: openbell COMMAND [OPTIONS]", "", SUMMARY, "", "Commands:"]
-    for name in names:
-        source = Path(__file__).with_name("commands").joinpath(f"{name}.py").read_text("utf-8")
-        summary = (ast.get_docstring(ast.parse(source)) or "").partition("\n")[0]
-        lines.append(f"  {name:<12}{summary}")
-    lines += ["", "`openbell COMMAND --help` lists its options; `openbell --version` the version."]
-    return "\n".join(lines)
+    command = get_command(import_module(f"openbell.cli.commands.{name}").app)
+    for each in (command, *getattr(command, "commands", {}).values()):
+        for parameter in each.params:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""  # or the help suggests that it takes a <bool>
+    command.main(arguments, prog_name=f"openbell {name}", help_option_names=HELP_OPTIONS)

@@ -8,7 +8,7 @@ import tomllib
 import pytest
 
 from openbell import __version__
-from openbell.cli import command_names
+from openbell.cli import COMMANDS
 from openbell.client import FixClient
 from tests.serving import FREE_PORTS, HOST, refused, run_openbell
 
@@ -21,12 +21,12 @@ def openbell(server):
 
 def test_help_version_and_a_mistyped_command():
     listed = run_openbell().stdout
-    assert all(f"\n  {name} " in listed for name in command_names())
+    assert all(f"\n  {name} " in listed for name in COMMANDS)
     assert run_openbell("--version").stdout.startswith(f"openbell {__version__} (")
     refused(run_openbell("serv"), "'serv' is not a command (did you mean serve?)")
 
 
-@pytest.mark.parametrize("name", command_names())
+@pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_has_help(name):
     run = run_openbell(name, "-h")
     assert run.returncode == 0 and f"openbell {name}" in run.stdout, run.stderr

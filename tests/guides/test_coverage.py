@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from openbell.cli import command_names
+from openbell.cli import COMMANDS
 from openbell.config import Config
 from openbell.config.shapes import is_list, keys_of, step
 from openbell.model.terms import FIELDS, INSTRUCTIONS
@@ -34,7 +34,7 @@ def test_every_configuration_key():
 
 def test_every_command():
     page = PAGES[ROOT / "docs/command-line.md"]
-    assert not {name for name in command_names() if f"[`{name}`]" not in page}
+    assert not {name for name in COMMANDS if f"[`{name}`]" not in page}
 
 
 def test_every_instruction_and_term():

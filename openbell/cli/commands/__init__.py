@@ -1,1 +1,1 @@
-"""One module a command. Each has a typer `app`, and a docstring that is its line in --help."""
+"""One module for each of openbell.cli.COMMANDS. Each has a Typer `app`."""

@@ -19,7 +19,7 @@ from openbell.text import printable
 if TYPE_CHECKING:
     from openbell.certify.runner import PlanRunner
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 INTERRUPTED = 130
 LAST_OUTPUT_LINES = 15

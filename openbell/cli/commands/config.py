@@ -10,7 +10,7 @@ from openbell.cli.options import ConfigOption, QuotesOption, SetOption
 from openbell.config.cautions import cautions
 from openbell.config.writer import to_toml
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.command()

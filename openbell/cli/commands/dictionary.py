@@ -10,7 +10,7 @@ from gateway.dialects.catalog import dialect_for
 from gateway.wire.quickfix_xml import to_xml
 from openbell.errors import UserError
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 class DialectName(StrEnum):

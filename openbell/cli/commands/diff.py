@@ -16,7 +16,7 @@ from openbell.model.prices import format_price
 from openbell.model.times import format_time
 from openbell.text import printable
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 Names = list[str] | None
 

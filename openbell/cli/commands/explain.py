@@ -10,7 +10,7 @@ from openbell.client import ControlClient, ControlError
 from openbell.errors import UserError
 from openbell.text import printable
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.command()

@@ -7,7 +7,7 @@ import typer
 
 from openbell.errors import UserError
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.command()

@@ -42,7 +42,7 @@ FLAGS = {
 Mappings = dict[int, Message]  # by symbol index
 Packets = Generator[tuple[str, Packet], None, None]  # each with its source
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.callback()

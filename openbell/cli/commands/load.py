@@ -15,7 +15,7 @@ from openbell.load.measuring import measure
 from openbell.load.plan import Plan, comp_ids, find_floor, find_markets, market_at
 from openbell.text import printable
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 USUAL_REQUESTS = {"throughput": 50_000, "latency": 5_000}
 BUSY_GENERATOR = 0.8

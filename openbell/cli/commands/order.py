@@ -13,7 +13,7 @@ from openbell.client import FixClient, Message, Order
 from openbell.errors import UserError
 from openbell.text import printable
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 EXEC_TYPES = {
     "0": "accepted",

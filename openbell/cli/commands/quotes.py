@@ -19,7 +19,7 @@ from openbell.model.durations import SECOND
 from openbell.model.prices import format_price
 from openbell.model.times import to_datetime
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 MOST_NAMED = 20
 COLUMNS = ("time", "symbol", "venue", "bid", "bid_size", "ask", "ask_size")

@@ -12,7 +12,7 @@ from openbell.journal import replay as replaying
 from openbell.journal.recording import Recording
 from openbell.text import printable
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.command()

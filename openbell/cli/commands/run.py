@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from openbell.scenarios.loading import Case
     from openbell.scenarios.running import Result
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.command()

@@ -12,17 +12,18 @@ from typing import Annotated
 
 import typer
 
-from openbell import __version__
+from openbell import FORM, __version__
 from openbell.cli.configuring import configured
 from openbell.cli.options import ConfigOption, QuotesOption, SetOption
-from openbell.cli.preloading import preload
+from openbell.compiled import COMPILED, pure_is_asked_for
 from openbell.config import Config
 from openbell.config.cautions import cautions
 from openbell.config.control import is_loopback
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 MOST_NAMED = 8
+REMEDY = "with a C compiler, run `make compile` in a checkout, or install again"
 
 
 @app.command()
@@ -42,13 +43,15 @@ def serve(
     """Run the venue until SIGINT or SIGTERM. With no configuration it is the sandbox."""
     gc.disable()  # imports make no garbage; the server turns it on again
     config = configured(file, pairs, quotes)
-    preload()  # here, so that --help and a mistake in the configuration do not wait for it
+    # Imported here, so that --help and a mistake in the configuration do not wait for them.
     import structlog
 
     from openbell.logs import configure_logs
     from openbell.server import serve as run
 
     configure_logs(config.log)
+    if not (FORM == COMPILED or pure_is_asked_for()):
+        structlog.get_logger().warning(f"running as {FORM}. The compiled form is faster: {REMEDY}")
     if not (is_loopback(config.control.host) or config.control.token):
         structlog.get_logger().warning("the control API has no token", host=config.control.host)
     for caution in cautions(config):

@@ -21,7 +21,7 @@ STATES = {"P": "pre-open", "E": "early session", "O": "open", "L": "late session
 CROSSES = {"E": "early open", "O": "open", "5": "reopening", "6": "close"}
 IMBALANCES = {"B": "to buy", "S": "to sell"}
 
-app = typer.Typer()
+app = typer.Typer(add_completion=False)
 
 
 @app.command()
