@@ -59,42 +59,42 @@ class AwayMarkets:
         self._changed: dict[tuple[str, str], Standing] = {}
         self._sent: dict[int, Route] = {}
         self._returned: list[int] = []
-        self._touch()
+        self._reschedule()
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         self._lots[security.symbol] = security.round_lot
         if self._source:
             self._source.add_symbol(security, now_ns)
-            self._touch()
+            self._reschedule()
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
         if self._source:
             self._source.start_day(day, now_ns)
-            self._touch()
+            self._reschedule()
 
     def corporate_action(self, symbol: str, action: CorporateAction) -> None:
-        """Random quotes go ex at the next `start_day`."""
+        """Random quotes are adjusted for it at the next `start_day`."""
         if self._source:
             self._source.corporate_action(symbol, action)
-            self._touch()
+            self._reschedule()
 
     def look_ahead(self, now_ns: int, to_ns: int) -> None:
         """The clock is about to move. Random quotes play only the end of a very long move."""
-        if self._source and (landing := self._source.landing(now_ns, to_ns)):
-            self.skip_to(landing)
+        if self._source and (target_ns := self._source.skip_target(now_ns, to_ns)):
+            self.skip_to(target_ns)
 
     def skip_to(self, time_ns: int) -> None:
         """Quote nothing until then. Routes still come back on time."""
         if self._source:
             self._source.skip_to(time_ns)
-            self._touch()
+            self._reschedule()
 
     def quote(self, symbol: str, market: str) -> AwayQuote:
         standing = self._standing.get((symbol, market))
         return standing.quote if standing else AwayQuote(market, 0, 0, 0, 0)
 
     def set_quote(self, symbol: str, quote: AwayQuote, firm: bool = True) -> None:
-        """Take note of a quote. The caller gives it to the engine."""
+        """Record a quote. The caller gives it to the engine."""
         key = (symbol, quote.market)
         self._standing[key] = self._changed[key] = Standing(symbol, quote, firm)
         self._dirty = True
@@ -110,11 +110,11 @@ class AwayMarkets:
             return self._answer(route)
         heappush(self._routes, route)
         self._sent[route.route_id] = route
-        self._touch()
+        self._reschedule()
         return None
 
     def due(self, now_ns: int) -> list[tuple[str, AwayQuote | LastSale | RouteReturn]]:
-        """At most one command: what it sets off may route, and so change the next one."""
+        """One command at a time, since it may cause a route that changes the next quote."""
         if not 0 < self.wake_ns <= now_ns:
             return []
         commands: list[tuple[str, AwayQuote | LastSale | RouteReturn]] = []
@@ -132,7 +132,7 @@ class AwayMarkets:
             if isinstance(command, AwayQuote):
                 self.set_quote(symbol, command)
             commands.append(update)
-        self._touch()
+        self._reschedule()
         return commands
 
     def snapshot(self) -> SavedAway:
@@ -166,7 +166,7 @@ class AwayMarkets:
         self._queued, self._queued_ns = deque(saved.queued), saved.queued_ns
         if self._source and saved.source:
             self._source.restore(saved.source, last=True)
-        self._touch()
+        self._reschedule()
 
     def _save(
         self, quotes: list[Standing], sent: list[Route], returned: list[int], whole: bool
@@ -176,7 +176,7 @@ class AwayMarkets:
         queued_ns = self._queued_ns if queued else 0
         return SavedAway(self._answers, quotes, sent, returned, queued, queued_ns, source)
 
-    def _touch(self) -> None:
+    def _reschedule(self) -> None:
         self._dirty = True
         if self._queued:
             self.wake_ns = self._queued_ns
@@ -197,14 +197,17 @@ class AwayMarkets:
             size = 0
         elif price and (route.price - price) * route.side >= 0:
             wanted = min(route.quantity, size)
-            filled = self._honoured(route, wanted)
+            filled = self._shares_filled(route, wanted)
             size = size - filled if filled == wanted else 0
         quote = showing(quote, -route.side, price, size)
         self.set_quote(route.symbol, quote, firm)
         return RouteReturn(route.route_id, filled, price if filled else 0, quote)
 
-    def _honoured(self, route: Route, wanted: int) -> int:
-        """The shares that are still there. Draws go by count, since route IDs outlast a reset."""
+    def _shares_filled(self, route: Route, wanted: int) -> int:
+        """The shares that the market fills, after its random fades and partial fills.
+
+        The draw goes by a count of answers, because route IDs do not start again at a reset.
+        """
         market = self._settings.markets.get(route.market, _PLAIN)
         self._answers += 1
         chance = fraction(self._key, self._answers)

@@ -1,4 +1,4 @@
-"""A random price path that can be read at any time without walking there."""
+"""A random price path that can be read at any time without computing the times before it."""
 
 from typing import Final
 
@@ -8,7 +8,8 @@ from openbell.model.durations import SECOND
 from openbell.model.prices import MAX_PRICE, SUB_PENNY
 
 # The path is a sum of zigzags through random points, each four times as slow and twice as tall
-# as the last. That is Brownian motion from a second up to a day, and reverts beyond.
+# as the last. It looks like Brownian motion over spans from a second to a day, and reverts to
+# its mean over longer ones.
 _PERIODS_NS: Final = tuple(SECOND // 4 << 2 * octave for octave in range(10))
 _SUM_DEVIATION: Final = 1.35  # of the sum's change, relative to true Brownian motion
 _FIRST_HEIGHT: Final = 0.003_268_6 / _SUM_DEVIATION  # sqrt(0.25 s / 6.5 h)
@@ -16,8 +17,6 @@ _FIRST_HEIGHT: Final = 0.003_268_6 / _SUM_DEVIATION  # sqrt(0.25 s / 6.5 h)
 
 class PricePath:
     """One symbol's fair price, around which the away markets quote."""
-
-    __slots__ = ("_anchor", "_key", "_legs", "_origin", "_volatility")
 
     def __init__(self, key: int, volatility: float, anchor: Anchor) -> None:
         self._key = key

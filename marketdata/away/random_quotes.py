@@ -1,4 +1,4 @@
-"""Random quotes and trades: several markets that follow one moving value, each with its lag."""
+"""Random quotes and trades: several markets follow one random price, each with its own lag."""
 
 from collections.abc import Callable
 from typing import Final
@@ -9,7 +9,7 @@ from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, St
 from exchange.views import MarketView
 from marketdata.away.price_path import PricePath
 from marketdata.away.saving import Anchor, SavedReplay, SavedWalk
-from marketdata.away.settings import AwaySettings, Market, Motion
+from marketdata.away.settings import AwaySettings, Market, QuoteSettings
 from marketdata.away.source import Update
 from marketdata.away.timers import ALL_DAY, CORE_HOURS, NEVER, RandomTimer, Timers
 from marketdata.draws import draw, fraction, key_of
@@ -17,31 +17,31 @@ from marketdata.ticks import behind, best, showing, shown, snap, usual_spread
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
 
-_TRADES: Final = -1  # in place of a market's rank
-_STEADY_UPDATES: Final = 8  # a market keeps its sizes and its distance for so many updates
+_TRADES: Final = -1  # marks the timer for trades, where the other timers have a market's rank
+_STEADY_UPDATES: Final = 8  # a market keeps its sizes and its offset for this many updates
 
 
 class _Symbol:
-    __slots__ = ("anchor", "key", "keys", "last_inside", "lot", "motion", "name", "timer", "value")
-
-    def __init__(self, security: Security, motion: Motion, key: int, markets: list[str]) -> None:
+    def __init__(
+        self, security: Security, settings: QuoteSettings, key: int, markets: list[str]
+    ) -> None:
         self.name = security.symbol
         self.lot = security.round_lot
-        self.motion = motion
+        self.settings = settings
         self.key = key
         self.keys = [key_of(key, market) for market in markets]
-        self.timer = RandomTimer(None, key_of(key, "updates"), motion.updates_per_s, ALL_DAY)
+        self.timer = RandomTimer(None, key_of(key, "updates"), settings.updates_per_s, ALL_DAY)
 
-    def pin(self, anchor: Anchor) -> None:
+    def set_anchor(self, anchor: Anchor) -> None:
         self.anchor = anchor
-        self.value = PricePath(key_of(self.key, "value"), self.motion.volatility, anchor)
+        self.path = PricePath(key_of(self.key, "value"), self.settings.volatility, anchor)
         self.last_inside = (-1, 0, 0)
 
     def inside(self, firing: int) -> tuple[int, int]:
         """The best bid and offer that this update calls for."""
         if self.last_inside[0] != firing:
-            value = self.value.at(max(self.timer.time_of(firing), self.anchor.time_ns))
-            spread = self.motion.spread or usual_spread(self.anchor.price)
+            value = self.path.at(max(self.timer.time_of(firing), self.anchor.time_ns))
+            spread = self.settings.spread or usual_spread(self.anchor.price)
             bid = snap(value - (spread - tick(value)) // 2, BUY) or SUB_PENNY
             self.last_inside = (firing, bid, snap(bid + spread, SELL))
         return self.last_inside[1], self.last_inside[2]
@@ -61,7 +61,7 @@ class RandomQuotes:
         self._markets = sorted(self._lags, key=lambda mic: (self._lags[mic], mic))
         self._symbols: dict[str, _Symbol] = {}
         self._timers: Timers[tuple[_Symbol, int]] = Timers()
-        self._stale: list[str] = []  # symbols to quote afresh, at the timetable's `through_ns`
+        self._stale: list[str] = []  # symbols to quote afresh, at the timers' `through_ns`
         self._moved: dict[str, Anchor] = {}
 
     def next_ns(self) -> int:
@@ -91,19 +91,19 @@ class RandomQuotes:
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         name = security.symbol
-        motion = self._settings.motions.get(name, self._settings.motion)
-        symbol = _Symbol(security, motion, key_of(self._seed, "away", name), self._markets)
+        settings = self._settings.symbol_quotes.get(name, self._settings.quotes)
+        symbol = _Symbol(security, settings, key_of(self._seed, "away", name), self._markets)
         self._symbols[name] = symbol
-        self._pin(symbol, Anchor(security.previous_close, now_ns))
+        self._set_anchor(symbol, Anchor(security.previous_close, now_ns))
         for rank, mic in enumerate(self._markets):
-            rate, lag = motion.updates_per_s, self._lags[mic]
+            rate, lag = settings.updates_per_s, self._lags[mic]
             self._timers.add(
                 RandomTimer((symbol, rank), symbol.timer.key, rate, ALL_DAY, lag), now_ns
             )
-        if motion.trades_per_s:
+        if settings.trades_per_s:
             # Trades outside core hours are not eligible to be the last sale.
             key = key_of(symbol.key, "trades")
-            trades = RandomTimer((symbol, _TRADES), key, motion.trades_per_s, CORE_HOURS)
+            trades = RandomTimer((symbol, _TRADES), key, settings.trades_per_s, CORE_HOURS)
             self._timers.add(trades, now_ns)
         self._stale.append(name)
 
@@ -112,18 +112,18 @@ class RandomQuotes:
         self._stale = list(self._symbols)
         for symbol in self._symbols.values():
             if symbol.anchor.actions:
-                price = symbol.value.at(now_ns)
+                price = symbol.path.at(now_ns)
                 for action in symbol.anchor.actions:
                     price -= action.cash_dividend + action.rights_value
                     price = max(SUB_PENNY, price * action.old_shares // action.new_shares)
-                self._pin(symbol, Anchor(price, now_ns))
+                self._set_anchor(symbol, Anchor(price, now_ns))
 
     def corporate_action(self, name: str, action: CorporateAction) -> None:
         symbol = self._symbols[name]
-        self._pin(symbol, replace(symbol.anchor, actions=(*symbol.anchor.actions, action)))
+        self._set_anchor(symbol, replace(symbol.anchor, actions=(*symbol.anchor.actions, action)))
 
-    def landing(self, now_ns: int, to_ns: int) -> int:
-        return self._timers.landing(now_ns, to_ns)
+    def skip_target(self, now_ns: int, to_ns: int) -> int:
+        return self._timers.skip_target(now_ns, to_ns)
 
     def skip_to(self, time_ns: int) -> None:
         self._timers.skip_to(time_ns)
@@ -140,14 +140,14 @@ class RandomQuotes:
         if not isinstance(saved, SavedWalk):
             return
         for name in saved.anchors.keys() & self._symbols.keys():
-            self._symbols[name].pin(saved.anchors[name])
+            self._symbols[name].set_anchor(saved.anchors[name])
             self._moved.pop(name, None)
         if last:
             self._timers.restore(saved.timetable)
             self._stale = [n for n in self._symbols if n in saved.stale or n in self._moved]
 
-    def _pin(self, symbol: _Symbol, anchor: Anchor) -> None:
-        symbol.pin(anchor)
+    def _set_anchor(self, symbol: _Symbol, anchor: Anchor) -> None:
+        symbol.set_anchor(anchor)
         self._moved[symbol.name] = anchor
 
     def _refresh(
@@ -158,7 +158,7 @@ class RandomQuotes:
         latest: dict[tuple[str, str], AwayQuote],
         updates: list[Update],
     ) -> None:
-        """Every market says where it stands now. Outside the day's hours, that is nowhere."""
+        """Give every market's present quote, or withdraw it outside the day's hours."""
         for rank, mic in enumerate(self._markets):
             if quoting:
                 firing = symbol.timer.latest(now_ns - self._lags[mic])
@@ -175,12 +175,12 @@ class RandomQuotes:
         updates: list[Update],
         repeat: bool = False,
     ) -> None:
-        """One market's turn. `latest` has this step's quotes, which are not yet standing."""
+        """Update one market. `latest` has this step's quotes, which the venue has not seen yet."""
         name = symbol.name
         others = [latest.get((name, mic)) or self._quote_of(name, mic) for mic in self._markets]
         standing = others.pop(rank)
         quote = self._ordinary(symbol, rank, firing)
-        changed = _out_of_the_way(others, quote)
+        changed = _uncross(others, quote)
         if rank == len(others):
             quote = _locking(symbol, firing, quote, others)
         if repeat or quote != standing:
@@ -190,7 +190,7 @@ class RandomQuotes:
             updates.append((name, each))
 
     def _ordinary(self, symbol: _Symbol, rank: int, firing: int) -> AwayQuote:
-        """The leader is at the inside. The others are there half the time, or a tick behind."""
+        """The fastest market quotes the best prices. Others are a tick behind half the time."""
         bid, ask = symbol.inside(firing)
         key = symbol.keys[rank]
         bits = draw(key, (firing + key) // _STEADY_UPDATES)
@@ -200,7 +200,7 @@ class RandomQuotes:
         bid_size = (1 + (bits >> 8 & 0xFFFF) % 10) * symbol.lot
         ask_size = (1 + (bits >> 24 & 0xFFFF) % 10) * symbol.lot
         quote = AwayQuote(self._markets[rank], bid, bid_size, ask, ask_size if ask else 0)
-        rate = symbol.motion.one_sided_rate
+        rate = symbol.settings.one_sided_rate
         if rate and fraction(~key, firing) < rate:
             return showing(quote, BUY if bits & 4 else SELL, 0, 0)
         return quote
@@ -216,10 +216,10 @@ class RandomQuotes:
             updates.append((symbol.name, LastSale(price)))
 
 
-def _out_of_the_way(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote]:
+def _uncross(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote]:
     """Move back each of `others` that the quote would lock, and return those.
 
-    So a lagging market is slow to follow, but locks arise only at the rate that was asked for.
+    Without this, lagging markets would lock the others more often than `locked_rate` allows.
     """
     moved = []
     for index, other in enumerate(others):
@@ -235,15 +235,15 @@ def _out_of_the_way(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote
 
 def _locking(symbol: _Symbol, firing: int, quote: AwayQuote, others: list[AwayQuote]) -> AwayQuote:
     """The slowest market's quote, which now and then locks or crosses the rest."""
-    motion = symbol.motion
-    if not (motion.locked_rate or motion.crossed_rate):
+    settings = symbol.settings
+    if not (settings.locked_rate or settings.crossed_rate):
         return quote
     chance = fraction(symbol.key, firing)
     side = BUY if draw(symbol.key, firing) & 1 else SELL
     price = best(others, -side)
-    if chance >= motion.locked_rate + motion.crossed_rate or not price:
+    if chance >= settings.locked_rate + settings.crossed_rate or not price:
         return quote
-    if chance >= motion.locked_rate:
+    if chance >= settings.locked_rate:
         price = behind(price, -side) or price
     quote = showing(quote, side, price, shown(quote, side)[1] or symbol.lot)
     return showing(quote, -side, behind(price, -side), shown(quote, -side)[1])

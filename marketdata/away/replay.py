@@ -1,4 +1,4 @@
-"""A store's quotes, on the venue clock."""
+"""Replays a quote file as the away markets, on the venue clock."""
 
 from collections.abc import Iterator
 
@@ -11,18 +11,19 @@ from openbell.model.times import at_time, to_date
 
 
 class Replay:
-    """A store of another day is moved to the day on which the venue starts."""
+    """A file from another day is moved to the day on which the venue starts."""
 
     def __init__(self, store: QuoteStore, own_market: str, start_ns: int) -> None:
         self._store = store
         self._own = store.markets.index(own_market) if own_market in store.markets else -1
         self._numbers = {symbol: number for number, symbol in enumerate(store.symbols)}
-        self._listed: dict[int, int] = {}  # with each one's round lot
+        self._listed: dict[int, int] = {}  # round lots, by the store's number for the symbol
         today, first = to_date(start_ns), to_date(store.first_ns)
         self._shift_ns = 0
         if not first <= today <= to_date(store.last_ns):
             self._shift_ns = at_time(today, 12) - at_time(first, 12)
-        self._catch_up_ns = start_ns  # of the rows up to then, only each market's last is played
+        # Of the rows up to this time, only each market's last is played. 0 once that is done.
+        self._catch_up_ns = start_ns
         self._seek(0)
 
     def next_ns(self) -> int:
@@ -48,15 +49,15 @@ class Replay:
             self._listed[self._numbers[security.symbol]] = security.round_lot
             if not self._catch_up_ns:
                 self._seek(self._store.rows_through(now_ns - self._shift_ns))
-                self._pass_over()
+                self._skip_unplayed()
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
-        """The store has its own hours."""
+        """The file decides when there are quotes."""
 
     def corporate_action(self, name: str, action: CorporateAction) -> None:
-        """The store has its own prices."""
+        """The file's prices are replayed unadjusted."""
 
-    def landing(self, now_ns: int, to_ns: int) -> int:
+    def skip_target(self, now_ns: int, to_ns: int) -> int:
         return 0
 
     def skip_to(self, time_ns: int) -> None:
@@ -83,9 +84,9 @@ class Replay:
     def _advance(self) -> None:
         self._row += 1
         self._head = next(self._rows, None)
-        self._pass_over()
+        self._skip_unplayed()
 
-    def _pass_over(self) -> None:
+    def _skip_unplayed(self) -> None:
         while self._head and not self._plays(self._head):
             self._row += 1
             self._head = next(self._rows, None)

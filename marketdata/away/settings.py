@@ -8,7 +8,7 @@ from marketdata.quotes.store import QuoteStore
 
 
 class Market(Struct, frozen=True):
-    """One away market's habits. Rates are fractions of the routed orders that reach its quote."""
+    """One away market. Rates are fractions of the routed orders that reach its quote."""
 
     lag_ns: int = 0  # how long its random quotes trail a move
     route_latency_ns: int | None = None  # None: that of AwaySettings
@@ -16,7 +16,7 @@ class Market(Struct, frozen=True):
     fade_rate: float = 0.0
 
 
-class Motion(Struct, frozen=True):
+class QuoteSettings(Struct, frozen=True):
     """How one symbol's random quotes move. Rates are fractions of its updates."""
 
     spread: int = 0  # 0: what is usual at its price
@@ -36,7 +36,7 @@ class AwaySettings(Struct, frozen=True):
     route_latency_ns: int = 0
     markets: dict[str, Market] = {}
     quoting: tuple[str, ...] = ()  # the markets that quote at random
-    motion: Motion = Motion()
-    motions: dict[str, Motion] = {}  # for the symbols that differ from `motion`
+    quotes: QuoteSettings = QuoteSettings()
+    symbol_quotes: dict[str, QuoteSettings] = {}  # for the symbols that differ from `quotes`
     store: QuoteStore | None = None  # the quotes to replay
-    own_market: str = ""  # a store's quotes from this MIC are the venue's own, and left out
+    own_market: str = ""  # the venue's own MIC, whose quotes in a file are not replayed

@@ -1,4 +1,4 @@
-"""What makes away quotes by itself."""
+"""A source of away quotes and trades that runs on the venue clock: random, or replayed."""
 
 from typing import Protocol
 
@@ -20,13 +20,13 @@ class Source(Protocol):
 
     def corporate_action(self, name: str, action: CorporateAction) -> None: ...
 
-    def landing(self, now_ns: int, to_ns: int) -> int:
+    def skip_target(self, now_ns: int, to_ns: int) -> int:
         """The time to skip to, if this move of the clock is too long to play out, or else 0."""
 
     def skip_to(self, time_ns: int) -> None:
-        """Be silent until then, and then quote as of that time."""
+        """Make no updates before this time, and then quote as of it."""
 
     def save(self, whole: bool) -> SavedWalk | SavedReplay: ...
 
     def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
-        """Take the next saved value. One from another kind of source is passed over."""
+        """Take the next saved value. Ignore it if another kind of source saved it."""

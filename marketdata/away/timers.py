@@ -1,4 +1,4 @@
-"""When seeded things happen. Each time follows from a key and the day's hours alone."""
+"""Timers that fire at random times. Each time depends only on a key and the day's hours."""
 
 from heapq import heappop, heappush
 from typing import Final, Generic, TypeVar
@@ -10,7 +10,7 @@ from openbell.model.durations import HOUR, MINUTE, SECOND
 
 NEVER: Final = 1 << 63
 
-# The parts of a day in which a timer beats.
+# The parts of a day in which a timer may fire.
 ALL_DAY: Final = 0
 CORE_HOURS: Final = 1
 BEFORE_OPEN: Final = 2
@@ -23,12 +23,12 @@ AUCTION_WINDOW_NS: Final = 25 * MINUTE
 OPEN_MARGIN_NS: Final = MINUTE
 CLOSE_MARGIN_NS: Final = 16 * MINUTE  # ahead of every rulebook's cut-off for closing orders
 
-# A longer move of the clock is a leap, of which only the end is played.
+# When the clock moves further than this at once, only the last stretch is simulated.
 LONGEST_ALWAYS_OPEN_MOVE_NS: Final = HOUR
 LONGEST_MOVE_NS: Final = 5 * 24 * HOUR
-LANDING_NS: Final = MINUTE
+LAST_STRETCH_NS: Final = MINUTE
 
-Window = tuple[int, int, int]  # start, end, stride
+Window = tuple[int, int, int]  # start, end, and n where only every nth firing happens
 T = TypeVar("T")
 
 
@@ -46,9 +46,7 @@ def _windows(day: tuple[int, int] | None) -> list[list[Window]]:
 
 
 class RandomTimer(Generic[T]):
-    """Beat n falls at a random point of the nth interval since the epoch, plus the delay."""
-
-    __slots__ = ("delay_ns", "hours", "interval_ns", "key", "subject")
+    """Firing n falls at a random point of the nth interval since the epoch, plus the delay."""
 
     def __init__(self, subject: T, key: int, per_s: float, hours: int, delay_ns: int = 0) -> None:
         self.subject = subject
@@ -81,7 +79,7 @@ class RandomTimer(Generic[T]):
 
 
 class Timers(Generic[T]):
-    """Many timers, merged. All up to `through_ns` has happened, or was skipped."""
+    """Many timers in one queue. Every firing up to `through_ns` has happened or was skipped."""
 
     def __init__(self) -> None:
         self.through_ns = 0
@@ -95,11 +93,11 @@ class Timers(Generic[T]):
         return self._firings[0][0] if self._firings else NEVER
 
     def add(self, timer: RandomTimer[T], now_ns: int) -> None:
-        self.reach(now_ns)
+        self.advance_to(now_ns)
         self._timers.append(timer)
         self._plan(len(self._timers) - 1, self.through_ns)
 
-    def reach(self, now_ns: int) -> None:
+    def advance_to(self, now_ns: int) -> None:
         self.through_ns = max(self.through_ns, now_ns)
 
     def take(self, now_ns: int) -> list[tuple[T, int]]:
@@ -109,7 +107,7 @@ class Timers(Generic[T]):
             time_ns, index, firing = heappop(self._firings)
             due.append((self._timers[index].subject, firing))
             self._plan(index, time_ns, firing + 1)
-        self.reach(now_ns)
+        self.advance_to(now_ns)
         return due
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
@@ -118,10 +116,10 @@ class Timers(Generic[T]):
     def skip_to(self, time_ns: int) -> None:
         self.restore(SavedTimetable(max(self.through_ns, time_ns), self._day))
 
-    def landing(self, now_ns: int, to_ns: int) -> int:
-        """Where to take up again if this move of the clock is a leap, or else 0."""
+    def skip_target(self, now_ns: int, to_ns: int) -> int:
+        """The time to skip to if this move of the clock is too long to simulate, or else 0."""
         longest = LONGEST_ALWAYS_OPEN_MOVE_NS if self._day == (0, 0) else LONGEST_MOVE_NS
-        return to_ns - LANDING_NS if to_ns - now_ns > longest else 0
+        return to_ns - LAST_STRETCH_NS if to_ns - now_ns > longest else 0
 
     def span(self) -> tuple[int, int]:
         """When the away markets open and close today."""

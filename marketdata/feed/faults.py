@@ -9,7 +9,7 @@ REORDER: Final = "reorder"
 
 MOST_LATE: Final = 64  # packets that one line holds back
 
-# Given a channel and a line: what befalls the next packet there, or an empty string.
+# Given a channel and a line: the fault for the next packet there, or an empty string.
 FaultSource = Callable[[str, str], str]
 
 

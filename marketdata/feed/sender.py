@@ -1,4 +1,4 @@
-"""Everywhere that one channel's packets go."""
+"""Sends one channel's packets to its UDP destinations, its TCP readers and the recording."""
 
 from typing import Final
 
@@ -11,12 +11,12 @@ from marketdata.feed.settings import Address, ChannelSettings, FeedSettings
 from marketdata.feed.tcp import Connection
 from marketdata.feed.udp import Destination
 
-# Where a recording shows a channel that has no UDP destination.
+# The port under which a recording shows a channel that has no UDP destination.
 NOMINAL_PORTS: Final = {"integrated": 9880, "bbo": 9882, "summary": 9884}
 
 
 def _multicast_interface(settings: FeedSettings) -> str:
-    """Unless one is named, multicast reaches as far as the listeners do."""
+    """By default, multicast uses the interface that the TCP listeners are bound to."""
     if settings.interface:
         return settings.interface
     if settings.host in ("localhost", "::1") or settings.host.startswith("127."):
@@ -44,7 +44,7 @@ class Sender:
         self.retransmission = destinations(own.retransmission_udp)
         self.refresh = destinations(own.refresh_udp)
         self.readers: list[Connection] = []
-        self.idle = True  # since the last look by the heartbeat timer
+        self.idle = True  # whether nothing was sent since the heartbeat timer last fired
         lines = {"A": destinations(own.udp), "B": destinations(own.udp_b)}
         self._lines = [(Line(channel.name, name), to) for name, to in lines.items() if to]
         self._stream = Line(channel.name, "tcp")
@@ -56,7 +56,7 @@ class Sender:
         return live + self.retransmission + self.refresh
 
     def send(self, packets: list[bytes], fault: FaultSource | None) -> None:
-        """Every live packet passes here. Faults spare the history and the recording."""
+        """Every live packet passes here. Faults do not affect the history or the recording."""
         for line, to in self._lines:
             sent = line.carry(packets, fault)
             for destination in to:

@@ -97,7 +97,7 @@ class Feed:
                 self._notify(book, symbol, now_ns)
 
     def publish(self, symbol: str, events: Sequence[Event], now_ns: int) -> None:
-        """Take the events of one command, even if there are none. Order events are passed over."""
+        """Take the events of one command, even if there are none. Order events are ignored."""
         self._publisher.publish(symbol, events, now_ns)
         if self._watchers and symbol in self._watchers:
             self._notify(self._publisher.books[symbol], symbol, now_ns)
@@ -168,7 +168,7 @@ class Feed:
         return self._source.market(symbol)
 
     def last_trade(self, symbol: str) -> Print | None:
-        """Today's latest on this venue."""
+        """Today's latest trade on this venue."""
         book = self._publisher.books.get(symbol)
         return None if book is None else book.state.last_trade
 

@@ -17,7 +17,7 @@ class Connection(asyncio.Protocol):
     def __init__(self, peers: list["Connection"], max_backlog_bytes: int) -> None:
         self._peers = peers
         self._max_backlog_bytes = max_backlog_bytes
-        self._allowance = 0  # for a refresh that is still on its way
+        self._allowance = 0  # bytes over the limit, for a refresh that is still being sent
         self._transport: asyncio.Transport | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -81,4 +81,4 @@ class StreamReader(Connection):
         self.write(b"".join(self._refresh()), refresh=True)
 
     def eof_received(self) -> bool:
-        return True  # A reader may shut its sending side. If it has gone, a heartbeat will tell.
+        return True  # A reader may shut its sending side. If it has left, the next write fails.

@@ -47,7 +47,7 @@ class Destination:
 
     def open(self) -> None:
         if _is_literal(self.address[0]):
-            self._aim(self.address[0])
+            self._open_socket(self.address[0])
             return
         # A daemon thread, because a stalled lookup must not hold up the exit either.
         loop = asyncio.get_running_loop()
@@ -61,7 +61,7 @@ class Destination:
             try:
                 self._socket.sendto(packet, self._target)
             except OSError as error:
-                self._complain(error)
+                self._warn_once(error)
 
     def close(self) -> None:
         self._closed.set()
@@ -76,13 +76,13 @@ class Destination:
             if len(self._held) > MAX_HELD_PACKETS:
                 self._held = None
 
-    def _complain(self, error: Exception) -> None:
+    def _warn_once(self, error: Exception) -> None:
         if not self._failing:
             self._failing = True
             host, port = self.address
             log.warning("feed destination not reached", to=f"{host}:{port}", cause=str(error))
 
-    def _aim(self, ip: str) -> None:
+    def _open_socket(self, ip: str) -> None:
         family = socket.AF_INET6 if ":" in ip else socket.AF_INET
         sock = socket.socket(family, socket.SOCK_DGRAM)
         try:
@@ -132,9 +132,9 @@ class Destination:
         if self._closed.is_set():
             return
         if isinstance(result, Exception):
-            self._complain(result)
+            self._warn_once(result)
         elif self._socket is None or self._target[0] not in result:
             try:
-                self._aim(result[0])
+                self._open_socket(result[0])
             except OSError as error:
-                self._complain(error)
+                self._warn_once(error)

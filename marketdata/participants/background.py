@@ -23,9 +23,10 @@ from marketdata.participants.traders import SymbolTraders
 from openbell.model.durations import SECOND
 
 REACTION_NS: Final = 500_000  # from a move of an away quote to the participants' answer
-_REVIEWS_PER_S: Final = 1.0  # besides those: this is when filled orders are put back
+_REVIEWS_PER_S: Final = 1.0  # regular reviews, which replace orders that have been filled
 
-_Turn = Callable[[MarketView, int], None]
+_Turn = Callable[[MarketView, int], None]  # takes the market and 64 random bits
+_Job = tuple[SymbolTraders, _Turn, int]  # with the key of its random bits
 
 
 class BackgroundParticipants:
@@ -43,14 +44,14 @@ class BackgroundParticipants:
     ) -> None:
         self._settings, self._seed = settings, seed
         self._market_of, self._leaves_of = market_of, leaves_of
-        self._rests = settings.market_maker or settings.depth_orders > 0
+        self._has_resting_orders = settings.market_maker or settings.depth_orders > 0
         self.reset()
 
     def reset(self) -> None:
         """Forget everything, the symbols and the day included. Take a new snapshot afterwards."""
         self.wake_ns = 0
         self._traders: dict[str, SymbolTraders] = {}
-        self._timers: Timers[tuple[SymbolTraders, _Turn, int]] = Timers()
+        self._timers: Timers[_Job] = Timers()
         self._reviews: deque[tuple[int, str]] = deque()  # in time order
         self._reviewing: set[str] = set()
         self._changed: dict[str, SymbolTraders] = {}
@@ -64,7 +65,7 @@ class BackgroundParticipants:
         auction_rate = settings.auction_orders * SECOND / AUCTION_WINDOW_NS * security.listed
         depth_rate = settings.depth_orders_per_s if settings.depth_orders else 0
         for name, turn, per_s, hours in (
-            ("review", traders.review, _REVIEWS_PER_S * self._rests, CORE_HOURS),
+            ("review", traders.review, _REVIEWS_PER_S * self._has_resting_orders, CORE_HOURS),
             ("depth", traders.add_depth, depth_rate, CORE_HOURS),
             ("take", traders.take, settings.takes_per_s, CORE_HOURS),
             ("open", traders.join_open, auction_rate, BEFORE_OPEN),
@@ -75,11 +76,11 @@ class BackgroundParticipants:
                 self._timers.add(RandomTimer((traders, turn, ~key), key, per_s, hours), now_ns)
                 self._traders[security.symbol] = traders
         self._review_at(security.symbol, now_ns)
-        self._touch()
+        self._reschedule()
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
         self._timers.start_day(day, now_ns)
-        self._touch()
+        self._reschedule()
 
     def notice(self, symbol: str, now_ns: int) -> None:
         """An away quote in this symbol has changed."""
@@ -87,12 +88,12 @@ class BackgroundParticipants:
 
     def look_ahead(self, now_ns: int, to_ns: int) -> None:
         """The clock is about to move. Only the end of a very long move is played."""
-        if landing := self._timers.landing(now_ns, to_ns):
-            self.skip_to(landing)
+        if target_ns := self._timers.skip_target(now_ns, to_ns):
+            self.skip_to(target_ns)
 
     def skip_to(self, time_ns: int) -> None:
         self._timers.skip_to(time_ns)
-        self._touch()
+        self._reschedule()
 
     def due(self, now_ns: int) -> list[Intent]:
         """The next participant's orders and cancels. Send them all before asking again."""
@@ -101,10 +102,8 @@ class BackgroundParticipants:
         if self._reviews and self._reviews[0][0] == self.wake_ns:
             traders = self._traders[self._reviews.popleft()[1]]
             self._reviewing.discard(traders.symbol)
-            self._timers.reach(self.wake_ns - 1)
-            turns: list[tuple[tuple[SymbolTraders, _Turn, int], int]] = [
-                ((traders, traders.review, 0), 0)
-            ]
+            self._timers.advance_to(self.wake_ns - 1)
+            turns: list[tuple[_Job, int]] = [((traders, traders.review, 0), 0)]
         else:
             turns = self._timers.take(self.wake_ns)
         intents: list[Intent] = []
@@ -114,7 +113,7 @@ class BackgroundParticipants:
                 intents += traders.intents
                 traders.intents.clear()
                 self._changed[traders.symbol] = traders
-        self._touch()
+        self._reschedule()
         return intents
 
     def snapshot(self) -> SavedCrowd:
@@ -137,7 +136,7 @@ class BackgroundParticipants:
         self._timers.restore(saved.timetable)
         self._reviews = deque(review for review in saved.reviews if review[1] in self._traders)
         self._reviewing = {symbol for _, symbol in self._reviews}
-        self._touch()
+        self._reschedule()
 
     def _save(self, posts: Iterable[SymbolTraders]) -> SavedCrowd:
         saved = SavedCrowd(self._timers.save(), list(self._reviews), [p.save() for p in posts])
@@ -145,13 +144,13 @@ class BackgroundParticipants:
         return saved
 
     def _review_at(self, symbol: str, time_ns: int) -> None:
-        if self._rests and symbol in self._traders and symbol not in self._reviewing:
+        if self._has_resting_orders and symbol in self._traders and symbol not in self._reviewing:
             self._reviewing.add(symbol)
             latest = self._reviews[-1][0] if self._reviews else 0
             self._reviews.append((max(time_ns, latest), symbol))
-            self._touch()
+            self._reschedule()
 
-    def _touch(self) -> None:
+    def _reschedule(self) -> None:
         self._dirty = bool(self._traders)
         wake = min(self._timers.next_ns, self._reviews[0][0] if self._reviews else NEVER)
         self.wake_ns = 0 if wake == NEVER else wake

@@ -24,7 +24,8 @@ _DEPTH_BURST: Final = 8  # orders placed at once while the book is thin
 def inside(view: MarketView, side: int) -> int:
     """The best price that locks no away quote and is within the bands, or 0 if there is none.
 
-    It follows the away markets or else the last sale, and never the book, which would feed back.
+    It follows the away markets, or else the last sale. Following this venue's book would make the
+    participants chase their own orders.
     """
     price, contra = best(view.away, side), best(view.away, -side)
     if not price:
@@ -54,25 +55,25 @@ class SymbolTraders:
         self._depth: list[Resting] = []
 
     def review(self, view: MarketView, bits: int) -> None:
-        """The away quote has moved, or some time has passed."""
+        """Cancel the orders that the market has moved away from or through, and quote again."""
         if view.state != "open":
             self._maker = self._keep(self._maker, lambda order: False)
             return
         tops = {side: inside(view, side) for side in (BUY, SELL)}
-        reach = 2 * _DEPTH_STEPS * usual_spread(view.previous_close)
+        furthest = 2 * _DEPTH_STEPS * usual_spread(view.previous_close)
         contra = {BUY: best(view.away, SELL) or tops[SELL], SELL: best(view.away, BUY) or tops[BUY]}
         self._depth = self._keep(
             self._depth,
             lambda order: (
                 (contra[order.side] - order.price) * order.side > 0
-                and (tops[order.side] - order.price) * order.side <= reach
+                and (tops[order.side] - order.price) * order.side <= furthest
             ),
         )
         if self._settings.market_maker:
             self._make_market(tops, usual_spread(view.previous_close))
 
     def add_depth(self, view: MarketView, bits: int) -> None:
-        """Join a queue, most often near the inside. When the book is full, somebody leaves."""
+        """Join a queue, most often near the inside. When the book is full, cancel an order."""
         if view.state != "open":
             return
         self.review(view, bits)
@@ -90,7 +91,7 @@ class SymbolTraders:
             bits = bits >> 7 | (bits & 0x7F) << 57
 
     def take(self, view: MarketView, bits: int) -> None:
-        """Trade with the book at the inside, and first with whatever is through it."""
+        """Take liquidity at the inside, preferring a side whose price is through it."""
         if view.state != "open":
             return
         side = BUY if bits & 1 else SELL
@@ -149,7 +150,7 @@ class SymbolTraders:
         return (1, 1, 1, 2, 2, 3, 5, 10)[bits >> 3 & 7] * self._lot
 
     def _keep(self, orders: list[Resting], wanted: Callable[[Resting], bool]) -> list[Resting]:
-        """The open orders that are still wanted. The other open ones are pulled."""
+        """The open orders that are still wanted. The other open ones are cancelled."""
         kept = []
         for order in orders:
             if not self._leaves_of(order.cl_ord_id):

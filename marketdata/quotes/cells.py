@@ -26,7 +26,7 @@ V = TypeVar("V")
 
 
 class Memo(dict[str, V]):
-    """A parser with a bounded memory: most cells of a quote file are repeats."""
+    """A parser with a bounded cache, since most cells of a quote file are repeats."""
 
     def __init__(self, parse: Callable[[str], V]) -> None:
         self._parse = parse
@@ -83,7 +83,7 @@ def to_price(dollars: Decimal | None) -> int:
     price = round(dollars * DOLLAR)
     if not 0 <= price <= MAX_PRICE:
         raise ValueError("is not a price from 0 to 999,999.99")
-    # What a binary float leaves behind, as in 156.57000000000002, is not a seventh decimal.
+    # A float's rounding error, as in 156.57000000000002, does not count as a seventh decimal.
     if abs(dollars * DOLLAR - price) > Decimal("0.001"):
         raise ValueError("has more than six decimals")
     return price

@@ -1,4 +1,4 @@
-"""Reads a quote file of any known format into a store, and says what was understood."""
+"""Reads a quote file of any known format into a QuoteStore, and says what was understood."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
@@ -53,7 +53,7 @@ def load(path: Path, options: ReadOptions, progress: Progress | None = None) -> 
     first, last = to_date(store.first_ns), to_date(store.last_ns)
     if options.day and not reading.times.day_assumed and not first <= options.day <= last:
         reading.unused("date", "the rows have dates of their own")
-    warnings = list(reading.doubts.values())
+    warnings = list(reading.warnings.values())
     if zone and not options.time_zone and _has_night_hours(store):
         warnings.append(
             f"read as {zone} time, some quotes fall outside 04:00 to 20:00 in New York; if the "
@@ -93,7 +93,7 @@ def _reported(rows: Iterator[bytes], report: Callable[[], None]) -> Iterator[lis
 
 
 def _has_night_hours(store: QuoteStore) -> bool:
-    """The markets send empty quotes a little outside their hours."""
+    """The limits have a margin, as markets send empty quotes just outside their hours."""
     ends = (to_datetime(store.first_ns), to_datetime(store.last_ns))
     return any(not (3, 0) <= (end.hour, end.minute) <= (20, 15) for end in ends)
 

@@ -1,4 +1,4 @@
-"""Reads the formats that have a header: a row of the file becomes a row of a store."""
+"""Reads the formats that have a header: a row of the file becomes a row of a QuoteStore."""
 
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -24,7 +24,7 @@ from openbell.model.times import at_time
 SHARES_FROM: Final = date(2025, 11, 3)  # when the SIPs stopped counting sizes in round lots
 
 _FOREVER: Final = 1 << 63
-_ENOUGH_SIZES: Final = 20  # for their look to cast doubt on the format's unit
+_ENOUGH_SIZES: Final = 20  # a smaller sample is no reason to doubt the format's unit
 _UNDEFINED_NANODOLLARS: Final = Decimal(2**63 - 1)
 
 
@@ -103,7 +103,7 @@ class HeadedRows:
                     yield from self._splitter.rows(time_ns, symbol, buy, (seller, ask, ask_size))
                 elif (market := markets[row[venue_at]]) != LEFT_OUT:
                     if bid > ask > 0:
-                        reading.doubt("crossed", "a market's bid is above its own offer")
+                        reading.warn_once("crossed", "a market's bid is above its own offer")
                     yield pack(time_ns, place, symbol, market, bid, bid_size, ask, ask_size)
             except ValueError as error:
                 self._explain(row, error)
@@ -139,7 +139,7 @@ class HeadedRows:
         return self._reading.market_number(read_market(text, self._header.layout.market_ids))
 
     def _empty(self, row: list[str], side: str, price: int, size: int) -> int:
-        """A side is empty if either half is 0 or both are missing. Half a quote is a fault."""
+        """A side is empty if either half is 0 or both are missing. One missing is an error."""
         if price > 0 and size == MISSING:
             role, other = f"{side}_size", "price"
         elif size > 0 and price == MISSING:
@@ -151,7 +151,7 @@ class HeadedRows:
         raise self._table.problem(text, self._header.column(role))
 
     def _explain(self, row: list[str], error: ValueError) -> None:
-        """Pass over a row that is no quote, or else raise what is wrong with it."""
+        """Skip a row that is not meant as a quote, or else raise what is wrong with it."""
         header, table = self._header, self._table
         if isinstance(error, QuoteFileError):
             raise error

@@ -31,7 +31,7 @@ _KNOWN: Final = frozenset(name for names in NAMES.values() for name in names)
 
 class Layout(Struct, frozen=True):
     name: str
-    marks: tuple[str, ...]  # the column names that give it away
+    marks: tuple[str, ...]  # the column names that identify it
     from_sip: bool = False  # its sizes are round lots until the SIPs went over to shares
     numbers: str = EPOCH
     zone: str = NEW_YORK

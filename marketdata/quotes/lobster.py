@@ -31,7 +31,7 @@ class Shape(Struct, frozen=True):
 
 
 def find_shape(table: Table) -> Shape | None:
-    """By the first sound row: a message, or levels of ask, size, bid and size.
+    """Judges by the first valid row, which is a message, or levels of ask, size, bid and size.
 
     The table starts at the first row that is mostly numbers, so a damaged one is not a title.
     """

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 
 class ReadOptions(Struct, frozen=True):
-    """Each is for what the file does not tell. None: work it out, or refuse the file."""
+    """Each supplies what a file leaves out. With None it is inferred, or the file is refused."""
 
     day: date | None = None  # of a file whose rows have only a time of day
     ticker: str | None = None  # of a file that has no symbol column

@@ -28,18 +28,18 @@ class Reading:
         self.times: Times | None = None
         self.ineligible = 0  # rows whose condition withdraws the quote
         self.lots_until_ns = 0  # before this time, the file counts in round lots
-        self.doubts: dict[str, str] = {}  # a warning for the first case of each kind
+        self.warnings: dict[str, str] = {}  # by kind, each for its first case
         self._symbols: dict[str, int] = {}
 
     def recognise(self, name: str, times: Times) -> None:
         self.format, self.times = name, times
 
-    def doubt(self, kind: str, text: str) -> None:
-        self.doubts.setdefault(kind, f"line {self.table.line}: {text}")
+    def warn_once(self, kind: str, text: str) -> None:
+        self.warnings.setdefault(kind, f"line {self.table.line}: {text}")
 
     def unused(self, option: str, why: str) -> None:
         flag = option.replace("_", "-")
-        self.doubts[option] = f"away.{option} (--{flag}) has no effect: {why}"
+        self.warnings[option] = f"away.{option} (--{flag}) has no effect: {why}"
 
     def on_tick(self, price: int, side: int) -> int:
         """No market may quote between ticks, but old files and converted ones do."""
@@ -50,7 +50,7 @@ class Reading:
         if abs(price - nearest) <= min(1 + (price >> 23), SUB_PENNY - 1):  # a 32-bit float's error
             return snap(nearest, side)
         text = "is between ticks; such bids are rounded down, and offers up"
-        self.doubt("tick", f"{format_price(price)} {text}")
+        self.warn_once("tick", f"{format_price(price)} {text}")
         return snap(price, side)
 
     def symbol_number(self, text: str) -> int:

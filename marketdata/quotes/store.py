@@ -18,7 +18,7 @@ from typing import IO, Final
 Row = tuple[int, int, int, int, int, int, int, int]
 ROW: Final = struct.Struct(">QQIHQIQI")  # big-endian, so that packed rows sort by time and place
 
-LOT: Final = 100  # the shares on a store for each round lot in its file
+LOT: Final = 100  # the shares that are stored for each round lot in a file
 RUN_ROWS: Final = 32_768  # sorted in memory at once
 MERGE_WIDTH: Final = 64  # runs merged at once
 _BLOCK_ROWS: Final = 512

@@ -1,4 +1,4 @@
-"""What is on a store, and where a venue that replays it should start."""
+"""A summary of a file's quotes, and where a venue that replays it should start."""
 
 from collections import Counter
 from typing import Final
@@ -9,13 +9,13 @@ from marketdata.quotes.store import QuoteStore
 from openbell.model.prices import tick
 from openbell.model.times import at_time, to_date
 
-_QUOTES_WEIGHED: Final = 200  # of each symbol, for its opening price
+_QUOTES_WEIGHED: Final = 200  # of each symbol, to find its opening price
 
 
 class Survey(Struct, frozen=True):
     symbols: dict[str, int]  # rows of each, by name
     markets: dict[str, int]
-    start_ns: int  # the first day's open, if the store spans it, or else its first quote
+    start_ns: int  # the first day's open, if the file spans it, or else its first quote
     prices: dict[str, int]  # near the start, of each symbol that is ever quoted
 
 
@@ -30,7 +30,7 @@ def survey(store: QuoteStore) -> Survey:
         markets[market] += 1
         if weighed[symbol] < _QUOTES_WEIGHED and (bid or ask):
             start_ns = start_ns or time_ns
-            # Early quotes are often stubs, so the tightest one stands for the price.
+            # Early quotes are often stubs, so the price is taken from the tightest one.
             width = abs(ask - bid) / (ask + bid) + (time_ns < start_ns)
             if symbol not in tightest or width < tightest[symbol][0]:
                 tightest[symbol] = (width, (bid + ask) // 2 if bid and ask else bid or ask)

@@ -35,7 +35,7 @@ _NAMED_DATE: Final = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)
 _FIVE_DIGITS: Final = re.compile(r"(\d{5})(?:[.,]\d*)?", re.ASCII)
 _FIRST_CLOCK: Final = 3_59_00  # as HMMSS: no market quotes earlier
 _LAST_SECOND: Final = 72_900  # 20:15: nor later
-_MANY_MINUTES: Final = 20  # so many without a 60th second are no count of seconds
+_MANY_MINUTES: Final = 20  # a count of seconds would not avoid 60 to 99 in this many minutes
 _NOT_A_TIME: Final = "is not a time such as 2026-03-02 09:30:00.250"
 _NOT_A_DATE: Final = "is not a date such as 2026-03-02"
 

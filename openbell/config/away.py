@@ -7,12 +7,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from marketdata.away.settings import USUAL_LAGS_NS, AwaySettings, Market, Motion
+from marketdata.away.settings import USUAL_LAGS_NS, AwaySettings, Market, QuoteSettings
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import YEARS, find_zone
 from openbell.config.base import FilePath, Mic, Price, Section, Symbol
 
-_USUAL = Motion()
+_USUAL = QuoteSettings()
 
 
 def _known_zone(name: str) -> str:
@@ -96,8 +96,8 @@ class AwayConfig(Section):
         for name, count in Counter(names).items():
             if count > 1:
                 raise ValueError(f"{name} is given {count} times, and may be given once")
-        for motion in map(self._motion, (None, *self.symbols)):
-            locking = motion.locked_rate + motion.crossed_rate
+        for quotes in map(self._quote_settings, (None, *self.symbols)):
+            locking = quotes.locked_rate + quotes.crossed_rate
             if locking > 1:
                 raise ValueError("locked_rate and crossed_rate should add up to 1 at most")
             if locking and len(self.markets) == 1:
@@ -120,8 +120,8 @@ class AwayConfig(Section):
             route_latency_ns=_ns(self.route_latency_ms),
             markets=markets,
             quoting=tuple(markets) if self.mode == "random" else (),
-            motion=self._motion(None),
-            motions={entry.symbol: self._motion(entry) for entry in self.symbols},
+            quotes=self._quote_settings(None),
+            symbol_quotes={entry.symbol: self._quote_settings(entry) for entry in self.symbols},
             store=store,
             own_market=own_mic,
         )
@@ -132,11 +132,11 @@ class AwayConfig(Section):
             self.date, self.ticker, self.sizes, self.time_zone, self.date_order, kept
         )
 
-    def _motion(self, entry: AwaySymbolConfig | None) -> Motion:
+    def _quote_settings(self, entry: AwaySymbolConfig | None) -> QuoteSettings:
         values = {
             key: value
             for section in (self, entry)
-            for key in Motion.__struct_fields__
+            for key in QuoteSettings.__struct_fields__
             if (value := getattr(section, key, None)) is not None
         }
-        return Motion(**values)
+        return QuoteSettings(**values)
