@@ -16,8 +16,9 @@ def timeless(message):
 
 
 class Firm:
-    def __init__(self, name, seed=0, symbols=("IBM",)):
+    def __init__(self, name, seed=0, symbols=("IBM",), version="FIX.4.2", pillar_mpid=""):
         self.name, self.symbols = name, symbols
+        self._version, self._pillar_mpid = version, pillar_mpid
         self.next_seq = 1
         self.inbox = []
         self._rng = random.Random(f"{name}{seed}")
@@ -28,7 +29,8 @@ class Firm:
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=60)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._buffer = b""
-        self.send("A", "98=0|108=3600|")
+        pillar = f"108=60|553={self.name}|554=any|"
+        self.send("A", "98=0|" + (pillar if self._pillar_mpid else "108=3600|"))
         while not (messages := self.read()):
             pass
         assert messages[0]["35"] == "A", messages
@@ -36,11 +38,14 @@ class Firm:
         return messages[0]
 
     def encode(self, kind, body, seq=0):
-        now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime())
+        now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime()) + ".000" * bool(self._pillar_mpid)
         head = f"35={kind}|34={seq or self.next_seq}|49={self.name}|52={now}|56=XNYS|"
         self.next_seq += not seq
+        if self._pillar_mpid and kind in "DFG":
+            head += f"115={self._pillar_mpid}|"
+            body = body.replace("38=100|", "") if kind == "F" else f"{body}59=0|386=1|336=2|528=A|"
         text = head + body.replace("NOW", now)
-        data = f"8=FIX.4.2|9={len(text)}|{text}".replace("|", "\x01").encode()
+        data = f"8={self._version}|9={len(text)}|{text}".replace("|", "\x01").encode()
         return b"%b10=%03d\x01" % (data, sum(data) % 256)
 
     def send(self, kind, body, seq=0):

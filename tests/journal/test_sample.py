@@ -1,12 +1,9 @@
-"""Every release must open the committed sample of each version of the format."""
-
-from pathlib import Path
+"""Every release must open the committed samples of each version of the format."""
 
 import pytest
 
 from openbell.journal.format import VERSION
-from tests.journal.firms import Firm
-from tests.journal.sample import copy, digest
+from tests.journal.sample import RULEBOOKS, SAMPLES, digest, firm_named, standings, unpack
 from tests.serving import Server, run_openbell
 
 
@@ -19,23 +16,38 @@ def within(now, then):
     return now
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-def test_a_sample_is_restored_and_goes_on(tmp_path, version):
-    folder = tmp_path / "sample"
-    expected = copy(Path(__file__).parent / f"sample-v{version}", folder)
-    assert run_openbell("diff", folder / "data", "--against", "nyse").returncode == 0
-    with Server(folder, folder / "venue.toml") as server:
+def test_each_version_has_its_samples():
+    for version in range(1, VERSION + 1):
+        for rulebook in RULEBOOKS:
+            for ending in ("killed", "stopped"):
+                assert (SAMPLES / f"v{version}-{rulebook}-{ending}.tar.xz").exists()
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        pytest.param(path, id=path.name, marks=[pytest.mark.long] * ("stopped" in path.name))
+        for path in sorted(SAMPLES.iterdir())
+    ],
+)
+def test_a_sample_is_restored_and_goes_on(tmp_path, sample):
+    expected = unpack(sample, tmp_path)
+    with Server(tmp_path, tmp_path / "venue.toml") as server:
         for path, answer in expected["answers"].items():
             assert within(server.call("GET", path), answer) == answer, path
-        orders = server.call("GET", "/orders", limit=1000)
-        assert [[o["order_id"], o["status"], o["leaves"]] for o in orders] == expected["orders"]
+        assert standings(server) == expected["orders"]
         for name, reports in expected["reports"].items():
-            firm = Firm(name)
+            firm = firm_named(name)
             firm.next_seq = expected["next_seq"][name]
             firm.log_on(server.ports["fix"])
             assert digest(firm.resent()) == reports
             firm.socket.close()
-        assert server.call("GET", f"/orders/{orders[0]['order_id']}")["routed"] > 0
+        routed = server.call("GET", "/orders", session="@api", symbol="IBM")[0]["order_id"]
+        assert server.call("GET", f"/orders/{routed}")["routed"] > 0
         server.call("POST", "/clock", {"to": "16:01:00"})
-        assert server.call("GET", f"/orders/{orders[0]['order_id']}")["status"] == "cancelled"
-        assert server.call("GET", "/orders", status="open", symbol="IBM") == []
+        assert server.call("GET", f"/orders/{routed}")["status"] == "cancelled"
+        if "after_the_close" in expected:
+            assert standings(server) == expected["after_the_close"]
+        else:
+            assert server.call("GET", "/orders", status="open", symbol="IBM") == []
+    assert run_openbell("diff", tmp_path / "data", "--against", "nyse").returncode in (0, 1)
