@@ -12,7 +12,7 @@ from openbell.facade import Venue
 
 
 async def _venue(connection: HTTPConnection) -> Venue:
-    """Taken afresh for each call, after all that is due has happened."""
+    """Before each call, the venue catches up with its clock."""
     venue: Venue = connection.app.state.venue
     venue.sync()
     return venue

@@ -19,7 +19,7 @@ LARGEST_BODY = 1 << 20
 BODY_TIMEOUT_S = 30
 
 
-class Refusal(Exception):
+class Denied(Exception):
     def __init__(self, status: int, detail: str) -> None:
         self.status = status
         self.detail = detail
@@ -46,23 +46,23 @@ class Guard:
                     _take_as_json(scope)
                     if scope["method"] == "HEAD":  # as health checks send; uvicorn drops the body
                         scope = {**scope, "method": "GET"}
-            except Refusal as refusal:
-                await _refuse(refusal, scope, receive, send)
+            except Denied as denied:
+                await _refuse(denied, scope, receive, send)
                 return
         await self.app(scope, receive, send)
 
     def _check_site(self, headers: Headers) -> None:
-        """Host stops a name that was rebound to us, and Origin stops another site's page."""
+        """The Host check stops DNS rebinding, and the Origin check another site's pages."""
         host = headers.get("host", "").lower()
         try:
             name = urlsplit(f"//{host}").hostname or ""
         except ValueError:
             name = host
         if name not in self.hosts and not _is_address(name):
-            raise Refusal(403, f"the host {name!r} is not in control.allowed_hosts")
+            raise Denied(403, f"the host {name!r} is not in control.allowed_hosts")
         origin = headers.get("origin")
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
-            raise Refusal(403, f"requests from pages of another site ({origin}) are refused")
+            raise Denied(403, f"requests from pages of another site ({origin}) are refused")
 
     def _check_token(self, scope: Scope, headers: Headers) -> None:
         path = scope["path"]
@@ -74,9 +74,9 @@ class Guard:
         if not given and scope["type"] == "websocket":  # where a browser cannot set a header
             given = parse_qs(scope["query_string"].decode("latin-1")).get("token", [""])[0]
         if not given:
-            raise Refusal(401, "this venue needs its token: send Authorization: Bearer TOKEN")
+            raise Denied(401, "this venue needs its token: send Authorization: Bearer TOKEN")
         if not hmac.compare_digest(given.strip().encode(), self.token):
-            raise Refusal(401, "the token is not this venue's control.token")
+            raise Denied(401, "the token is not this venue's control.token")
 
 
 def _is_address(name: str) -> bool:
@@ -88,7 +88,7 @@ def _is_address(name: str) -> bool:
 
 
 async def _read_body(headers: Headers, receive: Receive) -> bytes:
-    too_large = Refusal(413, f"the body is over the limit of {LARGEST_BODY} bytes")
+    too_large = Denied(413, f"the body is over the limit of {LARGEST_BODY} bytes")
     if int(headers.get("content-length", 0)) > LARGEST_BODY:
         raise too_large
     body = bytearray()
@@ -101,17 +101,17 @@ async def _read_body(headers: Headers, receive: Receive) -> bytes:
                 if not message.get("more_body"):
                     return bytes(body)
     except TimeoutError:
-        raise Refusal(408, f"the body did not arrive within {BODY_TIMEOUT_S} s") from None
-    raise Refusal(400, "the connection closed before the end of the body")
+        raise Denied(408, f"the body did not arrive within {BODY_TIMEOUT_S} s") from None
+    raise Denied(400, "the connection closed before the end of the body")
 
 
 def _check_keys(body: bytes) -> None:
-    """JSON's readers keep the last of a repeated key, and say nothing."""
+    """Refuse a repeated key, of which a JSON parser would silently keep the last."""
 
     def each_once(pairs: list[tuple[str, object]]) -> None:
         for key, count in Counter(key for key, _ in pairs).items():
             if count > 1:
-                raise Refusal(422, f"{key!a:.60}: is given more than once")
+                raise Denied(422, f"{key!a:.60}: is given more than once")
 
     if body:
         with suppress(ValueError, RecursionError):  # the route says what is wrong with the JSON
@@ -128,14 +128,14 @@ def _replaying(body: bytes, receive: Receive) -> Receive:
 
 
 def _take_as_json(scope: Scope) -> None:
-    """`curl -d` calls its body a form. A real form from another site has failed on Origin."""
+    """`curl -d` labels its body a form. This is safe, as the Origin check stops real forms."""
     others = [pair for pair in scope["headers"] if pair[0] != b"content-type"]
     scope["headers"] = [*others, (b"content-type", b"application/json")]
 
 
-async def _refuse(refusal: Refusal, scope: Scope, receive: Receive, send: Send) -> None:
+async def _refuse(denied: Denied, scope: Scope, receive: Receive, send: Send) -> None:
     if scope["type"] == "websocket":
         await send({"type": "websocket.close", "code": 1008})
         return
-    headers = {"WWW-Authenticate": "Bearer"} if refusal.status == 401 else None
-    await JSONResponse({"detail": refusal.detail}, refusal.status, headers)(scope, receive, send)
+    headers = {"WWW-Authenticate": "Bearer"} if denied.status == 401 else None
+    await JSONResponse({"detail": denied.detail}, denied.status, headers)(scope, receive, send)

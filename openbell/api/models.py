@@ -6,7 +6,6 @@ from pydantic import ConfigDict, Field, model_validator
 
 from openbell.config.base import Section
 from openbell.config.shapes import unknown_key
-from openbell.model.prices import format_price
 
 MOST_SHARES = 2**31 - 1
 
@@ -14,6 +13,7 @@ Shares = Annotated[int, Field(ge=0, le=MOST_SHARES)]
 Id = Annotated[int, Field(ge=0, lt=2**63)]
 Limit = Annotated[int, Field(ge=1, le=10_000)]
 OrderStatus = Literal["open", "filled", "cancelled", "expired", "rejected"]
+SymbolState = Literal["open", "halted", "paused", "suspended", "pre_open", "closed"]
 
 
 class Body(Section):
@@ -36,7 +36,3 @@ class Empty(Body):
 def example(**body: Any) -> ConfigDict:
     """A body's `model_config`, with the example that the OpenAPI page offers."""
     return ConfigDict(json_schema_extra={"examples": [body]})
-
-
-def price_text(price: int) -> str | None:
-    return format_price(price) if price else None

@@ -16,7 +16,7 @@ _SAMPLE_S = 0.25
 
 
 class Pacer:
-    """One for the venue. Each path has an equal part of the share: a dear one is read seldom."""
+    """One for the venue. Paths share the time equally, so a costly one is read less often."""
 
     def __init__(self) -> None:
         self.watchers = 0

@@ -34,7 +34,7 @@ class Dialogue:
 
     @property
     def client_has_exited(self) -> bool:
-        """A command may start the client and return, so a live connection outranks its exit."""
+        """A command may start the client and return, so an open connection means it is running."""
         ended = self.process is not None and self.process.exit_status is not None
         return ended and not self.wire.lines
 
@@ -52,14 +52,14 @@ class Dialogue:
             self.process.tell({"do": do, "step": self.step, "say": say, **details})
 
     def mark(self) -> int:
-        return len(self.wire.crossings)
+        return len(self.wire.messages)
 
-    def heard(self, types: str, since: int = 0) -> Iterator[Message]:
+    def inbound(self, types: str, since: int = 0) -> Iterator[Message]:
         """The client's messages of these types."""
-        return self._crossed(True, types, since)
+        return self._recorded(True, types, since)
 
-    def said(self, types: str, since: int = 0) -> Iterator[Message]:
-        return self._crossed(False, types, since)
+    def outbound(self, types: str, since: int = 0) -> Iterator[Message]:
+        return self._recorded(False, types, since)
 
     def send(self, msg_type: str, body: str = "") -> None:
         with self.venue.batch():
@@ -77,7 +77,7 @@ class Dialogue:
         timeout_s: float | None = None,
         connected: bool = True,
     ) -> T:
-        """Fails at once where waiting is of no use. `connected`: a disconnect is such a case."""
+        """Wait for `found`. Fails early if the client exits or, with `connected`, disconnects."""
         limit_s = self.timeout_s if timeout_s is None else timeout_s
         try:
             async with asyncio.timeout(limit_s):
@@ -85,7 +85,7 @@ class Dialogue:
                     self.check_conduct()
                     if result := found():
                         return result
-                    self._check_there(what, connected)
+                    self._check_present(what, connected)
                     self.wire.changed.clear()
                     await self.wire.changed.wait()
         except TimeoutError:
@@ -96,11 +96,11 @@ class Dialogue:
         began, tokens = self.mark(), set[str]()
 
         def answered() -> bool:
-            return any(m.fields.get(112) in tokens for m in self.heard("0", began))
+            return any(m.fields.get(112) in tokens for m in self.inbound("0", began))
 
         def answered_or_passed_over() -> bool:
             """A gap fill, either way, may take the place of the TestRequest or its answer."""
-            return answered() or any(self.heard("24", asked))
+            return answered() or any(self.inbound("24", asked))
 
         while not answered():
             asked = self.mark()
@@ -118,17 +118,17 @@ class Dialogue:
             raise Failed(f"nothing asked for the client's {name}, MsgSeqNum {message.seq}")
 
     def check_conduct(self) -> None:
-        """What fails any step."""
+        """Check for what fails any step: a garbled message, or a Reject from either side."""
         if self.wire.faults:
             raise Failed(self.wire.faults[0])
-        for inbound, message in self.wire.crossings:
+        for inbound, message in self.wire.messages:
             if message.type in ("3", "j") and message.fields.get(43) != "Y":
                 who = "the client rejected the venue's" if inbound else "the venue rejected"
                 fields = message.fields
                 why = fields.get(58) or f"reason {fields.get(373) or fields.get(380)}"
                 raise Failed(f"{who} message {fields.get(45)}: {why}")
 
-    def _check_there(self, what: str, connected: bool) -> None:
+    def _check_present(self, what: str, connected: bool) -> None:
         if connected and not self.logged_on:
             raise Failed(f"the session ended ({self.session.last_disconnect}) before {what}")
         if self.process is not None and self.client_has_exited:
@@ -137,12 +137,12 @@ class Dialogue:
     def _new_requests(self) -> Iterator[Message]:
         requests = (
             message
-            for inbound, message in self.wire.crossings
+            for inbound, message in self.wire.messages
             if inbound and message.type not in SESSION_TYPES and message.fields.get(43) != "Y"
         )
         return itertools.islice(requests, self._requests_taken, None)
 
-    def _crossed(self, inbound: bool, types: str, since: int) -> Iterator[Message]:
-        for crossing in self.wire.crossings[since:]:
-            if crossing.inbound == inbound and crossing.message.type in tuple(types):
-                yield crossing.message
+    def _recorded(self, inbound: bool, types: str, since: int) -> Iterator[Message]:
+        for recorded in self.wire.messages[since:]:
+            if recorded.inbound == inbound and recorded.message.type in tuple(types):
+                yield recorded.message

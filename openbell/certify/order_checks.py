@@ -19,7 +19,7 @@ from openbell.client._tags import order_tags
 from openbell.explain import side_name
 from openbell.model import terms as t
 from openbell.model.codes import Barred
-from openbell.model.prices import format_price, tick
+from openbell.model.prices import format_price, price_or_none, tick
 from openbell.model.terms import BUY, SELL, Terms
 from openbell.scenarios.comparing import Findings, Row
 from openbell.scenarios.driver import Driver, Placed
@@ -30,11 +30,11 @@ from openbell.scenarios.traders import Trader
 from openbell.venue.order_record import OrderRecord
 
 _FATES: Final[dict[str | None, Fate]] = {"hold": "held", "lose": "lost", None: ""}
-_STRAGGLERS_S: Final = 0.2  # after the right cancels, so long is left for wrong ones
+_STRAGGLERS_S: Final = 0.2  # after the right cancels, wait this long for any wrong ones
 
 
 class OrderChecks:
-    """One step's. The client's position counts from the step's start."""
+    """The checks of one step. The client's position counts from the step's start."""
 
     def __init__(self, talk: Dialogue, driver: Driver) -> None:
         self._talk, self._driver = talk, driver
@@ -54,7 +54,7 @@ class OrderChecks:
         return None
 
     def note_refusals(self) -> None:
-        for message in self._talk.said("9"):
+        for message in self._talk.outbound("9"):
             self._client.refusals[message.fields.get(11, "")] = message.fields.get(58, "35=9")
 
     def orders(self, status: str = "") -> list[OrderRecord]:
@@ -73,7 +73,7 @@ class OrderChecks:
         marked = bool(action.ask_sale or action.ask_flatten)
         self._compare(message, wanted, sent, symbol, why, marked)
         placed = Placed(action.name, self._client, message.fields.get(11, ""))
-        earlier = [each.fields.get(11) for each in talk.heard("DFG") if each.seq < message.seq]
+        earlier = [each.fields.get(11) for each in talk.inbound("DFG") if each.seq < message.seq]
         if placed.cl_ord_id in earlier:
             raise Failed(f"ClOrdID (11) {placed.cl_ord_id} was used before")
         if action.name:
@@ -110,7 +110,7 @@ class OrderChecks:
             return structs.replace(terms, instructions=t.SHORT if shares > held else 0), why
         away_offer = min((quote.ask for quote in market.away if quote.ask), default=0)
         offers = {"offer": market.bbo.ask, "away_offer": away_offer}
-        known = {key: format_price(offer) if offer else None for key, offer in offers.items()}
+        known = {key: price_or_none(offer) for key, offer in offers.items()}
         quotes = f"The best offer is {price_text(market.bbo.ask)} here"
         quotes += f" and {price_text(away_offer)} away."
         if action.ask_post:
@@ -131,7 +131,7 @@ class OrderChecks:
             marks = t.IOC | (t.ISO if action.swept else t.NO_ROUTE)
             return structs.replace(terms, instructions=marks), why
         words, tags = client_terms(terms, symbol), self._tags(terms, symbol)
-        say = f"Send an order: {_spoken(terms, symbol)}. In tags: {_tag_text(tags)}"
+        say = f"Send an order: {_in_words(terms, symbol)}. In tags: {_tag_text(tags)}"
         talk.prompt("order", say, order=action.name, **words, tags=tags)
         return terms, ""
 
@@ -162,7 +162,9 @@ class OrderChecks:
         else:
             wanted = action.to.over(order.reported_terms)
             words = client_terms(wanted, order.symbol)
-            say = f"Replace {which} with: {_spoken(wanted, order.symbol)}, filled shares included."
+            say = (
+                f"Replace {which} with: {_in_words(wanted, order.symbol)}, filled shares included."
+            )
             talk.prompt("replace", say, order=placed.name, **words)
             message = await self._request("G", "an OrderCancelReplaceRequest (35=G)")
             self._compare(message, wanted, self._terms_of(message), order.symbol, "", False)
@@ -185,7 +187,7 @@ class OrderChecks:
             named = message.fields.get(41)
             if named is not None and named not in live:
                 raise Failed(f"the client cancelled {named}, which is no open order's ClOrdID")
-            for reject in talk.said("9"):
+            for reject in talk.outbound("9"):
                 if reject.fields.get(11) == message.fields.get(11):
                     raise Failed(f"the cancel was refused: {reject.fields.get(58)}")
             live = live - {named} if named else {each.cl_ord_id for each in self.orders("open")}
@@ -230,7 +232,7 @@ class OrderChecks:
             Row("tag", str(tag), [tags.get(tag, "absent")], [message.fields.get(tag, "absent")])
             for tag in shown
         ]
-        reason = f"the client sent `{_spoken(meant, named)}`, not `{_spoken(wanted, symbol)}`"
+        reason = f"the client sent `{_in_words(meant, named)}`, not `{_in_words(wanted, symbol)}`"
         raise Failed(f"{reason} ({why})" if why else reason, findings_lines(Findings(rows)))
 
     def _free_instructions(self, wanted: Terms, marked: bool) -> int:
@@ -247,12 +249,12 @@ class OrderChecks:
     def _tags(self, terms: Terms, symbol: str) -> dict[int, str]:
         try:
             tags = order_tags(client_terms(terms, symbol), self._pillar)
-        except ValueError:  # what a client sent need have no spelling of ours
+        except ValueError:  # a client may send terms that our own client cannot spell
             return {}
         return {tag: str(value) for tag, value in tags.items() if tag != 21}
 
 
-def _spoken(terms: Terms, symbol: str) -> str:
+def _in_words(terms: Terms, symbol: str) -> str:
     return f"{side_name(terms.side)} {order_line(terms, symbol)}"
 
 

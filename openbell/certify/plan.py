@@ -7,13 +7,15 @@ from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from openbell.config.base import matching
+from openbell.config.base import DialectName, RulebookName, matching
+from openbell.config.loader import MOST_PROBLEMS
+from openbell.config.shapes import Location
 from openbell.errors import UserError
 from openbell.scenarios.market_setup import MarketSetup, Names
 from openbell.scenarios.model import Market, Version, check_version
 from openbell.scenarios.phrases import Duration, OrderLine, OrderPhrase, Text, Time
-from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source, nearest
-from openbell.scenarios.steps import Rulebook, Step, Table
+from openbell.scenarios.reading import Mistake, Source, nearest
+from openbell.scenarios.steps import Step, Table
 
 SHIPPED: Final = Path(__file__).with_name("plans")
 CLIENT: Final = "the client"  # as the owner of an order; no participant can have this name
@@ -111,7 +113,7 @@ def _in_words(value: object) -> str:
 class PlanStep(Table):
     id: Annotated[str, matching(r"[a-z0-9][a-z0-9-]{0,39}", "small letters, digits and -")]
     title: Text
-    dialect: Literal["standard", "pillar"] | None = None
+    dialect: DialectName | None = None
     role: Literal["member", "floor_broker"] | None = None
     start: Time = ""
     timeout: Duration = 0
@@ -121,14 +123,10 @@ class PlanStep(Table):
 class PlanFile(Market):
     version: Version
     title: Text = ""
-    rulebook: Rulebook = "nyse"
+    rulebook: RulebookName = "nyse"
     steps: Annotated[list[PlanStep], Field(min_length=1)]
 
-    @model_validator(mode="before")
-    @classmethod
-    def _version_comes_first(cls, data: Any) -> Any:
-        check_version(data)
-        return data
+    _version_comes_first = model_validator(mode="before")(check_version)
 
 
 @dataclass(frozen=True)
@@ -154,7 +152,7 @@ def load_plan(name: str) -> Plan:
     return Plan(path.stem, file)
 
 
-def _mistakes(file: PlanFile) -> Iterator[tuple[Place, str]]:
+def _mistakes(file: PlanFile) -> Iterator[tuple[Location, str]]:
     try:
         setup = MarketSetup(file, file.rulebook)
     except Mistake as mistake:
@@ -172,7 +170,7 @@ def _mistakes(file: PlanFile) -> Iterator[tuple[Place, str]]:
                 yield ("steps", number, "actions", at, *place), text
 
 
-def _action_mistakes(action: Action, names: Names) -> Iterator[tuple[Place, str]]:
+def _action_mistakes(action: Action, names: Names) -> Iterator[tuple[Location, str]]:
     yield from names.check(action, has_own_order=action.asked_line is not None)
     if action.asked_line:
         yield from names.give(action.name, CLIENT)

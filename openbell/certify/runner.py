@@ -64,7 +64,7 @@ class Progress(Protocol):
 
 
 class PlanRunner:
-    """`result` is whole at any moment, so that an interrupted run still has its report."""
+    """`result` is valid at every moment, so that an interrupted run still has its report."""
 
     def __init__(self, plan: Plan, options: Options, progress: Progress) -> None:
         self._plan, self._options, self._progress = plan.file, options, progress
@@ -162,7 +162,7 @@ class PlanRunner:
         self.result.client_output = process.output
 
     async def _take_step(self, talk: Dialogue, step: PlanStep, result: StepResult) -> bool:
-        """False if the client is beyond reach."""
+        """Returns False if the client did not log on or has exited, which ends the plan."""
         venue = talk.venue
         talk.start_step(step.id, result.evidence)
         talk.timeout_s = step.timeout / 1e9 or self._options.timeout_s
@@ -183,7 +183,7 @@ class PlanRunner:
         except Failed as failure:
             result.status, result.reason, result.details = "failed", str(failure), failure.details
         talk.start_step(step.id, [])
-        await self._tidy(talk, orders, result.status == "passed")
+        await self._clean_up(talk, orders, result.status == "passed")
         return reached and not talk.client_has_exited
 
     async def _perform(
@@ -210,7 +210,7 @@ class PlanRunner:
             row = next(row for row in findings.rows if not row.agrees)
             seen, wanted = ", ".join(row.actual), ", ".join(row.expected)
             reason = f"{row.subject}: {row.key} is {seen}; expected: {wanted}"
-            cause = driver.why_turned_away(own) if own else ""
+            cause = driver.rejection(own) if own else ""
             raise Failed(cause or reason, findings_lines(findings))
 
     def _interfere(self, how: str, talk: Dialogue) -> None:
@@ -228,8 +228,8 @@ class PlanRunner:
             wire.note("What was held now reaches the venue")
             wire.release()
 
-    async def _tidy(self, talk: Dialogue, orders: OrderChecks, wait: bool) -> None:
-        """The client hears that its orders have ended, and the next step has a fresh market."""
+    async def _clean_up(self, talk: Dialogue, orders: OrderChecks, wait: bool) -> None:
+        """Cancel the client's orders with reports, and reset the market for the next step."""
         talk.wire.loses_report, talk.wire.missed = False, 0
         talk.wire.release()
         left = orders.orders("open")

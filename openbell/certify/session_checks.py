@@ -27,14 +27,14 @@ async def logon(talk: Dialogue, again: bool = False) -> Message | None:
         return talk.venue.gateway.counters()["refused_logons"] > refusals
 
     await talk.until(
-        lambda: any(talk.said("A", since)) or refused(),
+        lambda: any(talk.outbound("A", since)) or refused(),
         "a Logon (35=A)",
         talk.logon_timeout_s,
         connected=False,
     )
-    if not any(talk.said("A", since)):
+    if not any(talk.outbound("A", since)):
         raise Failed(f"the Logon was refused: {talk.venue.gateway.refused_logons()[-1].reason}")
-    return next(talk.heard("A", since))
+    return next(talk.inbound("A", since))
 
 
 async def reconnect(talk: Dialogue) -> None:
@@ -53,15 +53,15 @@ async def heartbeat(talk: Dialogue) -> None:
     with _timers_off(talk) as interval_s:
         since = talk.mark()
         talk.prompt("wait", f"Send nothing but Heartbeats. One is due within {interval_s} s.")
-        beating = asyncio.create_task(_beat(talk, interval_s / 2))
+        heartbeats = asyncio.create_task(_send_heartbeats(talk, interval_s / 2))
         try:
             await talk.until(
-                lambda: any(112 not in each.fields for each in talk.heard("0", since)),
+                lambda: any(112 not in each.fields for each in talk.inbound("0", since)),
                 f"a Heartbeat (35=0) at the HeartBtInt of {interval_s} s",
                 interval_s * 1.2 + SLACK_S,
             )
         finally:
-            beating.cancel()
+            heartbeats.cancel()
 
 
 async def silence(talk: Dialogue) -> None:
@@ -74,7 +74,7 @@ async def silence(talk: Dialogue) -> None:
             nonlocal since
             if time.monotonic() < earliest:
                 since = talk.mark()
-            return any(talk.heard("1", since))
+            return any(talk.inbound("1", since))
 
         talk.prompt("wait", "The venue falls silent. Send a TestRequest before you give up on it.")
         await talk.until(
@@ -90,8 +90,8 @@ async def resend_request(talk: Dialogue) -> None:
         raise ValueError("the client has missed no message")
 
     def asked() -> Message | None:
-        logons = (m for m in talk.heard("A") if 0 < whole_number(m.fields.get(789, "")) <= missed)
-        return next(talk.heard("2"), None) or next(logons, None)
+        logons = (m for m in talk.inbound("A") if 0 < whole_number(m.fields.get(789, "")) <= missed)
+        return next(talk.inbound("2"), None) or next(logons, None)
 
     talk.prompt("wait", "You have missed a message. Ask for it to be sent again.")
     if not asked():
@@ -104,7 +104,7 @@ async def resend_request(talk: Dialogue) -> None:
 
 async def resend(talk: Dialogue) -> None:
     expected = talk.session.next_in
-    lost = next((m for m in talk.heard("DFG") if m.seq >= expected), None)
+    lost = next((m for m in talk.inbound("DFG") if m.seq >= expected), None)
     if lost is None:
         raise ValueError("the venue has missed no request")
     talk.prompt("wait", "The venue did not get that. It will ask, so resend it or fill the gap.")
@@ -119,7 +119,7 @@ async def resend(talk: Dialogue) -> None:
         raise Failed(f"message {answer.seq} was sent again without PossDupFlag (43=Y)")
     if answer.type != "4" and answer.fields.get(11) != lost.fields.get(11):
         raise Failed(f"message {answer.seq} was sent again under another ClOrdID (11)")
-    highest = max(message.seq for inbound, message in talk.wire.crossings if inbound)
+    highest = max(message.seq for inbound, message in talk.wire.messages if inbound)
     await talk.until(lambda: talk.session.next_in > highest, "the rest of the gap to be filled")
 
 
@@ -127,7 +127,7 @@ async def logout(talk: Dialogue) -> None:
     await talk.catch_up()
     since = talk.mark()
     talk.prompt("logout", "Log out.")
-    await talk.until(lambda: any(talk.heard("5", since)), "a Logout (35=5)")
+    await talk.until(lambda: any(talk.inbound("5", since)), "a Logout (35=5)")
 
 
 async def logout_reply(talk: Dialogue) -> None:
@@ -137,14 +137,14 @@ async def logout_reply(talk: Dialogue) -> None:
     if connection is not None:
         with talk.venue.batch():
             connection.start_leaving("certification: please confirm this Logout")
-    await talk.until(lambda: any(talk.heard("5", since)), "a Logout (35=5) in reply")
+    await talk.until(lambda: any(talk.inbound("5", since)), "a Logout (35=5) in reply")
 
 
 def _resent(talk: Dialogue, lost: Message) -> Iterator[Message]:
-    return (message for message in talk.heard("DFG4") if message is not lost)
+    return (message for message in talk.inbound("DFG4") if message is not lost)
 
 
-async def _beat(talk: Dialogue, every_s: float) -> None:
+async def _send_heartbeats(talk: Dialogue, every_s: float) -> None:
     while True:
         await asyncio.sleep(every_s)
         if talk.logged_on:
@@ -153,7 +153,7 @@ async def _beat(talk: Dialogue, every_s: float) -> None:
 
 @contextmanager
 def _timers_off(talk: Dialogue) -> Iterator[int]:
-    """Or the gateway's own TestRequest would prompt a client that keeps no time itself."""
+    """Stop the gateway's timers, whose TestRequest would hide a client's lack of its own."""
     connection = talk.session.connection
     if connection is None:
         raise Failed(f"the session ended ({talk.session.last_disconnect})")

@@ -1,6 +1,6 @@
 """The line between the client and the gateway. It records each message, and can hold or lose one.
 
-The gateway has dealt with a message by the time that anyone hears of it.
+The gateway has processed a message before any waiting check is woken.
 """
 
 import asyncio
@@ -21,7 +21,7 @@ SESSION_TYPES: Final = frozenset("012345A")
 Fate = Literal["", "held", "lost"]
 
 
-class Crossing(NamedTuple):
+class Recorded(NamedTuple):
     inbound: bool
     message: Message
 
@@ -29,9 +29,9 @@ class Crossing(NamedTuple):
 class Wire:
     def __init__(self, gateway: Gateway, dictionary: Dictionary) -> None:
         self.gateway = gateway
-        self.crossings: list[Crossing] = []
+        self.messages: list[Recorded] = []
         self.evidence: list[Evidence] = []
-        self.faults: list[str] = []  # of the client's, whatever the step
+        self.faults: list[str] = []  # the client's errors that fail any step
         self.changed = asyncio.Event()
         self.lines: set[Line] = set()
         self.next_request: Fate = ""
@@ -41,7 +41,7 @@ class Wire:
         self._held: list[tuple[Line, bytes]] = []
 
     def start_step(self, evidence: list[Evidence]) -> None:
-        self.evidence, self.crossings, self.faults = evidence, [], []
+        self.evidence, self.messages, self.faults = evidence, [], []
 
     def note(self, text: str) -> None:
         if len(self.evidence) <= 2 * MOST_MESSAGES:
@@ -63,7 +63,7 @@ class Wire:
             line.deliver(raw)
 
     def from_client(self, line: "Line", raw: bytes) -> None:
-        if len(self.crossings) >= MOST_MESSAGES:
+        if len(self.messages) >= MOST_MESSAGES:
             self.fault(f"over {MOST_MESSAGES} messages crossed in one step")
             line.cut()
             return
@@ -87,8 +87,8 @@ class Wire:
         return not lost
 
     def _record(self, inbound: bool, message: Message, fate: Fate) -> None:
-        if len(self.crossings) < 2 * MOST_MESSAGES:
-            self.crossings.append(Crossing(inbound, message))
+        if len(self.messages) < 2 * MOST_MESSAGES:
+            self.messages.append(Recorded(inbound, message))
             safe = Message(masked(message.raw))
             whole = len(message.raw) <= _LONGEST_SHOWN
             fields = list(zip(safe.tags, safe.values, strict=True)) if whole else []

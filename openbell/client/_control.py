@@ -1,4 +1,4 @@
-"""The control API's calls as typed methods, on the standard library alone."""
+"""The control API's calls as typed methods."""
 
 from collections.abc import Mapping
 from dataclasses import is_dataclass
@@ -6,7 +6,8 @@ from datetime import datetime, time, timedelta
 from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
 from urllib.parse import quote
 
-from openbell.client._decode import decode
+import msgspec
+
 from openbell.client._errors import ControlError
 from openbell.client._http import Http
 from openbell.client._order import Order
@@ -96,27 +97,27 @@ class ControlClient:
         return self._http.call(method, path, body, query, self.timeout_s)
 
     def venue(self) -> VenueInfo:
-        return decode(VenueInfo, self.call("GET", "/venue"))
+        return _decode(VenueInfo, self.call("GET", "/venue"))
 
     def reset(self) -> None:
         """Books, orders, quotes and the clock as at the start. Sessions stay logged on."""
         self.call("POST", "/reset", {})
 
     def clock(self) -> Clock:
-        return decode(Clock, self.call("GET", "/clock"))
+        return _decode(Clock, self.call("GET", "/clock"))
 
     def set_clock(self, to: str | time | datetime) -> Clock:
         """Move forward to `"15:50:00"` or to a date and time. All that falls due happens."""
-        return decode(Clock, self.call("POST", "/clock", {"to": to}))
+        return _decode(Clock, self.call("POST", "/clock", {"to": to}))
 
     def advance(self, by: timedelta | None = None, *, ms: float = 0) -> Clock:
         if by is not None and not isinstance(by, timedelta):
             raise TypeError(f"{by!r} has no unit: give a timedelta, or ms={by!r}")
         ms += by / timedelta(milliseconds=1) if by else 0
-        return decode(Clock, self.call("POST", "/clock", {"advance_ms": ms}))
+        return _decode(Clock, self.call("POST", "/clock", {"advance_ms": ms}))
 
     def symbols(self) -> list[SymbolInfo]:
-        return decode(list[SymbolInfo], self.call("GET", "/symbols"))
+        return _decode(list[SymbolInfo], self.call("GET", "/symbols"))
 
     def symbol(self, symbol: str) -> SymbolInfo:
         return self._symbol("GET", symbol, "")
@@ -133,15 +134,15 @@ class ControlClient:
     ) -> SymbolInfo:
         body = {"symbol": symbol, "previous_close": price_text(previous_close)}
         traits = {"round_lot": round_lot, "listed": listed, "etp": etp, "luld_tier": luld_tier}
-        return decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits}))
+        return _decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits}))
 
     def book(self, symbol: str) -> Book:
         """The displayed shares, by display price."""
-        return decode(Book, self.call("GET", f"/symbols/{_part(symbol)}/book"))
+        return _decode(Book, self.call("GET", f"/symbols/{_part(symbol)}/book"))
 
     def ladder(self, symbol: str, depth: int = 20) -> Ladder:
         """All shares, hidden too, by working price, with each level's queue and wheels."""
-        return decode(Ladder, self.call("GET", f"/symbols/{_part(symbol)}/ladder", depth=depth))
+        return _decode(Ladder, self.call("GET", f"/symbols/{_part(symbol)}/ladder", depth=depth))
 
     def quote(
         self,
@@ -224,7 +225,7 @@ class ControlClient:
         """Enter another participant's order, without FIX. A reject is in its `status`."""
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
         body = basics | with_instructions(instructions, options)
-        return decode(OrderDetail, self.call("POST", "/orders", _spelled(body)))
+        return _decode(OrderDetail, self.call("POST", "/orders", _spelled(body)))
 
     def buy(
         self,
@@ -249,15 +250,15 @@ class ControlClient:
     def replace(self, order_id: int, **changes: Unpack[Changes]) -> OrderDetail:
         """Replace an order that the API entered."""
         answer = self.call("PATCH", f"/orders/{_part(order_id)}", _spelled(changes))
-        return decode(OrderDetail, answer)
+        return _decode(OrderDetail, answer)
 
     def cancel(self, order_id: int) -> OrderDetail:
         """Cancel any order. A FIX session hears of it as an unsolicited cancel."""
-        return decode(OrderDetail, self.call("DELETE", f"/orders/{_part(order_id)}"))
+        return _decode(OrderDetail, self.call("DELETE", f"/orders/{_part(order_id)}"))
 
     def order(self, order_id: int | str) -> OrderDetail:
         """By its OrderID, or any of its feed IDs."""
-        return decode(OrderDetail, self.call("GET", f"/orders/{_part(order_id)}"))
+        return _decode(OrderDetail, self.call("GET", f"/orders/{_part(order_id)}"))
 
     def orders(
         self,
@@ -272,21 +273,21 @@ class ControlClient:
         """Newest first. For the next page, give the last OrderID as `before`."""
         query = {"symbol": symbol, "session": session, "status": status, "cl_ord_id": cl_ord_id}
         answer = self.call("GET", "/orders", before=before, limit=limit, **query)
-        return decode(list[OrderSummary], answer)
+        return _decode(list[OrderSummary], answer)
 
     def trades(self, *, symbol: str | None = None, after: int = 0, limit: int = 100) -> list[Trade]:
         """Oldest first. For the next page, give the last trade ID as `after`."""
         answer = self.call("GET", "/trades", symbol=symbol, after=after, limit=limit)
-        return decode(list[Trade], answer)
+        return _decode(list[Trade], answer)
 
     def fill(self, order_id: int, quantity: int | None = None) -> OrderDetail:
         """Trade against a resting order, by default in full. Orders ahead of it fill first."""
         answer = self.call("POST", f"/orders/{_part(order_id)}/fill", {"quantity": quantity})
-        return decode(OrderDetail, answer)
+        return _decode(OrderDetail, answer)
 
     def bust(self, trade_id: int, text: str | None = None) -> Trade:
         """Break one of today's trades, on FIX and the feed."""
-        return decode(Trade, self.call("POST", f"/trades/{_part(trade_id)}/bust", {"text": text}))
+        return _decode(Trade, self.call("POST", f"/trades/{_part(trade_id)}/bust", {"text": text}))
 
     def correct(
         self,
@@ -298,42 +299,42 @@ class ControlClient:
     ) -> Trade:
         """Change a trade's price, or lower its shares. Returns the trade that takes its place."""
         body = {"quantity": quantity, "price": price_text(price), "text": text}
-        return decode(Trade, self.call("POST", f"/trades/{_part(trade_id)}/correct", body))
+        return _decode(Trade, self.call("POST", f"/trades/{_part(trade_id)}/correct", body))
 
     def add_fault(self, kind: FaultKind, **options: Unpack[FaultOptions]) -> Fault:
         """Arm a fault. It strikes once, unless it has a `count` or a `rate`."""
         body = _spelled({"kind": kind, **options})
-        return decode(Fault, self.call("POST", "/faults", body))
+        return _decode(Fault, self.call("POST", "/faults", body))
 
     def faults(self) -> list[Fault]:
-        return decode(list[Fault], self.call("GET", "/faults"))
+        return _decode(list[Fault], self.call("GET", "/faults"))
 
     def fault(self, fault_id: int) -> Fault:
-        return decode(Fault, self.call("GET", f"/faults/{_part(fault_id)}"))
+        return _decode(Fault, self.call("GET", f"/faults/{_part(fault_id)}"))
 
     def remove_fault(self, fault_id: int) -> Fault:
         """End a fault, and release what it holds."""
-        return decode(Fault, self.call("DELETE", f"/faults/{_part(fault_id)}"))
+        return _decode(Fault, self.call("DELETE", f"/faults/{_part(fault_id)}"))
 
     def clear_faults(self) -> None:
         self.call("DELETE", "/faults")
 
     def sessions(self) -> list[SessionInfo]:
-        return decode(list[SessionInfo], self.call("GET", "/sessions"))
+        return _decode(list[SessionInfo], self.call("GET", "/sessions"))
 
     def session(self, comp_id: str) -> SessionDetail:
         """With its latest messages and rejects."""
-        return decode(SessionDetail, self.call("GET", f"/sessions/{_part(comp_id)}"))
+        return _decode(SessionDetail, self.call("GET", f"/sessions/{_part(comp_id)}"))
 
     def set_sequence(
         self, comp_id: str, *, inbound: int | None = None, outbound: int | None = None
     ) -> SessionInfo:
         """The next numbers, as the venue sees them."""
         body = {"inbound": inbound, "outbound": outbound}
-        return decode(SessionInfo, self.call("PUT", f"/sessions/{_part(comp_id)}/sequence", body))
+        return _decode(SessionInfo, self.call("PUT", f"/sessions/{_part(comp_id)}/sequence", body))
 
     def refused_logons(self) -> list[RefusedLogon]:
-        return decode(list[RefusedLogon], self.call("GET", "/refused-logons"))
+        return _decode(list[RefusedLogon], self.call("GET", "/refused-logons"))
 
     def wait_for_order(
         self,
@@ -360,7 +361,7 @@ class ControlClient:
         return self._wait(SessionInfo, "session", timeout_s, comp_id=comp_id, logged_on=logged_on)
 
     def _symbol(self, method: str, symbol: str, tail: str, body: Any = None) -> SymbolInfo:
-        return decode(SymbolInfo, self.call(method, f"/symbols/{_part(symbol)}{tail}", body))
+        return _decode(SymbolInfo, self.call(method, f"/symbols/{_part(symbol)}{tail}", body))
 
     def _wait(self, kind: type[T], what: str, timeout_s: float, **query: object) -> T:
         query["timeout_ms"] = round(timeout_s * 1000)
@@ -372,7 +373,12 @@ class ControlClient:
             if error.status == 408:
                 raise TimeoutError(error.detail) from None
             raise
-        return decode(kind, answer)
+        return _decode(kind, answer)
+
+
+def _decode(kind: type[T], answer: Any) -> T:
+    """Keys that a later server adds are ignored."""
+    return msgspec.convert(answer, kind)
 
 
 def _part(name: object) -> str:

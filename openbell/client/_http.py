@@ -14,7 +14,7 @@ from openbell.client._errors import ControlError, Disconnected
 
 class _Response(HTTPResponse):
     def begin(self) -> None:
-        """A feed's port would keep the wait for a status line alive with its heartbeats."""
+        """Fail at once on a feed's port, whose heartbeats would keep a timeout from firing."""
         if not b"HTTP/".startswith(self.fp.peek(5)[:5]):
             raise HTTPException("what listens there does not speak HTTP")
         super().begin()
@@ -67,7 +67,7 @@ class Http:
             self._idle.pop().close()
 
     def _take(self, timeout_s: float) -> HTTPConnection:
-        """Never retries a call, which might act twice: it drops a closed connection beforehand."""
+        """A retried call might act twice, so a connection that has closed is found before use."""
         try:
             link = self._idle.pop()
         except IndexError:

@@ -1,7 +1,6 @@
 """[away]."""
 
 import datetime
-from collections import Counter
 from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
@@ -10,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from marketdata.away.settings import USUAL_LAGS_NS, AwaySettings, Market, QuoteSettings
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import YEARS, find_zone
-from openbell.config.base import FilePath, Mic, Price, Section, Symbol
+from openbell.config.base import FilePath, Mic, Price, Section, Symbol, check_unique
 
 _USUAL = QuoteSettings()
 
@@ -91,11 +90,8 @@ class AwayConfig(Section):
     def _keys_agree(self) -> Self:
         if self.mode == "replay" and self.file is None:
             raise ValueError('mode "replay" needs a quote file: set away.file')
-        names = [f"markets: {entry.mic}" for entry in self.markets]
-        names += [f"symbols: {entry.symbol}" for entry in self.symbols]
-        for name, count in Counter(names).items():
-            if count > 1:
-                raise ValueError(f"{name} is given {count} times, and may be given once")
+        check_unique("markets", [entry.mic for entry in self.markets])
+        check_unique("symbols", [entry.symbol for entry in self.symbols])
         for quotes in map(self._quote_settings, (None, *self.symbols)):
             locking = quotes.locked_rate + quotes.crossed_rate
             if locking > 1:
@@ -112,10 +108,10 @@ class AwayConfig(Section):
         if self.mode == "random" and not markets:
             markets = {mic: Market(lag_ns) for mic, lag_ns in USUAL_LAGS_NS.items()}
         store = None
-        if self.mode == "replay":
-            from openbell.config.quote_file import store_for
+        if self.mode == "replay" and self.file is not None:
+            from openbell.config.quote_file import store_for  # slow to import, and seldom needed
 
-            store = store_for(self, own_mic, symbols)
+            store = store_for(self.file, self.read_options(), own_mic, symbols)
         return AwaySettings(
             route_latency_ns=_ns(self.route_latency_ms),
             markets=markets,

@@ -1,9 +1,10 @@
 """What every section of the configuration is made of."""
 
 import re
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     AfterValidator,
@@ -72,8 +73,14 @@ def _read_path(value: object, info: ValidationInfo) -> Path:
     return path if folder is None or isinstance(value, Override) else folder / path
 
 
+def check_unique(key: str, names: list[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{key}: {name} is given {count} times, and may be given once")
+
+
 def matching(pattern: str, wanted: str) -> AfterValidator:
-    """Holds a string to a pattern, and says in words what is wanted."""
+    """Checks a string against a pattern. The error says in words what is `wanted`."""
 
     def check(value: str) -> str:
         if not re.fullmatch(pattern, value):
@@ -83,7 +90,7 @@ def matching(pattern: str, wanted: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-# Written in dollars, as a string or a number; held in millionths, as a default must be given.
+# Written in dollars, as a string or a number. Its value, and so any default, is in millionths.
 Amount = Annotated[
     int,
     BeforeValidator(_read_price),
@@ -105,5 +112,11 @@ Symbol = Annotated[
 ]
 # In a file, relative to that file's folder; in an override, to the working directory.
 FilePath = Annotated[Path, BeforeValidator(_read_path)]
+RulebookName = Literal["nyse", "nyse-national", "nyse-2015"]
+Role = Literal["member", "floor_broker", "dmm"]
+DialectName = Literal["standard", "pillar"]
+FixVersion = Literal["FIX.4.2", "FIX.4.4"]
+RoundLot = Annotated[int, Field(ge=1, le=100)]
+LuldTier = Annotated[int, Field(ge=0, le=2)]
 
 LOOPBACK = "127.0.0.1"

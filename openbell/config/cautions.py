@@ -1,7 +1,8 @@
-"""What a valid configuration says that its writer is unlikely to have meant."""
+"""Warnings about a valid configuration that is probably not what was meant."""
 
 from collections.abc import Iterator
 
+from marketdata.away.settings import QuoteSettings
 from openbell.config.base import Section
 from openbell.config.root import Config
 
@@ -10,26 +11,23 @@ Keys = dict[str, tuple[str, ...]]
 # The keys that only one mode reads. They are not errors, so that --set can change a file's mode.
 CLOCK_KEYS: Keys = {"accelerated": ("speed",)}
 AWAY_KEYS: Keys = {
-    "random": (
-        "spread", "volatility", "updates_per_s", "trades_per_s", "locked_rate", "crossed_rate",
-        "one_sided_rate", "symbols",
-    ),
+    "random": (*QuoteSettings.__struct_fields__, "symbols"),
     "replay": ("file", "date", "ticker", "sizes", "time_zone", "date_order"),
-}  # fmt: skip
+}
 
 
 def cautions(config: Config) -> Iterator[str]:
     if not config.symbols:
         yield "no [[symbols]]: every order is rejected until one is added"
-    yield from _idle("clock", config.clock, config.clock.mode, CLOCK_KEYS)
-    yield from _idle("away", config.away, config.away.mode, AWAY_KEYS)
+    yield from _unused_keys("clock", config.clock, config.clock.mode, CLOCK_KEYS)
+    yield from _unused_keys("away", config.away, config.away.mode, AWAY_KEYS)
     listed = {each.symbol for each in config.symbols}
     for entry in config.away.symbols:
         if entry.symbol not in listed:
             yield f"away.symbols.{entry.symbol} has no effect until that symbol is listed"
 
 
-def _idle(name: str, section: Section, mode: str, keys: Keys) -> Iterator[str]:
+def _unused_keys(name: str, section: Section, mode: str, keys: Keys) -> Iterator[str]:
     for needed in sorted(keys.keys() - {mode}):
         for key in keys[needed]:
             if getattr(section, key) != type(section).model_fields[key].default:

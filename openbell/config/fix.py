@@ -2,11 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
-from openbell.config.base import LOOPBACK, CompId, Host, Mpid, Port, Section
+from openbell.config.base import (
+    LOOPBACK,
+    CompId,
+    DialectName,
+    FixVersion,
+    Host,
+    Mpid,
+    Port,
+    Role,
+    Section,
+)
 
 # Without these, no message could be read or no order understood.
 _NEVER_IGNORED = frozenset(
@@ -34,9 +44,9 @@ class FixConfig(Section):
 class SessionConfig(Section):
     comp_id: CompId
     mpid: Mpid
-    role: Literal["member", "floor_broker", "dmm"] = "member"
-    fix_version: Literal["FIX.4.2", "FIX.4.4"] = "FIX.4.2"
-    dialect: Literal["standard", "pillar"] = "standard"
+    role: Role = "member"
+    fix_version: FixVersion = "FIX.4.2"
+    dialect: DialectName = "standard"
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     retail_attested: bool = False

@@ -1,4 +1,4 @@
-"""Reads a file, or the sandbox, and lays the overrides on it."""
+"""Reads a file, or the sandbox, and applies the overrides."""
 
 import codecs
 import os
@@ -17,8 +17,10 @@ from openbell.config import overrides
 from openbell.config.base import ConfigError
 from openbell.config.problems import describe, key_path
 from openbell.config.root import Config
+from openbell.config.shapes import Location
 
 SANDBOX = Path(__file__).with_name("sandbox.toml")
+PLUGIN_DEFAULT = "openbell/testing/default.toml"  # the end of its path, in any installation
 LARGEST_FILE = 16 << 20
 MOST_PROBLEMS = 20
 
@@ -36,7 +38,10 @@ def build_config(
 ) -> Config:
     settings = list(overrides.settings(pairs, environ))
     if path is None:
-        _fit_sandbox(data, settings)
+        named = {key.upper() for each in settings for key in each.keys}
+        _drop_pillar_sessions(data, settings, keep=named)
+    elif path.match(PLUGIN_DEFAULT):
+        _drop_pillar_sessions(data, settings, keep=set())
     sources = {overrides.apply(data, setting): setting.source for setting in settings}
     context = {"folder": path.absolute().parent if path else None}
     try:
@@ -54,20 +59,21 @@ def build_config(
         raise ConfigError("\n".join(lines)) from None
 
 
-def _fit_sandbox(data: dict[str, Any], settings: list[overrides.Setting]) -> None:
-    """Under a rulebook older than Pillar, drop the pillar sessions that no override names."""
+def _drop_pillar_sessions(
+    data: dict[str, Any], settings: list[overrides.Setting], keep: set[str]
+) -> None:
+    """Fit a shipped configuration to a rulebook that is older than the pillar dialect."""
     chosen = [each.text.strip(' "') for each in settings if each.keys == ["venue", "rulebook"]]
     with suppress(ValueError):  # an unknown name is reported with the other mistakes
         if chosen and not rulebook_for(chosen[-1]).speaks_pillar:
-            named = {key.upper() for each in settings for key in each.keys}
             data["sessions"] = [
                 each
                 for each in data.get("sessions", ())
-                if each.get("dialect") != "pillar" or each["comp_id"] in named
+                if each.get("dialect") != "pillar" or each["comp_id"] in keep
             ]
 
 
-def _overlap(first: overrides.Location, second: overrides.Location) -> bool:
+def _overlap(first: Location, second: Location) -> bool:
     """Whether one key is the other, or holds it."""
     shared = min(len(first), len(second))
     return shared > 0 and first[:shared] == second[:shared]
@@ -97,13 +103,15 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{path}: is not valid TOML: {error}{_culprit(text, error)}") from None
+        raise ConfigError(
+            f"{path}: is not valid TOML: {error}{_odd_character(text, error)}"
+        ) from None
     except RecursionError:
         raise ConfigError(f"{path}: is nested too deeply") from None
 
 
-def _culprit(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """Names what a word processor put in, which looks right on the screen."""
+def _odd_character(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Names a character such as a curly quote, which looks right on the screen but is not."""
     place = re.search(r"at line (\d+), column (\d+)", str(error))
     letter = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
     if letter.isascii():

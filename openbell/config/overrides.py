@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 from openbell.config.base import ConfigError, Override
 from openbell.config.problems import keys_in
 from openbell.config.root import NAMING_KEYS, Config
-from openbell.config.shapes import is_list, keys_of, step, unknown_key
+from openbell.config.shapes import Location, is_list, keys_of, step, unknown_key
 
 PREFIX = "OPENBELL_"
-
-Location = tuple[str | int, ...]
 
 
 class Setting(NamedTuple):
@@ -35,7 +33,7 @@ def settings(pairs: Iterable[str], environ: Mapping[str, str]) -> Iterator[Setti
 
 
 def apply(data: dict[str, Any], setting: Setting) -> Location:
-    """Lay one setting over the file's data, and say where it went. An empty value unsets."""
+    """Apply one setting to the file's data, and return its place. An empty value unsets."""
     where = f"{setting.source}: {'.'.join(setting.keys)}"
     node: Any = data
     kind: Any = Config
@@ -80,7 +78,7 @@ def _with_its_section(word: str) -> str:
 
 
 def _names_rejoined(keys: list[str]) -> list[str]:
-    """In `symbols.BRK.B.round_lot` the second dot is the name's. No key is written in capitals."""
+    """In `symbols.BRK.B.round_lot` the second dot is part of a name: keys have no capitals."""
     joined = keys[:2]
     for word in keys[2:]:
         if word.isupper() and joined[-1].isupper():

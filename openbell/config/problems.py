@@ -6,10 +6,10 @@ from pydantic_core import ErrorDetails
 
 from openbell.config.base import SECRET_KEYS
 from openbell.config.root import NAMING_KEYS, Config
-from openbell.config.shapes import is_list, keys_of, step, unknown_key
+from openbell.config.shapes import Location, is_list, keys_of, step, unknown_key
 
 
-def key_path(location: tuple[str | int, ...], data: Any) -> str:
+def key_path(location: Location, data: Any) -> str:
     """`symbols.IBM.round_lot`, as --set would spell it."""
     words = []
     for key in location:

@@ -1,72 +1,37 @@
-"""A quote file as the venue's away markets: `serve --quotes`, and `away.mode = "replay"`."""
+"""Reads the quote file that `away.file` names, with its warnings and a progress bar."""
 
 import os
 import sys
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from copy import deepcopy
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import structlog
-from pydantic import TypeAdapter, ValidationError
+from msgspec.structs import replace
 
 from marketdata.quotes.files import Progress, QuoteFile, load
-from marketdata.quotes.options import QuoteFileError, ReadOptions
+from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.store import QuoteStore
-from marketdata.quotes.survey import Survey, survey
-from openbell.config.away import AwayConfig
-from openbell.config.base import ConfigError, Symbol
-from openbell.config.loader import SANDBOX, build_config, read_toml
-from openbell.config.root import Config
-from openbell.model.durations import SECOND
-from openbell.model.prices import format_price
-from openbell.model.times import to_datetime
 
-MOST_LISTED = 500  # symbols that `serve --quotes` lists by itself
 LONG_FILE_BYTES = 2 << 20
 
-# `serve --quotes` reads the file to make the configuration. The venue then takes that reading.
-_read_ahead: dict[tuple[Path, ReadOptions], QuoteFile] = {}
+# `serve --quotes` reads the file to make the configuration, and leaves it here for the venue.
+# The key's options name no symbols.
+read_ahead: dict[tuple[Path, ReadOptions], QuoteFile] = {}
 
 
-def load_with_quotes(quotes: Path, path: Path | None, pairs: Iterable[str]) -> Config:
-    """The sandbox or a configuration, replaying `quotes`, with that file's symbols and start.
-
-    Symbols and a start that the user has given are kept.
-    """
-    pairs, quotes = list(pairs), quotes.absolute()
-    data = read_toml(path or SANDBOX)
-    if isinstance(data.setdefault("away", {}), dict):
-        data["away"].update(mode="replay", file=str(quotes))
-    own_symbols = bool(path and data.get("symbols"))
-    first = build_config(
-        deepcopy(data), path, [p for p in pairs if own_symbols or not _of_symbols(p)], os.environ
-    )
-    options = first.away.read_options([s.symbol for s in first.symbols] if own_symbols else None)
-    try:
-        found = _read_ahead[quotes, first.away.read_options()] = read(quotes, options)
-    except QuoteFileError as error:
-        raise ConfigError(str(error)) from None
-    seen = survey(found.store)
-    if not own_symbols:
-        data["symbols"] = _listing(seen, quotes)
-    # The next whole second, so that the first quote is already standing.
-    start = to_datetime(seen.start_ns + SECOND - 1).replace(microsecond=0, tzinfo=None)
-    data.setdefault("clock", {}).setdefault("start", start)
-    return build_config(data, path, pairs, os.environ)
-
-
-def store_for(away: AwayConfig, own_mic: str, symbols: Collection[str] | None) -> QuoteStore:
-    assert away.file
-    found = _read_ahead.pop((away.file, away.read_options()), None)
-    found = found or read(away.file, away.read_options(symbols))
+def store_for(
+    path: Path, options: ReadOptions, own_mic: str, symbols: Collection[str] | None
+) -> QuoteStore:
+    found = read_ahead.pop((path, options), None)
+    found = found or read(path, replace(options, only=frozenset(symbols or ()) or None))
     warnings = list(found.warnings)
     if found.store.markets == [own_mic]:
         warnings.append(f"every quote is this venue's own ({own_mic}), so none is replayed")
     if absent := sorted(set(symbols or ()) - set(found.store.symbols)):
         warnings.append(f"no quotes for {', '.join(absent[:10])}")
     for warning in warnings:
-        structlog.get_logger().warning(warning, file=str(away.file))
+        structlog.get_logger().warning(warning, file=str(path))
     return found.store
 
 
@@ -93,29 +58,3 @@ def _progress_bar(path: Path) -> Iterator[Progress | None]:
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=size)
         yield lambda done: bar.update(task, completed=done)
-
-
-def _of_symbols(pair: str) -> bool:
-    """An override of a symbol that only the quote file will name."""
-    return pair.strip().lower().startswith("symbols.")
-
-
-def _listing(seen: Survey, path: Path) -> list[dict[str, str]]:
-    """The most quoted symbols, each with a previous close near its first quotes."""
-    adapter: TypeAdapter[str] = TypeAdapter(Symbol)
-    names = []
-    for name in sorted(seen.prices, key=lambda name: -seen.symbols[name]):
-        with suppress(ValidationError):
-            names.append(adapter.validate_python(name))
-    if not names:
-        raise ConfigError(f"{path}: has no bid or offer for any symbol that can be listed")
-    if left_out := len(seen.symbols) - len(names[:MOST_LISTED]):
-        print(
-            f"{path.name}: {left_out:,} of {len(seen.symbols):,} symbols are not listed: they have "
-            f"no price, have an unusual name, or are not among the {MOST_LISTED} most quoted",
-            file=sys.stderr,
-        )
-    return [
-        {"symbol": name, "previous_close": format_price(seen.prices[name])}
-        for name in sorted(names[:MOST_LISTED])
-    ]

@@ -1,6 +1,5 @@
 """The whole configuration, and the checks that span its sections."""
 
-from collections import Counter
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -8,7 +7,7 @@ from pydantic import Field, model_validator
 from exchange.rulebooks import rulebook_for
 from openbell.config.away import AwayConfig
 from openbell.config.background import BackgroundConfig
-from openbell.config.base import Section
+from openbell.config.base import Section, check_unique
 from openbell.config.control import ControlConfig, LogConfig
 from openbell.config.feed import FeedConfig
 from openbell.config.fix import FixConfig, SessionConfig, check_sessions
@@ -32,13 +31,8 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _names_are_unique(self) -> Self:
-        for key, names in (
-            ("symbols", [entry.symbol for entry in self.symbols]),
-            ("sessions", [entry.comp_id for entry in self.sessions]),
-        ):
-            for name, count in Counter(names).items():
-                if count > 1:
-                    raise ValueError(f"{key}: {name} is given {count} times, and may be given once")
+        check_unique("symbols", [entry.symbol for entry in self.symbols])
+        check_unique("sessions", [entry.comp_id for entry in self.sessions])
         return self
 
     @model_validator(mode="after")

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+Location = tuple[str | int, ...]  # the keys and list positions that lead to a value
+
 
 def bare(kind: Any) -> Any:
     """The type without its annotations, and without `| None`."""

@@ -8,12 +8,21 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from exchange.commands import Security
 from exchange.rulebooks import rulebook_for
-from openbell.config.base import CompId, FilePath, Price, Section, Symbol
+from openbell.config.base import (
+    CompId,
+    FilePath,
+    LuldTier,
+    Price,
+    RoundLot,
+    RulebookName,
+    Section,
+    Symbol,
+)
 from openbell.model.times import parse_time
 
 
 class VenueConfig(Section):
-    rulebook: Literal["nyse", "nyse-national", "nyse-2015"] = "nyse"
+    rulebook: RulebookName = "nyse"
     comp_id: CompId = "XNYS"
     seed: int = 1
     data_dir: FilePath | None = None
@@ -53,10 +62,10 @@ class ClockConfig(Section):
 class SymbolConfig(Section):
     symbol: Symbol
     previous_close: Price
-    round_lot: Annotated[int, Field(ge=1, le=100)] = 100
+    round_lot: RoundLot = 100
     listed: bool = True
     etp: bool = False
-    luld_tier: Annotated[int, Field(ge=0, le=2)] = 0
+    luld_tier: LuldTier = 0
 
     def security(self) -> Security:
         return Security(

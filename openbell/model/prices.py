@@ -31,3 +31,8 @@ def format_price(price: int) -> str:
 def tick(price: int) -> int:
     """The minimum price variation at this price: Rule 7.6, and Rule 62.10 in 2015."""
     return PENNY if price >= DOLLAR else SUB_PENNY
+
+
+def price_or_none(price: int) -> str | None:
+    """A price as JSON gives it, where an absent price is null."""
+    return format_price(price) if price else None

@@ -1,4 +1,4 @@
-"""Holds what a step expects against the venue, as rows of expected and actual."""
+"""Compares what a step expects with the venue, as rows of expected and actual."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -38,7 +38,9 @@ class Row:
 @dataclass
 class Findings:
     rows: list[Row] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # the story of whatever differs
+    notes: list[str] = field(
+        default_factory=list
+    )  # the history of each order or session that differs
 
     @property
     def agree(self) -> bool:
@@ -58,7 +60,7 @@ def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
         keys = expected.compared()
         of_order = [key for key in keys if key in expected.ORDER_KEYS]
         if placed is not None and findings.add(_order_rows(driver, placed, expected, of_order)):
-            findings.notes.append(_story(driver, placed))
+            findings.notes.append(_explanation(driver, placed))
         if of_session := [key for key in keys if key in expected.SESSION_KEYS]:
             name = expected.session or step.disconnect or step.logon
             session = driver.sessions[name or (placed.trader.session if placed else "")]
@@ -76,7 +78,7 @@ def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
 
 
 def _implied(driver: Driver, step: Step, own: Placed | None) -> Iterator[Expectation]:
-    """A reject that the step does not expect would otherwise show only as some later surprise."""
+    """Unless a step expects a reject, one fails that step, and not some later one."""
     if own is None:
         return
     keys = {key for each in step.expect if each.order in ("", own.name) for key in each.written()}
@@ -107,9 +109,9 @@ def _order(driver: Driver, placed: Placed) -> dict[str, Any]:
     order = driver.order(placed)
     is_open = order is not None and order.status == "open"
     view = driver.venue.engine(order.symbol).order(order.id) if order and is_open else None
-    turned_away = placed.cl_ord_id in placed.trader.refusals
+    rejected = placed.cl_ord_id in placed.trader.refusals
     seen: dict[str, Any] = {
-        "status": order.status if order else "rejected" if turned_away else "not yet taken",
+        "status": order.status if order else "rejected" if rejected else "not yet taken",
         "fills": [Lot(e.quantity, e.price) for e in driver.fills(order)] if order else [],
         "average_price": average_price(order) if order else 0,
         "children": [Lot(c.quantity, c.display_price) for c in view.children] if view else [],
@@ -132,7 +134,7 @@ def _order_rows(
             within = re.compile(re.escape(wanted) + r"(?![0-9A-Za-z])")
             yield _row(subject, key, wanted, wanted if any(map(within.match, cited)) else cited)
         elif key == "text":
-            found = wanted.casefold() in _story(driver, placed).casefold()
+            found = wanted.casefold() in _explanation(driver, placed).casefold()
             yield _row(subject, key, wanted, wanted if found else "not in its history")
         else:
             yield _row(subject, key, wanted, seen[key])
@@ -143,13 +145,13 @@ def _cited(order: OrderRecord | None) -> list[str]:
     return [rule for rule in dict.fromkeys(rules) if rule]
 
 
-def _story(driver: Driver, placed: Placed) -> str:
+def _explanation(driver: Driver, placed: Placed) -> str:
     order = driver.order(placed)
     if order is None:
         why = placed.trader.refusals.get(placed.cl_ord_id, "")
         return f"The gateway rejected the order: {why}" if why else "The order is on its way."
-    story, refusal = order_detail(driver.venue, order).explanation(), driver.refusal(placed)
-    return f"{story}\nIts latest cancel or replace was refused: {refusal}" if refusal else story
+    history, refusal = order_detail(driver.venue, order).explanation(), driver.refusal(placed)
+    return f"{history}\nIts latest cancel or replace was refused: {refusal}" if refusal else history
 
 
 def _market(driver: Driver, symbol: str) -> dict[str, Any]:
@@ -200,6 +202,6 @@ def _transcript(session: FixTrader) -> str:
 
 def _feed_rows(driver: Driver, expected: FeedExpectation) -> Iterator[Row]:
     assert driver.listener is not None
-    heard = driver.listener.take()
+    received = driver.listener.take()
     for key in expected.written():
-        yield _row("feed", key, getattr(expected, key), getattr(heard, key))
+        yield _row("feed", key, getattr(expected, key), getattr(received, key))

@@ -1,7 +1,7 @@
 """A venue in this process, and the actions that steps take on it."""
 
 import tempfile
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,7 +62,7 @@ class ManualClock:
 
 @asynccontextmanager
 async def running_venue(config: Config, wall: WallClock | None = None) -> AsyncIterator[Venue]:
-    """It listens on nothing yet."""
+    """A venue with a temporary folder, which listens on no socket yet."""
     with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
         venue = open_venue(config, Path(scratch), wall=wall)
         try:
@@ -73,10 +73,10 @@ async def running_venue(config: Config, wall: WallClock | None = None) -> AsyncI
 
 
 @asynccontextmanager
-async def open_driver(setup: MarketSetup, hears_feed: bool) -> AsyncIterator["Driver"]:
+async def open_driver(setup: MarketSetup, reads_feed: bool) -> AsyncIterator["Driver"]:
     async with AsyncExitStack() as stack:
         config, clock, listener = setup.config, ManualClock(), None
-        if hears_feed:
+        if reads_feed:
             listener = FeedListener()
             stack.callback(listener.close)
             feed = config.feed.model_copy(update={"udp": (listener.address,)})
@@ -122,8 +122,8 @@ class Driver:
         elif placed is not None:
             self._act_on(placed, step)
         elif step.action:
-            _ACTIONS[step.action](self, step)
-        self._settle()
+            self._act(step)
+        self._deliver_messages()
         return placed
 
     def symbol_of(self, step: Step) -> str:
@@ -146,20 +146,47 @@ class Driver:
                 return event.why
         return placed.trader.refusals.get(ref, "") if ref else ""
 
-    def why_turned_away(self, placed: Placed) -> str:
+    def rejection(self, placed: Placed) -> str:
         order, refusal = self.order(placed), self.refusal(placed)
         if order is not None and order.status == "rejected":
             return f"the venue rejected the order: {order.history[-1].why}"
         return refusal and f"the venue refused the request: {refusal}"
 
     def fills(self, order: OrderRecord) -> list[Filled]:
-        """Those that stand: a bust takes one away, and a correction puts another last."""
+        """The fills that stand. A bust removes one, and a correction adds its new one last."""
         return [
             event
             for event in order.history
             if type(event) is Filled
             and (event.market or self.venue.trade_status(event.trade_id) == "good")
         ]
+
+    def _act(self, step: Step) -> None:
+        """Take an action that is about no order."""
+        venue = self.venue
+        match step.action:
+            case "quote":
+                self._quote(step)
+            case "circuit_breaker":
+                venue.execute(TripBreaker(step.circuit_breaker))
+            case "clock":
+                venue.execute(MoveClock(parse_time(step.clock, venue.now_ns)))
+            case "advance":
+                venue.execute(MoveClock(venue.now_ns + step.advance))
+            case "wait":
+                self._wait(step)
+            case "fault":
+                assert step.fault is not None
+                self._faults[step.name] = arm(step.fault, venue, self.setup.config).fault_id
+            case "end_fault":
+                with venue.batch():
+                    venue.faults.remove(self._faults[step.end_fault])
+            case "disconnect":
+                self.sessions[step.disconnect].hang_up()
+            case "logon":
+                self.sessions[step.logon].log_on()
+            case _:
+                venue.execute(Instruct(self.symbol_of(step), self._instruction(step)))
 
     def _enter(self, step: Step) -> Placed:
         assert step.line is not None
@@ -205,9 +232,6 @@ class Driver:
         quote = commands.AwayQuote(step.mic, bid, bid_size, ask, ask_size)
         self.venue.execute(SetQuote(self.symbol_of(step), quote, step.firm))
 
-    def _instruct(self, step: Step) -> None:
-        self.venue.execute(Instruct(self.symbol_of(step), self._instruction(step)))
-
     def _instruction(self, step: Step) -> Instruction:
         if step.luld is not None:
             return commands.SetBands(*step.luld)
@@ -227,57 +251,15 @@ class Driver:
                 return commands.SuspendExecution(step.suspend_execution)
         return commands.Resume()
 
-    def _trip_breaker(self, step: Step) -> None:
-        self.venue.execute(TripBreaker(step.circuit_breaker))
-
-    def _move_clock(self, step: Step) -> None:
-        now_ns = self.venue.now_ns
-        to_ns = parse_time(step.clock, now_ns) if step.clock else now_ns + step.advance
-        self.venue.execute(MoveClock(to_ns))
-
     def _wait(self, step: Step) -> None:
         end_ns = self._clock.now_ns + step.wait
         while self._clock.now_ns < end_ns:
             self._clock.now_ns = min(end_ns, self._clock.now_ns + _TICK_NS)
             self.venue.gateway.tick()
-            self._settle()
+            self._deliver_messages()
 
-    def _arm(self, step: Step) -> None:
-        assert step.fault is not None
-        self._faults[step.name] = arm(step.fault, self.venue, self.setup.config).fault_id
-
-    def _end_fault(self, step: Step) -> None:
-        with self.venue.batch():
-            self.venue.faults.remove(self._faults[step.end_fault])
-
-    def _disconnect(self, step: Step) -> None:
-        self.sessions[step.disconnect].hang_up()
-
-    def _log_on(self, step: Step) -> None:
-        self.sessions[step.logon].log_on()
-
-    def _settle(self) -> None:
+    def _deliver_messages(self) -> None:
         while sum(session.pump() for session in self.sessions.values()):
             pass
         if self.listener is not None:
             self.listener.listen()
-
-
-_ACTIONS: Final[dict[str, Callable[[Driver, Step], None]]] = {
-    "quote": Driver._quote,
-    "last_sale": Driver._instruct,
-    "halt": Driver._instruct,
-    "resume": Driver._instruct,
-    "luld": Driver._instruct,
-    "short_sale_restriction": Driver._instruct,
-    "suspend_execution": Driver._instruct,
-    "corporate_action": Driver._instruct,
-    "circuit_breaker": Driver._trip_breaker,
-    "clock": Driver._move_clock,
-    "advance": Driver._move_clock,
-    "wait": Driver._wait,
-    "fault": Driver._arm,
-    "end_fault": Driver._end_fault,
-    "disconnect": Driver._disconnect,
-    "logon": Driver._log_on,
-}

@@ -138,7 +138,7 @@ def _unique(wanted: str, taken: set[str]) -> str:
 
 
 class _Exporter:
-    """Its blotter follows the recorded events, so no engine has a say in what is expected."""
+    """Its blotter follows the recorded events, so the expectations depend on no engine."""
 
     def __init__(self, recording: Recording, symbol: str) -> None:
         self._symbol = symbol

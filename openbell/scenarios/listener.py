@@ -1,16 +1,14 @@
-"""Hears the Integrated Feed on a loopback UDP port, as a feed handler would."""
+"""Reads the Integrated Feed on a loopback UDP port, as a feed handler would."""
 
-import socket
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from openbell.client.feed import Packet
+from openbell.client.feed._sockets import listen_udp
 from openbell.config.base import LOOPBACK
 from openbell.model.feed import HEARTBEAT
 
-_BUFFER_BYTES: Final = 4 << 20
 
-
-class Heard(NamedTuple):
+class Received(NamedTuple):
     messages: list[str]
     missing: int
     repeated: int
@@ -19,10 +17,7 @@ class Heard(NamedTuple):
 
 class FeedListener:
     def __init__(self) -> None:
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
-        self._socket.bind((LOOPBACK, 0))
-        self._socket.setblocking(False)
+        self._socket = listen_udp((LOOPBACK, 0), LOOPBACK)
         self.address = f"{LOOPBACK}:{self._socket.getsockname()[1]}"
         self._next = 1
         self._missing: set[int] = set()
@@ -36,17 +31,17 @@ class FeedListener:
                 packet = Packet.decode(self._socket.recv(65_536))
             except BlockingIOError:
                 return
-            if packet.flag != HEARTBEAT:  # they come by the wall clock, and no run would repeat
+            if packet.flag != HEARTBEAT:  # heartbeats follow the wall clock, so runs would differ
                 for seq, message in enumerate(packet.messages, packet.seq):
                     self._count(seq)
                     if message.name != "time_reference":
                         self._names.append(message.name)
 
-    def take(self) -> Heard:
+    def take(self) -> Received:
         self.listen()
-        heard = Heard(self._names, len(self._missing), self._repeated, self._late)
+        received = Received(self._names, len(self._missing), self._repeated, self._late)
         self._names, self._repeated, self._late = [], 0, 0
-        return heard
+        return received
 
     def close(self) -> None:
         self._socket.close()

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
+from openbell.config.loader import MOST_PROBLEMS
+from openbell.config.shapes import Location
 from openbell.errors import UserError
 from openbell.scenarios.market_setup import MarketSetup, Names
 from openbell.scenarios.model import Scenario, ScenarioFile
-from openbell.scenarios.reading import MOST_PROBLEMS, Mistake, Place, Source
+from openbell.scenarios.reading import Mistake, Source
 from openbell.scenarios.steps import Step
 
 PACK: Final = Path(__file__).with_name("pack")
@@ -69,7 +71,7 @@ def load(path: Path) -> list[Case]:
     file = source.read_as(ScenarioFile)
     cases: list[Case] = []
     problems: dict[str, None] = {}
-    listed: list[tuple[Place, Scenario]] = [
+    listed: list[tuple[Location, Scenario]] = [
         (("scenarios", number), each) for number, each in enumerate(file.scenarios)
     ]
     for place, own in listed or [((), file)]:
@@ -97,7 +99,7 @@ def load(path: Path) -> list[Case]:
     return cases
 
 
-def _steps(scenario: Scenario, rulebook: str, place: Place) -> Iterator[tuple[Place, Step]]:
+def _steps(scenario: Scenario, rulebook: str, place: Location) -> Iterator[tuple[Location, Step]]:
     for at, step in enumerate(scenario.steps):
         if not step.only or rulebook in step.only:
             yield (*place, "steps", at), step

@@ -1,4 +1,4 @@
-"""From a file's market to the venue's configuration, and the names that its steps may use."""
+"""Turns a file's market into a venue's configuration, and checks the names in its steps."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -10,13 +10,14 @@ from exchange.rulebooks import rulebook_for
 from openbell.client._terms import traders_hint
 from openbell.config import Config
 from openbell.config.problems import describe
+from openbell.config.shapes import Location
 from openbell.faults.kinds import ORDER_KINDS
 from openbell.model.prices import format_price
 from openbell.model.terms import INSTRUCTIONS
 from openbell.model.times import format_time, parse_time
 from openbell.scenarios.model import Listing, Market, Participant
 from openbell.scenarios.phrases import DEFAULT_DAY_NS
-from openbell.scenarios.reading import Mistake, Place, nearest
+from openbell.scenarios.reading import Mistake, nearest
 from openbell.scenarios.steps import Expectation, Step
 
 _IBM: Final = {"IBM": {"previous_close": "10.00"}}
@@ -97,7 +98,7 @@ class MarketSetup:
 
 
 class Names:
-    """Follows the steps in order, and finds each name that nothing has given yet."""
+    """Follows the steps in order, and finds each name that is used before it is defined."""
 
     def __init__(self, setup: MarketSetup, has_client: bool = False) -> None:
         self._setup, self._has_client = setup, has_client
@@ -105,7 +106,7 @@ class Names:
         self._faults: set[str] = set()
         self._sessions = [name for name, each in setup.participants.items() if each.fix]
 
-    def check(self, step: Step, has_own_order: bool = False) -> Iterator[tuple[Place, str]]:
+    def check(self, step: Step, has_own_order: bool = False) -> Iterator[tuple[Location, str]]:
         action, setup = step.action, self._setup
         if step.named_symbol:
             key = "symbol" if step.symbol else action
@@ -132,31 +133,33 @@ class Names:
             for place, text in self._expected(expectation, step, has_own_order):
                 yield ("expect", at, *place), text
 
-    def give(self, name: str, owner: str) -> Iterator[tuple[Place, str]]:
+    def give(self, name: str, owner: str) -> Iterator[tuple[Location, str]]:
         if name in self.owners:
             yield ("as",), f"an earlier order is named {name!r} too"
         if name:
             self.owners[name] = owner
 
-    def order(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
+    def order(self, name: str, *place: str) -> Iterator[tuple[Location, str]]:
         return self.known(name, self.owners, "an earlier order's name (see `as`)", *place)
 
-    def known(self, name: str, names: Any, what: str, *place: str) -> Iterator[tuple[Place, str]]:
+    def known(
+        self, name: str, names: Any, what: str, *place: str
+    ) -> Iterator[tuple[Location, str]]:
         if name not in names:
             yield place, nearest(name, filter(None, names), what)
 
-    def _symbol(self, name: str, key: str) -> Iterator[tuple[Place, str]]:
+    def _symbol(self, name: str, key: str) -> Iterator[tuple[Location, str]]:
         word = name.lower()
         meant = traders_hint(word) or (word in INSTRUCTIONS and f"the instruction is {word}")
         for place, text in self.known(name, self._setup.symbols, "one of `symbols`", key):
             yield place, f"{name!r} is read as a symbol here; {meant}" if meant else text
 
-    def _session(self, name: str, *place: str) -> Iterator[tuple[Place, str]]:
+    def _session(self, name: str, *place: str) -> Iterator[tuple[Location, str]]:
         return self.known(name, self._sessions, "a participant with `fix`", *place)
 
     def _expected(
         self, expected: Expectation, step: Step, has_own_order: bool
-    ) -> Iterator[tuple[Place, str]]:
+    ) -> Iterator[tuple[Location, str]]:
         keys, name = expected.model_fields_set, expected.order or step.named_order
         if expected.order:
             yield from self.order(expected.order, "order")

@@ -1,14 +1,24 @@
 """A scenario file: the market that it starts from, and its steps."""
 
-from typing import Annotated, Any, Final, Literal, Self
+from typing import Annotated, Any, Final, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from openbell.config.away import AwayConfig
-from openbell.config.base import Mpid, Symbol, matching
+from openbell.config.base import (
+    DialectName,
+    FixVersion,
+    LuldTier,
+    Mpid,
+    Role,
+    RoundLot,
+    RulebookName,
+    Symbol,
+    matching,
+)
 from openbell.scenarios.phrases import PricePhrase, Text, Time, one_or_many
 from openbell.scenarios.reading import Mistake
-from openbell.scenarios.steps import Rulebook, Step, Table
+from openbell.scenarios.steps import Step, Table
 
 VERSION: Final = 1
 
@@ -19,6 +29,18 @@ def _readable(version: object) -> object:
     return VERSION
 
 
+def check_version(data: Any) -> Any:
+    """Runs first, or a later version's file would be reported only for its unknown keys."""
+    if isinstance(data, dict):
+        if "version" not in data:
+            raise Mistake(f"version is required: start the file with `version: {VERSION}`")
+        try:
+            _readable(data["version"])
+        except ValueError as error:
+            raise Mistake(f"version: {error}", "version") from None
+    return data
+
+
 Version = Annotated[int, BeforeValidator(_readable), WithJsonSchema({"const": VERSION})]
 ParticipantName = Annotated[
     str, matching(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}", "letters, digits, _, . and -")
@@ -27,10 +49,10 @@ ParticipantName = Annotated[
 
 class Listing(Table):
     previous_close: PricePhrase
-    round_lot: Annotated[int, Field(ge=1, le=100)] = 100
+    round_lot: RoundLot = 100
     listed: bool = Field(default=True, description="false: a UTP security.")
     etp: bool = False
-    luld_tier: Annotated[int, Field(ge=0, le=2)] = 0
+    luld_tier: LuldTier = 0
 
     @model_validator(mode="after")
     def _has_a_price(self) -> Self:
@@ -45,16 +67,16 @@ def _close_alone(value: object) -> object:
 
 class Participant(Table):
     mpid: Mpid | None = Field(default=None, description="By default, one of its own.")
-    role: Literal["member", "floor_broker", "dmm"] = "member"
+    role: Role = "member"
     retail_attested: bool = False
     desk: Text = Field(
         default="", description="Narrows self-trade prevention, as Pillar's tag 116 does."
     )
-    fix: Literal["standard", "pillar"] | None = Field(
+    fix: DialectName | None = Field(
         default=None,
         description="It trades over a FIX session in this dialect, with its name as CompID.",
     )
-    fix_version: Literal["FIX.4.2", "FIX.4.4"] = "FIX.4.2"
+    fix_version: FixVersion = "FIX.4.2"
     cancel_on_disconnect: bool = False
 
     @model_validator(mode="after")
@@ -98,7 +120,7 @@ class Market(Table):
 class Scenario(Market):
     name: Text = ""
     description: Text = ""
-    rulebook: Annotated[list[Rulebook], one_or_many(Rulebook), Field(min_length=1)] = Field(
+    rulebook: Annotated[list[RulebookName], one_or_many(RulebookName), Field(min_length=1)] = Field(
         default=["nyse"], description="With several, the scenario runs under each."
     )
     steps: list[Step] = Field(default=[])
@@ -110,11 +132,7 @@ class ScenarioFile(Scenario):
     version: Version
     scenarios: list[Scenario] = Field(default=[])
 
-    @model_validator(mode="before")
-    @classmethod
-    def _version_comes_first(cls, data: Any) -> Any:
-        check_version(data)
-        return data
+    _version_comes_first = model_validator(mode="before")(check_version)
 
     @model_validator(mode="after")
     def _has_steps(self) -> Self:
@@ -124,14 +142,3 @@ class ScenarioFile(Scenario):
             if not (scenario.name and scenario.steps):
                 raise Mistake("each scenario needs a `name` and `steps`", "scenarios", at)
         return self
-
-
-def check_version(data: Any) -> None:
-    """Before all else, since a later version's keys would only be reported as unknown."""
-    if isinstance(data, dict):
-        if "version" not in data:
-            raise Mistake(f"version is required: start the file with `version: {VERSION}`")
-        try:
-            _readable(data["version"])
-        except ValueError as error:
-            raise Mistake(f"version: {error}", "version") from None

@@ -1,6 +1,6 @@
 """YAML into a model, with each mistake reported at its line.
 
-YAML's own guesses are not used: they make 10.10 a float, 9:30 the number 570 and ON a flag.
+YAML's implicit types are not used: they make 10.10 a float, 9:30 the number 570 and ON a flag.
 Every scalar stays text until the model says what it is.
 """
 
@@ -13,23 +13,21 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from openbell.config.loader import read_text
-from openbell.config.shapes import keys_of, step
+from openbell.config.loader import MOST_PROBLEMS, read_text
+from openbell.config.shapes import Location, keys_of, step
 from openbell.errors import UserError
 
-Place = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
 MOST_VALUES: Final = 2_000_000  # after aliases are followed
 MOST_DEPTH: Final = 30
-MOST_PROBLEMS: Final = 20
 _NULLS: Final = ("", "~", "null")
 # What a word processor or a web page puts in the place of plain characters.
 _PLAIN: Final = str.maketrans("\u00a0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff")
 
 
 class Mistake(ValueError):
-    """A validator's finding that lies further down than the value that it was given."""
+    """A validation error. `place` leads from the validated value down to the faulty one."""
 
     def __init__(self, text: str, *place: str | int) -> None:
         super().__init__(text)
@@ -54,19 +52,19 @@ class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._text = read_text(path).translate(_PLAIN)
-        self._lines: dict[Place, int] = {}
+        self._lines: dict[Location, int] = {}
         self._count = 0
         self.data = self._plain(self._compose(), ())
 
-    def line(self, place: Place) -> int:
+    def line(self, place: Location) -> int:
         """Keys that the file lacks are passed over: a list may be written as its one entry."""
-        found: Place = ()
+        found: Location = ()
         for key in place:
             if (*found, key) in self._lines:
                 found = (*found, key)
         return self._lines[found]
 
-    def problem(self, place: Place, text: str) -> str:
+    def problem(self, place: Location, text: str) -> str:
         return f"{self.path}:{self.line(place)}: {text}"
 
     def read_as(self, model: type[Model]) -> Model:
@@ -110,7 +108,7 @@ class Source:
             why += f" ({error.context}, from line {error.context_mark.line + 1})"
         return f"{self.path}:{line}: is not valid YAML: {why}"
 
-    def _plain(self, node: yaml.Node, place: Place) -> Any:
+    def _plain(self, node: yaml.Node, place: Location) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
         self._count += 1
         if self._count > MOST_VALUES or len(place) > MOST_DEPTH:
@@ -135,7 +133,7 @@ class Source:
         return merged | own
 
 
-def _describe(error: ErrorDetails, model: type[BaseModel]) -> tuple[Place, str]:
+def _describe(error: ErrorDetails, model: type[BaseModel]) -> tuple[Location, str]:
     place = tuple(key for key in error["loc"] if key != "[key]")
     kind, given = error["type"], error["input"]
     cause = error.get("ctx", {}).get("error")

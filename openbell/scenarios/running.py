@@ -25,9 +25,9 @@ class Result:
 
 async def run_case(case: Case) -> Result:
     result, began = Result(case), time.monotonic()
-    hears_feed = any(each.feed is not None for _, step in case.steps for each in step.expect)
+    reads_feed = any(each.feed is not None for _, step in case.steps for each in step.expect)
     try:
-        async with open_driver(case.setup, hears_feed) as driver:
+        async with open_driver(case.setup, reads_feed) as driver:
             for result.line, step in case.steps:
                 try:
                     own = driver.perform(step)

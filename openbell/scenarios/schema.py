@@ -16,7 +16,7 @@ class _Generator(GenerateJsonSchema):
         return False
 
     def default_schema(self, schema: Any) -> dict[str, Any]:
-        """A key that is not written is not its default: it is not compared, or not the action."""
+        """Show no defaults, since a key that is left out is neither compared nor acted on."""
         return self.generate_inner(schema["schema"])
 
 

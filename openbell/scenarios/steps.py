@@ -1,14 +1,15 @@
 """One step of a scenario: an action, what is expected after it, or both."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Final, Literal, Self
+from typing import Annotated, Any, ClassVar, Final, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from openbell.api.models import OrderStatus, SymbolState
 from openbell.api.routes.faults import NewFault
 from openbell.api.routes.market import CorporateAction
 from openbell.api.views import HALTS
-from openbell.config.base import Mic, Symbol
+from openbell.config.base import Mic, RulebookName, Symbol
 from openbell.config.shapes import keys_of
 from openbell.faults.kinds import KINDS
 from openbell.model.durations import MINUTE
@@ -29,7 +30,6 @@ from openbell.scenarios.reading import Mistake, nearest
 
 LONGEST_WAIT_NS: Final = 10 * MINUTE
 
-Rulebook = Literal["nyse", "nyse-national", "nyse-2015"]
 Count = Annotated[int, Field(ge=0)]
 
 
@@ -49,7 +49,7 @@ HaltCondition = Annotated[str, _HALT[0], _HALT[1]]
 
 
 class Table(BaseModel):
-    """What was written counts, and not the defaults: see `model_fields_set`."""
+    """A YAML mapping. Only the keys that the file gives have an effect: see `written`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
@@ -89,7 +89,7 @@ class Expectation(Table):
     order: Text = Field(
         default="", description="An order's name. By default, the step's own order."
     )
-    status: Literal["open", "filled", "cancelled", "expired", "rejected"] = "open"
+    status: OrderStatus = "open"
     filled: Shares = 0
     leaves: Shares = 0
     fills: Lots = Field(
@@ -111,7 +111,7 @@ class Expectation(Table):
     text: Text = Field(default="", description="Words in its history.")
 
     symbol: Symbol = Field(default="", description="By default the step's, or else the first.")
-    state: Literal["open", "halted", "paused", "suspended", "pre_open", "closed"] = "open"
+    state: SymbolState = "open"
     bbo: SpreadPhrase | None = None
     pbbo: SpreadPhrase | None = None
     bids: Lots = Field(default=[], description="The displayed shares at each price, best first.")
@@ -211,7 +211,7 @@ class Step(Table):
         default=1, description="Which fill; by default the last."
     )
 
-    only: Annotated[list[Rulebook], one_or_many(Rulebook)] = Field(
+    only: Annotated[list[RulebookName], one_or_many(RulebookName)] = Field(
         default=[], description="Under any other rulebook, the step is left out."
     )
     expect: Annotated[list[Expectation], one_or_many(Expectation)] = []

@@ -50,7 +50,7 @@ class Trader:
 
 
 class Pipe:
-    """Stands for a socket. Nothing moves until the trader pumps it."""
+    """Takes the place of a socket. Nothing moves until the trader pumps it."""
 
     def __init__(self) -> None:
         self.to_venue = bytearray()
@@ -79,7 +79,7 @@ class Pipe:
 
 
 class FixTrader(Trader):
-    """It answers TestRequests and recovers gaps, as a sound client would."""
+    """It answers TestRequests and recovers gaps, as a correct client would."""
 
     def __init__(self, venue: Venue, name: str, participant: Participant) -> None:
         super().__init__(venue, name, participant)
@@ -129,7 +129,7 @@ class FixTrader(Trader):
             if pipe.to_client:
                 data, moved = bytes(pipe.to_client), True
                 pipe.to_client.clear()
-                self._hear(data)
+                self._receive(data)
             elif pipe.ended:
                 self.hang_up()
             elif pipe.to_venue or pipe.wants_waking:
@@ -143,10 +143,10 @@ class FixTrader(Trader):
                 break
         return moved
 
-    def _hear(self, data: bytes) -> None:
+    def _receive(self, data: bytes) -> None:
         try:
             self._fix.receive(data)
-        except ConnectionError:  # such as a number that is too low: it has sent its Logout
+        except ConnectionError:  # such as a low sequence number; deliver the client's Logout
             assert self._connection is not None
             self._venue.gateway.receive(self._connection, bytes(self._pipe.to_venue))
             self.hang_up()

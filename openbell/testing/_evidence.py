@@ -12,7 +12,7 @@ ARROWS = {"in": "->", "out": "<-"}
 
 
 def messages(control: ControlClient, since: datetime) -> str:
-    """Every session's but for sync()'s own, by time. An arrow to the right points at the venue."""
+    """Every session's messages by time, except those of sync(). `->` is towards the venue."""
     timed = [
         (message.time, f"{session.comp_id} {ARROWS.get(message.direction, '--')} {message.text}")
         for session in control.sessions()

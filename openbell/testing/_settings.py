@@ -1,4 +1,4 @@
-"""Turns a test's settings into the arguments of `openbell serve`, which alone judges them."""
+"""Turns a test's settings into the arguments of `openbell serve`, which validates them."""
 
 import codecs
 import json
@@ -25,7 +25,7 @@ def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Settings:
-    """A file, then what keeps tests apart and repeatable, then the test's own keys."""
+    """In rising precedence: a file, the keys that isolate a test, and the test's own keys."""
 
     def __init__(self, config: str | PathLike[str] | None, given: Mapping[str, Any]) -> None:
         path = DEFAULT_FILE if config is None else Path(config).absolute()
@@ -33,10 +33,7 @@ class Settings:
         own = {key: value for key, value in given.items() if key not in short}
         self._own = merge(own, {"venue": short}) if short else own
         self._file = _read(path)
-        isolation = _isolation(self._file)
-        if config is None and _find(self._own, "venue", "rulebook") == "nyse-2015":
-            isolation["sessions"] = {"PILLAR1": None}  # that rulebook is older than the dialect
-        pairs = [*_pairs(isolation, ""), *_pairs(self._own, "")]
+        pairs = [*_pairs(_isolation(self._file), ""), *_pairs(self._own, "")]
         self.arguments = ("--config", str(path), *(f"--set={pair}" for pair in pairs))
 
     @property
@@ -92,7 +89,7 @@ def _pairs(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
     for key in table if prefix else sorted(table):
         value = table[key]
         if isinstance(value, Mapping):
-            if prefix in NAMING_KEYS and not value:  # it is added all the same, and so judged
+            if prefix in NAMING_KEYS and not value:  # an empty table still adds the entry
                 value = {NAMING_KEYS[prefix]: key}
             yield from _pairs(value, f"{prefix}{key}.")
         elif isinstance(value, Set):

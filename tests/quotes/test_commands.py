@@ -4,7 +4,7 @@ import os
 import pytest
 
 from openbell.config import ConfigError, load_config
-from openbell.config.quote_file import load_with_quotes
+from openbell.config.with_quotes import load_with_quotes
 from tests.quotes.reading import FILES, HEADER, saved
 from tests.serving import run_openbell
 

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from starlette.responses import Response
+
+from openbell.api.routes.console import MEDIA_TYPES
 
 router = APIRouter(include_in_schema=False)
 PUBLIC = ("/docs", "/docs.js", "/docs.css")
@@ -13,19 +15,9 @@ HEADERS = {"Content-Security-Policy": "default-src 'self'; img-src data:; frame-
 
 
 @router.get("/docs")
-async def page() -> Response:
-    return _file("docs.html", "text/html")
-
-
 @router.get("/docs.js")
-async def script() -> Response:
-    return _file("docs.js", "text/javascript")
-
-
 @router.get("/docs.css")
-async def style() -> Response:
-    return _file("docs.css", "text/css")
-
-
-def _file(name: str, media_type: str) -> Response:
-    return Response((PAGE / name).read_bytes(), media_type=media_type, headers=HEADERS)
+async def docs_file(request: Request) -> Response:
+    suffix = Path(request.scope["path"]).suffix or ".html"
+    content = (PAGE / f"docs{suffix}").read_bytes()
+    return Response(content, media_type=MEDIA_TYPES[suffix], headers=HEADERS)

@@ -2,7 +2,6 @@
 
 import asyncio
 from dataclasses import dataclass
-from typing import Literal
 
 from fastapi import APIRouter, HTTPException
 
@@ -12,6 +11,7 @@ from gateway.session.log_search import messages_of_order, read_tail
 from openbell.api.deps import VenueDep
 from openbell.api.routes.orders import OrderId
 from openbell.client.answers import LoggedMessage
+from openbell.config.base import DialectName, FixVersion
 from openbell.model.times import to_datetime
 
 router = APIRouter()
@@ -56,8 +56,8 @@ async def list_order_messages(order_id: OrderId, venue: VenueDep) -> OrderMessag
 
 @router.get("/fix-dictionary", tags=["Sessions"])
 async def get_fix_dictionary(
-    dialect: Literal["standard", "pillar"] = "standard",
-    fix_version: Literal["FIX.4.2", "FIX.4.4"] = "FIX.4.2",
+    dialect: DialectName = "standard",
+    fix_version: FixVersion = "FIX.4.2",
 ) -> FixDictionary:
     """The names of a dialect's tags, values and message types."""
     try:

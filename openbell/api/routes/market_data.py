@@ -13,7 +13,7 @@ from exchange.views import MarketView, Quote
 from marketdata.feed.saving import Level, Print
 from marketdata.feed.service import NO_QUOTE, Feed
 from openbell.api.deps import VenueDep
-from openbell.api.models import price_text
+from openbell.model.prices import price_or_none
 from openbell.model.terms import BUY, SELL
 
 STREAMS = ("status", "book", "trades", "quotes")
@@ -28,9 +28,9 @@ Json = dict[str, Any]
 
 def _quote(quote: Quote | AwayQuote) -> Json:
     return {
-        "bid": price_text(quote.bid),
+        "bid": price_or_none(quote.bid),
         "bid_size": quote.bid_size,
-        "ask": price_text(quote.ask),
+        "ask": price_or_none(quote.ask),
         "ask_size": quote.ask_size,
     }
 
@@ -38,7 +38,7 @@ def _quote(quote: Quote | AwayQuote) -> Json:
 def _sides(levels: list[Level]) -> Json:
     return {
         name: [
-            {"price": price_text(p), "displayed": shares} for s, p, shares in levels if s == side
+            {"price": price_or_none(p), "displayed": shares} for s, p, shares in levels if s == side
         ]
         for name, side in (("bids", BUY), ("asks", SELL))
     }
@@ -50,8 +50,8 @@ def _status(market: MarketView) -> Json:
         "phase": market.phase,
         "halt": market.halt or None,
         "short_sale_restriction": market.short_sale_test,
-        "lower_band": price_text(market.lower_band),
-        "upper_band": price_text(market.upper_band),
+        "lower_band": price_or_none(market.lower_band),
+        "upper_band": price_or_none(market.upper_band),
     }
 
 
@@ -79,7 +79,7 @@ class Reader:
                 "bbo": _quote(market.bbo),
                 "pbbo": _quote(market.pbbo),
                 "away": {quote.market: _quote(quote) for quote in market.away},
-                "last_sale": price_text(market.last_sale),
+                "last_sale": price_or_none(market.last_sale),
             }
             self._put("snapshot", symbol, now_ns, snapshot)
             self._feed.watch(symbol, self._changed)
@@ -112,10 +112,10 @@ class Reader:
             for trade_id, price, shares, auction in prints:
                 trade: Json = {"trade_id": trade_id, "quantity": shares}
                 if price:
-                    trade |= {"price": price_text(price), "auction": auction or None}
+                    trade |= {"price": price_or_none(price), "auction": auction or None}
                 self._put("trade" if price else "trade_amended", symbol, now_ns, trade)
             if new.last_sale != old.last_sale:
-                self._put("last_sale", symbol, now_ns, {"price": price_text(new.last_sale)})
+                self._put("last_sale", symbol, now_ns, {"price": price_or_none(new.last_sale)})
         if "book" in self._streams and levels:
             self._put("book", symbol, now_ns, _sides(levels))
         if "quotes" in self._streams:

@@ -1,7 +1,7 @@
 """What an order ticket may offer under this rulebook, and the FIX tags that a ticket stands for."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from fastapi import APIRouter, HTTPException
 from msgspec.structs import asdict, replace
@@ -12,6 +12,7 @@ from openbell import explain
 from openbell.api.deps import VenueDep
 from openbell.api.routes.orders import NewOrder
 from openbell.client import order_fields
+from openbell.config.base import DialectName, Role
 from openbell.model.prices import format_price
 from openbell.model.terms import BUY, Terms
 
@@ -43,9 +44,7 @@ class Tag:
 
 
 @router.get("/order-types")
-async def list_order_types(
-    venue: VenueDep, role: Literal["member", "floor_broker", "dmm"] = "member"
-) -> list[OrderType]:
+async def list_order_types(venue: VenueDep, role: Role = "member") -> list[OrderType]:
     """The order types that the rulebook offers to this role, each with its modifiers."""
     if role != "member" and not venue.rulebook.has_floor:
         raise HTTPException(422, f"role: {venue.rulebook.name} has only members")
@@ -58,9 +57,7 @@ async def list_order_types(
 
 
 @router.post("/orders/tags")
-async def spell_order(
-    body: NewOrder, dialect: Literal["standard", "pillar"] = "standard"
-) -> list[Tag]:
+async def spell_order(body: NewOrder, dialect: DialectName = "standard") -> list[Tag]:
     """The New Order Single that says the same as this body of POST /orders. Enters nothing."""
     terms = body.over(Terms(BUY, body.quantity))
     instructions, words = _words(terms)

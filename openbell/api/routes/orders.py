@@ -14,7 +14,7 @@ from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
 from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
-from openbell.config.base import Mpid, Price, matching
+from openbell.config.base import Mpid, Price, Role, matching
 from openbell.explain import SESSIONS
 from openbell.facade import Venue
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
@@ -82,7 +82,7 @@ class NewOrder(Changes):
     side: Literal["buy", "sell"]
     quantity: Shares
     mpid: Mpid = "STAG"
-    role: Literal["member", "floor_broker", "dmm"] = "member"
+    role: Role = "member"
     retail_attested: bool = False
     cl_ord_id: ClOrdId | None = None
 

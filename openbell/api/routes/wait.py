@@ -3,13 +3,13 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, HTTPException, Query, Request
 
 from openbell.api import views
 from openbell.api.deps import VenueDep
-from openbell.api.models import Id, OrderStatus, Shares
+from openbell.api.models import Id, OrderStatus, Shares, SymbolState
 from openbell.client.answers import OrderDetail, SessionInfo, SymbolInfo
 from openbell.facade import Venue
 from openbell.venue.errors import NotFound
@@ -18,14 +18,13 @@ router = APIRouter(prefix="/wait", tags=["Waiting"])
 
 T = TypeVar("T")
 Timeout = Annotated[int, Query(ge=0, le=600_000, description="On the wall clock; then 408.")]
-State = Literal["open", "halted", "paused", "suspended", "pre_open", "closed"]
 
 MOST_WAITING = 256
-RECHECK_S = 0.05  # for what no batch announces: a logon, a caller that has left, shutdown
+RECHECK_S = 0.05  # no batch follows a logon, a caller's disconnect or shutdown, so poll too
 
 
 class NotYet(Exception):
-    """Says how things stand."""
+    """The condition does not hold yet. The text gives the present state."""
 
 
 @router.get("/order")
@@ -65,7 +64,7 @@ async def wait_for_order(
 
 @router.get("/symbol")
 async def wait_for_symbol(
-    request: Request, venue: VenueDep, symbol: str, state: State, timeout_ms: Timeout = 10_000
+    request: Request, venue: VenueDep, symbol: str, state: SymbolState, timeout_ms: Timeout = 10_000
 ) -> SymbolInfo:
     """Until the symbol is in this state."""
     venue.engine(symbol)

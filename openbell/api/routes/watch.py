@@ -105,7 +105,7 @@ class Watcher:
             if reading.due_s <= (now_s := time.monotonic()):
                 began_s = time.thread_time()
                 answer = await self._get(path)
-                # The lesser of two costs, or one garbage collection would stall the path.
+                # Use the lesser of the last two costs, so one garbage collection is no stall.
                 before_s, reading.cost_s = reading.cost_s, time.thread_time() - began_s
                 reading.due_s = now_s + self._pacer.pause_s(min(before_s, reading.cost_s), now_s)
                 if answer != reading.answer:
@@ -114,7 +114,7 @@ class Watcher:
         return news
 
     async def _get(self, target: str) -> Answer:
-        """Through the whole app, so that it is the very answer that HTTP would give."""
+        """Call the whole app, so that the answer is exactly the one that HTTP would give."""
         raw_path, _, query = target.partition("?")
         path = unquote(raw_path)
         if path.split("/")[1] not in WATCHABLE:

@@ -112,7 +112,7 @@ def certify(
         if seconds is not None and not 0 < seconds <= 86_400:
             raise UserError(f"a timeout is above 0 and at most 86400 seconds, not {seconds:g}")
     console = Transcript()
-    examiners = [
+    runners = [
         PlanRunner(
             plan,
             Options(
@@ -139,13 +139,13 @@ def certify(
         for dialect in dict.fromkeys(dialects or ["standard"])
         for plan in loaded
     ]
-    results = [each.result for each in examiners]
+    results = [each.result for each in runners]
     verdict = Verdict(release=__version__, started=datetime.now(UTC), plans=results)
     if not verdict.count("not_run"):
         raise UserError("every step is left out, so there is nothing to certify")
     check_writable(junit, json_file, html)
     configure_logs(LogConfig(level="error"))
-    finished = asyncio.run(_run_all(examiners, console, fail_fast))
+    finished = asyncio.run(_run_all(runners, console, fail_fast))
     verdict.conclude()
     for file, write in (
         (junit, reports.as_junit),
@@ -158,14 +158,14 @@ def certify(
     raise typer.Exit(0 if verdict.passed else 1 if finished else INTERRUPTED)
 
 
-async def _run_all(examiners: list["PlanRunner"], console: "Transcript", fail_fast: bool) -> bool:
+async def _run_all(runners: list["PlanRunner"], console: "Transcript", fail_fast: bool) -> bool:
     """False if a signal ended the run."""
     task = asyncio.current_task()
     assert task is not None
     with suppress(NotImplementedError):  # Windows
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
     try:
-        for runner in examiners:
+        for runner in runners:
             result = runner.result
             if any(step.status == "not_run" for step in result.steps):
                 console.say(f"\n{printable(result.title)}: {printable(result.name)}", "bold")

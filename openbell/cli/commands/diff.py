@@ -12,7 +12,7 @@ from openbell.errors import UserError
 from openbell.journal.diff import TOTALS, Comparison, Fate, Rules, compare
 from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input, describe_order
-from openbell.model.prices import format_price
+from openbell.model.prices import format_price, price_or_none
 from openbell.model.times import format_time
 from openbell.text import printable
 
@@ -93,19 +93,15 @@ def _fate(fate: Fate) -> dict[str, Any]:
         "event": event.replace("changerefused", "change refused") if fate.moved else None,
         "rule": rule or None,
         "text": text,
-        "working_price": _price(fate.prices[0]),
-        "display_price": _price(fate.prices[1]),
+        "working_price": price_or_none(fate.prices[0]),
+        "display_price": price_or_none(fate.prices[1]),
         "final": {
             "status": order.status,
             "filled": order.cum_qty,
             "leaves": order.leaves_qty,
-            "average_price": _price(order.notional // max(1, order.cum_qty)),
+            "average_price": price_or_none(order.notional // max(1, order.cum_qty)),
         },
     }
-
-
-def _price(price: int) -> str | None:
-    return format_price(price) if price else None
 
 
 def _lines(report: dict[str, Any]) -> list[str]:

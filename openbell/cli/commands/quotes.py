@@ -16,7 +16,7 @@ from openbell.config.away import AwayConfig
 from openbell.config.quote_file import read
 from openbell.errors import UserError
 from openbell.model.durations import SECOND
-from openbell.model.prices import format_price
+from openbell.model.prices import price_or_none
 from openbell.model.times import to_datetime
 
 app = typer.Typer(add_completion=False)
@@ -62,19 +62,11 @@ def _facts(found: QuoteFile, rows: int) -> dict[str, Any]:
         pattern = "%Y-%m-%d %H:%M:%S" if found.dated else "%H:%M:%S"
         return f"{to_datetime(time_ns):{pattern}}.{time_ns % SECOND:09d}"
 
-    def side(price: int, size: int) -> tuple[str | None, int]:
-        return format_price(price) if price else None, size
-
     first = [
-        (
-            clock(row[0]),
-            store.symbols[row[2]],
-            store.markets[row[3]],
-            *side(*row[4:6]),
-            *side(*row[6:]),
-        )
-        for row in islice(store.read(), rows)
-    ]
+        (clock(ns), store.symbols[symbol], store.markets[market],
+         price_or_none(bid), bid_size, price_or_none(ask), ask_size)
+        for ns, _, symbol, market, bid, bid_size, ask, ask_size in islice(store.read(), rows)
+    ]  # fmt: skip
     return {
         "format": found.format,
         "quotes": store.rows,
