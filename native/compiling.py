@@ -13,6 +13,8 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 from pathlib import Path
 from runpy import run_path
 from typing import Final
@@ -21,8 +23,10 @@ HERE: Final = Path(__file__).resolve().parent
 ROOT: Final = HERE.parent
 LIBRARY: Final = "openbell._order_path"  # holds all the code; each module's own file only loads it
 CODEC: Final = "openbell.model._codec"
-# With link-time optimisation, GCC spreads mypyc's one large C file over all the cores.
-FLAGS: Final = ["-flto=auto", "-fno-plt"]
+# mypyc writes a C file for each module. Most are small beside the headers that each one reads, so
+# they are joined into a few parts, which are compiled side by side.
+PARTS: Final = 8
+OPT_LEVEL: Final = "1"  # 2 takes half as long again to compile, and runs about 2% faster.
 
 compiled: Final = run_path(str(ROOT / "openbell" / "compiled.py"))
 
@@ -102,23 +106,56 @@ def _compile(paths: list[str], root: Path, into: Path) -> list[str]:
 def _run_mypyc(scratch: str, *paths: str) -> None:
     from mypyc.build import mypycify
     from setuptools import Distribution, Extension
+    from setuptools.command.build_ext import build_ext
 
-    extensions = mypycify(
+    library, *loaders = mypycify(
         [f"--config-file={HERE / 'mypy.ini'}", f"--cache-dir={os.devnull}", *paths],
-        opt_level="1",
+        opt_level=OPT_LEVEL,
         debug_level="0",
+        multi_file=True,
         group_name=LIBRARY,
-        target_dir=f"{scratch}/c",
+        target_dir=scratch,
     )
-    if os.name == "posix":
-        library = extensions[0]
-        library.extra_compile_args = [*library.extra_compile_args, *FLAGS]
-        library.extra_link_args = FLAGS
-    extensions.append(Extension(CODEC, [str(HERE / "codec.c")]))
-    build = {"build_lib": f"{scratch}/lib", "build_temp": scratch, "parallel": os.cpu_count()}
-    Distribution({"ext_modules": extensions, "options": {"build_ext": build}}).run_command(
-        "build_ext"
-    )
+    generated = [file for file in library.sources if Path(file).name.startswith("__native")]
+    runtime = [file for file in library.sources if file not in generated]
+    library.sources = [_join(runtime, f"{scratch}/runtime.c")]
+    library.include_dirs.append(f"{scratch}/openbell")
+    flags = [*library.extra_compile_args, *(["-fno-plt"] if sys.platform == "linux" else [])]
+    library.extra_compile_args = [*flags, "-O2"]
+
+    class InParallel(build_ext):
+        """setuptools compiles one extension's files one at a time, and nearly all are in one."""
+
+        def compile_part(self, number: int, files: list[str]) -> str:
+            part = _join(files, f"{scratch}/part{number}.c")
+            options = {"include_dirs": library.include_dirs, "extra_postargs": flags}
+            return self.compiler.compile([part], scratch, **options)[0]
+
+        def build_extensions(self) -> None:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                library.extra_objects = [*pool.map(self.compile_part, count(), _split(generated))]
+            super().build_extensions()
+
+    codec = Extension(CODEC, [str(HERE / "codec.c")])
+    build = InParallel(Distribution({"ext_modules": [library, codec, *loaders]}))
+    build.build_lib, build.build_temp, build.parallel = f"{scratch}/lib", scratch, os.cpu_count()
+    build.ensure_finalized()
+    build.run()
+
+
+def _split(files: list[str]) -> list[list[str]]:
+    """Parts of about equal size. Neighbours stay together, so they can be inlined in each other."""
+    parts: list[list[str]] = [[] for _ in range(PARTS)]
+    total, before = sum(map(os.path.getsize, files)), 0
+    for file in files:
+        parts[before * PARTS // total].append(file)
+        before += os.path.getsize(file)
+    return parts
+
+
+def _join(files: list[str], joined: str) -> str:
+    Path(joined).write_text("".join(f'#include "{Path(file).as_posix()}"\n' for file in files))
+    return joined
 
 
 if __name__ == "__main__":
