@@ -1,3 +1,4 @@
+import os
 from contextlib import ExitStack
 
 import pytest
@@ -5,7 +6,10 @@ from hypothesis import HealthCheck, settings
 
 from openbell import FORM
 from openbell.client import ControlClient, FixClient
+from tests import forking, serving
 from tests.serving import HOST, Server
+
+MOST_WORKERS = 12
 
 # The same examples on every run, however busy the machine is.
 settings.register_profile(
@@ -16,6 +20,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+serving.may_fork = forking.AVAILABLE
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since some tests mostly wait for a timeout."""
+    return min((os.cpu_count() or 1) + 1, MOST_WORKERS)
 
 
 def pytest_report_header():

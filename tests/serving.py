@@ -4,18 +4,21 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import httpx
 
 from openbell.config.writer import to_toml
+from tests.forking import Fork
 
 ROOT = Path(__file__).resolve().parents[1]
 OPENBELL = [sys.executable, "-m", "openbell"]
 HOST = "127.0.0.1"
 START_TIMEOUT_S = 60
 FREE_PORTS = [f"--set={section}.port=0" for section in ("fix", "feed", "control")]
+may_fork = False  # conftest.py turns it on. The benchmarks measure whole starts.
 
 # IBM is open at 11:00 on a manual clock, with no quotes and no orders.
 BASE = {
@@ -40,15 +43,25 @@ def environment(**extra):
     return kept | extra
 
 
+def launch(command, stdout, stderr, cwd, env):
+    """A fork where it will do: any variable but a setting may be one that imports read."""
+    differing = {name for name, _ in env.items() ^ environment().items()}
+    if may_fork and command[: len(OPENBELL)] == OPENBELL and all(map(is_setting, differing)):
+        return Fork(command[len(OPENBELL) :], stdout, stderr, cwd, env)
+    with stdout.open("ab") as out, stderr.open("ab") as err:
+        return subprocess.Popen(command, stdout=out, stderr=err, cwd=cwd, env=env)
+
+
 def run_openbell(*arguments, env=None, cwd=ROOT, timeout=60):
-    return subprocess.run(
-        [*OPENBELL, *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        cwd=cwd,
-        env=environment(**(env or {})),
-        timeout=timeout,
-    )
+    command = [*OPENBELL, *map(str, arguments)]
+    with tempfile.TemporaryDirectory() as folder:
+        out, err = Path(folder, "out"), Path(folder, "err")
+        process = launch(command, out, err, cwd, environment(**(env or {})))
+        try:
+            status = process.wait(timeout)
+        finally:
+            process.kill()
+        return subprocess.CompletedProcess(command, status, out.read_text(), err.read_text())
 
 
 def refused(run, message):
@@ -79,14 +92,10 @@ class Server:
         """Also restarts a stopped server on the same folder, with new ports."""
         ready = self.folder / "ready.json"
         ready.unlink(missing_ok=True)
-        with (self.folder / "log").open("ab") as log:
-            self.process = subprocess.Popen(
-                [*self.command, "--ready-file", str(ready)],
-                stdout=log,
-                stderr=log,
-                cwd=self.folder,
-                env=self.env,
-            )
+        log = self.folder / "log"
+        log.touch()
+        command = [*self.command, "--ready-file", str(ready)]
+        self.process = launch(command, log, log, self.folder, self.env)
         deadline = time.monotonic() + START_TIMEOUT_S
         while not ready.exists():
             if self.process.poll() is not None or time.monotonic() > deadline:
