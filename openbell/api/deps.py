@@ -3,12 +3,15 @@
 from typing import Annotated
 
 from fastapi import Depends, HTTPException
+from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 from starlette.requests import HTTPConnection
 
 from openbell.config import Config
 from openbell.config.shapes import not_among
 from openbell.facade import Venue
+
+_QUERY_NAMES: dict[object, list[str]] = {}  # one entry for each route
 
 
 async def _venue(connection: HTTPConnection) -> Venue:
@@ -27,12 +30,22 @@ async def known_query_only(connection: HTTPConnection) -> None:
     """A misspelt or repeated filter must not be passed over. WebSockets check their own."""
     route = connection.scope.get("route")
     if connection.query_params and isinstance(route, APIRoute) and route.include_in_schema:
-        allowed = [parameter.alias for parameter in route.dependant.query_params]
+        allowed = _query_names(route)
         for key in connection.query_params:
             if key not in allowed:
                 raise HTTPException(422, f"{key!a:.60}: {not_among(key, allowed)}")
             if len(connection.query_params.getlist(key)) > 1:
                 raise HTTPException(422, f"{key}: is given more than once")
+
+
+def _query_names(route: APIRoute) -> list[str]:
+    """The route's query parameters, from its own part of the OpenAPI document."""
+    if route.endpoint not in _QUERY_NAMES:
+        document = get_openapi(title="one route", version="1", routes=[route])
+        call = next(iter(document["paths"][route.path_format].values()))
+        given = call.get("parameters", [])
+        _QUERY_NAMES[route.endpoint] = [each["name"] for each in given if each["in"] == "query"]
+    return _QUERY_NAMES[route.endpoint]
 
 
 VenueDep = Annotated[Venue, Depends(_venue)]
