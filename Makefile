@@ -16,10 +16,11 @@ compile: .venv/.has-compile
 	@$(BIN)/python native/compiling.py
 
 test: .venv/.has-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 long: .venv/.has-test
-	$(BIN)/pytest -q -n auto -m long
+	$(BIN)/pytest -q -n auto --dist worksteal -m long
+	.ci/newest-python
 
 bench: compile
 	$(BIN)/python -m benchmarks

@@ -1,21 +1,26 @@
 #!/usr/bin/env python3
 """Installs openbell outside the checkout as users do, starts the sandbox, and trades on it.
 
-    .ci/install.py [wheel] [image]
+    .ci/install.py [wheel] [oldest] [image]
 
-wheel: built from the local git URL as on a machine with no C compiler, and its pytest plugin
-on two workers in a project with packages of the same names as ours. image: the Dockerfile's own
-install, start and health check commands, which compile, with its folders moved under a temporary
-one. Both take what is committed.
+wheel   Built from the local git URL as on a machine with no C compiler, with the newest
+        dependencies. Its pytest plugin runs in a project with packages of the same names as ours.
+oldest  The same use, with each dependency at exactly its lower bound in pyproject.toml.
+image   The Dockerfile's own install, start and health check commands, which compile, with its
+        folders moved under a temporary one.
+
+All take what is committed.
 """
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,7 +43,9 @@ def run(*command: object, cwd: Path, env: dict[str, str] = ENVIRONMENT) -> str:
 @contextmanager
 def serving(command: list[str], cwd: Path, env: dict[str, str]) -> Iterator[dict[str, int]]:
     ready = cwd / "ready.json"
-    process = subprocess.Popen([*command, "--ready-file", ready], cwd=cwd, env=env | FREE_PORTS)
+    with (cwd / "log").open("w") as log:
+        arguments = [*command, "--ready-file", ready]
+        process = subprocess.Popen(arguments, cwd=cwd, env=env | FREE_PORTS, stdout=log, stderr=log)
     try:
         deadline = time.monotonic() + 60
         while not ready.exists():
@@ -49,6 +56,9 @@ def serving(command: list[str], cwd: Path, env: dict[str, str]) -> Iterator[dict
         process.terminate()
         if process.wait(30):
             sys.exit(f"{' '.join(command)}: exit status {process.returncode} after SIGTERM")
+    except BaseException:
+        print((cwd / "log").read_text(), file=sys.stderr)
+        raise
     finally:
         process.kill()
 
@@ -67,7 +77,7 @@ def trade(example: Path, ports: dict[str, int], cwd: Path, env: dict[str, str]) 
 PAGES = """
 import sys
 from openbell.client import ControlClient
-for path in ("/", "/docs", "/docs.js", "/docs.css"):
+for path in ("/", "/docs", "/docs.js", "/docs.css", "/openapi.json", "/orders?limit=1"):
     print(ControlClient(sys.argv[1]).call("GET", path))
 """
 
@@ -81,20 +91,48 @@ def expect_form(form: str, cwd: Path, env: dict[str, str]) -> None:
         sys.exit(f"expected {form!r}, but the version is {version}")
 
 
-def wheel(scratch: Path) -> None:
+def new_environment(scratch: Path) -> dict[str, str]:
     run(sys.executable, "-m", "venv", "venv", cwd=scratch)
-    env = with_path(scratch / "venv/bin") | {"CC": "no-such-compiler"}
-    commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
-    run("pip", "wheel", "--no-deps", f"git+{ROOT.as_uri()}@{commit}", cwd=scratch, env=env)
+    return with_path(scratch / "venv/bin")
+
+
+def git_url() -> str:
+    return f"git+{ROOT.as_uri()}@{run('git', 'rev-parse', 'HEAD', cwd=ROOT).strip()}"
+
+
+def wheel(scratch: Path) -> None:
+    env = new_environment(scratch) | {"CC": "no-such-compiler"}
+    run("pip", "wheel", "--no-deps", git_url(), cwd=scratch, env=env)
     (built,) = scratch.glob("openbell-*.whl")
-    tracked = run("git", "ls-tree", "-r", "--name-only", commit, *PACKAGES, cwd=ROOT).splitlines()
+    tracked = run("git", "ls-tree", "-r", "--name-only", "HEAD", *PACKAGES, cwd=ROOT).splitlines()
     with zipfile.ZipFile(built) as archive:
         if missing := set(tracked) - set(archive.namelist()):
             sys.exit(f"the wheel lacks {', '.join(sorted(missing))}")
     run("pip", "install", built, "pytest-xdist", cwd=scratch, env=env)
-    expect_form("pure Python: not compiled", scratch, env)
+    form = "pure Python: not compiled, because the C compiler no-such-compiler was not found"
+    expect_form(form, scratch, env)
+    use(scratch, env)
+    if f"running as {form}" not in (log := (scratch / "log").read_text()):
+        sys.exit(f"serve did not say that it runs as pure Python:\n{log}")
+
+
+def oldest(scratch: Path) -> None:
+    project = tomllib.loads(run("git", "show", "HEAD:pyproject.toml", cwd=ROOT))["project"]
+    if unbounded := [each for each in project["dependencies"] if ">=" not in each]:
+        sys.exit(f"pyproject.toml gives no lower bound for {', '.join(unbounded)}")
+    pins = [re.sub(r">=([^,;]+)[^;]*", r"==\1", each) for each in project["dependencies"]]
+    env = new_environment(scratch) | {"OPENBELL_PURE": "1"}
+    run("pip", "install", git_url(), *pins, "pytest-xdist", cwd=scratch, env=env)
+    use(scratch, env)
+
+
+def use(scratch: Path, env: dict[str, str]) -> None:
     with serving(["openbell", "serve"], scratch, env) as ports:
         trade(ROOT / "examples/fix_client.py", ports, scratch, env)
+        venue = (f"--fix=127.0.0.1:{ports['fix']}", f"--url=http://127.0.0.1:{ports['control']}")
+        run("openbell", "load", *venue, "--requests=200", cwd=scratch, env=env)
+    for command in ROOT.glob("openbell/cli/commands/[a-z]*.py"):
+        run("openbell", command.stem, "--help", cwd=scratch, env=env)
     use_plugin(scratch / "project", env)
 
 
@@ -118,6 +156,9 @@ def use_plugin(project: Path, env: dict[str, str]) -> None:
     (project / "test_fills.py").write_text(PROJECT_TESTS)
     if "6 passed" not in (output := run("pytest", "-n", 2, cwd=project, env=env)):
         sys.exit(f"the plugin's tests did not all run:\n{output}")
+
+
+ENGINE_FILE = "import openbell, exchange.engine; print(exchange.engine.__file__)"
 
 
 def image(scratch: Path) -> None:
@@ -146,6 +187,14 @@ def image(scratch: Path) -> None:
         trade(app / "examples/fix_client.py", ports, app, env)
     if not any(Path(final["VOLUME"]).iterdir()):
         sys.exit("the image's venue kept nothing in its volume")
+    for asked, suffix in (("0", ".so"), ("1", ".py")):
+        chosen = env | {"OPENBELL_PURE": asked}
+        if not run("python", "-c", ENGINE_FILE, cwd=scratch, env=chosen).strip().endswith(suffix):
+            sys.exit(f"with OPENBELL_PURE={asked}, the engine did not come from a {suffix} file")
+    with serving(json.loads(final["CMD"]), app, env | {"OPENBELL_PURE": "1"}) as ports:
+        trade(app / "examples/fix_client.py", ports, app, env)
+    run("pip", "install", "pytest-xdist", cwd=app, env=env)
+    use_plugin(scratch / "project", env)
 
 
 def copy_build_context(target: Path) -> None:
@@ -160,7 +209,7 @@ def copy_build_context(target: Path) -> None:
 
 
 if __name__ == "__main__":
-    checks = {"wheel": wheel, "image": image}
+    checks = {"wheel": wheel, "oldest": oldest, "image": image}
     for chosen in sys.argv[1:] or checks:
         with tempfile.TemporaryDirectory() as temporary:
             checks[chosen](Path(temporary))
