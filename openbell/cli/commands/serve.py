@@ -23,7 +23,7 @@ from openbell.config.control import is_loopback
 app = typer.Typer(add_completion=False)
 
 MOST_NAMED = 8
-REMEDY = "with a C compiler, run `make compile` in a checkout, or install again"
+HOW_TO_COMPILE = "For speed, run `make compile` in a checkout, or reinstall with a C compiler"
 
 
 @app.command()
@@ -50,14 +50,14 @@ def serve(
     from openbell.server import serve as run
 
     configure_logs(config.log)
-    if not (FORM == COMPILED or pure_is_asked_for()):
-        structlog.get_logger().warning(f"running as {FORM}. The compiled form is faster: {REMEDY}")
     if not (is_loopback(config.control.host) or config.control.token):
         structlog.get_logger().warning("the control API has no token", host=config.control.host)
     for caution in cautions(config):
         structlog.get_logger().warning(caution)
 
     def announce(ports: dict[str, int]) -> None:
+        if not (FORM == COMPILED or pure_is_asked_for()):
+            structlog.get_logger().warning(f"running as {FORM}. {HOW_TO_COMPILE}")
         if config.log.format == "text":
             print(banner(config, ports), flush=True)
         if stop_on_eof:
