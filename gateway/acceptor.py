@@ -11,9 +11,11 @@ import structlog
 
 from exchange.events import AnyOrderEvent
 from gateway.orders.handlers import OrderEntry
+from gateway.orders.mass_cancel import MassCancels
 from gateway.orders.reporting import Reporter
-from gateway.session.connection import Connection, Link
-from gateway.session.logon import Doorman
+from gateway.session.connection import Connection
+from gateway.session.link import Link
+from gateway.session.logon import LogonHandler
 from gateway.session.message_log import MOST_UNWRITTEN
 from gateway.session.saving import GatewayChanges, GatewaySnapshot, SessionState
 from gateway.session.session import Context, Handler, Session, Tap
@@ -29,9 +31,10 @@ from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 TICK_NS: Final = 100 * MILLISECOND
 LOGOUT_WAIT_S: Final = 0.3
-MOST_UNWELCOME: Final = 16  # connections over the limit that stay to be told so
-_KEPT_FOR_STRANGERS: Final = 20  # messages in memory, once such a session has left
-_MOST_STRANGERS_IN_FULL: Final = 100
+MOST_OVER_LIMIT: Final = 16  # connections over the limit that stay open, to be told so at Logon
+# With many sessions, a dynamic one that has disconnected keeps fewer logged messages in memory.
+_MANY_SESSIONS: Final = 100
+_FEWER_MESSAGES: Final = 20
 
 
 class Gateway:
@@ -44,11 +47,11 @@ class Gateway:
         self._context = context = Context(settings, folder, wall or WallClock())
         self.wall = context.wall
         self._venue = venue
-        self._doorman = Doorman(context)
-        self.sessions = self._doorman.sessions
+        self._logons = LogonHandler(context)
+        self.sessions = self._logons.sessions
         self._reporter = Reporter(venue, self.sessions)
-        self._entry = OrderEntry(venue, self._reporter)
-        context.handlers.update(self._entry.handlers())
+        self._mass_cancels = MassCancels(venue)
+        context.handlers.update(OrderEntry(venue, self._reporter, self._mass_cancels).handlers())
         self._connections: dict[Connection, None] = {}  # a set that keeps its order
         self._logout_hooks: list[Callable[[Session], None]] = []
         self._server: asyncio.Server | None = None
@@ -60,7 +63,7 @@ class Gateway:
         self._aborted = False
         self._log_failed = False
 
-    # Seams for further applications.
+    # Hooks for market data, faults and certification.
 
     def register(self, msg_type: str, handler: Handler) -> None:
         """Serve a message type, in the dialects whose tables define it."""
@@ -98,10 +101,10 @@ class Gateway:
         for path in set(self._context.folder.glob(f"session-*{SUFFIX}")) - in_use:
             with suppress(OSError):
                 path.unlink()
-        self._keep_time()
+        self._on_timer()
         return port_of(self._server)
 
-    def _keep_time(self) -> None:
+    def _on_timer(self) -> None:
         try:
             self.tick()
         finally:
@@ -115,16 +118,16 @@ class Gateway:
             if self._alarms:
                 wait_ns = max(MILLISECOND, min(wait_ns, self._alarms[0][0] - now_ns))
             self._tick_ns = now_ns + wait_ns
-            self._ticker = asyncio.get_running_loop().call_later(wait_ns / SECOND, self._keep_time)
+            self._ticker = asyncio.get_running_loop().call_later(wait_ns / SECOND, self._on_timer)
 
     async def shutdown(self) -> None:
-        """Log every client out. Orders stay: the venue's own stop is no client's disconnect."""
+        """Log every client out. Their orders stay, even with cancel on disconnect."""
         self._stop_listening()
         if self._connections and not self._aborted:
             self._begin()
             try:
                 for connection in list(self._connections):
-                    connection.start_leaving("the venue is shutting down")
+                    connection.start_logout("the venue is shutting down")
             finally:
                 self._commit()
             for _ in range(int(LOGOUT_WAIT_S / 0.01)):
@@ -152,17 +155,16 @@ class Gateway:
 
     def connect(self, link: Link, peer: str) -> Connection:
         wall, most = self.wall, self._context.settings.max_connections
-        wall.fresh = False
-        wall.sample()
-        connection = Connection(self._context, self._doorman, link, peer)
-        if sum(not each.unwelcome for each in self._connections) >= most:
-            connection.unwelcome = f"the limit of {most} connections is reached"
+        wall.resample()
+        connection = Connection(self._context, self._logons.admit, link, peer)
+        if sum(not each.logon_refusal for each in self._connections) >= most:
+            connection.logon_refusal = f"the limit of {most} connections is reached"
         if self._stopping:
-            connection.unwelcome = "the venue is shutting down"
-        if connection.unwelcome and (
-            self._stopping or len(self._connections) >= most + MOST_UNWELCOME
+            connection.logon_refusal = "the venue is shutting down"
+        if connection.logon_refusal and (
+            self._stopping or len(self._connections) >= most + MOST_OVER_LIMIT
         ):
-            self._doorman.turn_away(connection, "", connection.unwelcome)
+            connection.refuse_logon("", connection.logon_refusal)
             connection.drop("")
             link.abort()
         else:
@@ -180,7 +182,7 @@ class Gateway:
 
     def disconnect(self, connection: Connection) -> None:
         self._connections.pop(connection, None)
-        if self._aborted or (connection.closed and not self._context.departed):
+        if self._aborted or (connection.closed and not self._context.disconnected):
             connection.drop("")
             return
         self._begin()
@@ -192,11 +194,12 @@ class Gateway:
     def tick(self) -> None:
         """Heartbeats, timeouts and alarms, and the logs' writing. An idle tick starts no batch."""
         wall = self.wall
-        wall.fresh = False
-        wall.sample()
+        wall.resample()
         dues = [connection.due_ns() for connection in self._connections]
         dues += [alarm[0] for alarm in self._alarms[:1]]
-        if self._context.departed or any(due is not None and due <= wall.steady_ns for due in dues):
+        if self._context.disconnected or any(
+            due is not None and due <= wall.steady_ns for due in dues
+        ):
             self._begin()
             try:
                 while self._alarms and self._alarms[0][0] <= wall.steady_ns:
@@ -211,31 +214,30 @@ class Gateway:
                 self._write_log(connection.session)
 
     def _begin(self) -> None:
-        wall = self.wall
-        wall.fresh = False
-        wall.sample()
+        self.wall.resample()
         self._venue.begin()
-        if self._context.departed:
-            self._see_off()
+        if self._context.disconnected:
+            self._handle_disconnects()
 
     def _commit(self) -> None:
         try:
-            if self._context.departed:
-                self._see_off()
+            if self._context.disconnected:
+                self._handle_disconnects()
         finally:
             self._venue.commit()
 
-    def _see_off(self) -> None:
-        departed = self._context.departed
-        while departed:
-            session = departed.pop(0)
+    def _handle_disconnects(self) -> None:
+        """Runs cancel on disconnect and the logout hooks, which need a batch."""
+        disconnected = self._context.disconnected
+        while disconnected:
+            session = disconnected.pop(0)
             if not self._stopping:
-                self._entry.cancel_on_disconnect(session)
+                self._mass_cancels.cancel_on_disconnect(session)
             for hook in self._logout_hooks:
                 hook(session)
             self._write_log(session)
-            if not session.configured and len(self.sessions) > _MOST_STRANGERS_IN_FULL:
-                session.log.shrink(_KEPT_FOR_STRANGERS)
+            if not session.configured and len(self.sessions) > _MANY_SESSIONS:
+                session.log.shrink(_FEWER_MESSAGES)
 
     # Reports.
 
@@ -258,9 +260,9 @@ class Gateway:
 
     def flush(self) -> None:
         context = self._context
-        if context.busy:
-            busy, context.busy = context.busy, []
-            for connection in busy:
+        if context.unflushed:
+            unflushed, context.unflushed = context.unflushed, []
+            for connection in unflushed:
                 connection.flush()
                 session = connection.session
                 if session is not None and session.log.unwritten() > MOST_UNWRITTEN:
@@ -273,14 +275,14 @@ class Gateway:
                 if session.connection is None:
                     self._write_log(session)
             context.changed.clear()
-        self._entry.blocks_changed = False
+        self._mass_cancels.blocks_changed = False
         context.wall.fresh = False
 
     def _settle(self, session: Session) -> None:
         try:
             session.store.settle()
         except OSError as error:
-            # Its messages stay in memory, and without a connection it can cause few more.
+            # The messages stay in memory. Disconnect the client, so that they stop growing.
             if session.connection is not None:
                 structlog.get_logger().error("cannot store FIX messages", reason=str(error))
                 session.connection.close(f"the venue cannot store messages: {error.strerror}")
@@ -301,19 +303,19 @@ class Gateway:
         for session in self.sessions.values():
             session.store.forget_from(1)
             session.holding.clear()
-            session.pardon()
+            session.clear_lockout()
             session.touch()
-        self._entry.unblock_all()
+        self._mass_cancels.unblock_all()
 
     def new_day(self) -> None:
         """Sessions of a dialect that starts afresh each day are logged out, and restart at 1."""
         for session in self.sessions.values():
-            session.pardon()
+            session.clear_lockout()
             if session.dialect.rules.restarts_daily:
                 if session.connection is not None:
                     session.connection.log_out("the trading day has ended")
                 session.set_numbers(1, 1)
-        self._entry.unblock_all()
+        self._mass_cancels.unblock_all()
 
     def set_sequence(self, comp_id: str, inbound: int | None, outbound: int | None) -> None:
         session = self.sessions[comp_id]
@@ -325,10 +327,10 @@ class Gateway:
     # State.
 
     def changes(self) -> GatewayChanges | None:
-        entry, changed = self._entry, self._context.changed
-        if not changed and not entry.blocks_changed:
+        blocks, changed = self._mass_cancels, self._context.changed
+        if not changed and not blocks.blocks_changed:
             return None
-        blocked = sorted(entry.blocked_mpids) if entry.blocks_changed else None
+        blocked = sorted(blocks.blocked_mpids) if blocks.blocks_changed else None
         return GatewayChanges([session.changes() for session in changed], blocked)
 
     def snapshot(self) -> GatewaySnapshot:
@@ -336,7 +338,7 @@ class Gateway:
             for session in self.sessions.values():
                 session.store.sync()
         states = [session.snapshot() for session in self.sessions.values()]
-        return GatewaySnapshot(states, sorted(self._entry.blocked_mpids))
+        return GatewaySnapshot(states, sorted(self._mass_cancels.blocked_mpids))
 
     def restore(self, snapshot: GatewaySnapshot | None, changes: Iterable[GatewayChanges]) -> None:
         """Writes nothing. Raises StoreDamaged if a file that the snapshot lists is not whole."""
@@ -349,11 +351,11 @@ class Gateway:
 
     def _restore(self, states: list[SessionState], blocked_mpids: list[str] | None) -> None:
         if blocked_mpids is not None:
-            self._entry.blocked_mpids = set(blocked_mpids)
+            self._mass_cancels.blocked_mpids = set(blocked_mpids)
         for state in states:
             session = self.sessions.get(state.comp_id)
             if session is None and state.stranger is not None:
-                session = self._doorman.add_stranger(state.comp_id, *state.stranger)
+                session = self._logons.add_dynamic_session(state.comp_id, *state.stranger)
             if session is not None:  # or else the configuration no longer has it
                 session.restore(state)
 
@@ -373,7 +375,7 @@ class Gateway:
         return self.sessions[comp_id].view(detailed=True)
 
     def refused_logons(self) -> list[RefusedLogon]:
-        return list(self._doorman.refusals)
+        return list(self._context.refused_logons)
 
     def counters(self) -> dict[str, int]:
         sessions = self.sessions.values()
@@ -384,6 +386,6 @@ class Gateway:
             "messages_out": sum(session.messages_out for session in sessions),
             "rejects": sum(session.reject_count for session in sessions),
             "garbled": self._context.garbled,
-            "refused_logons": self._doorman.refusal_count,
+            "refused_logons": self._context.refused_logon_count,
             "slow_readers": self._context.slow_readers,
         }

@@ -4,7 +4,8 @@ import asyncio
 from contextlib import suppress
 from typing import Protocol, cast
 
-from gateway.session.connection import Connection, Link
+from gateway.session.connection import Connection
+from gateway.session.link import Link
 
 
 class Acceptor(Protocol):

@@ -6,19 +6,9 @@ from typing import NamedTuple
 from exchange import events as e
 from exchange.views import OrderView, QueuePlace
 from openbell.model.prices import format_price
-from openbell.model.terms import BUY, CORE, EARLY, INSTRUCTIONS, LATE, MARKET, Terms
+from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
+from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, Terms
 from openbell.venue.order_record import OrderRecord
-
-SESSIONS = {"early": EARLY, "core": CORE, "late": LATE}
-SHARE_TERMS = (
-    "display",
-    "min_size",
-    "trigger_volume",
-    "discretion_size",
-    "min_contra_size",
-    "peg_min_size",
-)
-PRICE_TERMS = ("stop", "discretion", "peg_offset", "auction_price")
 
 BEST = {1: "It set the BBO", 4: "It set the BBO and joined the NBBO", 5: "It set the NBBO"}
 LIQUIDITY = (

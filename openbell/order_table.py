@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from exchange.rulebook import Rulebook
 from exchange.rulebooks import RULEBOOKS, rulebook_for
 from exchange.rulebooks.offers import Offer, offers
-from openbell.explain import PRICE_TERMS, instruction_names
+from openbell.explain import instruction_names
+from openbell.model.term_table import PRICE_TERMS
 from openbell.model.terms import DMM, FLOOR_BROKER, MEMBER
 
 ROLE_NAMES = {MEMBER: "Member", FLOOR_BROKER: "Floor broker", DMM: "DMM"}

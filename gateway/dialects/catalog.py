@@ -3,17 +3,18 @@
 from functools import cache
 from typing import Final
 
-from gateway.dialects.common.decoding import PILLAR_SPELLINGS, STANDARD_SPELLINGS, OrderReader
+from gateway.dialects.common.decoding import OrderDecoder
 from gateway.dialects.common.dialect import Dialect, SessionRules
-from gateway.dialects.pillar import checks as pillar_checks
 from gateway.dialects.pillar import reports as pillar_reports
 from gateway.dialects.pillar import tables as pillar_tables
+from gateway.dialects.pillar.checks import PillarChecks
 from gateway.dialects.standard import reports as standard_reports
 from gateway.dialects.standard.reports import FIX_42, FIX_44, StandardWriter, Version
 from gateway.dialects.standard.tables import fix_42, fix_44
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.validation import Validator
 from openbell.model.durations import MILLISECOND, SECOND
+from openbell.model.term_table import PILLAR_SPELLINGS, STANDARD_SPELLINGS
 
 VERSIONS: Final = ("FIX.4.2", "FIX.4.4")
 
@@ -24,24 +25,23 @@ def _standard(dictionary: Dictionary, version: Version) -> Dialect:
         dictionary=dictionary,
         validator=Validator(dictionary),
         rules=SessionRules(),
-        reader=OrderReader(dictionary, STANDARD_SPELLINGS),
+        decoder=OrderDecoder(dictionary, STANDARD_SPELLINGS, standard_reports.ECHOED),
         writer=StandardWriter(version),
         reverse_route=standard_reports.REVERSE_ROUTE,
-        echoed=standard_reports.ECHOED,
     )
 
 
 def _pillar() -> Dialect:
     dictionary = pillar_tables.pillar()
-    writer = pillar_reports.PillarWriter(dictionary)
     return Dialect(
         name="pillar",
         dictionary=dictionary,
         validator=Validator(dictionary),
         rules=SessionRules(
-            heartbeat_s=range(1, 61),
-            test_after=1,
-            quit_after=2,
+            least_heartbeat_s=1,
+            most_heartbeat_s=60,
+            test_after=1.0,
+            quit_after=2.0,
             resets_on_request=False,
             queues_behind_gap=False,
             rejects_low_numbers=True,
@@ -55,16 +55,13 @@ def _pillar() -> Dialect:
             lockout_after=100,
             lockout_ns=60 * SECOND,
         ),
-        reader=OrderReader(dictionary, PILLAR_SPELLINGS),
-        writer=writer,
+        decoder=OrderDecoder(dictionary, PILLAR_SPELLINGS, pillar_reports.ECHOED),
+        writer=pillar_reports.PillarWriter(dictionary),
         reverse_route=pillar_reports.REVERSE_ROUTE,
-        echoed=pillar_reports.ECHOED,
+        checks=PillarChecks(dictionary),
         drops_resent_requests=False,
         reuses_ids=True,
-        has_desks=True,
-        write_pending=writer.pending,
-        check_form=pillar_checks.check_form,
-        check_request=pillar_checks.check_request,
+        has_sub_ids=True,
     )
 
 

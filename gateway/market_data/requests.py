@@ -1,17 +1,17 @@
 """Market Data Requests (35=V): snapshots and subscriptions, or a reject that says why."""
 
 import re
-from collections.abc import Iterator
 from typing import Final
 
 from gateway.acceptor import Gateway
 from gateway.dialects.common.echo import reversed_route
 from gateway.dialects.common.symbols import find_symbol
-from gateway.market_data.streams import ALL, BID, OFFER, TRADE, MarketSource, Stream, Wish
+from gateway.market_data.streams import ALL, BID, OFFER, TRADE, MarketSource, Options, Stream
 from gateway.session.session import Session
-from gateway.wire.dictionary import Members
+from gateway.wire.dictionary import unsupported_tags
 from gateway.wire.message import Message
-from openbell.model.framing import printable
+from gateway.wire.text import printable
+from openbell.model.tags import MsgType, Tag
 from openbell.venue.ports import VenuePort
 
 MOST_STREAMS: Final = 2000  # instruments, over all of a session's subscriptions
@@ -32,7 +32,9 @@ BAD_ENTRY_TYPE: Final = "8"
 OTHER: Final = ""
 
 
-class Refusal(Exception):
+class MarketDataReject(Exception):
+    """The grounds for a Market Data Request Reject. `reason` is its MDReqRejReason."""
+
     def __init__(self, reason: str, text: str) -> None:
         super().__init__(text)
         self.reason = reason
@@ -47,39 +49,44 @@ class MarketData:
         self._subscriptions: dict[Session, dict[str, list[Stream]]] = {}
 
     def attach(self, gateway: Gateway) -> None:
-        gateway.register("V", self._request)
+        gateway.register(MsgType.MARKET_DATA_REQUEST, self._request)
         gateway.on_logout(self._forget)
 
     def _request(self, session: Session, message: Message) -> None:
         header = reversed_route(message.fields, session.dialect.reverse_route)
-        request_id = message.fields[262]
+        request_id = message.fields[Tag.MD_REQ_ID]
         try:
             self._serve(session, message, request_id, header)
-        except Refusal as refusal:
-            reason = f"281={refusal.reason}\x01" if refusal.reason else ""
-            body = f"262={request_id}\x01{reason}58={printable(str(refusal))}\x01"
-            session.send("Y", body, header, keep=False)
+        except MarketDataReject as reject:
+            reason = f"281={reject.reason}\x01" if reject.reason else ""
+            body = f"262={request_id}\x01{reason}58={printable(str(reject))}\x01"
+            session.send(MsgType.MARKET_DATA_REJECT, body, header, keep=False)
 
     def _serve(self, session: Session, message: Message, request_id: str, header: str) -> None:
-        own, kind = self._subscriptions.setdefault(session, {}), message.fields[263]
+        own, kind = (
+            self._subscriptions.setdefault(session, {}),
+            message.fields[Tag.SUBSCRIPTION_REQUEST_TYPE],
+        )
         if kind == UNSUBSCRIBE:
             if request_id not in own:
-                raise Refusal(OTHER, "no subscription has this MDReqID (262)")
+                raise MarketDataReject(OTHER, "no subscription has this MDReqID (262)")
             self._end(own.pop(request_id))
             return
         if kind not in (SNAPSHOT, SUBSCRIBE):
-            raise Refusal(BAD_REQUEST_TYPE, "SubscriptionRequestType (263) must be 0, 1 or 2")
+            raise MarketDataReject(
+                BAD_REQUEST_TYPE, "SubscriptionRequestType (263) must be 0, 1 or 2"
+            )
         if request_id in own:
-            raise Refusal(DUPLICATE_ID, "a subscription has this MDReqID (262) already")
+            raise MarketDataReject(DUPLICATE_ID, "a subscription has this MDReqID (262) already")
         dictionary = session.dialect.dictionary
-        for tag in _unsupported(dictionary.inbound["V"].members):
+        for tag in unsupported_tags(dictionary.inbound[MsgType.MARKET_DATA_REQUEST].members):
             if tag in message.fields:
-                raise Refusal(OTHER, f"{dictionary.field(tag)} is not supported")
-        wish, instruments = _wish(message, header), _instruments(message)
+                raise MarketDataReject(OTHER, f"{dictionary.field(tag)} is not supported")
+        options, instruments = _options(message, header), _instruments(message)
         held = sum(map(len, own.values())) if kind == SUBSCRIBE else 0
         if held + len(instruments) > MOST_STREAMS:
-            raise Refusal(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
-        streams = [Stream(self._source, session, wish, self._find(i), i) for i in instruments]
+            raise MarketDataReject(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
+        streams = [Stream(self._source, session, options, self._find(i), i) for i in instruments]
         for stream in streams:
             stream.send_snapshot(self._venue.now_ns())
         if kind == SUBSCRIBE:
@@ -90,11 +97,13 @@ class MarketData:
     def _find(self, names: dict[int, str]) -> str:
         symbol = find_symbol(names, self._venue)
         if not self._source.has(symbol):
-            raise Refusal(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
-        if names.get(167, "CS") != "CS":
-            raise Refusal(UNKNOWN_SYMBOL, "SecurityType (167) must be CS")
-        if not re.fullmatch(f"[A-Z0-9]{{4}}|{ALL}", names.get(207, ALL)):
-            raise Refusal(UNKNOWN_SYMBOL, "SecurityExchange (207) must be a MIC, AWAY, PBBO or ALL")
+            raise MarketDataReject(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
+        if names.get(Tag.SECURITY_TYPE, "CS") != "CS":
+            raise MarketDataReject(UNKNOWN_SYMBOL, "SecurityType (167) must be CS")
+        if not re.fullmatch(f"[A-Z0-9]{{4}}|{ALL}", names.get(Tag.SECURITY_EXCHANGE, ALL)):
+            raise MarketDataReject(
+                UNKNOWN_SYMBOL, "SecurityExchange (207) must be a MIC, AWAY, PBBO or ALL"
+            )
         return symbol
 
     def _end(self, streams: list[Stream]) -> None:
@@ -106,36 +115,40 @@ class MarketData:
             self._end(streams)
 
 
-def _unsupported(members: Members) -> Iterator[int]:
-    for member in members.values():
-        if not member.supported:
-            yield member.tag
-        yield from _unsupported(member.group or {})
-
-
-def _wish(message: Message, header: str) -> Wish:
+def _options(message: Message, header: str) -> Options:
     fields = message.fields
-    types = frozenset(v for tag, v in zip(message.tags, message.values, strict=True) if tag == 269)
-    depth, update_type = int(fields.get(264, -1)), int(fields.get(265, 1))
+    types = frozenset(
+        v for tag, v in zip(message.tags, message.values, strict=True) if tag == Tag.MD_ENTRY_TYPE
+    )
+    depth, update_type = (
+        int(fields.get(Tag.MARKET_DEPTH, -1)),
+        int(fields.get(Tag.MD_UPDATE_TYPE, 1)),
+    )
     if depth < 0:
-        raise Refusal(BAD_DEPTH, "MarketDepth (264) must be 0 for the whole book, or the levels")
+        raise MarketDataReject(
+            BAD_DEPTH, "MarketDepth (264) must be 0 for the whole book, or the levels"
+        )
     if update_type not in (0, 1):
-        raise Refusal(BAD_UPDATE_TYPE, "MDUpdateType (265) must be 0 or 1")
-    if fields.get(266) == "N":
-        raise Refusal(BAD_AGGREGATION, "the book is by price: the Integrated Feed has each order")
+        raise MarketDataReject(BAD_UPDATE_TYPE, "MDUpdateType (265) must be 0 or 1")
+    if fields.get(Tag.AGGREGATED_BOOK) == "N":
+        raise MarketDataReject(
+            BAD_AGGREGATION, "the book is by price: the Integrated Feed has each order"
+        )
     if not types or not types <= {BID, OFFER, TRADE}:
-        raise Refusal(BAD_ENTRY_TYPE, "MDEntryType (269) must be 0 bid, 1 offer or 2 trade")
-    return Wish(fields[262], types, depth, update_type == 1, header)
+        raise MarketDataReject(
+            BAD_ENTRY_TYPE, "MDEntryType (269) must be 0 bid, 1 offer or 2 trade"
+        )
+    return Options(fields[Tag.MD_REQ_ID], types, depth, update_type == 1, header)
 
 
 def _instruments(message: Message) -> list[dict[int, str]]:
     """The entries of the NoRelatedSym group, each of which starts with its symbol."""
     found: list[dict[int, str]] = []
     for tag, value in zip(message.tags, message.values, strict=True):
-        if tag == 55:
+        if tag == Tag.SYMBOL:
             found.append({})
-        if tag in (55, 65, 167, 207):
+        if tag in (Tag.SYMBOL, Tag.SYMBOL_SFX, Tag.SECURITY_TYPE, Tag.SECURITY_EXCHANGE):
             found[-1][tag] = value
     if not found:
-        raise Refusal(UNKNOWN_SYMBOL, "NoRelatedSym (146) names no symbol")
+        raise MarketDataReject(UNKNOWN_SYMBOL, "NoRelatedSym (146) names no symbol")
     return list({frozenset(names.items()): names for names in found}.values())

@@ -1,13 +1,15 @@
-"""One instrument of a market data request: what its client has been shown, and what is news."""
+"""One instrument of a market data request: what its client has been shown, and what changed."""
 
 from collections.abc import Callable
 from typing import Final, NamedTuple, Protocol
 
 from exchange.commands import AwayQuote
 from exchange.views import MarketView, Quote
-from gateway.dialects.common.echo import price_text
+from gateway.dialects.common.echo import write_fields
 from gateway.session.session import Session
 from gateway.wire.timestamps import in_millis
+from openbell.model.prices import format_price
+from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import BUY, SELL
 
 BID: Final = "0"
@@ -45,7 +47,7 @@ class MarketSource(Protocol):
     def unwatch(self, symbol: str, watcher: Watcher) -> None: ...
 
 
-class Wish(NamedTuple):
+class Options(NamedTuple):
     """What a request asks of each of its instruments."""
 
     request_id: str
@@ -68,17 +70,22 @@ class Stream:
     """Books and quotes alike are sizes by market, side and price, so one comparison serves all."""
 
     def __init__(
-        self, source: MarketSource, session: Session, wish: Wish, symbol: str, names: dict[int, str]
+        self,
+        source: MarketSource,
+        session: Session,
+        options: Options,
+        symbol: str,
+        names: dict[int, str],
     ) -> None:
         """`names` has the instrument's tags as the client gave them."""
         self.symbol = symbol
         self._source = source
         self._session = session
-        self._wish = wish
-        self._mic = session.context.mic
-        self._scope = names.get(207, self._mic)
-        self._name = "".join(f"{tag}={names[tag]}\x01" for tag in (55, 65) if tag in names)
-        self._exchange = f"207={names[207]}\x01" if 207 in names else ""
+        self._options = options
+        self._mic = session.mic
+        self._scope = names.get(Tag.SECURITY_EXCHANGE, self._mic)
+        self._name = write_fields(names, [Tag.SYMBOL, Tag.SYMBOL_SFX])
+        self._exchange = write_fields(names, [Tag.SECURITY_EXCHANGE])
         self._own = self._scope in (self._mic, ALL)
         self._book: dict[Key, int] = {}
         self._quotes: dict[Key, int] = {}
@@ -100,10 +107,10 @@ class Stream:
         changes += _differences(quotes, self._quotes)
         if not trades and not changes:
             return
-        if self._wish.incremental:
+        if self._options.incremental:
             # Deletions go first, so that a client's book is never crossed or too deep.
             changes.sort(key=lambda entry: entry.action != DELETE)
-            self._send("X", "", trades + changes, now_ns)
+            self._send(MsgType.MARKET_DATA_INCREMENT, "", trades + changes, now_ns)
         else:
             self._book = self._read_book()
             self._send_whole(trades, now_ns)
@@ -112,12 +119,12 @@ class Stream:
         return {
             (self._mic, kind, price): shares
             for side, kind in ENTRY_TYPES.items()
-            if self._own and kind in self._wish.entry_types
-            for price, shares in self._source.depth(self.symbol, side, self._wish.depth)
+            if self._own and kind in self._options.entry_types
+            for price, shares in self._source.depth(self.symbol, side, self._options.depth)
         }
 
     def _move_book(self, levels: list[Level]) -> list[Entry]:
-        if self._wish.depth:
+        if self._options.depth:
             before, self._book = self._book, self._read_book()
             return _differences(before, self._book)
         before, after = {}, {}
@@ -125,7 +132,7 @@ class Stream:
             key = self._mic, ENTRY_TYPES[side], price
             if key in self._book:
                 before[key] = self._book.pop(key)
-            if shares and key[1] in self._wish.entry_types:
+            if shares and key[1] in self._options.entry_types:
                 after[key] = self._book[key] = shares
         return _differences(before, after)
 
@@ -143,18 +150,18 @@ class Stream:
             (name, kind, price): shares
             for name, q in quotes
             for kind, price, shares in ((BID, q.bid, q.bid_size), (OFFER, q.ask, q.ask_size))
-            if price and kind in self._wish.entry_types
+            if price and kind in self._options.entry_types
         }
 
     def _trades(self, prints: list[Print], new_last_sale: bool) -> list[Entry]:
-        if TRADE not in self._wish.entry_types:
+        if TRADE not in self._options.entry_types:
             return []
         trades = [
             Entry(
                 NEW if price else CHANGE if shares else DELETE, self._mic, TRADE, price, shares, n
             )
             for n, price, shares, _ in prints
-            if self._own and (price or self._wish.incremental)
+            if self._own and (price or self._options.incremental)
         ]
         told = bool(trades) and trades[-1].price == self._last_sale
         if new_last_sale and self._last_sale and not told:
@@ -163,25 +170,25 @@ class Stream:
 
     def _send_whole(self, trades: list[Entry], now_ns: int) -> None:
         entries = _differences({}, self._book | self._quotes) + trades
-        self._send("W", self._name + self._exchange, entries, now_ns)
+        self._send(MsgType.MARKET_DATA_SNAPSHOT, self._name + self._exchange, entries, now_ns)
 
     def _send(self, msg_type: str, instrument: str, entries: list[Entry], now_ns: int) -> None:
         date, _, time = in_millis(now_ns).partition("-")
         when = f"272={date}\x01273={time}\x01"
-        body = [f"262={self._wish.request_id}\x01{instrument}268={len(entries)}\x01"]
+        body = [f"262={self._options.request_id}\x01{instrument}268={len(entries)}\x01"]
         for entry in entries:
-            if msg_type == "W":
+            if msg_type == MsgType.MARKET_DATA_SNAPSHOT:
                 body.append(f"269={entry.type}\x01")
             else:
                 trade_id = f"278={entry.trade_id}\x01" if entry.trade_id else ""
                 body.append(f"279={entry.action}\x01269={entry.type}\x01{trade_id}{self._name}")
-            price = f"270={price_text(entry.price)}\x01" if entry.price else ""
+            price = f"270={format_price(entry.price)}\x01" if entry.price else ""
             size = f"271={entry.shares}\x01" if entry.shares else ""
             body.append(price + size + when)
             if entry.market:
                 body.append("276=D\x01" if entry.market == PBBO else f"275={entry.market}\x01")
         # Stale prices are worse than none, so a resend gap-fills these.
-        self._session.send(msg_type, "".join(body), self._wish.header, keep=False)
+        self._session.send(msg_type, "".join(body), self._options.header, keep=False)
 
 
 def _differences(before: dict[Key, int], after: dict[Key, int]) -> list[Entry]:

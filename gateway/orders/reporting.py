@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from exchange.events import AnyOrderEvent
+from gateway.dialects.pillar.reports import PillarWriter
 from gateway.session.session import Session
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
@@ -13,8 +14,8 @@ class Reporter:
     def __init__(self, venue: VenuePort, sessions: dict[str, Session]) -> None:
         self._venue = venue
         self._sessions = sessions
-        self._drop_copies = [s for s in sessions.values() if s.settings.drop_copy_of]
-        # The cancel or replace in hand, if it is owed a pending report, and its order before it.
+        self._drop_copies = [s for s in sessions.values() if s.is_drop_copy]
+        # A cancel or replace that is still owed its pending report, and its order as it was.
         self._pending: tuple[CancelRequest | ReplaceRequest, OrderRecord] | None = None
 
     def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
@@ -48,11 +49,14 @@ class Reporter:
             for session in [self._sessions[order.session], *copies]:
                 session.dialect.writer.bust_or_correction(session, order, correction)
 
-    def submit_with_pending(
-        self, session: Session, request: CancelRequest | ReplaceRequest
-    ) -> None:
-        """The pending report goes before the order's next report, or alone if there is none yet."""
-        order = self._venue.named_order(request.session, request.orig_cl_ord_id)
+    def submit_change(self, session: Session, request: CancelRequest | ReplaceRequest) -> None:
+        """Submits a cancel or replace. Pillar first reports it as pending, unless it is rejected.
+
+        That report goes just before the order's next one, or alone if the request causes none yet.
+        """
+        order = None
+        if isinstance(session.dialect.writer, PillarWriter):
+            order = self._venue.named_order(request.session, request.orig_cl_ord_id)
         if order is None:
             self._venue.submit(request)
             return
@@ -65,10 +69,10 @@ class Reporter:
             self._pending = None
 
     def _send_pending(self, session: Session, exec_id: str, time_ns: int) -> None:
-        write = session.dialect.write_pending
-        if self._pending is not None and write is not None:
+        writer = session.dialect.writer
+        if self._pending is not None and isinstance(writer, PillarWriter):
             (request, before), self._pending = self._pending, None
-            write(session, before, request, exec_id, time_ns)
+            writer.pending(session, before, request, exec_id, time_ns)
 
 
 def _follows(copy: Session, order: OrderRecord) -> bool:

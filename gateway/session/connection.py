@@ -1,79 +1,61 @@
 """One client's connection, as bytes in and bytes out: framing, throttle, timers and closing."""
 
-from __future__ import annotations
-
 from collections import deque
-from typing import TYPE_CHECKING, Final, Protocol
+from collections.abc import Callable
+from typing import Final
 
 import structlog
 
+from gateway.session.link import Link
 from gateway.session.message_log import IN, OUT
 from gateway.session.outbox import Outbox
-from gateway.session.session import Context, Session
+from gateway.session.session import BaseConnection, Context, Session
 from gateway.session.store import StoreDamaged
+from gateway.session.views import RefusedLogon
 from gateway.wire.message import Message
+from gateway.wire.text import printable
 from openbell.model.durations import SECOND
-from openbell.model.framing import Framer, Garbled, Oversized, printable
-
-if TYPE_CHECKING:
-    from gateway.session.logon import Doorman
-    from gateway.session.sequence import Sequencer
+from openbell.model.framing import Framer, Garbled, Oversized
+from openbell.model.tags import MsgType
 
 LINGER_NS: Final = 2 * SECOND  # how long a closed connection may take over its last bytes
 ENDED_BY_VENUE: Final = 4  # Pillar's SessionStatus
 _ROOM_BYTES: Final = 131_072  # a resend goes on while the socket holds less than this
-_CONGESTED_S: Final = 0.005
+_CONGESTED_S: Final = 0.005  # how long it waits otherwise
 _MOST_NOTES: Final = 100  # of garbled input, on one connection
 
 
-class Link(Protocol):
-    """The socket, as a connection sees it."""
-
-    def write(self, data: bytes) -> None: ...
-
-    def unsent_bytes(self) -> int: ...
-
-    def finish(self) -> None:
-        """Send what was written, and then the end of the stream."""
-
-    def abort(self) -> None: ...
-
-    def set_reading(self, reading: bool) -> None: ...
-
-    def wake_in(self, seconds: float) -> None:
-        """Call Gateway.receive with no data, then or sooner."""
+Receiver = Callable[["Connection", Message], None]
 
 
-class Connection:
-    def __init__(self, context: Context, doorman: Doorman, link: Link, peer: str) -> None:
+class Connection(BaseConnection):
+    """`receiver` gets each message: first the logon handler, and then the session's."""
+
+    def __init__(self, context: Context, receiver: Receiver, link: Link, peer: str) -> None:
+        super().__init__(link, peer)
         self.context = context
-        self.link = link
-        self.peer = peer
         self.outbox = Outbox()
-        self.session: Session | None = None
-        self.sequencer: Sequencer | None = None
-        self.heartbeat_s = 0
-        self.closed = False  # to input; what is owed still goes out, unless it is `dropped`
+        self.closed = False  # to input; what is queued still goes out, unless it is `dropped`
         self.dropped = False
-        self.unwelcome = ""  # why its Logon will be refused, whatever it says
-        self.leaving = False  # the venue has sent a Logout, and waits for the answer
-        self._doorman = doorman
+        self.logon_refusal = ""  # why its Logon will be refused, whatever it says
+        self.logging_out = False  # the venue has sent a Logout, and waits for the answer
+        self._receiver = receiver
         self._framer = Framer(context.settings.max_message_bytes)
-        self._busy = False
-        self._finished = False
+        self._awaits_flush = False
+        self._finished = False  # the end of the stream has been sent
         self._tested_ns = 0  # when an unanswered TestRequest was sent
         self._garbled = 0
         self._admitted: deque[int] = deque()  # when the throttle let the latest messages through
         self._throttled_ns = 0  # how long input has still to wait
         self._reading = True
-        self._opened_ns = self._heard_ns = self._spoke_ns = context.wall.steady_ns
+        self._opened_ns = self._received_ns = self._sent_ns = context.wall.steady_ns
 
-    def attach(self, session: Session, sequencer: Sequencer, heartbeat_s: int) -> None:
-        self.session, self.sequencer, self.heartbeat_s = session, sequencer, heartbeat_s
+    def attach(self, session: Session, receiver: Receiver, heartbeat_s: int) -> None:
+        self.session, self._receiver, self.heartbeat_s = session, receiver, heartbeat_s
         session.connection = self
 
     def receive(self, data: bytes) -> None:
-        self.wants_flush()
+        self._ask_for_flush()
         if self.closed:
             return
         framer = self._framer
@@ -95,19 +77,20 @@ class Connection:
                 break
             if not raw:
                 break
-            self._heard_ns, self._tested_ns = self.context.wall.steady_ns, 0
-            if session is None or self.sequencer is None:
-                self._doorman.admit(self, Message(raw))
+            self._received_ns, self._tested_ns = self.context.wall.steady_ns, 0
+            message = Message(raw)
+            if session is None:
+                self._receiver(self, message)
                 continue
             if limit:
-                self._admitted.append(self._heard_ns)
-            message = Message(raw)
-            session.record(IN, raw, message.is_public())
+                self._admitted.append(self._received_ns)
+            session.record(IN, raw, message.may_hold_password())
             session.throttled = waited
-            self.sequencer.receive(message)
+            self._receiver(self, message)
             session.throttled = False
 
     def _must_wait(self, limit: int) -> bool:
+        """Whether the throttle has let `limit` messages through in its latest period."""
         assert self.session is not None
         admitted, now = self._admitted, self.context.wall.steady_ns
         since = now - self.session.throttle_ns
@@ -129,65 +112,74 @@ class Connection:
                 f"ignored garbled input: {error}: {error.data[:512].decode('latin-1')}"
             )
 
-    def forget_gap(self) -> None:
-        if self.sequencer is not None:
-            self.sequencer.forget_gap()
-
-    def write(self, raw: bytes, is_public: bool = False) -> None:
+    def write(self, raw: bytes, may_hold_password: bool = True) -> None:
         session = self.session
-        self._spoke_ns = self.context.wall.steady_ns
+        self._sent_ns = self.context.wall.steady_ns
         if session is not None:
             if session.silenced:
                 return
-            session.record(OUT, raw, is_public)
+            session.record(OUT, raw, may_hold_password)
         self.outbox.fresh.append(raw)
-        if not self._busy:
-            self.wants_flush()
+        if not self._awaits_flush:
+            self._ask_for_flush()
 
-    def wants_flush(self) -> None:
-        if not self._busy:
-            self._busy = True
-            self.context.busy.append(self)
+    def _ask_for_flush(self) -> None:
+        if not self._awaits_flush:
+            self._awaits_flush = True
+            self.context.unflushed.append(self)
 
     def log_out(self, reason: str) -> None:
-        """End the connection, with a Logout that says why if a session is logged on."""
         session = self.session
         if self.closed:
             return
         if session is None:
-            self._doorman.turn_away(self, "", reason)
+            self.refuse_logon("", reason)
             return
-        if not self.leaving:
-            session.send("5", session.logout_body(reason, ENDED_BY_VENUE), keep=False)
+        if not self.logging_out:
+            session.send(MsgType.LOGOUT, session.logout_body(reason, ENDED_BY_VENUE), keep=False)
         self.close(reason)
 
-    def start_leaving(self, reason: str) -> None:
-        """Send a Logout, and stay to hear its answer."""
+    def refuse_logon(self, comp_id: str, reason: str) -> None:
+        """Records why the client could not log on, and closes the connection."""
+        context, name = self.context, printable(comp_id, 64)
+        context.refused_logon_count += 1
+        context.refused_logons.append(RefusedLogon(context.wall.now_ns, self.peer, name, reason))
+        structlog.get_logger().warning(
+            "FIX logon refused", session=name, peer=self.peer, reason=reason
+        )
+        if comp_id in context.sessions:
+            context.sessions[comp_id].note(f"refused a logon from {self.peer}: {reason}")
+        self.close(reason)
+
+    def start_logout(self, reason: str) -> None:
         if self.session is None:
             self.close(reason)
-        elif not self.leaving:
-            self.session.send("5", self.session.logout_body(reason, ENDED_BY_VENUE), keep=False)
-            self.leaving = True
+        elif not self.logging_out:
+            self.session.send(
+                MsgType.LOGOUT, self.session.logout_body(reason, ENDED_BY_VENUE), keep=False
+            )
+            self.logging_out = True
 
     def close(self, reason: str) -> None:
-        self.wants_flush()
+        self._ask_for_flush()
         if self.closed:
             return
         self.closed = True
         session = self.session
         self.context.wall.sample()
-        self._spoke_ns = self.context.wall.steady_ns
+        self._sent_ns = self.context.wall.steady_ns
         if session is not None:
             session.note(f"disconnected: {reason}")
             session.connection, session.last_disconnect = None, reason
-            self.session = self.sequencer = None
-            self.context.departed.append(session)
+            self.session = None
+            self.gap.clear()
+            self.context.disconnected.append(session)
             structlog.get_logger().info(
                 "FIX session ended", session=session.comp_id, reason=printable(reason)
             )
 
     def drop(self, reason: str) -> None:
-        """Cut the connection without a Logout, and without what it is still owed."""
+        """Cut the connection without a Logout, and without what is still queued."""
         self.close(reason)
         self.dropped = True
         self.outbox.clear()
@@ -195,15 +187,15 @@ class Connection:
     def due_ns(self) -> int | None:
         """When `tick` next has something to do."""
         if self.closed:
-            return None if self.dropped else self._spoke_ns + LINGER_NS
+            return None if self.dropped else self._sent_ns + LINGER_NS
         if self.session is None:
             return self._opened_ns + int(self.context.settings.logon_timeout_s * SECOND)
-        if not self.heartbeat_s or self.leaving:
+        if not self.heartbeat_s or self.logging_out:
             return None
         rules, interval = self.session.dialect.rules, self.heartbeat_s * SECOND
         if self._tested_ns:
             return self._tested_ns + int(interval * (rules.quit_after - rules.test_after))
-        return min(self._heard_ns + int(interval * rules.test_after), self._spoke_ns + interval)
+        return min(self._received_ns + int(interval * rules.test_after), self._sent_ns + interval)
 
     def tick(self) -> None:
         now, due, session = self.context.wall.steady_ns, self.due_ns(), self.session
@@ -216,16 +208,15 @@ class Connection:
         elif self._tested_ns:
             self.log_out("no answer to a TestRequest")
         else:
-            self._spoke_ns = now
+            self._sent_ns = now
             silence = int(self.heartbeat_s * SECOND * session.dialect.rules.test_after)
-            if now - self._heard_ns >= silence:
+            if now - self._received_ns >= silence:
                 self._tested_ns = now
-                session.send("1", f"112=TEST-{session.next_out}\x01", keep=False)
+                session.send(MsgType.TEST_REQUEST, f"112=TEST-{session.next_out}\x01", keep=False)
             else:
-                session.send("0", "", keep=False)
+                session.send(MsgType.HEARTBEAT, "", keep=False)
 
     def flush(self) -> None:
-        """Hand the socket what is owed. The journal has it by now."""
         link, outbox = self.link, self.outbox
         unsent, most = link.unsent_bytes(), self.context.settings.max_unsent_bytes
         if unsent + outbox.held_bytes > most and not self.dropped:
@@ -237,22 +228,22 @@ class Connection:
             structlog.get_logger().error("cannot resend", reason=str(error))
             self.drop(f"cannot resend: {error}")
             data = b""
-        self._busy = False
+        self._awaits_flush = False
         if self.dropped:
             link.abort()
             return
         if data:
             link.write(data)
             if self.closed:
-                self._spoke_ns = self.context.wall.steady_ns
+                self._sent_ns = self.context.wall.steady_ns
         if outbox.resends:
             link.wake_in(0 if unsent < _ROOM_BYTES else _CONGESTED_S)
         elif self.closed and not self._finished:
             self._finished = True
             link.finish()
-            if self.context.departed:  # closed in a batch that was not the gateway's own
+            if self.context.disconnected:  # in another's batch, so start one for the logout hooks
                 link.wake_in(0)
-        # While the throttle holds input back, TCP holds the rest, so its queue is one read long.
+        # Stop reading while the throttle holds input back, so that at most one read is buffered.
         reading = self.closed or not self._throttled_ns
         if reading != self._reading:
             self._reading = reading

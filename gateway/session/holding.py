@@ -6,12 +6,10 @@ from gateway.session.saving import Outbound
 
 
 class Holding:
-    __slots__ = ("_added", "_removed", "reports")
-
     def __init__(self) -> None:
         self.reports: deque[Outbound] = deque()
         self._added: list[Outbound] = []  # in this batch
-        self._removed = 0
+        self._removed = 0  # in this batch
 
     def add(self, report: Outbound) -> None:
         self.reports.append(report)

@@ -1,22 +1,17 @@
-"""What a connection owes its client, in order: new messages, and resends a piece at a time."""
-
-from __future__ import annotations
+"""What a connection has yet to send, in order: new messages, and resends a piece at a time."""
 
 from collections import deque
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from gateway.session.message_log import OUT
+from gateway.session.session import Session
 from openbell.model.framing import TRAILER_BYTES
-
-if TYPE_CHECKING:
-    from gateway.session.session import Session
+from openbell.model.tags import MsgType
 
 MOST_RESENDS: Final = 100  # requests that are waiting to be served
 
 
 class Resend:
-    __slots__ = ("_last", "_next", "_rewinds", "_session")
-
     def __init__(self, session: Session, first: int, last: int) -> None:
         self._session = session
         self._next = first
@@ -24,6 +19,7 @@ class Resend:
         self._rewinds = session.rewinds
 
     def finished(self) -> bool:
+        """True as well if the session's numbers have gone back, and so mean other messages."""
         return self._next > self._last or self._rewinds != self._session.rewinds
 
     def take(self) -> bytes:
@@ -31,11 +27,12 @@ class Resend:
         if self.finished():
             return b""
         session, piece = self._session, []
-        session.context.wall.sample()
+        session.wall.sample()
         stored = [pair for pair in session.store.read_from(self._next) if pair[0] <= self._last]
         for seq, raw in stored:
             if seq > self._next:
                 piece.append(self._gap_fill(seq))
+            # The venue's own header is always tags 8, 9, 35, 34, 49, 52 and 56.
             _, _, kind, _, _, sent, _, rest = (
                 raw[:-TRAILER_BYTES].decode("latin-1").split("\x01", 7)
             )
@@ -52,14 +49,12 @@ class Resend:
     def _gap_fill(self, up_to: int) -> bytes:
         session, seq = self._session, self._next
         self._next = up_to
-        rest = f"43=Y\x01122={session.context.wall.stamp}\x0136={up_to}\x01123=Y\x01"
-        return session.encode("4", seq, rest)
+        rest = f"43=Y\x01122={session.wall.stamp}\x0136={up_to}\x01123=Y\x01"
+        return session.encode(MsgType.SEQUENCE_RESET, seq, rest)
 
 
 class Outbox:
     """New messages wait behind a resend, so a Heartbeat follows all that was asked for."""
-
-    __slots__ = ("_backlog", "fresh", "held_bytes", "resends")
 
     def __init__(self) -> None:
         self.fresh: list[bytes] = []

@@ -1,104 +1,105 @@
 """The session layer of a logged-on connection: sequence numbers, gaps and session messages."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from gateway.session.connection import Connection
 from gateway.session.outbox import MOST_RESENDS, Resend
 from gateway.session.session import Session
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
 from gateway.wire.timestamps import read_timestamp
-from gateway.wire.validation import Problem
+from gateway.wire.validation import SessionReject
 from openbell.model.durations import SECOND
-
-if TYPE_CHECKING:
-    from gateway.session.connection import Connection
+from openbell.model.tags import ADMIN_TYPES, MsgType, Tag
 
 MOST_QUEUED_BYTES: Final = 8 << 20
 ASK_AGAIN_NS: Final = 5 * SECOND  # for a gap that has not narrowed
 _UNSUPPORTED_TYPE: Final = 3  # a BusinessRejectReason
-_SESSION_TYPES: Final = frozenset("012345Aj")
+_SESSION_TYPES: Final = {*ADMIN_TYPES, MsgType.BUSINESS_REJECT}
 
 
-def clock_problem(session: Session, sending_time: str) -> Problem | None:
-    """A SendingTime that is missing or malformed is the dictionary's business."""
+def check_sending_time(session: Session, sending_time: str) -> SessionReject | None:
+    """Rejects a SendingTime that is too far from now. The validator rejects a malformed one."""
     context = session.context
     most_s = context.settings.max_clock_skew_s
     sent_ns = read_timestamp(sending_time) if most_s else None
     if sent_ns is None or abs(sent_ns - context.wall.now_ns) <= most_s * SECOND:
         return None
     detail = f"it is over {most_s:g} s from {context.wall.stamp} UTC"
-    return Problem(d.SENDING_TIME_PROBLEM, 52, detail)
+    return SessionReject(d.SENDING_TIME_PROBLEM, Tag.SENDING_TIME, detail)
 
 
-class Sequencer:
+class SessionProtocol:
+    """Puts a client's messages in order, and hands each application message to its handler."""
+
     def __init__(self, connection: Connection, session: Session) -> None:
         self._connection = connection
         self._session = session
         self._rules = session.dialect.rules
-        self._queue: dict[int, bytes] = {}  # behind a gap; empty for one already acted on
-        self._queued_bytes = 0
-        self._gap_end = 0  # the number that showed the gap which has been asked for
-        self._asked_from = 0
-        self._asked_ns = 0
+        self._gap = connection.gap
         self._good_time = ""  # a SendingTime that was near enough at _good_time_ns
         self._good_time_ns = 0
 
-    def receive(self, message: Message) -> None:
+    def receive(self, connection: Connection, message: Message) -> None:
         session, fields, seq = self._session, message.fields, message.seq
-        if self._connection.leaving:
-            self._while_leaving(message)
-        elif message.values[0] != session.version:
-            self._connection.log_out(f"Incorrect BeginString: this session is {session.version}")
+        if connection.logging_out:
+            self._while_logging_out(message)
+        elif message.version != session.version:
+            connection.log_out(f"Incorrect BeginString: this session is {session.version}")
         elif seq < 0:
-            self._connection.log_out("MsgSeqNum (34) is missing, or is not a number")
-        elif (problem := self._envelope_problem(fields)) is not None:
-            self._reject_and_leave(message, problem)
-        elif message.type == "4" and fields.get(123) != "Y":
+            connection.log_out("MsgSeqNum (34) is missing, or is not a number")
+        elif (reject := self._check_header(fields)) is not None:
+            self._reject_and_log_out(message, reject)
+        elif message.type == MsgType.SEQUENCE_RESET and fields.get(Tag.GAP_FILL_FLAG) != "Y":
             if self._is_valid(message):
-                self._move_to(message, session.next_in)
-        elif message.type == "A" and seq == 1 and fields.get(141) == "Y":
-            self._start_again(message)
+                self._sequence_reset(message, session.next_in)
+        elif (
+            message.type == MsgType.LOGON and seq == 1 and fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
+        ):
+            self._reset_numbers(message)
         elif seq == session.next_in:
             self._process(message)
         elif seq > session.next_in:
             self._too_high(message)
         else:
             self._too_low(message)
-        if self._queue:
+        if self._gap.queue:
             self._drain()
         if 0 < self._rules.lockout_after <= session.rejects_today:
             session.lock_out()
-            self._connection.log_out(f"locked out after {self._rules.lockout_after} rejects")
+            connection.log_out(f"locked out after {self._rules.lockout_after} rejects")
 
-    def _while_leaving(self, message: Message) -> None:
+    def _while_logging_out(self, message: Message) -> None:
         """Anything but the Logout stays uncounted, so the next Logon finds the gap."""
-        if message.type == "5":
+        if message.type == MsgType.LOGOUT:
             if message.seq == self._session.next_in:
                 self._count()
             self._connection.close("the venue logged it out")
 
-    def _envelope_problem(self, fields: dict[int, str]) -> Problem | None:
+    def _check_header(self, fields: dict[int, str]) -> SessionReject | None:
         session = self._session
-        sender, target = fields.get(49), fields.get(56)
+        sender, target = fields.get(Tag.SENDER_COMP_ID, ""), fields.get(Tag.TARGET_COMP_ID, "")
         if sender and sender != session.comp_id:
-            return Problem(d.COMP_ID_PROBLEM, 49, f"SenderCompID must be {session.comp_id}")
+            return SessionReject(
+                d.COMP_ID_PROBLEM, Tag.SENDER_COMP_ID, f"SenderCompID must be {session.comp_id}"
+            )
         if target and target != session.venue_id:
-            return Problem(d.COMP_ID_PROBLEM, 56, f"TargetCompID must be {session.venue_id}")
-        sending_time, now_ns = fields.get(52, ""), session.context.wall.now_ns
+            return SessionReject(
+                d.COMP_ID_PROBLEM, Tag.TARGET_COMP_ID, f"TargetCompID must be {session.venue_id}"
+            )
+        sending_time, now_ns = fields.get(Tag.SENDING_TIME, ""), session.wall.now_ns
         if sending_time == self._good_time and now_ns == self._good_time_ns:
             return None
-        problem = clock_problem(session, sending_time)
-        if problem is None:
+        reject = check_sending_time(session, sending_time)
+        if reject is None:
             self._good_time, self._good_time_ns = sending_time, now_ns
-        return problem
+        return reject
 
-    def _reject_and_leave(self, message: Message, problem: Problem) -> None:
+    def _reject_and_log_out(self, message: Message, reject: SessionReject) -> None:
         if message.seq == self._session.next_in:
             self._count()
-        self._session.reject(message, problem)
-        self._connection.log_out(problem.text)
+        self._session.reject(message, reject)
+        self._connection.log_out(reject.text)
 
     def _count(self) -> None:
         session = self._session
@@ -110,60 +111,76 @@ class Sequencer:
         session = self._session
         if session.ignored_tags:
             message.drop(session.ignored_tags)
-        problem = session.dialect.validator.problem(message)
-        if problem is not None:
-            session.reject(message, problem)
-        return problem is None
+        reject = session.dialect.validator.check(message)
+        if reject is not None:
+            session.reject(message, reject)
+        return reject is None
 
     def _process(self, message: Message) -> None:
         session = self._session
         self._count()
         if not self._is_valid(message):
             return
-        if message.fields.get(43) == "Y" and not self._is_sound_duplicate(message):
+        if message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y" and not self._is_valid_duplicate(
+            message
+        ):
             return
         if message.type in _SESSION_TYPES:
             self._session_message(message)
             return
         handler = session.context.handlers.get(message.type)
-        if handler is None or message.type not in session.dialect.dictionary.inbound:
+        if handler is None or message.type not in session.dialect.validator.inbound_types:
             session.reject_business(message, _UNSUPPORTED_TYPE, "Unsupported Message Type")
         else:
             handler(session, message)
 
-    def _is_sound_duplicate(self, message: Message) -> bool:
+    def _is_valid_duplicate(self, message: Message) -> bool:
         """A possible duplicate says when it was first sent, and that is not after now."""
-        if message.type == "4":
+        if message.type == MsgType.SEQUENCE_RESET:
             return True
-        if 122 not in message.fields:
-            self._session.reject(message, Problem(d.TAG_MISSING, 122, "OrigSendingTime (122)"))
+        if Tag.ORIG_SENDING_TIME not in message.fields:
+            self._session.reject(
+                message,
+                SessionReject(d.TAG_MISSING, Tag.ORIG_SENDING_TIME, "OrigSendingTime (122)"),
+            )
             return False
-        first, again = (read_timestamp(message.fields.get(tag, "")) for tag in (122, 52))
+        first, again = (
+            read_timestamp(message.fields.get(tag, ""))
+            for tag in (Tag.ORIG_SENDING_TIME, Tag.SENDING_TIME)
+        )
         if first is not None and again is not None and first > again:
-            problem = Problem(d.SENDING_TIME_PROBLEM, 122, "OrigSendingTime is after SendingTime")
-            self._session.reject(message, problem)
-            self._connection.log_out(problem.text)
+            reject = SessionReject(
+                d.SENDING_TIME_PROBLEM,
+                Tag.ORIG_SENDING_TIME,
+                "OrigSendingTime is after SendingTime",
+            )
+            self._session.reject(message, reject)
+            self._connection.log_out(reject.text)
             return False
         return True
 
     def _session_message(self, message: Message) -> None:
         session, kind = self._session, message.type
-        if kind == "1":
-            session.send("0", f"112={message.fields[112]}\x01", keep=False)
-        elif kind == "2":
-            self._serve(message)
-        elif kind == "4":
-            self._move_to(message, message.seq + 1)
-        elif kind == "5":
+        if kind == MsgType.TEST_REQUEST:
+            session.send(
+                MsgType.HEARTBEAT, f"112={message.fields[Tag.TEST_REQ_ID]}\x01", keep=False
+            )
+        elif kind == MsgType.RESEND_REQUEST:
+            self._answer_resend_request(message)
+        elif kind == MsgType.SEQUENCE_RESET:
+            self._sequence_reset(message, message.seq + 1)
+        elif kind == MsgType.LOGOUT:
             self._answer_logout()
-        elif kind == "A":
-            session.reject(message, Problem(d.OTHER, None, "this session is already logged on"))
+        elif kind == MsgType.LOGON:
+            session.reject(
+                message, SessionReject(d.OTHER, None, "this session is already logged on")
+            )
 
     def _answer_logout(self) -> None:
-        self._session.send("5", self._session.logout_body("", 0), keep=False)
+        self._session.send(MsgType.LOGOUT, self._session.logout_body("", 0), keep=False)
         self._connection.close("the client logged out")
 
-    def _start_again(self, message: Message) -> None:
+    def _reset_numbers(self, message: Message) -> None:
         """A Logon with 141=Y resets both numbers without a disconnect."""
         session = self._session
         if not self._rules.resets_on_request:
@@ -171,34 +188,32 @@ class Sequencer:
         elif self._is_valid(message):
             session.set_numbers(2, 1)
             body = f"98=0\x01108={self._connection.heartbeat_s}\x01141=Y\x01"
-            session.send("A", body, keep=False)
+            session.send(MsgType.LOGON, body, keep=False)
 
-    def _move_to(self, message: Message, least: int) -> None:
-        new = int(message.fields[36])
+    def _sequence_reset(self, message: Message, least: int) -> None:
+        """Acts on a SequenceReset."""
+        new = int(message.fields[Tag.NEW_SEQ_NO])
         if new < least:
             detail = f"NewSeqNo (36) must be at least {least}"
-            self._session.reject(message, Problem(d.BAD_VALUE, 36, detail))
+            self._session.reject(message, SessionReject(d.BAD_VALUE, Tag.NEW_SEQ_NO, detail))
             return
         self._session.next_in = new
         self._session.touch()
-        queue = self._queue
-        # Whichever is shorter, so that a gap filled one number at a time stays linear.
+        queue = self._gap.queue
+        # Walk whichever is shorter, or a gap filled one number at a time would take quadratic time.
         for seq in range(least, new) if new - least < len(queue) else list(queue):
-            if seq < new and seq in queue:
-                skipped = queue.pop(seq)
-                self._queued_bytes -= len(skipped)
-                if skipped:
-                    self._session.note(f"dropped queued message {seq}: a SequenceReset passed it")
+            if seq < new and self._gap.take(seq):
+                self._session.note(f"dropped queued message {seq}: a SequenceReset passed it")
 
-    def _serve(self, message: Message) -> None:
-        first, last = int(message.fields[7]), int(message.fields[16])
+    def _answer_resend_request(self, message: Message) -> None:
+        first, last = int(message.fields[Tag.BEGIN_SEQ_NO]), int(message.fields[Tag.END_SEQ_NO])
         sent = self._session.next_out - 1
         if not 1 <= first <= sent:
             detail = f"BeginSeqNo (7) must be from 1 to {sent}"
-            self._session.reject(message, Problem(d.BAD_VALUE, 7, detail))
+            self._session.reject(message, SessionReject(d.BAD_VALUE, Tag.BEGIN_SEQ_NO, detail))
         elif 0 < last < first:
             detail = "EndSeqNo (16) must be 0, or at least BeginSeqNo"
-            self._session.reject(message, Problem(d.BAD_VALUE, 16, detail))
+            self._session.reject(message, SessionReject(d.BAD_VALUE, Tag.END_SEQ_NO, detail))
         else:
             self.resend(first, min(last or sent, sent))
 
@@ -212,67 +227,62 @@ class Sequencer:
     def _too_low(self, message: Message) -> None:
         session, strict = self._session, self._rules.rejects_low_numbers
         text = f"MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
-        if message.fields.get(43) == "Y":
+        if message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y":
             if not strict:
-                self._is_sound_duplicate(message)
+                self._is_valid_duplicate(message)
         elif strict:
-            session.reject(message, Problem(d.BAD_VALUE, 34, text))
+            session.reject(message, SessionReject(d.BAD_VALUE, Tag.MSG_SEQ_NUM, text))
             self._connection.close(text)
-        elif message.type == "2":  # served all the same, so that two sides in recovery get on
+        elif message.type == MsgType.RESEND_REQUEST:  # so that neither side waits for ever
             if self._is_valid(message):
-                self._serve(message)
+                self._answer_resend_request(message)
         else:
             self._connection.log_out(text)
 
     def _too_high(self, message: Message) -> None:
-        if message.type == "5":  # the gap will show again at the next Logon
+        if message.type == MsgType.LOGOUT:  # the gap will show again at the next Logon
             self._answer_logout()
             return
         raw = message.raw
-        if message.type == "2":
+        if message.type == MsgType.RESEND_REQUEST:
             raw = b""
-            if message.seq not in self._queue and self._is_valid(message):
-                self._serve(message)
+            if message.seq not in self._gap.queue and self._is_valid(message):
+                self._answer_resend_request(message)
         if not self._connection.closed:
             self.await_gap(message.seq, raw)
 
     def await_gap(self, seq: int, raw: bytes) -> None:
-        """Ask for all before `seq`. `raw` waits its turn, if the dialect has a queue."""
-        if self._rules.queues_behind_gap and seq not in self._queue:
+        """Ask for all before `seq`. Queue `raw` until then, if the dialect queues."""
+        if self._rules.queues_behind_gap and seq not in self._gap.queue:
             most = self._session.context.settings.max_queued_messages
-            if len(self._queue) >= most or self._queued_bytes > MOST_QUEUED_BYTES:
+            if len(self._gap.queue) >= most or self._gap.queued_bytes > MOST_QUEUED_BYTES:
                 self._connection.log_out(
                     f"too much is queued behind the gap at {self._session.next_in}: the limits"
                     f" are {most} messages and {MOST_QUEUED_BYTES} bytes"
                 )
                 return
-            self._queue[seq] = raw
-            self._queued_bytes += len(raw)
-        self._ask(seq)
+            self._gap.add(seq, raw)
+        self._request_resend(seq)
 
-    def _ask(self, seq: int) -> None:
-        session, now = self._session, self._session.context.wall.steady_ns
-        if session.next_in < self._gap_end:
-            if session.next_in != self._asked_from:
-                self._asked_from, self._asked_ns = session.next_in, now
-            if now - self._asked_ns < ASK_AGAIN_NS:
+    def _request_resend(self, seq: int) -> None:
+        session, now = self._session, self._session.wall.steady_ns
+        if session.next_in < self._gap.end:
+            if session.next_in != self._gap.asked_from:
+                self._gap.asked_from, self._gap.asked_ns = session.next_in, now
+            if now - self._gap.asked_ns < ASK_AGAIN_NS:
                 return
-        self._gap_end, self._asked_from, self._asked_ns = seq, session.next_in, now
-        session.send("2", f"7={session.next_in}\x0116=0\x01", keep=False)
+        self._gap.end, self._gap.asked_from, self._gap.asked_ns = seq, session.next_in, now
+        session.send(MsgType.RESEND_REQUEST, f"7={session.next_in}\x0116=0\x01", keep=False)
 
     def _drain(self) -> None:
-        session, queue = self._session, self._queue
-        self._queued_bytes -= len(queue.pop(session.next_in - 1, b""))
+        """Handles the queued messages whose turn has come, and asks for any further gap."""
+        session, queue = self._session, self._gap.queue
+        self._gap.take(session.next_in - 1)
         while session.next_in in queue and not self._connection.closed:
-            raw = queue.pop(session.next_in)
-            self._queued_bytes -= len(raw)
+            raw = self._gap.take(session.next_in)
             if raw:
                 self._process(Message(raw))
             else:
                 self._count()
-        if queue and session.next_in >= self._gap_end and not self._connection.closed:
-            self._ask(max(queue))
-
-    def forget_gap(self) -> None:
-        self._queue.clear()
-        self._queued_bytes = self._gap_end = 0
+        if queue and session.next_in >= self._gap.end and not self._connection.closed:
+            self._request_resend(max(queue))

@@ -1,30 +1,32 @@
 """A session: one firm's sequence numbers and sent messages, which outlast its connections."""
 
-from __future__ import annotations
-
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from gateway.dialects.catalog import dialect_for
+from gateway.dialects.common.dialect import Counterparty
 from gateway.dialects.common.echo import reversed_route
+from gateway.session.gap import Gap
 from gateway.session.holding import Holding
+from gateway.session.link import Link
 from gateway.session.message_log import NOTE, OUT, MessageLog
 from gateway.session.saving import Outbound, SessionState
 from gateway.session.settings import SessionSettings, Settings
 from gateway.session.store import MessageStore
-from gateway.session.views import RejectView, SessionView
+from gateway.session.views import RefusedLogon, RejectView, SessionView
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
+from gateway.wire.text import masked, printable
 from gateway.wire.timestamps import WallClock
-from gateway.wire.validation import Problem
-from openbell.model.framing import frame, masked, printable
+from gateway.wire.validation import SessionReject
+from openbell.model.framing import frame
+from openbell.model.tags import MsgType
 from openbell.model.terms import Owner
 
-if TYPE_CHECKING:
-    from gateway.session.connection import Connection
-
+RECENT_REFUSALS: Final = 200
 RECENT_REJECTS: Final = 50
 _LONGEST_REJECT_TEXT: Final = 100
 
@@ -37,20 +39,53 @@ class Context:
 
     def __init__(self, settings: Settings, folder: Path, wall: WallClock) -> None:
         self.settings = settings
-        self.mic = settings.mic
         self.folder = folder
         self.wall = wall
-        self.handlers: dict[str, Handler] = {}
+        self.sessions: dict[str, Session] = {}  # by CompID
+        self.handlers: dict[str, Handler] = {}  # by MsgType
         self.taps: list[Tap] = []
         self.dynamic_session_hooks: list[Callable[[Session], None]] = []
         self.changed: list[Session] = []  # in this batch
-        self.busy: list[Connection] = []  # with something to flush
-        self.departed: list[Session] = []  # disconnected, and not yet seen to
+        self.unflushed: list[BaseConnection] = []
+        self.disconnected: list[Session] = []  # whose logout hooks have yet to run
+        self.refused_logons: deque[RefusedLogon] = deque(maxlen=RECENT_REFUSALS)
+        self.refused_logon_count = 0
         self.garbled = 0
         self.slow_readers = 0
 
 
-class Session:
+class BaseConnection(ABC):
+    """A connection, as far as its session needs to know it."""
+
+    def __init__(self, link: Link, peer: str) -> None:
+        self.link = link
+        self.peer = peer
+        self.session: Session | None = None  # from its Logon until it is closed
+        self.heartbeat_s = 0
+        self.gap = Gap()
+
+    @abstractmethod
+    def write(self, raw: bytes, may_hold_password: bool = True) -> None:
+        """Logs a message, and queues it until `flush`."""
+
+    @abstractmethod
+    def flush(self) -> None:
+        """Hands the socket what is queued. The journal has it by now."""
+
+    @abstractmethod
+    def log_out(self, reason: str) -> None:
+        """Ends the connection, with a Logout that says why if a session is logged on."""
+
+    @abstractmethod
+    def start_logout(self, reason: str) -> None:
+        """Sends a Logout, and stays open for its answer."""
+
+    @abstractmethod
+    def close(self, reason: str) -> None:
+        """Ends the connection without a Logout. What is queued still goes out."""
+
+
+class Session(Counterparty):
     """All that a session sends passes through `send`, and then `emit`.
 
     A `filter` stands between the two: it gets each Outbound, and emits it now, later or never.
@@ -58,13 +93,14 @@ class Session:
     """
 
     def __init__(self, settings: SessionSettings, context: Context, configured: bool) -> None:
+        owner = Owner(settings.mpid, settings.role, settings.retail_attested)
+        super().__init__(settings.comp_id, owner, context.settings.mic, context.wall)
         self.settings = settings
-        self.comp_id = settings.comp_id
         self.context = context
+        self.is_drop_copy = bool(settings.drop_copy_of)
         self.configured = configured
         self.dialect = dialect_for(settings.dialect, settings.fix_version)
         self.version = settings.fix_version
-        self.owner = Owner(settings.mpid, settings.role, settings.retail_attested)
         self.ignored_tags = frozenset(settings.ignore_tags)
         self.venue_id = context.settings.comp_id
         self.next_in = 1
@@ -72,19 +108,17 @@ class Session:
         self.rewinds = 0  # how often the outbound numbers have gone back
         self.store = MessageStore(context.folder, self.comp_id)
         self.log = MessageLog(context.folder, self.comp_id, context.settings.max_log_bytes)
-        self.connection: Connection | None = None
+        self.connection: BaseConnection | None = None
         self.filter: Callable[[Outbound], None] | None = None
         self.holding = Holding()
         self.silenced = False
         self.throttle_messages = self.dialect.rules.throttle_messages  # 0: no throttle
         self.throttle_ns = self.dialect.rules.throttle_ns
         self.changed = False
-        self.introduced = configured  # the journal knows who this is
+        self.journalled = configured  # the journal has its MPID and FIX version
         # What the latest Logon chose.
-        self.cancel_level = 0
-        self.reports_refills = False
-        self.self_trade = 0
-        self.throttled = False  # the message in hand had to wait
+        self.cancel_level = 0  # on disconnect, 0: cancel nothing; 1: Day orders; 2: all but GTC
+        self.self_trade = 0  # the self-trade prevention of an order that names none
         self.logon_attempts = 0
         self.rejects_today = 0
         self.locked_until_ns = 0
@@ -96,7 +130,7 @@ class Session:
         self._stamp = self._envelope = ""
 
     def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:
-        """`body` and `header` are fields that each end in a separator. Call it inside a batch."""
+        """Call it inside a batch."""
         if self.filter is None:
             self.emit(msg_type, body, header, keep)
         else:
@@ -111,10 +145,11 @@ class Session:
         if keep:
             self.store.add(seq, raw)
         if self.connection is not None:
-            self.connection.write(raw, msg_type == "8")
+            self.connection.write(raw, msg_type != MsgType.EXECUTION_REPORT)
 
     def encode(self, msg_type: str, seq: int, rest: str) -> bytes:
-        wall = self.context.wall
+        """The header's last three fields change only with the millisecond, so they are kept."""
+        wall = self.wall
         if not wall.fresh:
             wall.sample()
         if self._stamp is not wall.stamp:
@@ -122,10 +157,10 @@ class Session:
             self._envelope = f"\x0149={self.venue_id}\x0152={wall.stamp}\x0156={self.comp_id}\x01"
         return frame(self.version, f"35={msg_type}\x0134={seq}", self._envelope, rest)
 
-    def record(self, direction: str, raw: bytes, is_public: bool = False) -> None:
+    def record(self, direction: str, raw: bytes, may_hold_password: bool = True) -> None:
         """Log what has crossed the wire, and show it to the taps. Neither sees a password."""
         context = self.context
-        if not is_public:
+        if may_hold_password:
             raw = masked(raw)
         self.log.add(context.wall.now_ns, direction, raw)
         if direction == OUT:
@@ -136,33 +171,36 @@ class Session:
             tap(self, direction, raw)
 
     def note(self, text: str) -> None:
-        self.context.wall.sample()
+        """Adds a remark of the gateway's own to the log."""
+        self.wall.sample()
         self.record(NOTE, text.encode("latin-1", "replace"))
 
-    def reject(self, message: Message, problem: Problem) -> None:
+    def reject(self, message: Message, reject: SessionReject) -> None:
         dialect = self.dialect
-        reason = dialect.dictionary.reject_reasons.get(problem.reason, problem.reason)
+        reason = dialect.dictionary.reject_reasons.get(reject.reason, reject.reason)
         body = f"45={max(message.seq, 0)}\x01"
-        if problem.tag is not None:
-            body += f"371={problem.tag}\x01"
+        if reject.tag is not None:
+            body += f"371={reject.tag}\x01"
         if message.type:
             body += f"372={printable(message.type, 20)}\x01"
         if reason is not None:
             body += f"373={reason}\x01"
         if dialect.rules.states_next_expected:
-            body += f"789={self.next_in}\x0158={printable(problem.text, _LONGEST_REJECT_TEXT)}\x01"
+            body += f"789={self.next_in}\x0158={printable(reject.text, _LONGEST_REJECT_TEXT)}\x01"
         else:
-            body += f"58={printable(problem.text)}\x01"
+            body += f"58={printable(reject.text)}\x01"
         self.rejects_today += 1
-        self._answer("3", message, body, problem.tag, problem.text, dialect.rules.resends_rejects)
+        self._answer(
+            MsgType.REJECT, message, body, reject.tag, reject.text, dialect.rules.resends_rejects
+        )
 
     def reject_business(self, message: Message, reason: int, text: str) -> None:
         """A Business Message Reject or, in a dialect that has none, a Reject."""
-        if "j" not in self.dialect.dictionary.msg_types:
-            self.reject(message, Problem(d.OTHER, None, text))
+        if MsgType.BUSINESS_REJECT not in self.dialect.dictionary.msg_types:
+            self.reject(message, SessionReject(d.OTHER, None, text))
             return
         body = f"45={message.seq}\x01372={message.type}\x01380={reason}\x0158={printable(text)}\x01"
-        self._answer("j", message, body, None, text, True)
+        self._answer(MsgType.BUSINESS_REJECT, message, body, None, text, True)
 
     def _answer(
         self, msg_type: str, message: Message, body: str, tag: int | None, text: str, keep: bool
@@ -170,9 +208,7 @@ class Session:
         self.send(msg_type, body, reversed_route(message.fields, self.dialect.reverse_route), keep)
         self.reject_count += 1
         self.rejects.append(
-            RejectView(
-                self.context.wall.now_ns, message.seq, printable(message.type, 20), tag, text
-            )
+            RejectView(self.wall.now_ns, message.seq, printable(message.type, 20), tag, text)
         )
 
     def logout_body(self, text: str, status: int) -> str:
@@ -184,13 +220,14 @@ class Session:
         return body + (f"58={printable(text)}\x01" if text else "")
 
     def lock_out(self) -> None:
-        self.locked_until_ns = self.context.wall.steady_ns + self.dialect.rules.lockout_ns
+        self.locked_until_ns = self.wall.steady_ns + self.dialect.rules.lockout_ns
         self.logon_attempts = self.rejects_today = 0
 
-    def pardon(self) -> None:
+    def clear_lockout(self) -> None:
         self.logon_attempts = self.rejects_today = self.locked_until_ns = 0
 
     def touch(self) -> None:
+        """Marks the session as changed, so that this batch's journal entry has its state."""
         if not self.changed:
             self.changed = True
             self.context.changed.append(self)
@@ -201,7 +238,7 @@ class Session:
         if inbound is not None:
             self.next_in = inbound
             if self.connection is not None:
-                self.connection.forget_gap()
+                self.connection.gap.clear()
         if outbound is not None:
             if outbound < self.next_out:
                 self.store.forget_from(outbound)
@@ -212,36 +249,36 @@ class Session:
         forget_from, sent = self.store.changes()
         state = SessionState(self.comp_id, self.next_in, self.next_out, sent, forget_from)
         state.held, state.released = self.holding.changes()
-        if not self.introduced:
-            self.introduced = True
+        if not self.journalled:
+            self.journalled = True
             state.stranger = (self.owner.mpid, self.version)
         return state
 
     def snapshot(self) -> SessionState:
         store = self.store
-        stranger = None if self.configured else (self.owner.mpid, self.version)
+        dynamic = None if self.configured else (self.owner.mpid, self.version)
         return SessionState(
             self.comp_id,
             self.next_in,
             self.next_out,
             sent=store.tail(),
-            stranger=stranger,
+            stranger=dynamic,
             generation=store.generation,
             chunks=list(store.chunks),
             held=list(self.holding.reports) or None,
         )
 
-    def speak(self, version: str) -> None:
-        """A stranger's session takes its version from its Logon."""
+    def set_version(self, version: str) -> None:
+        """A dynamic session takes its version from its Logon."""
         if version != self.version:
             self.version, self.dialect = version, dialect_for(self.dialect.name, version)
-            self.introduced = False
+            self.journalled = False
 
     def restore(self, state: SessionState) -> None:
         self.next_in, self.next_out = state.next_in, state.next_out
         if state.stranger is not None and not self.configured:
-            self.speak(state.stranger[1])
-        self.introduced = True
+            self.set_version(state.stranger[1])
+        self.journalled = True
         if state.chunks is not None:
             self.store.adopt(state.generation, state.chunks)
         self.store.replay(state.forget_from, state.sent)

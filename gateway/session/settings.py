@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from openbell.model.terms import MEMBER
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class SessionSettings:
     comp_id: str
     mpid: str
@@ -20,7 +20,7 @@ class SessionSettings:
     drop_copy_of: tuple[str, ...] = ()  # CompIDs, MPIDs or "*"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Settings:
     comp_id: str = "XNYS"
     mic: str = "XNYS"

@@ -51,7 +51,7 @@ GROUP_COUNT: Final = 16
 OTHER: Final = 99
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Field:
     tag: int
     name: str
@@ -64,8 +64,12 @@ class Field:
     def __str__(self) -> str:
         return f"{self.name} ({self.tag})" if self.name else f"tag {self.tag}"
 
+    def words(self, value: str) -> list[str]:
+        """The values in this text: one, unless the field takes several."""
+        return value.split(" ") if self.type == "MULTIPLEVALUESTRING" else [value]
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True)
 class Member:
     tag: int
     required: bool
@@ -76,14 +80,14 @@ class Member:
 Members = dict[int, Member]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class MessageSpec:
     type: str
     name: str
     members: Members
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Dictionary:
     """`inbound` and `outbound` are by MsgType. A second form of a message has a `*` after it."""
 
@@ -96,7 +100,8 @@ class Dictionary:
     msg_types: frozenset[str]  # all that the version defines, served here or not
     other_tags: frozenset[int] | None  # the version's tags beyond `fields`; None: any number
     reject_reasons: Mapping[int, int | None]  # those that the version spells otherwise, or lacks
-    judged_later: frozenset[int] = frozenset()  # a bad value earns an order reject, not a 35=3
+    # Tags whose out-of-range values pass validation, since the dialect rejects the order instead.
+    range_checked_later: frozenset[int] = frozenset()
 
     def field(self, tag: int) -> Field:
         return self.fields.get(tag) or Field(tag, "", "STRING")
@@ -149,6 +154,16 @@ def _members(words: Iterator[str], supported: bool) -> Members:
 def unsupported(text: str) -> str:
     """Marks each tag of a list with `?`."""
     return " " + re.sub(r"([0-9]+)", r"\1?", text) + " "
+
+
+def unsupported_tags(members: Members) -> list[int]:
+    """The tags marked with `?`, in groups too."""
+    tags = []
+    for member in members.values():
+        if not member.supported:
+            tags.append(member.tag)
+        tags += unsupported_tags(member.group or {})
+    return tags
 
 
 def read_messages(table: Mapping[str, str]) -> dict[str, MessageSpec]:

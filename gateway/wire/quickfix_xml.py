@@ -6,9 +6,9 @@ from typing import Final
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from gateway.wire.dictionary import Dictionary, Member, Members, MessageSpec
+from openbell.model.tags import ADMIN_TYPES, Tag
 
-_ADMIN_TYPES: Final = frozenset("012345A")
-_CHECKSUM: Final = {10: Member(10, True, True, None)}
+_CHECKSUM: Final = {Tag.CHECKSUM: Member(Tag.CHECKSUM, True, True, None)}
 
 
 def to_xml(dictionary: Dictionary) -> str:
@@ -19,7 +19,7 @@ def to_xml(dictionary: Dictionary) -> str:
     _add_members(SubElement(root, "header"), dictionary.header, dictionary, used)
     messages = SubElement(root, "messages")
     for spec in _merged([*dictionary.inbound.values(), *dictionary.outbound.values()]):
-        category = "admin" if spec.type in _ADMIN_TYPES else "app"
+        category = "admin" if spec.type in ADMIN_TYPES else "app"
         node = SubElement(messages, "message", name=spec.name, msgtype=spec.type, msgcat=category)
         _add_members(node, spec.members, dictionary, used)
     _add_members(SubElement(root, "trailer"), dictionary.trailer | _CHECKSUM, dictionary, used)

@@ -4,8 +4,12 @@ import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import Final
 
 from openbell.model.durations import MILLISECOND, SECOND
+from openbell.model.framing import whole_number
+
+_FRACTION_UNITS_NS: Final = {3: MILLISECOND, 6: 1000, 9: 1}  # by the number of decimals
 
 
 @lru_cache(maxsize=64)
@@ -47,15 +51,14 @@ def read_timestamp(text: str) -> int | None:
     if len(text) == 17:
         return second * SECOND
     fraction = text[18:]
-    if text[17] == "." and len(fraction) in (3, 6, 9) and fraction.isascii() and fraction.isdigit():
-        return second * SECOND + int(fraction.ljust(9, "0"))
+    number, unit_ns = whole_number(fraction), _FRACTION_UNITS_NS.get(len(fraction), 0)
+    if text[17] == "." and unit_ns and number >= 0:
+        return second * SECOND + number * unit_ns
     return None
 
 
 class WallClock:
     """The time of day for SendingTime, and a steady clock for timers, read once a batch."""
-
-    __slots__ = ("fresh", "now_ns", "read_steady", "read_time", "stamp", "steady_ns")
 
     def __init__(
         self,
@@ -67,9 +70,14 @@ class WallClock:
         self.now_ns = 0
         self.steady_ns = 0
         self.stamp = ""
+        self.fresh = False  # the times above were read in this batch
+
+    def resample(self) -> None:
         self.fresh = False
+        self.sample()
 
     def sample(self) -> None:
+        """Reads the clocks, unless this batch has read them already."""
         if not self.fresh:
             self.fresh = True
             self.now_ns = self.read_time()

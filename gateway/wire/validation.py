@@ -1,17 +1,15 @@
-"""Checks a message against a dictionary. What depends on its tags alone is worked out once."""
+"""Checks a message against a dictionary: its tags once for each shape, and then its values."""
 
 from typing import Final
 
 from gateway.wire import dictionary as d
 from gateway.wire.dictionary import Dictionary, Field, Members, MessageSpec
-from gateway.wire.message import Message, Shape, whole_number
+from gateway.wire.message import Message
+from gateway.wire.text import SECRET_TAGS, plain_price, printable
 from gateway.wire.timestamps import read_timestamp
-from openbell.model.framing import printable
+from openbell.model.framing import SOH, whole_number
+from openbell.model.tags import MsgType, Tag
 
-_MOST_LAYOUTS: Final = 2048
-_MOST_KNOWN_VALUES: Final = 256
-_ALWAYS_NEW: Final = (11, 34, 41)
-_SECRET: Final = (554, 925)
 _TITLES: Final = {
     d.INVALID_TAG: "Invalid tag number",
     d.TAG_MISSING: "Required tag missing",
@@ -27,65 +25,85 @@ _TITLES: Final = {
     d.GROUP_OUT_OF_ORDER: "Repeating group fields out of order",
     d.GROUP_COUNT: "Incorrect NumInGroup count for repeating group",
 }
+# The forms of value that have a quick test.
+_NO_QUICK_TEST: Final = 0
+_ANY_TEXT: Final = 1
+_WHOLE_NUMBER: Final = 2
+_PRICE: Final = 3
+_TIMESTAMP: Final = 4
+_LISTED: Final = 5
+_QUICK_TESTS: Final = {
+    "STRING": _ANY_TEXT,
+    "INT": _WHOLE_NUMBER,
+    "LENGTH": _WHOLE_NUMBER,
+    "SEQNUM": _WHOLE_NUMBER,
+    "QTY": _WHOLE_NUMBER,
+    "PRICE": _PRICE,
+    "UTCTIMESTAMP": _TIMESTAMP,
+}
 
 
-class Problem:
-    """The grounds for a Reject (35=3)."""
-
-    __slots__ = ("reason", "tag", "text")
+class SessionReject(Exception):
+    """The grounds for a Reject (35=3). `reason` is its SessionRejectReason."""
 
     def __init__(self, reason: int, tag: int | None, detail: str) -> None:
         self.reason = reason
         self.tag = tag
         self.text: str = f"{_TITLES[reason]}: {detail}" if reason in _TITLES else detail
+        super().__init__(self.text)
 
 
 class ValueCheck:
-    """One field's rules, and the values that have lately passed them."""
+    """One field's rules. Most values pass a quick test, and `check` has the rules in full."""
 
-    __slots__ = ("field", "is_count", "judged_later", "known", "last", "longest_text", "remembers")
+    def __init__(self, field: Field, range_checked_later: bool) -> None:
+        self._field = field
+        self._range_checked_later = range_checked_later
+        self._longest: int = min(field.longest, d.LONGEST_VALUE)
+        self._is_secret = field.tag in SECRET_TAGS
+        self._listed = {value for value in field.values if self.check(value) is None}
+        self._quick_test = _NO_QUICK_TEST
+        if field.values:
+            self._quick_test = _LISTED
+        elif field.pattern is None:
+            self._quick_test = _QUICK_TESTS.get(field.type, _NO_QUICK_TEST)
+        # Most fields do not change from one message to the next. No value can be a lone
+        # separator but that of a data field, where it is valid.
+        self.last_valid = SOH
 
-    def __init__(self, field: Field, judged_later: bool) -> None:
-        self.field = field
-        self.judged_later = judged_later
-        self.known: set[str] = set()
-        self.remembers = field.tag not in _ALWAYS_NEW + _SECRET and field.type != "DATA"
-        self.last: str | None = None  # the latest known value; an unchanged field shares it
-        # IDs and sequence numbers are new in every message, and need few of the rules.
-        is_free = not self.remembers and field.pattern is None and not field.values
-        self.is_count = is_free and field.type in ("INT", "SEQNUM") and field.longest >= 18
-        self.longest_text: int = field.longest if is_free and field.type == "STRING" else 0
-        self.longest_text = min(self.longest_text, d.LONGEST_VALUE)
+    def check_new(self, value: str) -> SessionReject | None:
+        reject = None if self._is_plainly_valid(value) else self.check(value)
+        if reject is None and not self._is_secret:
+            self.last_valid = value
+        return reject
 
-    def passes(self, value: str) -> bool:
-        """True is certain. After False, ask `problem`."""
-        if not self.remembers:
-            return 0 < len(value) <= self.longest_text or (
-                self.is_count and whole_number(value) >= 0
-            )
-        if value not in self.known:
+    def _is_plainly_valid(self, value: str) -> bool:
+        test = self._quick_test
+        if not 0 < len(value) <= self._longest:
             return False
-        self.last = value
-        return True
+        if test == _WHOLE_NUMBER:
+            return whole_number(value) >= 0
+        if test == _LISTED:
+            return value in self._listed
+        if test == _PRICE:
+            return plain_price(value) >= 0
+        if test == _TIMESTAMP:
+            return read_timestamp(value) is not None
+        return test == _ANY_TEXT
 
-    def problem(self, value: str) -> Problem | None:
-        field = self.field
+    def check(self, value: str) -> SessionReject | None:
+        field = self._field
         if not value:
-            return Problem(d.NO_VALUE, field.tag, str(field))
+            return SessionReject(d.NO_VALUE, field.tag, str(field))
         if (field.format is not None and field.format.fullmatch(value) is None) or (
             field.type == "UTCTIMESTAMP" and read_timestamp(value) is None
         ):
-            return Problem(d.BAD_FORMAT, field.tag, f"{field} must be of type {field.type}")
-        if self.judged_later:
-            if len(value) > d.LONGEST_VALUE:
-                return Problem(d.BAD_VALUE, field.tag, range_fault(field, value))
-        elif fault := range_fault(field, value):
+            return SessionReject(d.BAD_FORMAT, field.tag, f"{field} must be of type {field.type}")
+        if self._range_checked_later and len(value) <= d.LONGEST_VALUE:
+            return None
+        if fault := range_fault(field, value):
             reason = d.BAD_FORMAT if field.type == "UTCTIMESTAMP" else d.BAD_VALUE
-            return Problem(reason, field.tag, fault)
-        if self.remembers and len(value) <= d.LONGEST_VALUE:
-            if len(self.known) >= _MOST_KNOWN_VALUES:
-                self.known.clear()
-            self.known.add(value)
+            return SessionReject(reason, field.tag, fault)
         return None
 
 
@@ -96,74 +114,62 @@ def range_fault(field: Field, value: str) -> str:
     if field.pattern is not None and field.pattern.fullmatch(value) is None:
         return f"{field} is not in the form that this dialect requires"
     if field.values and value not in field.values:
-        words = value.split(" ") if field.type == "MULTIPLEVALUESTRING" else [value]
-        for word in words:
+        for word in field.words(value):
             if word not in field.values:
                 return f"{field} cannot be {printable(word, 20)}"
     return ""
 
 
 class Layout:
-    """What one sequence of tags amounts to."""
-
-    __slots__ = ("checks", "counts", "problem")
+    """What follows from a shape: a reject for all its messages, or what to check in each."""
 
     def __init__(self) -> None:
-        self.problem: Problem | None = None
+        self.reject: SessionReject | None = None
         self.checks: list[ValueCheck] = []  # one for each field
         self.counts: list[tuple[int, int]] = []  # a group counter's position, and its entries
 
 
-class Misplaced(Exception):
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.text)
-        self.problem = problem
-
-
 class Validator:
-    __slots__ = ("_checks", "_layouts", "dictionary")
-
     def __init__(self, dictionary: Dictionary) -> None:
         self.dictionary = dictionary
+        self.inbound_types = set(dictionary.inbound)
         self._checks: dict[int, ValueCheck] = {}
-        self._layouts: dict[Shape, Layout] = {}
 
-    def problem(self, message: Message) -> Problem | None:
+    def check(self, message: Message) -> SessionReject | None:
         if message.bad_length or message.bad_tag:
             return self._unreadable(message)
-        layout = self._layouts.get(message.shape)
+        layout: Layout | None = message.shape.plans.get(self)
         if layout is None:
-            layout = self._lay_out(message)
-            if len(self._layouts) >= _MOST_LAYOUTS:
-                self._layouts.clear()
-            if message.shape.is_kept:
-                self._layouts[message.shape] = layout
-        if layout.problem is not None:
-            return layout.problem
+            layout = message.shape.plans[self] = self._lay_out(message)
+        if layout.reject is not None:
+            return layout.reject
         values = message.values
         for position, check in enumerate(layout.checks):
             value = values[position]
-            if value is not check.last and not check.passes(value):
-                problem = check.problem(value)
-                if problem is not None:
-                    return problem
+            if value != check.last_valid:
+                reject = check.check_new(value)
+                if reject is not None:
+                    return reject
         for at, entries in layout.counts:
             if whole_number(message.values[at]) != entries:
                 field = self.dictionary.field(message.tags[at])
-                return Problem(d.GROUP_COUNT, field.tag, f"{field} is followed by {entries}")
+                return SessionReject(d.GROUP_COUNT, field.tag, f"{field} is followed by {entries}")
         return None
 
-    def _unreadable(self, message: Message) -> Problem:
+    def _unreadable(self, message: Message) -> SessionReject:
         if not message.bad_length:
-            return Problem(d.INVALID_TAG, None, "a field does not start with a number and =")
+            return SessionReject(d.INVALID_TAG, None, "a field does not start with a number and =")
         field = self.dictionary.field(message.bad_length)
         reason = d.BAD_VALUE if field.tag in message.fields else d.TAG_MISSING
-        return Problem(reason, field.tag, f"{field} must give the length of the data after it")
+        return SessionReject(
+            reason, field.tag, f"{field} must give the length of the data after it"
+        )
 
     def spec(self, message: Message) -> MessageSpec | None:
         inbound, fields = self.dictionary.inbound, message.fields
         # A bulk cancel has a code in OrderID, and nothing of a single order.
-        if message.type == "F" and 37 in fields and 41 not in fields and 38 not in fields:
+        names_order = Tag.ORIG_CL_ORD_ID in fields or Tag.ORDER_QTY in fields
+        if message.type == MsgType.CANCEL and Tag.ORDER_ID in fields and not names_order:
             return inbound.get("F*") or inbound["F"]
         return inbound.get(message.type)
 
@@ -171,9 +177,11 @@ class Validator:
         layout, dictionary = Layout(), self.dictionary
         if message.type not in dictionary.msg_types:
             if message.type:
-                layout.problem = Problem(d.INVALID_MSG_TYPE, None, printable(message.type, 20))
+                layout.reject = SessionReject(d.INVALID_MSG_TYPE, None, printable(message.type, 20))
             else:
-                layout.problem = Problem(d.NO_VALUE, 35, str(dictionary.field(35)))
+                layout.reject = SessionReject(
+                    d.NO_VALUE, Tag.MSG_TYPE, str(dictionary.field(Tag.MSG_TYPE))
+                )
             return layout
         spec = self.spec(message)
         tags = message.tags
@@ -181,13 +189,13 @@ class Validator:
             tags = tags[: self._header_length(tags)]
         try:
             self._walk(tags, {} if spec is None else spec.members, layout)
-        except Misplaced as error:
-            layout.problem = error.problem
+        except SessionReject as error:
+            layout.reject = error.with_traceback(None)
             return layout
         for tag in tags:
             if tag not in self._checks:
                 self._checks[tag] = ValueCheck(
-                    dictionary.field(tag), tag in dictionary.judged_later
+                    dictionary.field(tag), tag in dictionary.range_checked_later
                 )
             layout.checks.append(self._checks[tag])
         return layout
@@ -208,7 +216,7 @@ class Validator:
             tag = tags[at]
             part = 0 if tag in parts[0] else 1 if tag in body else 2
             if tag not in parts[part]:
-                raise self._stray(tag, body)
+                raise self._misplaced(tag, body)
             if tag in seen:
                 raise self._fault(d.TAG_REPEATED, tag)
             if part < reached:
@@ -235,7 +243,7 @@ class Validator:
             seen.add(tag)
             inner = group[tag].group
             at = at + 1 if inner is None else self._walk_group(tags, at, inner, layout)
-        if tags[counter] not in self.dictionary.judged_later or entries != 1:
+        if tags[counter] not in self.dictionary.range_checked_later or entries != 1:
             layout.counts.append((counter, entries))
         if group[first].required and first not in tags:
             raise self._fault(d.TAG_MISSING, first)
@@ -246,7 +254,7 @@ class Validator:
             if member.required and member.tag not in seen:
                 raise self._fault(d.TAG_MISSING, member.tag)
 
-    def _stray(self, tag: int, body: Members) -> Misplaced:
+    def _misplaced(self, tag: int, body: Members) -> SessionReject:
         dictionary = self.dictionary
         if _in_a_group(tag, body) or _in_a_group(tag, dictionary.header):
             return self._fault(d.GROUP_OUT_OF_ORDER, tag)
@@ -254,8 +262,8 @@ class Validator:
         known = tag in dictionary.fields or (tag > 0 if others is None else tag in others)
         return self._fault(d.TAG_NOT_IN_MESSAGE if known else d.INVALID_TAG, tag)
 
-    def _fault(self, reason: int, tag: int) -> Misplaced:
-        return Misplaced(Problem(reason, tag, str(self.dictionary.field(tag))))
+    def _fault(self, reason: int, tag: int) -> SessionReject:
+        return SessionReject(reason, tag, str(self.dictionary.field(tag)))
 
 
 def _in_a_group(tag: int, members: Members) -> bool:

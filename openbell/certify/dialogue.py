@@ -9,8 +9,9 @@ from gateway.session.session import Session
 from gateway.wire.message import Message
 from openbell.certify.launch import ClientProcess
 from openbell.certify.verdict import Evidence, Failed
-from openbell.certify.wire import SESSION_TYPES, Wire
+from openbell.certify.wire import Wire
 from openbell.facade import Venue
+from openbell.model.tags import ADMIN_TYPES
 
 T = TypeVar("T")
 
@@ -138,7 +139,7 @@ class Dialogue:
         requests = (
             message
             for inbound, message in self.wire.messages
-            if inbound and message.type not in SESSION_TYPES and message.fields.get(43) != "Y"
+            if inbound and message.type not in ADMIN_TYPES and message.fields.get(43) != "Y"
         )
         return itertools.islice(requests, self._requests_taken, None)
 

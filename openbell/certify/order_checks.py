@@ -198,16 +198,16 @@ class OrderChecks:
         if message.type not in tuple(types):
             raise Failed(f"the client sent {self._talk.wire.type_name(message)}, not {what}")
         message.drop(self._talk.session.ignored_tags)
-        problem = self._talk.session.dialect.validator.problem(message)
+        problem = self._talk.session.dialect.validator.check(message)
         if problem is not None:
             raise Failed(f"the venue rejects message {message.seq}: {problem.text}")
         return message
 
     def _terms_of(self, message: Message) -> Terms:
         session = self._talk.session
-        terms, refusal = session.dialect.reader.read(message, session.self_trade)
-        if refusal is not None:
-            raise Failed(f"the venue rejects the order: {refusal.why}")
+        terms, reason = session.dialect.decoder.decode(message, session.self_trade)
+        if reason is not None:
+            raise Failed(f"the venue rejects the order: {reason.text}")
         return terms
 
     def _compare(

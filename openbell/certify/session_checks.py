@@ -6,9 +6,10 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from gateway.wire.message import Message, whole_number
+from gateway.wire.message import Message
 from openbell.certify.dialogue import Dialogue
 from openbell.certify.verdict import Failed
+from openbell.model.framing import whole_number
 
 LONGEST_INTERVAL_S: Final = 120
 SLACK_S: Final = 2  # for an engine's timer, and a busy machine
@@ -136,7 +137,7 @@ async def logout_reply(talk: Dialogue) -> None:
     talk.prompt("wait", "The venue logs you out. Confirm with a Logout before you hang up.")
     if connection is not None:
         with talk.venue.batch():
-            connection.start_leaving("certification: please confirm this Logout")
+            connection.start_logout("certification: please confirm this Logout")
     await talk.until(lambda: any(talk.inbound("5", since)), "a Logout (35=5) in reply")
 
 

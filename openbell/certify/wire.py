@@ -10,13 +10,14 @@ from gateway.acceptor import Gateway
 from gateway.session.connection import Connection
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
+from gateway.wire.text import masked
 from openbell.certify.verdict import Evidence
-from openbell.model.framing import SOH, Framer, Garbled, Oversized, masked
+from openbell.model.framing import SOH, Framer, Garbled, Oversized
+from openbell.model.tags import ADMIN_TYPES
 
 MOST_MESSAGES: Final = 2000  # in one step; past this, the line is cut
 MOST_MESSAGE_BYTES: Final = 65_536
 _LONGEST_SHOWN: Final = 4096
-SESSION_TYPES: Final = frozenset("012345A")
 
 Fate = Literal["", "held", "lost"]
 
@@ -69,7 +70,7 @@ class Wire:
             return
         message = Message(raw)
         fate: Fate = "held" if self._held else ""  # nothing overtakes on TCP
-        if self.next_request and message.type not in SESSION_TYPES:
+        if self.next_request and message.type not in ADMIN_TYPES:
             fate, self.next_request = self.next_request, ""
         self._record(True, message, fate)
         if fate == "held":
@@ -80,7 +81,7 @@ class Wire:
     def from_venue(self, raw: bytes) -> bool:
         """Whether it reaches the client."""
         message = Message(raw)
-        lost = self.loses_report and message.type not in SESSION_TYPES
+        lost = self.loses_report and message.type not in ADMIN_TYPES
         if lost:
             self.loses_report, self.missed = False, message.seq
         self._record(False, message, "lost" if lost else "")

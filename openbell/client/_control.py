@@ -12,11 +12,9 @@ from openbell.client._errors import ControlError
 from openbell.client._http import Http
 from openbell.client._order import Order
 from openbell.client._terms import (
-    PRICE_TERMS,
+    PRICE_KEYWORDS,
     Changes,
-    PriceLike,
     Side,
-    Terms,
     as_names,
     price_text,
     with_instructions,
@@ -35,11 +33,12 @@ from openbell.client.answers import (
     Trade,
     VenueInfo,
 )
+from openbell.model.term_table import PriceLike, TermKeywords
 
 T = TypeVar("T")
 
 
-class StagingOptions(Terms, total=False):
+class StagingOptions(TermKeywords, total=False):
     mpid: str
     role: Literal["member", "floor_broker", "dmm"]
     retail_attested: bool
@@ -388,6 +387,6 @@ def _part(name: object) -> str:
 
 
 def _spelled(body: Mapping[str, Any]) -> dict[str, object]:
-    texts = {key: price_text(body[key]) for key in PRICE_TERMS & body.keys()}
+    texts = {key: price_text(body[key]) for key in PRICE_KEYWORDS & body.keys()}
     names = {key: as_names(body[key]) for key in ("instructions", "sessions") if body.get(key)}
     return {**body, **texts, **names}

@@ -13,13 +13,14 @@ from openbell.client._message import Fields, Message
 from openbell.client._order import Order
 from openbell.client._session import Session, timestamp
 from openbell.client._tags import cancel_tags, lasting_tags, order_tags
-from openbell.client._terms import Changes, PriceLike, Side, Terms, with_instructions
+from openbell.client._terms import Changes, Side, with_instructions
+from openbell.model.term_table import PriceLike, TermKeywords
 
 T = TypeVar("T")
 Tags = Mapping[int, object]
 
 
-class OrderOptions(Terms, total=False):
+class OrderOptions(TermKeywords, total=False):
     cl_ord_id: str
     tags: Tags  # laid over the order's own; None takes a tag out
     wait: bool  # False: return at once, without a sync()

@@ -1,25 +1,21 @@
-"""FIX messages, and their way to and from bytes by simplefix."""
+"""FIX messages as the client shows them, and their way to and from bytes."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 
-import simplefix
-from simplefix.errors import ParsingError
-
 from openbell.client._errors import Disconnected
+from openbell.model import framing
+from openbell.model.tags import Tag
 
 # Pairs, where a tag must repeat. A value of None leaves the tag out.
 Fields = Mapping[int, object] | Iterable[tuple[int, object]]
 
 LARGEST_BODY = 16 << 20
-SECRET_TAGS = frozenset({554, 925})
+SECRET_TAGS = frozenset({Tag.PASSWORD, Tag.NEW_PASSWORD})
 HEADER_TAGS = frozenset({
     34, 43, 49, 50, 52, 56, 57, 90, 91, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145, 212, 213,
     347, 369, 370, 627, 628, 629, 630,
 })  # fmt: skip
-_START = re.compile(rb"8=FIX[^\x01]{1,8}\x019=(\d{1,9})\x01")
-_LONGEST_START = 26
-_TRAILER = len(b"10=000\x01")
+_FRAMING_TAGS = frozenset({Tag.BEGIN_STRING, Tag.BODY_LENGTH, Tag.MSG_TYPE, Tag.CHECKSUM})
 
 
 class Message(Mapping[int, str]):
@@ -36,7 +32,7 @@ class Message(Mapping[int, str]):
 
     @property
     def type(self) -> str:
-        return self[35]
+        return self[Tag.MSG_TYPE]
 
     def all(self, tag: int) -> list[str]:
         """Every value of a tag that repeats in a group."""
@@ -72,51 +68,38 @@ def _text(value: object) -> str:
     return value.decode("latin-1") if isinstance(value, bytes) else str(value)
 
 
-def encode(version: str, msg_type: str, pairs: Iterable[tuple[int, str]]) -> bytes:
-    message = simplefix.FixMessage()
-    message.append_pair(8, version)
-    message.append_pair(35, msg_type)
+def encode(version: str, msg_type: str, pairs: list[tuple[int, str]]) -> bytes:
+    """A BeginString or MsgType among the pairs takes the place of the one given."""
+    given = dict(pairs)
+    body = f"35={given.get(Tag.MSG_TYPE, msg_type)}\x01"
     for tag, value in sorted(pairs, key=lambda pair: pair[0] not in HEADER_TAGS):
-        try:
-            message.append_pair(tag, value.encode("latin-1"))
-        except UnicodeEncodeError:
-            raise ValueError(f"tag {tag} has a character that is not in Latin-1") from None
-    return bytes(message.encode())
+        if not value.isascii() and max(value) > "\xff":
+            raise ValueError(f"tag {tag} has a character that is not in Latin-1")
+        if tag not in _FRAMING_TAGS:
+            body += f"{tag}={value}\x01"
+    return framing.frame(given.get(Tag.BEGIN_STRING, version), body)
 
 
-def decode(frame: bytes) -> Message:
-    parser = simplefix.FixParser(allow_empty_values=True)
-    parser.append_buffer(frame)
-    try:
-        parsed = parser.get_message()
-    except ParsingError:
-        parsed = None
-    pairs = parsed.pairs if parsed is not None else ()
-    message = Message((int(tag), value.decode("latin-1")) for tag, value in pairs)
-    if 35 not in message or not message.get(34, "").isdecimal():
-        raise Disconnected(f"the venue sent a garbled message: {frame[:200]!r}")
+def decode(raw: bytes) -> Message:
+    fields, checksum = framing.Fields(raw), (Tag.CHECKSUM, raw[-4:-1].decode())
+    message = Message([*zip(fields.tags, fields.values, strict=True), checksum])
+    if fields.bad_tag or not message.get(Tag.MSG_SEQ_NUM, "").isdecimal():
+        raise Disconnected(f"the venue sent a garbled message: {raw[:200]!r}")
     return message
 
 
-class Framer:
-    """Cuts a stream into messages. simplefix checks neither BodyLength nor CheckSum."""
-
-    def __init__(self) -> None:
-        self._buffer = bytearray()
-
-    def feed(self, data: bytes) -> Iterator[bytes]:
-        self._buffer += data
-        while start := _START.match(self._buffer):
-            length = int(start[1])
-            end = start.end() + length + _TRAILER
-            if length > LARGEST_BODY:
-                raise Disconnected(f"the venue announced a message of {length} bytes")
-            if end > len(self._buffer):
-                return
-            frame = bytes(self._buffer[:end])
-            del self._buffer[:end]
-            # A message that fails its CheckSum is dropped, and the gap brings it again.
-            if frame[-_TRAILER:] == b"10=%03d\x01" % (sum(frame[:-_TRAILER]) % 256):
-                yield frame
-        if len(self._buffer) > _LONGEST_START:
-            raise Disconnected(f"the peer does not speak FIX: {bytes(self._buffer[:40])!r}")
+def receive(framer: framing.Framer, data: bytes) -> Iterator[Message]:
+    """The messages that this data completes."""
+    framer.feed(data)
+    while True:
+        try:
+            raw = framer.take()
+        except framing.Oversized as error:
+            raise Disconnected(f"the venue announced a message of {error.length} bytes") from None
+        except framing.Garbled as error:
+            if not error.data:
+                raise Disconnected(f"the peer does not speak FIX: {data[:40]!r}") from None
+            continue  # The gap in the numbers will bring a damaged message again.
+        if not raw:
+            return
+        yield decode(raw)

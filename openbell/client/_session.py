@@ -4,9 +4,10 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from openbell.client._errors import Disconnected
-from openbell.client._message import Fields, Framer, Message, as_pairs, decode, encode
+from openbell.client._message import LARGEST_BODY, Fields, Message, as_pairs, encode, receive
+from openbell.model.framing import Framer
+from openbell.model.tags import ADMIN_TYPES
 
-ADMIN_TYPES = frozenset("012345A")
 MOST_QUEUED = 100_000
 BARRIER = "sync-"
 
@@ -39,14 +40,14 @@ class Session:
         self._deliver = deliver
         self._record = record
         self._write: Callable[[bytes], None] = lambda data: None
-        self._framer = Framer()
+        self._framer = Framer(LARGEST_BODY)
         self._sent: dict[int, Message] = {}
         self._queued: dict[int, Message] = {}
         self._leaving = False
 
     def attach(self, write: Callable[[bytes], None]) -> None:
         self._write = write
-        self._framer = Framer()
+        self._framer = Framer(LARGEST_BODY)
         self._queued.clear()
         self.logged_on = self._leaving = False
         self.farewell = None
@@ -80,8 +81,7 @@ class Session:
         return self.barriers_sent
 
     def receive(self, data: bytes) -> None:
-        for frame in self._framer.feed(data):
-            message = decode(frame)
+        for message in receive(self._framer, data):
             self._record(message)
             self._answer_at_once(message)
             if self.logged_on:

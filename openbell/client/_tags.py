@@ -1,95 +1,32 @@
-"""How named instructions and terms are spelled in FIX."""
+"""From the client's names for an order's terms to its FIX fields."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
 from openbell.client._terms import (
-    PRICE_TERMS,
-    PriceLike,
+    PRICE_KEYWORDS,
     Side,
-    Terms,
     as_names,
     not_an_instruction,
     price_text,
     with_instructions,
 )
+from openbell.model import term_table as table
+from openbell.model import terms as t
+from openbell.model.tags import Tag
+from openbell.model.term_table import PriceLike, TermKeywords, spelling_of
+from openbell.model.terms import INSTRUCTIONS
 
-SIDES = {"buy": "1", "sell": "2"}
-EXEC_INST = 18
-
-INSTRUCTION_TAGS: dict[str, dict[int, str]] = {
-    "market": {40: "1"},
-    "stop": {40: "3"},
-    "inside_limit": {40: "7"},
-    "gtc": {59: "1"},
-    "ioc": {59: "3"},
-    "at_open": {59: "2"},
-    "at_close": {59: "7"},
-    "offset": {9416: "8"},
-    "no_route": {9303: "N"},
-    "route": {9303: "R"},
-    "alo": {9416: "A"},
-    "iso": {18: "f"},
-    "hidden": {18: "N"},
-    "mpl": {18: "M"},
-    "primary_peg": {40: "P", 18: "R"},
-    "market_peg": {40: "P", 18: "P"},
-    "last_sale_peg": {40: "P", 18: "L"},
-    "d_limit": {9416: "L"},
-    "d_midpoint": {9416: "M"},
-    "yielding": {9478: "Y"},
-    "non_display_remove": {20002: "2"},
-    "cancel_if_repriced": {20003: "3"},
-    "cancel_at_band": {20003: "1"},
-    "min_size_each": {9303: "8"},
-    "stpn": {7928: "N"},
-    "stpo": {7928: "O"},
-    "stpd": {7928: "D"},
-    "stpc": {7928: "C"},
-    "short": {54: "5", 114: "N"},
-    "short_exempt": {54: "6", 114: "N"},
-    "tick_sensitive": {},  # in tag 54, by side
-    "dni": {18: "E"},
-    "dnr": {18: "F"},
-    "retail": {57: "RET"},
-    "principal": {528: "P"},
-    "exclude_from_dmm": {22006: "Y"},
-    "count_away_volume": {22004: "Y"},
-    "discretion_at_open": {22005: "O"},
-    "discretion_at_close": {22005: "C"},
-    "ccs": {22007: "Y"},
-    "ccs_partial_fill": {22007: "P"},
-}
-
-# Two instructions that are spelled otherwise when they stand together.
-PAIR_TAGS: dict[tuple[str, str], dict[int, str]] = {
-    ("primary_peg", "hidden"): {40: "P", 18: "R", 9416: "D"},
-    ("discretion_at_open", "discretion_at_close"): {22005: "B"},
-    ("ccs", "ccs_partial_fill"): {22007: "P"},
-}
-
-TERM_TAGS = {
-    "price": 44,
-    "display": 111,
-    "stop": 99,
-    "min_size": 110,
-    "trigger_volume": 9568,
-    "discretion": 389,
-    "discretion_size": 22001,
-    "min_contra_size": 22002,
-    "peg_min_size": 22003,
-    "peg_offset": 9403,
-    "auction_price": 9565,
-}
-SESSION_IDS = {
-    frozenset({"early"}): "1",
-    frozenset({"core"}): "2",
-    frozenset({"late"}): "3",
-    frozenset({"early", "core"}): "4",
-    frozenset({"core", "late"}): "5",
-    frozenset({"early", "core", "late"}): "6",
-}
-OTHER_TERMS = frozenset({"side", "quantity", "symbol", "instructions", "sessions", "tags"})
+_SIDES = {"buy": t.BUY, "sell": t.SELL}
+_TERM_TAGS = {"price": Tag.PRICE} | {term.name: term.tag for term in table.NAMED_TERMS}
+_OTHER_TERMS = frozenset({"side", "quantity", "symbol", "instructions", "sessions", "tags"})
+# Instructions that share one field when they stand together.
+_PAIRS = (
+    ("primary_peg", "hidden"),
+    ("discretion_at_open", "discretion_at_close"),
+    ("ccs", "ccs_partial_fill"),
+)
+_PILLAR_CANCEL_TAGS = (Tag.ON_BEHALF_OF_COMP_ID, Tag.ON_BEHALF_OF_SUB_ID, Tag.SENDER_SUB_ID)
 
 
 def order_fields(
@@ -99,7 +36,7 @@ def order_fields(
     price: PriceLike | None = None,
     *instructions: str,
     dialect: Literal["standard", "pillar"] = "standard",
-    **terms: Unpack[Terms],
+    **terms: Unpack[TermKeywords],
 ) -> dict[int, str]:
     """The tags of a New Order Single with these terms, less 11, 60 and the header."""
     if dialect not in ("standard", "pillar"):
@@ -110,76 +47,90 @@ def order_fields(
 
 
 def order_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
-    if unknown := terms.keys() - TERM_TAGS.keys() - OTHER_TERMS:
+    if unknown := terms.keys() - _TERM_TAGS.keys() - _OTHER_TERMS:
         name = min(unknown)
-        if name in INSTRUCTION_TAGS:
+        if name in INSTRUCTIONS:
             raise TypeError(f"{name} is an instruction: give {name!r} after the price")
-        allowed = f"quantity, {', '.join(TERM_TAGS)}, sessions, instructions"
+        allowed = f"quantity, {', '.join(_TERM_TAGS)}, sessions, instructions"
         raise TypeError(f"{name!r} is not a term; allowed: {allowed}")
-    if terms["side"] not in SIDES:
+    if terms["side"] not in _SIDES:
         raise ValueError(f"the side is buy or sell, not {terms['side']!r}")
     if not isinstance(terms["symbol"], str):
         raise TypeError(f"the symbol is a string, after the quantity, not {terms['symbol']!r}")
-    if terms["price"] in INSTRUCTION_TAGS:
+    if terms["price"] in INSTRUCTIONS:
         raise ValueError(f"{terms['price']!r} stands for the price; for no price, give None first")
-    tags: dict[int, object] = {} if pillar else {21: "1"}
+    side = _SIDES[terms["side"]]
+    kind = t.STOP if terms.get("stop") is not None else t.MARKET if terms["price"] is None else 0
+    tags: dict[int, object] = {} if pillar else {Tag.HANDL_INST: "1"}
     tags |= _symbol_tags(terms["symbol"], pillar)
-    kind = "3" if terms.get("stop") is not None else "1" if terms["price"] is None else "2"
-    tags |= {54: SIDES[terms["side"]], 38: terms["quantity"], 40: kind, 59: "0"}
+    tags |= {Tag.SIDE: table.side_code(side, 0), Tag.ORDER_QTY: terms["quantity"]}
+    tags |= {Tag.ORD_TYPE: table.ord_type(kind), Tag.TIME_IN_FORCE: "0"}
     if pillar:
-        tags[528] = "A"
-    for name, tag in TERM_TAGS.items():
+        tags[Tag.ORDER_CAPACITY] = "A"
+    for name, tag in _TERM_TAGS.items():
         if (value := terms.get(name)) is not None:
-            tags[tag] = price_text(value) if name in PRICE_TERMS else value
-    if 389 in tags:
-        tags[388] = "0"
-    tags |= _instruction_tags(as_names(terms["instructions"]), terms["side"])
-    if sessions := frozenset(as_names(terms.get("sessions") or (["core"] if pillar else []))):
-        if sessions not in SESSION_IDS:
+            tags[tag] = price_text(value) if name in PRICE_KEYWORDS else value
+    if Tag.DISCRETION_OFFSET in tags:
+        tags[Tag.DISCRETION_INST] = table.FROM_DISPLAYED_PRICE
+    tags |= _instruction_tags(as_names(terms["instructions"]), side)
+    if sessions := set(as_names(terms.get("sessions") or (["core"] if pillar else []))):
+        known = sessions <= table.SESSIONS.keys()
+        code = known and table.trading_session_id(sum(table.SESSIONS[name] for name in sessions))
+        if not code:
             raise ValueError("sessions are early, core and late, with none left out between")
-        tags |= {386: "1", 336: SESSION_IDS[sessions]}
+        tags |= {Tag.NO_TRADING_SESSIONS: "1", Tag.TRADING_SESSION_ID: code}
     return tags | dict(terms.get("tags", {}))
 
 
 def lasting_tags(terms: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[int, object]:
     """The caller's own tags that a replace repeats: not the IDs, nor a term that it changes."""
-    spent = {
-        11,
-        41,
-        *(tag for name, tag in (TERM_TAGS | {"quantity": 38}).items() if name in changes),
-    }
+    by_name = _TERM_TAGS | {"quantity": Tag.ORDER_QTY}
+    spent = {Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, *(by_name.get(name) for name in changes)}
     return {tag: value for tag, value in terms.get("tags", {}).items() if tag not in spent}
 
 
 def cancel_tags(terms: Mapping[str, Any], pillar: bool) -> dict[int, object]:
-    kept = (55, 65, 54, 115, 116, 50) if pillar else (55, 65, 54, 38)
+    more = _PILLAR_CANCEL_TAGS if pillar else (Tag.ORDER_QTY,)
+    kept = (Tag.SYMBOL, Tag.SYMBOL_SFX, Tag.SIDE, *more)
     return {tag: value for tag, value in order_tags(terms, pillar).items() if tag in kept}
 
 
 def _symbol_tags(symbol: str, pillar: bool) -> dict[int, object]:
     root, _, suffix = symbol.partition(" " if " " in symbol else ".")
-    return {55: root, 65: suffix} if pillar and suffix else {55: symbol}
+    return {Tag.SYMBOL: root, Tag.SYMBOL_SFX: suffix} if pillar and suffix else {Tag.SYMBOL: symbol}
 
 
-def _instruction_tags(names: list[str], side: str) -> dict[int, str]:
+def _spell(instruction: int, side: int) -> dict[int, str]:
+    """One instruction's field, and any other that must go with it."""
+    if instruction == t.TICK_SENSITIVE:
+        return {Tag.SIDE: table.side_code(side, instruction)}
+    if instruction == t.RETAIL:
+        return {Tag.TARGET_SUB_ID: table.RETAIL}
+    if instruction & t.ANY_PEG:
+        return {Tag.ORD_TYPE: table.PEGGED} | spelling_of(instruction)
+    if instruction & t.ANY_SHORT:
+        return spelling_of(instruction) | {Tag.LOCATE_REQD: "N"}
+    return spelling_of(instruction)
+
+
+def _instruction_tags(names: list[str], side: int) -> dict[int, str]:
     for name in names:
-        if not isinstance(name, str) or name not in INSTRUCTION_TAGS:
-            raise ValueError(not_an_instruction(name, INSTRUCTION_TAGS))
-    if side == "buy" and {"short", "short_exempt"} & set(names):
+        if not isinstance(name, str) or name not in INSTRUCTIONS:
+            raise ValueError(not_an_instruction(name, INSTRUCTIONS))
+    if side == t.BUY and any(INSTRUCTIONS[name] & t.ANY_SHORT for name in names):
         raise ValueError("only a sale can be short")
-    spellings = {name: INSTRUCTION_TAGS[name] for name in names}
-    if "tick_sensitive" in spellings:
-        spellings["tick_sensitive"] = {54: "3" if side == "buy" else "4"}
-    for (first, second), joint in PAIR_TAGS.items():
+    spellings = {name: _spell(INSTRUCTIONS[name], side) for name in names}
+    for first, second in _PAIRS:
         if first in spellings and second in spellings:
-            spellings[first], spellings[second] = joint, {}
-    if "alo" in spellings and sum(9416 in each for each in spellings.values()) > 1:
-        spellings["alo"] = {EXEC_INST: "6"}
+            spellings[first] |= spelling_of(INSTRUCTIONS[first] | INSTRUCTIONS[second])
+            spellings[second] = {}
+    if "alo" in spellings and sum(Tag.EXTENDED_EXEC_INST in s for s in spellings.values()) > 1:
+        spellings["alo"] = {Tag.EXEC_INST: table.values_of(Tag.EXEC_INST, t.ALO)[0]}
     tags: dict[int, str] = {}
     owners: dict[int, str] = {}
     for name, spelling in spellings.items():
         for tag, value in spelling.items():
-            if tag == EXEC_INST and tag in tags:
+            if tag == Tag.EXEC_INST and tag in tags:
                 value = f"{tags[tag]} {value}"
             elif tags.get(tag, value) != value:
                 raise ValueError(

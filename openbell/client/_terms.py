@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal
 
-PriceLike = str | Decimal | int | float
+from openbell.model.term_table import PRICE_TERMS, PriceLike, TermKeywords
+
 Side = Literal["buy", "sell"]
-PRICE_TERMS = frozenset({"price", "stop", "discretion", "peg_offset", "auction_price"})
+PRICE_KEYWORDS = frozenset({"price", *PRICE_TERMS})
 
 # What traders call an order, and how it is written here. By spelling alone, moc is nearest to ioc.
 _TRADERS_WORDS = {
@@ -29,23 +30,7 @@ _TRADERS_WORDS = {
 }
 
 
-class Terms(TypedDict, total=False):
-    """The terms that are not named instructions."""
-
-    sessions: Sequence[Literal["early", "core", "late"]]
-    display: int | None
-    stop: PriceLike | None
-    min_size: int | None
-    trigger_volume: int | None
-    discretion: PriceLike | None
-    discretion_size: int | None
-    min_contra_size: int | None
-    peg_min_size: int | None
-    peg_offset: PriceLike | None
-    auction_price: PriceLike | None
-
-
-class Changes(Terms, total=False):
+class Changes(TermKeywords, total=False):
     """What a replace may change. `quantity` is the new total, filled shares included."""
 
     quantity: int

@@ -20,7 +20,7 @@ from openbell.faults.registry import Faults
 from openbell.journal.format import Played
 from openbell.journal.recording import Recording, play, take_log
 from openbell.journal.words import as_json, describe_input
-from openbell.model.framing import TRAILER_BYTES
+from openbell.model.framing import split_sent
 from openbell.model.times import format_time
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import MANUAL, Clock
@@ -28,7 +28,6 @@ from openbell.venue.entries import At, Entry, Outcome
 from openbell.venue.inputs import AnyInput
 from openbell.venue.sequencer import Sequencer
 
-_START: Final = re.compile(rb"8=FIX\.4\.\d\x019=(\d+)\x01")
 # Pillar repeats SendingTime in 20009, and says in 20005 whether the throttle held the request.
 _OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52|20005|20009)=[^\x01]*")
 _decode_changes: Final = msgspec.msgpack.Decoder(GatewayChanges | None).decode
@@ -155,9 +154,4 @@ def _narrowed(old: Entry | None, new: Entry | None) -> tuple[str, str]:
 
 def _reports(sent: bytes) -> Iterator[bytes]:
     """The execution reports and cancel rejects among a run of whole messages."""
-    start = 0
-    while head := _START.match(sent, start):
-        end = head.end() + int(head[1]) + TRAILER_BYTES
-        if sent.startswith((b"35=8\x01", b"35=9\x01"), head.end()):
-            yield sent[start:end]
-        start = end
+    return (raw for _, raw in split_sent(sent) if raw.split(b"\x01", 3)[2] in (b"35=8", b"35=9"))

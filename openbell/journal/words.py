@@ -3,12 +3,11 @@
 import msgspec
 
 from openbell.model.prices import format_price
-from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
+from openbell.model.term_table import NAMED_TERMS, PRICE_TERMS
+from openbell.model.terms import BUY, INSTRUCTIONS, Terms
 from openbell.venue.entries import At, Entry
 from openbell.venue.inputs import BustOrCorrect, CancelOrder, Instruct, SetQuote, TripBreaker
 from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
-
-_PRICES = ("stop", "discretion", "peg_offset", "auction_price")
 
 
 def describe_order(symbol: str, terms: Terms) -> str:
@@ -16,9 +15,9 @@ def describe_order(symbol: str, terms: Terms) -> str:
     if terms.limit:
         words += ["at", format_price(terms.limit)]
     words += [name for name, bit in INSTRUCTIONS.items() if terms.instructions & bit]
-    for name in ("stop", *FIELDS):
+    for name in dict.fromkeys(["stop", *(term.name for term in NAMED_TERMS)]):
         if value := getattr(terms, name):
-            words.append(f"{name}={format_price(value) if name in _PRICES else value}")
+            words.append(f"{name}={format_price(value) if name in PRICE_TERMS else value}")
     return " ".join(words)
 
 

@@ -10,6 +10,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
+from openbell.model import terms as t
+from openbell.model.tags import Tag
+from openbell.model.term_table import ord_type, time_in_force, values_of
+
 BUY: Final = 1
 SELL: Final = 2
 NEAR: Final = 5  # cents from the middle that orders trade within
@@ -19,12 +23,21 @@ LOWEST_CENTS: Final = 150  # leaves every far bid above $1.00, where the tick is
 HALF_SPREAD: Final = 2  # of the mixed flow's away quote, whose sides stay within NEAR
 QUOTE_EVERY: Final = 500  # requests
 
-LIMIT: Final = "40=2|59=0|"
-ALO: Final = "40=2|59=0|18=6|"
-MIDPOINT: Final = "40=2|59=0|18=M|"
-PEG: Final = "40=P|59=0|18=R|"
-RESERVE: Final = "40=2|59=0|111={lot}|"
-IOC: Final = "40=2|59=3|9303=N|"
+
+def _spelled(instructions: int) -> str:
+    """In FIX's own tags where it has them."""
+    fields = f"40={ord_type(instructions)}|59={time_in_force(instructions)}|"
+    for tag in (Tag.EXEC_INST, Tag.ROUTING_INST):
+        fields += "".join(f"{tag}={value}|" for value in values_of(tag, instructions))
+    return fields
+
+
+LIMIT: Final = _spelled(0)
+ALO: Final = _spelled(t.ALO)
+MIDPOINT: Final = _spelled(t.MPL)
+PEG: Final = _spelled(t.PRIMARY_PEG)
+RESERVE: Final = LIMIT + f"{Tag.MAX_FLOOR}={{lot}}|"
+IOC: Final = _spelled(t.IOC | t.NO_ROUTE)
 
 
 class Move(NamedTuple):

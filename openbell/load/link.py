@@ -1,23 +1,20 @@
-"""One FIX connection that counts its replies without parsing them.
+"""One FIX connection that counts its replies, reading only a field or two of each.
 
 `openbell.client` parses every report, and would be slower than the venue that it measured.
 """
 
-import re
 import socket
 import time
 from dataclasses import dataclass
 from typing import Final
 
 from openbell.errors import UserError
+from openbell.model.framing import Framer, Garbled, Oversized, frame
+from openbell.model.tags import MsgType, Tag
 
 SILENCE_S: Final = 60
-_TRAILER: Final = b"\x0110="
-_TRAILER_BYTES: Final = 8
 _LONGEST_MESSAGE: Final = 1 << 16
-_EXEC_TYPE: Final = re.compile(rb"\x01150=(.)")
-_NOT_A_REPORT: Final = re.compile(rb"\x0135=[^8]")
-_TEXT: Final = re.compile(rb"\x0158=")
+_FAILURES: Final = (MsgType.REJECT, MsgType.LOGOUT, MsgType.BUSINESS_REJECT)
 
 
 @dataclass(frozen=True)
@@ -56,7 +53,7 @@ class Link:
         self.next_number = 1
         self.arrived = 0.0  # when the last bytes did, by perf_counter
         self._where = "{}:{}".format(*address)
-        self._tail = b""
+        self._framer = Framer(_LONGEST_MESSAGE)
         self._awaited = ""  # a MsgType
         self._doing = "could not log on"
         try:
@@ -90,8 +87,7 @@ class Link:
         login = self.login
         header = f"35={msg_type}\x0149={login.comp_id}\x0156={login.target}\x0134={number}\x01"
         body = header + f"52={now}|{fields}".replace("|", "\x01") + (last and f"{last}\x01")
-        raw = f"8={login.version}\x019={len(body)}\x01{body}".encode("ascii")
-        return b"%b10=%03d\x01" % (raw, sum(raw) % 256)
+        return frame(login.version, body)
 
     def send(self, data: bytes, messages: int) -> None:
         self.next_number += messages
@@ -109,13 +105,12 @@ class Link:
         if not chunk:
             hint = "; is the session logged on already?" if self._awaited == "A" else ""
             raise self.failure(f"the venue hung up{hint}")
-        data = self._tail + chunk
-        at = data.rfind(_TRAILER, 0, max(len(data) - 4, 0))
-        cut = at + _TRAILER_BYTES if at >= 0 else 0
-        if not b"8=FIX".startswith(data[:5]) or len(data) - cut > _LONGEST_MESSAGE:
-            raise self.failure("what listens there does not speak FIX")
-        self._tail = data[cut:]
-        self._count(data[:cut])
+        self._framer.feed(chunk)
+        try:
+            while message := self._framer.take():
+                self._count(message)
+        except (Garbled, Oversized):
+            raise self.failure("what listens there does not speak FIX") from None
 
     def failure(self, why: object) -> UserError:
         if isinstance(why, ConnectionRefusedError):
@@ -133,34 +128,26 @@ class Link:
         while self._awaited:
             self.read()
 
-    def _count(self, data: bytes) -> None:
-        tally, kinds = self.tally, b"".join(_EXEC_TYPE.findall(data))
-        tally.acks += kinds.count(b"0")
-        tally.cancels += kinds.count(b"4")
-        tally.rejects += kinds.count(b"8")
-        tally.fills += kinds.count(b"1") + kinds.count(b"2") + kinds.count(b"F")
-        for found in _TEXT.finditer(data):
-            message = _message_at(data, found.start())
-            if b"\x01150=4\x01" in message and b"\x0141=" not in message:
-                tally.cancels -= 1
+    def _count(self, message: bytes) -> None:
+        tally, exec_type = self.tally, message.partition(b"\x01150=")[2][:1]
+        if exec_type == b"0":
+            tally.acks += 1
+        elif exec_type == b"4":
+            if b"\x0141=" in message or b"\x0158=" not in message:
+                tally.cancels += 1
+            else:
                 tally.unsolicited_cancels += 1
-            elif tally.first_reject is None and b"\x01150=8\x01" in message:
-                tally.first_reject = _field(message, 58)
-        for found in _NOT_A_REPORT.finditer(data):
-            self._take(_message_at(data, found.start()))
-
-    def _take(self, message: bytes) -> None:
-        msg_type = _field(message, 35)
-        if msg_type == self._awaited:
+        elif exec_type in (b"1", b"2", b"F"):
+            tally.fills += 1
+        elif exec_type == b"8":
+            tally.rejects += 1
+            tally.first_reject = tally.first_reject or _field(message, Tag.TEXT) or None
+        elif (msg_type := _field(message, Tag.MSG_TYPE)) == self._awaited:
             self._awaited = ""
-        elif msg_type == "9":
-            self.tally.refused_cancels += 1
-        elif msg_type in ("3", "5", "j"):
-            raise self.failure(_field(message, 58) or f"the venue sent 35={msg_type}")
-
-
-def _message_at(data: bytes, index: int) -> bytes:
-    return data[max(data.rfind(_TRAILER, 0, index), 0) : data.find(_TRAILER, index) + 1]
+        elif msg_type == MsgType.CANCEL_REJECT:
+            tally.refused_cancels += 1
+        elif msg_type in _FAILURES:
+            raise self.failure(_field(message, Tag.TEXT) or f"the venue sent 35={msg_type}")
 
 
 def _field(message: bytes, tag: int) -> str:

@@ -1,7 +1,7 @@
 """Built from native/codec.c. An empty result means: use the Python code."""
 
 def cut(buffer: bytes, at: int, most_body_bytes: int, /) -> bytes:
-    """The whole, sound message that starts here."""
+    """The message that starts here, if it is whole and its length and checksum are right."""
 
 def tag_sequence(raw: bytes, /) -> bytes:
     """The message without its values, but for its MsgType."""

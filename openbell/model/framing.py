@@ -1,6 +1,7 @@
-"""FIX framing: a byte stream in, whole messages out, and back again.
+"""FIX framing: from a byte stream to whole messages and their fields, and back again.
 
 Text is Latin-1, which maps each byte to one character, so lengths and checksums carry over.
+native/codec.c does the same faster for well-formed messages, and leaves all others to this code.
 """
 
 import re
@@ -23,10 +24,15 @@ _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[!-~]{0,8}\x019=([0-9]{1,20})\x01")
 _HEAD_SO_FAR: Final = re.compile(rb"8=FIX[!-~]{0,8}(\x01(9(=[0-9]{0,20})?)?)?")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
-_PASSWORDS: Final = re.compile(rb"(\x010*(?:554|925|91)=)[^\x01]*")
-# Before FIX 4.3 a password travels in RawData. Pillar's three option letters are no secret.
-_RAW_DATA: Final = re.compile(rb"(\x010*96=)(?![0-2][01][TNOCD]\x01)[^\x01]*")
-_PRINTABLE: Final = re.compile(r"[^ -~]")
+_TAG: Final = re.compile(r"0|-?[1-9][0-9]{0,8}")
+
+# Each data field may hold any byte, and is measured by the length field that comes before it.
+LENGTH_OF: Final = {
+    89: 93, 91: 90, 96: 95, 213: 212, 349: 348, 351: 350, 353: 352, 355: 354, 357: 356,
+    359: 358, 361: 360, 363: 362, 365: 364, 446: 445, 619: 618, 622: 621,
+}  # fmt: skip
+# Looking a tag up is several times as fast as checking and converting its digits.
+_COMMON_TAGS: Final = {str(tag): tag for tag in range(1, 1000) if tag not in LENGTH_OF}
 
 
 def checksum(data: bytes) -> int:
@@ -47,16 +53,6 @@ def frame(version: str, body: str, more: str = "", rest: str = "") -> bytes:
     return data + _TRAILERS[checksum(data)]
 
 
-def printable(text: str, most: int = 400) -> str:
-    """Text that is safe in a field or a log line, whoever wrote it."""
-    text = text[:most]
-    return text if text.isascii() and text.isprintable() else _PRINTABLE.sub("?", text)
-
-
-def masked(data: bytes) -> bytes:
-    return _RAW_DATA.sub(rb"\1***", _PASSWORDS.sub(rb"\1***", data))
-
-
 class Garbled(Exception):
     """Bytes that are no message have been skipped. `data` has them if they looked like one."""
 
@@ -68,11 +64,13 @@ class Garbled(Exception):
 class Oversized(Exception):
     """The stream announces a message over the limit, and cannot be followed any further."""
 
+    def __init__(self, length: int, limit: int) -> None:
+        super().__init__(f"BodyLength {length} is over the limit of {limit} bytes")
+        self.length = length
+
 
 class Framer:
     """Cuts a stream into messages whose BodyLength and CheckSum are right."""
-
-    __slots__ = ("_at", "_buffer", "_most")
 
     def __init__(self, most_body_bytes: int) -> None:
         self._most = most_body_bytes
@@ -102,7 +100,7 @@ class Framer:
             return b""
         length, start = int(head[1]), head.end()
         if length > self._most:
-            raise Oversized(f"BodyLength {length} is over the limit of {self._most} bytes")
+            raise Oversized(length, self._most)
         end = start + length
         if end + TRAILER_BYTES > len(buffer):
             return b""
@@ -148,14 +146,67 @@ class Framer:
 
 
 def split_sent(data: bytes) -> list[tuple[int, bytes]]:
-    """Each of the venue's own messages in `data`, after its number. Tag 34 is their fourth."""
-    messages = []
-    at = 0
-    while at < len(data):
-        length_at = data.index(b"\x01", at) + 3
-        start = data.index(b"\x01", length_at) + 1
-        end = start + int(data[length_at : start - 1]) + TRAILER_BYTES
-        seq_at = data.index(b"\x01", start) + 4
-        messages.append((int(data[seq_at : data.index(b"\x01", seq_at)]), data[at:end]))
-        at = end
-    return messages
+    """Each of the venue's own messages in `data`, after its MsgSeqNum, the fourth field."""
+    framer = Framer(len(data))
+    framer.feed(data)
+    return [(int(raw.split(b"\x01", 4)[3][3:]), raw) for raw in iter(framer.take, b"")]
+
+
+def whole_number(text: str) -> int:
+    """The value of up to 18 plain digits, or else -1."""
+    if not 0 < len(text) <= 18:
+        return -1
+    if not NATIVE:
+        return int(text) if text.isascii() and text.isdigit() else -1
+    number = 0  # Compiled, this loop beats the three calls above.
+    for at in range(len(text)):
+        digit = ord(text[at]) - ord("0")
+        if not 0 <= digit <= 9:
+            return -1
+        number = number * 10 + digit
+    return number
+
+
+class Fields:
+    """The tags and values of a whole message, in order, without its CheckSum."""
+
+    def __init__(self, raw: bytes) -> None:
+        self.tags: list[int] = []
+        self.values: list[str] = []
+        self.bad_tag = False  # a field without a tag number was left out
+        self.bad_length = 0  # the tag of a length field that does not measure its data field
+        parts = raw[: -TRAILER_BYTES - 1].decode("latin-1").split(SOH)
+        for part in parts:
+            name, equals, value = part.partition("=")
+            tag = _COMMON_TAGS.get(name, 0)
+            if not tag or not equals:
+                self._read_rest(parts, len(self.tags))
+                break
+            self.tags.append(tag)
+            self.values.append(value)
+
+    def _read_rest(self, parts: list[str], at: int) -> None:
+        """The slower way, which also reads rare tags, data fields and malformed fields."""
+        earlier = dict(zip(self.tags, self.values, strict=True))
+        while at < len(parts):
+            name, equals, value = parts[at].partition("=")
+            at += 1
+            if not equals or not _TAG.fullmatch(name):
+                self.bad_tag = True
+                continue
+            tag = int(name)
+            if tag not in LENGTH_OF:
+                earlier[tag] = value
+            elif not self.bad_length:
+                # The data may hold separators, so join parts until it has its stated length.
+                wanted = whole_number(earlier.pop(LENGTH_OF[tag], ""))
+                size, stop = len(value), at
+                while size < wanted and stop < len(parts):
+                    size += 1 + len(parts[stop])
+                    stop += 1
+                if size == wanted:
+                    value, at = SOH.join([value, *parts[at:stop]]), stop
+                else:
+                    self.bad_length = LENGTH_OF[tag]
+            self.tags.append(tag)
+            self.values.append(value)

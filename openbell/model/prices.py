@@ -6,6 +6,7 @@ DOLLAR: Final = 1_000_000
 PENNY: Final = 10_000
 SUB_PENNY: Final = 100
 MAX_PRICE: Final = 1_000_000 * DOLLAR - 1
+_CENTS: Final = [f".{cents:02d}" for cents in range(100)]
 
 
 def parse_price(text: str) -> int:
@@ -24,7 +25,9 @@ def parse_price(text: str) -> int:
 
 def format_price(price: int) -> str:
     """Write a price with two decimals, or as many more as it needs."""
-    dollars, millionths = divmod(price, DOLLAR)
+    dollars, millionths = price // DOLLAR, price % DOLLAR
+    if not millionths % PENNY:
+        return f"{dollars}{_CENTS[millionths // PENNY]}"
     return f"{dollars}." + f"{millionths:06d}".rstrip("0").ljust(2, "0")
 
 

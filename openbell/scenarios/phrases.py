@@ -10,14 +10,12 @@ from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
 from openbell.client._terms import traders_hint
 from openbell.explain import (
-    PRICE_TERMS,
-    SESSIONS,
-    SHARE_TERMS,
     instruction_names,
     session_names,
 )
 from openbell.model.durations import HOUR, MILLISECOND, MINUTE, SECOND
 from openbell.model.prices import format_price, parse_price
+from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
 from openbell.model.terms import AT_CLOSE, AT_OPEN, GTC, INSTRUCTIONS, IOC, MARKET, STOP, Terms
 from openbell.model.times import parse_time
 from openbell.scenarios.reading import nearest

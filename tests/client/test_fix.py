@@ -14,7 +14,7 @@ from openbell.client import (
     FixClient,
     LogonRefused,
 )
-from openbell.client._tags import INSTRUCTION_TAGS
+from openbell.model.terms import INSTRUCTIONS
 from openbell.testing import Venue
 from tests.serving import HOST
 
@@ -92,7 +92,7 @@ def test_a_duplicate_cl_ord_id_leaves_the_first_order_alone(connect):
     assert fix.cancel(first).status == "cancelled"
 
 
-@pytest.mark.parametrize("name", INSTRUCTION_TAGS)
+@pytest.mark.parametrize("name", INSTRUCTIONS)
 def test_the_venue_reads_each_instruction_as_it_was_meant(control, connect, name):
     price = None if name in ("market", "stop") else "10.00"
     terms = {"stop": {"stop": "9.00"}, "min_size_each": {"min_size": 100}}.get(name, {})

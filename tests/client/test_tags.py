@@ -13,7 +13,6 @@ from openbell.client import (
     FixClient,
     order_fields,
 )
-from openbell.client._tags import INSTRUCTION_TAGS
 from openbell.model.terms import INSTRUCTIONS
 
 
@@ -58,7 +57,9 @@ def test_what_cannot_be_spelled_is_never_dropped(instructions, message):
 
 
 def test_fix_and_the_api_know_the_same_instructions():
-    assert INSTRUCTION_TAGS.keys() == INSTRUCTIONS.keys()
+    plain = order_fields("sell", 100, "IBM", "10.00")
+    for name in INSTRUCTIONS:
+        assert order_fields("sell", 100, "IBM", "10.00", name) != plain, name
 
 
 @pytest.mark.parametrize(

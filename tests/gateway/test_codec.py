@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.wire.message import LENGTH_OF, Message
+from gateway.wire.message import Message
+from gateway.wire.text import masked, plain_price
 from gateway.wire.timestamps import in_millis, in_nanos, read_timestamp
-from openbell.model.framing import Framer, Garbled, Oversized, checksum, frame, masked
+from openbell.model.framing import LENGTH_OF, Framer, Garbled, Oversized, checksum, frame
+from openbell.model.prices import parse_price
 from tests.gateway.rig import encode, framed
 
 seeded = settings(max_examples=120)
@@ -105,6 +107,18 @@ def test_a_message_that_never_ends_takes_bounded_memory():
 def test_passwords_are_masked_and_pillar_options_are_not():
     assert masked(b"\x01554=a\x0196=b\x01925=c\x01") == b"\x01554=***\x0196=***\x01925=***\x01"
     assert masked(b"\x0195=3\x0196=10T\x01") == b"\x0195=3\x0196=10T\x01"
+
+
+@settings(max_examples=500)
+@given(st.text("0019..-²", max_size=15))
+def test_the_quick_price_is_the_exact_one_or_declines(text):
+    price = plain_price(text)
+    assert price == -1 or price == parse_price(text)
+
+
+@pytest.mark.parametrize("text", ["0", "10", "10.", "10.25", "0.000001", "999999.999999"])
+def test_an_ordinary_price_is_read_the_quick_way(text):
+    assert plain_price(text) == parse_price(text)
 
 
 @seeded

@@ -93,7 +93,7 @@ def test_a_cut_is_a_disconnect_like_any_other(rig):
     assert rig.open_orders() == []
 
 
-def test_a_cut_waits_for_a_stranger_to_log_on(rig):
+def test_a_cut_waits_for_a_dynamic_session_to_log_on(rig):
     rig.fault("disconnect", "NEW")
     assert rig.log_on("NEW").link.ended
     assert not rig.log_on("NEW", seq=2).link.ended

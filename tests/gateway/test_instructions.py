@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from msgspec.structs import asdict
 
-from gateway.dialects.common.decoding import PRICES, SHARES, STANDARD_SPELLINGS
 from openbell.model import terms as t
+from openbell.model.term_table import BASIC_TERMS, NAMED_TERMS, STANDARD_SPELLINGS
 from tests.gateway.rig import expect
 
 MANUAL = Path(__file__).parents[2] / "docs" / "fix.md"
@@ -101,7 +101,7 @@ def test_every_instruction_and_field_of_terms_has_a_spelling():
 
 def test_the_manual_has_every_spelling():
     words = set(re.findall(r"\d+(?:=\w+)?", MANUAL.read_text()))
-    wanted = {str(tag) for tag in SHARES | PRICES} | {
+    wanted = {str(term.tag) for term in BASIC_TERMS + NAMED_TERMS} | {
         f"{tag}={value}"
         for tag, values in STANDARD_SPELLINGS.items()
         for value, bits in values.items()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.acceptor import MOST_UNWELCOME
+from gateway.acceptor import MOST_OVER_LIMIT
 from gateway.session.settings import SessionSettings
 from tests.gateway.rig import expect, framed, session_rig
 
@@ -79,7 +79,7 @@ def test_next_expected_number_brings_a_resend_unasked(tmp_path):
     expect(replies, "35=A 34=3 789=4", "35=8 34=2 43=Y", "35=4 34=3 36=4")
 
 
-def test_strangers_get_their_own_mpid_version_and_first_number(tmp_path):
+def test_dynamic_sessions_get_their_own_mpid_version_and_first_number(tmp_path):
     rig = session_rig(tmp_path, accept_unknown=True, max_unknown_sessions=2)
     expect(rig.connect("X", seq=70, version="FIX.4.4").logon(), "8=FIX.4.4 35=A 34=1")
     rig.log_on("Y")
@@ -136,7 +136,7 @@ def test_a_connection_that_does_not_log_on_is_closed(rig):
 def test_connections_over_the_limit_are_told_so_while_there_is_room(tmp_path):
     rig = session_rig(tmp_path, max_connections=1)
     first = rig.log_on()
-    extra = [rig.connect("B") for _ in range(MOST_UNWELCOME + 1)]
+    extra = [rig.connect("B") for _ in range(MOST_OVER_LIMIT + 1)]
     assert [client.link.aborted for client in extra[-2:]] == [False, True]
     assert "limit of 1 connections" in expect(extra[0].logon(), "35=5")[58]
     first.hang_up()

@@ -5,8 +5,8 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.wire.message import Message, whole_number
-from openbell.model.framing import NATIVE, frame
+from gateway.wire.message import Message
+from openbell.model.framing import NATIVE, frame, whole_number
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the order path is not compiled")
 seeded = settings(max_examples=300)

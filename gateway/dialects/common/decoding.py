@@ -1,297 +1,244 @@
-"""From an order's tags to its Terms. The engine judges combinations; this refuses only what
-Terms cannot say: a tag or value that the venue lacks, a bad number, or a contradiction."""
+"""From a request's tags to its Terms, by the table in openbell.model.term_table.
 
-from collections.abc import Iterator, Mapping
+The rulebook judges combinations of terms. This rejects only what Terms cannot say: a tag or value
+that the venue lacks, a bad number, or a contradiction.
+"""
+
+from collections.abc import Iterable
 from typing import Final
 
-from gateway.dialects.pillar.tables import BAD_VALUE_CODES
-from gateway.wire.dictionary import Dictionary, Field, Member, Members
-from gateway.wire.message import Message, Shape
+from gateway.dialects.common.echo import SUFFIX_TAGS, write_echo
+from gateway.dialects.common.reasons import UNSUPPORTED_TAG, UNSUPPORTED_VALUE, code_for, fix_reason
+from gateway.wire.dictionary import Dictionary, Field, unsupported_tags
+from gateway.wire.message import Message
+from gateway.wire.text import plain_price, printable
+from openbell.model import codes
+from openbell.model import term_table as table
 from openbell.model import terms as t
-from openbell.model.codes import NOT_OFFERED
-from openbell.model.framing import SOH, printable
+from openbell.model.framing import whole_number
 from openbell.model.prices import parse_price
+from openbell.model.reasons import Reason, Reject
+from openbell.model.tags import Tag
 from openbell.model.terms import Terms
 
-# Marks that exist only while an order is read.
-_PEGGED: Final = 1 << 58
-_FROM_DISPLAYED_PRICE: Final = 1 << 59
-_DARK_PEG: Final = 1 << 60
-_MARKS: Final = _PEGGED | _FROM_DISPLAYED_PRICE | _DARK_PEG
-
-Spellings = Mapping[int, Mapping[str, int]]
-
-SIDES: Final = {"1": t.BUY, "2": t.SELL, "3": t.BUY, "4": t.SELL, "5": t.SELL, "6": t.SELL}
-SELF_TRADE_MODES: Final = {"T": 0, "N": t.STPN, "O": t.STPO, "D": t.STPD, "C": t.STPC}
-SESSIONS: Final = {
-    "1": t.EARLY,
-    "2": t.CORE,
-    "3": t.LATE,
-    "4": t.EARLY | t.CORE,
-    "5": t.CORE | t.LATE,
-    "6": t.EARLY | t.CORE | t.LATE,
-}
-
-# The instructions that each value of a tag stands for. A value that is not here is refused.
-PILLAR_SPELLINGS: Final[Spellings] = {
-    18: {
-        "f": t.ISO,
-        "M": t.MPL,
-        "N": t.HIDDEN,
-        "L": t.LAST_SALE_PEG,
-        "R": t.PRIMARY_PEG,
-        "P": t.MARKET_PEG,
-    },
-    40: {"1": t.MARKET, "2": 0, "7": t.INSIDE_LIMIT, "P": _PEGGED},
-    54: {"1": 0, "2": 0, "5": t.SHORT, "6": t.SHORT_EXEMPT},
-    59: {"0": 0, "2": t.AT_OPEN, "3": t.IOC, "7": t.AT_CLOSE},
-    528: {"A": 0, "P": t.PRINCIPAL, "R": 0},
-    7928: {"0": 0, **SELF_TRADE_MODES},
-    9202: {},
-    9303: {"N": t.NO_ROUTE, "R": t.ROUTE, "8": t.MIN_SIZE_EACH},
-    9416: {"A": t.ALO, "8": t.OFFSET, "L": t.D_LIMIT, "M": t.D_MIDPOINT, "D": _DARK_PEG},
-    9478: {"Y": t.YIELDING},
-    20001: {"0": 0},
-    20002: {"0": 0, "2": t.NON_DISPLAY_REMOVE},
-    20003: {"0": 0, "1": t.CANCEL_AT_BAND, "3": t.CANCEL_IF_REPRICED},
-    20052: {},
-}
-_ADDITIONS: Final[Spellings] = {
-    15: {"USD": 0},
-    18: {"1": 0, "6": t.ALO, "E": t.DNI, "F": t.DNR},
-    40: {"3": t.STOP, "5": t.MARKET | t.AT_CLOSE, "B": t.AT_CLOSE},
-    47: dict.fromkeys("ABFHIJKLMNORTUWXYZ", 0) | dict.fromkeys("CDEPS", t.PRINCIPAL),
-    54: {"3": t.TICK_SENSITIVE, "4": t.TICK_SENSITIVE},
-    59: {"1": t.GTC},
-    63: {"0": 0},  # regular way
-    120: {"USD": 0},
-    167: {"CS": 0},
-    388: {"0": _FROM_DISPLAYED_PRICE},
-    460: {"5": 0},  # equity
-    528: {"G": t.PRINCIPAL, "I": 0, "W": 0},
-    9487: {
-        "ALO": t.ALO,
-        "CO": t.AT_CLOSE | t.OFFSET,
-        "DNS": t.NO_ROUTE,
-        "ISO": t.ISO,
-        "SOC": t.NO_ROUTE,
-    },
-    22004: {"N": 0, "Y": t.COUNT_AWAY_VOLUME},
-    22005: {
-        "O": t.DISCRETION_AT_OPEN,
-        "C": t.DISCRETION_AT_CLOSE,
-        "B": t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE,
-    },
-    22006: {"N": 0, "Y": t.EXCLUDE_FROM_DMM},
-    22007: {"N": 0, "Y": t.CCS, "P": t.CCS | t.CCS_PARTIAL_FILL},
-}
-STANDARD_SPELLINGS: Final[Spellings] = {
-    tag: {**PILLAR_SPELLINGS.get(tag, {}), **_ADDITIONS.get(tag, {})}
-    for tag in {*PILLAR_SPELLINGS, *_ADDITIONS}
-}
-
-# The field of Terms that each numeric tag fills.
-SHARES: Final = {
-    38: "quantity",
-    110: "min_size",
-    111: "display",
-    9568: "trigger_volume",
-    22001: "discretion_size",
-    22002: "min_contra_size",
-    22003: "peg_min_size",
-}
-PRICES: Final = {
-    44: "limit",
-    99: "stop",
-    389: "discretion",
-    9403: "peg_offset",
-    9565: "auction_price",
-}
-
-_ONE_OF: Final = (
-    (t.ROUTE | t.NO_ROUTE, "the order is marked both to route and not to route"),
-    (t.GTC | t.IOC | t.AT_OPEN | t.AT_CLOSE, "the order has two different times in force"),
-    (t.ANY_PEG, "ExecInst (18) names two different prices to peg to"),
+_BAD_SHARES: Final = fix_reason("bad_shares", "{0} must be whole shares, below 1,000,000,000")
+_BAD_PRICE: Final = fix_reason("bad_price", "{0}: {1}")
+_NO_QUANTITY: Final = fix_reason("no_quantity", "OrderQty (38) is missing", codes.BAD_QUANTITY)
+_NO_PRICE: Final = fix_reason(
+    "no_price", "this order type needs a Price (44) above 0", codes.BAD_PRICE
+)
+_TWO_ROUTINGS: Final = fix_reason(
+    "two_routings", "the order is marked both to route and not to route"
+)
+_TWO_TIMES: Final = fix_reason("two_times_in_force", "the order has two different times in force")
+_TWO_PEGS: Final = fix_reason("two_pegs", "ExecInst (18) names two different prices to peg to")
+_PEGGED_TO_NOTHING: Final = fix_reason(
+    "pegged_to_nothing",
+    "a pegged order (40=P) needs ExecInst (18) to say what it pegs to",
+    code_for(Tag.EXEC_INST),
+)
+_PEG_NOT_PEGGED: Final = fix_reason(
+    "peg_not_pegged", "a peg instruction needs OrdType (40) = P", code_for(Tag.ORD_TYPE)
+)
+_HIDDEN_WITH_DISPLAY: Final = fix_reason(
+    "hidden_with_display",
+    "a non-displayed order cannot show shares in MaxFloor (111)",
+    codes.BAD_DISPLAY,
+)
+_HALF_OF_DISCRETION: Final = fix_reason(
+    "half_of_discretion", "discretion needs both 388=0 and a positive amount in tag 389"
 )
 
-_SLOTS: Final = {name: at for at, name in enumerate(Terms.__struct_fields__)}
-_LIMIT: Final = _SLOTS["limit"]
-_INSTRUCTIONS: Final = _SLOTS["instructions"]
-_DISPLAY: Final = _SLOTS["display"]
-_DISCRETION: Final = _SLOTS["discretion"]
-_MOST_KNOWN_VALUES: Final = 4096
-_MOST_SHARE_DIGITS: Final = 9
+_MOST_SHARES: Final = 999_999_999
+_SIDES: Final = table.SIDES
 
 
-class Refusal(Exception):
-    """Why a well-formed request cannot be accepted, with Pillar's reason code."""
+class TagDecoder:
+    """Turns one tag's value into a number for the field of Terms called `name`."""
 
-    def __init__(self, why: str, code: int = NOT_OFFERED) -> None:
-        super().__init__(why)
-        self.why = why
-        self.code = code
-
-
-def bad_value(tag: int, why: str) -> Refusal:
-    return Refusal(why, BAD_VALUE_CODES.get(tag, NOT_OFFERED))
-
-
-class TagReader:
-    """Turns one tag's values into numbers for one field of Terms."""
-
-    __slots__ = ("field", "known", "slot", "spellings")
-
-    def __init__(self, field: Field, name: str, spellings: Mapping[str, int] | None) -> None:
+    def __init__(self, field: Field, name: str) -> None:
         self.field = field
-        self.slot = _SLOTS[name]
-        self.spellings = spellings
-        self.known: dict[str, int] = {}
+        self.tag: int = field.tag
+        self.name = name
 
-    def learn(self, value: str) -> int:
-        field = self.field
-        if self.spellings is not None:
-            number = 0
-            for word in value.split(" ") if field.type == "MULTIPLEVALUESTRING" else [value]:
-                if word not in self.spellings:
-                    raise Refusal(f"{field} = {printable(word, 20)} is not supported")
-                number |= self.spellings[word]
-        elif field.tag in SHARES:
+    def decode(self, value: str) -> int:
+        """Raises Reject."""
+        raise NotImplementedError
+
+
+class SharesDecoder(TagDecoder):
+    def decode(self, value: str) -> int:
+        shares = whole_number(value)
+        if shares < 0:  # a FIX quantity may have decimals, such as 100.0
             whole, _, fraction = value.partition(".")
-            whole = whole.lstrip("0")
-            if whole.startswith("-") or fraction.strip("0") or len(whole) > _MOST_SHARE_DIGITS:
-                raise bad_value(field.tag, f"{field} must be whole shares, below 1,000,000,000")
-            number = int(whole or "0")
-        else:
-            try:
-                number = parse_price(value)
-            except ValueError as error:
-                raise bad_value(field.tag, f"{field}: {error}") from None
-        if len(self.known) >= _MOST_KNOWN_VALUES:
-            self.known.clear()
-        self.known[value] = number
-        return number
+            shares = -1 if fraction.strip("0") else whole_number(whole.lstrip("0") or "0")
+        if not 0 <= shares <= _MOST_SHARES:
+            raise Reject(_BAD_SHARES.given(str(self.field), code=code_for(self.tag)))
+        return shares
 
 
-def _every_member(members: Members) -> Iterator[Member]:
-    for member in members.values():
-        yield member
-        yield from _every_member(member.group or {})
+class PriceDecoder(TagDecoder):
+    def decode(self, value: str) -> int:
+        price = plain_price(value)
+        try:
+            return price if price >= 0 else parse_price(value)
+        except ValueError as error:
+            why = _BAD_PRICE.given(str(self.field), str(error), code=code_for(self.tag))
+            raise Reject(why) from None
+
+
+class BitsDecoder(TagDecoder):
+    """For a tag whose values stand for instructions, or for trading sessions."""
+
+    def __init__(self, field: Field, name: str, meanings: dict[str, int]) -> None:
+        super().__init__(field, name)
+        self._meanings = meanings
+
+    def decode(self, value: str) -> int:
+        known = self._meanings.get(value)
+        if known is not None:
+            return known
+        bits = 0
+        for word in self.field.words(value):
+            if word not in self._meanings:
+                raise Reject(UNSUPPORTED_VALUE.given(str(self.field), printable(word, 20)))
+            bits |= self._meanings[word]
+        return bits
 
 
 class Plan:
-    """How to read the messages of one shape."""
+    """How to decode the requests of one shape."""
 
-    __slots__ = ("positions", "unsupported")
+    def __init__(self) -> None:
+        self.unsupported: Reason | None = None  # names the first tag that the venue lacks
+        self.steps: list[Step] = []
+        self.echoed: list[int] = []
 
-    def __init__(self, positions: list[int], unsupported: int) -> None:
-        self.positions = positions  # of the values that make the Terms
-        self.unsupported = unsupported  # the first such tag, or 0
+
+class Step:
+    """Decodes the value at one position of a message."""
+
+    def __init__(self, position: int, decoder: TagDecoder) -> None:
+        self.position = position
+        self.decoder = decoder
+        self.is_instructions = decoder.name == "instructions"
 
 
-class OrderReader:
-    """Orders with the same terms share one Terms value, which saves time and memory."""
+class OrderDecoder:
+    """`echoed` are the tags of a request that the dialect's reports need."""
 
-    __slots__ = ("_dictionary", "_known", "_plans", "_readers", "_unsupported")
-
-    def __init__(self, dictionary: Dictionary, spellings: Spellings) -> None:
+    def __init__(
+        self, dictionary: Dictionary, spellings: table.Spellings, echoed: Iterable[int]
+    ) -> None:
         self._dictionary = dictionary
-        self._unsupported: dict[str, set[int]] = {}  # by MsgType
-        for spec in dictionary.inbound.values():
-            self._unsupported.setdefault(spec.type, set()).update(
-                [member.tag for member in _every_member(spec.members) if not member.supported]
-            )
-        self._plans: dict[Shape, Plan] = {}
-        self._known: dict[str, tuple[Plan, Terms]] = {}
+        self._echoed = frozenset(echoed)
         field = dictionary.field
-        self._readers = {336: TagReader(field(336), "sessions", SESSIONS)}
-        for tag, values in spellings.items():
-            self._readers[tag] = TagReader(field(tag), "instructions", values)
-        for tag, name in (SHARES | PRICES).items():
-            self._readers[tag] = TagReader(field(tag), name, None)
+        decoders: list[TagDecoder] = [
+            BitsDecoder(field(Tag.TRADING_SESSION_ID), "sessions", table.TRADING_SESSION_IDS)
+        ]
+        for tag, meanings in spellings.items():
+            decoders.append(BitsDecoder(field(tag), "instructions", meanings))
+        for term in table.BASIC_TERMS + table.NAMED_TERMS:
+            if term.kind == "price":
+                decoders.append(PriceDecoder(field(term.tag), term.name))
+            else:
+                decoders.append(SharesDecoder(field(term.tag), term.name))
+        self._decoders = {decoder.tag: decoder for decoder in decoders}
 
-    def unsupported(self, message: Message) -> Refusal | None:
-        tag = self._plan(message).unsupported
-        return Refusal(f"{self._dictionary.field(tag)} is not supported") if tag else None
+    def unsupported(self, message: Message) -> Reason | None:
+        return self._plan(message).unsupported
 
-    def read(self, message: Message, self_trade: int) -> tuple[Terms, Refusal | None]:
-        plan, values = self._plan(message), message.values
-        parts = [values[at] for at in plan.positions]
-        if self_trade:
-            parts.append(str(self_trade))
-        key = SOH.join(parts)
-        known = self._known.get(key)
-        if known is not None and known[0] is plan:
-            return known[1], None
-        terms, refusal = self._read(message, self_trade)
-        if refusal is None:
-            if len(self._known) >= _MOST_KNOWN_VALUES:
-                self._known.clear()
-            self._known[key] = (plan, terms)
-        return terms, refusal
+    def echo(self, message: Message) -> bytes:
+        echoed = self._plan(message).echoed
+        return write_echo(message.fields, echoed) if echoed else b""
+
+    def decode(self, message: Message, self_trade: int) -> tuple[Terms, Reason | None]:
+        """The terms, and any reason to reject them. `self_trade` is the session's default mode.
+
+        After a bad value the others are still decoded, so that the reject can repeat them.
+        """
+        plan, fields = self._plan(message), message.fields
+        reason = plan.unsupported
+        quantity = limit = instructions = sessions = 0
+        others: dict[str, int] = {}  # the rarer fields of Terms, by name
+        for step in plan.steps:
+            decoder = step.decoder
+            try:
+                number = decoder.decode(message.values[step.position])
+            except Reject as reject:
+                reason = reason or reject.reason
+                number = 0
+            if step.is_instructions:
+                instructions |= number
+            elif decoder.tag == Tag.ORDER_QTY:
+                quantity = number
+            elif decoder.tag == Tag.PRICE:
+                limit = number
+            elif decoder.tag == Tag.TRADING_SESSION_ID:
+                sessions |= number
+            else:
+                others[decoder.name] = number
+        if others and others.get("display") == 0:
+            instructions |= t.HIDDEN  # MaxFloor = 0
+        reason = reason or _contradiction(fields, instructions, others)
+        if reason is None and not quantity and Tag.ORDER_QTY not in fields:
+            reason = _NO_QUANTITY
+        if reason is None and not limit and not instructions & (t.MARKET | t.STOP):
+            reason = _NO_PRICE
+        if instructions & t.ANY_D_ORDER:  # its display is always pegged, whatever the tags say
+            instructions &= ~t.PRIMARY_PEG
+        if fields.get(Tag.TARGET_SUB_ID, "") == table.RETAIL:
+            instructions |= t.RETAIL
+        if self_trade and fields.get(Tag.SELF_TRADE_TYPE, "0") == "0":
+            instructions |= self_trade
+        side = _SIDES.get(fields[Tag.SIDE], t.BUY)
+        if others:
+            return Terms(side, quantity, limit, instructions, sessions, **others), reason
+        return Terms(side, quantity, limit, instructions, sessions), reason
 
     def _plan(self, message: Message) -> Plan:
-        plan = self._plans.get(message.shape)
+        plan: Plan | None = message.shape.plans.get(self)
         if plan is None:
-            tags, unsupported = message.tags, self._unsupported[message.type]
-            positions = [at for at, tag in enumerate(tags) if tag in self._readers or tag == 57]
-            plan = Plan(positions, next((tag for tag in tags if tag in unsupported), 0))
-            if len(self._plans) >= _MOST_KNOWN_VALUES:
-                self._plans.clear()
-            if message.shape.is_kept:
-                self._plans[message.shape] = plan
+            plan = message.shape.plans[self] = self._make_plan(message)
         return plan
 
-    def _read(self, message: Message, self_trade: int) -> tuple[Terms, Refusal | None]:
-        """After a refusal the rest is still read, so that the reject can repeat it."""
-        fields, readers = message.fields, self._readers
-        refusal = self.unsupported(message)
-        slots = [0] * len(_SLOTS)
-        slots[0] = SIDES.get(fields[54], t.BUY)
-        for tag, value in zip(message.tags, message.values, strict=False):
-            reader = readers.get(tag)
-            if reader is not None:
-                number = reader.known.get(value)
-                if number is None:
-                    try:
-                        number = reader.learn(value)
-                    except Refusal as error:
-                        refusal = refusal or error
-                        continue
-                slots[reader.slot] |= number
-        marks = slots[_INSTRUCTIONS]
-        if 111 in fields and not slots[_DISPLAY]:
-            marks |= t.HIDDEN
-        if refusal is None and (marks or slots[_DISCRETION]):
-            refusal = _contradiction(marks, slots)
-        if refusal is None and 38 not in fields:
-            refusal = bad_value(38, "OrderQty (38) is missing")
-        if refusal is None and not slots[_LIMIT] and not marks & (t.MARKET | t.STOP):
-            refusal = bad_value(44, "this order type needs a Price (44) above 0")
-        if marks & _DARK_PEG:
-            marks |= t.PRIMARY_PEG | t.HIDDEN
-        if marks & t.ANY_D_ORDER:  # its display is always pegged, whether or not the tags say so
-            marks &= ~t.PRIMARY_PEG
-        if fields.get(57) == "RET":
-            marks |= t.RETAIL
-        if self_trade and fields.get(7928, "0") == "0":
-            marks |= self_trade
-        slots[_INSTRUCTIONS] = marks & ~_MARKS
-        return Terms(*slots), refusal
+    def _make_plan(self, message: Message) -> Plan:
+        plan, dictionary = Plan(), self._dictionary
+        unsupported = unsupported_tags(dictionary.inbound[message.type].members)
+        for position, tag in enumerate(message.tags):
+            if tag in unsupported and plan.unsupported is None:
+                plan.unsupported = UNSUPPORTED_TAG.given(str(dictionary.field(tag)))
+            if tag in self._decoders:
+                plan.steps.append(Step(position, self._decoders[tag]))
+        plan.echoed = [tag for tag in message.fields if tag in self._echoed]
+        if Tag.SYMBOL_SFX in message.fields:
+            plan.echoed += [tag for tag in message.fields if tag in SUFFIX_TAGS]
+        return plan
 
 
-def _contradiction(marks: int, slots: list[int]) -> Refusal | None:
-    if marks & _DARK_PEG:
-        marks |= t.PRIMARY_PEG
-    for choices, why in _ONE_OF:
-        chosen = marks & choices
-        if chosen & (chosen - 1):
-            return Refusal(why)
-    if marks & _PEGGED and not marks & (t.ANY_PEG | t.MPL | t.ANY_D_ORDER):
-        return bad_value(18, "a pegged order (40=P) needs ExecInst (18) to say what it pegs to")
-    if marks & t.ANY_PEG and not marks & (_PEGGED | t.ANY_D_ORDER):
-        return bad_value(40, "a peg instruction needs OrdType (40) = P")
-    if marks & (t.HIDDEN | _DARK_PEG) and slots[_DISPLAY]:
-        return bad_value(111, "a non-displayed order cannot show shares in MaxFloor (111)")
-    if bool(marks & _FROM_DISPLAYED_PRICE) != bool(slots[_DISCRETION]):
-        return Refusal("discretion needs both 388=0 and a positive amount in tag 389")
+def _has_two(instructions: int, choices: int) -> bool:
+    chosen = instructions & choices
+    return chosen & (chosen - 1) != 0
+
+
+def _contradiction(
+    fields: dict[int, str], instructions: int, others: dict[str, int]
+) -> Reason | None:
+    if _has_two(instructions, t.ROUTE | t.NO_ROUTE):
+        return _TWO_ROUTINGS
+    if _has_two(instructions, t.GTC | t.IOC | t.AT_OPEN | t.AT_CLOSE):
+        return _TWO_TIMES
+    if _has_two(instructions, t.ANY_PEG):
+        return _TWO_PEGS
+    if not instructions & t.ANY_D_ORDER:
+        is_pegged = fields[Tag.ORD_TYPE] == table.PEGGED
+        if is_pegged and not instructions & (t.ANY_PEG | t.MPL):
+            return _PEGGED_TO_NOTHING
+        if instructions & t.ANY_PEG and not is_pegged:
+            return _PEG_NOT_PEGGED
+    if instructions & t.HIDDEN and others.get("display"):
+        return _HIDDEN_WITH_DISPLAY
+    has_discretion = bool(others) and others.get("discretion", 0) != 0
+    if (Tag.DISCRETION_INST in fields) != has_discretion:
+        return _HALF_OF_DISCRETION
     return None

@@ -1,39 +1,56 @@
 """What a dialect consists of."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
 
 from exchange.events import AnyOrderEvent
-from gateway.dialects.common.decoding import OrderReader, Refusal
+from gateway.dialects.common.decoding import OrderDecoder
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
-from gateway.wire.validation import Problem, Validator
-from openbell.model.terms import Terms
+from gateway.wire.timestamps import WallClock
+from gateway.wire.validation import SessionReject, Validator
+from openbell.model.reasons import Reason
+from openbell.model.terms import Owner, Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 
-if TYPE_CHECKING:
-    from gateway.session.session import Session
+
+class Counterparty(ABC):
+    """A session, as far as its dialect needs to know it."""
+
+    def __init__(self, comp_id: str, owner: Owner, mic: str, wall: WallClock) -> None:
+        self.comp_id = comp_id
+        self.owner = owner
+        self.mic = mic  # of the venue that it trades on
+        self.wall = wall
+        self.reports_replenishments = False  # a Pillar Logon can ask for these
+        self.throttled = False  # the message being handled had to wait for the throttle
+
+    @abstractmethod
+    def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:
+        """Each field of `body` and `header` ends in a separator. `keep`: store it for resending."""
 
 
-class Writer(Protocol):
+class Writer(ABC):
     """Writes a dialect's reports. `to` is the order's own session, or a drop copy."""
 
+    @abstractmethod
     def execution(
-        self, to: Session, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
-    ) -> None: ...
+        self, to: Counterparty, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
+    ) -> None:
+        """Reports the event, if the dialect has a report for it."""
 
+    @abstractmethod
     def bust_or_correction(
-        self, to: Session, order: OrderRecord, correction: BustOrCorrection
+        self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection
     ) -> None: ...
 
+    @abstractmethod
     def cancel_reject(
         self,
-        to: Session,
+        to: Counterparty,
         request: CancelRequest | ReplaceRequest,
         order: OrderRecord | None,
         why: str,
@@ -42,44 +59,50 @@ class Writer(Protocol):
     ) -> None: ...
 
 
-@dataclass(frozen=True, slots=True)
+class Checks(ABC):
+    """A dialect's rules for requests that a dictionary cannot state."""
+
+    @abstractmethod
+    def check_form(self, sender: Counterparty, message: Message) -> SessionReject | None:
+        """The rules whose breach gets a Reject (35=3)."""
+
+    @abstractmethod
+    def check_request(
+        self, sender: Counterparty, message: Message, terms: Terms | None, venue: VenuePort
+    ) -> Reason | None:
+        """The rules whose breach rejects the request. `terms` is None for a cancel."""
+
+
+@dataclass(frozen=True)
 class SessionRules:
-    heartbeat_s: range = range(86_401)  # 0: no heartbeats
-    test_after: float = 1.2  # silent intervals before a TestRequest
-    quit_after: float = 2.2  # and before a Logout
-    resets_on_request: bool = True  # 141=Y
-    queues_behind_gap: bool = True
-    rejects_low_numbers: bool = False  # with a 35=3, where the standard sends a Logout
+    most_heartbeat_s: int = 86_400
+    least_heartbeat_s: int = 0  # 0: a client may do without heartbeats
+    test_after: float = 1.2  # heartbeat intervals of silence before a TestRequest
+    quit_after: float = 2.2  # the same, before a Logout
+    resets_on_request: bool = True  # a Logon may have ResetSeqNumFlag = Y
+    queues_behind_gap: bool = True  # or else messages after a gap are dropped, and come again
+    rejects_low_numbers: bool = False  # with a Reject, where standard FIX sends a Logout
     resends_rejects: bool = True
-    states_next_expected: bool = False  # tags 789 and 1409
-    logon_options: bool = False  # tag 96 holds the session's options, and 553 its CompID
-    answers_to_mic: bool = False
+    states_next_expected: bool = False  # in tag 789, and the session's status in tag 1409
+    logon_options: bool = False  # RawData holds the session's options, and Username its CompID
+    answers_to_mic: bool = False  # TargetCompID may be the venue's MIC
     restarts_daily: bool = False
-    throttle_messages: int = 0  # 0: no throttle
+    throttle_messages: int = 0  # the most that are read in each `throttle_ns`; 0: no throttle
     throttle_ns: int = 0
     lockout_after: int = 0  # logon attempts, or session rejects, in a day; 0: never
     lockout_ns: int = 0
 
 
-PendingWriter = Callable[["Session", OrderRecord, CancelRequest | ReplaceRequest, str, int], None]
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Dialect:
     name: str
     dictionary: Dictionary
     validator: Validator
     rules: SessionRules
-    reader: OrderReader
+    decoder: OrderDecoder
     writer: Writer
     reverse_route: Mapping[int, int]  # a header tag, and the one that answers it
-    echoed: frozenset[int]  # the tags of a request that its reports need
-    drops_resent_requests: bool = True  # 97=Y with a ClOrdID already seen
-    reuses_ids: bool = False
-    has_desks: bool = False  # tag 116 narrows self-trade prevention
-    write_pending: PendingWriter | None = None
-    # Rules that a dictionary cannot state: first those that earn a 35=3, then an order reject.
-    check_form: Callable[[Session, Message], Problem | None] | None = None
-    check_request: Callable[[Session, Message, Terms | None, VenuePort], Refusal | None] | None = (
-        None
-    )
+    checks: Checks | None = None
+    drops_resent_requests: bool = True  # those with PossResend = Y and a ClOrdID already seen
+    reuses_ids: bool = False  # a ClOrdID is a duplicate only while its order is open
+    has_sub_ids: bool = False  # OnBehalfOfSubID narrows self-trade prevention

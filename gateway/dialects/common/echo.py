@@ -1,19 +1,21 @@
 """A request's echo: the fields, as received, that its reports must repeat."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Final
 
-from openbell.model import terms as t
-from openbell.model.prices import format_price
+from openbell.model.tags import Tag
 
-_MOST_PRICE_TEXTS: Final = 4096
-_PRICE_TEXTS: Final[dict[int, str]] = {}
+# A symbol with a suffix is repeated as it came, since the venue's own name for it joins the two.
+SUFFIX_TAGS: Final = frozenset((Tag.SYMBOL, Tag.SYMBOL_SFX))
 
 
-def write_echo(fields: Mapping[int, str], tags: frozenset[int]) -> bytes:
-    if tags.isdisjoint(fields):
-        return b""
-    return "".join([f"{tag}={fields[tag]}\x01" for tag in fields if tag in tags]).encode("latin-1")
+def write_fields(fields: dict[int, str], tags: Iterable[int]) -> str:
+    """Those of the tags that the fields have, in the order of the tags."""
+    return "".join([f"{tag}={fields[tag]}\x01" for tag in tags if tag in fields])
+
+
+def write_echo(fields: dict[int, str], tags: list[int]) -> bytes:
+    return write_fields(fields, tags).encode("latin-1")
 
 
 def read_echo(echo: bytes) -> dict[int, str]:
@@ -26,28 +28,3 @@ def reversed_route(fields: Mapping[int, str], reverse: Mapping[int, int]) -> str
     return "".join(
         [f"{back}={fields[tag]}\x01" for tag, back in reverse.items() if fields.get(tag)]
     )
-
-
-def price_text(price: int) -> str:
-    text = _PRICE_TEXTS.get(price)
-    if text is None:
-        if len(_PRICE_TEXTS) >= _MOST_PRICE_TEXTS:
-            _PRICE_TEXTS.clear()
-        text = _PRICE_TEXTS[price] = format_price(price)
-    return text
-
-
-def side_code(side: int, marks: int) -> str:
-    if side == t.BUY:
-        return "3" if marks & t.TICK_SENSITIVE else "1"
-    if marks & t.ANY_SHORT:
-        return "5" if marks & t.SHORT else "6"
-    return "4" if marks & t.TICK_SENSITIVE else "2"
-
-
-def first_code(marks: int, codes: Mapping[int, str], otherwise: str) -> str:
-    """The code of the first entry whose instructions the order has."""
-    for bits, code in codes.items():
-        if marks & bits:
-            return code
-    return otherwise

@@ -1,38 +1,41 @@
 """Reports of the pillar dialect."""
 
-from __future__ import annotations
-
-from functools import lru_cache
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from msgspec.structs import replace
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.dialects.common.decoding import SESSIONS
-from gateway.dialects.common.echo import first_code, price_text, read_echo, side_code
+from gateway.dialects.common.dialect import Counterparty, Writer
+from gateway.dialects.common.echo import read_echo, write_fields
+from gateway.dialects.common.reasons import BAD_VALUE_CODES
 from gateway.dialects.pillar import tables as p
+from gateway.wire.cache import remember
 from gateway.wire.dictionary import Dictionary
+from gateway.wire.text import printable
 from gateway.wire.timestamps import in_millis, in_nanos
 from gateway.wire.validation import range_fault
 from openbell.model import codes
+from openbell.model import term_table as table
 from openbell.model import terms as t
-from openbell.model.framing import printable
-from openbell.model.prices import DOLLAR
+from openbell.model.prices import DOLLAR, format_price
+from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 
-if TYPE_CHECKING:
-    from gateway.session.session import Session
+REVERSE_ROUTE: Final = {115: 128, 116: 116, 50: 57}  # a header tag, and the one that answers it
+_IN_EVERY_REPORT: Final = (
+    Tag.ORD_TYPE,
+    Tag.TIME_IN_FORCE,
+    Tag.TRADING_SESSION_ID,
+    Tag.ORDER_CAPACITY,
+)
+ECHOED: Final = frozenset((*REVERSE_ROUTE, *_IN_EVERY_REPORT, *p.ECHOED_TAGS))
 
-REVERSE_ROUTE: Final = {115: 128, 116: 116, 50: 57}
-_ALWAYS: Final = (40, 59, 336, 528)
-ECHOED: Final = frozenset((*REVERSE_ROUTE, *_ALWAYS, *p.ECHOED_TAGS))
-
-_ORD_TYPES: Final = {t.MARKET: "1", t.INSIDE_LIMIT: "7", t.ANY_PEG: "P"}
-_TIMES_IN_FORCE: Final = {t.AT_OPEN: "2", t.IOC: "3", t.AT_CLOSE: "7"}
-_SESSION_CODES: Final = {bits: code for code, bits in SESSIONS.items()}
+_STANDARD_ONLY: Final = t.STOP | t.GTC | t.TICK_SENSITIVE  # a drop copy cannot show these
+_ADDED_AS: Final = {t.MPL: "AML", t.RETAIL: "ARE"}
+_REMOVED_AS: Final = {t.MPL: "RML", t.HIDDEN: "RND", t.IOC: "RI"}
 _FEED_MARKETS: Final = {"XNYS": 1, "XCIS": 10}
 _FEED_SYSTEM: Final = 1
 _PARTICIPANTS: Final = {t.MEMBER: 1, t.DMM: 3, t.FLOOR_BROKER: 5}
@@ -42,20 +45,20 @@ _LONGEST_REASON: Final = 40
 
 
 def liquidity_indicator(fill: e.Filled, terms: Terms) -> str:
-    flags, marks = fill.liquidity, terms.instructions
+    flags, instructions = fill.liquidity, terms.instructions
     if flags & e.ROUTED:
         code = "X"
     elif flags & (e.OPENING | e.CLOSING):
         code = "O" if flags & e.OPENING else "C"
-        if marks & t.OFFSET:
+        if instructions & t.OFFSET:
             code += "IO"
-        elif marks & (t.AT_OPEN | t.AT_CLOSE) and not marks & t.MARKET:
+        elif instructions & (t.AT_OPEN | t.AT_CLOSE) and not instructions & t.MARKET:
             code += "L"
     elif flags & e.ADDED:
         hidden = "AND" if flags & e.UNDISPLAYED else "ASB" if flags & e.SETTER else "A"
-        code = first_code(marks, {t.MPL: "AML", t.RETAIL: "ARE"}, hidden)
+        code = _first_code(instructions, _ADDED_AS, hidden)
     else:
-        code = first_code(marks, {t.MPL: "RML", t.HIDDEN: "RND", t.IOC: "RI"}, "R")
+        code = _first_code(instructions, _REMOVED_AS, "R")
     return code if fill.price >= DOLLAR else code[:2] + "Z"
 
 
@@ -66,50 +69,59 @@ def is_modify(old: Terms, new: Terms) -> bool:
     return new != old and replace(new, quantity=old.quantity, instructions=old.instructions) == old
 
 
-@lru_cache(maxsize=4096)
-def _echoed(echo: bytes, dictionary: Dictionary) -> tuple[dict[int, str], str]:
-    """The echo's fields, and the text of the optional ones.
+def _first_code(instructions: int, choices: dict[int, str], otherwise: str) -> str:
+    """The code of the first choice that is among the instructions."""
+    for instruction, code in choices.items():
+        if instructions & instruction:
+            return code
+    return otherwise
+
+
+class PillarEcho:
+    """A request's echo, ready to send.
 
     A value that the dictionary lacks is left out, or the client's engine would refuse the reject.
     """
-    fields = {
-        tag: value
-        for tag, value in read_echo(echo).items()
-        if not range_fault(dictionary.field(tag), value)
-    }
-    optional = [f"{tag}={fields[tag]}\x01" for tag in (65, *p.ECHOED_TAGS) if tag in fields]
-    return fields, "".join(optional)
+
+    def __init__(self, echo: bytes, dictionary: Dictionary) -> None:
+        self.fields: dict[int, str] = {}
+        for tag, value in read_echo(echo).items():
+            if not range_fault(dictionary.field(tag), value):
+                self.fields[tag] = value
+        self.optional = write_fields(self.fields, [Tag.SYMBOL_SFX, *p.ECHOED_TAGS])
 
 
 def _header(session: str, mpid: str, fields: dict[int, str]) -> str:
     return (
-        f"50={session}\x01128={fields.get(115, mpid)}\x01"
-        + (f"116={fields[116]}\x01" if 116 in fields else "")
-        + (f"57={fields[50]}\x01" if 50 in fields else "")
+        f"50={session}\x01128={fields.get(Tag.ON_BEHALF_OF_COMP_ID, mpid)}\x01"
+        + (
+            f"116={fields[Tag.ON_BEHALF_OF_SUB_ID]}\x01"
+            if Tag.ON_BEHALF_OF_SUB_ID in fields
+            else ""
+        )
+        + (f"57={fields[Tag.SENDER_SUB_ID]}\x01" if Tag.SENDER_SUB_ID in fields else "")
     )
 
 
-def _times(to: Session, time_ns: int) -> str:
-    wall = to.context.wall
+def _times(to: Counterparty, time_ns: int) -> str:
+    wall = to.wall
     wall.sample()
     return (
         f"60={in_millis(time_ns)}\x0120009={in_nanos(wall.now_ns)}\x0120010={in_nanos(time_ns)}\x01"
     )
 
 
-class PillarWriter:
-    __slots__ = ("_dictionary", "_reasons")
-
+class PillarWriter(Writer):
     def __init__(self, dictionary: Dictionary) -> None:
         self._dictionary = dictionary
+        self._echoes: dict[bytes, PillarEcho] = {}
         invalid = {
-            code: f"Invalid {dictionary.fields[tag].name}"
-            for tag, code in p.BAD_VALUE_CODES.items()
+            code: f"Invalid {dictionary.fields[tag].name}" for tag, code in BAD_VALUE_CODES.items()
         }
         self._reasons = invalid | p.REASONS
 
     def execution(
-        self, to: Session, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Counterparty, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
     ) -> None:
         more, feed_id, name = _NO_FILL, 0, str(exec_id)
         if isinstance(event, e.Accepted):
@@ -136,7 +148,7 @@ class PillarWriter:
             kind, more = "8", more + self._reason(event.code or codes.NOT_OFFERED, event.why)
         elif isinstance(event, e.Expired):
             kind, more = "3", more + self._reason(codes.DAY_ENDED, event.why)
-        elif isinstance(event, e.Replenished) and to.reports_refills:
+        elif isinstance(event, e.Replenished) and to.reports_replenishments:
             kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
         else:
             if isinstance(event, e.Restated) and event.prevented:
@@ -146,12 +158,13 @@ class PillarWriter:
 
     def pending(
         self,
-        to: Session,
+        to: Counterparty,
         before: OrderRecord,
         request: CancelRequest | ReplaceRequest,
         exec_id: str,
         time_ns: int,
     ) -> None:
+        """Says that a cancel or replace is pending. `before` is the order before the request."""
         kind = "6"
         if isinstance(request, ReplaceRequest):
             kind = "M" if is_modify(before.reported_terms, request.terms) else "E"
@@ -160,7 +173,7 @@ class PillarWriter:
         self._send(to, order, 0, exec_id, kind, time_ns, more)
 
     def bust_or_correction(
-        self, to: Session, order: OrderRecord, correction: BustOrCorrection
+        self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection
     ) -> None:
         fill = correction.reported()
         kind = _FINISHED.get(order.status) or ("1" if order.cum_qty else "0")
@@ -170,7 +183,7 @@ class PillarWriter:
 
     def cancel_reject(
         self,
-        to: Session,
+        to: Counterparty,
         request: CancelRequest | ReplaceRequest,
         order: OrderRecord | None,
         why: str,
@@ -186,15 +199,19 @@ class PillarWriter:
             + f"39=8\x01434={2 if replacing else 1}\x01{self._reason(code, why)}"
             + _times(to, time_ns)
         )
-        fields, _ = _echoed(request.echo, self._dictionary)
-        to.send("9", body, _header(to.comp_id, to.owner.mpid, fields))
+        fields = self._echo(request.echo).fields
+        to.send(MsgType.CANCEL_REJECT, body, _header(to.comp_id, to.owner.mpid, fields))
 
     def _prevented(
-        self, to: Session, order: OrderRecord, event: e.Cancelled | e.Restated, exec_id: str
+        self, to: Counterparty, order: OrderRecord, event: e.Cancelled | e.Restated, exec_id: str
     ) -> None:
-        more = f"32={event.prevented}\x0131={price_text(event.prevented_price)}\x01"
+        more = f"32={event.prevented}\x0131={format_price(event.prevented_price)}\x01"
         more += self._reason(codes.SELF_TRADE, event.why)
         self._send(to, order, 0, exec_id, "C", event.time_ns, more)
+
+    def _echo(self, echo: bytes) -> PillarEcho:
+        known = self._echoes.get(echo)
+        return known or remember(self._echoes, echo, PillarEcho(echo, self._dictionary))
 
     def _reason(self, code: int, why: str) -> str:
         text = f"R{code:03d}: {self._reasons.get(code) or e.split_why(why)[1]}"
@@ -202,7 +219,7 @@ class PillarWriter:
 
     def _send(
         self,
-        to: Session,
+        to: Counterparty,
         order: OrderRecord,
         feed_id: int,
         exec_id: str,
@@ -211,32 +228,34 @@ class PillarWriter:
         more: str,
         change: int = 0,
     ) -> None:
-        terms, marks = order.reported_terms, order.reported_terms.instructions
-        fields, optional = _echoed(order.echo, self._dictionary)
-        # These are missing from another dialect's order, or one rejected for their value.
-        ord_type = fields.get(40) or first_code(marks, _ORD_TYPES, "2")
-        time_in_force = fields.get(59) or first_code(marks, _TIMES_IN_FORCE, "0")
-        sessions = fields.get(336) or _SESSION_CODES.get(terms.sessions, "6")
-        capacity = fields.get(528) or ("P" if marks & t.PRINCIPAL else "A")
-        side = fields.get(54) or side_code(terms.side, marks & ~t.TICK_SENSITIVE)
-        price = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
+        terms, echo = order.reported_terms, self._echo(order.echo)
+        fields, instructions = echo.fields, terms.instructions & ~_STANDARD_ONLY
+        # The echo lacks these for an order of another dialect, or one rejected for their value.
+        ord_type = fields.get(Tag.ORD_TYPE) or table.ord_type(instructions)
+        time_in_force = fields.get(Tag.TIME_IN_FORCE) or table.time_in_force(instructions)
+        sessions = (
+            fields.get(Tag.TRADING_SESSION_ID) or table.trading_session_id(terms.sessions) or "6"
+        )
+        capacity = fields.get(Tag.ORDER_CAPACITY) or ("P" if instructions & t.PRINCIPAL else "A")
+        side = fields.get(Tag.SIDE) or table.side_code(terms.side, instructions)
+        price = f"44={format_price(terms.limit)}\x01" if terms.limit else ""
         body = (
             f"37={feed_id or order.reported_feed_id or order.id}\x0111={order.cl_ord_id}\x01"
             f"17={exec_id}\x0120={change}\x01150={kind}\x0139={kind}\x01"
-            f"55={fields.get(55, order.symbol)}\x0154={side}\x01"
+            f"55={fields.get(Tag.SYMBOL, order.symbol)}\x0154={side}\x01"
             f"38={terms.quantity}\x0140={ord_type}\x01{price}59={time_in_force}\x01"
-            f"386=1\x01336={sessions}\x01528={capacity}\x01{optional}"
+            f"386=1\x01336={sessions}\x01528={capacity}\x01{echo.optional}"
             f"151={order.leaves_qty}\x0114={order.cum_qty}\x01{more}"
             f"20005={1 if to.throttled else 0}\x01{_times(to, time_ns)}"
         )
-        to.send("8", body, _header(order.session, order.owner.mpid, fields))
+        to.send(MsgType.EXECUTION_REPORT, body, _header(order.session, order.owner.mpid, fields))
 
 
 def _resting(event: e.Accepted) -> str:
     text = f"9730={event.best}\x01" if event.best else ""
     if event.working_price:
         apart = event.display_price and event.display_price != event.working_price
-        text += f"20004={price_text(event.working_price)}\x0120006={1 if apart else 0}\x01"
+        text += f"20004={format_price(event.working_price)}\x0120006={1 if apart else 0}\x01"
     return text
 
 
@@ -245,10 +264,10 @@ def _deal_id(mic: str, trade_id: int) -> int:
     return trade_id << 32 | _FEED_MARKETS[mic] << 16 | _FEED_SYSTEM << 8
 
 
-def _fill(to: Session, order: OrderRecord, fill: e.Filled) -> str:
+def _fill(to: Counterparty, order: OrderRecord, fill: e.Filled) -> str:
     return (
-        f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={to.context.mic}\x01"
-        f"9483={_deal_id(to.context.mic, fill.trade_id)}\x01"
+        f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={to.mic}\x01"
+        f"9483={_deal_id(to.mic, fill.trade_id)}\x01"
         f"9730={liquidity_indicator(fill, order.reported_terms)}\x01"
         f"20008={_PARTICIPANTS[order.owner.role]}\x01"
     )

@@ -5,10 +5,19 @@ gateway.wire.dictionary describes the notation, and docs/pillar.md what is infer
 
 from typing import Final
 
-from gateway.dialects.standard.tables import ORDER_FIELDS, PILLAR_FIELDS, SESSION_FIELDS
+from gateway.dialects.common.reasons import BAD_VALUE_CODES
+from gateway.dialects.standard.tables import (
+    ORDER_FIELDS,
+    PILLAR_FIELDS,
+    SESSION_FIELDS,
+    term_fields,
+    with_terms,
+)
 from gateway.wire import dictionary as d
 from gateway.wire.dictionary import Dictionary
+from openbell.model.term_table import NAMED_TERMS
 
+_TERMS: Final = [term for term in NAMED_TERMS if term.in_pillar]
 _PLAIN: Final = r"""~[^\x00-\x1f\x7f-\xff,;@<>&'"|]+"""
 _MILLIS: Final = r"UTCTIMESTAMP ~.{21}"
 _STATUS: Final = """0:NEW 1:PARTIALLY_FILLED 2:FILLED 3:DONE_FOR_DAY 4:CANCELED 5:REPLACED
@@ -64,14 +73,6 @@ _FIELDS: Final = f"""
 20010 NanosecondTransactTime STRING
 """
 
-# A bad value in one of these tags earns an order reject, with this reason code.
-BAD_VALUE_CODES: Final = {
-    115: 6, 1: 10, 11: 11, 18: 12, 38: 14, 40: 15, 44: 16, 528: 17, 54: 19, 55: 20, 59: 22, 65: 25,
-    110: 29, 111: 30, 114: 31, 336: 42, 386: 43, 7928: 54, 9202: 56, 9303: 57, 9403: 58, 9416: 59,
-    9448: 60, 9478: 65, 9565: 70, 20001: 74, 20002: 75, 20003: 161,
-}  # fmt: skip
-
-
 # With `Rnnn: ` before it, each fits tag 58's 40 characters.
 REASONS: Final = {
     6: "MPID or SenderSubID does not match",
@@ -125,10 +126,9 @@ REASONS: Final = {
 }
 
 # What an acknowledgement repeats of its request, beyond what every report carries.
-ECHOED_TAGS: Final = (
-    1, 18, 110, 111, 114, 5700, 7928, 9202, 9303, 9403, 9416, 9448, 9451, 9478, 9565, 20001, 20002,
-    20003, 20013, 20052,
-)  # fmt: skip
+ECHOED_TAGS: Final = with_terms(
+    "1 18 114 5700 7928 9202 9303 9416 9448 9451 9478 20001 20002 20003 20013 20052", _TERMS
+)
 
 _ECHOED: Final = " ".join(map(str, ECHOED_TAGS))
 _ORDER: Final = f"""11! 55! 54! 38! 40! 59! 386!( 336! ) 528! 44 58 60 65 {_ECHOED}
@@ -158,7 +158,9 @@ def pillar() -> Dictionary:
     }
     return Dictionary(
         version="FIX.4.2",
-        fields=d.read_fields(SESSION_FIELDS, ORDER_FIELDS, PILLAR_FIELDS, _FIELDS),
+        fields=d.read_fields(
+            SESSION_FIELDS, ORDER_FIELDS, PILLAR_FIELDS, term_fields(_TERMS), _FIELDS
+        ),
         header=d.read_members("8! 9! 35! 34! 49! 52! 56! 43 50 57 97 115 116 122 128"),
         trailer={},
         inbound=d.read_messages(inbound),
@@ -166,5 +168,5 @@ def pillar() -> Dictionary:
         msg_types=frozenset("012345ADFG"),
         other_tags=None,
         reject_reasons={d.GROUP_COUNT: d.GROUP_OUT_OF_ORDER},
-        judged_later=frozenset(BAD_VALUE_CODES),
+        range_checked_later=frozenset(BAD_VALUE_CODES),
     )

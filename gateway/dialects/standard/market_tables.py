@@ -4,7 +4,7 @@ from typing import Final
 
 from gateway.wire.dictionary import unsupported
 
-# The values are left open, so that one that is not served earns a 35=Y with its reason.
+# The values are left open, so that an unsupported one gets a Market Data Request Reject.
 MARKET_FIELDS: Final = """
 146 NoRelatedSym NUMINGROUP
 262 MDReqID STRING

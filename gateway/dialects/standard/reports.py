@@ -1,56 +1,41 @@
 """Reports of the standard dialect, in only such tags and values as a stock dictionary has."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from exchange import events as e
 from exchange.events import AnyOrderEvent
-from gateway.dialects.common.echo import (
-    first_code,
-    price_text,
-    read_echo,
-    reversed_route,
-    side_code,
-)
+from gateway.dialects.common.dialect import Counterparty, Writer
+from gateway.dialects.common.echo import read_echo, reversed_route, write_fields
+from gateway.wire.cache import remember
 from gateway.wire.message import Message
+from gateway.wire.text import printable
 from gateway.wire.timestamps import in_millis
 from openbell.model import codes
+from openbell.model import term_table as table
 from openbell.model import terms as t
-from openbell.model.framing import printable
+from openbell.model.prices import format_price
+from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 
-if TYPE_CHECKING:
-    from gateway.session.session import Session
-
+# Each of the header's sub-IDs, third parties and locations, and the tag that answers it.
 REVERSE_ROUTE: Final = {
     50: 57, 57: 50, 115: 128, 128: 115, 116: 129, 129: 116, 142: 143, 143: 142, 144: 145, 145: 144,
 }  # fmt: skip
-ECHOED: Final = frozenset((*REVERSE_ROUTE, 1, 47, 526, 528))
+ECHOED: Final = frozenset(
+    (*REVERSE_ROUTE, Tag.ACCOUNT, Tag.RULE_80A, Tag.SECONDARY_CL_ORD_ID, Tag.ORDER_CAPACITY)
+)
 
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "C", "rejected": "8"}
-_ORD_TYPES: Final = {t.STOP: "3", t.MARKET: "1", t.INSIDE_LIMIT: "7", t.ANY_PEG: "P"}
-_TIMES_IN_FORCE: Final = {t.GTC: "1", t.AT_OPEN: "2", t.IOC: "3", t.AT_CLOSE: "7"}
-# Not 18=N or 18=f: in a stock dictionary the one means something else, and the other is missing.
-_EXEC_INSTS: Final = {
-    t.ALO: "6",
-    t.DNI: "E",
-    t.DNR: "F",
-    t.LAST_SALE_PEG: "L",
-    t.MPL: "M",
-    t.MARKET_PEG: "P",
-    t.PRIMARY_PEG: "R",
-}
-_LIQUIDITY: Final = {e.ROUTED: "851=3\x01", e.ADDED: "851=1\x01", e.REMOVED: "851=2\x01"}
+# A stock dictionary lacks 18=f, and gives 18=N another meaning.
+_NOT_IN_STOCK_EXEC_INST: Final = t.ISO | t.HIDDEN
 _IN_PROGRESS: Final = (codes.CANCEL_PENDING, codes.REPLACE_PENDING, codes.MODIFY_PENDING)
-_MOST_CACHED: Final = 4096
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Version:
     """How a FIX version spells what the two spell differently. Each text ends in a separator."""
 
@@ -60,18 +45,27 @@ class Version:
     status: str  # these three are formats, given the order's status
     bust: str
     correction: str
-    copy: str
+    copy: str  # marks a drop copy
     has_close_time_in_force: bool
     has_liquidity: bool
     trade_id_tag: int  # for the feed's trade ID: 4.2 has no tag that is meant for it
     sides: str
     echoed: tuple[int, ...]
-    reject_reasons: Mapping[int, int]  # tag 103, by Pillar's reason code
+    reject_reasons: Mapping[int, int]  # OrdRejReason, by Pillar's reason code
     other_reject_reason: int
     duplicate_cancel_reason: int
 
 
-_REJECT_REASONS: Final = {11: 6, 20: 1, 83: 2, 84: 2, 138: 2, 142: 4, 223: 3, 224: 3}
+_REJECT_REASONS: Final = {
+    codes.UNKNOWN_SYMBOL: 1,
+    codes.MARKET_CLOSED: 2,
+    84: 2,  # the symbol is closed
+    codes.NOT_OPEN_YET: 2,
+    223: 3,  # over the size limit
+    224: 3,  # over the value limit
+    codes.PAST_CUTOFF: 4,
+    codes.DUPLICATE: 6,
+}
 FIX_42: Final = Version(
     new="20=0\x01",
     fill="",
@@ -84,7 +78,7 @@ FIX_42: Final = Version(
     has_liquidity=False,
     trade_id_tag=376,
     sides="123456789",
-    echoed=(1, 47, 65),
+    echoed=(Tag.ACCOUNT, Tag.RULE_80A, Tag.SYMBOL_SFX),
     reject_reasons=_REJECT_REASONS,
     other_reject_reason=0,
     duplicate_cancel_reason=2,
@@ -101,8 +95,8 @@ FIX_44: Final = Version(
     has_liquidity=True,
     trade_id_tag=527,
     sides="123456789ABCDEFG",
-    echoed=(1, 65, 526, 528),
-    reject_reasons=_REJECT_REASONS | {14: 13, 98: 11},
+    echoed=(Tag.ACCOUNT, Tag.SYMBOL_SFX, Tag.SECONDARY_CL_ORD_ID, Tag.ORDER_CAPACITY),
+    reject_reasons=_REJECT_REASONS | {codes.BAD_QUANTITY: 13, codes.NOT_OFFERED: 11},
     other_reject_reason=99,
     duplicate_cancel_reason=6,
 )
@@ -119,35 +113,32 @@ def _text(why: str) -> str:
 
 
 class Echo:
-    """`side` is set only for a request that was refused before its terms could be trusted."""
-
-    __slots__ = ("account", "body", "header", "side", "symbol")
+    """A request's echo, ready to send. `side` is set only if the gateway rejected the request."""
 
     def __init__(self, echo: bytes, version: Version) -> None:
         fields = read_echo(echo)
-        if fields.get(528, "A") not in tuple("AGIPRW"):  # a drop copy of a pillar reject
-            del fields[528]
+        if fields.get(Tag.ORDER_CAPACITY, "A") not in tuple("AGIPRW"):
+            del fields[
+                Tag.ORDER_CAPACITY
+            ]  # a drop copy can be sent a Pillar order that was rejected for this
         self.header = reversed_route(fields, REVERSE_ROUTE)
-        self.body = "".join([f"{tag}={fields[tag]}\x01" for tag in version.echoed if tag in fields])
-        self.account = f"1={fields[1]}\x01" if 1 in fields else ""
-        self.symbol = fields.get(55, "")
-        side = fields.get(54, "")
+        self.body = write_fields(fields, version.echoed)
+        self.account = write_fields(fields, [Tag.ACCOUNT])
+        self.symbol = fields.get(Tag.SYMBOL, "")
+        side = fields.get(Tag.SIDE, "")
         self.side = side if side in version.sides else ""
 
 
-class StandardWriter:
-    __slots__ = ("_described", "_echoes", "_kinds", "_time", "_time_ns", "_version")
-
+class StandardWriter(Writer):
     def __init__(self, version: Version) -> None:
         self._version = version
         self._echoes: dict[bytes, Echo] = {}
         self._kinds: dict[int, str] = {}
-        self._described: dict[Terms, str] = {}
         self._time_ns = -1
         self._time = ""
 
     def execution(
-        self, to: Session, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Counterparty, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
     ) -> None:
         version, status, feed_id = self._version, order_status(order), order.reported_feed_id
         cl_ord_id, more = order.cl_ord_id, ""
@@ -176,7 +167,7 @@ class StandardWriter:
         self._send(to, order, feed_id, what, event.time_ns, more)
 
     def bust_or_correction(
-        self, to: Session, order: OrderRecord, correction: BustOrCorrection
+        self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection
     ) -> None:
         fill, status = correction.reported(), order_status(order)
         kind = self._version.correction if correction.quantity else self._version.bust
@@ -189,27 +180,27 @@ class StandardWriter:
         self._send(to, order, feed_id, what, correction.time_ns, more + _text(correction.why))
 
     def status(
-        self, to: Session, request: Message, order: OrderRecord | None, time_ns: int
+        self, to: Counterparty, request: Message, order: OrderRecord | None, time_ns: int
     ) -> None:
         """Answers an Order Status Request. The standard gives such a report ExecID 0."""
         fields = request.fields
         status = "8" if order is None else order_status(order)
         what = f"17=0\x01{self._version.status.format(status)}39={status}\x01"
-        more = f"790={fields[790]}\x01" if 790 in fields else ""
+        more = write_fields(fields, [Tag.ORD_STATUS_REQ_ID])
         if order is not None:
             what = f"11={order.cl_ord_id}\x01{what}"
             self._send(to, order, order.reported_feed_id, what, time_ns, more)
             return
         body = (
-            f"37=NONE\x0111={fields[11]}\x01{what}55={fields[55]}\x0154={fields[54]}\x01"
+            f"37=NONE\x0111={fields[Tag.CL_ORD_ID]}\x01{what}55={fields[Tag.SYMBOL]}\x0154={fields[Tag.SIDE]}\x01"
             f"151=0\x0114=0\x016=0\x0160={in_millis(time_ns)}\x01103=5\x01{more}"
             "58=this session has no order with that ClOrdID today\x01"
         )
-        to.send("8", body, reversed_route(fields, REVERSE_ROUTE))
+        to.send(MsgType.EXECUTION_REPORT, body, reversed_route(fields, REVERSE_ROUTE))
 
     def cancel_reject(
         self,
-        to: Session,
+        to: Counterparty,
         request: CancelRequest | ReplaceRequest,
         order: OrderRecord | None,
         why: str,
@@ -232,84 +223,74 @@ class StandardWriter:
             f"434={2 if isinstance(request, ReplaceRequest) else 1}\x01102={reason}\x01"
             f"{echo.account}60={in_millis(time_ns)}\x01{_text(why)}"
         )
-        to.send("9", body, echo.header)
+        to.send(MsgType.CANCEL_REJECT, body, echo.header)
 
-    def _fill(self, to: Session, fill: e.Filled) -> str:
-        market = fill.market or to.context.mic
-        text = f"32={fill.quantity}\x0131={price_text(fill.price)}\x0130={market}\x01"
+    def _fill(self, to: Counterparty, fill: e.Filled) -> str:
+        market = fill.market or to.mic
+        text = f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={market}\x01"
         if not fill.market:
             text += f"{self._version.trade_id_tag}={fill.trade_id}\x01"
         if self._version.has_liquidity:
-            return text + first_code(fill.liquidity, _LIQUIDITY, "")
+            return text + _last_liquidity(fill.liquidity)
         return text
 
     def _send(
-        self, to: Session, order: OrderRecord, feed_id: int, what: str, time_ns: int, more: str
+        self, to: Counterparty, order: OrderRecord, feed_id: int, what: str, time_ns: int, more: str
     ) -> None:
-        terms, filled = order.reported_terms, order.cum_qty
-        echo = self._echoes.get(order.echo) or self._echo(order.echo)
+        """`what` says what happened, and `more` has the fields that only such a report has."""
+        terms, filled, echo = order.reported_terms, order.cum_qty, self._echo(order.echo)
         header = echo.header
         if to.comp_id != order.session:
             header, more = f"115={order.session}\x01", more + self._version.copy
-        described = "" if echo.side else self._described.get(terms, "")
-        if not described:
-            described = self._describe(terms, echo.side)
         if time_ns != self._time_ns:
             self._time_ns, self._time = time_ns, in_millis(time_ns)
-        average = price_text((order.notional + filled // 2) // filled) if filled else "0"
-        order_id: int = order.id
-        own_id = str(order_id)
-        shown_as = str(feed_id) if feed_id and feed_id != order_id else own_id
+        kind = f"54={echo.side}\x01" if echo.side else self._kind(terms)
+        average = format_price((order.notional + filled // 2) // filled) if filled else "0"
+        order_id = str(order.id)
+        shown_as = str(feed_id) if feed_id and feed_id != order.id else order_id
         to.send(
-            "8",
-            f"37={own_id}\x01198={shown_as}\x01{what}55={echo.symbol or order.symbol}\x01"
-            f"{echo.body}{described}151={order.leaves_qty}\x0114={filled}\x016={average}\x01"
-            f"60={self._time}\x01{more}",
+            MsgType.EXECUTION_REPORT,
+            f"37={order_id}\x01198={shown_as}\x01{what}55={echo.symbol or order.symbol}\x01"
+            f"{echo.body}38={terms.quantity}\x01{kind}{_prices_and_sizes(terms)}"
+            f"151={order.leaves_qty}\x0114={filled}\x016={average}\x0160={self._time}\x01{more}",
             header,
         )
 
-    def _describe(self, terms: Terms, refused_side: str) -> str:
-        text = f"38={terms.quantity}\x01"
-        text += f"54={refused_side}\x01" if refused_side else self._kind(terms)
-        if terms.limit:
-            text += f"44={price_text(terms.limit)}\x01"
-        text += _sizes_and_stop(terms)
-        if not refused_side:
-            if len(self._described) >= _MOST_CACHED:
-                self._described.clear()
-            self._described[terms] = text
-        return text
-
     def _echo(self, echo: bytes) -> Echo:
-        if echo not in self._echoes:
-            if len(self._echoes) >= _MOST_CACHED:
-                self._echoes.clear()
-            self._echoes[echo] = Echo(echo, self._version)
-        return self._echoes[echo]
+        return self._echoes.get(echo) or remember(self._echoes, echo, Echo(echo, self._version))
 
     def _kind(self, terms: Terms) -> str:
         """Side, OrdType, TimeInForce and ExecInst."""
-        marks = terms.instructions
-        key = marks * 2 + (1 if terms.side == t.BUY else 0)
-        text = self._kinds.get(key)
-        if text is None:
-            ord_type = first_code(marks, _ORD_TYPES, "2")
-            time_in_force = first_code(marks, _TIMES_IN_FORCE, "0")
-            if time_in_force == "7" and not self._version.has_close_time_in_force:
-                ord_type, time_in_force = "5" if marks & t.MARKET else "B", "0"
-            text = f"54={side_code(terms.side, marks)}\x0140={ord_type}\x0159={time_in_force}\x01"
-            letters = [code for bit, code in _EXEC_INSTS.items() if marks & bit]
-            if letters:
-                text += f"18={' '.join(letters)}\x01"
-            if len(self._kinds) >= _MOST_CACHED:
-                self._kinds.clear()
-            self._kinds[key] = text
-        return text
+        instructions = terms.instructions
+        key = instructions * 2 + (1 if terms.side == t.BUY else 0)
+        known = self._kinds.get(key)
+        if known is not None:
+            return known
+        ord_type, time_in_force = table.ord_type(instructions), table.time_in_force(instructions)
+        if time_in_force == "7" and not self._version.has_close_time_in_force:
+            ord_type, time_in_force = "5" if instructions & t.MARKET else "B", "0"
+        side = table.side_code(terms.side, instructions)
+        text = f"54={side}\x0140={ord_type}\x0159={time_in_force}\x01"
+        if letters := table.values_of(Tag.EXEC_INST, instructions & ~_NOT_IN_STOCK_EXEC_INST):
+            text += f"18={' '.join(letters)}\x01"
+        return remember(self._kinds, key, text)
 
 
-def _sizes_and_stop(terms: Terms) -> str:
-    return (
-        (f"99={price_text(terms.stop)}\x01" if terms.stop else "")
-        + (f"110={terms.min_size}\x01" if terms.min_size else "")
-        + (f"111={terms.display}\x01" if terms.display else "")
-    )
+def _prices_and_sizes(terms: Terms) -> str:
+    """Only those for which a stock dictionary has a tag in an Execution Report."""
+    text = f"44={format_price(terms.limit)}\x01" if terms.limit else ""
+    if terms.stop:
+        text += f"99={format_price(terms.stop)}\x01"
+    if terms.min_size:
+        text += f"110={terms.min_size}\x01"
+    if terms.display:
+        text += f"111={terms.display}\x01"
+    return text
+
+
+def _last_liquidity(flags: int) -> str:
+    if flags & e.ROUTED:
+        return "851=3\x01"
+    if flags & e.ADDED:
+        return "851=1\x01"
+    return "851=2\x01" if flags & e.REMOVED else ""

@@ -3,6 +3,7 @@
 gateway.wire.dictionary describes the notation.
 """
 
+from collections.abc import Iterable
 from typing import Final
 
 from gateway.dialects.standard.market_tables import (
@@ -13,6 +14,7 @@ from gateway.dialects.standard.market_tables import (
 )
 from gateway.wire import dictionary as d
 from gateway.wire.dictionary import Dictionary, unsupported
+from openbell.model.term_table import NAMED_TERMS, Term
 
 SESSION_FIELDS: Final = """
 7 BeginSeqNo SEQNUM
@@ -122,14 +124,12 @@ PILLAR_FIELDS: Final = """
 9202 SpecialOrdType CHAR 1:DMM_OPEN 2:DMM_PRE_AUCTION 3:DMM_AFTER_AUCTION 8:SKIP_IOIS
 9303 RoutingInst CHAR N:NON_ROUTABLE R:ROUTABLE 8:MINIMUM_FILL A:TO_ATS E:TO_ALGO D:PRIMARY_ONLY
   S:PRIMARY_AND_SWEEP 1:PRIMARY_UNTIL_0945 2:PRIMARY_AFTER_1555 3:PRIMARY_EARLY_AND_LATE
-9403 OffsetPrice PRICE
 9416 ExtendedExecInst CHAR A:ALO 2:NO_IOI_ROUTING 4:RETAIL_TYPE_1 5:RETAIL_TYPE_2
   7:RETAIL_PROVIDER 8:IMBALANCE_OFFSET I:DIRECT_OFFERING L:LIMIT_D_ORDER M:MIDPOINT_D_ORDER
   D:DARK_PRIMARY_PEG 9:DISCRETIONARY_PEG
 9448 BrokerBadge STRING ~[0-9]{1,4}
 9451 ParentOrderID STRING <=20
 9478 InterestType CHAR Q:Q_ORDER Y:YIELDING
-9565 DOrderAuctionPrice PRICE
 20001 AttributedQuote CHAR 0:NO 1:YES
 20002 ProactiveIfLocked CHAR 0:OFF 1:ROUTE 2:NON_DISPLAY_REMOVE
 20003 CancelInsteadOfReprice CHAR 0:OFF 1:AT_PRICE_BAND 3:ALWAYS
@@ -137,14 +137,10 @@ PILLAR_FIELDS: Final = """
 20052 RoutingStrategy CHAR 1:MIDPOINT_PING 2:SEEK_RETAIL_IMPROVEMENT 3:RETAIL_MIDPOINT_PING
 """
 
-# Two tags of NYSE's classic gateway, then this venue's own for what neither gateway can say.
+# A tag of NYSE's classic gateway, then this venue's own for what neither gateway can say.
 _VENUE_FIELDS: Final = """
 9487 RoutingInstruction STRING ALO:ALO CO:CLOSING_OFFSET DNS:DO_NOT_SHIP ISO:ISO SOC:REG_NMS_IOC
   RPI RTO RTNR RTR
-9568 MinTriggerVolume QTY
-22001 DiscretionQty QTY
-22002 MinContraQty QTY
-22003 PegMinQty QTY
 22004 CountAwayVolume BOOLEAN
 22005 DiscretionAuction CHAR O:OPEN C:CLOSE B:BOTH
 22006 ExcludeFromDMM BOOLEAN
@@ -261,11 +257,8 @@ _PARTIES: Final = " 453( 448 447 452 802( 523 803 ) ) "
 _SECURITY: Final = " 65 48 22 106 107 167 207 " + unsupported(
     "200 201 202 206 223 231 348 349 350 351"
 )
-_TERMS: Final = """ 11! 55! 54! 60! 40! 1 15 18 21 38 44 47 59 63 99 100 110 111 114 120 336 388 389
-528 5700 7928 9202 9303 9403 9416 9448 9451 9478 9487 9565 9568 20001 20002 20003 20013 20052
-22001 22002 22003 22004 22005 22006 22007 """ + unsupported(
-    "12 13 64 77 121 126 152 168 192 193 203 210 211 376 377 427 432"
-)
+_OPTIONAL: Final = """1 15 18 21 38 44 47 59 63 100 114 120 336 388 528 5700 7928 9202 9303 9416
+9448 9451 9478 9487 20001 20002 20003 20013 20052 22004 22005 22006 22007"""
 _NEW_ONLY: Final = unsupported("23 81 117 140")
 _REPORT: Final = """37! 17! 150! 39! 55! 54! 151! 14! 6! 1 11 18 19 30 31 32 38 40 41 44 58 59 60 65
 99 103 110 111 198 378 """
@@ -285,7 +278,7 @@ _CANCEL_REJECT: Final = {"9 OrderCancelReject": "37! 11! 41! 39! 434! 1 58 60 10
 
 def fix_42() -> Dictionary:
     common = _SECURITY + _PARTIES + "76 109 205? "
-    order = _TERMS + common + _TEXT + "386( 336 )" + unsupported("78( 79 80 ) 204 439 440")
+    order = _order_tags() + common + _TEXT + "386( 336 )" + unsupported("78( 79 80 ) 204 439 440")
     inbound = {
         "A Logon": _LOGON,
         "D NewOrderSingle": order + _NEW_ONLY,
@@ -327,7 +320,7 @@ def fix_44() -> Dictionary:
     extras = """70 75 78( 79 80 467 539( 524 525 538 804( 545 805 ) ) 661 736 ) 218 220 221 222 229
     235 236 423 468 469 479 480 481 494 497 513 516 529 544 581 582 589 590 591 635 640 662 663 696
     697 698 699 701 761 775 835 836 837 838 840 841 842 843 844 846 847 848 849 854"""
-    order = _TERMS + common + _TEXT + "386( 336 625? )" + unsupported(extras)
+    order = _order_tags() + common + _TEXT + "386( 336 625? )" + unsupported(extras)
     inbound = {
         "A Logon": _LOGON + "464 789",
         "D NewOrderSingle": order + _NEW_ONLY + "232?( 233 234 )",
@@ -365,12 +358,32 @@ def fix_44() -> Dictionary:
     )
 
 
+def term_fields(terms: Iterable[Term]) -> str:
+    """The lines of a table for those terms whose tags FIX itself does not define."""
+    types = {"shares": "QTY", "price": "PRICE"}
+    return "\n".join(f"{x.tag} {x.tag_name} {types[x.kind]}" for x in terms if x.tag_name)
+
+
+def with_terms(tags: str, terms: Iterable[Term]) -> list[int]:
+    """These tags and the terms' own, in ascending order."""
+    return sorted([*map(int, tags.split()), *(term.tag for term in terms)])
+
+
+def _order_tags() -> str:
+    """What a new order and a replace have in both versions."""
+    optional = " ".join(map(str, with_terms(_OPTIONAL, NAMED_TERMS)))
+    return f" 11! 55! 54! 60! 40! {optional}" + unsupported(
+        "12 13 64 77 121 126 152 168 192 193 203 210 211 376 377 427 432"
+    )
+
+
 def _fields(own: str) -> dict[int, d.Field]:
     return d.read_fields(
         SESSION_FIELDS,
         ORDER_FIELDS,
         PILLAR_FIELDS,
         _VENUE_FIELDS,
+        term_fields(NAMED_TERMS),
         _SHARED_FIELDS,
         MARKET_FIELDS,
         own,

@@ -14,6 +14,7 @@ from openbell.api.routes.orders import NewOrder
 from openbell.client import order_fields
 from openbell.config.base import DialectName, Role
 from openbell.model.prices import format_price
+from openbell.model.term_table import PRICE_TERMS, SHARE_TERMS
 from openbell.model.terms import BUY, Terms
 
 router = APIRouter(tags=["Orders"])
@@ -83,8 +84,8 @@ def _modifier(name: str) -> Choice:
 
 def _words(terms: Terms) -> tuple[list[str], dict[str, Any]]:
     given = {"price" if name == "limit" else name: value for name, value in asdict(terms).items()}
-    prices = {name: format_price(given[name]) for name in ("price", *explain.PRICE_TERMS)}
-    every = prices | {name: given[name] for name in explain.SHARE_TERMS}
+    prices = {name: format_price(given[name]) for name in ("price", *PRICE_TERMS)}
+    every = prices | {name: given[name] for name in SHARE_TERMS}
     return explain.instruction_names(terms), {name: every[name] for name in every if given[name]}
 
 
@@ -95,6 +96,7 @@ def _check_spelling(tags: dict[int, str], dialect: str) -> None:
     known.update(tag for member in members.values() for tag in member.group or ())
     for tag, value in tags.items():
         field = dictionary.field(tag)
-        words = value.split(" ") if field.type == "MULTIPLEVALUESTRING" else [value]
-        if tag not in known or (field.values and not field.values.keys() >= set(words)):
+        if tag not in known or (
+            field.values and not field.values.keys() >= set(field.words(value))
+        ):
             raise HTTPException(422, f"the {dialect} dialect has no {tag}={value}")

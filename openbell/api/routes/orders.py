@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 from itertools import count
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Path
 from msgspec.structs import replace
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, create_model
 
 from exchange.events import ChangeRefused
 from openbell.api import views
@@ -15,8 +15,8 @@ from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
 from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, Role, matching
-from openbell.explain import SESSIONS
 from openbell.facade import Venue
+from openbell.model.term_table import NAMED_TERMS, SESSIONS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
 from openbell.venue.inputs import BACKGROUND, CancelOrder
 from openbell.venue.order_record import OrderRecord
@@ -40,25 +40,30 @@ ClOrdId = Annotated[str, matching(r"[ -~]{1,64}", "1 to 64 printable ASCII chara
 OrderId = Annotated[Id, Path(description="The OrderID, or any of the order's feed IDs.")]
 
 
-class Changes(Body):
-    """A term that is not given stays as it is, and null takes one away."""
-
-    model_config = example(quantity=200)
-
+class _Basics(Body):
     quantity: Shares | None = None
     price: Price | None = None
     instructions: list[Instruction] | None = None
     sessions: list[Literal["early", "core", "late"]] | None = None
-    display: Annotated[int, Field(ge=1, lt=2**31)] | None = None
-    stop: Price | None = None
-    min_size: Shares | None = None
-    trigger_volume: Shares | None = None
-    discretion: Price | None = None
-    discretion_size: Shares | None = None
-    min_contra_size: Shares | None = None
-    peg_min_size: Shares | None = None
-    peg_offset: Price | None = None
-    auction_price: Price | None = None
+
+
+def _named_terms() -> dict[str, Any]:
+    """A field for each row of the table of terms."""
+    types: dict[str, Any] = {x.name: Price if x.kind == "price" else Shares for x in NAMED_TERMS}
+    types["display"] = Annotated[int, Field(ge=1, lt=2**31)]
+    return {name: (kind | None, None) for name, kind in types.items()}
+
+
+if TYPE_CHECKING:
+    _AllTerms = _Basics
+else:
+    _AllTerms = create_model("_AllTerms", __base__=_Basics, **_named_terms())
+
+
+class Changes(_AllTerms):
+    """A term that is not given stays as it is, and null takes one away."""
+
+    model_config = example(quantity=200)
 
     def over(self, terms: Terms) -> Terms:
         changes = {}

@@ -1,0 +1,45 @@
+"""The text of single values: reading prices quickly, and making text safe to send or to log."""
+
+import re
+from typing import Final
+
+from openbell.model.prices import DOLLAR, MAX_PRICE
+from openbell.model.tags import Tag
+
+SECRET_TAGS: Final = frozenset((Tag.SECURE_DATA, Tag.RAW_DATA, Tag.PASSWORD, Tag.NEW_PASSWORD))
+
+_PASSWORDS: Final = re.compile(rb"(\x010*(?:554|925|91)=)[^\x01]*")
+# Before FIX 4.3 a password travels in RawData. Pillar's three option letters are no secret.
+_RAW_DATA: Final = re.compile(rb"(\x010*96=)(?![0-2][01][TNOCD]\x01)[^\x01]*")
+_UNPRINTABLE: Final = re.compile(r"[^ -~]")
+
+
+def plain_price(text: str) -> int:
+    """A price such as 10.25, or -1 for any text that needs the rules of `parse_price`.
+
+    Compiled, this loop is several times as fast as a regular expression, and makes no object.
+    """
+    price, unit = 0, 0  # `unit` is the worth of the last decimal read, and 0 before the point
+    for at in range(len(text)):
+        digit = ord(text[at]) - ord("0")
+        if digit == ord(".") - ord("0") and at and not unit:
+            unit = DOLLAR
+        elif not 0 <= digit <= 9 or unit == 1 or price > MAX_PRICE:
+            return -1
+        elif unit:
+            unit //= 10
+            price += digit * unit
+        else:
+            price = price * 10 + digit * DOLLAR
+    return price if text and price <= MAX_PRICE else -1
+
+
+def printable(text: str, most: int = 400) -> str:
+    """Text that is safe in a field or a log line, whoever wrote it."""
+    text = text[:most]
+    return text if text.isascii() and text.isprintable() else _UNPRINTABLE.sub("?", text)
+
+
+def masked(raw: bytes) -> bytes:
+    """The message with stars in place of its passwords."""
+    return _RAW_DATA.sub(rb"\1***", _PASSWORDS.sub(rb"\1***", raw))
