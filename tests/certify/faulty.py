@@ -159,10 +159,13 @@ def replaces_for_a_cancel(sound, self, prompt):
     self.fix.replace(self.named[prompt["order"]], quantity=1, wait=False)
 
 
-@flaw(Client, "order")
-def sends_twice(sound, self, prompt):
-    sound(self, prompt)
-    sound(self, prompt)
+@flaw(Session, "send")
+def sends_twice(sound, self, msg_type, fields=()):
+    """Both go in one turn of the client's loop, so no Heartbeat can end the step between them."""
+    sent = sound(self, msg_type, fields)
+    if msg_type == "D":
+        sound(self, msg_type, dict(fields) | {11: "AGAIN"})
+    return sent
 
 
 @flaw(Client, "order")
