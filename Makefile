@@ -35,8 +35,13 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "openbell needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-# .has-NAME installs openbell with the extra NAME of pyproject.toml. `run` needs none, and `dev` is all.
+# Each stamp stands for openbell with one extra of pyproject.toml, and `dev` includes the others.
+# --no-compile leaves bytecode to the first import, since most of what is installed is never imported.
+.venv/.has-run: TARGET = --no-compile -e .
+.venv/.has-test: TARGET = --no-compile -e '.[test]'
+.venv/.has-compile: TARGET = -e '.[compile]'
+.venv/.has-dev: TARGET = -e '.[dev]'
+.venv/.has-dev: INCLUDED = .venv/.has-compile .venv/.has-test
 .venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	OPENBELL_PURE=1 $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt \
-		-e '.$(if $(filter run,$*),,[$*])'
-	@touch $@ .venv/.has-run $(if $(filter dev,$*),.venv/.has-compile .venv/.has-test)
+	OPENBELL_PURE=1 $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt $(TARGET)
+	@touch $@ .venv/.has-run $(INCLUDED)
