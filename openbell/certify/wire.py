@@ -4,10 +4,10 @@ The gateway has processed a message before any waiting check is woken.
 """
 
 import asyncio
-from typing import Final, Literal, NamedTuple, cast
+from typing import Final, Literal, NamedTuple
 
 from gateway.acceptor import Gateway
-from gateway.session.connection import Connection
+from gateway.sockets import Socket
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
 from gateway.wire.text import masked
@@ -109,23 +109,19 @@ def _shown(raw: bytes) -> str:
     return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
 
 
-class Line(asyncio.Protocol):
-    """One connection. To the gateway, it is the socket."""
-
-    _transport: asyncio.Transport
-    _connection: Connection
+class Line(Socket):
+    """One connection, whose messages pass through the wire in both directions."""
 
     def __init__(self, wire: Wire) -> None:
+        super().__init__(wire.gateway)
         self._wire = wire
         self._inbound, self._outbound = Framer(MOST_MESSAGE_BYTES), Framer(MOST_MESSAGE_BYTES * 2)
-        self._waking = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
         peer = "{}:{}".format(*transport.get_extra_info("peername") or ("unknown", 0))
         self._wire.lines.add(self)
         self._wire.note(f"A connection from {peer}")
-        self._connection = self._wire.gateway.connect(self, peer)
+        super().connection_made(transport)
 
     def data_received(self, data: bytes) -> None:
         self._inbound.feed(data)
@@ -147,7 +143,7 @@ class Line(asyncio.Protocol):
         if self in self._wire.lines:
             self._wire.lines.remove(self)
             self._wire.note("The connection has ended")
-            self._wire.gateway.disconnect(self._connection)
+            super().connection_lost(exc)
 
     def cut(self) -> None:
         self._transport.abort()
@@ -155,31 +151,16 @@ class Line(asyncio.Protocol):
 
     def deliver(self, raw: bytes) -> None:
         if self in self._wire.lines:
-            self._wire.gateway.receive(self._connection, raw)
+            super().data_received(raw)
 
     def write(self, data: bytes) -> None:
         self._outbound.feed(data)
         while raw := self._outbound.take():
-            if self._wire.from_venue(raw) and not self._transport.is_closing():
-                self._transport.write(raw)
-
-    def unsent_bytes(self) -> int:
-        return self._transport.get_write_buffer_size()
+            if self._wire.from_venue(raw):
+                super().write(raw)
 
     def finish(self) -> None:
         self._transport.close()
 
-    def abort(self) -> None:
-        self._transport.abort()
-
     def set_reading(self, reading: bool) -> None:
         """A step's limit on messages bounds what the gateway's throttle can queue."""
-
-    def wake_in(self, seconds: float) -> None:
-        if not self._waking:
-            self._waking = True
-            asyncio.get_running_loop().call_later(seconds, self._wake)
-
-    def _wake(self) -> None:
-        self._waking = False
-        self.deliver(b"")
