@@ -45,11 +45,11 @@ def on_peer(binary, requests, mode):
         return load(port, requests, mode=mode, keep_orders=True)
 
 
-def play(peer, requests, mode, rounds, **sections):
+def play(peer, requests, mode, rounds):
     """Our figures and the peer's, for each round."""
     ours, theirs = [], []
     for _ in range(rounds):
-        with full_venue(**sections) as server:
+        with full_venue() as server:
             ours.append(load(server.ports["fix"], requests, mode=mode, keep_orders=True))
         if peer:
             theirs.append(on_peer(peer, requests, mode))

@@ -32,7 +32,7 @@ BAD_ENTRY_TYPE: Final = "8"
 OTHER: Final = ""
 
 
-class MarketDataReject(Exception):
+class MDReject(Exception):
     """The grounds for a Market Data Request Reject. `reason` is its MDReqRejReason."""
 
     def __init__(self, reason: str, text: str) -> None:
@@ -57,35 +57,31 @@ class MarketData:
         request_id = message.fields[Tag.MD_REQ_ID]
         try:
             self._serve(session, message, request_id, header)
-        except MarketDataReject as reject:
+        except MDReject as reject:
             reason = f"281={reject.reason}\x01" if reject.reason else ""
             body = f"262={request_id}\x01{reason}58={printable(str(reject))}\x01"
             session.send(MsgType.MARKET_DATA_REJECT, body, header, keep=False)
 
     def _serve(self, session: Session, message: Message, request_id: str, header: str) -> None:
-        own, kind = (
-            self._subscriptions.setdefault(session, {}),
-            message.fields[Tag.SUBSCRIPTION_REQUEST_TYPE],
-        )
+        own = self._subscriptions.setdefault(session, {})
+        kind = message.fields[Tag.SUBSCRIPTION_REQUEST_TYPE]
         if kind == UNSUBSCRIBE:
             if request_id not in own:
-                raise MarketDataReject(OTHER, "no subscription has this MDReqID (262)")
+                raise MDReject(OTHER, "no subscription has this MDReqID (262)")
             self._end(own.pop(request_id))
             return
         if kind not in (SNAPSHOT, SUBSCRIBE):
-            raise MarketDataReject(
-                BAD_REQUEST_TYPE, "SubscriptionRequestType (263) must be 0, 1 or 2"
-            )
+            raise MDReject(BAD_REQUEST_TYPE, "SubscriptionRequestType (263) must be 0, 1 or 2")
         if request_id in own:
-            raise MarketDataReject(DUPLICATE_ID, "a subscription has this MDReqID (262) already")
+            raise MDReject(DUPLICATE_ID, "a subscription has this MDReqID (262) already")
         dictionary = session.dialect.dictionary
         for tag in unsupported_tags(dictionary.inbound[MsgType.MARKET_DATA_REQUEST].members):
             if tag in message.fields:
-                raise MarketDataReject(OTHER, f"{dictionary.field(tag)} is not supported")
+                raise MDReject(OTHER, f"{dictionary.field(tag)} is not supported")
         options, instruments = _options(message, header), _instruments(message)
         held = sum(map(len, own.values())) if kind == SUBSCRIBE else 0
         if held + len(instruments) > MOST_STREAMS:
-            raise MarketDataReject(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
+            raise MDReject(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
         streams = [Stream(self._source, session, options, self._find(i), i) for i in instruments]
         for stream in streams:
             stream.send_snapshot(self._venue.now_ns())
@@ -97,11 +93,11 @@ class MarketData:
     def _find(self, names: dict[int, str]) -> str:
         symbol = find_symbol(names, self._venue)
         if not self._source.has(symbol):
-            raise MarketDataReject(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
+            raise MDReject(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
         if names.get(Tag.SECURITY_TYPE, "CS") != "CS":
-            raise MarketDataReject(UNKNOWN_SYMBOL, "SecurityType (167) must be CS")
+            raise MDReject(UNKNOWN_SYMBOL, "SecurityType (167) must be CS")
         if not re.fullmatch(f"[A-Z0-9]{{4}}|{ALL}", names.get(Tag.SECURITY_EXCHANGE, ALL)):
-            raise MarketDataReject(
+            raise MDReject(
                 UNKNOWN_SYMBOL, "SecurityExchange (207) must be a MIC, AWAY, PBBO or ALL"
             )
         return symbol
@@ -117,27 +113,18 @@ class MarketData:
 
 def _options(message: Message, header: str) -> Options:
     fields = message.fields
-    types = frozenset(
-        v for tag, v in zip(message.tags, message.values, strict=True) if tag == Tag.MD_ENTRY_TYPE
-    )
-    depth, update_type = (
-        int(fields.get(Tag.MARKET_DEPTH, -1)),
-        int(fields.get(Tag.MD_UPDATE_TYPE, 1)),
-    )
+    pairs = zip(message.tags, message.values, strict=True)
+    types = frozenset(value for tag, value in pairs if tag == Tag.MD_ENTRY_TYPE)
+    depth = int(fields.get(Tag.MARKET_DEPTH, -1))
+    update_type = int(fields.get(Tag.MD_UPDATE_TYPE, 1))
     if depth < 0:
-        raise MarketDataReject(
-            BAD_DEPTH, "MarketDepth (264) must be 0 for the whole book, or the levels"
-        )
+        raise MDReject(BAD_DEPTH, "MarketDepth (264) must be 0 for the whole book, or the levels")
     if update_type not in (0, 1):
-        raise MarketDataReject(BAD_UPDATE_TYPE, "MDUpdateType (265) must be 0 or 1")
+        raise MDReject(BAD_UPDATE_TYPE, "MDUpdateType (265) must be 0 or 1")
     if fields.get(Tag.AGGREGATED_BOOK) == "N":
-        raise MarketDataReject(
-            BAD_AGGREGATION, "the book is by price: the Integrated Feed has each order"
-        )
+        raise MDReject(BAD_AGGREGATION, "the book is by price: the Integrated Feed has each order")
     if not types or not types <= {BID, OFFER, TRADE}:
-        raise MarketDataReject(
-            BAD_ENTRY_TYPE, "MDEntryType (269) must be 0 bid, 1 offer or 2 trade"
-        )
+        raise MDReject(BAD_ENTRY_TYPE, "MDEntryType (269) must be 0 bid, 1 offer or 2 trade")
     return Options(fields[Tag.MD_REQ_ID], types, depth, update_type == 1, header)
 
 
@@ -150,5 +137,5 @@ def _instruments(message: Message) -> list[dict[int, str]]:
         if tag in (Tag.SYMBOL, Tag.SYMBOL_SFX, Tag.SECURITY_TYPE, Tag.SECURITY_EXCHANGE):
             found[-1][tag] = value
     if not found:
-        raise MarketDataReject(UNKNOWN_SYMBOL, "NoRelatedSym (146) names no symbol")
+        raise MDReject(UNKNOWN_SYMBOL, "NoRelatedSym (146) names no symbol")
     return list({frozenset(names.items()): names for names in found}.values())

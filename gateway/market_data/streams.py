@@ -75,17 +75,17 @@ class Stream:
         session: Session,
         options: Options,
         symbol: str,
-        names: dict[int, str],
+        tags: dict[int, str],
     ) -> None:
-        """`names` has the instrument's tags as the client gave them."""
+        """`tags` has the instrument's fields as the client gave them."""
         self.symbol = symbol
         self._source = source
         self._session = session
         self._options = options
         self._mic = session.mic
-        self._scope = names.get(Tag.SECURITY_EXCHANGE, self._mic)
-        self._name = write_fields(names, [Tag.SYMBOL, Tag.SYMBOL_SFX])
-        self._exchange = write_fields(names, [Tag.SECURITY_EXCHANGE])
+        self._scope = tags.get(Tag.SECURITY_EXCHANGE, self._mic)
+        self._name = write_fields(tags, [Tag.SYMBOL, Tag.SYMBOL_SFX])
+        self._exchange = write_fields(tags, [Tag.SECURITY_EXCHANGE])
         self._own = self._scope in (self._mic, ALL)
         self._book: dict[Key, int] = {}
         self._quotes: dict[Key, int] = {}

@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from gateway.dialects.common.echo import SUFFIX_TAGS, reversed_route, write_fields
+from gateway.dialects.common.echo import SUFFIX_TAGS, write_fields
 from gateway.dialects.common.reasons import fix_reason
 from gateway.dialects.common.symbols import find_symbol
 from gateway.session.session import Session
@@ -128,8 +128,7 @@ class MassCancels:
         echo = write_fields(fields, [tag for tag in fields if tag in _REPORTED_TAGS])
         time = in_millis(self._venue.now_ns())
         body = f"37=M-{fields[Tag.CL_ORD_ID]}\x01{echo}60={time}\x01{outcome}\x01"
-        header = reversed_route(fields, session.dialect.reverse_route)
-        session.send(MsgType.MASS_CANCEL_REPORT, body, header)
+        session.answer(message, MsgType.MASS_CANCEL_REPORT, body)
 
     def _outcome(self, session: Session, message: Message) -> str:
         fields, venue = message.fields, self._venue

@@ -120,8 +120,7 @@ class Connection(BaseConnection):
                 return
             session.record(OUT, raw, may_hold_password)
         self.outbox.fresh.append(raw)
-        if not self._awaits_flush:
-            self._ask_for_flush()
+        self._ask_for_flush()
 
     def _ask_for_flush(self) -> None:
         if not self._awaits_flush:
@@ -136,7 +135,7 @@ class Connection(BaseConnection):
             self.refuse_logon("", reason)
             return
         if not self.logging_out:
-            session.send(MsgType.LOGOUT, session.logout_body(reason, ENDED_BY_VENUE), keep=False)
+            session.send_logout(reason, ENDED_BY_VENUE)
         self.close(reason)
 
     def refuse_logon(self, comp_id: str, reason: str) -> None:
@@ -155,9 +154,7 @@ class Connection(BaseConnection):
         if self.session is None:
             self.close(reason)
         elif not self.logging_out:
-            self.session.send(
-                MsgType.LOGOUT, self.session.logout_body(reason, ENDED_BY_VENUE), keep=False
-            )
+            self.session.send_logout(reason, ENDED_BY_VENUE)
             self.logging_out = True
 
     def close(self, reason: str) -> None:

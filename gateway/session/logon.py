@@ -26,7 +26,7 @@ _COMP_ID: Final = re.compile(r"(?!@)[!-~]{1,64}")  # the venue's own sessions st
 _OPTIONS: Final = re.compile(r"[012][01][TNOCD]")
 
 
-class LogonRefused(Exception):
+class Refused(Exception):
     """A Logon is refused. With a `reject`, Pillar answers with that in place of a Logout."""
 
     def __init__(
@@ -70,22 +70,18 @@ class LogonHandler:
             return
         try:
             if connection.logon_refusal:
-                raise LogonRefused(connection.logon_refusal)
+                raise Refused(connection.logon_refusal)
             if session is None:
                 self._log_on(connection, self._new_dynamic_session(comp_id, message), message, True)
             else:
                 session.record(IN, message.raw)
                 self._log_on(connection, session, message, False)
-        except LogonRefused as refusal:
+        except Refused as refusal:
             self._send_refusal(connection, session, message, refusal)
             connection.refuse_logon(comp_id, str(refusal))
 
     def _send_refusal(
-        self,
-        connection: Connection,
-        session: Session | None,
-        message: Message,
-        refusal: LogonRefused,
+        self, connection: Connection, session: Session | None, message: Message, refusal: Refused
     ) -> None:
         """A known session's Logout takes its next number, since the client will count it."""
         fields, version = message.fields, message.version
@@ -96,14 +92,14 @@ class LogonHandler:
                 connection.write(frame(version, f"35=5\x0134=1\x01{header}58={refusal}\x01"))
             return
         if refusal.reject is not None and session.dialect.rules.rejects_low_numbers:
+            # The session has the connection only for as long as it takes to send the Reject.
             session.connection = connection
             connection.session = session
             session.reject(message, refusal.reject)
             session.connection = connection.session = None
             return
-        raw = session.encode(
-            MsgType.LOGOUT, session.next_out, session.logout_body(str(refusal), refusal.status)
-        )
+        body = session.logout_body(str(refusal), refusal.status)
+        raw = session.encode(MsgType.LOGOUT, session.next_out, body)
         session.set_numbers(None, session.next_out + 1)
         session.record(OUT, raw)
         connection.write(raw)
@@ -111,15 +107,13 @@ class LogonHandler:
     def _new_dynamic_session(self, comp_id: str, message: Message) -> Session:
         settings, version = self._context.settings, message.version
         if not _COMP_ID.fullmatch(comp_id):
-            raise LogonRefused(
-                "SenderCompID (49) must be 1 to 64 ASCII characters, no space or first @"
-            )
+            raise Refused("SenderCompID (49) must be 1 to 64 ASCII characters, no space or first @")
         if not settings.accept_unknown:
-            raise LogonRefused(f"no session is configured for SenderCompID {comp_id}")
+            raise Refused(f"no session is configured for SenderCompID {comp_id}")
         if version not in VERSIONS:
-            raise LogonRefused(f"BeginString (8) must be {' or '.join(VERSIONS)}")
+            raise Refused(f"BeginString (8) must be {' or '.join(VERSIONS)}")
         if len(self.sessions) - len(settings.sessions) >= settings.max_unknown_sessions:
-            raise LogonRefused(
+            raise Refused(
                 f"the limit of {settings.max_unknown_sessions} unknown sessions is reached"
             )
         names = ("".join(name) for name in product("ZY", *[ascii_uppercase] * 3))
@@ -129,7 +123,7 @@ class LogonHandler:
     def _log_on(
         self, connection: Connection, session: Session, message: Message, first: bool
     ) -> None:
-        """Logs the session on, or raises LogonRefused. `first`: it is a new dynamic session."""
+        """Logs the session on, or raises Refused. `first`: it is a new dynamic session."""
         fields = message.fields
         reset = fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" or session.settings.reset_on_logon
         if reset and not session.configured and message.version in VERSIONS:
@@ -149,12 +143,8 @@ class LogonHandler:
         if in_step:
             session.set_numbers(message.seq + 1, None)
         sent = session.next_out
-        session.send(
-            MsgType.LOGON,
-            f"98=0\x01108={connection.heartbeat_s}\x01{_accept_options(session, fields)}",
-            "",
-            False,
-        )
+        body = f"98=0\x01108={connection.heartbeat_s}\x01{_accept_options(session, fields)}"
+        session.send(MsgType.LOGON, body, keep=False)
         structlog.get_logger().info("FIX logon", session=session.comp_id, peer=connection.peer)
         if 0 < wanted < sent:
             protocol.resend(wanted, sent)
@@ -164,57 +154,52 @@ class LogonHandler:
     def _check(self, session: Session, message: Message) -> None:
         fields, rules, settings = message.fields, session.dialect.rules, self._context.settings
         if message.version != session.version:
-            raise LogonRefused(f"BeginString (8) must be {session.version} for this session")
+            raise Refused(f"BeginString (8) must be {session.version} for this session")
         self._check_lockout(session)
         targets = [settings.mic, settings.comp_id] if rules.answers_to_mic else [settings.comp_id]
         if fields.get(Tag.TARGET_COMP_ID) not in targets:
-            raise LogonRefused(f"TargetCompID (56) must be {targets[0]}")
+            raise Refused(f"TargetCompID (56) must be {targets[0]}")
         session.venue_id = fields[Tag.TARGET_COMP_ID]
         message.drop(session.ignored_tags)
         if (reject := session.dialect.validator.check(message)) is not None:
-            raise LogonRefused(reject.text, reject=reject)
+            raise Refused(reject.text, reject=reject)
         if (reject := check_sending_time(session, fields[Tag.SENDING_TIME])) is not None:
-            raise LogonRefused(reject.text)
+            raise Refused(reject.text)
         if not _has_credentials(session, fields):
-            raise LogonRefused("wrong Username (553) or Password (554)", _BAD_CREDENTIALS)
+            raise Refused("wrong Username (553) or Password (554)", _BAD_CREDENTIALS)
         if message.seq < 1:
-            raise LogonRefused("MsgSeqNum (34) must be at least 1")
+            raise Refused("MsgSeqNum (34) must be at least 1")
         if fields[Tag.ENCRYPT_METHOD] != "0":
-            raise LogonRefused("EncryptMethod (98) must be 0")
+            raise Refused("EncryptMethod (98) must be 0")
         least, most = rules.least_heartbeat_s, rules.most_heartbeat_s
         if not least <= int(fields[Tag.HEART_BT_INT]) <= most:
-            raise LogonRefused(f"HeartBtInt (108) must be from {least} to {most}")
+            raise Refused(f"HeartBtInt (108) must be from {least} to {most}")
         if fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" and not rules.resets_on_request:
-            raise LogonRefused("ResetSeqNumFlag (141) must be N")
-        has_options = rules.logon_options and (
-            Tag.RAW_DATA_LENGTH in fields or Tag.RAW_DATA in fields
-        )
-        if has_options and not _OPTIONS.fullmatch(fields.get(Tag.RAW_DATA, "")):
-            raise LogonRefused(
-                "RawData (96) must be three options: 0, 1 or 2; 0 or 1; T, N, O, C or D"
-            )
+            raise Refused("ResetSeqNumFlag (141) must be N")
+        has_options = Tag.RAW_DATA_LENGTH in fields or Tag.RAW_DATA in fields
+        options = fields.get(Tag.RAW_DATA, "")
+        if rules.logon_options and has_options and not _OPTIONS.fullmatch(options):
+            raise Refused("RawData (96) must be three options: 0, 1 or 2; 0 or 1; T, N, O, C or D")
         try:
             session.store.settle()
         except OSError as error:
-            raise LogonRefused(f"the venue cannot store messages: {error.strerror}") from None
+            raise Refused(f"the venue cannot store messages: {error.strerror}") from None
 
     def _check_lockout(self, session: Session) -> None:
         most = session.dialect.rules.lockout_after
         if self._context.wall.steady_ns < session.locked_until_ns:
-            raise LogonRefused("locked out: try again in a minute")
+            raise Refused("locked out: try again in a minute")
         session.logon_attempts += 1
         if most and session.logon_attempts >= most:
             session.lock_out()
-            raise LogonRefused(f"locked out after {most} logon attempts")
+            raise Refused(f"locked out after {most} logon attempts")
 
     def _check_numbers(self, session: Session, seq: int, wanted: int) -> None:
         if seq < session.next_in:
             text = f"MsgSeqNum too low, expecting {session.next_in} but received {seq}"
-            raise LogonRefused(text, reject=SessionReject(d.BAD_VALUE, Tag.MSG_SEQ_NUM, text))
+            raise Refused(text, reject=SessionReject(d.BAD_VALUE, Tag.MSG_SEQ_NUM, text))
         if wanted > session.next_out:
-            raise LogonRefused(
-                f"NextExpectedMsgSeqNum (789) is {wanted}, after {session.next_out - 1}"
-            )
+            raise Refused(f"NextExpectedMsgSeqNum (789) is {wanted}, after {session.next_out - 1}")
 
 
 def _has_credentials(session: Session, fields: dict[int, str]) -> bool:
@@ -234,9 +219,8 @@ def _accept_options(session: Session, fields: dict[int, str]) -> str:
     if not session.dialect.rules.logon_options:
         session.cancel_level = 2 if configured else 0
         reset = "141=Y\x01" if fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" else ""
-        return reset + (
-            f"789={session.next_in}\x01" if Tag.NEXT_EXPECTED_MSG_SEQ_NUM in fields else ""
-        )
+        states_next = Tag.NEXT_EXPECTED_MSG_SEQ_NUM in fields
+        return reset + (f"789={session.next_in}\x01" if states_next else "")
     level, replenishments, mode = tuple(fields.get(Tag.RAW_DATA, "00T"))
     session.cancel_level = max(int(level), int(configured))
     session.reports_replenishments = replenishments == "1"

@@ -13,7 +13,6 @@ from openbell.model.durations import SECOND
 from openbell.model.tags import ADMIN_TYPES, MsgType, Tag
 
 MOST_QUEUED_BYTES: Final = 8 << 20
-ASK_AGAIN_NS: Final = 5 * SECOND  # for a gap that has not narrowed
 _UNSUPPORTED_TYPE: Final = 3  # a BusinessRejectReason
 _SESSION_TYPES: Final = {*ADMIN_TYPES, MsgType.BUSINESS_REJECT}
 
@@ -41,7 +40,7 @@ class SessionProtocol:
         self._good_time_ns = 0
 
     def receive(self, connection: Connection, message: Message) -> None:
-        session, fields, seq = self._session, message.fields, message.seq
+        session, kind, fields, seq = self._session, message.type, message.fields, message.seq
         if connection.logging_out:
             self._while_logging_out(message)
         elif message.version != session.version:
@@ -49,13 +48,14 @@ class SessionProtocol:
         elif seq < 0:
             connection.log_out("MsgSeqNum (34) is missing, or is not a number")
         elif (reject := self._check_header(fields)) is not None:
-            self._reject_and_log_out(message, reject)
-        elif message.type == MsgType.SEQUENCE_RESET and fields.get(Tag.GAP_FILL_FLAG) != "Y":
+            if seq == session.next_in:
+                self._count()
+            session.reject(message, reject)
+            connection.log_out(reject.text)
+        elif kind == MsgType.SEQUENCE_RESET and fields.get(Tag.GAP_FILL_FLAG) != "Y":
             if self._is_valid(message):
                 self._sequence_reset(message, session.next_in)
-        elif (
-            message.type == MsgType.LOGON and seq == 1 and fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
-        ):
+        elif kind == MsgType.LOGON and seq == 1 and fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
             self._reset_numbers(message)
         elif seq == session.next_in:
             self._process(message)
@@ -80,13 +80,11 @@ class SessionProtocol:
         session = self._session
         sender, target = fields.get(Tag.SENDER_COMP_ID, ""), fields.get(Tag.TARGET_COMP_ID, "")
         if sender and sender != session.comp_id:
-            return SessionReject(
-                d.COMP_ID_PROBLEM, Tag.SENDER_COMP_ID, f"SenderCompID must be {session.comp_id}"
-            )
+            detail = f"SenderCompID must be {session.comp_id}"
+            return SessionReject(d.COMP_ID_PROBLEM, Tag.SENDER_COMP_ID, detail)
         if target and target != session.venue_id:
-            return SessionReject(
-                d.COMP_ID_PROBLEM, Tag.TARGET_COMP_ID, f"TargetCompID must be {session.venue_id}"
-            )
+            detail = f"TargetCompID must be {session.venue_id}"
+            return SessionReject(d.COMP_ID_PROBLEM, Tag.TARGET_COMP_ID, detail)
         sending_time, now_ns = fields.get(Tag.SENDING_TIME, ""), session.wall.now_ns
         if sending_time == self._good_time and now_ns == self._good_time_ns:
             return None
@@ -95,17 +93,9 @@ class SessionProtocol:
             self._good_time, self._good_time_ns = sending_time, now_ns
         return reject
 
-    def _reject_and_log_out(self, message: Message, reject: SessionReject) -> None:
-        if message.seq == self._session.next_in:
-            self._count()
-        self._session.reject(message, reject)
-        self._connection.log_out(reject.text)
-
     def _count(self) -> None:
-        session = self._session
-        session.next_in += 1
-        if not session.changed:
-            session.touch()
+        self._session.next_in += 1
+        self._session.touch()
 
     def _is_valid(self, message: Message) -> bool:
         session = self._session
@@ -121,9 +111,8 @@ class SessionProtocol:
         self._count()
         if not self._is_valid(message):
             return
-        if message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y" and not self._is_valid_duplicate(
-            message
-        ):
+        is_duplicate = message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y"
+        if is_duplicate and not self._is_valid_duplicate(message):
             return
         if message.type in _SESSION_TYPES:
             self._session_message(message)
@@ -138,33 +127,28 @@ class SessionProtocol:
         """A possible duplicate says when it was first sent, and that is not after now."""
         if message.type == MsgType.SEQUENCE_RESET:
             return True
-        if Tag.ORIG_SENDING_TIME not in message.fields:
-            self._session.reject(
-                message,
-                SessionReject(d.TAG_MISSING, Tag.ORIG_SENDING_TIME, "OrigSendingTime (122)"),
-            )
+        fields, tag = message.fields, Tag.ORIG_SENDING_TIME
+        if tag not in fields:
+            self._reject(message, d.TAG_MISSING, tag, "OrigSendingTime (122)")
             return False
-        first, again = (
-            read_timestamp(message.fields.get(tag, ""))
-            for tag in (Tag.ORIG_SENDING_TIME, Tag.SENDING_TIME)
-        )
+        first, again = read_timestamp(fields[tag]), read_timestamp(fields.get(Tag.SENDING_TIME, ""))
         if first is not None and again is not None and first > again:
-            reject = SessionReject(
-                d.SENDING_TIME_PROBLEM,
-                Tag.ORIG_SENDING_TIME,
-                "OrigSendingTime is after SendingTime",
-            )
-            self._session.reject(message, reject)
-            self._connection.log_out(reject.text)
+            detail = "OrigSendingTime is after SendingTime"
+            self._connection.log_out(self._reject(message, d.SENDING_TIME_PROBLEM, tag, detail))
             return False
         return True
+
+    def _reject(self, message: Message, reason: int, tag: int | None, detail: str) -> str:
+        """Sends a Reject, and returns its text."""
+        reject = SessionReject(reason, tag, detail)
+        self._session.reject(message, reject)
+        return reject.text
 
     def _session_message(self, message: Message) -> None:
         session, kind = self._session, message.type
         if kind == MsgType.TEST_REQUEST:
-            session.send(
-                MsgType.HEARTBEAT, f"112={message.fields[Tag.TEST_REQ_ID]}\x01", keep=False
-            )
+            test_id = message.fields[Tag.TEST_REQ_ID]
+            session.send(MsgType.HEARTBEAT, f"112={test_id}\x01", keep=False)
         elif kind == MsgType.RESEND_REQUEST:
             self._answer_resend_request(message)
         elif kind == MsgType.SEQUENCE_RESET:
@@ -172,12 +156,10 @@ class SessionProtocol:
         elif kind == MsgType.LOGOUT:
             self._answer_logout()
         elif kind == MsgType.LOGON:
-            session.reject(
-                message, SessionReject(d.OTHER, None, "this session is already logged on")
-            )
+            self._reject(message, d.OTHER, None, "this session is already logged on")
 
     def _answer_logout(self) -> None:
-        self._session.send(MsgType.LOGOUT, self._session.logout_body("", 0), keep=False)
+        self._session.send_logout("", 0)
         self._connection.close("the client logged out")
 
     def _reset_numbers(self, message: Message) -> None:
@@ -191,11 +173,10 @@ class SessionProtocol:
             session.send(MsgType.LOGON, body, keep=False)
 
     def _sequence_reset(self, message: Message, least: int) -> None:
-        """Acts on a SequenceReset."""
         new = int(message.fields[Tag.NEW_SEQ_NO])
         if new < least:
             detail = f"NewSeqNo (36) must be at least {least}"
-            self._session.reject(message, SessionReject(d.BAD_VALUE, Tag.NEW_SEQ_NO, detail))
+            self._reject(message, d.BAD_VALUE, Tag.NEW_SEQ_NO, detail)
             return
         self._session.next_in = new
         self._session.touch()
@@ -210,10 +191,10 @@ class SessionProtocol:
         sent = self._session.next_out - 1
         if not 1 <= first <= sent:
             detail = f"BeginSeqNo (7) must be from 1 to {sent}"
-            self._session.reject(message, SessionReject(d.BAD_VALUE, Tag.BEGIN_SEQ_NO, detail))
+            self._reject(message, d.BAD_VALUE, Tag.BEGIN_SEQ_NO, detail)
         elif 0 < last < first:
             detail = "EndSeqNo (16) must be 0, or at least BeginSeqNo"
-            self._session.reject(message, SessionReject(d.BAD_VALUE, Tag.END_SEQ_NO, detail))
+            self._reject(message, d.BAD_VALUE, Tag.END_SEQ_NO, detail)
         else:
             self.resend(first, min(last or sent, sent))
 
@@ -231,7 +212,7 @@ class SessionProtocol:
             if not strict:
                 self._is_valid_duplicate(message)
         elif strict:
-            session.reject(message, SessionReject(d.BAD_VALUE, Tag.MSG_SEQ_NUM, text))
+            self._reject(message, d.BAD_VALUE, Tag.MSG_SEQ_NUM, text)
             self._connection.close(text)
         elif message.type == MsgType.RESEND_REQUEST:  # so that neither side waits for ever
             if self._is_valid(message):
@@ -265,14 +246,9 @@ class SessionProtocol:
         self._request_resend(seq)
 
     def _request_resend(self, seq: int) -> None:
-        session, now = self._session, self._session.wall.steady_ns
-        if session.next_in < self._gap.end:
-            if session.next_in != self._gap.asked_from:
-                self._gap.asked_from, self._gap.asked_ns = session.next_in, now
-            if now - self._gap.asked_ns < ASK_AGAIN_NS:
-                return
-        self._gap.end, self._gap.asked_from, self._gap.asked_ns = seq, session.next_in, now
-        session.send(MsgType.RESEND_REQUEST, f"7={session.next_in}\x0116=0\x01", keep=False)
+        session = self._session
+        if self._gap.is_time_to_ask(session.next_in, seq, session.wall.steady_ns):
+            session.send(MsgType.RESEND_REQUEST, f"7={session.next_in}\x0116=0\x01", keep=False)
 
     def _drain(self) -> None:
         """Handles the queued messages whose turn has come, and asks for any further gap."""

@@ -139,8 +139,7 @@ class Session(Counterparty):
     def emit(self, msg_type: str, body: str, header: str, keep: bool) -> None:
         seq = self.next_out
         self.next_out = seq + 1
-        if not self.changed:
-            self.touch()
+        self.touch()
         raw = self.encode(msg_type, seq, header + body if header else body)
         if keep:
             self.store.add(seq, raw)
@@ -190,9 +189,8 @@ class Session(Counterparty):
         else:
             body += f"58={printable(reject.text)}\x01"
         self.rejects_today += 1
-        self._answer(
-            MsgType.REJECT, message, body, reject.tag, reject.text, dialect.rules.resends_rejects
-        )
+        self.answer(message, MsgType.REJECT, body, dialect.rules.resends_rejects)
+        self._count_reject(message, reject.tag, reject.text)
 
     def reject_business(self, message: Message, reason: int, text: str) -> None:
         """A Business Message Reject or, in a dialect that has none, a Reject."""
@@ -200,16 +198,20 @@ class Session(Counterparty):
             self.reject(message, SessionReject(d.OTHER, None, text))
             return
         body = f"45={message.seq}\x01372={message.type}\x01380={reason}\x0158={printable(text)}\x01"
-        self._answer(MsgType.BUSINESS_REJECT, message, body, None, text, True)
+        self.answer(message, MsgType.BUSINESS_REJECT, body)
+        self._count_reject(message, None, text)
 
-    def _answer(
-        self, msg_type: str, message: Message, body: str, tag: int | None, text: str, keep: bool
-    ) -> None:
-        self.send(msg_type, body, reversed_route(message.fields, self.dialect.reverse_route), keep)
+    def _count_reject(self, message: Message, tag: int | None, text: str) -> None:
         self.reject_count += 1
-        self.rejects.append(
-            RejectView(self.wall.now_ns, message.seq, printable(message.type, 20), tag, text)
-        )
+        kind = printable(message.type, 20)
+        self.rejects.append(RejectView(self.wall.now_ns, message.seq, kind, tag, text))
+
+    def answer(self, message: Message, msg_type: str, body: str, keep: bool = True) -> None:
+        """Sends a message back the way that this one came."""
+        self.send(msg_type, body, reversed_route(message.fields, self.dialect.reverse_route), keep)
+
+    def send_logout(self, text: str, status: int) -> None:
+        self.send(MsgType.LOGOUT, self.logout_body(text, status), keep=False)
 
     def logout_body(self, text: str, status: int) -> str:
         """`status` is Pillar's SessionStatus."""

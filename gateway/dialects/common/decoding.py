@@ -7,7 +7,7 @@ that the venue lacks, a bad number, or a contradiction.
 from collections.abc import Iterable
 from typing import Final
 
-from gateway.dialects.common.echo import SUFFIX_TAGS, write_echo
+from gateway.dialects.common.echo import SUFFIX_TAGS, write_fields
 from gateway.dialects.common.reasons import UNSUPPORTED_TAG, UNSUPPORTED_VALUE, code_for, fix_reason
 from gateway.wire.dictionary import Dictionary, Field, unsupported_tags
 from gateway.wire.message import Message
@@ -150,7 +150,7 @@ class OrderDecoder:
 
     def echo(self, message: Message) -> bytes:
         echoed = self._plan(message).echoed
-        return write_echo(message.fields, echoed) if echoed else b""
+        return write_fields(message.fields, echoed).encode("latin-1") if echoed else b""
 
     def decode(self, message: Message, self_trade: int) -> tuple[Terms, Reason | None]:
         """The terms, and any reason to reject them. `self_trade` is the session's default mode.

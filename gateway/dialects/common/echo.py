@@ -14,10 +14,6 @@ def write_fields(fields: dict[int, str], tags: Iterable[int]) -> str:
     return "".join([f"{tag}={fields[tag]}\x01" for tag in tags if tag in fields])
 
 
-def write_echo(fields: dict[int, str], tags: list[int]) -> bytes:
-    return write_fields(fields, tags).encode("latin-1")
-
-
 def read_echo(echo: bytes) -> dict[int, str]:
     pairs = [field.partition("=") for field in echo.decode("latin-1").split("\x01")[:-1]]
     return {int(tag): value for tag, _, value in pairs}

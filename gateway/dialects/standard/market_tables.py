@@ -27,16 +27,16 @@ MARKET_FIELDS: Final = """
 """
 
 _REQUEST: Final = "262! 263! 264 265 266 267( 269 ) 146( 55 65 48 22 106 107 167 207"
-_DERIVATIVES: Final = "200 201 202 206 223 231 348 349 350 351"
+DERIVATIVES: Final = "200 201 202 206 223 231 348 349 350 351"
 _MORE_OF_44: Final = """224 225 226 227 228 239 240 255 454( 455 456 ) 460 461 470 471 472 541 543
 667 691 762 864( 865 866 867 868 ) 873 874 875 876 947"""
 
 MARKET_REQUEST_42: Final = {
-    "V MarketDataRequest": _REQUEST + unsupported(f"{_DERIVATIVES} 205 336") + ")"
+    "V MarketDataRequest": _REQUEST + unsupported(f"{DERIVATIVES} 205 336") + ")"
 }
 MARKET_REQUEST_44: Final = {
     "V MarketDataRequest": _REQUEST
-    + unsupported(f"{_DERIVATIVES} {_MORE_OF_44} ) 286 386( 336 625 ) 546 547 812 815")
+    + unsupported(f"{DERIVATIVES} {_MORE_OF_44} ) 286 386( 336 625 ) 546 547 812 815")
 }
 MARKET_ANSWERS: Final = {
     "W MarketDataSnapshotFullRefresh": "262 55! 65 207 268!( 269! 270! 271 272 273 275 276 )",

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from gateway.dialects.standard.market_tables import (
+    DERIVATIVES,
     MARKET_ANSWERS,
     MARKET_FIELDS,
     MARKET_REQUEST_42,
@@ -254,9 +255,7 @@ _HEADER: Final = """8! 9! 35! 34! 49! 52! 56! 43 50 57 90 91 97 115 116 122 128 
 212 213 347 369 """
 _TEXT: Final = " 58 354 355 "
 _PARTIES: Final = " 453( 448 447 452 802( 523 803 ) ) "
-_SECURITY: Final = " 65 48 22 106 107 167 207 " + unsupported(
-    "200 201 202 206 223 231 348 349 350 351"
-)
+_SECURITY: Final = " 65 48 22 106 107 167 207 " + unsupported(DERIVATIVES)
 _OPTIONAL: Final = """1 15 18 21 38 44 47 59 63 100 114 120 336 388 528 5700 7928 9202 9303 9416
 9448 9451 9478 9487 20001 20002 20003 20013 20052 22004 22005 22006 22007"""
 _NEW_ONLY: Final = unsupported("23 81 117 140")
