@@ -16,19 +16,39 @@ MOST_UNWRITTEN: Final = 1000
 _LONGEST_RECENT: Final = 4096
 
 
+class Heading:
+    """When a line was logged, and its direction. The lines of one batch share theirs."""
+
+    def __init__(self, time_ns: int, direction: str) -> None:
+        self.time_ns = time_ns
+        self.direction = direction
+        self._text = b""
+
+    def text(self) -> bytes:
+        """It starts with the end of the line before."""
+        if not self._text:
+            self._text = f"\n{in_millis(self.time_ns)} {self.direction} ".encode()
+        return self._text
+
+
 class MessageLog:
     def __init__(self, folder: Path, comp_id: str, most_bytes: int) -> None:
         self.path = folder / f"{file_stem(comp_id)}.log"
         self._most_bytes = most_bytes
-        self._recent: deque[tuple[int, str, bytes]] = deque(maxlen=RECENT)
-        # Three columns of the lines that have yet to be written.
-        self._times: list[int] = []
-        self._directions: list[str] = []
-        self._lines: list[bytes] = []
+        self._recent: deque[tuple[Heading, bytes]] = deque(maxlen=RECENT)
+        self._lines: list[bytes] = []  # not yet written
+        self._headings: list[Heading] = []  # one for each of those
+        self._in = self._other = Heading(0, "")  # the latest of each
 
     def add(self, time_ns: int, direction: str, masked_line: bytes) -> None:
-        self._times.append(time_ns)
-        self._directions.append(direction)
+        heading = self._in if direction == IN else self._other
+        if heading.time_ns != time_ns or heading.direction != direction:
+            heading = Heading(time_ns, direction)
+            if direction == IN:
+                self._in = heading
+            else:
+                self._other = heading
+        self._headings.append(heading)
         self._lines.append(masked_line)
 
     def unwritten(self) -> int:
@@ -37,49 +57,35 @@ class MessageLog:
     def write(self) -> None:
         """After an OSError, the file lacks these lines."""
         self._recent.extend(self._latest())
-        times, directions, lines = self._times, self._directions, self._lines
-        self._times, self._directions, self._lines = [], [], []
+        headings, lines = self._headings, self._lines
+        self._headings, self._lines = [], []
         if not lines or not self._most_bytes:
             return
         text = b"".join(lines)
         if b"\n" in text or b"\r" in text:
             lines = [line.replace(b"\n", b"\\n").replace(b"\r", b"\\r") for line in lines]
+        pieces = []
+        for at, line in enumerate(lines):
+            pieces.append(headings[at].text())
+            pieces.append(line)
+        pieces[0] = pieces[0].removeprefix(b"\n")
+        pieces.append(b"\n")
         with open_to_write(self.path, "ab") as file:
-            file.write(_as_text(times, directions, lines))
+            file.write(b"".join(pieces))
             full = file.tell() >= self._most_bytes
         if full:
             self.path.replace(self.path.with_suffix(".log.1"))
 
     def recent(self) -> list[LoggedMessage]:
         return [
-            LoggedMessage(time_ns, direction, line.decode("latin-1"))
-            for time_ns, direction, line in [*self._recent, *self._latest()][-RECENT:]
+            LoggedMessage(heading.time_ns, heading.direction, line.decode("latin-1"))
+            for heading, line in [*self._recent, *self._latest()][-RECENT:]
         ]
 
-    def _latest(self) -> list[tuple[int, str, bytes]]:
-        return [
-            (self._times[at], self._directions[at], self._lines[at][:_LONGEST_RECENT])
-            for at in range(max(0, len(self._lines) - RECENT), len(self._lines))
-        ]
+    def _latest(self) -> list[tuple[Heading, bytes]]:
+        positions = range(max(0, len(self._lines) - RECENT), len(self._lines))
+        return [(self._headings[at], self._lines[at][:_LONGEST_RECENT]) for at in positions]
 
     def shrink(self, most: int) -> None:
         while len(self._recent) > most:
             self._recent.popleft()
-
-
-def _as_text(times: list[int], directions: list[str], lines: list[bytes]) -> bytes:
-    pieces: list[bytes] = []
-    heads: dict[str, bytes] = {}
-    last_ns = 0
-    for at, line in enumerate(lines):
-        time_ns, direction = times[at], directions[at]
-        if time_ns != last_ns:
-            last_ns, heads = time_ns, {}
-        head = heads.get(direction)
-        if head is None:
-            head = heads[direction] = f"\n{in_millis(time_ns)} {direction} ".encode()
-        pieces.append(head)
-        pieces.append(line)
-    pieces[0] = pieces[0][1:]
-    pieces.append(b"\n")
-    return b"".join(pieces)
