@@ -1,0 +1,92 @@
+"""Plays the same commands on the matcher and on the engine, and compares them after each."""
+
+from math import ceil
+
+from hypothesis import HealthCheck, Phase, given, seed, settings
+
+from tests.reference.adapter import Adapter
+from tests.reference.draws import command_lists
+from tests.reference.exceptions import Watching
+from tests.reference.matcher.commands import NATIONAL, NYSE, NYSE_2015
+from tests.reference.matcher.floor_2015 import Nyse2015
+from tests.reference.matcher.pillar import National, Nyse
+
+MATCHERS = {NYSE: Nyse, NATIONAL: National, NYSE_2015: Nyse2015}
+# After ten examples, most that Hypothesis tries are near copies of earlier ones. Short runs with
+# seeds of their own find more in the same time.
+EXAMPLES_A_RUN = 9
+
+
+class Disagreement(AssertionError):
+    def __init__(self, commands, expected, actual):
+        lines = [*(f"{command!r}," for command in commands), *differences(expected, actual)]
+        super().__init__("\n".join(["the last command's outcomes differ", *lines]))
+        self.commands = commands
+
+
+def differences(expected, actual):
+    for field, ours in vars(expected).items():
+        theirs = getattr(actual, field)
+        if isinstance(ours, dict):
+            for key in sorted({*ours, *theirs}):
+                if ours.get(key) != theirs.get(key):
+                    yield f"{field} {key}: matcher {ours.get(key)}, engine {theirs.get(key)}"
+        elif ours != theirs:
+            yield f"{field}: matcher {sorted(ours)}, engine {sorted(theirs)}"
+
+
+def compare(rulebook, commands):
+    """Raises Disagreement at the first command whose outcomes differ."""
+    matcher, engine = MATCHERS[rulebook](), Adapter(rulebook)
+    for count, command in enumerate(commands, 1):
+        expected, actual = matcher.apply(command), engine.apply(command)
+        if expected != actual:
+            raise Disagreement(commands[:count], expected, actual)
+
+
+def situations(rulebook, commands):
+    """The known exceptions that these commands meet."""
+
+    class Watched(Watching, MATCHERS[rulebook]):
+        pass
+
+    matcher = Watched()
+    for command in commands:
+        matcher.apply(command)
+    return matcher.situations
+
+
+def compare_unless_known(rulebook, commands):
+    try:
+        compare(rulebook, commands)
+    except Disagreement as found:
+        if not situations(rulebook, found.commands):
+            raise
+
+
+def compare_drawn(rulebook, max_examples, first_seed=0, phases=(Phase.generate, Phase.shrink)):
+    for run in range(ceil(max_examples / EXAMPLES_A_RUN)):
+
+        @seed(first_seed + run)
+        @settings(
+            max_examples=min(EXAMPLES_A_RUN, max_examples - run * EXAMPLES_A_RUN),
+            phases=phases,
+            database=None,
+            deadline=None,
+            report_multiple_bugs=False,
+            suppress_health_check=[HealthCheck.too_slow],
+        )
+        @given(command_lists(rulebook))
+        def agree(commands):
+            compare_unless_known(rulebook, commands)
+
+        agree()
+
+
+def find_disagreement(rulebook, max_examples):
+    """Commands on which the matcher and the engine disagree, not shrunk, or None."""
+    try:
+        compare_drawn(rulebook, max_examples, phases=[Phase.generate])
+    except Disagreement as found:
+        return found.commands
+    return None

@@ -1,0 +1,225 @@
+"""Shares on the book: how they come to rest, replenish, move, and trade once they have moved."""
+
+from math import inf
+
+from .book import BUY, LOT, SELL, Slice
+from .order_types import CANCEL
+from .taking import Taking
+
+
+class Resting(Taking):
+    def rest(self, order, shares):
+        """Post what an arrival, or shares back from a route, have left."""
+        prices = self.rule(order).prices(self.book, order)
+        resting = self.book.of(order)
+        if prices == CANCEL:
+            self.end(order)
+        elif order.display:
+            if not resting and (shares >= LOT or not order.routed):  # 7.31(d)(1)(D)(i)
+                shown = min(shares, order.display)
+                self.post(Slice(order, shown, *prices))
+                shares -= shown
+            self.add_to_reserve(order, shares)
+            self.replenish(order, prices)
+        elif resting:
+            self.join(resting[0], shares)
+        else:
+            self.post(Slice(order, shares, *prices))
+        order.rested = True
+
+    def post(self, piece):
+        self.book.post(piece)
+
+    def join(self, piece, shares):
+        """7.36(f): returned shares take the time of the part that rests, but for 7.38(c)."""
+        bbo, odd_lot = self.book.bid(piece.order.side), piece.shares < LOT
+        piece.shares += shares
+        if odd_lot and self.book.bid(piece.order.side) > bbo:
+            self.book.pull(piece)
+            self.post(piece)
+
+    def add_to_reserve(self, order, shares):
+        """7.31(d)(1)(D)(ii): shares join the reserve at its time, or become the reserve."""
+        if reserve := self.book.reserve(order):
+            reserve.shares += shares
+        elif shares:
+            self.post(Slice(order, shares, self.rule(order).reserve_price(self.book, order), None))
+
+    def re_evaluate(self):
+        """Reserve Orders replenish, and prices move, once an aggressor has finished."""
+        while self.replenish_next() or self.reprice() or self.trade_next():
+            pass
+        self.reduced = []
+
+    # Replenishing
+
+    def needs_replenishing(self, order):
+        """7.31(d)(1)(A), and (D)(i): less than a round lot is not shown while shares are routed."""
+        reserve = order.display and self.book.reserve(order)
+        if not reserve or (order.routed and order.leaves - order.routed < LOT):
+            return False
+        return self.book.displayed(order) < self.least_display(order)
+
+    def least_display(self, order):
+        return LOT
+
+    def replenish_next(self):
+        order = next((each for each in self.reduced if self.needs_replenishing(each)), None)
+        if order is None:
+            return False
+        book, rule = self.book, self.rule(order)
+        if rule.may_replenish(book):  # It trades and, by 7.31(d)(1)(D), routes before it shows.
+            shares = book.reserve(order).shares
+            self.reduce(order, shares - self.take(order, shares, rule.routes))
+        if self.needs_replenishing(order):
+            prices = rule.prices(book, order) if rule.may_replenish(book) else CANCEL  # (B)(ii)
+            if prices == CANCEL:
+                self.end(order)
+            else:
+                self.replenish(order, prices)
+        return True
+
+    def replenish(self, order, prices):
+        """7.31(d)(1)(B): a child order with a new working time."""
+        if not self.needs_replenishing(order):
+            return
+        reserve, children = self.book.reserve(order), self.book.children(order)
+        if len(children) == 2:  # (B)(i): the later one rejoins the reserve
+            reserve.shares += children[1].shares
+            self.book.pull(children[1])
+        shares = min(order.display, reserve.shares)
+        self.book.reduce(reserve, shares)
+        self.post(Slice(order, shares, *prices))
+
+    # Moving
+
+    def due_prices(self, piece):
+        rule = self.rule(piece.order)
+        if piece.order.display and piece.display is None:
+            return rule.reserve_price(self.book, piece.order), None
+        return rule.moved_prices(self.book, piece)
+
+    def trades_before_moving(self, piece):
+        return self.rule(piece.order).trades_before_moving
+
+    def reprice(self):
+        """Move each slice whose reference price has changed. Returns whether any did.
+
+        Unstated: hidden orders go first, so they see the display prices of before the change.
+        """
+        book = self.book
+        old = {piece: piece.prices for piece in book.slices}
+        known = [piece for piece in old if piece.affected]
+        for piece in old:
+            piece.affected |= self.rule(piece.order).judged_again(book, piece)
+        book.earlier_offer = {side: book.away_offer(side) for side in (BUY, SELL)}
+        changed = []
+        for piece in sorted(old, key=self.trades_before_moving):
+            if piece.order.ended:
+                continue
+            prices = self.due_prices(piece)
+            if prices != old[piece]:
+                piece.affected = True
+                if piece not in known:
+                    changed.append(piece)
+            if piece.affected and not self.waits(piece, prices):
+                self.set_prices(piece, prices)
+        self.renew_times(changed, old)
+        return {piece: piece.prices for piece in book.slices} != old
+
+    def waits(self, piece, prices):
+        """Whether a slice keeps its old prices until the marketable orders have had their turns.
+
+        7.36(b)(3) displays only what is not marketable, so it trades before it moves up.
+        Unstated: until then the other side meets it at its old price, and an ALO that has nothing
+        to take is cancelled for a lock at once.
+        """
+        if not self.trades_before_moving(piece) or prices == CANCEL or prices[0] < piece.working:
+            return False
+        if self.target(piece):
+            return True
+        if self.rule(piece.order).cancels_when_moved(self.book, piece.order):
+            return False
+        return any(
+            self.target(each)
+            for each in self.book.slices
+            if each.affected
+            or (self.trades_before_moving(each) and self.due_prices(each) != each.prices)
+        )
+
+    def set_prices(self, piece, prices):
+        if prices == CANCEL or self.rule(piece.order).cancels_when_moved(self.book, piece.order):
+            self.end(piece.order)
+        else:
+            piece.working, piece.display = prices
+
+    def renew_times(self, changed, old):
+        """7.36(f): a new price brings a new time. Slices that move together keep their order.
+
+        Unstated: so do MPL Orders while they wait for a midpoint within their limits.
+        """
+        book = self.book
+        if any("mpl" in piece.order.kind for piece in changed):
+            changed = changed + [piece for piece in old if "mpl" in piece.order.kind]
+        in_order = [p for p in book.slices if p in changed or p.prices != old[p]]
+        moved = [piece for piece in in_order if piece.prices != old[piece]]
+        for piece in moved:
+            book.pull(piece)
+        for piece in sorted(moved, key=lambda each: -(each.working or -inf)):
+            if piece.display == old[piece][1]:
+                book.post(piece)
+            else:  # 7.36(h): Setter Priority is lost, and tested for, on a new display price
+                piece.setter = False
+                self.post(piece)
+        for piece in in_order:
+            piece.time = next(book.clock)
+        book.slices.sort(key=lambda each: each.time)
+
+    # Trading after a move
+
+    def target(self, piece):
+        """The first slice that this one's order could take now, if there is one."""
+        order = piece.order
+        queue = self.best_queue(order, self.rule(order).marketable_limit(self.book, order))
+        return queue[0] if queue else None
+
+    def trade_next(self):
+        """A slice that a change has made marketable is an aggressor. Returns whether one was."""
+        book = self.book
+        able = [piece for piece in book.slices if piece.affected and self.target(piece)]
+        first = self.next_aggressor(able) if able else None
+        for piece in book.slices:
+            piece.affected = piece in able or (piece.affected and self.waiting(piece))
+        if first is None:
+            return False
+        # Unstated: a Reserve Order takes with all its shares, and spends its reserve first.
+        order = first.order
+        shares = sum(piece.shares for piece in book.of(order))
+        self.reduce(order, shares - self.take(order, shares, may_route=False))
+        if self.trades_before_moving(first):
+            old = {piece: piece.prices for piece in book.slices}
+            for piece in book.of(order):
+                if not order.ended:
+                    self.set_prices(piece, self.due_prices(piece))
+            self.renew_times([], old)
+        return True
+
+    def waiting(self, piece):
+        return self.due_prices(piece) != piece.prices
+
+    def next_aggressor(self, able):
+        """They trade in order of rank. Of the two sides' best, the later is the aggressor."""
+        contenders = {*able, *(self.target(piece) for piece in able)}
+        while True:
+            sides = ([p for p in contenders if p.order.side == side] for side in (BUY, SELL))
+            best = [min(each, key=self.due_rank) for each in sides if each]
+            best.sort(key=lambda piece: (piece.affected, not self.waiting(piece), piece.time))
+            earlier, later = best[0], best[-1]
+            if later in able:  # but it cannot meet an order that is still at its old price
+                out_of_reach = self.waiting(earlier) and self.target(later) is not earlier
+                return earlier if earlier in able and out_of_reach else later
+            contenders.remove(later)
+
+    def due_rank(self, piece):
+        working, display = self.due_prices(piece)
+        return -working, working != display, piece.time
