@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import ExitStack
 
@@ -27,6 +28,10 @@ serving.may_fork = forking.AVAILABLE
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since some tests mostly wait for a timeout."""
     return min((os.cpu_count() or 1) + 1, MOST_WORKERS)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would scan every module and test again
 
 
 def pytest_report_header():

@@ -1,8 +1,8 @@
 """Runs `openbell` in a fork of a process that has imported it already.
 
 Imports take most of a command's time. A fork skips them, and is still a process of its own, with
-its own signals, files and exit status. The guides, the plugin's tests and each command's help
-start from nothing, so a missing import is still found.
+its own signals, files and exit status. The guides, the plugin's tests and .ci/install.py start
+from nothing, so a missing import is still found.
 """
 
 import multiprocessing
@@ -23,6 +23,7 @@ PRELOADED = [
     "openbell.certify.runner",
     "openbell.server",
     "holidays.financial.ny_stock_exchange",
+    "typer.rich_utils",
     "uvicorn.protocols.http.auto",
     "uvicorn.protocols.websockets.websockets_sansio_impl",
     "uvloop",

@@ -28,7 +28,7 @@ def test_help_version_and_a_mistyped_command():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_has_help(name):
-    run = run_openbell(name, "-h", env={"NO_COLOR": "1"})  # a new process, which imports it all
+    run = run_openbell(name, "-h")
     assert run.returncode == 0 and f"openbell {name}" in run.stdout, run.stderr
 
 

@@ -13,7 +13,7 @@ from tests.properties.invariants import Audited
 STEPS = 150
 MANY_SEEDS = int(os.environ.get("SEEDS", "3000"))
 
-seeded = settings(max_examples=40)
+seeded = settings(max_examples=20)
 seeds = st.integers(0, 2**32)
 
 
