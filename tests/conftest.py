@@ -21,6 +21,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+gc.set_threshold(50_000)  # The seeded runs make many objects, and next to no cycles.
 serving.may_fork = forking.AVAILABLE
 
 
@@ -28,10 +29,6 @@ serving.may_fork = forking.AVAILABLE
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since some tests mostly wait for a timeout."""
     return min((os.cpu_count() or 1) + 1, MOST_WORKERS)
-
-
-def pytest_collection_finish():
-    gc.freeze()  # or each full collection would scan every module and test again
 
 
 def pytest_report_header():
