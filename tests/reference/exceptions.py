@@ -10,7 +10,6 @@ A situation is looked for only after a disagreement, in the commands that led to
 from enum import Enum, auto
 from itertools import combinations
 
-from tests.reference.matcher.book import BUY, SELL
 from tests.reference.matcher.floor_2015 import Nyse2015
 from tests.reference.matcher.order_types import displayed_sell_at
 from tests.reference.matcher.taking import self_trade
@@ -67,16 +66,18 @@ class Watching:
         if order.kind == "primary peg" and book.locked_or_crossed():
             marketable = self.best_queue(order, reserve.working)
             self.note(Situation.PEG_TAKES_IN_A_CROSSED_PBBO, marketable)
+        if order.kind == "primary peg":
+            behind = self.rule(order).prices(book, order) != (reserve.working, reserve.working)
+            self.note(Situation.DEPENDENT_PRICES, behind and len(set(self.reduced)) > 1)
         if order.routed:
             self.moved_from.setdefault(reserve, reserve.working)
         return True
 
     def reprice(self):
-        book = self.book
-        if book.offer_rose(BUY) and book.offer_rose(SELL):
-            due = [p.order for p in book.slices if self.trades_before_moving(p) and self.waiting(p)]
-            meet = any(a.side != b.side and a.limit >= -b.limit for a, b in combinations(due, 2))
-            self.note(Situation.EARLIER_SIDE_TAKES, meet)
+        slices = self.book.slices
+        due = [p.order for p in slices if self.trades_before_moving(p) and self.waiting(p)]
+        meet = any(a.side != b.side and a.limit >= -b.limit for a, b in combinations(due, 2))
+        self.note(Situation.EARLIER_SIDE_TAKES, meet)
         return super().reprice()
 
     def renew_times(self, changed, old):
@@ -108,6 +109,8 @@ class Watching:
         for order in (piece.order for piece in able if piece.order is not first.order):
             ahead = order.side == side and order.kind in ALO and order.limit >= price
             self.note(Situation.ALO_TAKES_OUT_OF_TURN, ahead)
+        both_sides = len({piece.order.side for piece in able}) == 2
+        self.note(Situation.EARLIER_SIDE_TAKES, both_sides and any(map(self.waiting, able)))
         for piece in self.moved_from:
             reserve = piece.order.display and piece.display is None
             late = reserve and self.trades_before_moving(piece) and piece.order.side != side

@@ -33,7 +33,7 @@ class Limit:
     def takes_at(self, book, order, price):
         return True
 
-    def provides(self, book, piece):
+    def provides(self, book, piece, aggressor):
         """Whether an aggressor may trade with this resting slice."""
         return True
 
@@ -116,8 +116,10 @@ class MplAlo(Mpl):
     def takes_at(self, book, order, price):
         return price < self.marketable_limit(book, order)
 
-    def provides(self, book, piece):
-        return not displayed_sell_at(book, piece.order.side, piece.working)
+    def provides(self, book, piece, aggressor):
+        """Not while it locks a displayed sell. Unstated: the aggressor's own does not count."""
+        locked = (aggressor.side, -piece.working, DISPLAYED)
+        return not any(s.queue == locked and s.order is not aggressor for s in book.slices)
 
 
 class NonRoutable(Limit):

@@ -133,6 +133,12 @@ class Nyse(National):
             piece.setter |= piece.display > book.pbb(piece.order.side) and not taken
         book.post(piece)
 
+    def served_next(self, piece):
+        """Unstated: which side is the later depends on the slice at each wheel's pointer."""
+        queue = [each for each in self.book.slices if each.queue == piece.queue]
+        first = min(queue, key=lambda each: (each.seat, each.turn))
+        return piece if first.seat == piece.seat and not piece.order.is_floor_brokers else first
+
     def trade_in(self, queue, aggressor):
         """7.37(b)(1): the setter in full, if this was the BBO on arrival, and then parity."""
         order, setter = aggressor.order, next((each for each in queue if each.setter), None)

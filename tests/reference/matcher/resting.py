@@ -49,7 +49,6 @@ class Resting(Taking):
         """Reserve Orders replenish, and prices move, once an aggressor has finished."""
         while self.replenish_next() or self.reprice() or self.trade_next():
             pass
-        self.reduced = []
 
     # Replenishing
 
@@ -64,9 +63,10 @@ class Resting(Taking):
         return LOT
 
     def replenish_next(self):
-        order = next((each for each in self.reduced if self.needs_replenishing(each)), None)
-        if order is None:
+        self.reduced = [order for order in self.reduced if self.needs_replenishing(order)]
+        if not self.reduced:
             return False
+        order = self.reduced[0]
         book, rule = self.book, self.rule(order)
         if rule.may_replenish(book):  # It trades and, by 7.31(d)(1)(D), routes before it shows.
             shares = book.reserve(order).shares
@@ -187,11 +187,11 @@ class Resting(Taking):
         """A slice that a change has made marketable is an aggressor. Returns whether one was."""
         book = self.book
         able = [piece for piece in book.slices if piece.affected and self.target(piece)]
-        first = self.next_aggressor(able) if able else None
-        for piece in book.slices:
-            piece.affected = piece in able or (piece.affected and self.waiting(piece))
-        if first is None:
+        if not able:
+            for piece in book.slices:
+                piece.affected = False
             return False
+        first = self.next_aggressor(able)
         # Unstated: a Reserve Order takes with all its shares, and spends its reserve first.
         order = first.order
         shares = sum(piece.shares for piece in book.of(order))
@@ -213,12 +213,14 @@ class Resting(Taking):
         while True:
             sides = ([p for p in contenders if p.order.side == side] for side in (BUY, SELL))
             best = [min(each, key=self.due_rank) for each in sides if each]
-            best.sort(key=lambda piece: (piece.affected, not self.waiting(piece), piece.time))
-            earlier, later = best[0], best[-1]
-            if later in able:  # but it cannot meet an order that is still at its old price
-                out_of_reach = self.waiting(earlier) and self.target(later) is not earlier
-                return earlier if earlier in able and out_of_reach else later
+            later = max(best, key=lambda piece: (piece.affected, self.served_next(piece).time))
+            if later in able:
+                return later
             contenders.remove(later)
+
+    def served_next(self, piece):
+        """The slice that stands for the queue that this one is first in."""
+        return piece
 
     def due_rank(self, piece):
         working, display = self.due_prices(piece)

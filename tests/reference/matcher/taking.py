@@ -50,7 +50,7 @@ class Taking:
                 self.trade_in(queue, aggressor)
                 left = self.best_queue(order, -queue[0].working)
                 if rule.follows_as_it_takes and not left:
-                    limit = rule.marketable_limit(book, order)
+                    limit = max(limit, rule.marketable_limit(book, order))
             elif may_route and book.away_offer(order.side) <= order.limit:
                 self.route(aggressor)
                 limit = rule.marketable_limit(book, order)
@@ -65,7 +65,7 @@ class Taking:
             for piece in self.book.ranked(-order.side)
             if -piece.working <= limit
             and self.rule(order).takes_at(self.book, order, -piece.working)
-            and self.rule(piece.order).provides(self.book, piece)
+            and self.rule(piece.order).provides(self.book, piece, order)
         ]
         return [piece for piece in able if piece.queue == able[0].queue]
 
