@@ -21,6 +21,8 @@ INSTRUCTIONS = {
     "day iso alo": (t.ISO, t.ALO),
     "primary peg": (t.PRIMARY_PEG,),
     "hidden peg": (t.PRIMARY_PEG, t.HIDDEN),
+    "d limit": (t.D_LIMIT,),
+    "d midpoint": (t.D_MIDPOINT,),
     "market peg": (t.MARKET_PEG,),
 }
 INSTRUCTIONS_2015 = INSTRUCTIONS | {"ioc": (t.IOC, t.NO_ROUTE), "routable ioc": (t.IOC,)}
@@ -58,7 +60,7 @@ class Adapter:
             elif isinstance(event, Restated):
                 outcome.cancelled[names[event.order_id]] += event.prevented
             elif isinstance(event, Rejected):
-                outcome.rejected.add(names[event.order_id])
+                outcome.rejected[names[event.order_id]] += 1
         for name in self.open:
             if view := self.orders[name].view:
                 prices = self._cents(view.working_price), self._cents(view.display_price)

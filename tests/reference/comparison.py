@@ -8,10 +8,11 @@ from tests.reference.adapter import Adapter
 from tests.reference.draws import command_lists
 from tests.reference.exceptions import Watching
 from tests.reference.matcher.commands import NATIONAL, NYSE, NYSE_2015
+from tests.reference.matcher.d_orders import NyseWithDOrders
 from tests.reference.matcher.floor_2015 import Nyse2015
-from tests.reference.matcher.pillar import National, Nyse
+from tests.reference.matcher.pillar import National
 
-MATCHERS = {NYSE: Nyse, NATIONAL: National, NYSE_2015: Nyse2015}
+MATCHERS = {NYSE: NyseWithDOrders, NATIONAL: National, NYSE_2015: Nyse2015}
 # After ten examples, most that Hypothesis tries are near copies of earlier ones. Short runs with
 # seeds of their own find more in the same time.
 EXAMPLES_A_RUN = 9
@@ -19,20 +20,22 @@ EXAMPLES_A_RUN = 9
 
 class Disagreement(AssertionError):
     def __init__(self, commands, expected, actual):
-        lines = [*(f"{command!r}," for command in commands), *differences(expected, actual)]
+        found = list(differences(expected, actual))
+        lines = [f"{command!r}," for command in commands]
+        lines += [f"{what}: matcher {ours}, engine {theirs}" for _, what, ours, theirs in found]
         super().__init__("\n".join(["the last command's outcomes differ", *lines]))
         self.commands = commands
+        self.names = {name for name, *_ in found}
 
 
 def differences(expected, actual):
+    """For each: the order's name, what differs, and the two values."""
     for field, ours in vars(expected).items():
         theirs = getattr(actual, field)
-        if isinstance(ours, dict):
-            for key in sorted({*ours, *theirs}):
-                if ours.get(key) != theirs.get(key):
-                    yield f"{field} {key}: matcher {ours.get(key)}, engine {theirs.get(key)}"
-        elif ours != theirs:
-            yield f"{field}: matcher {sorted(ours)}, engine {sorted(theirs)}"
+        for key in sorted({*ours, *theirs}):
+            if ours.get(key) != theirs.get(key):
+                name = key if isinstance(key, str) else key[0]
+                yield name, f"{field} {key}", ours.get(key), theirs.get(key)
 
 
 def compare(rulebook, commands):
@@ -44,23 +47,23 @@ def compare(rulebook, commands):
             raise Disagreement(commands[:count], expected, actual)
 
 
-def situations(rulebook, commands):
-    """The known exceptions that these commands meet."""
+def excuses(rulebook, disagreement):
+    """The known situations that could explain it."""
 
     class Watched(Watching, MATCHERS[rulebook]):
         pass
 
     matcher = Watched()
-    for command in commands:
+    for command in disagreement.commands:
         matcher.apply(command)
-    return matcher.situations
+    return matcher.excuses(disagreement.names)
 
 
 def compare_unless_known(rulebook, commands):
     try:
         compare(rulebook, commands)
     except Disagreement as found:
-        if not situations(rulebook, found.commands):
+        if not excuses(rulebook, found):
             raise
 
 

@@ -28,7 +28,7 @@ ON_PILLAR = (
     *("mpl", "mpl-ioc", "mpl-alo", "primary peg", "primary peg reserve"),
 )
 KINDS = {
-    NYSE: (*ON_PILLAR, "hidden peg"),
+    NYSE: (*ON_PILLAR, "hidden peg", "d limit", "d midpoint"),
     NATIONAL: (*ON_PILLAR, "alo reserve", "hidden alo", "market peg"),
     NYSE_2015: ON_EVERY,
 }

@@ -12,13 +12,14 @@ from itertools import combinations
 
 from tests.reference.matcher.floor_2015 import Nyse2015
 from tests.reference.matcher.order_types import displayed_sell_at
+from tests.reference.matcher.pillar import Nyse
 from tests.reference.matcher.taking import self_trade
 
 ALO = ("alo", "hidden alo", "day iso alo")
 MPL = ("mpl", "mpl-alo")
-REFERENCE_PRICES = dict.fromkeys((*MPL, "hidden peg", "market peg"), "hidden") | {
-    "primary peg": "displayed"
-}
+REFERENCE_PRICES = dict.fromkeys((*MPL, "hidden peg", "market peg"), "hidden") | dict.fromkeys(
+    ("primary peg", "d limit", "d midpoint"), "displayed"
+)
 
 
 class Situation(Enum):
@@ -33,6 +34,8 @@ class Situation(Enum):
     # Unsettled: one change makes an order marketable, and moves both orders that are priced from
     # the PBBO and others. Their prices depend on each other, so it matters which move first.
     DEPENDENT_PRICES = auto()
+    # Unsettled: which side is the later, when both become marketable and Participants share one.
+    LATER_SIDE_ON_PARITY = auto()
     # Unsettled: on `nyse-2015`, where the pointer is once STPN has passed over its firm's order.
     POINTER_AFTER_STPN = auto()
 
@@ -44,7 +47,13 @@ class Watching:
         super().__init__()
         self.situations = set()
         self.moved_from = {}  # the slices that have moved since the book was last at rest
+        self.moved_together = set()  # the names of the orders that may have changed places
         self.passed_over = False
+
+    def excuses(self, names):
+        """The situations that could explain a disagreement about these orders."""
+        self.note(Situation.ORDER_NOT_KEPT, names & self.moved_together)
+        return self.situations
 
     def note(self, situation, holds):
         if holds:
@@ -86,14 +95,14 @@ class Watching:
                 self.moved_from.setdefault(piece, old[piece][0])
         moved = [piece for piece in self.book.slices if piece in self.moved_from and piece.working]
         for one, other in combinations(moved, 2):
-            if one.order is not other.order and one.queue == other.queue:
-                self.note(Situation.ORDER_NOT_KEPT, not self.alike(one, other))
+            if one.queue == other.queue and not self.alike(one, other):
+                self.moved_together |= {one.order.name, other.order.name}
         super().renew_times(changed, old)
 
     def alike(self, one, other):
         """The engine does keep the order of these: one type, no reserve, and no other reason."""
         first, second = one.order, other.order
-        if first.kind in MPL and second.kind in MPL:
+        if first is second or (first.kind in MPL and second.kind in MPL):
             return True
         if first.kind != second.kind or first.display or second.display:
             return False
@@ -111,6 +120,14 @@ class Watching:
             self.note(Situation.ALO_TAKES_OUT_OF_TURN, ahead)
         both_sides = len({piece.order.side for piece in able}) == 2
         self.note(Situation.EARLIER_SIDE_TAKES, both_sides and any(map(self.waiting, able)))
+        target = self.target(first)
+        self.note(
+            Situation.EARLIER_SIDE_TAKES, target.order.kind in ALO and target in self.moved_from
+        )
+        queues = {piece.queue for piece in able}
+        seats = {piece.seat for piece in self.book.slices if piece.queue in queues}
+        shared = isinstance(self, Nyse) and len(seats) > len(queues)
+        self.note(Situation.LATER_SIDE_ON_PARITY, both_sides and shared)
         for piece in self.moved_from:
             reserve = piece.order.display and piece.display is None
             late = reserve and self.trades_before_moving(piece) and piece.order.side != side
@@ -119,16 +136,16 @@ class Watching:
         self.note(Situation.DEPENDENT_PRICES, len(references) > 1)
         return first
 
-    def take(self, order, shares, may_route):
+    def take_to(self, order, shares, limit, may_route=False):
         book = self.book
         for piece in book.slices:
             other = piece.order
             if piece.affected and piece.display is None and other is not order:
                 reach = min(other.limit, book.away_offer(other.side))
-                held_back = piece.working == book.pbo(other.side) < reach
+                held_back = (other.kind == "hidden" or other.display) and piece.working < reach
                 matters = other.side != order.side or other.limit > order.limit
                 self.note(Situation.HIDDEN_ORDER_PASSES_THE_PBO, held_back and matters)
-        return super().take(order, shares, may_route)
+        return super().take_to(order, shares, limit, may_route)
 
     def trade_in(self, queue, aggressor):
         self.note(Situation.POINTER_AFTER_STPN, self.passed_over)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.reference.comparison import Disagreement, compare, situations
+from tests.reference.comparison import Disagreement, compare, excuses
 from tests.reference.exceptions import Situation
 from tests.reference.matcher.commands import NATIONAL, NYSE, Enter, Quote
 
@@ -112,14 +112,13 @@ FAULTS = {
 
 def expected_failure(situation, fault):
     mark = pytest.mark.xfail(strict=True, raises=Disagreement, reason=fault.reason)
-    return pytest.param(fault, id=situation.name.lower(), marks=mark)
+    return pytest.param(situation, fault, id=situation.name.lower(), marks=mark)
 
 
-@pytest.mark.parametrize("fault", [expected_failure(*each) for each in FAULTS.items()])
-def test_the_engine_follows_the_rule(fault):
-    compare(fault.rulebook, fault.commands)
-
-
-@pytest.mark.parametrize("situation", FAULTS, ids=lambda each: each.name.lower())
-def test_the_random_comparison_knows_the_fault(situation):
-    assert situation in situations(FAULTS[situation].rulebook, FAULTS[situation].commands)
+@pytest.mark.parametrize(("situation", "fault"), [expected_failure(*f) for f in FAULTS.items()])
+def test_the_engine_follows_the_rule(situation, fault):
+    try:
+        compare(fault.rulebook, fault.commands)
+    except Disagreement as found:
+        assert situation in excuses(fault.rulebook, found)
+        raise

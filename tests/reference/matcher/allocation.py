@@ -42,7 +42,8 @@ def on_parity(queue, shares):
         own = wheel[0]
         size = sum(allocation.left(piece) for piece in own)
         lot = min(LOT, shares, size)
-        serve = give_in_turns if own[0].order.is_floor_brokers else give_by_time
+        in_turns = own[0].order.is_floor_brokers and not own[0].discretionary  # (d)(4)(D)(ii)
+        serve = give_in_turns if in_turns else give_by_time
         serve(allocation, own, lot)
         shares -= lot
         if lot in (LOT, size):  # It stays after an odd lot that does not empty the Participant.

@@ -10,6 +10,7 @@ LOT = 100
 MPV = 1
 BUY, SELL = 1, -1
 DISPLAYED, NON_DISPLAYED = 2, 3  # the priority categories of Rule 7.36(e)
+DISCRETIONARY = 4  # 7.31(d)(4)(D)(i): behind the interest that rests at the price
 
 
 class Order:
@@ -24,6 +25,10 @@ class Order:
         self.routed = 0
         self.rested = False
         self.ended = False
+
+    @property
+    def pegged(self):
+        return self.kind in ("primary peg", "d limit", "d midpoint")
 
     @property
     def is_floor_brokers(self):
@@ -47,6 +52,7 @@ class Slice:
     seat: int = 0  # its Participant's place on the wheel, whose pointer is at the lowest
     turn: int = 0  # its place among a Floor broker's orders, lowest first
     setter: bool = False
+    discretionary: bool = False
     affected: bool = False  # a change has repriced it, or may have made it marketable
 
     @property
@@ -55,6 +61,8 @@ class Slice:
 
     @property
     def category(self):
+        if self.discretionary:
+            return DISCRETIONARY
         return (
             DISPLAYED
             if self.display is not None and self.display == self.working

@@ -78,5 +78,5 @@ class Outcome:
     fills: Counter = field(default_factory=Counter)  # shares by order, price and market
     routes: Counter = field(default_factory=Counter)  # the same
     cancelled: Counter = field(default_factory=Counter)  # shares by order
-    rejected: set = field(default_factory=set)
+    rejected: Counter = field(default_factory=Counter)
     open_orders: dict = field(default_factory=dict)

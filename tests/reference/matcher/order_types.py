@@ -49,6 +49,7 @@ class Limit:
         return False
 
     def cancels_when_moved(self, book, order):
+        """Whether it is cancelled in place of a move."""
         return False
 
     def may_replenish(self, book):
@@ -83,13 +84,14 @@ class NonDisplayed(Limit):
         return self.prices(book, piece.order)
 
     def judged_again(self, book, piece):
+        """Held at the offer here, it does not move when the away offer rises, but may now take."""
         return piece.working != piece.order.limit and book.offer_rose(piece.order.side)
 
 
 class Mpl(NonDisplayed):
     """7.31(d)(3). It works at the midpoint, and waits while there is none within its limit."""
 
-    follows_as_it_takes = True
+    follows_as_it_takes = True  # Unstated. The resting orders that it meets stay where they are.
     judged_again = Limit.judged_again
 
     def marketable_limit(self, book, order):
@@ -254,7 +256,7 @@ class PrimaryPeg(Limit):
 
     def reference(self, book, order):
         """Nothing pegs to pegged interest."""
-        return book.pbb(order.side, lambda piece: piece.order.kind != "primary peg")
+        return book.pbb(order.side, lambda piece: not piece.order.pegged)
 
     def admits(self, book, order):
         return abs(self.reference(book, order)) < inf and not book.locked_or_crossed()
@@ -312,7 +314,7 @@ class MarketPeg(NonDisplayedPeg):
     follows_as_it_takes = True
 
     def reference(self, book, order):
-        price = -book.pbb(-order.side, lambda piece: piece.order.kind != "primary peg")
+        price = -book.pbb(-order.side, lambda piece: not piece.order.pegged)
         return -inf if price == inf else price
 
 

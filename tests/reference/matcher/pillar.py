@@ -59,7 +59,7 @@ class National(Resting):
             self.orders.append(order)
             self.arrive(order, order.leaves)
         else:
-            self.outcome.rejected.add(order.name)
+            self.outcome.rejected[order.name] += 1
 
     def arrive(self, order, shares):
         remaining = self.take(order, shares, self.rule(order).routes)
@@ -132,12 +132,6 @@ class Nyse(National):
             taken = any(each.setter and each.queue == piece.queue for each in book.slices)
             piece.setter |= piece.display > book.pbb(piece.order.side) and not taken
         book.post(piece)
-
-    def served_next(self, piece):
-        """Unstated: which side is the later depends on the slice at each wheel's pointer."""
-        queue = [each for each in self.book.slices if each.queue == piece.queue]
-        first = min(queue, key=lambda each: (each.seat, each.turn))
-        return piece if first.seat == piece.seat and not piece.order.is_floor_brokers else first
 
     def trade_in(self, queue, aggressor):
         """7.37(b)(1): the setter in full, if this was the BBO on arrival, and then parity."""

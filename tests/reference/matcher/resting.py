@@ -63,14 +63,17 @@ class Resting(Taking):
         return LOT
 
     def replenish_next(self):
-        self.reduced = [order for order in self.reduced if self.needs_replenishing(order)]
+        # Unstated: in the order in which they traded, and then those that STPD decremented.
+        self.reduced = [o for o in self.reduced + self.decremented if self.needs_replenishing(o)]
+        self.decremented = []
         if not self.reduced:
             return False
         order = self.reduced[0]
         book, rule = self.book, self.rule(order)
         if rule.may_replenish(book):  # It trades and, by 7.31(d)(1)(D), routes before it shows.
             shares = book.reserve(order).shares
-            self.reduce(order, shares - self.take(order, shares, rule.routes))
+            limit = rule.marketable_limit(book, order)
+            self.reduce(order, shares - self.take_to(order, shares, limit, rule.routes))
         if self.needs_replenishing(order):
             prices = rule.prices(book, order) if rule.may_replenish(book) else CANCEL  # (B)(ii)
             if prices == CANCEL:
@@ -213,14 +216,10 @@ class Resting(Taking):
         while True:
             sides = ([p for p in contenders if p.order.side == side] for side in (BUY, SELL))
             best = [min(each, key=self.due_rank) for each in sides if each]
-            later = max(best, key=lambda piece: (piece.affected, self.served_next(piece).time))
+            later = max(best, key=lambda piece: (piece.affected, piece.time))
             if later in able:
                 return later
             contenders.remove(later)
-
-    def served_next(self, piece):
-        """The slice that stands for the queue that this one is first in."""
-        return piece
 
     def due_rank(self, piece):
         working, display = self.due_prices(piece)

@@ -30,7 +30,8 @@ class Taking:
         self.types = types
         self.book = Book()
         self.routes = []
-        self.reduced = []  # the orders that have lost shares, which replenish in this order
+        self.reduced = []  # the orders that have lost shares, and may have to replenish
+        self.decremented = []
         self.outcome = Outcome()
 
     def rule(self, order):
@@ -42,9 +43,12 @@ class Taking:
 
         Returns the shares that are left.
         """
+        limit = self.rule(order).marketable_limit(self.book, order)
+        return self.take_to(order, shares, limit, may_route)
+
+    def take_to(self, order, shares, limit, may_route=False):
         book, rule = self.book, self.rule(order)
         aggressor = Aggressor(order, shares, -book.bid(-order.side))
-        limit = rule.marketable_limit(book, order)
         while aggressor.remaining and not order.ended:
             if queue := self.best_queue(order, limit):
                 self.trade_in(queue, aggressor)
@@ -96,7 +100,7 @@ class Taking:
 
     def decrement(self, aggressor, other, shares):
         aggressor.remaining -= shares
-        self.reduced.append(other)
+        self.decremented.append(other)
         for order in (aggressor.order, other):
             self.cancel_shares(order, shares)
 
