@@ -102,7 +102,9 @@ class Watching:
     def alike(self, one, other):
         """The engine does keep the order of these: one type, no reserve, and no other reason."""
         first, second = one.order, other.order
-        if first is second or (first.kind in MPL and second.kind in MPL):
+        if first is second:
+            return one.display is not None
+        if first.kind in MPL and second.kind in MPL:
             return True
         if first.kind != second.kind or first.display or second.display:
             return False

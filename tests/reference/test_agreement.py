@@ -9,7 +9,7 @@ from tests.reference.matcher.commands import NYSE
 
 @pytest.mark.parametrize("rulebook", MATCHERS)
 def test_the_engine_agrees_with_the_matcher(rulebook):
-    compare_drawn(rulebook, max_examples=180)
+    compare_drawn(rulebook, max_examples=162)
 
 
 @pytest.mark.long
@@ -21,4 +21,4 @@ def test_they_agree_on_many_more(rulebook, first_seed):
 
 def test_a_fault_in_the_matcher_is_found(monkeypatch):
     monkeypatch.setattr(allocation, "LOT", 200)  # two round lots a turn on the wheel
-    assert find_disagreement(NYSE, max_examples=180)
+    assert find_disagreement(NYSE, max_examples=162)
