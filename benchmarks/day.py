@@ -12,11 +12,12 @@ import time
 from pathlib import Path
 
 from benchmarks.support.figures import is_quick, show
-from exchange.commands import NewOrder, Security, StartDay, Wake
+from exchange.book.order import Order
+from exchange.commands import Security, StartDay, Wake
 from exchange.engine import Engine
 from exchange.events import Crossed
 from exchange.ids import Ids
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from openbell.model.durations import HOUR
 from openbell.model.prices import DOLLAR, PENNY
 from openbell.model.terms import AT_OPEN, BUY, FLOOR_BROKER, SELL, Owner, Terms
@@ -48,7 +49,7 @@ def auction(rulebook, count):
         limit = 10 * DOLLAR + chance.randint(-20, 20) * PENNY
         marks = chance.choice((0, 0, 0, AT_OPEN))
         terms = Terms(chance.choice((BUY, SELL)), 100 * chance.randint(1, 5), limit, marks)
-        engine.apply(NewOrder(ids.next_order(), chance.choice(OWNERS), terms), OPEN_NS - 1)
+        engine.apply(Order(ids.next_order(), chance.choice(OWNERS), terms), OPEN_NS - 1)
     gc.collect()
     began = time.perf_counter()
     events = engine.apply(Wake(), OPEN_NS)

@@ -8,10 +8,11 @@ the PBB that they follow. The two books take turns; a figure is the best round's
 import time
 
 from benchmarks.support.figures import is_quick, show
-from exchange.commands import AwayQuote, Cancel, NewOrder, Security, StartDay
+from exchange.book.order import Order
+from exchange.commands import AwayQuote, Cancel, Security, StartDay
 from exchange.engine import Engine
 from exchange.ids import Ids
-from exchange.rulebooks import RULEBOOKS, rulebook_for
+from exchange.rules import RULEBOOKS, rulebook_for
 from openbell.model.durations import HOUR
 from openbell.model.prices import DOLLAR, PENNY
 from openbell.model.terms import BUY, FLOOR_BROKER, PRIMARY_PEG, SELL, Owner, Terms
@@ -38,7 +39,7 @@ class Book:
 
     def enter(self, owner, terms):
         order_id = self.ids.next_order()
-        self.engine.apply(NewOrder(order_id, owner, terms), NOW_NS)
+        self.engine.apply(Order(order_id, owner, terms), NOW_NS)
         return order_id
 
     def move_quote(self, call):

@@ -1,13 +1,10 @@
-"""All that can be said to an engine. `Engine.apply` takes one, with the venue time.
-
-Journals store these tags and field positions: add to them, and never rename or reorder.
-"""
+"""What `Engine.apply` can be told, with the venue time, besides a new order."""
 
 from typing import Final
 
-from msgspec import Struct
-
-from openbell.model.terms import Owner, Terms
+from openbell.model.reasons import Reason
+from openbell.model.terms import Terms
+from openbell.model.values import Value
 
 # Halt conditions, as the feed's Security Status message spells them.
 HALT_NEWS_OUT: Final = "D"
@@ -20,131 +17,140 @@ HALT_BREAKERS: Final = ("1", "2", "3")  # market-wide; level 3 lasts until the n
 
 
 class Refused(Exception):
-    """A command that makes no sense in the symbol's state. Nothing has changed."""
+    """A command or control input that makes no sense in the present state. Nothing has changed."""
 
 
-class Security(Struct, frozen=True):
-    symbol: str
-    previous_close: int
-    round_lot: int = 100
-    listed: bool = True
-    etp: bool = False
-    luld_tier: int = 0  # 1 or 2; 0: bands only where SetBands gives them
+class Security(Value):
+    def __init__(
+        self,
+        symbol: str,
+        previous_close: int,
+        round_lot: int = 100,
+        listed: bool = True,
+        etp: bool = False,
+        luld_tier: int = 0,
+    ) -> None:
+        self.symbol = symbol
+        self.previous_close = previous_close
+        self.round_lot = round_lot
+        self.listed = listed
+        self.etp = etp
+        self.luld_tier = luld_tier  # 1 or 2; 0: bands only where SetBands gives them
 
 
-class Command(Struct, frozen=True, array_like=True, omit_defaults=True, tag=True, gc=False):
+class Command(Value):
     pass
 
 
-class NewOrder(Command, frozen=True):
-    order_id: int
-    owner: Owner
-    terms: Terms
+class Cancel(Command):
+    """A client's request has a `cl_ord_id`. The venue's own cancels have a `reason` instead."""
+
+    def __init__(
+        self,
+        order_id: int,
+        cl_ord_id: str = "",
+        legitimate_error: bool = False,
+        reason: Reason | None = None,
+    ) -> None:
+        self.order_id = order_id
+        self.cl_ord_id = cl_ord_id
+        self.legitimate_error = legitimate_error
+        self.reason = reason
 
 
-class Cancel(Command, frozen=True):
-    """`ref` comes back in the answer. The venue's own cancels leave it empty and say why."""
-
-    order_id: int
-    ref: str = ""
-    legitimate_error: bool = False
-    why: str = ""
-    code: int = 0
-
-
-class Replace(Command, frozen=True):
+class Replace(Command):
     """`terms.quantity` is the new total, filled shares included."""
 
-    order_id: int
-    ref: str
-    terms: Terms
-    legitimate_error: bool = False
+    def __init__(
+        self, order_id: int, cl_ord_id: str, terms: Terms, legitimate_error: bool = False
+    ) -> None:
+        self.order_id = order_id
+        self.cl_ord_id = cl_ord_id
+        self.terms = terms
+        self.legitimate_error = legitimate_error
 
 
-class AwayQuote(Command, frozen=True):
+class AwayQuote(Command):
     """Replaces one away market's protected quote. An empty side has price 0 and size 0."""
 
-    market: str
-    bid: int
-    bid_size: int
-    ask: int
-    ask_size: int
+    def __init__(self, market: str, bid: int, bid_size: int, ask: int, ask_size: int) -> None:
+        self.market = market
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask = ask
+        self.ask_size = ask_size
 
 
-class RouteReturn(Command, frozen=True):
+class RouteReturn(Command):
     """The one answer to a Routed event, with that market's quote as the route left it."""
 
-    route_id: int
-    filled: int
-    price: int
-    quote: AwayQuote
+    def __init__(self, route_id: int, filled: int, price: int, quote: AwayQuote) -> None:
+        self.route_id = route_id
+        self.filled = filled
+        self.price = price
+        self.quote = quote
 
 
-class LastSale(Command, frozen=True):
+class LastSale(Command):
     """A consolidated last sale from another market."""
 
-    price: int
+    def __init__(self, price: int) -> None:
+        self.price = price
 
 
-class StartDay(Command, frozen=True):
+class StartDay(Command):
     """Begins a trading day, at whatever point of it the clock stands. 0 and 0: always open."""
 
-    open_ns: int
-    close_ns: int
+    def __init__(self, open_ns: int, close_ns: int) -> None:
+        self.open_ns = open_ns
+        self.close_ns = close_ns
 
 
-class Wake(Command, frozen=True):
+class Wake(Command):
     """The clock has reached `Engine.wake_ns`."""
 
 
-class Halt(Command, frozen=True):
-    condition: str = HALT_NEWS_PENDING
-    until_ns: int = 0  # 0: until Resume
+class Halt(Command):
+    def __init__(self, condition: str = HALT_NEWS_PENDING, until_ns: int = 0) -> None:
+        self.condition = condition
+        self.until_ns = until_ns  # 0: until Resume
 
 
-class Resume(Command, frozen=True):
+class Resume(Command):
     pass
 
 
-class SetBands(Command, frozen=True):
+class SetBands(Command):
     """Limit Up-Limit Down bands. 0 and 0 gives them back to the symbol's tier, if it has one."""
 
-    lower: int
-    upper: int
+    def __init__(self, lower: int, upper: int) -> None:
+        self.lower = lower
+        self.upper = upper
 
 
-class SetShortSaleTest(Command, frozen=True):
-    active: bool
+class SetShortSaleTest(Command):
+    def __init__(self, active: bool) -> None:
+        self.active = active
 
 
-class SuspendExecution(Command, frozen=True):
-    """Stops or restarts automatic execution: Rule 1000(a)(ii)."""
+class SuspendExecution(Command):
+    """Stops or restarts automatic execution, where the rulebook provides for that."""
 
-    suspended: bool
+    def __init__(self, suspended: bool) -> None:
+        self.suspended = suspended
 
 
-class CorporateAction(Command, frozen=True):
+class CorporateAction(Command):
     """Takes effect at the next StartDay. A 2:1 split has 2 new shares for 1 old."""
 
-    cash_dividend: int = 0
-    rights_value: int = 0
-    new_shares: int = 1
-    old_shares: int = 1
-
-
-AnyCommand = (
-    NewOrder
-    | Cancel
-    | Replace
-    | AwayQuote
-    | RouteReturn
-    | LastSale
-    | StartDay
-    | Wake
-    | Halt
-    | Resume
-    | SetBands
-    | SetShortSaleTest
-    | SuspendExecution
-    | CorporateAction
-)
+    def __init__(
+        self,
+        cash_dividend: int = 0,
+        rights_value: int = 0,
+        new_shares: int = 1,
+        old_shares: int = 1,
+    ) -> None:
+        self.cash_dividend = cash_dividend
+        self.rights_value = rights_value
+        self.new_shares = new_shares
+        self.old_shares = old_shares

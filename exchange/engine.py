@@ -1,106 +1,100 @@
 """One symbol's matching engine: commands in, events out."""
 
+from collections.abc import Mapping
+
+from exchange import commands as c
 from exchange import inspection, persistence
-from exchange.bands import fix_bands
-from exchange.book import Book
-from exchange.changing import cancel_order, replace_order
-from exchange.commands import (
-    AnyCommand,
-    AwayQuote,
-    Cancel,
-    CorporateAction,
-    Halt,
-    LastSale,
-    NewOrder,
-    Refused,
-    Replace,
-    Resume,
-    RouteReturn,
-    Security,
-    SetBands,
-    SetShortSaleTest,
-    StartDay,
-    SuspendExecution,
-)
-from exchange.entry import enter
-from exchange.events import Event
-from exchange.exdate import announce_action
-from exchange.halts import halt, resume, suspend
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.book.rulebook import Rulebook
+from exchange.book.signed import unsigned
+from exchange.events import Event, QuoteChanged
 from exchange.ids import Ids
-from exchange.imbalance import note_change
-from exchange.returning import take_return
-from exchange.routing import check_quote, set_quote
-from exchange.rulebook import Rulebook
-from exchange.saving import Saved
-from exchange.schedule import next_wake, start_day, wake
-from exchange.settling import settle
-from exchange.tape import record_sale, set_short_sale_test
+from exchange.market import away_quotes, last_sale, luld, short_sales
+from exchange.matching.cancel_replace import cancel_order, replace_order
+from exchange.matching.entry import enter
+from exchange.matching.reevaluate import reevaluate
+from exchange.matching.route_return import take_return
+from exchange.state import EngineState
+from exchange.trading_day import corporate_actions, halts, timetable
 from exchange.views import LevelView, MarketView, OrderView
 
 
 class Engine:
     """Closed until its first StartDay. Whoever drives it sends Wake when `wake_ns` is reached."""
 
-    __slots__ = ("_no_events", "book", "wake_ns")
-
-    def __init__(self, security: Security, rulebook: Rulebook, ids: Ids) -> None:
+    def __init__(self, security: c.Security, rulebook: Rulebook, ids: Ids) -> None:
         self.book = Book(security, rulebook, ids)
-        self._no_events = self.book.events
         self.wake_ns = 0  # 0: nothing is due
+        self.quote = QuoteChanged(0, 0, 0, 0)  # as last reported
+        self._no_events = self.book.events
 
-    def apply(self, command: AnyCommand, now_ns: int) -> list[Event]:
+    def apply(self, command: c.Command | Order, now_ns: int) -> list[Event]:
         """Raises Refused, with nothing changed, for a command that makes no sense now."""
         book = self.book
         book.now = now_ns
         events: list[Event] = []
         book.events = events
-        timed = False
-        changed = True
-        if type(command) is NewOrder:
+        may_move_timers = False
+        may_move_imbalance = True
+        if isinstance(command, Order):
             enter(book, command)
-        elif type(command) is Cancel:
+        elif isinstance(command, c.Cancel):
             cancel_order(book, command)
-        elif type(command) is Replace:
+        elif isinstance(command, c.Replace):
             replace_order(book, command)
-        elif type(command) is AwayQuote:
-            check_quote(command)
-            set_quote(book, command)
+        elif isinstance(command, c.AwayQuote):
+            away_quotes.check_quote(command)
+            away_quotes.set_quote(book, command)
         else:
-            timed = True
-            changed = self._control(command)
-        settle(book)
-        if book.gathering and changed and (book.orders or book.day.imbalance is not None):
-            note_change(book)
-        if timed or book.banded or book.gathering:
-            self.wake_ns = next_wake(book)
-        book.events = self._no_events  # Freed at its next command, they would have left the cache.
+            may_move_timers = True
+            may_move_imbalance = self._control(command)
+        reevaluate(book)
+        status = book.status
+        if status.imbalance_period and may_move_imbalance:
+            book.rules.auctions.changed(book)
+        if may_move_timers or status.banded or status.imbalance_period:
+            self.wake_ns = timetable.next_wake(book)
+        if self._update_quote():
+            events.append(self.quote)
+        book.events = self._no_events  # so that the caller frees them while they are in the cache
         return events
 
-    def _control(self, command: AnyCommand) -> bool:
+    def _control(self, command: c.Command) -> bool:
         """Returns False if the command cannot have changed an imbalance."""
         book = self.book
-        if isinstance(command, RouteReturn):
+        if isinstance(command, c.RouteReturn):
             take_return(book, command)
-        elif isinstance(command, LastSale):
-            if not 0 < command.price <= book.max_price:
-                raise Refused("a last sale needs a price above zero that the feed can carry")
-            record_sale(book, command.price, 0)
-        elif isinstance(command, StartDay):
-            start_day(book, command)
-        elif isinstance(command, Halt):
-            halt(book, command.condition, command.until_ns)
-        elif isinstance(command, Resume):
-            resume(book)
-        elif isinstance(command, SetBands):
-            fix_bands(book, command.lower, command.upper)
-        elif isinstance(command, SetShortSaleTest):
-            set_short_sale_test(book, command.active)
-        elif isinstance(command, SuspendExecution):
-            suspend(book, command.suspended)
-        elif isinstance(command, CorporateAction):
-            announce_action(book, command)
+        elif isinstance(command, c.LastSale):
+            if not 0 < command.price <= book.status.max_price:
+                raise c.Refused("a last sale needs a price above zero that the feed can carry")
+            last_sale.record_sale(book, command.price, 0)
+        elif isinstance(command, c.StartDay):
+            timetable.start_day(book, command)
+        elif isinstance(command, c.Halt):
+            halts.halt(book, command.condition, command.until_ns)
+        elif isinstance(command, c.Resume):
+            halts.resume(book)
+        elif isinstance(command, c.SetBands):
+            luld.fix_bands(book, command.lower, command.upper)
+        elif isinstance(command, c.SetShortSaleTest):
+            short_sales.set_test(book, command.active)
+        elif isinstance(command, c.SuspendExecution):
+            book.rules.procedures.suspend(book, command.suspended)
+        elif isinstance(command, c.CorporateAction):
+            corporate_actions.announce_action(book, command)
         else:
-            return wake(book)
+            assert isinstance(command, c.Wake)
+            return timetable.wake(book)
+        return True
+
+    def _update_quote(self) -> bool:
+        bids, asks, quote = self.book.bids, self.book.asks, self.quote
+        bid, ask = unsigned(bids.bbo), unsigned(asks.bbo)
+        same_sizes = bids.bbo_size == quote.bid_size and asks.bbo_size == quote.ask_size
+        if same_sizes and bid == quote.bid and ask == quote.ask:
+            return False
+        self.quote = QuoteChanged(bid, bids.bbo_size, ask, asks.bbo_size)
         return True
 
     def market(self) -> MarketView:
@@ -118,16 +112,21 @@ class Engine:
         order = self.book.orders.get(order_id)
         return None if order is None else inspection.order_view(order)
 
-    def snapshot(self) -> Saved:
+    def snapshot(self) -> EngineState:
         return persistence.snapshot(self.book)
 
     def track_changes(self) -> None:
-        persistence.track_changes(self.book)
+        self.book.unsaved.tracking = True
 
-    def changes(self) -> Saved:
+    def changes(self) -> EngineState:
+        """What differs from the last call."""
         return persistence.changes(self.book)
 
-    def restore(self, values: list[Saved]) -> None:
-        """Fill a new engine from a snapshot and the changes after it."""
-        persistence.restore(self.book, values)
-        self.wake_ns = next_wake(self.book)
+    def restore(self, states: list[EngineState], orders: Mapping[int, Order]) -> None:
+        """Fill a new engine from a snapshot and the changes after it.
+
+        `orders` has each open order, as a new object with its owner and its latest terms.
+        """
+        persistence.restore(self.book, states, orders)
+        self.wake_ns = timetable.next_wake(self.book)
+        self._update_quote()

@@ -1,12 +1,12 @@
 """A book's state, as views for people and programs. Nothing here changes it."""
 
-from exchange.book import Book
+from exchange.book.book import Book
+from exchange.book.level import Level, Queue
+from exchange.book.order import BOOK, CATEGORY_NAMES, Order, Slice
+from exchange.book.side import Side
+from exchange.book.signed import NONE, unsigned
 from exchange.commands import HALT_LULD_PAUSE, AwayQuote
 from exchange.events import CLOSED, PRE_OPEN
-from exchange.order import BOOK, CATEGORY_NAMES, Order, Slice
-from exchange.queues import Level, Queue
-from exchange.side import Side
-from exchange.signed import NONE, unsigned
 from exchange.views import LevelView, MarketView, OrderView, QueuePlace, Quote, SliceView
 
 
@@ -18,16 +18,16 @@ def market_view(book: Book) -> MarketView:
         _state(book),
         day.phase,
         day.halt,
-        Quote(unsigned(bids.bbo), _own_size(bids), unsigned(asks.bbo), _own_size(asks)),
+        Quote(unsigned(bids.bbo), bids.bbo_size, unsigned(asks.bbo), asks.bbo_size),
         Quote(bids.quoted, _protected_size(bids), asks.quoted, _protected_size(asks)),
-        [_away(book, market) for market in sorted(book.quotes)],
-        book.last_sale,
+        [_away(book, market) for market in sorted(book.away.quotes)],
+        book.sales.last,
         day.previous_close,
-        book.volume,
+        book.sales.volume,
         day.lower_band,
         day.upper_band,
         day.limit_state_ns != 0,
-        book.short_sale_test,
+        book.status.short_sale_test,
         day.imbalance,
     )
 
@@ -43,7 +43,7 @@ def ladder(side: Side, most_levels: int) -> list[LevelView]:
 def order_view(order: Order) -> OrderView:
     parts = order.slices()
     return OrderView(
-        order.kind.name,
+        order.type.name,
         order.leaves,
         unsigned(parts[0].price) if parts else 0,
         unsigned(parts[0].display) if parts else 0,
@@ -61,15 +61,11 @@ def _state(book: Book) -> str:
         return CLOSED
     if day.halt:
         return "paused" if day.halt == HALT_LULD_PAUSE else "halted"
-    return PRE_OPEN if day.phase == PRE_OPEN else "open" if book.trading else "suspended"
-
-
-def _own_size(side: Side) -> int:
-    return 0 if side.bbo == NONE else side.shown_from(side.bbo)
+    return PRE_OPEN if day.phase == PRE_OPEN else "open" if book.status.trading else "suspended"
 
 
 def _protected_size(side: Side) -> int:
-    return side.away_from(side.protected) + (_own_size(side) if side.bbo == side.protected else 0)
+    return side.away_from(side.protected) + (side.bbo_size if side.bbo == side.protected else 0)
 
 
 def _away(book: Book, market: str) -> AwayQuote:
@@ -92,13 +88,13 @@ def _slice(part: Slice) -> SliceView:
         unsigned(part.price),
         unsigned(part.display),
         CATEGORY_NAMES[part.category],
-        order.participant if side.on_parity else BOOK,
+        order.participant() if side.has_parity else BOOK,
         side.is_setter(part),
     )
 
 
 def _wheel(side: Side, queue: Queue) -> list[str]:
-    return [seat.participant for seat in queue.seats] if side.shares_on_parity(queue) else []
+    return queue.participants() if side.on_parity(queue.category) else []
 
 
 def _level(side: Side, level: Level) -> LevelView:
@@ -107,7 +103,7 @@ def _level(side: Side, level: Level) -> LevelView:
     wheels = {
         CATEGORY_NAMES[queue.category]: _wheel(side, queue)
         for queue in level.queues
-        if side.shares_on_parity(queue)
+        if side.on_parity(queue.category)
     }
     views = [_slice(part) for part in parts]
     return LevelView(unsigned(level.price), displayed, level.shares() - displayed, views, wheels)

@@ -9,7 +9,7 @@ from typing import Final
 
 import structlog
 
-from exchange.events import AnyOrderEvent
+from exchange.events import OrderEvent
 from gateway.orders.handlers import OrderEntry
 from gateway.orders.mass_cancel import MassCancels
 from gateway.orders.reporting import Reporter
@@ -241,7 +241,7 @@ class Gateway:
 
     # Reports.
 
-    def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+    def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
         self._reporter.report(order, event, exec_id, orig)
 
     def refuse(

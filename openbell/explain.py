@@ -10,7 +10,11 @@ from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, Terms
 from openbell.venue.order_record import OrderRecord
 
-BEST = {1: "It set the BBO", 4: "It set the BBO and joined the NBBO", 5: "It set the NBBO"}
+BEST = {
+    e.SET_BBO: "It set the BBO",
+    e.JOINED_NBBO: "It set the BBO and joined the NBBO",
+    e.SET_NBBO: "It set the NBBO",
+}
 LIQUIDITY = (
     (e.OPENING, "in the opening or reopening auction"),
     (e.CLOSING, "in the closing auction"),
@@ -30,18 +34,21 @@ NOTES = {
     "pending_replace": "A replace is pending, with {shares} out",
 }
 STATUS_CHANGES = {
-    "4": ("halt", "{} was halted"),
-    "5": ("resume", "{} resumed trading"),
-    "6": ("suspension", "Automatic execution in {} was suspended"),
-    "A": ("short_sale_restriction", "The short sale price test took effect in {}"),
-    "C": ("short_sale_restriction", "The short sale price test went into its second day in {}"),
-    "D": ("short_sale_restriction", "The short sale price test ended in {}"),
-    "P": ("phase", "A new trading day began for {}"),
-    "B": ("phase", "{} began to accept orders"),
-    "E": ("phase", "{} entered the Early Trading Session"),
-    "O": ("phase", "{} entered the Core Trading Session"),
-    "L": ("phase", "{} entered the Late Trading Session"),
-    "X": ("phase", "{} closed"),
+    e.HALTED: ("halt", "{} was halted"),
+    e.RESUMED: ("resume", "{} resumed trading"),
+    e.SUSPENDED: ("suspension", "Automatic execution in {} was suspended"),
+    e.SHORT_SALE_TEST_ON: ("short_sale_restriction", "The short sale price test took effect in {}"),
+    e.SHORT_SALE_TEST_CONTINUED: (
+        "short_sale_restriction",
+        "The short sale price test went into its second day in {}",
+    ),
+    e.SHORT_SALE_TEST_OFF: ("short_sale_restriction", "The short sale price test ended in {}"),
+    e.NEW_DAY: ("phase", "A new trading day began for {}"),
+    e.TAKING_ORDERS: ("phase", "{} began to accept orders"),
+    e.EARLY_BEGAN: ("phase", "{} entered the Early Trading Session"),
+    e.CORE_BEGAN: ("phase", "{} entered the Core Trading Session"),
+    e.LATE_BEGAN: ("phase", "{} entered the Late Trading Session"),
+    e.MARKET_CLOSED: ("phase", "{} closed"),
 }
 
 # How many of the order's steps came before it, when it happened, and what.
@@ -140,13 +147,13 @@ def _place(place: QueuePlace, price: int) -> Iterator[str]:
         yield f"The parity wheel turns next to {', then '.join(place.wheel)}."
 
 
-def _step(index: int, event: e.AnyOrderEvent, order: OrderRecord) -> Step:
-    rule, reason = e.split_why(event.why)
+def _step(index: int, event: e.OrderEvent, order: OrderRecord) -> Step:
+    rule, reason = event.reason.paragraph, event.reason.wording
     name, what, quantity, price = _describe(event, order)
     if index == 1 and isinstance(event, e.Noted) and _priced_on_arrival(order):
         what = _note("priced", event)
     text = f"{what}: {reason.rstrip('.')}." if reason else f"{what}."
-    if name == "waiting" and reason.startswith("waits "):
+    if name == "waiting" and event.reason.is_predicate:
         text = f"It {reason.rstrip('.')}."
     if isinstance(event, e.Accepted):
         prices = _prices(event.working_price, event.display_price)
@@ -160,12 +167,12 @@ def _step(index: int, event: e.AnyOrderEvent, order: OrderRecord) -> Step:
     return Step(event.time_ns, name, rule, text, _pbbo(event), quantity, price)
 
 
-def _pbbo(event: e.AnyOrderEvent) -> tuple[int, int] | None:
+def _pbbo(event: e.OrderEvent) -> tuple[int, int] | None:
     """What happens outside the book records no PBBO, which is not to say that there was none."""
     outside = (
         isinstance(event, e.Rejected)
         or (isinstance(event, e.Noted) and event.step in ("busted", "corrected"))
-        or (isinstance(event, e.Filled) and event.why.startswith("in place of trade"))
+        or (isinstance(event, e.Filled) and event.reason.text.startswith("in place of trade"))
     )
     return None if outside and not (event.pbb or event.pbo) else (event.pbb, event.pbo)
 
@@ -188,7 +195,7 @@ def _took_first(order: OrderRecord) -> bool:
     return False
 
 
-def _describe(event: e.AnyOrderEvent, order: OrderRecord) -> tuple[str, str, int, int]:
+def _describe(event: e.OrderEvent, order: OrderRecord) -> tuple[str, str, int, int]:
     """The step's name, what happened, and its shares and price."""
     match event:
         case e.Accepted():
@@ -198,7 +205,7 @@ def _describe(event: e.AnyOrderEvent, order: OrderRecord) -> tuple[str, str, int
         case e.Filled():
             return "filled", _fill(event, order.reported_terms.side), event.quantity, event.price
         case e.Cancelled():
-            asked = " on request" if event.ref else ""
+            asked = " on request" if event.cl_ord_id else ""
             return "cancelled", f"Cancelled {_shares(event.quantity)}{asked}", event.quantity, 0
         case e.Expired():
             return "expired", f"Expired with {_shares(event.quantity)} left", event.quantity, 0
@@ -207,7 +214,7 @@ def _describe(event: e.AnyOrderEvent, order: OrderRecord) -> tuple[str, str, int
             effect = f"{event.leaves:,} left, {place}" if event.leaves else "which ends the order"
             what = f"Replaced with {_terms(event.terms, order.symbol)}, {effect}"
             return "replaced", what, event.terms.quantity, event.terms.limit
-        case e.ChangeRefused():
+        case e.CancelRejected():
             request = "replace" if event.replace else "cancel"
             return f"{request}_refused", f"A {request} was refused", 0, 0
         case e.Restated():
@@ -222,6 +229,7 @@ def _describe(event: e.AnyOrderEvent, order: OrderRecord) -> tuple[str, str, int
             return "routed", what, event.quantity, event.price
         case e.Noted():
             return event.step, _note(event.step, event), event.quantity, event.working_price
+    raise TypeError(f"{event!r} has no description")
 
 
 def _note(step: str, event: e.Noted) -> str:
@@ -249,10 +257,10 @@ def _state_step(time_ns: int, change: e.StatusChanged | e.BandsChanged, symbol: 
         news = f"became {bands}" if change.lower or change.upper else "were lifted"
         return Step(time_ns, "bands", "", f"The price bands of {symbol} {news}.")
     name, pattern = STATUS_CHANGES.get(change.change, ("status", "The status of {} changed"))
-    rule, reason = e.split_why(change.why)
+    rule, reason = change.reason.paragraph, change.reason.wording
     text = pattern.format(symbol)
-    if reason.startswith("halted"):
-        text += reason.removeprefix("halted")
+    if change.reason.is_predicate:
+        text = f"{symbol} was {reason}"
     elif rule:  # a reason that cites nothing says the same again
         text += f": {reason}"
     text = f"{text.rstrip('.')}."

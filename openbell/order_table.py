@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from exchange.rulebook import Rulebook
-from exchange.rulebooks import RULEBOOKS, rulebook_for
-from exchange.rulebooks.offers import Offer, offers
+from exchange.book.rulebook import Rulebook
+from exchange.rules import RULEBOOKS, rulebook_for
+from exchange.rules.offers import Offer, offers
 from openbell.explain import instruction_names
 from openbell.model.term_table import PRICE_TERMS
 from openbell.model.terms import DMM, FLOOR_BROKER, MEMBER
@@ -38,7 +38,7 @@ def _section(rulebook: Rulebook) -> Iterator[str]:
     yield f"[What each paragraph does](rulebooks/{rulebook.name}.md).\n"
     yield "| Order type | Rule | Instructions | Who | Modifiers |"
     yield "|---|---|---|---|---|"
-    for kind in rulebook.kinds:
+    for kind in rulebook.order_types:
         by_role = {role: offered[role][kind.name] for role in roles if kind.name in offered[role]}
         offer = next(iter(by_role.values()))
         who = "All" if len(by_role) == len(roles) else _names(list(by_role))

@@ -6,8 +6,6 @@ it is journalled and has an order record like any other.
 
 from typing import Final
 
-from msgspec.structs import replace
-
 from gateway.dialects.common.reasons import UNSUPPORTED_VALUE, fix_reason
 from gateway.dialects.common.symbols import find_symbol
 from gateway.dialects.standard.reports import StandardWriter
@@ -19,6 +17,7 @@ from openbell.model import codes, term_table
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
+from openbell.model.values import replace
 from openbell.venue.ports import VenuePort
 from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
 
@@ -91,7 +90,7 @@ class OrderEntry:
             and Tag.ON_BEHALF_OF_SUB_ID in fields
             and fields.get(Tag.SUB_ID_INDICATOR) != _IGNORE_SUB_ID
         ):
-            owner = replace(owner, desk=fields[Tag.ON_BEHALF_OF_SUB_ID])
+            owner = replace(owner, sub_id=fields[Tag.ON_BEHALF_OF_SUB_ID])
         symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
         request = OrderRequest(session.comp_id, fields[Tag.CL_ORD_ID], symbol, owner, terms, echo)
         request.reuse_id = dialect.reuses_ids

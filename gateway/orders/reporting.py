@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from exchange.events import AnyOrderEvent
+from exchange.events import OrderEvent
 from gateway.dialects.pillar.reports import PillarWriter
 from gateway.session.session import Session
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
@@ -18,7 +18,7 @@ class Reporter:
         # A cancel or replace that is still owed its pending report, and its order as it was.
         self._pending: tuple[CancelRequest | ReplaceRequest, OrderRecord] | None = None
 
-    def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+    def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
         session = self._sessions.get(order.session)
         if session is None:
             return

@@ -7,8 +7,6 @@ import asyncio
 from contextlib import suppress
 from typing import Final
 
-from msgspec import structs
-
 from gateway.dialects.common.symbols import find_symbol
 from gateway.wire.message import Message
 from openbell.certify.dialogue import Dialogue
@@ -18,9 +16,10 @@ from openbell.certify.wire import Fate
 from openbell.client._tags import order_tags
 from openbell.explain import side_name
 from openbell.model import terms as t
-from openbell.model.codes import Barred
 from openbell.model.prices import format_price, price_or_none, tick
+from openbell.model.reasons import Reject
 from openbell.model.terms import BUY, SELL, Terms
+from openbell.model.values import replace
 from openbell.scenarios.comparing import Findings, Row
 from openbell.scenarios.driver import Driver, Placed
 from openbell.scenarios.model import Participant
@@ -69,7 +68,7 @@ class OrderChecks:
         message = await self._request("D", "a NewOrderSingle (35=D)")
         sent = self._terms_of(message)
         if action.ask_post and 0 < sent.limit <= wanted.limit:
-            wanted = structs.replace(wanted, limit=sent.limit)
+            wanted = replace(wanted, limit=sent.limit)
         marked = bool(action.ask_sale or action.ask_flatten)
         self._compare(message, wanted, sent, symbol, why, marked)
         placed = Placed(action.name, self._client, message.fields.get(11, ""))
@@ -99,7 +98,7 @@ class OrderChecks:
                 f"Sell at {price} all the {symbol} that you have bought in this step, and no more."
             )
             talk.prompt("flatten", say, **name)
-            return structs.replace(terms, quantity=held), f"the client holds {held} shares"
+            return replace(terms, quantity=held), f"the client holds {held} shares"
         if action.ask_sale:
             say = (
                 f"Sell {shares} {symbol} at {price}, marked long or short as your position "
@@ -107,7 +106,7 @@ class OrderChecks:
             )
             talk.prompt("sale", say, quantity=shares, **name)
             why = f"by Regulation SHO Rule 200(g), as the client holds {max(held, 0)} shares"
-            return structs.replace(terms, instructions=t.SHORT if shares > held else 0), why
+            return replace(terms, instructions=t.SHORT if shares > held else 0), why
         away_offer = min((quote.ask for quote in market.away if quote.ask), default=0)
         offers = {"offer": market.bbo.ask, "away_offer": away_offer}
         known = {key: price_or_none(offer) for key, offer in offers.items()}
@@ -119,7 +118,7 @@ class OrderChecks:
                 f"at which it rests as priced and takes nothing. {quotes}"
             )
             talk.prompt("post", say, quantity=shares, **name, **known)
-            return structs.replace(terms, instructions=t.ALO), "it must only add liquidity"
+            return replace(terms, instructions=t.ALO), "it must only add liquidity"
         if action.ask_take:
             swept = "have" if action.swept else "have not"
             say = (
@@ -129,7 +128,7 @@ class OrderChecks:
             talk.prompt("take", say, quantity=shares, swept=action.swept, **name, **known)
             why = f"by Regulation NMS Rule 600(b), as the away quotes {swept} been swept"
             marks = t.IOC | (t.ISO if action.swept else t.NO_ROUTE)
-            return structs.replace(terms, instructions=marks), why
+            return replace(terms, instructions=marks), why
         words, tags = client_terms(terms, symbol), self._tags(terms, symbol)
         say = f"Send an order: {_in_words(terms, symbol)}. In tags: {_tag_text(tags)}"
         talk.prompt("order", say, order=action.name, **words, tags=tags)
@@ -216,9 +215,7 @@ class OrderChecks:
         named = find_symbol(message.fields, self._driver.venue.processor)
         free = self._free_instructions(wanted, marked)
         marks = sent.instructions & ~free | wanted.instructions & free
-        meant = structs.replace(
-            sent, instructions=marks, sessions=wanted.sessions and sent.sessions
-        )
+        meant = replace(sent, instructions=marks, sessions=wanted.sessions and sent.sessions)
         if (meant, named) == (wanted, symbol):
             return
         tags, as_meant = self._tags(wanted, symbol), self._tags(meant, named)
@@ -241,8 +238,8 @@ class OrderChecks:
         free = t.PRINCIPAL | t.ANY_STP * (not marks & t.ANY_STP)
         free |= t.SHORT * (not marked and not marks & t.ANY_SHORT)
         unmarked, role = marks & ~(t.ROUTE | t.NO_ROUTE), self._talk.session.owner.role
-        with suppress(Barred):
-            routes = self._driver.venue.rulebook.kind_for(unmarked, role).routes
+        with suppress(Reject):
+            routes = self._driver.venue.rulebook.order_type_for(unmarked, role).routes
             free |= t.ROUTE if routes else t.NO_ROUTE
         return free
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from openbell.config import overrides
 from openbell.config.base import ConfigError
 from openbell.config.problems import describe, key_path

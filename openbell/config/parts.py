@@ -1,6 +1,6 @@
 """The settings of the sequencer and of the gateway, each gathered from several sections."""
 
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from gateway.session.settings import SessionSettings, Settings
 from openbell.config.root import Config
 from openbell.venue.setup import Setup

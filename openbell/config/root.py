@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from openbell.config.away import AwayConfig
 from openbell.config.background import BackgroundConfig
 from openbell.config.base import Section, check_unique

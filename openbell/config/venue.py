@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from exchange.commands import Security
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from openbell.config.base import (
     CompId,
     FilePath,

@@ -9,7 +9,7 @@ from msgspec import structs
 from exchange.events import (
     Accepted,
     Cancelled,
-    ChangeRefused,
+    CancelRejected,
     Expired,
     Filled,
     Noted,
@@ -32,7 +32,7 @@ _COUNTED: Final[dict[type, str]] = {
     Cancelled: "cancels",
     Expired: "expiries",
     Rejected: "rejects",
-    ChangeRefused: "cancel_rejects",
+    CancelRejected: "cancel_rejects",
 }
 
 
@@ -143,7 +143,7 @@ class _Run:
             self.totals[_COUNTED[type(event)]] += 1
         if type(event) is Filled:
             self.totals["shares"] += event.quantity
-        course.refusals += type(event) is ChangeRefused
+        course.refusals += type(event) is CancelRejected
         return recorded_id
 
 

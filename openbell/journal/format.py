@@ -5,10 +5,10 @@ Journals store these tags and field positions: add to them, and never rename or 
 
 from typing import Any, Final
 
+from exchange.saving import Saved
 from msgspec import Raw, Struct
 
 from exchange.commands import Security
-from exchange.saving import Saved
 from gateway.session.saving import GatewayChanges, GatewaySnapshot
 from marketdata.away.saving import SavedAway
 from marketdata.feed.saving import SavedFeed

@@ -5,9 +5,9 @@ from typing import Any, Final
 
 import msgspec
 import structlog
+from exchange.saving import Saved
 
 from exchange.engine import Engine
-from exchange.saving import Saved
 from gateway.acceptor import Gateway
 from marketdata.feed.service import Feed
 from openbell.faults.registry import Faults

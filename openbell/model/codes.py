@@ -43,12 +43,3 @@ COLLAR: Final = 213
 LOCKS_DISPLAYED: Final = 230
 NOT_REPRICED: Final = 241
 REPLACE_TOO_LATE: Final = 263
-
-
-class Barred(Exception):
-    """The rules do not admit this order, cancel or replace."""
-
-    def __init__(self, why: str, code: int = NOT_OFFERED) -> None:
-        super().__init__(why)
-        self.why = why
-        self.code = code

@@ -1,11 +1,11 @@
 """What a client asks for, in no protocol's spelling and before any rulebook has judged it.
 
-Journals store these numbers and field positions: add to them, and never renumber or reorder.
+Journals store the bits of `instructions` and `sessions`: add to them, and never renumber.
 """
 
 from typing import Final
 
-from msgspec import Struct
+from openbell.model.values import Value
 
 BUY: Final = 1
 SELL: Final = -1
@@ -63,6 +63,7 @@ MIN_CONTRA_SIZE: Final = 1 << 53
 PEG_MIN_SIZE: Final = 1 << 54
 PEG_OFFSET: Final = 1 << 55
 AUCTION_PRICE: Final = 1 << 56
+DERIVED: Final = ~(RESERVE - 1)
 
 ANY_STP: Final = STPN | STPO | STPD | STPC
 ANY_SHORT: Final = SHORT | SHORT_EXEMPT
@@ -137,30 +138,66 @@ DMM: Final = "dmm"
 ROLES: Final = (MEMBER, FLOOR_BROKER, DMM)
 
 
-class Terms(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False, cache_hash=True):
+class Terms(Value):
     """One order's terms. A field left at 0 was not given."""
 
-    side: int
-    quantity: int
-    limit: int = 0
-    instructions: int = 0
-    sessions: int = 0  # 0: every session that the order type allows
-    display: int = 0  # shares that a Reserve Order shows
-    stop: int = 0
-    min_size: int = 0  # minimum trade size
-    trigger_volume: int = 0  # an MPL Order's MTV
-    discretion: int = 0  # a d-Quote's price range, as a positive amount
-    discretion_size: int = 0  # the shares that the range applies to
-    min_contra_size: int = 0  # the least contra volume that the range is used for
-    peg_min_size: int = 0  # the least same-side volume to peg to
-    peg_offset: int = 0  # how far a Market Pegged Order stays back from the contra quote
-    auction_price: int = 0  # with AT_OPEN or AT_CLOSE: an Opening or Closing D Order's reach
+    def __init__(
+        self,
+        side: int,
+        quantity: int,
+        limit: int = 0,
+        instructions: int = 0,
+        sessions: int = 0,
+        display: int = 0,
+        stop: int = 0,
+        min_size: int = 0,
+        trigger_volume: int = 0,
+        discretion: int = 0,
+        discretion_size: int = 0,
+        min_contra_size: int = 0,
+        peg_min_size: int = 0,
+        peg_offset: int = 0,
+        auction_price: int = 0,
+    ) -> None:
+        self.side = side
+        self.quantity = quantity
+        self.limit = limit
+        self.instructions = instructions
+        self.sessions = sessions  # 0: every session that the order type allows
+        self.display = display  # shares that a Reserve Order shows
+        self.stop = stop
+        self.min_size = min_size  # minimum trade size
+        self.trigger_volume = trigger_volume  # an MPL Order's MTV
+        self.discretion = discretion  # a d-Quote's price range, as a positive amount
+        self.discretion_size = discretion_size  # the shares that the range applies to
+        self.min_contra_size = min_contra_size  # the least contra volume that the range is used for
+        self.peg_min_size = peg_min_size  # the least same-side volume to peg to
+        self.peg_offset = peg_offset  # how far a Market Pegged Order stays from the contra quote
+        self.auction_price = auction_price  # the furthest price of an Opening or Closing D Order
+
+    def all_instructions(self) -> int:
+        """The sender's instructions, and those that the other fields stand for."""
+        return (
+            self.instructions & ~DERIVED
+            | (RESERVE if self.display else 0)
+            | (MIN_SIZE if self.min_size else 0)
+            | (TRIGGER_VOLUME if self.trigger_volume else 0)
+            | (DISCRETION if self.discretion else 0)
+            | (DISCRETION_SIZE if self.discretion_size else 0)
+            | (MIN_CONTRA_SIZE if self.min_contra_size else 0)
+            | (PEG_MIN_SIZE if self.peg_min_size else 0)
+            | (PEG_OFFSET if self.peg_offset else 0)
+            | (AUCTION_PRICE if self.auction_price else 0)
+        )
 
 
-class Owner(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+class Owner(Value):
     """Who stands behind an order, as far as the rules care."""
 
-    mpid: str
-    role: str = MEMBER
-    retail_attested: bool = False
-    desk: str = ""  # where two orders both name a desk, self-trade prevention needs it to match
+    def __init__(
+        self, mpid: str, role: str = MEMBER, retail_attested: bool = False, sub_id: str = ""
+    ) -> None:
+        self.mpid = mpid
+        self.role = role
+        self.retail_attested = retail_attested
+        self.sub_id = sub_id  # where two orders both have one, self-trade prevention compares them

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
-from exchange.events import split_why
 from openbell.api.views import order_detail
 from openbell.client import Message
 from openbell.explain import average_price
@@ -141,7 +140,7 @@ def _order_rows(
 
 
 def _cited(order: OrderRecord | None) -> list[str]:
-    rules = [split_why(event.why)[0] for event in order.history] if order else []
+    rules = [event.reason.paragraph for event in order.history] if order else []
     return [rule for rule in dict.fromkeys(rules) if rule]
 
 

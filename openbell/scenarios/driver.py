@@ -9,7 +9,7 @@ from typing import Final
 
 from exchange import commands
 from exchange.commands import Refused
-from exchange.events import ChangeRefused, Filled
+from exchange.events import CancelRejected, Filled
 from gateway.wire.timestamps import WallClock
 from openbell.api.routes.faults import arm
 from openbell.api.views import HALTS
@@ -142,14 +142,14 @@ class Driver:
         """Why the order's latest cancel or replace was refused, if it was."""
         order, ref = self.order(placed), placed.last_change
         for event in order.history if order and ref else ():
-            if type(event) is ChangeRefused and event.ref == ref:
-                return event.why
+            if type(event) is CancelRejected and event.cl_ord_id == ref:
+                return event.reason.text
         return placed.trader.refusals.get(ref, "") if ref else ""
 
     def rejection(self, placed: Placed) -> str:
         order, refusal = self.order(placed), self.refusal(placed)
         if order is not None and order.status == "rejected":
-            return f"the venue rejected the order: {order.history[-1].why}"
+            return f"the venue rejected the order: {order.history[-1].reason.text}"
         return refusal and f"the venue refused the request: {refusal}"
 
     def fills(self, order: OrderRecord) -> list[Filled]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Final
 
 from exchange import commands
-from exchange.events import ChangeRefused, Filled, Noted, OrderEvent, Routed
+from exchange.events import CancelRejected, Filled, Noted, OrderEvent, Routed
 from openbell.api.views import HALT_NAMES
 from openbell.explain import average_price
 from openbell.journal.recording import Recording
@@ -98,7 +98,7 @@ def _scenario(draft: Draft, name: str) -> Iterator[str]:
         yield f"  {symbol}: {_flow({'previous_close': close} | traits if traits else close)}"
     yield "participants:"
     for (_, owner), participant in draft.participants.items():
-        keys = {"mpid": owner.mpid, "role": owner.role, "desk": owner.desk}
+        keys = {"mpid": owner.mpid, "role": owner.role, "desk": owner.sub_id}
         given = keys | {"retail_attested": owner.retail_attested}
         yield f"  {participant}: {_flow({key: value for key, value in given.items() if value})}"
     yield "steps:"
@@ -225,8 +225,8 @@ class _Exporter:
             if order is not None and not isinstance(event, Noted | Routed):
                 self._step = self._step or {"clock": self._written_ns}
                 self._touched[event.order_id] = order
-                if type(event) is ChangeRefused and event.order_id == self._own:
-                    self._refused |= event.ref == self._ref
+                if type(event) is CancelRejected and event.order_id == self._own:
+                    self._refused |= event.cl_ord_id == self._ref
         self.blotter.record(outcome.symbol, outcome.events, self._now_ns)
 
     def _expectation(self, order: OrderRecord) -> dict[str, Any]:

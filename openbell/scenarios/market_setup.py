@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from pydantic import ValidationError
 
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from openbell.client._terms import traders_hint
 from openbell.config import Config
 from openbell.config.problems import describe

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Annotated, Any, Final, NamedTuple
 
-from msgspec import structs
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
 from openbell.client._terms import traders_hint
@@ -18,6 +17,7 @@ from openbell.model.prices import format_price, parse_price
 from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
 from openbell.model.terms import AT_CLOSE, AT_OPEN, GTC, INSTRUCTIONS, IOC, MARKET, STOP, Terms
 from openbell.model.times import parse_time
+from openbell.model.values import replace
 from openbell.scenarios.reading import nearest
 
 DEFAULT_DAY_NS: Final = parse_time("2026-03-02T12:00:00", 0)
@@ -50,9 +50,9 @@ class OrderLine(NamedTuple):
     given: dict[str, int]
 
     def over(self, terms: Terms) -> Terms:
-        terms = structs.replace(terms, **self.given)
+        terms = replace(terms, **self.given)
         implied = STOP if terms.stop else 0 if terms.limit else MARKET
-        return structs.replace(terms, instructions=terms.instructions | implied)
+        return replace(terms, instructions=terms.instructions | implied)
 
 
 def price_text(price: int) -> str:

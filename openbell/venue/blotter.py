@@ -8,7 +8,7 @@ from exchange.events import (
     AnyOrderEvent,
     BandsChanged,
     Cancelled,
-    ChangeRefused,
+    CancelRejected,
     Expired,
     Filled,
     MarketEvent,
@@ -251,7 +251,7 @@ class Blotter:
         elif type(event) is Rejected:
             self.rejects += 1
             ending = "rejected"
-        elif type(event) is ChangeRefused:
+        elif type(event) is CancelRejected:
             request = self._answered(order, event.ref)
             if request is not None:
                 self.refuse(request, order, event.why, event.code, event.time_ns)

@@ -26,7 +26,7 @@ from exchange.commands import (
 from exchange.engine import Engine
 from exchange.events import Noted, Rejected, Routed
 from exchange.ids import Ids
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from marketdata.away.markets import AwayMarkets
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place

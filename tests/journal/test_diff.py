@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from exchange.rulebooks import AMENDMENTS
+from exchange.rules import AMENDMENTS
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
 from openbell.model import terms as t

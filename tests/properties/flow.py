@@ -1,21 +1,20 @@
 """Random input for one engine: every order type that its rulebook offers, in a narrow market."""
 
-from msgspec.structs import replace
-
+from exchange.book.order import Order as NewOrder
 from exchange.commands import (
     CorporateAction,
     Halt,
-    NewOrder,
     Refused,
     Resume,
     SetBands,
     SetShortSaleTest,
     SuspendExecution,
 )
-from exchange.rulebooks.offers import modified, offers
+from exchange.rules.offers import modified, offers
 from openbell.model import terms as t
 from openbell.model.durations import MINUTE, SECOND
 from openbell.model.prices import PENNY, format_price
+from openbell.model.values import replace
 from tests.rules.market import Order
 
 SIZES = (30, 70, 100, 100, 100, 150, 200, 300, 500, 1000)
@@ -29,10 +28,11 @@ class Flow:
         self.m = market
         self.random = random
         self.orders = {}
+        self.modifier_chance = 0.08
         traders = (market.a, market.a2, market.b, market.floor, market.floor2, market.dmm)
         self.menus = [(each.owner, offers(market.rules, each.owner.role)) for each in traders]
         # Each run favours a few order types, so that they meet each other often.
-        self.weights = {kind.name: random.choice((1, 1, 1, 8)) for kind in market.rules.kinds}
+        self.weights = {kind.name: random.choice((1, 1, 1, 8)) for kind in market.rules.order_types}
         self.weights["Limit Order"] = 12
         self.actions = {self.enter: 50, self.cancel: 10, self.change: 8, self.quote: 20}
         self.actions |= {self.answer: 8, self.sale: 2}
@@ -54,14 +54,20 @@ class Flow:
         random = self.random
         owner, menu = random.choice(self.menus)
         (offer,) = random.choices(menu, [self.weights[each.name] for each in menu])
-        terms = offer.terms
+        terms = self.terms(offer)
+        order = Order(self.m, self.m.ids.next_order(), terms)
+        self.orders[order.id] = order
+        self.m.apply(NewOrder(order.id, owner, terms))
+
+    def terms(self, offer):
+        random, terms = self.random, offer.terms
         for name in offer.modifiers:
-            if random.random() < (0.3 if name in ("Reserve", "d-Quote") else 0.08):
+            if random.random() < (0.3 if name in ("Reserve", "d-Quote") else self.modifier_chance):
                 terms = modified(terms, name)
         side = random.choice((t.BUY, t.SELL))
         limit = terms.limit and self.price(-side)
         short = side == t.SELL and random.random() < 0.25
-        terms = replace(
+        return replace(
             terms,
             side=side,
             quantity=random.choice(SIZES),
@@ -76,9 +82,6 @@ class Flow:
             min_contra_size=terms.discretion and random.choice((0, 0, 200, 400)),
             auction_price=terms.auction_price and limit + side * PENNY,
         )
-        order = Order(self.m, self.m.ids.next_order(), terms)
-        self.orders[order.id] = order
-        self.m.apply(NewOrder(order.id, owner, terms))
 
     def _open_order(self):
         ids = sorted(self.m.engine.book.orders)

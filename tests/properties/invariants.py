@@ -3,7 +3,7 @@
 from collections import Counter
 
 from exchange import events as e
-from exchange.commands import NewOrder
+from exchange.book.order import Order as NewOrder
 from exchange.engine import Engine
 from exchange.ids import Ids
 from openbell.model import terms as t
@@ -26,8 +26,8 @@ class Audited(Market):
     def _tell(self, command):
         first = len(self.events)
         if isinstance(command, NewOrder):
-            self.terms[command.order_id] = command.terms
-            self.owners[command.order_id] = command.owner
+            self.terms[command.id] = command.terms
+            self.owners[command.id] = command.owner
         before = self.engine.market()
         super()._tell(command)
         events = self.events[first:]
@@ -45,7 +45,8 @@ class Audited(Market):
     def restored(self):
         """Another engine, built from what a journal would hold."""
         engine = Engine(self.security, self.rules, Ids(self.ids.order, self.ids.trade))
-        engine.restore(self.saves)
+        orders = {key: NewOrder(key, self.owners[key], self.terms[key]) for key in self.leaves}
+        engine.restore(self.saves, orders)
         return engine
 
     def _tally(self, event):

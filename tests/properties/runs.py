@@ -6,7 +6,7 @@ from random import Random
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from exchange.rulebooks import AMENDMENTS
+from exchange.rules import AMENDMENTS
 from tests.properties.flow import Flow
 from tests.properties.invariants import Audited
 

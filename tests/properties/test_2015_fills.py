@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from exchange import events as e
-from exchange.commands import NewOrder
+from exchange.book.order import Order as NewOrder
 from openbell.model import terms as t
 from tests.properties.invariants import Audited
 from tests.properties.runs import run, run_many, seeded, seeds
@@ -29,7 +29,7 @@ class Instructed(Audited):
     def _check_minimum(self, command, events):
         shares = Counter()
         for event in events:
-            if getattr(event, "order_id", 0) == command.order_id:
+            if getattr(event, "order_id", 0) == command.id:
                 shares[type(event)] += getattr(event, "quantity", 1)
         if shares[e.Accepted] and command.owner.role != t.DMM:  # Rule 104(b)(ii) may cancel it.
             assert shares[e.Filled] + shares[e.Routed] >= command.terms.min_size, "13(b)(3)(C)"

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import given
 
+from exchange.book.order import Order as NewOrder
 from exchange.commands import Refused
 from tests.properties.invariants import Audited
 from tests.properties.runs import run, run_many, seeded, seeds
@@ -16,7 +17,9 @@ class Shadowed(Audited):
         if len(self.saves) % 7 == 1:
             self.twin = self.restored()
             assert self.twin.snapshot() == self.engine.snapshot()
-        first = len(self.events)
+        first, for_twin = len(self.events), command
+        if isinstance(command, NewOrder):  # An engine keeps the order that it is given.
+            for_twin = NewOrder(command.id, command.owner, command.terms)
         if self.twin is not None:
             self.twin.book.ids.order = self.ids.order
         try:
@@ -25,7 +28,7 @@ class Shadowed(Audited):
             assert self.twin is None or self.twin.snapshot() == self.engine.snapshot()
             raise
         if self.twin is not None:
-            assert self.twin.apply(command, self.now) == self.events[first:]
+            assert self.twin.apply(for_twin, self.now) == self.events[first:]
             assert self.twin.wake_ns == self.engine.wake_ns
 
 

@@ -45,7 +45,7 @@ class Priced(Market):
         super()._tell(command)
         quotes = {side: Quotes(self, side) for side in (t.BUY, t.SELL)}
         for order_id, order in self.engine.book.orders.items():
-            if order.is_working() and order.replacing is None:
+            if order.is_working() and order.pending_replace is None:
                 side = order.terms.side
                 self._check(order.terms, self.engine.order(order_id), quotes[side], quotes[-side])
 

@@ -6,13 +6,11 @@ price is reflected around the previous close, so the same test holds the other s
 
 from dataclasses import dataclass
 
-from msgspec.structs import replace
-
+from exchange.book.order import Order as NewOrder
 from exchange.commands import (
     AwayQuote,
     Cancel,
     LastSale,
-    NewOrder,
     Replace,
     RouteReturn,
     Security,
@@ -23,20 +21,20 @@ from exchange.commands import (
 from exchange.engine import Engine
 from exchange.events import (
     Cancelled,
-    ChangeRefused,
+    CancelRejected,
     Expired,
     Filled,
     OrderEvent,
     Rejected,
     Replaced,
     Routed,
-    split_why,
 )
 from exchange.ids import Ids
-from exchange.rulebooks import rulebook_for
+from exchange.rules import rulebook_for
 from openbell.model import terms as t
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import format_price, parse_price
+from openbell.model.values import replace
 
 NYSE, NATIONAL, FLOOR_2015 = "nyse", "nyse-national", "nyse-2015"
 PILLAR = (NYSE, NATIONAL)
@@ -190,7 +188,7 @@ class Market:
 
 @dataclass
 class Trader:
-    """Instructions are bits of `openbell.model.terms`, and keywords are the other fields of Terms."""
+    """Instructions are the bits of Terms.instructions, and keywords are its other fields."""
 
     market: Market
     owner: t.Owner
@@ -233,7 +231,7 @@ class Order:
         limit = m.price(price) or self.terms.limit
         terms = replace(self.terms, quantity=shares, limit=limit, **_converted(m, fields))
         events = m.apply(Replace(self.id, f"R{len(m.events)}", terms, legitimate_error))
-        if not any(isinstance(event, ChangeRefused) for event in events):
+        if not any(isinstance(event, CancelRejected) for event in events):
             self.terms = terms
         return self
 
@@ -269,7 +267,7 @@ class Order:
 
     @property
     def paragraphs(self):
-        return [split_why(event.why)[0] for event in self.history]
+        return [event.reason.paragraph for event in self.history]
 
     def expect(self, status=None, **wanted):
         """`cites` is the paragraph of the latest step, and `explained_by` that of any step.
@@ -277,7 +275,7 @@ class Order:
         The other keys: fills, filled, leaves, displayed, reserve, routed, prices (working and
         display), children (shares and display price of each), setter.
         """
-        story = "\n".join(f"{type(event).__name__}: {event.why}" for event in self.history)
+        story = "\n".join(f"{type(event).__name__}: {event.reason.text}" for event in self.history)
         assert self.status == (status or self.status), story
         assert status or self.status != "rejected", story
         for key, value in wanted.items():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.events import ChangeRefused, Imbalance
+from exchange.events import CancelRejected, Imbalance
 from openbell.model.durations import SECOND
 from openbell.model.terms import AT_CLOSE, AT_OPEN, HIDDEN, OFFSET, TICK_SENSITIVE, YIELDING
 from tests.rules.day import crosses, filled, halt, imbalance, resume
@@ -157,7 +157,7 @@ def test_cancels_need_an_error_from_1545_and_end_at_1558(m):
     erred.cancel(legitimate_error=True).expect("cancelled")
     m.clock("15:58")
     late.cancel(legitimate_error=True).expect("open", cites="123C(3)")
-    assert len(m.of_type(ChangeRefused)) == 2
+    assert len(m.of_type(CancelRejected)) == 2
 
 
 @rule("123D", "51", start="07:29:59")

@@ -4,6 +4,9 @@ import ast
 import re
 from pathlib import Path
 
+from exchange.rules import RULEBOOKS, rulebook_for
+from openbell.model.reasons import REASONS
+
 ROOT = Path(__file__).parents[2]
 PAGES = [*sorted((ROOT / "docs" / "rulebooks").glob("*.md")), ROOT / "docs" / "trading-day.md"]
 PARAGRAPH = r"\d+[A-Z]?(?:\.\d+[A-Z]?)?(?:\([A-Za-z0-9]+\))*"
@@ -14,19 +17,11 @@ def nodes(folder):
         yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 
-def cited_in(found):
-    """In a reason, or alone in a string that a reason is made from. Docstrings are not reasons."""
-    found = list(found)
-    docstrings = {node.value for node in found if isinstance(node, ast.Expr)}
-    paragraphs = set()
-    for node in found:
-        if isinstance(node, ast.Constant) and isinstance(node.value, str):
-            if node in docstrings:
-                continue
-            paragraphs.update(re.findall(rf"Rule ({PARAGRAPH})", node.value))
-            if re.fullmatch(PARAGRAPH, node.value) and not node.value.isdigit():
-                paragraphs.add(node.value)
-    return paragraphs
+def cited():
+    """By a reason, in its paragraph or its wording, or by an order type."""
+    types = [each for name in RULEBOOKS for each in rulebook_for(name).order_types]
+    reasons = [*REASONS.values(), *[each.accepted for each in types]]
+    return {each for why in reasons for each in re.findall(rf"Rule ({PARAGRAPH})", why.text)}
 
 
 def named_by_tests():
@@ -47,13 +42,13 @@ def on_pages():
     return {word for word in words if re.fullmatch(PARAGRAPH, word)}
 
 
-def test_citations_are_found_in_reasons_and_not_in_docstrings():
-    source = '"""Rule 1."""\nwhy = f"Rule 7.35B(f)(2): see Rule 13.30. {x}"\nsay("70(f)", "4")'
-    assert cited_in(ast.walk(ast.parse(source))) == {"7.35B(f)(2)", "13.30", "70(f)"}
+def test_citations_are_found_in_reasons_and_order_types():
+    assert {"7.31(e)(2)(B)(ii)", "13.30(i)", "70(f)", "13(c)(4)"} <= cited()
+    assert "72(c)(x)" not in cited()  # It stands only in comments.
 
 
 def test_every_paragraph_that_the_engine_cites_has_a_test():
-    assert sorted(cited_in(nodes("exchange")) - named_by_tests()) == []
+    assert sorted(cited() - named_by_tests()) == []
 
 
 def test_every_paragraph_on_a_rulebook_page_has_a_test():
@@ -61,4 +56,4 @@ def test_every_paragraph_on_a_rulebook_page_has_a_test():
 
 
 def test_a_test_names_only_paragraphs_that_are_cited_or_on_a_page():
-    assert sorted(named_by_tests() - cited_in(nodes("exchange")) - on_pages()) == []
+    assert sorted(named_by_tests() - cited() - on_pages()) == []

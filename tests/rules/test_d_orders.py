@@ -2,8 +2,13 @@
 
 import pytest
 
-from exchange.discretion import Loan
-from exchange.order import P_DISCRETION
+from exchange.book.aggressor import Aggressor, DiscretionaryInterest
+from exchange.book.order import P_DISCRETION
+from exchange.book.order import Order as NewOrder
+from exchange.book.quantities import register
+from exchange.matching.allocate import plan
+from exchange.matching.entry import admit
+from exchange.matching.execute import commit
 from openbell.model.prices import PENNY
 from openbell.model.terms import (
     ALO,
@@ -23,6 +28,7 @@ from openbell.model.terms import (
     STPN,
     STPO,
     YIELDING,
+    Terms,
 )
 from tests.rules.market import NATIONAL, NYSE
 from tests.rules.staging import filled
@@ -283,8 +289,11 @@ def test_shares_that_trade_where_they_rest_are_no_longer_on_offer_at_a_discretio
     bid = m.floor.buy(40, "10.08", D_LIMIT)
     book = m.engine.book
     order = book.orders[bid.id]
-    loan = Loan(order.price - PENNY, P_DISCRETION)
-    loan.lenders.append((order, 40))
-    loan.put_on(book)
-    m.b.sell(100, "10.00", IOC).expect("cancelled", fills=[(40, "10.00")])
+    behind_its_price = DiscretionaryInterest(order.price - PENNY, P_DISCRETION, order.type.accepted)
+    behind_its_price.orders.append((order, 40))
+    seller = NewOrder(99, m.b.owner, Terms(m.side(-1), 100, m.price("9.99"), IOC))
+    admit(book, seller)
+    register(book, seller)
+    commit(book, plan(book, Aggressor(seller, 100, True), seller.limit, [behind_its_price]))
+    assert (seller.filled, book.sales.volume, order.ended) == (40, 40, True)
     assert m.engine.ladder(order.side.sign, 5) == []

@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.commands import Refused, SetBands
-from exchange.events import Routed, StatusChanged, split_why
+from exchange.events import Routed, StatusChanged
 from openbell.model.durations import MINUTE, SECOND
 from openbell.model.terms import (
     AT_CLOSE,
@@ -179,7 +179,7 @@ def test_a_limit_state_of_fifteen_seconds_pauses_for_five_minutes(m):
     m.advance(1)
     pause = m.of_type(StatusChanged)[-1]
     assert (state(m), pause.halt) == ("paused", "M")
-    assert split_why(pause.why)[0] == cited(m, "7.11(b)", "80C(b)")
+    assert pause.reason.paragraph == cited(m, "7.11(b)", "80C(b)")
     m.advance(5 * MINUTE - 1)
     assert state(m) == "paused"
     m.advance(1)

@@ -3,7 +3,7 @@
 import pytest
 
 from exchange.commands import Refused
-from exchange.events import Displayed, Imbalance, Replenished, StatusChanged, split_why
+from exchange.events import Displayed, Imbalance, Replenished, StatusChanged
 from openbell.model.durations import MINUTE, SECOND
 from openbell.model.terms import ALO, AT_CLOSE, AT_OPEN, HIDDEN, IOC, ISO, MPL, NO_ROUTE
 from tests.rules.day import changes, crosses, filled, halt, imbalance, resume, state
@@ -274,7 +274,7 @@ def test_m1_two_breakers_halt_for_fifteen_minutes_and_the_third_for_the_day(m):
     for level, time in (("1", "11:00"), ("2", "13:00")):
         m.clock(time)
         halt(m, level, m.now + 15 * MINUTE)
-        cited = split_why(m.of_type(StatusChanged)[-1].why)[0]
+        cited = m.of_type(StatusChanged)[-1].reason.paragraph
         assert cited == ("80B" if m.rulebook == FLOOR_2015 else "7.12")
         m.advance(15 * MINUTE - 1)
         assert state(m) == "halted"

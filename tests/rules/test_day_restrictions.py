@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from exchange import events as e
-from exchange.commands import NewOrder
+from exchange.book.order import Order as NewOrder
 from openbell.model import terms as t
 from openbell.model.prices import PENNY
 from tests.properties.flow import Flow
@@ -23,7 +23,7 @@ class Watched(Market):
 
     def _tell(self, command):
         if isinstance(command, NewOrder):
-            self.terms[command.order_id] = command.terms
+            self.terms[command.id] = command.terms
         first = len(self.events)
         super()._tell(command)
         for event in self.events[first:]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.events import Imbalance, Routed, StatusChanged, split_why
+from exchange.events import Imbalance, Routed, StatusChanged
 from openbell.model.terms import (
     ALO,
     AT_CLOSE,
@@ -34,7 +34,7 @@ def test_s1_a_fall_of_ten_percent_restricts_today_and_tomorrow(m):
     m.trade("90.00")
     trigger = m.of_type(StatusChanged)[-1]
     assert (trigger.change, m.text(trigger.trigger_price)) == ("A", "90.00")
-    assert split_why(trigger.why)[0] == ("440B(c)" if m.rulebook == FLOOR_2015 else "7.16(f)")
+    assert trigger.reason.paragraph == ("440B(c)" if m.rulebook == FLOOR_2015 else "7.16(f)")
     assert "C" in changes(m.clock("15:00", days=1)) and restricted(m)
     assert "D" in changes(m.clock("00:00", days=1)) and not restricted(m)
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from exchange.commands import NewOrder
+from exchange.book.order import Order as NewOrder
 from exchange.events import Accepted
-from exchange.rulebooks import rulebook_for
-from exchange.rulebooks.offers import modified, offers
+from exchange.rules import rulebook_for
+from exchange.rules.offers import modified, offers
 from openbell.model.terms import AT_OPEN, DISCRETION_AT_OPEN, MPL, ROLES, Owner
 from openbell.order_table import page
 from tests.rules.market import EVERY, Market
@@ -38,7 +38,7 @@ def test_each_offer_is_accepted_alone_and_with_each_of_its_modifiers(rulebook, r
         for name in (None, *offer.modifiers):
             event = answer(rulebook, role, modified(offer.terms, name) if name else offer.terms)
             if not isinstance(event, Accepted):
-                refused.append((offer.name, name, event.why))
+                refused.append((offer.name, name, event.reason.text))
     assert not refused, "\n".join(map(str, refused))
 
 
@@ -46,4 +46,4 @@ def test_each_offer_is_accepted_alone_and_with_each_of_its_modifiers(rulebook, r
 def test_every_order_type_is_offered_to_some_role(rulebook):
     rules = rulebook_for(rulebook)
     offered = {offer.name for role in ROLES for offer in offers(rules, role)}
-    assert offered == {kind.name for kind in rules.kinds}
+    assert offered == {kind.name for kind in rules.order_types}

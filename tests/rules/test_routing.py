@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.events import ChangeRefused, Modified, Routed
+from exchange.events import CancelRejected, Modified, Routed
 from openbell.model.terms import (
     HIDDEN,
     INSIDE_LIMIT,
@@ -99,7 +99,7 @@ def test_a_cancel_is_too_late_if_the_route_fills_the_order(m):
     bid = m.a.buy(100, "10.02").cancel()
     m.routes_return()
     bid.expect("filled")
-    assert isinstance(bid.history[-1], ChangeRefused)
+    assert isinstance(bid.history[-1], CancelRejected)
 
 
 @rule("7.36(f)", "7.37(c)", books=PILLAR, slow_routes=True)

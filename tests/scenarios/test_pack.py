@@ -3,9 +3,9 @@ import json
 import jsonschema
 import pytest
 import yaml
-
 from exchange.entry import all_instructions
-from exchange.rulebooks import RULEBOOKS, rulebook_for
+
+from exchange.rules import RULEBOOKS, rulebook_for
 from openbell.model.codes import Barred
 from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from openbell.scenarios.loading import PACK, find_files, load_all
@@ -43,10 +43,10 @@ def test_the_pack_shows_each_order_type(name):
     rulebook, shown = rulebook_for(name, ()), set()
     for instructions, role in entered(name):
         try:
-            shown.add(rulebook.kind_for(instructions, role).name)
+            shown.add(rulebook.order_type_for(instructions, role).name)
         except Barred:
             continue
-    assert {kind.name for kind in rulebook.kinds} - shown == set()
+    assert {kind.name for kind in rulebook.order_types} - shown == set()
 
 
 @pytest.mark.parametrize("name", RULEBOOKS)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from exchange.events import AnyOrderEvent
+from exchange.events import OrderEvent
 from gateway.dialects.common.decoding import OrderDecoder
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
@@ -38,7 +38,7 @@ class Writer(ABC):
 
     @abstractmethod
     def execution(
-        self, to: Counterparty, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str
     ) -> None:
         """Reports the event, if the dialect has a report for it."""
 

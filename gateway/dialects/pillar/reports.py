@@ -5,7 +5,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange import events as e
-from exchange.events import AnyOrderEvent
+from exchange.events import OrderEvent
 from gateway.dialects.common.dialect import Counterparty, Writer
 from gateway.dialects.common.echo import read_echo, write_fields
 from gateway.dialects.common.reasons import BAD_VALUE_CODES
@@ -121,7 +121,7 @@ class PillarWriter(Writer):
         self._reasons = invalid | p.REASONS
 
     def execution(
-        self, to: Counterparty, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str
     ) -> None:
         more, feed_id, name = _NO_FILL, 0, str(exec_id)
         if isinstance(event, e.Accepted):
@@ -137,17 +137,20 @@ class PillarWriter(Writer):
                 if not left:
                     return
             kind = "4"
-            if event.ref and orig:
+            if event.cl_ord_id and orig:
                 more += f"41={orig}\x01"
-                order = replace(order, cl_ord_id=event.ref)
+                order = replace(order, cl_ord_id=event.cl_ord_id)
             else:
-                more += self._reason(event.code or codes.BY_EXCHANGE, event.why)
+                more += self._reason(event.reason.code or codes.BY_EXCHANGE, event.reason.text)
         elif isinstance(event, e.Replaced):
             kind, more = "5", more + (f"41={orig}\x01" if orig else "")
         elif isinstance(event, e.Rejected):
-            kind, more = "8", more + self._reason(event.code or codes.NOT_OFFERED, event.why)
+            kind, more = (
+                "8",
+                more + self._reason(event.reason.code or codes.NOT_OFFERED, event.reason.text),
+            )
         elif isinstance(event, e.Expired):
-            kind, more = "3", more + self._reason(codes.DAY_ENDED, event.why)
+            kind, more = "3", more + self._reason(codes.DAY_ENDED, event.reason.text)
         elif isinstance(event, e.Replenished) and to.reports_replenishments:
             kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
         else:
@@ -206,7 +209,7 @@ class PillarWriter(Writer):
         self, to: Counterparty, order: OrderRecord, event: e.Cancelled | e.Restated, exec_id: str
     ) -> None:
         more = f"32={event.prevented}\x0131={format_price(event.prevented_price)}\x01"
-        more += self._reason(codes.SELF_TRADE, event.why)
+        more += self._reason(codes.SELF_TRADE, event.reason.text)
         self._send(to, order, 0, exec_id, "C", event.time_ns, more)
 
     def _echo(self, echo: bytes) -> PillarEcho:

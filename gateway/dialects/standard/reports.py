@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from exchange import events as e
-from exchange.events import AnyOrderEvent
+from exchange.events import OrderEvent
 from gateway.dialects.common.dialect import Counterparty, Writer
 from gateway.dialects.common.echo import read_echo, reversed_route, write_fields
 from gateway.wire.cache import remember
@@ -138,7 +138,7 @@ class StandardWriter(Writer):
         self._time = ""
 
     def execution(
-        self, to: Counterparty, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str
+        self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str
     ) -> None:
         version, status, feed_id = self._version, order_status(order), order.reported_feed_id
         cl_ord_id, more = order.cl_ord_id, ""
@@ -148,19 +148,19 @@ class StandardWriter(Writer):
             kind, feed_id = version.fill or ("1" if event.leaves else "2"), event.feed_id or feed_id
             more = self._fill(to, event)
         elif type(event) is e.Cancelled:
-            kind, cl_ord_id = "4", event.ref or cl_ord_id
-            more = f"41={orig}\x01" if event.ref and orig else _text(event.why)
+            kind, cl_ord_id = "4", event.cl_ord_id or cl_ord_id
+            more = f"41={orig}\x01" if event.cl_ord_id and orig else _text(event.reason.text)
         elif type(event) is e.Replaced:
             kind, more = "5", f"41={orig}\x01" if orig else ""
             status = version.replaced if status == "0" else status
         elif type(event) is e.Rejected:
-            reason = version.reject_reasons.get(event.code, version.other_reject_reason)
-            kind, more = "8", f"103={reason}\x01{_text(event.why)}"
+            reason = version.reject_reasons.get(event.reason.code, version.other_reject_reason)
+            kind, more = "8", f"103={reason}\x01{_text(event.reason.text)}"
         elif type(event) is e.Expired:
-            kind, more = "C", _text(event.why)
+            kind, more = "C", _text(event.reason.text)
         elif type(event) is e.Restated:
             # 5 is a partial decline of the quantity, and 0 a corporate action.
-            kind, more = "D", f"378={5 if event.prevented else 0}\x01{_text(event.why)}"
+            kind, more = "D", f"378={5 if event.prevented else 0}\x01{_text(event.reason.text)}"
         else:
             return
         what = f"11={cl_ord_id}\x0117={exec_id}\x01{version.new}150={kind}\x0139={status}\x01"

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fastapi import APIRouter, HTTPException
-from msgspec.structs import asdict, replace
 
-from exchange.rulebooks.offers import MODIFIERS, offers
+from exchange.rules.offers import MODIFIERS, offers
 from gateway.dialects.catalog import dialect_for
 from openbell import explain
 from openbell.api.deps import VenueDep
@@ -16,6 +15,7 @@ from openbell.config.base import DialectName, Role
 from openbell.model.prices import format_price
 from openbell.model.term_table import PRICE_TERMS, SHARE_TERMS
 from openbell.model.terms import BUY, Terms
+from openbell.model.values import fields_of, replace
 
 router = APIRouter(tags=["Orders"])
 
@@ -83,7 +83,9 @@ def _modifier(name: str) -> Choice:
 
 
 def _words(terms: Terms) -> tuple[list[str], dict[str, Any]]:
-    given = {"price" if name == "limit" else name: value for name, value in asdict(terms).items()}
+    given = {
+        "price" if name == "limit" else name: value for name, value in fields_of(terms).items()
+    }
     prices = {name: format_price(given[name]) for name in ("price", *PRICE_TERMS)}
     every = prices | {name: given[name] for name in SHARE_TERMS}
     return explain.instruction_names(terms), {name: every[name] for name in every if given[name]}

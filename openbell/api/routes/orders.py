@@ -5,10 +5,9 @@ from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Path
-from msgspec.structs import replace
 from pydantic import AfterValidator, Field, create_model
 
-from exchange.events import ChangeRefused
+from exchange.events import CancelRejected
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
@@ -18,6 +17,7 @@ from openbell.config.base import Mpid, Price, Role, matching
 from openbell.facade import Venue
 from openbell.model.term_table import NAMED_TERMS, SESSIONS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
+from openbell.model.values import replace
 from openbell.venue.inputs import BACKGROUND, CancelOrder
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
@@ -211,6 +211,6 @@ def _open_order(venue: Venue, order_id: int) -> OrderRecord:
 def _outcome(venue: Venue, order_id: int, name: str) -> OrderDetail:
     order = venue.order(order_id)
     for event in order.history:
-        if isinstance(event, ChangeRefused) and event.ref == name:
-            raise HTTPException(409, event.why)
+        if isinstance(event, CancelRejected) and event.cl_ord_id == name:
+            raise HTTPException(409, event.reason.text)
     return views.order_detail(venue, order)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from exchange.events import Filled, Noted, split_why
+from exchange.events import Filled, Noted
 from openbell.errors import UserError
 from openbell.journal.diff import TOTALS, Comparison, Fate, Rules, compare
 from openbell.journal.recording import Recording
@@ -85,12 +85,12 @@ def _report(comparison: Comparison) -> dict[str, Any]:
 
 def _fate(fate: Fate) -> dict[str, Any]:
     step, order = fate.step, fate.order
-    rule, text = split_why(step.why) if step else ("", "")
+    rule, text = (step.reason.paragraph, step.reason.wording) if step else ("", "")
     event = step.step if isinstance(step, Noted) else type(step).__name__.lower()
     if isinstance(step, Filled):
         event = f"filled {step.quantity} at {format_price(step.price)}"
     return {
-        "event": event.replace("changerefused", "change refused") if fate.moved else None,
+        "event": event.replace("cancelrejected", "change refused") if fate.moved else None,
         "rule": rule or None,
         "text": text,
         "working_price": price_or_none(fate.prices[0]),

@@ -1,0 +1,1 @@
+"""Single-price auctions, as a policy that a rulebook can take and vary."""

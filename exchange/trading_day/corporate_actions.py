@@ -1,0 +1,40 @@
+"""Dividends, rights and splits, which are announced one day and take effect the next."""
+
+from exchange.book.book import Book
+from exchange.book.signed import floor
+from exchange.commands import CorporateAction, Refused
+from exchange.market.luld import clear_bands
+from openbell.model.prices import MAX_PRICE, SUB_PENNY
+
+
+def announce_action(book: Book, action: CorporateAction) -> None:
+    if min(action.cash_dividend, action.rights_value) < 0:
+        raise Refused("a dividend or a right cannot be worth less than nothing")
+    if min(action.new_shares, action.old_shares) < 1:
+        raise Refused("a split needs a positive number of new and of old shares")
+    earlier = book.day.action
+    if earlier is not None:
+        action = CorporateAction(
+            earlier.cash_dividend + action.cash_dividend,
+            earlier.rights_value + action.rights_value,
+            earlier.new_shares * action.new_shares,
+            earlier.old_shares * action.old_shares,
+        )
+    if not 0 < ex_price(book.last_sale_or_close(), action) <= MAX_PRICE:
+        raise Refused(f"that would leave {book.security.symbol} without a valid price")
+    book.day.action = action
+
+
+def apply_action(book: Book) -> None:
+    day = book.day
+    action = day.action
+    if action is not None:
+        day.previous_close = max(SUB_PENNY, min(ex_price(day.previous_close, action), MAX_PRICE))
+        book.rules.procedures.ex_date(book, action)
+        day.action = None
+        clear_bands(book)
+
+
+def ex_price(price: int, action: CorporateAction, less_cash: bool = True) -> int:
+    price -= action.rights_value + (action.cash_dividend if less_cash else 0)
+    return floor(price * action.old_shares // action.new_shares)

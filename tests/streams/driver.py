@@ -1,0 +1,66 @@
+"""Plays commands on the engine of the source tree in the working directory, as plain data.
+
+It runs in a process of its own, so that the tree may be the released commit's, whose modules and
+fields have other names.
+"""
+
+import pickle
+import sys
+
+sys.path.insert(0, ".")
+
+from exchange import commands
+from exchange.engine import Engine
+from exchange.ids import Ids
+
+try:
+    from exchange.book.order import Order
+    from exchange.rules import rulebook_for
+    from openbell.model.terms import Owner, Terms
+except ImportError:
+    from exchange.rulebooks import rulebook_for
+    from exchange.terms import Owner, Terms
+
+    from exchange.commands import NewOrder as Order
+
+CLASSES = vars(commands) | {"Order": Order, "Owner": Owner, "Terms": Terms}
+RENAMED = {"ChangeRefused": "CancelRejected", "ref": "cl_ord_id"}
+HAVE_CODES = ("Rejected", "Cancelled", "CancelRejected")
+NOT_RELEASED = ("QuoteChanged", "Printed")
+
+
+def build(data):
+    return CLASSES[data[0]](*map(build, data[1:])) if isinstance(data, tuple) else data
+
+
+def plain(value):
+    if isinstance(value, int | str | dict | None):
+        return value
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value if type(each).__name__ not in NOT_RELEASED]
+    name = RENAMED.get(type(value).__name__, type(value).__name__)
+    names = getattr(value, "__struct_fields__", None) or value.__getstate__()
+    fields = {RENAMED.get(each, each): getattr(value, each) for each in names if each != "exec_id"}
+    if reason := fields.pop("reason", None):
+        fields |= {"why": reason.text} | ({"code": reason.code} if name in HAVE_CODES else {})
+    return {"type": name} | {key: plain(each) for key, each in fields.items()}
+
+
+def play(rulebook, off, security, inputs):
+    """For each input: its events, the next wake, and now and then the whole book."""
+    ids = Ids()
+    engine = Engine(build(security), rulebook_for(rulebook, off), ids)
+    for number, (now_ns, last_order_id, command) in enumerate(inputs):
+        ids.order = last_order_id
+        try:
+            outcome = plain(engine.apply(build(command), now_ns))
+        except commands.Refused as refused:
+            outcome = [str(refused)]
+        views = [engine.market(), engine.ladder(1, 99), engine.ladder(-1, 99)]
+        yield outcome, engine.wake_ns, plain(views) if number % 10 == 0 else None
+
+
+if __name__ == "__main__":
+    while sys.stdin.buffer.peek():
+        pickle.dump(list(play(*pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
+        sys.stdout.flush()
