@@ -20,14 +20,15 @@ from gateway.session.message_log import MOST_UNWRITTEN
 from gateway.session.saving import GatewayChanges, GatewaySnapshot, SessionState
 from gateway.session.session import Context, Handler, Session, Tap
 from gateway.session.settings import Settings
-from gateway.session.store import SUFFIX
+from gateway.session.store import SUFFIX, ReadSent
 from gateway.session.views import RefusedLogon, SessionView
 from gateway.sockets import Socket, port_of
 from gateway.wire.timestamps import WallClock
 from openbell.model.durations import MILLISECOND, SECOND
+from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.requests import Change
 
 TICK_NS: Final = 100 * MILLISECOND
 LOGOUT_WAIT_S: Final = 0.3
@@ -42,9 +43,14 @@ class Gateway:
     changes something is called inside the venue's batch, and takes effect at `flush`."""
 
     def __init__(
-        self, settings: Settings, venue: VenuePort, folder: Path, wall: WallClock | None = None
+        self,
+        settings: Settings,
+        venue: VenuePort,
+        folder: Path,
+        wall: WallClock | None = None,
+        read_sent: ReadSent | None = None,
     ) -> None:
-        self._context = context = Context(settings, folder, wall or WallClock())
+        self._context = context = Context(settings, folder, wall or WallClock(), read_sent)
         self.wall = context.wall
         self._venue = venue
         self._logons = LogonHandler(context)
@@ -246,13 +252,12 @@ class Gateway:
 
     def refuse(
         self,
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         order: OrderRecord | None,
-        why: str,
-        code: int,
+        reason: Reason,
         time_ns: int,
     ) -> None:
-        self._reporter.refuse(request, order, why, code, time_ns)
+        self._reporter.refuse(request, order, reason, time_ns)
 
     def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
         """Report a bust or a correction. The order's totals are already those after it."""
@@ -326,12 +331,13 @@ class Gateway:
 
     # State.
 
-    def changes(self) -> GatewayChanges | None:
+    def changes(self, batch: int = 0) -> GatewayChanges | None:
+        """`batch` is the position at which the journal will keep them, or 0 if it will not."""
         blocks, changed = self._mass_cancels, self._context.changed
         if not changed and not blocks.blocks_changed:
             return None
         blocked = sorted(blocks.blocked_mpids) if blocks.blocks_changed else None
-        return GatewayChanges([session.changes() for session in changed], blocked)
+        return GatewayChanges([session.changes(batch) for session in changed], blocked)
 
     def snapshot(self) -> GatewaySnapshot:
         if self._context.settings.fsync:
@@ -340,24 +346,28 @@ class Gateway:
         states = [session.snapshot() for session in self.sessions.values()]
         return GatewaySnapshot(states, sorted(self._mass_cancels.blocked_mpids))
 
-    def restore(self, snapshot: GatewaySnapshot | None, changes: Iterable[GatewayChanges]) -> None:
+    def restore(
+        self, snapshot: GatewaySnapshot | None, changes: Iterable[tuple[int, GatewayChanges]]
+    ) -> None:
         """Writes nothing. Raises StoreDamaged if a file that the snapshot lists is not whole."""
         if snapshot is not None:
-            self._restore(snapshot.sessions, snapshot.blocked_mpids)
-        for change in changes:
-            self._restore(change.sessions, change.blocked_mpids)
+            self._restore(snapshot.sessions, snapshot.blocked_mpids, 0)
+        for batch, change in changes:
+            self._restore(change.sessions, change.blocked_mpids, batch)
         for session in self.sessions.values():
             session.store.verify()
 
-    def _restore(self, states: list[SessionState], blocked_mpids: list[str] | None) -> None:
+    def _restore(
+        self, states: list[SessionState], blocked_mpids: list[str] | None, batch: int
+    ) -> None:
         if blocked_mpids is not None:
             self._mass_cancels.blocked_mpids = set(blocked_mpids)
         for state in states:
             session = self.sessions.get(state.comp_id)
-            if session is None and state.stranger is not None:
-                session = self._logons.add_dynamic_session(state.comp_id, *state.stranger)
+            if session is None and state.dynamic is not None:
+                session = self._logons.add_dynamic_session(state.comp_id, *state.dynamic)
             if session is not None:  # or else the configuration no longer has it
-                session.restore(state)
+                session.restore(state, batch)
 
     # Views.
 

@@ -15,6 +15,8 @@ from openbell.faults.packets import PacketFaults
 from openbell.faults.registry import Faults
 from openbell.faults.sessions import SessionFaults
 from openbell.journal.journal import Journal
+from openbell.journal.order_store import INDEX_FILES, VERSION_1_FILES, OrderStore
+from openbell.journal.reader import Reader
 from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
 from openbell.journal.writer import Writer
@@ -31,8 +33,9 @@ def open_venue(
     """A venue that is running, but not yet listening. `scratch` stands in for `data_dir`."""
     folder, start = config.venue.data_dir, config.clock.start
     clock = clock or Clock(config.clock.mode, to_ns(start) if start else 0, config.clock.speed)
+    store = OrderStore(folder, keeps_all=folder is not None and not config.venue.keep_segments)
     try:
-        sequencer = Sequencer(setup_of(config), folder)
+        sequencer = Sequencer(setup_of(config), store)
     except ValueError as error:
         raise CannotStart(str(error)) from None
     writer = None
@@ -43,31 +46,32 @@ def open_venue(
         faults = Faults(config.venue.seed)
         processor = BatchProcessor(sequencer, clock, feed, OrderFaults(faults, sequencer))
         settings = gateway_settings(config, sequencer.rulebook.mic)
-        gateway = Gateway(settings, processor, (folder or scratch) / "fix", wall)
+        read_sent = None if folder is None else Reader(folder).sent
+        gateway = Gateway(settings, processor, (folder or scratch) / "fix", wall, read_sent)
         PacketFaults(faults, feed)
         SessionFaults(faults, gateway)
         MarketData(processor, feed).attach(gateway)
         journal, restored = None, False
         if writer is not None:
             every = config.venue.snapshot_every
-            journal = Journal(writer, sequencer, feed, gateway, faults, every)
+            journal = Journal(writer, sequencer, store, feed, gateway, faults, every)
             restored = _restore(journal, config)
         processor.open(gateway, journal, restored)
     except BaseException as error:
-        sequencer.blotter.archive.close()
+        store.close()
         if writer is not None:
             writer.close()
         if isinstance(error, OSError):
             raise CannotStart(f"cannot use {error.filename or folder}: {error.strerror}") from None
         raise
-    return Venue(processor, gateway, faults, journal, restored)
+    return Venue(processor, store, gateway, faults, journal, restored)
 
 
 def _restore(journal: Journal, config: Config) -> bool:
     folder = journal.writer.folder
     segments = find_segments(folder)
     if not segments:
-        if any(folder.glob("orders-*.bin")):
+        if any(folder.glob(INDEX_FILES)) or any(folder.glob(VERSION_1_FILES)):
             raise CannotStart(
                 f"{folder} holds an earlier run's orders, but its journal is missing. "
                 "Nothing was changed. Put the journal back, or use another data_dir"

@@ -12,13 +12,14 @@ from exchange.views import MarketView
 from gateway.acceptor import Gateway
 from openbell.faults.registry import Faults
 from openbell.journal.journal import Journal
+from openbell.journal.order_store import OrderStore, Query
 from openbell.venue.batches import BatchProcessor
-from openbell.venue.entries import Changed, Trade
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import BACKGROUND, AnyInput, BustOrCorrect
+from openbell.venue.inputs import BACKGROUND, AnyInput, BustOrCorrect, Control
 from openbell.venue.listings import NEVER
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import OrderRequest, Request
+from openbell.venue.trades import Trade
+from openbell.venue.watching import Changed
 
 
 class Venue:
@@ -27,6 +28,7 @@ class Venue:
     def __init__(
         self,
         processor: BatchProcessor,
+        store: OrderStore,
         gateway: Gateway,
         faults: Faults,
         journal: Journal | None,
@@ -36,7 +38,7 @@ class Venue:
         self.feed, self.clock, self.faults = processor.feed, processor.clock, faults
         self.away, self.rulebook = processor.sequencer.away, processor.sequencer.rulebook
         self.ports: dict[str, int] = {}
-        self.journal = journal
+        self.journal, self._store = journal, store
         self.restored = restored  # from the journal
         self._sequencer, self._blotter = processor.sequencer, processor.sequencer.blotter
 
@@ -77,16 +79,11 @@ class Venue:
 
     def execute(self, given: AnyInput) -> int:
         """Returns the orders affected. Raises Refused, NotFound or Unavailable."""
-        if isinstance(given, Request):
+        if not isinstance(given, Control):
             for name in (given.session, given.cl_ord_id):
                 if not name or "\x01" in name:
                     raise Refused("a session or a ClOrdID cannot be empty or hold an SOH")
         return self.processor.execute(given)
-
-    def enter(self, request: OrderRequest) -> OrderRecord:
-        """The new order's order, also where it was rejected."""
-        self.execute(request)
-        return self.order(self._blotter.last_order_id)
 
     def fill(self, any_id: int, quantity: int) -> None:
         """Trade against a resting order: for so many shares or, with 0, all."""
@@ -143,11 +140,12 @@ class Venue:
         limit: int = 100,
     ) -> list[OrderRecord]:
         """Newest first, from below the OrderID `before`."""
-        return self._blotter.search(symbol, session, status, before or NEVER, max(1, limit))
+        query = Query(symbol, session, status, before or NEVER, max(1, limit))
+        return self._store.search(query, self._blotter.open)
 
     def trades(self, symbol: str = "", after: int = 0, limit: int = 100) -> list[Trade]:
         """Oldest first, from above the trade ID `after`."""
-        return self._blotter.archive.trades(symbol, after, max(1, limit))
+        return self._store.trades(symbol, after, max(1, limit))
 
     def trade(self, trade_id: int) -> Trade:
         found = self.trades("", trade_id - 1, 1)
@@ -160,7 +158,7 @@ class Venue:
 
     def latest_trades(self, symbol: str = "", limit: int = 100) -> list[Trade]:
         """Oldest first."""
-        return self._blotter.archive.latest_trades(symbol, max(1, limit))
+        return self._store.latest_trades(symbol, max(1, limit))
 
     def counters(self) -> dict[str, int]:
         """All but `open_orders` and `symbols` count from this process's start."""
@@ -194,6 +192,6 @@ class Venue:
 
     def close(self) -> None:
         """Let go of the files."""
-        self._blotter.archive.close()
+        self._store.close()
         if self.journal is not None:
             self.journal.writer.close()

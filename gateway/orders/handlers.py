@@ -18,8 +18,9 @@ from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
 from openbell.model.values import replace
+from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.requests import CancelRequest, Change, ReplaceRequest
 
 _ZERO_QUANTITY: Final = fix_reason(
     "zero_quantity", "OrderQty (38) must be above 0", codes.BAD_QUANTITY
@@ -92,13 +93,13 @@ class OrderEntry:
         ):
             owner = replace(owner, sub_id=fields[Tag.ON_BEHALF_OF_SUB_ID])
         symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
-        request = OrderRequest(session.comp_id, fields[Tag.CL_ORD_ID], symbol, owner, terms, echo)
-        request.reuse_id = dialect.reuses_ids
         if reason is not None:
-            request.refusal, request.refusal_code = reason.text, reason.code
             # The terms cannot hold a side that the venue lacks, and the reject must repeat it.
-            request.echo += f"54={fields[Tag.SIDE]}\x01".encode("latin-1")
-        self._venue.submit(request)
+            echo += f"54={fields[Tag.SIDE]}\x01".encode("latin-1")
+        cl_ord_id, reuse_id = fields[Tag.CL_ORD_ID], dialect.reuses_ids
+        self._venue.submit(
+            OrderRecord(session.comp_id, cl_ord_id, symbol, owner, terms, echo, reason, reuse_id)
+        )
 
     def _replace(self, session: Session, message: Message) -> None:
         if not self._admit(session, message):
@@ -138,19 +139,18 @@ class OrderEntry:
             return
         reason = reason or self._mass_cancels.bulk_cancel(session, fields, request)
         if reason is not None:
-            self._reporter.refuse(request, None, reason.text, reason.code, self._venue.now_ns())
+            self._reporter.refuse(request, None, reason, self._venue.now_ns())
 
     def _submit_change(
         self,
         session: Session,
         fields: dict[int, str],
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         reason: Reason | None,
     ) -> None:
         request.legitimate_error = fields.get(Tag.LEGITIMATE_ERROR, "") == "Y"
         request.reuse_id = session.dialect.reuses_ids
-        if reason is not None:
-            request.refusal, request.refusal_code = reason.text, reason.code
+        request.refusal = reason
         self._reporter.submit_change(session, request)
 
     def _mass_cancel(self, session: Session, message: Message) -> None:

@@ -17,6 +17,10 @@ from openbell.model.term_table import SIDES
 from openbell.venue.ports import VenuePort
 from openbell.venue.requests import CancelRequest, MassCancelRequest
 
+_BULK: Final = fix_reason("bulk_cancel", "bulk cancel {0} from {1}", codes.BULK_CANCELLED)
+_MASS: Final = fix_reason("mass_cancel", "mass cancel {0}", codes.BULK_CANCELLED)
+_DISCONNECTED: Final = fix_reason("disconnected", "cancel on disconnect", codes.BULK_CANCELLED)
+
 
 class BulkCancel(NamedTuple):
     """What one of Pillar's bulk cancel codes does."""
@@ -110,8 +114,7 @@ class MassCancels:
                 MassCancelRequest(
                     session.comp_id,
                     request.cl_ord_id,
-                    f"bulk cancel {printable(request.cl_ord_id)} from {session.comp_id}",
-                    codes.BULK_CANCELLED,
+                    _BULK.given(printable(request.cl_ord_id), session.comp_id),
                     request.symbol,
                     request.side,
                     mpid if bulk.whole_mpid else "",
@@ -147,8 +150,7 @@ class MassCancels:
         request = MassCancelRequest(
             session.comp_id,
             fields[Tag.CL_ORD_ID],
-            f"mass cancel {printable(fields[Tag.CL_ORD_ID])}",
-            codes.BULK_CANCELLED,
+            _MASS.given(printable(fields[Tag.CL_ORD_ID])),
             symbol if scope == _ONE_SYMBOL else "",
             SIDES.get(fields.get(Tag.SIDE, ""), 0),
         )
@@ -157,10 +159,7 @@ class MassCancels:
     def cancel_on_disconnect(self, session: Session) -> None:
         if session.cancel_level:
             spare = _SPARED_ON_DISCONNECT[session.cancel_level] | t.IOC
-            why = "cancel on disconnect"
-            self._venue.submit(
-                MassCancelRequest(session.comp_id, "", why, codes.BULK_CANCELLED, spare=spare)
-            )
+            self._venue.submit(MassCancelRequest(session.comp_id, "", _DISCONNECTED, spare=spare))
 
 
 def _has_plain_side(fields: dict[int, str]) -> bool:

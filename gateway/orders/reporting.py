@@ -1,13 +1,12 @@
 """Takes each report to the order's session and its drop copies, in each one's dialect."""
 
-from msgspec.structs import replace
-
 from exchange.events import OrderEvent
 from gateway.dialects.pillar.reports import PillarWriter
 from gateway.session.session import Session
+from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.requests import Change
 
 
 class Reporter:
@@ -16,7 +15,7 @@ class Reporter:
         self._sessions = sessions
         self._drop_copies = [s for s in sessions.values() if s.is_drop_copy]
         # A cancel or replace that is still owed its pending report, and its order as it was.
-        self._pending: tuple[CancelRequest | ReplaceRequest, OrderRecord] | None = None
+        self._pending: tuple[Change, OrderRecord] | None = None
 
     def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
         session = self._sessions.get(order.session)
@@ -31,17 +30,16 @@ class Reporter:
 
     def refuse(
         self,
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         order: OrderRecord | None,
-        why: str,
-        code: int,
+        reason: Reason,
         time_ns: int,
     ) -> None:
         if self._pending is not None and self._pending[0].cl_ord_id == request.cl_ord_id:
             self._pending = None
         session = self._sessions.get(request.session)
         if session is not None:
-            session.dialect.writer.cancel_reject(session, request, order, why, code, time_ns)
+            session.dialect.writer.cancel_reject(session, request, order, reason, time_ns)
 
     def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
         if order.session in self._sessions:
@@ -49,7 +47,7 @@ class Reporter:
             for session in [self._sessions[order.session], *copies]:
                 session.dialect.writer.bust_or_correction(session, order, correction)
 
-    def submit_change(self, session: Session, request: CancelRequest | ReplaceRequest) -> None:
+    def submit_change(self, session: Session, request: Change) -> None:
         """Submits a cancel or replace. Pillar first reports it as pending, unless it is rejected.
 
         That report goes just before the order's next one, or alone if the request causes none yet.
@@ -60,7 +58,7 @@ class Reporter:
         if order is None:
             self._venue.submit(request)
             return
-        self._pending = (request, replace(order))
+        self._pending = (request, order.as_reported())
         steps = order.steps
         try:
             self._venue.submit(request)

@@ -1,50 +1,58 @@
-"""The gateway's state, as the journal holds it.
+"""The gateway's state as plain data, whole or as what a batch changed."""
 
-Journals store these field positions: add to them, and never rename or reorder.
-"""
-
-from msgspec import Struct
+from dataclasses import dataclass
 
 
-class Chunk(Struct, array_like=True, gc=False):
-    """A run of one session's sent messages in its file."""
+@dataclass
+class Chunk:
+    """Some of a session's sent messages: in its file or, with `first_batch`, in the journal."""
 
     first_seq: int
     last_seq: int
     offset: int
     length: int
     crc: int
+    first_batch: int = 0  # the positions of the first and last batch that have some
+    last_batch: int = 0
 
 
-class Outbound(Struct, array_like=True, gc=False):
-    """A message that has no sequence number yet. `keep`: it is stored for resending."""
+@dataclass
+class Outbound:
+    """A message that has no sequence number yet."""
 
     msg_type: str
     body: str
     header: str
-    keep: bool
+    keep: bool  # it is stored for resending
 
 
-class SessionState(Struct, array_like=True, omit_defaults=True, gc=False):
-    """`stranger` is the MPID and FIX version of a session that no configuration names."""
+class SessionState:
+    def __init__(
+        self, comp_id: str, next_in: int, next_out: int, sent: bytes = b"", forget_from: int = 0,
+        dynamic: tuple[str, str] | None = None, generation: int = 0,
+        chunks: list[Chunk] | None = None, held: list[Outbound] | None = None, released: int = 0,
+    ) -> None:  # fmt: skip
+        self.comp_id = comp_id
+        self.next_in = next_in
+        self.next_out = next_out
+        self.sent = sent  # whole messages that follow those already stored
+        self.forget_from = forget_from  # if not 0: first drop those stored from this number on
+        self.dynamic = dynamic  # the MPID and FIX version of a dynamic session
+        self.generation = generation  # this and `chunks` are in snapshots only
+        self.chunks = chunks
+        self.held = held  # reports that follow those which a fault already holds
+        self.released = released  # then, this many of the oldest are held no more
 
-    comp_id: str
-    next_in: int
-    next_out: int
-    sent: bytes = b""  # whole messages that follow those already stored
-    forget_from: int = 0  # if not 0: first drop the stored messages from this number on
-    stranger: tuple[str, str] | None = None
-    generation: int = 0  # this and `chunks` are in snapshots only
-    chunks: list[Chunk] | None = None
-    held: list[Outbound] | None = None  # reports that follow those which a fault already holds
-    released: int = 0  # then, this many of the oldest are held no more
 
-
-class GatewaySnapshot(Struct, array_like=True, gc=False):
+@dataclass
+class GatewaySnapshot:
     sessions: list[SessionState]
     blocked_mpids: list[str]
 
 
-class GatewayChanges(Struct, array_like=True, omit_defaults=True, gc=False):
-    sessions: list[SessionState]
-    blocked_mpids: list[str] | None = None
+class GatewayChanges:
+    def __init__(
+        self, sessions: list[SessionState], blocked_mpids: list[str] | None = None
+    ) -> None:
+        self.sessions = sessions
+        self.blocked_mpids = blocked_mpids  # None: unchanged

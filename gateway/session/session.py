@@ -15,7 +15,7 @@ from gateway.session.link import Link
 from gateway.session.message_log import NOTE, OUT, MessageLog
 from gateway.session.saving import Outbound, SessionState
 from gateway.session.settings import SessionSettings, Settings
-from gateway.session.store import MessageStore
+from gateway.session.store import MessageStore, ReadSent
 from gateway.session.views import RefusedLogon, RejectView, SessionView
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
@@ -37,9 +37,12 @@ Tap = Callable[["Session", str, bytes], None]
 class Context:
     """What all sessions and connections of one gateway share."""
 
-    def __init__(self, settings: Settings, folder: Path, wall: WallClock) -> None:
+    def __init__(
+        self, settings: Settings, folder: Path, wall: WallClock, read_sent: ReadSent | None
+    ) -> None:
         self.settings = settings
         self.folder = folder
+        self.read_sent = read_sent
         self.wall = wall
         self.sessions: dict[str, Session] = {}  # by CompID
         self.handlers: dict[str, Handler] = {}  # by MsgType
@@ -106,7 +109,7 @@ class Session(Counterparty):
         self.next_in = 1
         self.next_out = 1
         self.rewinds = 0  # how often the outbound numbers have gone back
-        self.store = MessageStore(context.folder, self.comp_id)
+        self.store = MessageStore(context.folder, self.comp_id, context.read_sent)
         self.log = MessageLog(context.folder, self.comp_id, context.settings.max_log_bytes)
         self.connection: BaseConnection | None = None
         self.filter: Callable[[Outbound], None] | None = None
@@ -247,13 +250,13 @@ class Session(Counterparty):
                 self.rewinds += 1
             self.next_out = outbound
 
-    def changes(self) -> SessionState:
-        forget_from, sent = self.store.changes()
+    def changes(self, batch: int) -> SessionState:
+        forget_from, sent = self.store.changes(batch)
         state = SessionState(self.comp_id, self.next_in, self.next_out, sent, forget_from)
         state.held, state.released = self.holding.changes()
         if not self.journalled:
             self.journalled = True
-            state.stranger = (self.owner.mpid, self.version)
+            state.dynamic = (self.owner.mpid, self.version)
         return state
 
     def snapshot(self) -> SessionState:
@@ -264,7 +267,7 @@ class Session(Counterparty):
             self.next_in,
             self.next_out,
             sent=store.tail(),
-            stranger=dynamic,
+            dynamic=dynamic,
             generation=store.generation,
             chunks=list(store.chunks),
             held=list(self.holding.reports) or None,
@@ -276,14 +279,14 @@ class Session(Counterparty):
             self.version, self.dialect = version, dialect_for(self.dialect.name, version)
             self.journalled = False
 
-    def restore(self, state: SessionState) -> None:
+    def restore(self, state: SessionState, batch: int) -> None:
         self.next_in, self.next_out = state.next_in, state.next_out
-        if state.stranger is not None and not self.configured:
-            self.set_version(state.stranger[1])
+        if state.dynamic is not None and not self.configured:
+            self.set_version(state.dynamic[1])
         self.journalled = True
         if state.chunks is not None:
             self.store.adopt(state.generation, state.chunks)
-        self.store.replay(state.forget_from, state.sent)
+        self.store.replay(state.forget_from, state.sent, batch)
         self.holding.replay(state.held, state.released)
 
     def view(self, detailed: bool) -> SessionView:

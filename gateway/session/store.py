@@ -1,26 +1,30 @@
-"""A session's sent messages, kept for resending: the latest in memory, the rest in a file.
+"""A session's sent messages, kept for resending.
 
-The journal holds each message before it is sent, so the file can be written behind. A snapshot
-lists the file's chunks, and a restore writes again whatever came after them.
+A journal that keeps all its segments has each message already, so this store only notes which
+batches they are in. Otherwise the latest are in memory and the rest in a file. That file can be
+written late: a snapshot lists its chunks, and a restore writes again whatever came after them.
 """
 
 import os
 import re
 from bisect import bisect_left
+from collections.abc import Callable
 from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
 from typing import IO, Final
 from zlib import crc32
 
-from msgspec.structs import replace
-
 from gateway.session.saving import Chunk
 from openbell.model.framing import split_sent
 
 CHUNK_BYTES: Final = 32_768
 SPILL_BYTES: Final = 4 * CHUNK_BYTES  # in memory at most, so that few batches wait for the file
+SPAN_BYTES: Final = 1 << 20  # of the journal, that is read for one chunk
 SUFFIX: Final = ".sent"
+
+# Gives a session's messages in the journal's batches from one position to another.
+ReadSent = Callable[[str, int, int], bytes]
 
 
 class StoreDamaged(ValueError):
@@ -44,23 +48,8 @@ def open_to_write(path: Path, mode: str) -> IO[bytes]:
 
 
 class MessageStore:
-    __slots__ = (
-        "_bytes",
-        "_end",
-        "_folder",
-        "_forgot_from",
-        "_handed_over",
-        "_obsolete",
-        "_path",
-        "_seqs",
-        "_stem",
-        "_tail",
-        "_unsynced",
-        "chunks",
-        "generation",
-    )
-
-    def __init__(self, folder: Path, comp_id: str) -> None:
+    def __init__(self, folder: Path, comp_id: str, read_sent: ReadSent | None = None) -> None:
+        self._comp_id, self._read_sent = comp_id, read_sent
         self._folder = self._path = folder
         self._stem = file_stem(comp_id)
         self.generation = 0  # each fresh start has a file of its own
@@ -73,6 +62,8 @@ class MessageStore:
         self._forgot_from = 0
         self._obsolete: list[Path] = []
         self._unsynced = False
+        self._may_extend = False  # the last chunk, with the next batch's messages
+        self._unserved: list[tuple[int, bytes]] = []  # the rest of a large chunk, in a resend
 
     def path(self) -> Path:
         name = f"{self._stem}.{self.generation}{SUFFIX}"
@@ -91,38 +82,52 @@ class MessageStore:
         self._bytes = sum(map(len, self._tail))
         self._handed_over = min(self._handed_over, keep)
         self._forgot_from = min(self._forgot_from or seq, seq)
-        self.chunks = [
-            replace(chunk, last_seq=min(chunk.last_seq, seq - 1))
-            for chunk in self.chunks
-            if chunk.first_seq < seq
-        ]
-        if self._end and not self.chunks:
+        self.chunks = [chunk for chunk in self.chunks if chunk.first_seq < seq]
+        if self.chunks:
+            self.chunks[-1].last_seq = min(self.chunks[-1].last_seq, seq - 1)
+        self._may_extend, self._unserved = False, []
+        if self._end and not self._file_chunks():
             self._obsolete.append(self.path())
             self.generation += 1
             self._end = 0
 
     def read_from(self, seq: int) -> list[tuple[int, bytes]]:
         """Up to a chunk of the messages from this number on. None are left if it is empty."""
+        if not (self._unserved and self._unserved[-1][0] == seq):
+            self._unserved = self._first_from(seq)[::-1]
+        found: list[tuple[int, bytes]] = []
+        size = 0
+        while self._unserved and size < CHUNK_BYTES:
+            found.append(self._unserved.pop())
+            size += len(found[-1][1])
+        return found
+
+    def _first_from(self, seq: int) -> list[tuple[int, bytes]]:
         first = bisect_left(self.chunks, seq, key=attrgetter("last_seq"))
         for at in range(first, len(self.chunks)):
-            chunk = self.chunks[at]
-            found = [pair for pair in self._read(chunk) if seq <= pair[0] <= chunk.last_seq]
+            found = [pair for pair in self._read(self.chunks[at], self.path()) if pair[0] >= seq]
             if found:
                 return found
         start = bisect_left(self._seqs, seq)
-        stop = self._chunk_end(start)
-        return list(zip(self._seqs[start:stop], self._tail[start:stop], strict=True))
+        return list(zip(self._seqs[start:], self._tail[start:], strict=True))
 
-    def _read(self, chunk: Chunk) -> list[tuple[int, bytes]]:
-        try:
-            with self.path().open("rb") as file:
-                file.seek(chunk.offset)
-                data = file.read(chunk.length)
-        except OSError as error:
-            raise StoreDamaged(f"{self.path()} cannot be read: {error.strerror}") from None
-        if crc32(data) != chunk.crc:
-            raise StoreDamaged(f"{self.path()} is damaged at byte {chunk.offset}")
-        return split_sent(data)
+    def _read(self, chunk: Chunk, path: Path) -> list[tuple[int, bytes]]:
+        if chunk.first_batch:
+            assert self._read_sent is not None
+            data = self._read_sent(self._comp_id, chunk.first_batch, chunk.last_batch)
+        else:
+            try:
+                with path.open("rb") as file:
+                    file.seek(chunk.offset)
+                    data = file.read(chunk.length)
+            except OSError as error:
+                raise StoreDamaged(f"{path} cannot be read: {error.strerror}") from None
+            if crc32(data) != chunk.crc:
+                raise StoreDamaged(f"{path} is damaged at byte {chunk.offset}")
+        return [pair for pair in split_sent(data) if pair[0] <= chunk.last_seq]
+
+    def _file_chunks(self) -> list[Chunk]:
+        return [chunk for chunk in self.chunks if not chunk.first_batch]
 
     def _chunk_end(self, start: int) -> int:
         size, stop = 0, start
@@ -131,11 +136,26 @@ class MessageStore:
             stop += 1
         return stop
 
-    def changes(self) -> tuple[int, bytes]:
-        """The number from which messages were forgotten in this batch, and the new ones."""
+    def changes(self, batch: int) -> tuple[int, bytes]:
+        """The number from which messages were forgotten in this batch, and the new ones.
+
+        `batch` is the position at which the journal will keep them, or 0 if it will not.
+        """
         forgot, sent = self._forgot_from, b"".join(self._tail[self._handed_over :])
-        self._forgot_from, self._handed_over = 0, len(self._tail)
+        self._hand_over(batch)
         return forgot, sent
+
+    def _hand_over(self, batch: int) -> None:
+        # Chunks are in order, so earlier messages that are still in memory go to the file first.
+        if batch and self._tail and not self._handed_over:
+            last = self.chunks[-1] if self._may_extend else None
+            if last is None or last.length >= CHUNK_BYTES or batch - last.first_batch > SPAN_BYTES:
+                last = Chunk(self._seqs[0], 0, 0, 0, 0, batch)
+                self.chunks.append(last)
+            last.last_seq, last.last_batch = self._seqs[-1], batch
+            last.length += self._bytes
+            self._tail, self._seqs, self._bytes, self._may_extend = [], [], 0, True
+        self._forgot_from, self._handed_over = 0, len(self._tail)
 
     def settle(self) -> None:
         """Called once the journal has the batch. After an OSError nothing is lost."""
@@ -158,11 +178,12 @@ class MessageStore:
                 chunks.append(Chunk(seqs[start], seqs[stop - 1], end, len(data), crc32(data)))
                 start, end = stop, end + len(data)
         self.chunks += chunks
+        self._may_extend = False
         self._tail, self._seqs = [], []
         self._end, self._bytes, self._handed_over, self._unsynced = end, 0, 0, True
 
     def sync(self) -> None:
-        if self._unsynced and self.chunks:
+        if self._unsynced and self._end:
             with self.path().open("r+b") as file:
                 os.fsync(file.fileno())
         self._unsynced = False
@@ -172,16 +193,34 @@ class MessageStore:
 
     def adopt(self, generation: int, chunks: list[Chunk]) -> None:
         self.generation, self.chunks = generation, list(chunks)
-        self._end = chunks[-1].offset + chunks[-1].length if chunks else 0
+        self._end = max([0] + [chunk.offset + chunk.length for chunk in self._file_chunks()])
 
-    def replay(self, forget_from: int, sent: bytes) -> None:
+    def replay(self, forget_from: int, sent: bytes, batch: int) -> None:
         if forget_from:
             self.forget_from(forget_from)
         for seq, raw in split_sent(sent):
             self.add(seq, raw)
-        self._forgot_from, self._handed_over = 0, len(self._tail)
+        self._hand_over(batch)
 
     def verify(self) -> None:
-        """The last chunk shows that the file is there and whole. Each read checks its own."""
-        if self.chunks:
-            self._read(self.chunks[-1])
+        """Shows that the file is whole and the oldest segment there. Each read checks its own."""
+        in_journal = [chunk for chunk in self.chunks if chunk.first_batch]
+        for chunk in in_journal[:1] + self._file_chunks()[-1:]:
+            self._read(chunk, self.path())
+
+    def copy_from_journal(self) -> None:
+        """Write every message to a new file, since the journal is to lose its old segments."""
+        if len(self._file_chunks()) == len(self.chunks):
+            return
+        chunks, path = self.chunks, self.path()
+        latest = list(zip(self._seqs, self._tail, strict=True))
+        self.adopt(self.generation + 1, [])
+        self._tail, self._seqs, self._bytes = [], [], 0
+        for chunk in chunks:
+            for seq, raw in self._read(chunk, path):
+                self.add(seq, raw)
+            self._spill()
+        for seq, raw in latest:
+            self.add(seq, raw)
+        self._hand_over(0)
+        self._obsolete.append(path)

@@ -1,11 +1,11 @@
-"""The away markets' state as plain data. Journals store these field positions: only add to them."""
+"""The away markets' state as plain data."""
 
 from msgspec import Struct
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale
 
 
-class Record(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+class Record(Struct, frozen=True, gc=False):
     pass
 
 
@@ -40,13 +40,13 @@ class SavedTimetable(Record, frozen=True):
     day: tuple[int, int] | None
 
 
-class SavedWalk(Record, frozen=True, tag=True):
+class SavedWalk(Record, frozen=True):
     timetable: SavedTimetable
     stale: list[str]
     anchors: dict[str, Anchor]
 
 
-class SavedReplay(Record, frozen=True, tag=True):
+class SavedReplay(Record, frozen=True):
     row: int
     catch_up_ns: int
     shift_ns: int

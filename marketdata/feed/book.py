@@ -3,15 +3,20 @@
 from dataclasses import dataclass
 from typing import Final
 
+from exchange import events
 from exchange.commands import Security
 from exchange.events import CLOSE, CLOSED, CORE_SESSION, Imbalance
 from marketdata.feed.depth import Depth
-from marketdata.feed.saving import Level, Print
 from openbell.model.feed import MAX_PX
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import BUY, SELL
 
 NO_QUOTE: Final = (0, 0, 0, 0)
+
+Level = tuple[int, int, int]  # side, price, shares
+# Trade ID, price, shares, and the auction if it was one. With no price, it gives an earlier
+# trade's new shares, of which a bust leaves none.
+Print = tuple[int, int, int, str]
 
 
 def scale_for(previous_close: int) -> int:
@@ -22,7 +27,7 @@ def scale_for(previous_close: int) -> int:
 
 
 class DisplayedOrder:
-    """One displayed slice. A change replaces the object, since the journal may still hold it."""
+    """One displayed slice."""
 
     def __init__(self, feed_id: int, side: int, price: int, shares: int) -> None:
         self.feed_id = feed_id
@@ -65,7 +70,7 @@ class Book:
         self.unit = 1  # millionths in one step of a feed price
         self.set_scale(self.state.scale)
         self.orders: dict[int, DisplayedOrder] = {}  # in time priority
-        self.log: list[DisplayedOrder] | None = None  # changes that the journal has not taken yet
+        self.unsaved = False  # whether it has changes that the journal has not taken yet
         self.restated = False  # whether `state` may have changed in more than its `seq`
         self.depth: dict[int, Depth] | None = None  # by side; built when it is first asked for
         self.quote: tuple[int, int, int, int] = NO_QUOTE  # the last on the BBO channel
@@ -104,11 +109,38 @@ class Book:
             self.orders[order.feed_id] = order
         else:
             self.orders.pop(order.feed_id, None)
-        if self.log is not None:
-            self.log.append(order)
 
     def remove(self, feed_id: int) -> None:
         self.put(DisplayedOrder(feed_id, 0, 0, 0))
+
+    def reduce(self, feed_id: int, shares: int) -> None:
+        old = self.orders[feed_id]
+        self.put(DisplayedOrder(feed_id, old.side, old.price, old.shares - shares))
+
+    def modify(self, event: events.Modified) -> bool:
+        """Returns whether the order lost its position."""
+        old = self.orders.get(event.feed_id)
+        lost_position = event.lost_position or (old is not None and old.price != event.price)
+        if lost_position:
+            self.remove(event.feed_id)
+        self.put(DisplayedOrder(event.feed_id, event.side, event.price, event.quantity))
+        return lost_position
+
+    def follow(self, event: events.Event) -> None:
+        """Change the orders as publishing this event did. For a restart."""
+        if isinstance(event, events.Displayed):
+            self.put(DisplayedOrder(event.feed_id, event.side, event.price, event.quantity))
+        elif isinstance(event, events.Withdrawn):
+            self.remove(event.feed_id)
+        elif isinstance(event, events.Superseded):
+            self.remove(event.feed_id)
+            self.put(DisplayedOrder(event.new_feed_id, event.side, event.price, event.quantity))
+        elif isinstance(event, events.Modified):
+            self.modify(event)
+        elif isinstance(event, events.Traded):
+            for feed_id in (event.feed_id, event.other_feed_id):
+                if feed_id:
+                    self.reduce(feed_id, event.quantity)
 
     def record(self, trade_id: int, price: int, shares: int, auction: str) -> None:
         """Count a printable trade or a cross in the day's figures."""

@@ -1,10 +1,7 @@
 """Market events in, numbered messages out. Nothing here touches a socket or a clock."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Final
-
-from msgspec.structs import astuple
 
 from exchange import events
 from exchange.commands import Security
@@ -20,7 +17,7 @@ from exchange.events import (
     Traded,
     Withdrawn,
 )
-from marketdata.feed import messages, saving
+from marketdata.feed import messages
 from marketdata.feed.book import NO_QUOTE, Book, DisplayedOrder, SymbolState, scale_for
 from marketdata.feed.channel import Channel
 from marketdata.feed.messages import NO_FIRM, SIDES
@@ -40,14 +37,6 @@ def _conditions(bits: int, auction: str) -> tuple[bytes, bytes, bytes, bytes]:
     kind = CROSS_TYPES[auction] if auction else b"F" if bits & events.SWEEP else b" "
     hours = b"T" if bits & events.EXTENDED_HOURS else b" "
     return b"@", kind, hours, b"I" if bits & events.ODD_LOT else b" "
-
-
-def _saved_state(state: SymbolState) -> saving.SymbolState:
-    return saving.SymbolState(*[getattr(state, field.name) for field in fields(state)])
-
-
-def _saved_orders(orders: list[DisplayedOrder]) -> list[saving.Order]:
-    return [saving.Order(each.feed_id, each.side, each.price, each.shares) for each in orders]
 
 
 class Publisher:
@@ -172,11 +161,11 @@ class Publisher:
 
     def snapshot(self) -> SavedFeed:
         symbols = [
-            SavedSymbol(symbol, _saved_state(book.state), _saved_orders(list(book.orders.values())))
+            SavedSymbol(symbol, book.state, list(book.orders.values()))
             for symbol, book in self.books.items()
         ]
         self.changes()  # The snapshot holds them.
-        return SavedFeed(self._seqs(), symbols)
+        return SavedFeed(*self._seqs(), symbols)
 
     def changes(self) -> SavedFeed | None:
         seqs = self._seqs()
@@ -184,29 +173,27 @@ class Publisher:
             return None
         symbols: list[SavedSymbol] = []
         for symbol, book in self.unsaved.items():
-            state = _saved_state(book.state) if book.restated else book.state.seq
-            symbols.append(SavedSymbol(symbol, state, _saved_orders(book.log or [])))
-            book.log, book.restated = None, False
+            symbols.append(SavedSymbol(symbol, book.state if book.restated else book.state.seq))
+            book.unsaved = book.restated = False
         self.unsaved.clear()
         self.saved_seqs = seqs
-        return SavedFeed(seqs, symbols)
+        return SavedFeed(seqs[0], seqs[1], seqs[2], symbols)
 
     def restore(self, saved: SavedFeed) -> None:
-        self.integrated.seq, self.bbo.seq, self.summary.seq = self.saved_seqs = saved.seqs
+        self.saved_seqs = (saved.integrated_seq, saved.bbo_seq, saved.summary_seq)
+        self.integrated.seq, self.bbo.seq, self.summary.seq = self.saved_seqs
         for entry in saved.symbols:
             book = self.books.get(entry.symbol)
             if book is None:  # It has left the configuration.
                 continue
-            index, log, book.log = book.state.index, book.log, None
             if isinstance(entry.state, int):
                 book.state.seq = entry.state
             else:
-                book.state = SymbolState(*astuple(entry.state))
-                book.state.index = index
+                entry.state.index = book.state.index
+                book.state = entry.state
                 book.set_scale(entry.state.scale)
-            for order in entry.orders:
-                book.put(DisplayedOrder(*astuple(order)))
-            book.log = log
+            for order in entry.orders or []:
+                book.put(order)
 
     def _seqs(self) -> tuple[int, int, int]:
         return self.integrated.next_seq(), self.bbo.next_seq(), self.summary.next_seq()
@@ -219,8 +206,8 @@ class Publisher:
     def _touch_orders(self, symbol: str, now_ns: int) -> Book:
         self.now_ns = now_ns
         book = self.books[symbol]
-        if self.tracking and book.log is None:
-            book.log = []
+        if self.tracking and not book.unsaved:
+            book.unsaved = True
             self.unsaved[symbol] = book
         return book
 
@@ -258,11 +245,7 @@ class Publisher:
 
     def _modify(self, book: Book, event: Modified, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
-        old = book.orders.get(event.feed_id)
-        lost_position = event.lost_position or (old is not None and old.price != event.price)
-        if lost_position:
-            book.remove(event.feed_id)
-        book.put(DisplayedOrder(event.feed_id, event.side, event.price, event.quantity))
+        lost_position = book.modify(event)
         ns = self.integrated.stamp(now_ns)
         message = feed.MODIFY.pack(
             ns, book.state.index, book.next_seq(), event.feed_id, px,
@@ -291,8 +274,7 @@ class Publisher:
         shares = min(event.quantity, MAX_U32)
         settlement, kind, hours, odd_lot = _conditions(event.conditions, event.auction)
         if feed_id:
-            old = book.orders[feed_id]
-            book.put(DisplayedOrder(feed_id, old.side, old.price, old.shares - event.quantity))
+            book.reduce(feed_id, event.quantity)
             message = feed.EXECUTION.pack(
                 ns, index, seq, feed_id, trade_id, px, shares, printable,
                 settlement, kind, hours, odd_lot,

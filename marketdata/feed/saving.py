@@ -1,61 +1,26 @@
-"""The feed's state as plain data.
+"""The feed's state as plain data, whole or as what a batch changed."""
 
-Journals store these field positions: add to them, and never reorder.
-"""
-
-from msgspec import Struct
-
-from exchange.events import CLOSED, Imbalance
-
-Level = tuple[int, int, int]  # side, price, shares
-# Trade ID, price, shares, and the auction if it was one. With no price, it gives an earlier
-# trade's new shares, of which a bust leaves none.
-Print = tuple[int, int, int, str]
+from marketdata.feed.book import DisplayedOrder, SymbolState
 
 
-class Order(Struct, array_like=True, frozen=True, gc=False):
-    feed_id: int
-    side: int
-    price: int
-    shares: int
+class SavedSymbol:
+    """Only a snapshot has `orders`: their changes follow from the events."""
+
+    def __init__(
+        self, symbol: str, state: SymbolState | int, orders: list[DisplayedOrder] | None = None
+    ) -> None:
+        self.symbol = symbol
+        self.state = state  # only its `seq`, if the rest is unchanged
+        self.orders = orders
 
 
-class SymbolState(Struct, array_like=True, omit_defaults=True, gc=False):
-    """All that the feed knows of a symbol, but for its orders."""
+class SavedFeed:
+    """Each channel's next sequence number, and the symbols."""
 
-    index: int
-    previous_close: int
-    scale: int
-    seq: int = 0  # the symbol's last sequence number on the Integrated Feed
-    bbo_seq: int = 0
-    change: str = "X"
-    phase: str = CLOSED
-    halt: str = ""
-    short_sale_test: bool = False
-    status_ns: int = 0
-    quoted: bool = False  # in today's Core session
-    open: int = 0
-    high: int = 0
-    low: int = 0
-    close: int = 0
-    volume: int = 0
-    previous_volume: int = 0
-    imbalance: Imbalance | None = None
-    imbalance_ns: int = 0
-    last_trade: Print | None = None
-
-
-class SavedSymbol(Struct, array_like=True, gc=False):
-    """`orders` apply in turn, and one with no shares leaves the book.
-
-    Where the rest of the state is unchanged, `state` is only its `seq`.
-    """
-
-    symbol: str
-    state: SymbolState | int
-    orders: list[Order]
-
-
-class SavedFeed(Struct, array_like=True, gc=False):
-    seqs: tuple[int, int, int]  # the next on the Integrated, BBO and summary channels
-    symbols: list[SavedSymbol]
+    def __init__(
+        self, integrated_seq: int, bbo_seq: int, summary_seq: int, symbols: list[SavedSymbol]
+    ) -> None:
+        self.integrated_seq = integrated_seq
+        self.bbo_seq = bbo_seq
+        self.summary_seq = summary_seq
+        self.symbols = symbols

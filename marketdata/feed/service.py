@@ -13,13 +13,13 @@ from typing import Final, Protocol
 from exchange.commands import Security
 from exchange.events import CLOSED, ODD_LOT, Event, Traded
 from exchange.views import MarketView, Quote
-from marketdata.feed.book import Book
+from marketdata.feed.book import Book, Level, Print
 from marketdata.feed.faults import FaultSource
 from marketdata.feed.pcap import Recorder
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import Refresher
 from marketdata.feed.requests import Requester, RequestHandler
-from marketdata.feed.saving import Level, Print, SavedFeed
+from marketdata.feed.saving import SavedFeed
 from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection, StreamReader
@@ -146,10 +146,15 @@ class Feed:
     def changes(self) -> SavedFeed | None:
         return self._publisher.changes()
 
-    def restore(self, saved: Iterable[SavedFeed]) -> None:
-        """Take a snapshot followed by its changes, after `add_symbol` and before `start`."""
+    def restore(
+        self, saved: Iterable[SavedFeed], outcomes: Iterable[tuple[str, Sequence[Event]]]
+    ) -> None:
+        """A snapshot, and the changes and events since. Between `add_symbol` and `start`."""
         for each in saved:
             self._publisher.restore(each)
+        for symbol, events in outcomes:
+            for event in events:
+                self._publisher.books[symbol].follow(event)
 
     def has(self, symbol: str) -> bool:
         return symbol in self._publisher.books

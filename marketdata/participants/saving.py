@@ -1,4 +1,4 @@
-"""The participants' state as plain data. Journals store these field positions: only add to them."""
+"""The participants' state as plain data."""
 
 from marketdata.away.saving import Record, SavedTimetable
 

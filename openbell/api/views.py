@@ -17,8 +17,8 @@ from openbell.facade import Venue
 from openbell.model.prices import format_price
 from openbell.model.times import to_datetime
 from openbell.venue.blotter import HISTORY_HEAD
-from openbell.venue.entries import Trade
 from openbell.venue.order_record import OrderRecord
+from openbell.venue.trades import Trade
 
 HALTS = {
     "news_pending": commands.HALT_NEWS_PENDING,
@@ -97,7 +97,7 @@ def order_fields(order: OrderRecord) -> dict[str, Any]:
         "leaves": order.leaves_qty,
         "filled": order.cum_qty,
         "average_price": price(explain.average_price(order)),
-        "time": to_datetime(order.history[0].time_ns) if order.history else None,
+        "time": to_datetime(order.entered_ns),
     }
 
 

@@ -57,8 +57,8 @@ FEED_KINDS: Final = {DROP_PACKET: _FEED, REPEAT_PACKET: _FEED, REORDER_PACKET: _
 KINDS: Final = ORDER_KINDS | SESSION_KINDS | FEED_KINDS
 
 
-class Fault(Struct, omit_defaults=True, gc=False):
-    """A field left at 0 or empty was not given. Journals store these names: never change one."""
+class Fault(Struct, gc=False):
+    """A field left at 0 or empty was not given."""
 
     kind: str
     fault_id: int = 0

@@ -11,19 +11,21 @@ from openbell.faults import kinds
 from openbell.faults.registry import Faults
 from openbell.model.codes import SYSTEM_DOWN
 from openbell.model.prices import tick
+from openbell.model.reasons import reason, stated
 from openbell.model.terms import BUY, IOC, ISO, Owner, Terms
-from openbell.venue.blotter import Change, too_late
+from openbell.venue.blotter import too_late
+from openbell.venue.corrections import obstacle
 from openbell.venue.entries import Outcome
 from openbell.venue.inputs import BustOrCorrect, CancelOrder
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import AnyRequest, MassCancelRequest, OrderRequest
+from openbell.venue.requests import AnyRequest, Change
 from openbell.venue.screening import screen_change
 from openbell.venue.sequencer import Sequencer
 
 CONTRA_SESSION: Final = "@fault"
 _CONTRA: Final = Owner("FALT")
 _MOST_CONTRA_ORDERS: Final = 50  # on parity, one contra order may go to other participants
-_REJECTED: Final = "rejected by the exchange (forced fault)"
+_REJECTED: Final = reason("fault.rejected", "", "rejected by the exchange (forced fault)")
 _CANCELLED: Final = "cancelled by the exchange (forced fault)"
 
 
@@ -37,9 +39,9 @@ class OrderFaults:
     def submit(self, request: AnyRequest) -> int:
         """Stands in for the sequencer's own, while `armed`."""
         self.review()
-        if isinstance(request, OrderRequest):
+        if isinstance(request, OrderRecord):
             self._refuse(kinds.REJECT_ORDER, request)
-        elif not isinstance(request, MassCancelRequest):
+        elif isinstance(request, Change):
             self._before_change(request)
         count = self._sequencer.submit(request)
         self.review()
@@ -77,12 +79,11 @@ class OrderFaults:
             if terms is None:
                 break
             name = f"fault-{sequencer.ids.order + 1}"
-            sequencer.submit(OrderRequest(CONTRA_SESSION, name, order.symbol, _CONTRA, terms))
-            contra = sequencer.blotter.order(sequencer.blotter.last_order_id)
-            assert contra is not None
+            contra = OrderRecord(CONTRA_SESSION, name, order.symbol, _CONTRA, terms)
+            sequencer.submit(contra)
             last = contra.history[-1]
             ended = "was rejected" if type(last) is Rejected else "did not reach it"
-            why = f"a contra order {ended}" + (f": {last.why}" if last.why else "")
+            why = f"a contra order {ended}" + (f": {last.reason.text}" if last.reason.text else "")
             if contra.cum_qty < terms.quantity or order.cum_qty >= goal:
                 break
         return "" if order.cum_qty > before else why
@@ -97,13 +98,13 @@ class OrderFaults:
                 self._reviewed += 1
         self.armed = self._faults.pending(*kinds.ORDER_KINDS)
 
-    def _refuse(self, kind: str, request: OrderRequest | Change) -> bool:
-        if request.refusal:
+    def _refuse(self, kind: str, request: OrderRecord | Change) -> bool:
+        if request.refusal is not None:
             return True
         fault = self._faults.strike(kind, request.session, request.symbol)
         if fault is not None:
-            request.refusal = fault.text or _REJECTED
-            request.refusal_code = fault.code or SYSTEM_DOWN
+            code = fault.code or SYSTEM_DOWN
+            request.refusal = stated(fault.text, code) if fault.text else _REJECTED.given(code=code)
         return fault is not None
 
     def _before_change(self, request: Change) -> None:
@@ -141,7 +142,7 @@ class OrderFaults:
     def _after_trade(self, symbol: str, trade: Traded) -> None:
         sequencer = self._sequencer
         faults = self._faults.of(kinds.BUST_TRADE, kinds.CORRECT_TRADE)
-        if not faults or sequencer.corrections.obstacle(trade.trade_id):
+        if not faults or obstacle(sequencer.blotter, trade.trade_id):
             return
         orders = [
             sequencer.blotter.order(each) for each in (trade.buy_order_id, trade.sell_order_id)

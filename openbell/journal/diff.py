@@ -19,11 +19,19 @@ from exchange.events import (
 )
 from openbell.config.parts import setup_of
 from openbell.errors import UserError
-from openbell.journal.recording import Recording, play, take_log
-from openbell.venue.entries import At, ChangeRejected, Entry, OrderNumbered, Outcome
-from openbell.venue.inputs import BACKGROUND, BustOrCorrect, CancelOrder, Control, Reset
+from openbell.journal.order_store import OrderStore
+from openbell.journal.recording import Recording, play
+from openbell.venue.entries import (
+    At,
+    ChangeRejected,
+    Entry,
+    OrderEntered,
+    Outcome,
+    TradeCorrected,
+    input_of,
+)
+from openbell.venue.inputs import BACKGROUND, CancelOrder, Reset
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import OrderRequest, Request
 from openbell.venue.sequencer import Sequencer
 
 TOTALS: Final = ("orders", "fills", "shares", "cancels", "expiries", "rejects", "cancel_rejects")
@@ -71,7 +79,7 @@ class Fate(NamedTuple):
 
 class Divergence(NamedTuple):
     order_id: int  # as in the recorded run
-    request: OrderRequest
+    request: OrderEntered
     input_number: int
     time_ns: int
     cause: Entry
@@ -91,9 +99,10 @@ class _Run:
     """One side of the comparison. Its OrderIDs may drift, so orders go by the recorded ones."""
 
     def __init__(self, recording: Recording, rules: Rules) -> None:
+        self.store = OrderStore()
         try:
             self.sequencer = Sequencer(
-                structs.replace(setup_of(recording.config), **rules._asdict())
+                structs.replace(setup_of(recording.config), **rules._asdict()), self.store
             )
         except ValueError as error:
             raise UserError(str(error)) from None
@@ -114,12 +123,12 @@ class _Run:
             self._recorded_ids[order.id] = recorded_id
             self.totals["orders"] += 1
         touched: list[int] = []
-        for record in take_log(self.sequencer):
+        for record in self.sequencer.take_log():
             if type(record) is Outcome:
                 for event in record.events:
                     if isinstance(event, OrderEvent) and event.order_id in self._recorded_ids:
                         touched.append(self._follow(event, turn))
-            elif type(record) is ChangeRejected and getattr(entry, "session", "") != BACKGROUND:
+            elif type(record) is ChangeRejected and record.request.session != BACKGROUND:
                 self.totals["cancel_rejects"] += 1
         return touched
 
@@ -150,7 +159,7 @@ class _Run:
 def _weight(event: OrderEvent) -> tuple[bool, bool, bool]:
     """A step that cites a rule says most, and an ack little. Earning priority says least."""
     setter = type(event) is Noted and event.step == "setter"
-    return not setter, event.why.startswith("Rule "), type(event) not in (Accepted, Replenished)
+    return not setter, event.reason.paragraph != "", type(event) not in (Accepted, Replenished)
 
 
 class _Comparer:
@@ -158,13 +167,13 @@ class _Comparer:
         self.runs = _Run(recording, rules[0]), _Run(recording, rules[1])
         self.result = Comparison(rules, (self.runs[0].totals, self.runs[1].totals))
         self._most, self._turn = most, 0
-        self._requests: dict[int, OrderRequest] = {}  # of the orders that either run has open
+        self._requests: dict[int, OrderEntered] = {}  # of the orders that either run has open
         self._parted: set[int] = set()
 
     def turn(self, entry: Entry, recorded_id: int = 0) -> None:
         self._turn += 1
         self.result.inputs += type(entry) is not At
-        if type(entry) is OrderRequest and recorded_id:
+        if type(entry) is OrderEntered and recorded_id:
             self._requests[recorded_id] = entry
         elif type(entry) is Reset:
             for order_id in list(self._requests):
@@ -215,18 +224,15 @@ def compare(recording: Recording, rules: tuple[Rules, Rules], most: int) -> Comp
     comparer = _Comparer(recording, rules, most)
     try:
         for batch in recording.batches():
-            entries = batch.entries
-            for index, entry in enumerate(entries):
-                if type(entry) is OrderRequest and entry.session != BACKGROUND:
-                    opened = entries[index + 1]
-                    assert type(opened) is OrderNumbered
-                    comparer.turn(entry, opened.order_id)
-                elif type(entry) is BustOrCorrect:
+            for entry in batch.venue.entries:
+                if isinstance(entry, OrderEntered) and entry.session != BACKGROUND:
+                    comparer.turn(entry, entry.order_id)
+                elif isinstance(entry, TradeCorrected):
                     continue  # It changes no book, and the other rules may not make that trade.
-                elif isinstance(entry, Request | Control | At):
+                elif isinstance(entry, At) or input_of(entry) is not None:
                     comparer.turn(entry)
     finally:
         for run in comparer.runs:
-            run.sequencer.blotter.archive.close()
+            run.store.close()
     comparer.result.divergences.sort(key=lambda each: (each.input_number, each.time_ns))
     return comparer.result

@@ -1,28 +1,21 @@
-"""The journal's records. docs/journal.md describes them.
-
-Journals store these tags and field positions: add to them, and never rename or reorder.
-"""
+"""The journal's files and records. docs/journal.md describes them, and schema.py their values."""
 
 from typing import Any, Final
 
-from exchange.saving import Saved
 from msgspec import Raw, Struct
 
-from exchange.commands import Security
-from gateway.session.saving import GatewayChanges, GatewaySnapshot
-from marketdata.away.saving import SavedAway
-from marketdata.feed.saving import SavedFeed
-from marketdata.participants.saving import SavedCrowd
-from openbell.faults.kinds import SavedFaults
-from openbell.venue.entries import Entry, SavedBlotter
-
 FORMAT: Final = "openbell-journal"
-VERSION: Final = 1
+VERSION: Final = 2
 
-# The kinds of frame. The last two both hold a Batch.
+# The kinds of record. A snapshot is a batch that also has the whole state.
 HEADER: Final = ord("H")
 BATCH: Final = ord("B")
 SNAPSHOT: Final = ord("S")
+PAGE: Final = ord("P")
+
+# A batch's position is its segment's number, shifted by this, plus its offset in the file.
+# The first batch of a segment has offset 0, so that its position is known before the header is.
+OFFSET_BITS: Final = 40
 
 
 class Header(Struct, frozen=True):
@@ -36,42 +29,13 @@ class Header(Struct, frozen=True):
     config: dict[str, Any] = {}
 
 
-class Snapshot(Struct):
-    start_ns: int
-    securities: list[Security]
-    engines: list[Saved]
-    breaker: tuple[int, int]  # today's level, and when it was reached
-    blotter: SavedBlotter
-    away: SavedAway
-    crowd: SavedCrowd
-    feed: SavedFeed
-    gateway: GatewaySnapshot
-    faults: SavedFaults
+class Page(Struct, array_like=True):
+    """A record of an index file. The Raw parts are decoded only when they are needed."""
 
-
-class Batch(Struct, array_like=True, omit_defaults=True, gc=False):
-    """The entries of one commit, and the state that they left."""
-
-    time_ns: int
-    order_id: int  # the last given out, as are the next two
-    trade_id: int
-    exec_id: int
-    entries: list[Entry]
-    gateway: GatewayChanges | None = None
-    engines: list[tuple[int, Saved]] = []  # by the symbol's place in the order of listing
-    feed: SavedFeed | None = None
-    away: SavedAway | None = None
-    crowd: SavedCrowd | None = None
-    faults: SavedFaults | None = None
-    snapshot: Snapshot | None = None
-
-
-class Played(Struct, array_like=True, gc=False):
-    """The front of a Batch: all that replay and diff read of it."""
-
-    time_ns: int
-    order_id: int
-    trade_id: int
-    exec_id: int
-    entries: list[Entry]
-    gateway: Raw = Raw()
+    order_ids: list[int]
+    feed_ids: list[int]  # a feed ID, its order's ID, and so on
+    labels: set[str]  # each symbol, session and status on the page
+    last_trade_id: int
+    cl_ord_ids: Raw  # two arrays: the keys, and the IDs of the orders that they name
+    trades: Raw
+    orders: Raw

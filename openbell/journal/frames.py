@@ -47,7 +47,7 @@ def write_all(file: io.RawIOBase, data: bytes) -> None:
 
 def read_frames(path: Path, start: int = 0, end: int | None = None) -> Iterator[Frame]:
     """Each record from `start` on. At the first broken one, raises Torn or Damaged."""
-    with path.open("rb", buffering=1 << 20) as file:
+    with path.open("rb", buffering=1 << 16) as file:
         size = path.stat().st_size
         if end is not None and size < end:
             raise Damaged(path, size, f"the file should have {end} bytes")

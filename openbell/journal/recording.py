@@ -4,27 +4,20 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import msgspec
-
 from exchange.commands import Refused
 from openbell.errors import UserError
-from openbell.journal.format import Played
-from openbell.journal.segments import find_segments, read_all
+from openbell.journal.reader import read_batches
+from openbell.journal.schema import Batch
+from openbell.journal.segments import require_segments
 from openbell.journal.settings import for_replay
-from openbell.venue.entries import At, Entry
+from openbell.venue.entries import At, Entry, input_of
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import Control
-from openbell.venue.requests import Request
 from openbell.venue.sequencer import Sequencer
 
 
 class Recording:
     def __init__(self, folder: Path) -> None:
-        if not folder.is_dir():
-            raise UserError(f"{folder} is not a folder: give the venue's data_dir")
-        self._segments = find_segments(folder)
-        if not self._segments:
-            raise UserError(f"{folder} holds no journal: give the venue's data_dir")
+        self._segments = require_segments(folder)
         first = self._segments[0].header
         if first.segment != 1:
             raise UserError(
@@ -34,22 +27,16 @@ class Recording:
         self.release = first.release
         self.config = for_replay(self._segments[-1].header.config)
 
-    def batches(self) -> Iterator[Played]:
-        return read_all(self._segments, msgspec.msgpack.Decoder(Played))
+    def batches(self) -> Iterator[Batch]:
+        return (batch for segment in self._segments for _, batch in read_batches(segment))
 
 
 def play(sequencer: Sequencer, entry: Entry) -> None:
     """Give a recorded input or time to a sequencer. Recorded outcomes are passed over."""
-    if type(entry) is At:
+    given = input_of(entry)
+    if isinstance(entry, At):
         sequencer.advance(entry.time_ns)
-    elif isinstance(entry, Request | Control):
+    elif given is not None:
         with suppress(Refused, NotFound):  # what made sense in the run may not under other rules
-            sequencer.accept(entry)
-
-
-def take_log(sequencer: Sequencer) -> list[Entry]:
-    """What a commit does for a sequencer that has no batch processor."""
-    log, sequencer.log = sequencer.log, []
-    if sequencer.blotter.archive.today.full():
-        sequencer.blotter.archive.today.spill()
-    return log
+            sequencer.accept(given)
+    sequencer.blotter.store.end_batch()

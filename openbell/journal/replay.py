@@ -9,28 +9,27 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Final
 
-import msgspec
-
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
 from openbell.config.parts import gateway_settings, setup_of
 from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
-from openbell.journal.format import Played
-from openbell.journal.recording import Recording, play, take_log
-from openbell.journal.words import as_json, describe_input
+from openbell.journal.order_store import OrderStore
+from openbell.journal.recording import Recording, play
+from openbell.journal.schema import Batch
+from openbell.journal.words import describe_input
 from openbell.model.framing import split_sent
+from openbell.model.reasons import Reason
 from openbell.model.times import format_time
+from openbell.model.values import Value, fields_of
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import MANUAL, Clock
-from openbell.venue.entries import At, Entry, Outcome
-from openbell.venue.inputs import AnyInput
+from openbell.venue.entries import At, Entry, Outcome, input_of
 from openbell.venue.sequencer import Sequencer
 
 # Pillar repeats SendingTime in 20009, and says in 20005 whether the throttle held the request.
 _OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52|20005|20009)=[^\x01]*")
-_decode_changes: Final = msgspec.msgpack.Decoder(GatewayChanges | None).decode
 
 OnReport = Callable[[str, bytes], None]
 
@@ -55,14 +54,15 @@ def replay(recording: Recording, on_report: OnReport) -> Verdict:
                 if replayer.verdict.difference:
                     break
         finally:
-            replayer.sequencer.blotter.archive.close()
+            replayer.store.close()
     return replayer.verdict
 
 
 class _Replayer:
     def __init__(self, recording: Recording, scratch: Path, on_report: OnReport) -> None:
         config = recording.config
-        self.sequencer = sequencer = Sequencer(setup_of(config))
+        self.store = OrderStore()
+        self.sequencer = sequencer = Sequencer(setup_of(config), self.store)
         self.verdict = Verdict()
         feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
         processor = BatchProcessor(
@@ -77,18 +77,17 @@ class _Replayer:
         self._held: Counter[str] = Counter()  # by a fault, in the recorded run
         self._known = {session.comp_id for session in config.sessions}
 
-    def play(self, batch: Played) -> None:
-        recorded = _decode_changes(batch.gateway) if batch.gateway else None
-        sessions = recorded.sessions if recorded else []
+    def play(self, batch: Batch) -> None:
+        sessions = batch.gateway.sessions if batch.gateway else []
         for state in sessions:
-            if state.stranger and state.comp_id not in self._known:
+            if state.dynamic and state.comp_id not in self._known:
                 self._known.add(state.comp_id)
-                stranger = SessionState(state.comp_id, 1, 1, stranger=state.stranger)
-                self._gateway.restore(None, [GatewayChanges([stranger])])
-        for entry in batch.entries:
+                dynamic = SessionState(state.comp_id, 1, 1, dynamic=state.dynamic)
+                self._gateway.restore(None, [(0, GatewayChanges([dynamic]))])
+        for entry in batch.venue.entries:
             play(self.sequencer, entry)
-        self.sequencer.advance(batch.time_ns)
-        self._compare_outcomes(batch.entries, take_log(self.sequencer))
+        self.sequencer.advance(batch.venue.time_ns)
+        self._compare_outcomes(batch.venue.entries, self.sequencer.take_log())
         made = self._gateway.changes()
         self._gateway.flush()
         if not self.verdict.difference:
@@ -97,10 +96,10 @@ class _Replayer:
     def _compare_outcomes(self, recorded: list[Entry], made: list[Entry]) -> None:
         cause = "the clock moves"
         for old, new in zip_longest(_timeless(recorded), _timeless(made)):
-            if old != new:
+            if not _agree(old, new):
                 self._differ(cause, *_narrowed(old, new))
                 return
-            if isinstance(old, AnyInput):
+            if input_of(old) is not None:
                 self.verdict.inputs += 1
                 cause = describe_input(old)
 
@@ -144,12 +143,24 @@ def _timeless(entries: list[Entry]) -> list[Entry]:
     return [entry for entry in entries if type(entry) is not At]
 
 
+def _agree(recorded: object, made: object) -> bool:
+    """Version 1 has no IDs for its reasons, and so the same words and code are the same reason."""
+    if isinstance(recorded, Reason) and isinstance(made, Reason):
+        return recorded == made or (recorded.text == made.text and recorded.code in (0, made.code))
+    if isinstance(recorded, list) and isinstance(made, list):
+        return len(recorded) == len(made) and all(map(_agree, recorded, made))
+    if isinstance(recorded, Value) and type(recorded) is type(made):
+        fields = fields_of(made)
+        return all(_agree(value, fields[name]) for name, value in fields_of(recorded).items())
+    return recorded == made
+
+
 def _narrowed(old: Entry | None, new: Entry | None) -> tuple[str, str]:
     if type(old) is Outcome and type(new) is Outcome:
         for one, other in zip_longest(old.events, new.events):
-            if one != other:
+            if not _agree(one, other):
                 return repr(one or "nothing"), repr(other or "nothing")
-    return as_json(old), as_json(new)
+    return repr(old or "nothing"), repr(new or "nothing")
 
 
 def _reports(sent: bytes) -> Iterator[bytes]:

@@ -1,22 +1,19 @@
 """A data folder's journal files: finding, checking and reading them. Nothing here writes."""
 
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Final, NamedTuple, TypeVar
+from typing import Final, NamedTuple
 
 import msgspec
 
 from openbell.errors import UserError
-from openbell.journal.format import FORMAT, HEADER, SNAPSHOT, VERSION, Header
-from openbell.journal.frames import Damaged, Frame, Torn, read_frames
+from openbell.journal.format import FORMAT, SNAPSHOT, VERSION, Header
+from openbell.journal.frames import Damaged, Torn, read_frames
 
 # A start checks every record of the newest segments, up to this many bytes, and the rest by length.
 CHECKED_BYTES: Final = 2 << 30
 
 # Each segment vouches for the one before it, so only this file can tell that the newest has gone.
 NEWEST: Final = "newest"
-
-T = TypeVar("T")
 
 
 class Segment(NamedTuple):
@@ -64,9 +61,17 @@ def find_segments(folder: Path) -> list[Segment]:
     return segments
 
 
-def check(segments: list[Segment]) -> Tail:
-    """Raises Damaged for anything worse than a torn last record."""
-    path = segments[-1].path
+def require_segments(folder: Path) -> list[Segment]:
+    """For a tool that reads a folder which the user has named."""
+    if not folder.is_dir():
+        raise UserError(f"{folder} is not a folder: give the venue's data_dir")
+    segments = find_segments(folder)
+    if not segments:
+        raise UserError(f"{folder} holds no journal: give the venue's data_dir")
+    return segments
+
+
+def last_snapshot(path: Path) -> Tail:
     size = end = path.stat().st_size
     start = 0
     try:
@@ -77,33 +82,20 @@ def check(segments: list[Segment]) -> Tail:
         end = torn.offset
     if not start:  # a segment gets its name only once its first snapshot is whole
         raise Damaged(path, end, "its snapshot is broken")
-    checked = size
+    return Tail(start, end, size - end)
+
+
+def check(segments: list[Segment]) -> Tail:
+    """Raises Damaged for anything worse than a torn last record."""
+    tail = last_snapshot(segments[-1].path)
+    checked = tail.end
     for segment in reversed(segments[:-1]):
         checked += segment.length or 0
         if checked > CHECKED_BYTES:
             break
         for _ in read_frames(segment.path, 0, segment.length):
             pass
-    return Tail(start, end, size - end)
-
-
-def decode(decoder: msgspec.msgpack.Decoder[T], path: Path, frame: Frame) -> T:
-    try:
-        return decoder.decode(frame.payload)
-    except msgspec.DecodeError as error:
-        raise Damaged(path, frame.offset, f"this release cannot read a record ({error})") from None
-
-
-def read_all(segments: list[Segment], decoder: msgspec.msgpack.Decoder[T]) -> Iterator[T]:
-    """Every batch. A venue may be writing the last segment: a record in the making is left out."""
-    for segment in segments:
-        try:
-            for frame in read_frames(segment.path, 0, segment.length):
-                if frame.kind != HEADER:
-                    yield decode(decoder, segment.path, frame)
-        except Torn:
-            if segment.length is not None:
-                raise
+    return tail
 
 
 def _newest(folder: Path) -> int:

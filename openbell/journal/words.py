@@ -1,13 +1,18 @@
 """Journal entries in words."""
 
-import msgspec
-
 from openbell.model.prices import format_price
 from openbell.model.term_table import NAMED_TERMS, PRICE_TERMS
 from openbell.model.terms import BUY, INSTRUCTIONS, Terms
-from openbell.venue.entries import At, Entry
+from openbell.venue.entries import (
+    At,
+    ChangePending,
+    ChangeRejected,
+    Entry,
+    OrderEntered,
+    TradeCorrected,
+)
 from openbell.venue.inputs import BustOrCorrect, CancelOrder, Instruct, SetQuote, TripBreaker
-from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.requests import CancelRequest, MassCancelRequest, ReplaceRequest
 
 
 def describe_order(symbol: str, terms: Terms) -> str:
@@ -22,8 +27,10 @@ def describe_order(symbol: str, terms: Terms) -> str:
 
 
 def describe_input(entry: Entry) -> str:
+    if isinstance(entry, ChangePending | ChangeRejected | TradeCorrected):
+        entry = entry.request
     match entry:
-        case OrderRequest():
+        case OrderEntered():
             return f"{entry.session} sends order {entry.cl_ord_id}"
         case CancelRequest():
             return f"{entry.session} cancels {entry.orig_cl_ord_id}"
@@ -46,7 +53,3 @@ def describe_input(entry: Entry) -> str:
         case At():
             return "the clock moves"
     return type(entry).__name__
-
-
-def as_json(entry: Entry | None) -> str:
-    return "nothing" if entry is None else msgspec.json.encode(entry).decode()

@@ -11,15 +11,14 @@ import msgspec
 from filelock import FileLock, Timeout
 
 from openbell import __version__
-from openbell.journal.format import BATCH, FORMAT, HEADER, SNAPSHOT, VERSION, Batch, Header
+from openbell.journal.format import BATCH, FORMAT, HEADER, OFFSET_BITS, SNAPSHOT, VERSION, Header
 from openbell.journal.frames import pack, write_all
+from openbell.journal.schema import Batch, encode
 from openbell.journal.segments import NEWEST, segment_path, segment_paths
 from openbell.venue.errors import CannotStart
 
 LOW_SPACE_BYTES: Final = 16 << 20  # below this, order entry stops
 _LOOK_EVERY_BYTES: Final = 1 << 19
-
-_encode: Final = msgspec.msgpack.Encoder().encode
 
 
 class Writer:
@@ -31,7 +30,7 @@ class Writer:
         self.length = 0  # of the current segment
         self.written = 0
         self.low_on_space = False
-        self._config, self._keep = config, keep
+        self._config, self.keep = config, keep
         self._file: io.FileIO | None = None
         self._look_at = 0
         self._lock = FileLock(folder / "lock", thread_local=False)
@@ -46,10 +45,16 @@ class Writer:
             cause = "it is a file" if folder.is_file() else error.strerror
             raise CannotStart(f"venue.data_dir: cannot use {folder}: {cause}") from None
 
+    def position(self) -> int:
+        """That of the next batch. The first one that this writer takes opens a segment."""
+        if not self.written:
+            return (self.segment + 1) << OFFSET_BITS
+        return self.segment << OFFSET_BITS | self.length
+
     def append(self, batch: Batch) -> None:
         """One write. After an OSError the segment may end in a torn record."""
         assert self._file is not None, "no segment has been started"
-        data = pack(BATCH if batch.snapshot is None else SNAPSHOT, _encode(batch))
+        data = pack(BATCH if batch.snapshot is None else SNAPSHOT, encode(batch))
         write_all(self._file, data)
         if self.fsync:
             os.fsync(self._file.fileno())
@@ -61,7 +66,7 @@ class Writer:
     def start_segment(self, batch: Batch) -> None:
         """The new file appears whole or not at all. After an OSError the old one goes on."""
         header = Header(FORMAT, VERSION, __version__, self.segment + 1, self.length, self._config)
-        data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, _encode(batch))
+        data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, encode(batch))
         path, draft = segment_path(self.folder, header.segment), self.folder / "journal.new"
         try:
             with io.FileIO(draft, "w") as file:
@@ -81,8 +86,8 @@ class Writer:
             _sync_folder(self.folder)
         with suppress(OSError):  # the journal is whole without it
             (self.folder / NEWEST).write_bytes(b"%d\n" % self.segment)
-        if self._keep:
-            for old in segment_paths(self.folder)[: -self._keep]:
+        if self.keep:
+            for old in segment_paths(self.folder)[: -self.keep]:
                 old.unlink()
         self.look_at_space()
 

@@ -11,6 +11,7 @@ from exchange import commands
 from exchange.events import CancelRejected, Filled, Noted, OrderEvent, Routed
 from openbell.api.views import HALT_NAMES
 from openbell.explain import average_price
+from openbell.journal.order_store import OrderStore
 from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input
 from openbell.model.prices import format_price
@@ -20,19 +21,18 @@ from openbell.scenarios.model import VERSION
 from openbell.scenarios.phrases import Spread, order_line
 from openbell.venue import inputs
 from openbell.venue.blotter import Blotter
-from openbell.venue.corrections import Corrections
 from openbell.venue.entries import (
     At,
     ChangePending,
     ChangeRejected,
     Entry,
-    NewDay,
-    OrderNumbered,
+    OrderEntered,
     Outcome,
     TradeCorrected,
 )
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.requests import Change, MassCancelRequest, ReplaceRequest
+from openbell.venue.saving import follow
 from openbell.venue.screening import mass_cancel_targets
 
 _PLAIN: Final = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9_.+= -]|:(?=[0-9]))*(?<! )")
@@ -57,11 +57,11 @@ def export(recording: Recording, name: str, symbol: str = "") -> Iterator[str]:
     exporter = _Exporter(recording, symbol)
     try:
         for batch in recording.batches():
-            for entry in batch.entries:
+            for entry in batch.venue.entries:
                 exporter.follow(entry)
         exporter.close_step()
     finally:
-        exporter.blotter.archive.close()
+        exporter.store.close()
     drafts = [draft for draft in exporter.drafts if draft.orders]
     if not drafts:
         return
@@ -142,11 +142,11 @@ class _Exporter:
 
     def __init__(self, recording: Recording, symbol: str) -> None:
         self._symbol = symbol
-        self.blotter = Blotter(None)
+        self.store = OrderStore()
+        self.blotter = Blotter(self.store)
         self.drafts: list[Draft] = []
         self._securities = {each.symbol: each.security() for each in recording.config.symbols}
         self._now_ns = self._written_ns = 0
-        self._request: Any = None
         self._step: dict[str, Any] | None = None
         self._own = 0  # the order that the step is about
         self._touched: dict[int, OrderRecord] = {}
@@ -163,22 +163,18 @@ class _Exporter:
                 if self._step is not None and "clock" not in self._step:
                     self.close_step()
                 self._now_ns = entry.time_ns
-            case NewDay():
-                self.blotter.new_day()
             case Outcome():
                 self._outcome(entry)
-            case OrderNumbered():
-                self._opened(self._request, entry)
+            case OrderEntered():
+                self._entered(entry)
             case ChangePending():
-                self._asked(self._request, entry.order_id)
+                self._change(entry.request, entry.order_id)
             case ChangeRejected():
-                self._leave_out(self._request, entry.why)
+                self._leave_out(entry.request, entry.reason.text)
             case TradeCorrected():
-                self._corrected(self._request, entry.new_trade_id)
+                self._corrected(entry.request)
             case MassCancelRequest():
                 self._mass_cancel(entry)
-            case OrderRequest() | CancelRequest() | ReplaceRequest() | inputs.BustOrCorrect():
-                self._request = entry
             case inputs.AddSymbol() if self._keeps(entry.security.symbol):
                 self.drafts[-1].symbols[entry.security.symbol] = entry.security
             case inputs.CancelOrder():
@@ -187,6 +183,7 @@ class _Exporter:
                 self._open_step(self._with_symbol(entry))
             case inputs.TripBreaker():
                 self._open_step({"circuit_breaker": entry.level})
+        follow(self.blotter, entry, self._now_ns)
 
     def close_step(self) -> None:
         step, self._step = self._step, None
@@ -227,7 +224,6 @@ class _Exporter:
                 self._touched[event.order_id] = order
                 if type(event) is CancelRejected and event.order_id == self._own:
                     self._refused |= event.cl_ord_id == self._ref
-        self.blotter.record(outcome.symbol, outcome.events, self._now_ns)
 
     def _expectation(self, order: OrderRecord) -> dict[str, Any]:
         own = order.id == self._own
@@ -239,26 +235,25 @@ class _Exporter:
             expected["leaves"] = order.leaves_qty
         return expected | ({"refused": True} if own and self._refused else {})
 
-    def _opened(self, request: OrderRequest, opened: OrderNumbered) -> None:
+    def _entered(self, request: OrderEntered) -> None:
         draft = self.drafts[-1]
-        why = request.refusal or ("a duplicate ClOrdID" if opened.duplicate else "")
+        why = "a duplicate ClOrdID" if request.duplicate else ""
+        why = request.refusal.text if request.refusal else why
         if why or request.symbol not in draft.symbols:
             self._leave_out(request, why or "an unknown symbol")
         else:
-            name = self._names[opened.order_id] = _unique(request.cl_ord_id, self._taken)
+            name = self._names[request.order_id] = _unique(request.cl_ord_id, self._taken)
             key = request.session, request.owner
             if key not in draft.participants:
                 draft.participants[key] = _unique(request.session, {*draft.participants.values()})
             side = "buy" if request.terms.side == BUY else "sell"
             line = order_line(request.terms, request.symbol)
             self._open_step(
-                {side: line, "as": name, "by": draft.participants[key]}, opened.order_id
+                {side: line, "as": name, "by": draft.participants[key]}, request.order_id
             )
             draft.orders += 1
-        self.blotter.opened(request, request.symbol, opened.order_id, opened.duplicate)
 
-    def _asked(self, request: CancelRequest | ReplaceRequest, order_id: int) -> None:
-        self.blotter.asked(request, order_id)
+    def _change(self, request: Change, order_id: int) -> None:
         if order_id not in self._names:
             return
         step: dict[str, Any] = {"cancel": self._names[order_id]}
@@ -277,9 +272,9 @@ class _Exporter:
         for order in mass_cancel_targets(self.blotter, request):
             self._cancel_unasked(order.id)
 
-    def _corrected(self, given: inputs.BustOrCorrect, new_trade_id: int) -> None:
-        corrections, blotter = Corrections(self.blotter), self.blotter
-        trade = corrections.matches(given.trade_id)[0]
+    def _corrected(self, given: inputs.BustOrCorrect) -> None:
+        blotter = self.blotter
+        trade = self.store.todays_trade(given.trade_id)[0]
         sides = [blotter.order(each) for each in (trade.buy_order_id, trade.sell_order_id)]
         orders = [order for order in sides if order is not None]
         if orders and self._keeps(trade.symbol):
@@ -294,9 +289,8 @@ class _Exporter:
             step = {"correct": name, "to": terms} if given.quantity else {"bust": name}
             self._open_step(step | {"trade": number}, orders[0].id)
             self._touched = {order.id: order for order in orders}
-        corrections.record(given, new_trade_id, self._now_ns)
 
-    def _leave_out(self, request: OrderRequest | CancelRequest | ReplaceRequest, why: str) -> None:
+    def _leave_out(self, request: OrderEntered | Change, why: str) -> None:
         if not self._keeps(request.symbol):
             return
         self.close_step()

@@ -13,7 +13,7 @@ from openbell.scenarios.phrases import client_terms
 from openbell.venue.entries import ChangeRejected
 from openbell.venue.inputs import INTERNAL
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 HEARTBEAT_S = 30
 
@@ -31,7 +31,7 @@ class Trader:
     def enter(self, symbol: str, terms: Terms) -> str:
         own, cl_ord_id = self._participant, next(self._ids)
         owner = Owner(own.mpid or "", own.role, own.retail_attested, own.desk)
-        self._venue.execute(OrderRequest(self.session, cl_ord_id, symbol, owner, terms))
+        self._venue.execute(OrderRecord(self.session, cl_ord_id, symbol, owner, terms))
         return cl_ord_id
 
     def change(self, order: OrderRecord, terms: Terms | None, legitimate_error: bool) -> str:
@@ -45,7 +45,7 @@ class Trader:
         )
         for entry in log:
             if type(entry) is ChangeRejected:
-                self.refusals[named[1]] = entry.why
+                self.refusals[named[1]] = entry.reason.text
         return named[1]
 
 

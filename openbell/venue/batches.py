@@ -8,21 +8,24 @@ from exchange.views import MarketView
 from marketdata.feed.service import Feed
 from openbell.model.codes import SYSTEM_DOWN
 from openbell.model.durations import DAY
+from openbell.model.reasons import reason
 from openbell.model.times import LAST_YEAR, format_time, to_datetime
 from openbell.venue.clock import ACCELERATED, Clock
-from openbell.venue.entries import Changed, Entry
+from openbell.venue.entries import Entry
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset
 from openbell.venue.listings import NEVER
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import FaultsPort, JournalPort, SessionsPort
-from openbell.venue.requests import AnyRequest, OrderRequest, ReplaceRequest
+from openbell.venue.requests import AnyRequest, ReplaceRequest
 from openbell.venue.sequencer import Sequencer
-from openbell.venue.watching import changes_in
+from openbell.venue.watching import Changed, changes_in
 
 LONGEST_MOVE_DAYS: Final = 400
-DISK_FULL: Final = "order entry has stopped: the journal's disk is full"
-_STEP_ENTRIES: Final = 2000  # a long move of the clock is committed in steps of this many
+DISK_FULL: Final = reason(
+    "venue.disk_full", "", "order entry has stopped: the journal's disk is full", SYSTEM_DOWN
+)
+_STEP_ENTRIES: Final = 1300  # a long move of the clock is committed in steps of this many
 
 
 class BatchProcessor:
@@ -49,18 +52,12 @@ class BatchProcessor:
         self._sessions, self._journal = sessions, journal
         sequencer.connect(sessions, self.feed)
         if restored:
-            resumed_ns = self.clock.resume(sequencer.now_ns)
-            if resumed_ns > sequencer.now_ns:
-                sequencer.away.skip_to(resumed_ns)
-                sequencer.crowd.skip_to(resumed_ns)
-                sequencer.reschedule()
-            sequencer.wants_snapshot = True
+            sequencer.resume(self.clock.resume(sequencer.now_ns))
             self.feed.start(sequencer.now_ns)
         else:
             sequencer.accept(Begin(self.clock.rewind()))
-        sequencer.advance(
-            sequencer.now_ns
-        )  # The first away quotes must not wait for a manual clock.
+        # The first away quotes must not wait for a manual clock.
+        sequencer.advance(sequencer.now_ns)
         self._commit()
 
     def begin(self) -> None:
@@ -74,10 +71,10 @@ class BatchProcessor:
         if self.failure is not None:
             return 0
         try:
-            if self._disk_full and isinstance(request, OrderRequest | ReplaceRequest):
+            if self._disk_full and isinstance(request, OrderRecord | ReplaceRequest):
                 self._disk_full = self._journal is not None and self._journal.is_full(True)
                 if self._disk_full:
-                    request.refusal, request.refusal_code = DISK_FULL, SYSTEM_DOWN
+                    request.refusal = DISK_FULL
             if self._faults.armed:
                 return self._faults.submit(request)
             return self.sequencer.submit(request)
@@ -180,7 +177,8 @@ class BatchProcessor:
             self._faults.review()
         log, began_ns = sequencer.log, self._began_ns
         if journal is None or journal.record():
-            sequencer.log, self._began_ns = [], sequencer.now_ns
+            sequencer.take_log()
+            self._began_ns = sequencer.now_ns
             self.batches += 1
             self._disk_full = journal is not None and journal.is_full(False)
         touched = sequencer.listings.touched
@@ -191,8 +189,7 @@ class BatchProcessor:
         self.feed.flush()
         if self._sessions is not None:
             self._sessions.flush()
-        if sequencer.blotter.archive.today.full():
-            sequencer.blotter.archive.today.spill()
+        sequencer.blotter.store.end_batch()
         if self.watchers:
             changed = changes_in(log, touched, began_ns)
             if changed is not None:

@@ -14,8 +14,6 @@ LAST_LEVEL: Final = 3
 class Breakers:
     """The highest level reached today, and when."""
 
-    __slots__ = ("level", "tripped_ns")
-
     def __init__(self, level: int = 0, tripped_ns: int = 0) -> None:
         self.level = level
         self.tripped_ns = tripped_ns

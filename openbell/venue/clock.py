@@ -12,8 +12,6 @@ MANUAL: Final = "manual"
 class Clock:
     """Runs at `speed` times the wall clock from wherever it was last set; a manual one stands."""
 
-    __slots__ = ("_set_at_ns", "_set_to_ns", "_start_ns", "_wall_ns", "mode", "speed")
-
     def __init__(
         self,
         mode: str,

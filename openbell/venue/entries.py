@@ -1,128 +1,90 @@
-"""What the sequencer writes down: each input, followed by what it caused.
+"""The sequencer's log: each input with what the venue made of it, then the events it caused."""
 
-Journals store these tags and field positions: add to them, and never rename or reorder.
-"""
-
-from typing import Final
-
-from msgspec import Struct
-
-from exchange.events import AnyMarketEvent, AnyOrderEvent, BandsChanged, StatusChanged, Traded
-from openbell.venue.inputs import AnyInput
+from exchange.events import Event
+from openbell.model.reasons import Reason
+from openbell.model.terms import Owner, Terms
+from openbell.model.values import Value
+from openbell.venue.inputs import AnyInput, BustOrCorrect, Control
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import CancelRequest, ReplaceRequest
-
-BUSTED: Final = "busted"
-CORRECTED: Final = "corrected"
+from openbell.venue.requests import Change, MassCancelRequest
 
 
-class Record(Struct, array_like=True, omit_defaults=True, tag=True, gc=False):
-    pass
-
-
-class At(Record):
+class At(Value):
     """The venue time of the entries that follow."""
 
-    time_ns: int
+    def __init__(self, time_ns: int) -> None:
+        self.time_ns = time_ns
 
 
-class NewDay(Record):
+class NewDay(Value):
     """Midnight in New York, on a trading day or not."""
 
 
-class OrderNumbered(Record, tag="Opened"):
-    """The last request became this order. A duplicate leaves the ClOrdID to its first owner."""
+class OrderEntered(Value):
+    """A new order as it arrived. Its record may have changed by the end of the batch."""
 
-    order_id: int
-    duplicate: bool = False
+    def __init__(
+        self, order_id: int, session: str, cl_ord_id: str, symbol: str, owner: Owner, terms: Terms,
+        echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
+        duplicate: bool = False,
+    ) -> None:  # fmt: skip
+        self.order_id = order_id
+        self.session = session
+        self.cl_ord_id = cl_ord_id
+        self.symbol = symbol
+        self.owner = owner
+        self.terms = terms
+        self.echo = echo
+        self.refusal = refusal
+        self.reuse_id = reuse_id
+        self.duplicate = duplicate  # the ClOrdID stays with the order that had it first
 
-
-class ChangePending(Record, tag="Asked"):
-    """The last request, a cancel or a replace, went to this order's engine."""
-
-    order_id: int
-
-
-class ChangeRejected(Record, tag="Declined"):
-    """The last request, a cancel or a replace, was refused before it reached an engine."""
-
-    order_id: int  # 0: unknown
-    why: str
-    code: int
-
-
-class TradeCorrected(Record, tag="Amended"):
-    """The last input, a bust or a correction, was made. A corrected trade has a new ID."""
-
-    new_trade_id: int = 0
-
-
-class Outcome(Record):
-    symbol: str
-    events: list[AnyOrderEvent | AnyMarketEvent]
-
-
-Entry = (
-    AnyInput
-    | At
-    | NewDay
-    | OrderNumbered
-    | ChangePending
-    | ChangeRejected
-    | TradeCorrected
-    | Outcome
-)
-
-
-class Trade(Struct, array_like=True, omit_defaults=True, gc=False):
-    """One match on this venue. The matches of an auction name it."""
-
-    trade_id: int
-    time_ns: int
-    symbol: str
-    price: int
-    quantity: int
-    buy_order_id: int
-    sell_order_id: int
-    auction: str = ""
-
-    @staticmethod
-    def of(event: Traded, symbol: str, time_ns: int) -> "Trade":
-        return Trade(
-            event.trade_id, time_ns, symbol, event.price, event.quantity,
-            event.buy_order_id, event.sell_order_id, event.auction,
+    def new_record(self) -> OrderRecord:
+        return OrderRecord(
+            self.session, self.cl_ord_id, self.symbol, self.owner, self.terms, self.echo,
+            self.refusal, self.reuse_id,
         )  # fmt: skip
 
 
-class Status(Struct, array_like=True, gc=False):
-    """A change of a symbol's status or bands. Times may tie, so the last two give its place."""
+class ChangePending(Value):
+    """A cancel or replace that went to its order's engine."""
 
-    time_ns: int
-    event: StatusChanged | BandsChanged
-    serial: int
-    last_order_id: int
-
-
-class Changed(Struct, frozen=True):
-    """What one batch touched. After a reset, everything has changed."""
-
-    symbols: set[str]
-    order_ids: set[int]
-    trades: list[Trade]
-    reset: bool
+    def __init__(self, request: Change, order_id: int) -> None:
+        self.request = request
+        self.order_id = order_id
 
 
-class SavedShelf(Struct, frozen=True):
-    number: int
-    length: int  # bytes of its file
+class ChangeRejected(Value):
+    """A cancel or replace that reached no engine."""
+
+    def __init__(self, request: Change, reason: Reason) -> None:
+        self.request = request
+        self.reason = reason
 
 
-class SavedBlotter(Struct, frozen=True):
-    tickets: list[OrderRecord]  # the open orders
-    pending: dict[int, list[CancelRequest | ReplaceRequest]]
-    shelves: list[SavedShelf]
-    sessions: list[str]
-    statuses: dict[str, list[Status]]
-    status_serial: int
-    amended: dict[int, str]
-    last_order_id: int  # open or not
+class TradeCorrected(Value):
+    """A bust or a correction that was made. A corrected trade has a new ID."""
+
+    def __init__(self, request: BustOrCorrect, new_trade_id: int) -> None:
+        self.request = request
+        self.new_trade_id = new_trade_id
+
+
+class Outcome(Value):
+    """The events of one command, less those for the tape, which follow from the others."""
+
+    def __init__(self, symbol: str, events: list[Event]) -> None:
+        self.symbol = symbol
+        self.events = events
+
+
+Entry = Value | Control  # one of the classes above, a MassCancelRequest or a control input
+
+
+def input_of(entry: Entry) -> AnyInput | None:
+    """What to give a sequencer so that it makes this entry again."""
+    if isinstance(entry, OrderEntered):
+        return entry.new_record()
+    if isinstance(entry, ChangePending | ChangeRejected | TradeCorrected):
+        return entry.request
+    return entry if isinstance(entry, MassCancelRequest | Control) else None

@@ -1,7 +1,4 @@
-"""All that can be said to the venue, beside a client's requests.
-
-Journals store these tags and field positions: add to them, and never rename or reorder.
-"""
+"""All that can be said to the venue, beside a client's requests."""
 
 from typing import Final
 
@@ -29,7 +26,7 @@ Instruction = (
 )
 
 
-class Control(Struct, frozen=True, array_like=True, omit_defaults=True, tag=True, gc=False):
+class Control(Struct, frozen=True, gc=False):
     pass
 
 
@@ -79,7 +76,7 @@ class CancelOrder(Control, frozen=True):
     why: str = "cancelled by the exchange"
 
 
-class BustOrCorrect(Control, frozen=True, tag="AmendTrade"):
+class BustOrCorrect(Control, frozen=True):
     """A bust or, with a quantity and a price, a correction."""
 
     trade_id: int
@@ -88,15 +85,4 @@ class BustOrCorrect(Control, frozen=True, tag="AmendTrade"):
     price: int = 0
 
 
-AnyControl = (
-    Begin
-    | Reset
-    | AddSymbol
-    | Instruct
-    | SetQuote
-    | MoveClock
-    | TripBreaker
-    | CancelOrder
-    | BustOrCorrect
-)
-AnyInput = AnyRequest | AnyControl
+AnyInput = AnyRequest | Control

@@ -12,8 +12,6 @@ NEVER: Final = (1 << 62) - 1
 
 
 class Listing:
-    __slots__ = ("engine", "fresh", "index", "security", "symbol", "touched", "wake_ns")
-
     def __init__(self, index: int, security: Security, engine: Engine) -> None:
         self.index = index
         self.security = security
@@ -25,8 +23,6 @@ class Listing:
 
 
 class Listings:
-    __slots__ = ("_wakes", "all", "by_symbol", "securities", "touched")
-
     def __init__(self) -> None:
         self.all: list[Listing] = []
         self.by_symbol: dict[str, Listing] = {}

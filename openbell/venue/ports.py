@@ -1,11 +1,14 @@
 """How the venue and the parts around it see each other. The venue imports none of those parts."""
 
+from collections.abc import Iterator
 from typing import Protocol
 
 from exchange.commands import Security
-from exchange.events import AnyOrderEvent, Event
+from exchange.events import Event, OrderEvent
+from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
-from openbell.venue.requests import AnyRequest, CancelRequest, ReplaceRequest
+from openbell.venue.requests import AnyRequest, Change
+from openbell.venue.trades import Trade
 
 
 class VenuePort(Protocol):
@@ -33,16 +36,11 @@ class VenuePort(Protocol):
 class SessionsPort(Protocol):
     """The gateway, as the venue sees it. Nothing reaches a socket before `flush`."""
 
-    def report(self, order: OrderRecord, event: AnyOrderEvent, exec_id: int, orig: str) -> None:
+    def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
         """Tell the order's session. `orig` is the ClOrdID that a cancel or replace named."""
 
     def refuse(
-        self,
-        request: CancelRequest | ReplaceRequest,
-        order: OrderRecord | None,
-        why: str,
-        code: int,
-        time_ns: int,
+        self, request: Change, order: OrderRecord | None, reason: Reason, time_ns: int
     ) -> None:
         """Send an Order Cancel Reject."""
 
@@ -75,6 +73,40 @@ class FeedPort(Protocol):
     ) -> None: ...
 
     def reset(self, now_ns: int, symbols: int, /) -> None: ...
+
+
+class StorePort(Protocol):
+    """Finished orders and trades, of today and of the last day that had any."""
+
+    def add_order(self, order: OrderRecord) -> None:
+        """A finished order. After a bust it is added again, and takes its earlier self's place."""
+
+    def add_trade(self, trade: Trade) -> None: ...
+
+    def add_feed_id(self, feed_id: int, order_id: int) -> None: ...
+
+    def add_cl_ord_id(self, key: str, order_id: int) -> None: ...
+
+    def order(self, order_id: int) -> OrderRecord | None: ...
+
+    def order_id_of(self, feed_id: int) -> int:
+        """The order that has or had this feed ID, or 0."""
+
+    def cl_ord_ids(self) -> Iterator[tuple[str, int]]:
+        """All that were added today, in order."""
+
+    def trades(self, symbol: str, after: int, limit: int) -> list[Trade]:
+        """Oldest first. Goes past `limit` only to keep together matches that share an ID."""
+
+    def todays_trade(self, trade_id: int) -> list[Trade]:
+        """Its matches: one, unless the ID is an auction's."""
+
+    def new_day(self) -> None: ...
+
+    def reset(self, still_open: list[OrderRecord]) -> None: ...
+
+    def end_batch(self) -> None:
+        """Move to disk what has piled up."""
 
 
 class JournalPort(Protocol):

@@ -1,61 +1,62 @@
-"""What a client can ask of the venue, in no protocol's spelling."""
+"""What a client can ask of the venue, in no protocol's spelling. A new order is its OrderRecord."""
 
-from msgspec import Struct
-
-from openbell.model.terms import Owner, Terms
-
-
-class Request(Struct, array_like=True, omit_defaults=True, tag=True, gc=False):
-    """`echo` is the dialect's own: whatever of the message its reports must repeat."""
-
-    session: str
-    cl_ord_id: str
+from openbell.model.reasons import Reason
+from openbell.model.terms import Terms
+from openbell.model.values import Value
+from openbell.venue.order_record import OrderRecord
 
 
-class OrderRequest(Request):
-    """With a `refusal`, the dialect could not accept it: the venue records that and rejects it."""
+class Change(Value):
+    """A cancel or a replace. `echo`, `refusal` and `reuse_id` mean what they do on an order."""
 
-    symbol: str
-    owner: Owner
-    terms: Terms
-    echo: bytes = b""
-    refusal: str = ""
-    refusal_code: int = 0
-    reuse_id: bool = False  # the ClOrdID is a duplicate only while its order is open
-
-
-class CancelRequest(Request):
-    orig_cl_ord_id: str
-    symbol: str
-    side: int
-    echo: bytes = b""
-    legitimate_error: bool = False
-    refusal: str = ""
-    refusal_code: int = 0
-    reuse_id: bool = False
+    def __init__(
+        self, session: str, cl_ord_id: str, orig_cl_ord_id: str, symbol: str, side: int,
+        echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
+        legitimate_error: bool = False,
+    ) -> None:  # fmt: skip
+        self.session = session
+        self.cl_ord_id = cl_ord_id
+        self.orig_cl_ord_id = orig_cl_ord_id
+        self.symbol = symbol
+        self.side = side  # 0: not given
+        self.echo = echo
+        self.refusal = refusal
+        self.reuse_id = reuse_id
+        self.legitimate_error = legitimate_error
 
 
-class ReplaceRequest(Request):
-    orig_cl_ord_id: str
-    symbol: str
-    terms: Terms
-    echo: bytes = b""
-    refusal: str = ""
-    refusal_code: int = 0
-    legitimate_error: bool = False
-    reuse_id: bool = False
+class CancelRequest(Change):
+    pass
 
 
-class MassCancelRequest(Request):
+class ReplaceRequest(Change):
+    def __init__(
+        self, session: str, cl_ord_id: str, orig_cl_ord_id: str, symbol: str, terms: Terms,
+        echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
+        legitimate_error: bool = False,
+    ) -> None:  # fmt: skip
+        super().__init__(
+            session, cl_ord_id, orig_cl_ord_id, symbol, terms.side, echo, refusal, reuse_id,
+            legitimate_error,
+        )  # fmt: skip
+        self.terms = terms
+
+
+class MassCancelRequest(Value):
     """Cancels the session's open orders or, given an `mpid`, that firm's on every session."""
 
-    why: str
-    code: int
-    symbol: str = ""
-    side: int = 0
-    mpid: str = ""
-    only: int = 0  # if not 0, just the orders with one of these instructions
-    spare: int = 0  # not the orders with one of these instructions
+    def __init__(
+        self, session: str, cl_ord_id: str, reason: Reason, symbol: str = "", side: int = 0,
+        mpid: str = "", only: int = 0, spare: int = 0,
+    ) -> None:  # fmt: skip
+        self.session = session
+        self.cl_ord_id = cl_ord_id
+        self.reason = reason
+        self.symbol = symbol
+        self.side = side
+        self.mpid = mpid
+        self.only = only  # if not 0, just the orders with one of these instructions
+        self.spare = spare  # not the orders with one of these instructions
 
 
-AnyRequest = OrderRequest | CancelRequest | ReplaceRequest | MassCancelRequest
+AnyRequest = OrderRecord | Change | MassCancelRequest

@@ -1,51 +1,87 @@
 """What the venue checks of a request before any engine sees it."""
 
-from openbell.model.codes import BAD_SIDE, DUPLICATE, UNKNOWN_SYMBOL
-from openbell.venue.blotter import Blotter, Change, late_code, too_late
-from openbell.venue.entries import ChangeRejected
+from typing import Final
+
+from openbell.model import codes
+from openbell.model.reasons import Reason, reason
+from openbell.venue.blotter import Blotter, late_code, too_late
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest
+from openbell.venue.requests import Change, MassCancelRequest
+
+_DUPLICATE: Final = reason(
+    "venue.duplicate", "", "duplicate ClOrdID: {0} is already used today", codes.DUPLICATE
+)
+_DUPLICATE_OF_OPEN: Final = reason(
+    "venue.duplicate_of_open",
+    "",
+    "duplicate ClOrdID: {0} is already used by an open order",
+    codes.DUPLICATE,
+)
+_UNKNOWN_SYMBOL: Final = reason(
+    "venue.unknown_symbol", "", "unknown symbol {0}", codes.UNKNOWN_SYMBOL
+)
+_TOO_MANY_ORDERS: Final = reason(
+    "venue.too_many_orders",
+    "",
+    "the session has {0} open orders (venue.max_open_orders)",
+    codes.SYSTEM_DOWN,
+)
+_UNKNOWN_ORDER: Final = reason(
+    "venue.unknown_order", "", "unknown order: this session has no ClOrdID {0} today"
+)
+_NOT_THE_LATEST: Final = reason("venue.not_the_latest", "", "the order's ClOrdID is {0}, not {1}")
+_OTHER_SYMBOL: Final = reason(
+    "venue.other_symbol", "", "the order is for {0}, not {1}", codes.UNKNOWN_SYMBOL
+)
+_OTHER_SIDE: Final = reason(
+    "venue.other_side", "", "the order is on the other side", codes.BAD_SIDE
+)
 
 
-def is_duplicate(blotter: Blotter, request: OrderRequest | Change) -> bool:
+def is_duplicate(blotter: Blotter, session: str, cl_ord_id: str, reuse_id: bool, mpid: str) -> bool:
     """A ClOrdID is the session's for the day; in Pillar, one MPID's while its order is open."""
-    order_id = blotter.named(request.session, request.cl_ord_id)
-    if not order_id or not request.reuse_id:
+    order_id = blotter.named(session, cl_ord_id)
+    if not order_id or not reuse_id:
         return order_id != 0
     order = blotter.open.get(order_id)
-    if order is None or not _goes_by(blotter, order, request.cl_ord_id):
+    if order is None or not blotter.goes_by(order, cl_ord_id):
         return False
-    return not isinstance(request, OrderRequest) or request.owner.mpid == order.owner.mpid
+    return mpid in ("", order.owner.mpid)
 
 
-def duplicate_text(request: OrderRequest | Change) -> str:
-    when = "by an open order" if request.reuse_id else "today"
-    return f"duplicate ClOrdID: {request.cl_ord_id} is already used {when}"
+def screen_order(
+    blotter: Blotter, order: OrderRecord, duplicate: bool, listed: bool, most_open: int
+) -> Reason | None:
+    """Why a new order goes no further, if it does not."""
+    if duplicate:
+        return _duplicate(order.cl_ord_id, order.reuse_id)
+    if order.refusal is not None:
+        return order.refusal
+    if not listed:
+        return _UNKNOWN_SYMBOL.given(order.symbol)
+    if blotter.open_counts[order.session] > most_open:
+        return _TOO_MANY_ORDERS.given(str(most_open))
+    return None
 
 
-def screen_change(
-    blotter: Blotter, request: Change, order: OrderRecord | None
-) -> ChangeRejected | None:
+def screen_change(blotter: Blotter, request: Change, order: OrderRecord | None) -> Reason | None:
     """Why a cancel or replace goes no further, if it does not."""
     orig = request.orig_cl_ord_id
     if order is None:
-        why = f"unknown order: this session has no ClOrdID {orig} today"
-        return ChangeRejected(0, why, late_code(request))
-    if is_duplicate(blotter, request):
-        why, code = duplicate_text(request), DUPLICATE
-    elif order.status != "open":
-        why, code = too_late(order), late_code(request)
-    elif request.refusal:
-        why, code = request.refusal, request.refusal_code
-    elif not _goes_by(blotter, order, orig):
-        why, code = f"the order's ClOrdID is {order.cl_ord_id}, not {orig}", late_code(request)
-    elif request.symbol != order.symbol:
-        why, code = f"the order is for {order.symbol}, not {request.symbol}", UNKNOWN_SYMBOL
-    elif _side(request) not in (0, order.reported_terms.side):
-        why, code = "the order is on the other side", BAD_SIDE
-    else:
-        return None
-    return ChangeRejected(order.id, why, code)
+        return _UNKNOWN_ORDER.given(orig, code=late_code(request))
+    if is_duplicate(blotter, request.session, request.cl_ord_id, request.reuse_id, ""):
+        return _duplicate(request.cl_ord_id, request.reuse_id)
+    if order.status != "open":
+        return too_late(order, late_code(request))
+    if request.refusal is not None:
+        return request.refusal
+    if not blotter.goes_by(order, orig):
+        return _NOT_THE_LATEST.given(order.cl_ord_id, orig, code=late_code(request))
+    if request.symbol != order.symbol:
+        return _OTHER_SYMBOL.given(order.symbol, request.symbol)
+    if request.side not in (0, order.reported_terms.side):
+        return _OTHER_SIDE
+    return None
 
 
 def mass_cancel_targets(blotter: Blotter, request: MassCancelRequest) -> list[OrderRecord]:
@@ -65,9 +101,5 @@ def _is_target(order: OrderRecord, request: MassCancelRequest) -> bool:
     )
 
 
-def _goes_by(blotter: Blotter, order: OrderRecord, cl_ord_id: str) -> bool:
-    return cl_ord_id == order.cl_ord_id or blotter.is_pending(order.id, cl_ord_id)
-
-
-def _side(request: Change) -> int:
-    return request.side if isinstance(request, CancelRequest) else request.terms.side
+def _duplicate(cl_ord_id: str, reuse_id: bool) -> Reason:
+    return (_DUPLICATE_OF_OPEN if reuse_id else _DUPLICATE).given(cl_ord_id)

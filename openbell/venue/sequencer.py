@@ -5,17 +5,17 @@ its own time, before any input of that time: midnight first, then the engines in
 listing, then the away markets, then the background participants.
 """
 
-from pathlib import Path
-from typing import Any, Final, cast
+from collections.abc import Callable
+from typing import Final
 
+from exchange.book.order import Order
 from exchange.commands import (
-    AnyCommand,
     AwayQuote,
     Cancel,
+    Command,
     CorporateAction,
     Halt,
     LastSale,
-    NewOrder,
     Refused,
     Replace,
     Resume,
@@ -24,24 +24,25 @@ from exchange.commands import (
     Wake,
 )
 from exchange.engine import Engine
-from exchange.events import Noted, Rejected, Routed
+from exchange.events import Event, Noted, Rejected, Routed, TapeEvent
 from exchange.ids import Ids
 from exchange.rules import rulebook_for
 from marketdata.away.markets import AwayMarkets
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
-from openbell.model.codes import BY_EXCHANGE, DUPLICATE, SYSTEM_DOWN, UNKNOWN_SYMBOL
-from openbell.venue.blotter import Blotter, Change, too_late
+from openbell.model.codes import BY_EXCHANGE
+from openbell.model.reasons import stated
+from openbell.venue import corrections
+from openbell.venue.blotter import Blotter, too_late
 from openbell.venue.breakers import Breakers
 from openbell.venue.calendar import next_midnight_ns, trading_day
-from openbell.venue.corrections import Corrections
 from openbell.venue.entries import (
     At,
     ChangePending,
     ChangeRejected,
     Entry,
     NewDay,
-    OrderNumbered,
+    OrderEntered,
     Outcome,
     TradeCorrected,
 )
@@ -49,7 +50,6 @@ from openbell.venue.errors import NotFound
 from openbell.venue.inputs import (
     BACKGROUND,
     AddSymbol,
-    AnyControl,
     AnyInput,
     Begin,
     BustOrCorrect,
@@ -61,20 +61,17 @@ from openbell.venue.inputs import (
     TripBreaker,
 )
 from openbell.venue.listings import NEVER, Listing, Listings
-from openbell.venue.ports import FeedPort, SessionsPort
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.ports import FeedPort, SessionsPort, StorePort
 from openbell.venue.requests import (
     AnyRequest,
     CancelRequest,
+    Change,
     MassCancelRequest,
-    OrderRequest,
     ReplaceRequest,
 )
-from openbell.venue.screening import (
-    duplicate_text,
-    is_duplicate,
-    mass_cancel_targets,
-    screen_change,
-)
+from openbell.venue.router import Router
+from openbell.venue.screening import is_duplicate, mass_cancel_targets, screen_change, screen_order
 from openbell.venue.setup import Setup
 
 MOST_SYMBOLS: Final = 20_000
@@ -82,18 +79,19 @@ _WAKE: Final = Wake()
 
 
 class Sequencer:
-    def __init__(self, setup: Setup, folder: Path | None = None) -> None:
+    def __init__(self, setup: Setup, store: StorePort) -> None:
         self.setup = setup
         self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off)
         self.ids = Ids()
-        self.blotter = Blotter(folder)
-        self.corrections = Corrections(self.blotter)
+        self.blotter = Blotter(store)
         self.listings = Listings()
         self.breakers = Breakers()
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
-        self.crowd = BackgroundParticipants(
+        self.background = BackgroundParticipants(
             setup.crowd, setup.seed, self.listings.market, self._background_leaves
         )
+        self.router = Router(self.away)
+        self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
         self.feed: FeedPort | None = None
         self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
@@ -102,6 +100,7 @@ class Sequencer:
         self.requests = 0
         self.wants_snapshot = False  # engines are new, so there is no state to record changes to
         self._max_open_orders = setup.max_open_orders
+        self._breaker_rule = f"Rule {self.rulebook.market_reasons.breaker.paragraph}"
         self._day: StartDay | None = None
         self._midnight_ns = NEVER
 
@@ -124,19 +123,19 @@ class Sequencer:
         return 0
 
     def submit(self, request: AnyRequest) -> int:
-        self.log.append(request)
         self.requests += 1
-        if isinstance(request, OrderRequest):
+        if isinstance(request, OrderRecord):
             return self._enter(request)
-        if isinstance(request, MassCancelRequest):
-            return self._cancel_many(request)
-        return self._change(request)
+        if isinstance(request, Change):
+            return self._change(request)
+        self.log.append(request)
+        return self._cancel_many(request)
 
     def advance(self, to_ns: int, most_entries: int = NEVER) -> bool:
         """Let all happen that is due by then. False: it stopped short, with a full log."""
         if self.due_ns <= to_ns:
             self.away.look_ahead(self.now_ns, to_ns)
-            self.crowd.look_ahead(self.now_ns, to_ns)
+            self.background.look_ahead(self.now_ns, to_ns)
             self.reschedule()
         while self.due_ns <= to_ns:
             if self.due_ns > self.now_ns:
@@ -149,12 +148,25 @@ class Sequencer:
             self._set_time(to_ns)
         return True
 
+    def resume(self, now_ns: int) -> None:
+        """After a restart. Simulated quotes and traders do not make up for the time between."""
+        if now_ns > self.now_ns:
+            self.away.skip_to(now_ns)
+            self.background.skip_to(now_ns)
+            self.reschedule()
+        self.wants_snapshot = True
+
+    def take_log(self) -> list[Entry]:
+        """End a batch."""
+        log, self.log = self.log, []
+        return log
+
     def reschedule(self) -> None:
         self.due_ns = min(
             self._midnight_ns,
             self.listings.due_ns(),
             self.away.wake_ns or NEVER,
-            self.crowd.wake_ns or NEVER,
+            self.background.wake_ns or NEVER,
         )
 
     def enter_day(self) -> None:
@@ -165,77 +177,72 @@ class Sequencer:
     def add_listing(self, security: Security) -> Listing:
         listing = self.listings.add(security, Engine(security, self.rulebook, self.ids))
         self.away.add_symbol(security, self.now_ns)
-        self.crowd.add_symbol(security, self.now_ns)
+        self.background.add_symbol(security, self.now_ns)
         return listing
 
-    def _enter(self, request: OrderRequest) -> int:
-        blotter = self.blotter
-        order_id = self.ids.next_order()
-        duplicate = is_duplicate(blotter, request)
-        listing = self.listings.by_symbol.get(request.symbol)
-        self.log.append(OrderNumbered(order_id, duplicate))
-        symbol = request.symbol if listing is None else listing.symbol
-        blotter.opened(request, symbol, order_id, duplicate)
-        if duplicate:
-            why, code = duplicate_text(request), DUPLICATE
-        elif request.refusal:
-            why, code = request.refusal, request.refusal_code
-        elif listing is None:
-            why, code = f"unknown symbol {symbol}", UNKNOWN_SYMBOL
-        elif blotter.open_counts[request.session] > self._max_open_orders:
-            why = f"the session has {self._max_open_orders} open orders (venue.max_open_orders)"
-            code = SYSTEM_DOWN
-        else:
-            self._apply(listing, NewOrder(order_id, request.owner, request.terms))
-            return 1
-        outcome = Outcome(symbol, [Rejected(order_id, self.now_ns, why, 0, 0, code)])
-        self.log.append(outcome)
-        blotter.record(symbol, outcome.events, self.now_ns)
-        return 0
+    def _enter(self, order: OrderRecord) -> int:
+        blotter, order_id = self.blotter, self.ids.next_order()
+        session, cl_ord_id = order.session, order.cl_ord_id
+        duplicate = is_duplicate(blotter, session, cl_ord_id, order.reuse_id, order.owner.mpid)
+        listing = self.listings.by_symbol.get(order.symbol)
+        if listing is not None:
+            order.symbol = listing.symbol  # one string, which a million orders can share
+        entered = OrderEntered(
+            order_id, session, cl_ord_id, order.symbol, order.owner, order.terms, order.echo,
+            order.refusal, order.reuse_id, duplicate,
+        )  # fmt: skip
+        self.log.append(entered)
+        blotter.add(order, order_id, duplicate, self.now_ns)
+        cause = screen_order(blotter, order, duplicate, listing is not None, self._max_open_orders)
+        if cause is not None:
+            self._record(order.symbol, [Rejected(order_id, self.now_ns, cause, 0, 0)])
+            return 0
+        assert listing is not None
+        self._apply(listing, order)
+        return 1
 
     def _change(self, request: Change) -> int:
         blotter = self.blotter
-        order_id = blotter.named(request.session, request.orig_cl_ord_id)
-        order = blotter.order(order_id)
-        rejected: ChangeRejected | None = screen_change(blotter, request, order)
-        if rejected is not None:
-            self.log.append(rejected)
-            blotter.refuse(request, order, rejected.why, rejected.code, self.now_ns)
+        order = blotter.order(blotter.named(request.session, request.orig_cl_ord_id))
+        cause = screen_change(blotter, request, order)
+        if cause is not None:
+            self.log.append(ChangeRejected(request, cause))
+            blotter.reject(request, order, cause, self.now_ns)
             return 0
         assert order is not None
-        self.log.append(ChangePending(order_id))
-        blotter.asked(request, order_id)
+        self.log.append(ChangePending(request, order.id))
+        blotter.add_pending(request, order.id)
         listing = self.listings.by_symbol[order.symbol]
-        ref, error = request.cl_ord_id, request.legitimate_error
+        cl_ord_id, error = request.cl_ord_id, request.legitimate_error
         if isinstance(request, ReplaceRequest):
-            self._apply(listing, Replace(order_id, ref, request.terms, error))
+            self._apply(listing, Replace(order.id, cl_ord_id, request.terms, error))
         else:
-            self._apply(listing, Cancel(order_id, ref, error))
+            self._apply(listing, Cancel(order.id, cl_ord_id, error))
         return 1
 
     def _cancel_many(self, request: MassCancelRequest) -> int:
         count = 0
         for order in mass_cancel_targets(self.blotter, request):
             if order.status == "open":  # an earlier cancel may have set off a trade
-                cancel = Cancel(order.id, "", False, request.why, request.code)
+                cancel = Cancel(order.id, "", False, request.reason)
                 self._apply(self.listings.by_symbol[order.symbol], cancel)
-                last = order.history[-1]
-                if not (type(last) is Noted and last.step == "kept"):  # past its cutoff
+                last = order.kept_steps[-1].event
+                if not (isinstance(last, Noted) and last.step == "kept"):  # past its cutoff
                     count += 1
         return count
 
-    def _control(self, control: AnyControl) -> None:
+    def _control(self, control: Control) -> None:
         # MoveClock is only a note of who moved the time: the At entries after it are the move.
         if isinstance(control, SetQuote):
             listing = self.listings.find(control.symbol)
-            routes = self._tell(listing, control.quote)
+            self._tell(listing, control.quote)
             self.away.set_quote(control.symbol, control.quote, control.firm)
-            self.crowd.notice(control.symbol, self.now_ns)
-            self._finish_command(listing, routes)
+            self.background.notice(control.symbol, self.now_ns)
+            self._finish_command(listing)
         elif isinstance(control, Instruct):
             listing = self.listings.find(control.symbol)
             if isinstance(control.command, Resume):
-                self.breakers.check_resume(self.now_ns, self.rulebook.says.breakers)
+                self.breakers.check_resume(self.now_ns, self._breaker_rule)
             self._apply(listing, control.command)
             if isinstance(control.command, CorporateAction):
                 self.away.corporate_action(control.symbol, control.command)
@@ -244,7 +251,7 @@ class Sequencer:
         elif isinstance(control, BustOrCorrect):
             self._bust_or_correct(control)
         elif isinstance(control, TripBreaker):
-            self.breakers.check(control.level, self.now_ns, self._day, self.rulebook.says.breakers)
+            self.breakers.check(control.level, self.now_ns, self._day, self._breaker_rule)
             self.breakers = Breakers(control.level, self.now_ns)
             self._halt_all(self.listings.all)
         elif isinstance(control, AddSymbol):
@@ -262,7 +269,7 @@ class Sequencer:
         self.wants_snapshot = True
         self.listings.clear()
         self.away.reset(start_ns)
-        self.crowd.reset()
+        self.background.reset()
         for security in self.setup.securities:
             self._list(security)
         if self.feed is not None and again:
@@ -294,16 +301,16 @@ class Sequencer:
         if order is None:
             raise NotFound(f"unknown order {control.order_id}")
         if order.status != "open":
-            raise Refused(too_late(order))
+            raise Refused(too_late(order).text)
         self.log[-1] = CancelOrder(order.id, control.why)  # by OrderID, for `diff`
-        cancel = Cancel(order.id, "", False, control.why, BY_EXCHANGE)
+        cancel = Cancel(order.id, "", False, stated(control.why, BY_EXCHANGE))
         self._apply(self.listings.by_symbol[order.symbol], cancel)
 
     def _bust_or_correct(self, given: BustOrCorrect) -> None:
-        matches, now_ns = self.corrections.check(given), self.now_ns
+        matches, now_ns = corrections.check(self.blotter, given), self.now_ns
         new_id = self.ids.next_trade() if given.quantity else 0
-        self.log.append(TradeCorrected(new_id))
-        self.corrections.record(given, new_id, now_ns)
+        self.log[-1] = TradeCorrected(given, new_id)
+        corrections.record(self.blotter, given, new_id, now_ns)
         feed, symbol, shares = self.feed, matches[0].symbol, sum(m.quantity for m in matches)
         if feed is None:
             return
@@ -331,7 +338,7 @@ class Sequencer:
             for listing in self.listings.all:
                 self._apply(listing, self._day)
             self.away.start_day(self._day, self.now_ns)
-            self.crowd.start_day(self._day, self.now_ns)
+            self.background.start_day(self._day, self.now_ns)
 
     def _set_time(self, time_ns: int) -> None:
         self.now_ns = time_ns
@@ -354,49 +361,59 @@ class Sequencer:
             for symbol, command in self.away.due(now_ns):
                 if isinstance(command, AwayQuote):
                     self.log.append(SetQuote(symbol, command))
-                    self.crowd.notice(symbol, now_ns)
+                    self.background.notice(symbol, now_ns)
                 elif isinstance(command, LastSale):
                     self.log.append(Instruct(symbol, command))
                 self._apply(self.listings.by_symbol[symbol], command)
-        elif 0 < self.crowd.wake_ns <= now_ns:
-            for intent in self.crowd.due(now_ns):
+        elif 0 < self.background.wake_ns <= now_ns:
+            for intent in self.background.due(now_ns):
                 name, symbol = intent.cl_ord_id, intent.symbol
                 if isinstance(intent, Place):
-                    self.submit(OrderRequest(BACKGROUND, name, symbol, intent.owner, intent.terms))
+                    self.submit(OrderRecord(BACKGROUND, name, symbol, intent.owner, intent.terms))
                 else:
                     self.submit(CancelRequest(BACKGROUND, f"{name}-x", name, symbol, intent.side))
 
-    def _apply(self, listing: Listing, command: AnyCommand) -> None:
-        routes = self._tell(listing, command)
-        if routes is not None or listing.engine.wake_ns != listing.wake_ns:
-            self._finish_command(listing, routes)
+    def _apply(self, listing: Listing, command: Command | Order) -> None:
+        self._tell(listing, command)
+        if self.router.waiting or listing.engine.wake_ns != listing.wake_ns:
+            self._finish_command(listing)
 
-    def _tell(self, listing: Listing, command: AnyCommand) -> list[Routed] | None:
-        now_ns = self.now_ns
-        events = listing.engine.apply(command, now_ns)
+    def _tell(self, listing: Listing, command: Command | Order) -> None:
+        symbol, now_ns = listing.symbol, self.now_ns
+        told = listing.engine.apply(command, now_ns)
         if not listing.touched:
             listing.touched = True
             self.listings.touched.append(listing)
+        events: list[Event] = []
+        for event in told:
+            if isinstance(event, TapeEvent):
+                for listener in self.tape_listeners:
+                    listener(symbol, event, now_ns)
+                continue
+            events.append(event)
+            if isinstance(event, Routed):
+                self.router.add(symbol, event)
         if self.feed is not None:
-            self.feed.publish(listing.symbol, events, now_ns)
-        if not events:
-            return None
-        outcome = Outcome(listing.symbol, cast(Any, events))
-        self.log.append(outcome)
-        return self.blotter.record(listing.symbol, outcome.events, now_ns)
+            self.feed.publish(symbol, events, now_ns)
+        if events:
+            self._record(symbol, events)
 
-    def _finish_command(self, listing: Listing, routes: list[Routed] | None) -> None:
-        """Answer routes that take no time, and leave nothing due for the next input to pass."""
-        engine, waiting, woken_for_ns = listing.engine, routes or [], 0
-        while waiting or 0 < engine.wake_ns <= self.now_ns:
-            command: AnyCommand | None = _WAKE
-            if waiting:
-                command = self.away.route(listing.symbol, waiting.pop(0), self.now_ns)
+    def _record(self, symbol: str, events: list[Event]) -> None:
+        self.log.append(Outcome(symbol, events))
+        self.blotter.record(symbol, events, self.now_ns)
+
+    def _finish_command(self, listing: Listing) -> None:
+        """Send the routes, and leave nothing due for the next input to pass."""
+        engine, woken_for_ns = listing.engine, 0
+        while self.router.waiting or 0 < engine.wake_ns <= self.now_ns:
+            if self.router.waiting:
+                answer = self.router.send_next(self.now_ns)
+                if answer is not None:
+                    self._tell(listing, answer)
             else:
                 assert engine.wake_ns != woken_for_ns, f"{listing.symbol} does not wake"
                 woken_for_ns = engine.wake_ns
-            if command is not None:
-                waiting += self._tell(listing, command) or []
+                self._tell(listing, _WAKE)
         if engine.wake_ns != listing.wake_ns:
             self.listings.schedule(listing)
         self.reschedule()

@@ -1,18 +1,26 @@
 """Each symbol's latest changes of status and bands, and where they fell among an order's steps."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from exchange.events import BandsChanged, StatusChanged
-from openbell.venue.entries import Status
 from openbell.venue.order_record import OrderRecord
 
 MOST_STATUSES: Final = 256  # for each symbol
 _MOST_MARKS: Final = 256
 
 
-class Statuses:
-    __slots__ = ("by_symbol", "last_order_id", "serial")
+@dataclass
+class Status:
+    """A change of a symbol's status or bands. Times may tie, so the last two give its place."""
 
+    time_ns: int
+    event: StatusChanged | BandsChanged
+    serial: int
+    last_order_id: int
+
+
+class Statuses:
     def __init__(self) -> None:
         self.by_symbol: dict[str, list[Status]] = {}
         self.serial = 0
@@ -28,7 +36,8 @@ class Statuses:
         del statuses[:-MOST_STATUSES]
 
     def mark(self, order: OrderRecord) -> None:
-        """Before an order's step: note its steps so far, if its symbol has changed meanwhile."""
+        """Call it before an order's step. If its symbol has changed since its last one, this adds
+        a pair to its marks: its steps so far, and the serial of the symbol's latest change."""
         statuses, marks = self.by_symbol.get(order.symbol), order.marks
         if not statuses or statuses[-1].last_order_id < order.id:
             return

@@ -1,15 +1,14 @@
 """Drives the away markets as the venue does, and keeps what they said."""
 
-import msgspec
-
 from exchange.commands import AwayQuote, LastSale, Security, StartDay
 from exchange.events import Routed
 from exchange.views import MarketView, Quote
 from marketdata.away.markets import AwayMarkets
-from marketdata.away.saving import SavedAway
 from marketdata.ticks import best
 from openbell.config.away import AwayConfig
+from openbell.journal import schema
 from openbell.model.prices import parse_price
+from openbell.model.reasons import stated
 from openbell.model.terms import BUY, SELL
 from openbell.model.times import at_time
 
@@ -68,8 +67,8 @@ class Street:
     def route(self, side, quantity, price, market="ARCX"):
         self.routes += 1
         order = (self.routes, market, side, quantity, parse_price(price))
-        return self.away.route("ACME", Routed(1, self.now, "", 0, 0, *order), self.now)
+        return self.away.route("ACME", Routed(1, self.now, stated(""), 0, 0, *order), self.now)
 
 
-def through_a_journal(saved, kind=SavedAway):
-    return msgspec.msgpack.decode(msgspec.msgpack.encode(saved), type=kind)
+def through_a_journal(saved):
+    return schema.decode(schema.encode(saved))

@@ -5,15 +5,15 @@ import pytest
 from exchange.commands import Halt, Refused
 from openbell.faults.kinds import Fault
 from openbell.faults.registry import MOST_FAULTS
+from openbell.journal.day_index import PAGE_ENTRIES
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
 from openbell.model import terms as t
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import BustOrCorrect, Instruct, Reset
-from openbell.venue.shelf import CHUNK_ENTRIES
 from tests.journal.firms import fields
-from tests.venue.floor import steps
+from tests.venue.floor import facts, steps
 
 RULEBOOKS = ["nyse", "nyse-national", "nyse-2015"]
 
@@ -158,13 +158,13 @@ def test_a_bust_reaches_an_order_that_has_gone_to_disk(open_floor):
     floor = open_floor(durable=True)
     _, contra, trade_id = traded(floor)
     for _ in range(2):
-        for _ in range(CHUNK_ENTRIES // 2):
+        for _ in range(PAGE_ENTRIES // 2):
             floor.buy(100, "9.00", t.IOC)
         if floor.venue.trade_status(trade_id) == "good":
             floor.venue.execute(BustOrCorrect(trade_id))
         for _ in range(2):
             [listed] = floor.venue.orders(session="B")
-            assert listed == floor.venue.order(contra.id) and listed.cum_qty == 0
+            assert facts([listed]) == facts([floor.venue.order(contra.id)]) and listed.cum_qty == 0
             assert floor.venue.orders(status="filled") == []
             floor.restart()
 

@@ -24,6 +24,7 @@ from marketdata.feed.service import Feed
 from marketdata.feed.settings import FeedSettings
 from openbell.client.feed import Packet
 from openbell.model.prices import parse_price as px
+from openbell.model.reasons import stated
 from openbell.model.terms import BUY, SELL
 
 HOST = "127.0.0.1"
@@ -34,7 +35,7 @@ SECURITIES = [IBM, Security("SPY", px("600"), listed=False, etp=True), Security(
 
 
 def status(change, phase=CORE_SESSION, halt="", short=False, close=IBM.previous_close, **more):
-    return StatusChanged(change, phase, halt, short, "", close, **more)
+    return StatusChanged(change, phase, halt, short, stated(""), close, **more)
 
 
 def opening(security):

@@ -1,6 +1,5 @@
 from decimal import Decimal
 
-import msgspec
 import pytest
 
 from exchange import events
@@ -18,9 +17,10 @@ from exchange.events import (
 )
 from marketdata.feed.publisher import LAST_SEQ, Publisher
 from marketdata.feed.refresh import Refresher
-from marketdata.feed.saving import SavedFeed
 from openbell.client.feed import FeedHandler, Packet
+from openbell.journal import schema
 from openbell.model.terms import BUY, SELL
+from openbell.model.values import replace
 from tests.feed.support import (
     IBM,
     NOW,
@@ -143,7 +143,7 @@ def test_an_imbalance_is_in_refreshes_until_its_auction():
         auction_time=1600, auction_type="C", book_clearing_price=10_020_000, freeze=1,
         auction_clearing_price=10_050_000, unpaired=300, unpaired_side="S", indicative_price=0,
     )  # fmt: skip
-    regulatory = msgspec.structs.replace(CLOSING_IMBALANCE, regulatory=True, side=0)
+    regulatory = replace(CLOSING_IMBALANCE, regulatory=True, side=0)
     has(*bench.send(regulatory), 105, auction_type="R", side=" ")
     assert types(decoded(refresh(bench))) == [35, 3, 105, 34]
     bench.send(Crossed(5, px("10"), 900, "close"))
@@ -282,21 +282,26 @@ def test_a_restored_feed_has_the_same_books_and_reuses_no_number(seed):
     bench, flow = Bench(SECURITIES), Flow(seed)
     publisher = bench.publisher
     publisher.track_changes()
+    outcomes = []
     for step in range(600):
-        publisher.publish(*flow.step(), NOW)
+        outcomes.append(flow.step())
+        publisher.publish(*outcomes[-1], NOW)
         if step == 200:
-            journal = [msgspec.msgpack.encode(publisher.snapshot())]
+            journal = [schema.encode(publisher.snapshot())]
         elif step == 400:
             publisher.publish("IBM", [CLOSING_IMBALANCE], NOW)
         elif step > 200 and step % 3 == 599 % 3:
-            journal.append(msgspec.msgpack.encode(publisher.changes()))
+            journal.append(schema.encode(publisher.changes()))
     assert publisher.changes() is None
     bench.take()
     again = Publisher(1, 1000, quoting=True)
     for security in SECURITIES:
         again.add_symbol(security, NOW)
     for record in journal:
-        again.restore(msgspec.msgpack.decode(record, type=SavedFeed))
+        again.restore(schema.decode(record))
+    for symbol, told in outcomes[201:]:
+        for event in told:
+            again.books[symbol].follow(event)
     assert Refresher(again, again.integrated).refresh(None, NOW) == refresh(bench)
     again.start(NOW)
     packets = again.integrated.take(NOW)

@@ -8,8 +8,8 @@ import simplefix
 from exchange.events import Accepted, Rejected
 from gateway.acceptor import Gateway
 from gateway.session.settings import SessionSettings, Settings
+from openbell.model.reasons import stated
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import OrderRequest
 
 SECOND = 10**9
 NOON_NS = int(datetime(2026, 3, 2, 17, tzinfo=UTC).timestamp()) * SECOND
@@ -202,21 +202,18 @@ class AckingVenue:
 
     def commit(self):
         if (changes := self.gateway.changes()) is not None:
-            self.journal.append(changes)
+            self.journal.append((0, changes))
         self.gateway.flush()
 
     def submit(self, request):
         self.requests.append(request)
-        if isinstance(request, OrderRequest):
-            number, terms = next(self._ids), request.terms
-            order = self._orders[request.session, request.cl_ord_id] = OrderRecord(
-                number, request.session, request.cl_ord_id, request.symbol, request.owner, terms,
-                request.echo, number, "open", terms.quantity,
-            )  # fmt: skip
-            event = Accepted(number, NOON_NS, "", 0, 0)
-            if request.refusal:
+        if isinstance(request, OrderRecord):
+            order = self._orders[request.session, request.cl_ord_id] = request
+            order.id = order.reported_feed_id = number = next(self._ids)
+            event = Accepted(number, NOON_NS, stated(""), 0, 0)
+            if order.refusal:
                 order.status, order.leaves_qty = "rejected", 0
-                event = Rejected(number, NOON_NS, request.refusal, 0, 0, request.refusal_code)
+                event = Rejected(number, NOON_NS, order.refusal, 0, 0)
             self.gateway.report(order, event, number, "")
         return 1
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
-from msgspec.structs import asdict
 
 from openbell.model import terms as t
 from openbell.model.term_table import BASIC_TERMS, NAMED_TERMS, STANDARD_SPELLINGS
+from openbell.model.values import fields_of
 from tests.gateway.rig import expect
 
 MANUAL = Path(__file__).parents[2] / "docs" / "fix.md"
@@ -95,8 +95,8 @@ def test_every_instruction_and_field_of_terms_has_a_spelling():
     spelled = [terms_of(meaning) for meaning in SPELLINGS.values()]
     for name, bit in t.INSTRUCTIONS.items():
         assert any(terms.instructions & bit for terms in spelled), name
-    for name in t.Terms.__struct_fields__:
-        assert any(asdict(terms)[name] for terms in spelled), name
+    for name in tuple(fields_of(t.Terms(1, 1))):
+        assert any(fields_of(terms)[name] for terms in spelled), name
 
 
 def test_the_manual_has_every_spelling():
@@ -154,4 +154,4 @@ def test_a_pillar_desk_narrows_self_trade_prevention_unless_it_is_waived(rig):
     client = rig.log_on("P")
     client.order("X", "116=D1")
     client.order("Y", "116=D1 20013=1")
-    assert [request.owner.desk for request in rig.port.requests] == ["D1", ""]
+    assert [request.owner.sub_id for request in rig.port.requests] == ["D1", ""]

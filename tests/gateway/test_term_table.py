@@ -1,13 +1,13 @@
 """The table of terms agrees with Terms, and all that reads the table knows each of its rows."""
 
 import pytest
-from msgspec.structs import asdict
 
 from gateway.dialects.catalog import dialect_for
 from openbell.api.routes.orders import Changes
 from openbell.client import order_fields
 from openbell.model import terms as t
 from openbell.model.term_table import BASIC_TERMS, NAMED_TERMS, TermKeywords
+from openbell.model.values import fields_of
 from openbell.scenarios.phrases import order_line, read_order_line
 
 NAMES = [term.name for term in NAMED_TERMS]
@@ -20,7 +20,7 @@ def example(term):
 
 
 def test_the_table_has_one_row_for_each_number_in_terms():
-    numbers = asdict(t.Terms(t.BUY, 100)).keys() - {"side", "instructions", "sessions"}
+    numbers = fields_of(t.Terms(t.BUY, 100)).keys() - {"side", "instructions", "sessions"}
     rows = BASIC_TERMS + NAMED_TERMS
     assert sorted(term.name for term in rows) == sorted(numbers)
     assert len({term.tag for term in rows}) == len(rows)

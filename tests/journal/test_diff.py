@@ -60,7 +60,7 @@ def test_diff_finds_each_amendment(open_floor, rulebook, amendment):
     found = compare(recording, (Rules(rulebook), Rules(rulebook, (amendment,))), 10)
     first = next(each for each in found.divergences if each.order_id == order.id)
     assert [fate.order.status for fate in first.fates] == statuses
-    assert any(fate.step.why.startswith("Rule 7.3") for fate in first.fates)
+    assert any(fate.step.reason.paragraph.startswith("7.3") for fate in first.fates)
     others = tuple(name for name in AMENDMENTS[rulebook] if name != amendment)
     assert compare(recording, (Rules(rulebook), Rules(rulebook, others)), 10).differing == 0
 

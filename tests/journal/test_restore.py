@@ -16,7 +16,7 @@ from openbell.journal.segments import segment_paths
 from openbell.model import terms as t
 from openbell.venue.errors import CannotStart, Unavailable
 from openbell.venue.inputs import AddSymbol, BustOrCorrect, Instruct, Reset, TripBreaker
-from tests.venue.floor import Floor
+from tests.venue.floor import Floor, facts
 
 LIVELY = {
     "away": {"mode": "random", "route_latency_ms": 150},
@@ -113,7 +113,7 @@ def test_damage_anywhere_else_stops_the_start_and_touches_nothing(used):
     paths = segment_paths(used.data_dir)
     frames = list(read_frames(paths[-1]))
     places = [(paths[-1], frame.offset + at) for frame in frames[:3] for at in (0, 2, 3, 6, 8, 20)]
-    places += [(paths[0], -1), (paths[1], 5000), (used.data_dir / "orders-000001.bin", 100)]
+    places += [(paths[0], -1), (paths[1], 5000), (used.data_dir / "index-000001.bin", 100)]
     for path, offset in places:
         flip(path, offset)
         damaged = files(used.data_dir)
@@ -124,7 +124,7 @@ def test_damage_anywhere_else_stops_the_start_and_touches_nothing(used):
     used.restart()
 
 
-@pytest.mark.parametrize("name", ["journal-000002.bin", "orders-000001.bin", "journal-*.bin"])
+@pytest.mark.parametrize("name", ["journal-000002.bin", "index-000001.bin", "journal-*.bin"])
 def test_a_missing_file_stops_the_start(used, name):
     for path in used.data_dir.glob(name):
         path.unlink()
@@ -196,7 +196,7 @@ def test_other_changes_are_welcome_and_no_secret_is_kept(open_floor):
         venue={"fsync": True},
         fix={"port": 1},
     )
-    assert again.venue.order(order.id) == order
+    assert facts([again.venue.order(order.id)]) == facts([order])
     again.buy(100, "9.00", session="C")
     again.venue.close()
     assert not any(b"hunter2" in data for data in files(floor.data_dir).values())
@@ -217,7 +217,7 @@ def test_order_entry_stops_while_the_disk_is_nearly_full(open_floor, monkeypatch
         patch.setattr(writer.shutil, "disk_usage", lambda _: SimpleNamespace(free=1 << 20))
         floor.restart()
         refused = floor.buy(100, "9.00")
-        assert refused.status == "rejected" and "disk is full" in refused.history[0].why
+        assert refused.status == "rejected" and "disk is full" in refused.history[0].reason.text
         assert (floor.replace(first, 200), floor.cancel(second)) == (0, 1)
     assert floor.buy(100, "9.00").status == "open"
     assert replay(Recording(floor.data_dir), lambda *_: None).difference == ""

@@ -8,17 +8,17 @@ import pytest
 from exchange.commands import Halt, Resume, SetBands
 from exchange.events import Crossed, Filled, Rejected, Traded
 from marketdata.participants.background import BackgroundParticipants
-from marketdata.participants.saving import SavedCrowd
 from marketdata.ticks import best
 from openbell.config import Config
 from openbell.config.parts import setup_of
+from openbell.journal.order_store import OrderStore
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.model.times import at_time
 from openbell.venue.entries import Outcome
 from openbell.venue.inputs import Begin, Instruct
-from openbell.venue.requests import OrderRequest
+from openbell.venue.order_record import OrderRecord
 from openbell.venue.sequencer import Sequencer
 from tests.away.street import through_a_journal
 
@@ -37,7 +37,7 @@ def venue(background, rulebook="nyse", start_ns=START, close="50", **away):
             "symbols": [{"symbol": "ACME", "previous_close": close}],
         }
     )
-    core = Sequencer(setup_of(config))
+    core = Sequencer(setup_of(config), OrderStore())
     core.accept(Begin(start_ns))
     return core
 
@@ -55,7 +55,7 @@ def test_nobody_trades_unless_asked():
     for background in ({}, EVERYONE | {"symbols": ["BOLT"]}):
         core = venue(background)
         core.advance(START + MINUTE)
-        assert (core.requests, core.crowd.wake_ns, core.crowd.changes()) == (0, 0, None)
+        assert (core.requests, core.background.wake_ns, core.background.changes()) == (0, 0, None)
 
 
 @RULEBOOKS
@@ -77,7 +77,7 @@ def test_without_away_quotes_the_maker_surrounds_the_close_and_comes_back_after_
     core.advance(START)
     offer = [(parse_price("50.01"), 500)]
     assert engine(core).depth(SELL) == offer
-    core.submit(OrderRequest("@test", "1", "ACME", Owner("TEST"), Terms(BUY, 500, offer[0][0])))
+    core.submit(OrderRecord("@test", "1", "ACME", Owner("TEST"), Terms(BUY, 500, offer[0][0])))
     assert engine(core).depth(SELL) == []
     core.advance(START + 2 * SECOND)
     assert [size for _, size in engine(core).depth(SELL)] == [500]
@@ -101,7 +101,7 @@ def test_a_resting_order_waits_behind_the_queue_and_is_filled_by_takers(rulebook
     core.advance(START + 20 * SECOND)
     price, ahead = engine(core).depth(BUY)[0]
     core.log.clear()
-    core.submit(OrderRequest("@test", "1", "ACME", Owner("TEST"), Terms(BUY, 100, price)))
+    core.submit(OrderRecord("@test", "1", "ACME", Owner("TEST"), Terms(BUY, 100, price)))
     order_id = core.blotter.named("@test", "1")
     core.advance(START + 5 * MINUTE)
     fills = [fill for fill in events(core, Filled) if fill.price == price]
@@ -116,7 +116,7 @@ def test_the_book_stays_deep_and_bounded_and_nothing_is_rejected(rulebook):
     for step in range(1, 61):
         core.advance(START + step * 10 * SECOND)
         assert 15 <= len(core.blotter.open) <= 36
-    assert Counter(event.why for event in events(core, Rejected)) == {}
+    assert Counter(event.reason.text for event in events(core, Rejected)) == {}
     assert len(events(core, Traded)) > 300
 
 
@@ -127,22 +127,22 @@ def test_auction_flow_opens_and_closes_on_trades(rulebook):
     core.advance(core.now_ns + 8 * HOUR)
     auctions = [cross.auction for cross in events(core, Crossed) if cross.quantity > 5_000]
     assert auctions == ([] if rulebook == "nyse-national" else ["open", "close"])
-    assert Counter(event.why for event in events(core, Rejected)) == {}
+    assert Counter(event.reason.text for event in events(core, Rejected)) == {}
 
 
 def test_steps_and_a_restart_change_nothing():
     whole, stepped = venue(EVERYONE), venue(EVERYONE)
     whole.advance(START + MINUTE)
-    saved = [stepped.crowd.snapshot()]
+    saved = [stepped.background.snapshot()]
     for step in range(1, 301):
         stepped.advance(START + step * SECOND // 10)
-        saved += filter(None, [stepped.crowd.changes()])
+        saved += filter(None, [stepped.background.changes()])
     setup = stepped.setup
     background = BackgroundParticipants(
         setup.crowd, setup.seed, stepped.listings.market, stepped._background_leaves
     )
     background.add_symbol(setup.securities[0], stepped.now_ns)
-    background.restore(through_a_journal(each, SavedCrowd) for each in saved)
+    background.restore(through_a_journal(each) for each in saved)
     stepped.crowd = background
     stepped.advance(START + MINUTE)
     assert events(stepped, object) == events(whole, object) != []

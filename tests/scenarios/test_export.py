@@ -9,6 +9,7 @@ from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.journal.recording import Recording
 from openbell.model import terms as t
+from openbell.model.reasons import stated
 from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.scenarios.export import export
 from openbell.scenarios.loading import load
@@ -16,11 +17,12 @@ from openbell.scenarios.running import run_case
 from openbell.scenarios.showing import failure_lines
 from openbell.venue import inputs
 from openbell.venue.errors import NotFound
-from openbell.venue.requests import CancelRequest, MassCancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import CancelRequest, MassCancelRequest, ReplaceRequest
 from tests.serving import BASE, run_openbell
 
 CENT = 10_000
-OWNERS = [Owner("AAAA"), Owner("BBBB", desk="X 1"), Owner("FLRA", t.FLOOR_BROKER)]
+OWNERS = [Owner("AAAA"), Owner("BBBB", sub_id="X 1"), Owner("FLRA", t.FLOOR_BROKER)]
 MARKS = [
     0,
     0,
@@ -58,7 +60,7 @@ def any_input(rng, venue, number):
     roll, live = rng.random(), venue.orders(session=session, status="open")
     if roll < 0.5 or not live:
         owner = rng.choice(OWNERS if venue.rulebook.has_floor else OWNERS[:2])
-        return OrderRequest(session, f"{number % 250}: #'", symbol, owner, terms)
+        return OrderRecord(session, f"{number % 250}: #'", symbol, owner, terms)
     order, trades = rng.choice(live), venue.latest_trades(limit=1)
     named = session, f"c{number}", order.cl_ord_id, order.symbol
     quote = commands.AwayQuote("ARCX", price - 3 * CENT, 200, price + 3 * CENT, 100)
@@ -69,7 +71,7 @@ def any_input(rng, venue, number):
                 *named,
                 Terms(order.reported_terms.side, shares, price, order.reported_terms.instructions),
             ),
-            MassCancelRequest(session, "", "all out", 111, symbol, BUY),
+            MassCancelRequest(session, "", stated("all out", 111), symbol, BUY),
             inputs.CancelOrder(order.id),
             inputs.SetQuote(symbol, quote, firm=roll < 0.9),
             inputs.SetQuote(symbol, quote),
@@ -130,8 +132,8 @@ async def test_one_symbol_alone(tmp_path):
 
 async def test_the_expectations_are_the_recorded_outcomes(tmp_path):
     venue = opened(tmp_path)
-    venue.execute(OrderRequest("@a", "offer", "IBM", OWNERS[0], Terms(SELL, 100, 1003 * CENT)))
-    venue.execute(OrderRequest("@b", "alo", "IBM", OWNERS[0], Terms(BUY, 100, 1003 * CENT, t.ALO)))
+    venue.execute(OrderRecord("@a", "offer", "IBM", OWNERS[0], Terms(SELL, 100, 1003 * CENT)))
+    venue.execute(OrderRecord("@b", "alo", "IBM", OWNERS[0], Terms(BUY, 100, 1003 * CENT, t.ALO)))
     venue.close()
     path = tmp_path / "bug.yaml"
     assert run_openbell("export", tmp_path / "state", "-o", path).returncode == 0

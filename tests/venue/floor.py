@@ -11,7 +11,8 @@ from openbell.model.prices import parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.model.times import parse_time
 from openbell.venue.inputs import MoveClock, SetQuote
-from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 BASE = {
     "clock": {"mode": "manual", "start": "2026-03-02T11:00:00"},
@@ -44,9 +45,9 @@ class Floor:
         owner = Owner(more.pop("mpid", session[-1] * 4), role)
         terms = Terms(side, shares, parse_price(price), marks, **more)
         name = name or next(self.names)
-        return self.venue.enter(
-            OrderRequest(session, name, symbol, owner, terms, reuse_id=reuse_id)
-        )
+        order = OrderRecord(session, name, symbol, owner, terms, reuse_id=reuse_id)
+        self.venue.execute(order)
+        return order
 
     def buy(self, *arguments, **options):
         return self.order(BUY, *arguments, **options)
@@ -115,14 +116,28 @@ class Floor:
         return {
             "now": venue.now_ns,
             "books": books,
-            "orders": orders,
-            "names": [venue.named_order(each.session, each.cl_ord_id) for each in orders[:200]],
+            "orders": facts(orders),
+            "names": facts(
+                venue.named_order(each.session, each.cl_ord_id) for each in orders[:200]
+            ),
             "trades": venue.trades(limit=100_000),
             "statuses": [venue.status_history(symbol) for symbol in venue.securities],
             "exec_id": venue.processor.sequencer.blotter.exec_id,
             "breaker": venue.breaker_level,
             "feed": [venue.feed.depth("IBM", side) for side in (BUY, SELL)],
         }
+
+
+def facts(orders):
+    """What a user can see of each order record, which itself is equal only to itself."""
+    names = "id session cl_ord_id symbol owner reported_terms echo entered_ns status history"
+    names += " reported_feed_id leaves_qty cum_qty notional omitted marks"
+    return [
+        each
+        and {name: getattr(each, name) for name in names.split()}
+        | {"exec_ids": [step.exec_id for step in each.kept_steps]}
+        for each in orders
+    ]
 
 
 def steps(order):

@@ -2,22 +2,23 @@ import pytest
 
 from exchange.commands import Halt, Refused, Resume
 from exchange.events import StatusChanged
+from openbell.journal.day_index import PAGE_ENTRIES
 from openbell.model import terms as t
+from openbell.model.reasons import stated
 from openbell.venue.blotter import HISTORY_HEAD, HISTORY_MOST
+from openbell.venue.cl_ord_ids import ClOrdIds, key_of
 from openbell.venue.entries import ChangeRejected
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import CancelOrder, Instruct
-from openbell.venue.names import Names, name_key
 from openbell.venue.requests import MassCancelRequest
-from openbell.venue.shelf import CHUNK_ENTRIES
-from tests.venue.floor import steps
+from tests.venue.floor import facts, steps
 
 
 def declined(floor, act):
     """The venue's own reason for refusing a cancel or replace."""
     log = floor.venue.processor.sequencer.log
     assert act() == 0
-    return next(entry for entry in log if isinstance(entry, ChangeRejected))
+    return next(entry.reason for entry in log if isinstance(entry, ChangeRejected))
 
 
 def test_an_order_follows_its_fills(floor):
@@ -43,7 +44,7 @@ def test_a_cl_ord_id_is_the_sessions_for_the_day(floor):
     floor.cancel(first, name="Y")
     for name in "XY":
         again = floor.buy(100, "9.00", name=name)
-        assert (again.status, again.history[0].code) == ("rejected", 11)
+        assert (again.status, again.history[0].reason.code) == ("rejected", 11)
         assert floor.venue.named_order("A", name).id == first.id
     assert floor.buy(100, "9.00", name="X", session="B").status == "open"
     assert sorted(each.session for each in floor.venue.find("X")) == ["A", "B"]
@@ -89,14 +90,14 @@ def test_a_chain_of_replaces_is_one_order_under_any_of_its_ids(floor):
         ({"cl_ord_id": "X"}, 11, "duplicate"),
         ({"symbol": "GE"}, 20, "for IBM"),
         ({"side": t.SELL}, 19, "other side"),
-        ({"refusal": "bad tag", "refusal_code": 6}, 6, "bad tag"),
+        ({"refusal": stated("bad tag", 6)}, 6, "bad tag"),
     ],
 )
 def test_a_wrong_cancel_is_declined_and_the_order_stands(floor, changes, code, why):
     order = floor.buy(100, "9.00", name="X")
     floor.replace(order, 200, name="Y")
     refusal = declined(floor, lambda: floor.cancel(order, **changes))
-    assert refusal.code == code and why in refusal.why
+    assert refusal.code == code and why in refusal.text
     assert (order.status, order.cl_ord_id) == ("open", "Y")
 
 
@@ -140,7 +141,7 @@ def test_a_mass_cancel_takes_what_it_names(floor, filters, cancelled):
         "affiliate": floor.buy(100, "9.90", session="B", mpid="AAAA"),
         "stranger": floor.buy(100, "9.90", session="B"),
     }
-    count = floor.venue.execute(MassCancelRequest("A", "M", "bulk cancel", 111, **filters))
+    count = floor.venue.execute(MassCancelRequest("A", "M", stated("bulk cancel", 111), **filters))
     gone = [name for name, order in orders.items() if order.status == "cancelled"]
     assert gone == cancelled.split() and count == len(gone)
 
@@ -149,7 +150,7 @@ def test_the_open_order_limit_is_each_sessions_own(open_floor):
     floor = open_floor(venue={"max_open_orders": 2})
     orders = [floor.buy(100, "9.00") for _ in range(3)]
     assert [each.status for each in orders] == ["open", "open", "rejected"]
-    assert "venue.max_open_orders" in orders[2].history[0].why
+    assert "venue.max_open_orders" in orders[2].history[0].reason.text
     assert floor.buy(100, "9.00", session="B").status == "open"
     floor.cancel(orders[0])
     assert floor.buy(100, "9.00").status == "open"
@@ -182,17 +183,18 @@ def test_a_halt_has_its_place_among_an_orders_steps(floor):
 def test_finished_orders_and_trades_leave_memory_and_stay_available(floor):
     resting = floor.buy(100, "9.00")
     orders = []
-    for _ in range(CHUNK_ENTRIES):
+    for _ in range(PAGE_ENTRIES):
         orders += [floor.buy(100, "10.00"), floor.sell(100, "10.00", session="B")]
     venue = floor.venue
-    assert len(venue.processor.sequencer.blotter.archive.today.orders) < CHUNK_ENTRIES
+    assert len(venue.processor.sequencer.blotter.store.today.orders) < PAGE_ENTRIES
     for order in orders[::97]:
-        assert venue.order(order.id) == order == venue.named_order(order.session, order.cl_ord_id)
+        found = [venue.order(order.id), venue.named_order(order.session, order.cl_ord_id)]
+        assert facts(found) == facts([order, order])
     pages, before = [], 0
     while page := venue.orders(before=before, limit=300):
         pages, before = pages + page, page[-1].id
-    assert pages == [*reversed(orders), resting]
-    assert venue.orders(session="B", status="filled", limit=2) == [orders[-1], orders[-3]]
+    assert facts(pages) == facts([*reversed(orders), resting])
+    assert facts(venue.orders(session="B", status="filled", limit=2)) == facts(orders[:-4:-2])
     assert venue.orders(symbol="GE") == []
     trades = venue.trades(limit=10_000)
     assert [each.buy_order_id for each in trades] == [each.id for each in orders[::2]]
@@ -211,8 +213,8 @@ def test_finished_orders_last_until_the_next_day_with_orders_has_ended(floor):
 
 
 def test_names_are_exact_though_many_share_a_bucket():
-    names = Names()
+    names = ClOrdIds()
     for number in range(1, 100_000):
-        names.add(name_key("A", str(number)), number)
-    assert all(names.get(name_key("A", str(number))) == number for number in range(1, 100_000))
-    assert not any(names.get(name_key("AA", str(number))) for number in range(1, 100_000))
+        names.add(key_of("A", str(number)), number)
+    assert all(names.get(key_of("A", str(number))) == number for number in range(1, 100_000))
+    assert not any(names.get(key_of("AA", str(number))) for number in range(1, 100_000))

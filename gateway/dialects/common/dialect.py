@@ -14,7 +14,7 @@ from openbell.model.reasons import Reason
 from openbell.model.terms import Owner, Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.requests import Change
 
 
 class Counterparty(ABC):
@@ -51,10 +51,9 @@ class Writer(ABC):
     def cancel_reject(
         self,
         to: Counterparty,
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         order: OrderRecord | None,
-        why: str,
-        code: int,
+        reason: Reason,
         time_ns: int,
     ) -> None: ...
 

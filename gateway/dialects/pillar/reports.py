@@ -2,8 +2,6 @@
 
 from typing import Final
 
-from msgspec.structs import replace
-
 from exchange import events as e
 from exchange.events import OrderEvent
 from gateway.dialects.common.dialect import Counterparty, Writer
@@ -19,10 +17,12 @@ from openbell.model import codes
 from openbell.model import term_table as table
 from openbell.model import terms as t
 from openbell.model.prices import DOLLAR, format_price
+from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
+from openbell.model.values import replace
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
-from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.requests import Change, ReplaceRequest
 
 REVERSE_ROUTE: Final = {115: 128, 116: 116, 50: 57}  # a header tag, and the one that answers it
 _IN_EVERY_REPORT: Final = (
@@ -133,24 +133,27 @@ class PillarWriter(Writer):
         elif isinstance(event, e.Cancelled):
             if event.prevented:
                 left = max(0, event.quantity - event.prevented)
-                self._prevented(to, replace(order, leaves_qty=left), event, f"{exec_id}S")
+                before = order.as_reported()
+                before.leaves_qty = left
+                self._prevented(to, before, event, f"{exec_id}S")
                 if not left:
                     return
             kind = "4"
             if event.cl_ord_id and orig:
                 more += f"41={orig}\x01"
-                order = replace(order, cl_ord_id=event.cl_ord_id)
+                order = order.as_reported()
+                order.cl_ord_id = event.cl_ord_id
             else:
-                more += self._reason(event.reason.code or codes.BY_EXCHANGE, event.reason.text)
+                more += self._reason(event.reason.code or codes.BY_EXCHANGE, event.reason)
         elif isinstance(event, e.Replaced):
             kind, more = "5", more + (f"41={orig}\x01" if orig else "")
         elif isinstance(event, e.Rejected):
             kind, more = (
                 "8",
-                more + self._reason(event.reason.code or codes.NOT_OFFERED, event.reason.text),
+                more + self._reason(event.reason.code or codes.NOT_OFFERED, event.reason),
             )
         elif isinstance(event, e.Expired):
-            kind, more = "3", more + self._reason(codes.DAY_ENDED, event.reason.text)
+            kind, more = "3", more + self._reason(codes.DAY_ENDED, event.reason)
         elif isinstance(event, e.Replenished) and to.reports_replenishments:
             kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
         else:
@@ -163,7 +166,7 @@ class PillarWriter(Writer):
         self,
         to: Counterparty,
         before: OrderRecord,
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         exec_id: str,
         time_ns: int,
     ) -> None:
@@ -171,7 +174,8 @@ class PillarWriter(Writer):
         kind = "6"
         if isinstance(request, ReplaceRequest):
             kind = "M" if is_modify(before.reported_terms, request.terms) else "E"
-        order = replace(before, cl_ord_id=request.cl_ord_id)
+        order = before.as_reported()
+        order.cl_ord_id = request.cl_ord_id
         more = f"{_NO_FILL}41={request.orig_cl_ord_id}\x01"
         self._send(to, order, 0, exec_id, kind, time_ns, more)
 
@@ -187,19 +191,18 @@ class PillarWriter(Writer):
     def cancel_reject(
         self,
         to: Counterparty,
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         order: OrderRecord | None,
-        why: str,
-        code: int,
+        reason: Reason,
         time_ns: int,
     ) -> None:
         replacing = isinstance(request, ReplaceRequest)
-        code = code or (codes.REPLACE_TOO_LATE if replacing else codes.CANCEL_TOO_LATE)
+        code = reason.code or (codes.REPLACE_TOO_LATE if replacing else codes.CANCEL_TOO_LATE)
         body = (
             f"11={request.cl_ord_id}\x01"
             f"37={0 if order is None else order.reported_feed_id or order.id}\x01"
             + (f"41={request.orig_cl_ord_id}\x01" if request.orig_cl_ord_id else "")
-            + f"39=8\x01434={2 if replacing else 1}\x01{self._reason(code, why)}"
+            + f"39=8\x01434={2 if replacing else 1}\x01{self._reason(code, reason)}"
             + _times(to, time_ns)
         )
         fields = self._echo(request.echo).fields
@@ -209,15 +212,15 @@ class PillarWriter(Writer):
         self, to: Counterparty, order: OrderRecord, event: e.Cancelled | e.Restated, exec_id: str
     ) -> None:
         more = f"32={event.prevented}\x0131={format_price(event.prevented_price)}\x01"
-        more += self._reason(codes.SELF_TRADE, event.reason.text)
+        more += self._reason(codes.SELF_TRADE, event.reason)
         self._send(to, order, 0, exec_id, "C", event.time_ns, more)
 
     def _echo(self, echo: bytes) -> PillarEcho:
         known = self._echoes.get(echo)
         return known or remember(self._echoes, echo, PillarEcho(echo, self._dictionary))
 
-    def _reason(self, code: int, why: str) -> str:
-        text = f"R{code:03d}: {self._reasons.get(code) or e.split_why(why)[1]}"
+    def _reason(self, code: int, reason: Reason) -> str:
+        text = f"R{code:03d}: {self._reasons.get(code) or reason.wording}"
         return f"58={printable(text, _LONGEST_REASON)}\x01"
 
     def _send(

@@ -16,10 +16,11 @@ from openbell.model import codes
 from openbell.model import term_table as table
 from openbell.model import terms as t
 from openbell.model.prices import format_price
+from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
-from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.requests import Change, ReplaceRequest
 
 # Each of the header's sub-IDs, third parties and locations, and the tag that answers it.
 REVERSE_ROUTE: Final = {
@@ -177,7 +178,9 @@ class StandardWriter(Writer):
         )
         more = self._fill(to, fill)
         feed_id = fill.feed_id or order.reported_feed_id
-        self._send(to, order, feed_id, what, correction.time_ns, more + _text(correction.why))
+        self._send(
+            to, order, feed_id, what, correction.time_ns, more + _text(correction.reason.text)
+        )
 
     def status(
         self, to: Counterparty, request: Message, order: OrderRecord | None, time_ns: int
@@ -201,27 +204,26 @@ class StandardWriter(Writer):
     def cancel_reject(
         self,
         to: Counterparty,
-        request: CancelRequest | ReplaceRequest,
+        request: Change,
         order: OrderRecord | None,
-        why: str,
-        code: int,
+        reason: Reason,
         time_ns: int,
     ) -> None:
-        if code == codes.DUPLICATE:
-            reason = self._version.duplicate_cancel_reason
+        if reason.code == codes.DUPLICATE:
+            cause = self._version.duplicate_cancel_reason
         elif order is None:
-            reason = 1 if request.orig_cl_ord_id else 2
+            cause = 1 if request.orig_cl_ord_id else 2
         elif order.status != "open":
-            reason = 0
+            cause = 0
         else:
-            reason = 3 if code in _IN_PROGRESS else 2
+            cause = 3 if reason.code in _IN_PROGRESS else 2
         echo = self._echo(request.echo)
         body = (
             f"37={'NONE' if order is None else order.id}\x0111={request.cl_ord_id}\x01"
             f"41={request.orig_cl_ord_id or 'NONE'}\x01"
             f"39={'8' if order is None else order_status(order)}\x01"
-            f"434={2 if isinstance(request, ReplaceRequest) else 1}\x01102={reason}\x01"
-            f"{echo.account}60={in_millis(time_ns)}\x01{_text(why)}"
+            f"434={2 if isinstance(request, ReplaceRequest) else 1}\x01102={cause}\x01"
+            f"{echo.account}60={in_millis(time_ns)}\x01{_text(reason.text)}"
         )
         to.send(MsgType.CANCEL_REJECT, body, echo.header)
 

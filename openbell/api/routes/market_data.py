@@ -10,7 +10,7 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from exchange.commands import AwayQuote
 from exchange.views import MarketView, Quote
-from marketdata.feed.saving import Level, Print
+from marketdata.feed.book import Level, Print
 from marketdata.feed.service import NO_QUOTE, Feed
 from openbell.api.deps import VenueDep
 from openbell.model.prices import price_or_none

@@ -20,7 +20,7 @@ from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, T
 from openbell.model.values import replace
 from openbell.venue.inputs import BACKGROUND, CancelOrder
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import CancelRequest, OrderRequest, ReplaceRequest
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 router = APIRouter(tags=["Orders"])
 
@@ -133,7 +133,8 @@ async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
     cl_ord_id = body.cl_ord_id or _fresh_name(venue)
     owner = Owner(body.mpid, body.role, body.retail_attested)
     terms = body.over(Terms(BUY if body.side == "buy" else SELL, body.quantity))
-    order = venue.enter(OrderRequest(SESSION, cl_ord_id, body.symbol, owner, terms))
+    order = OrderRecord(SESSION, cl_ord_id, body.symbol, owner, terms)
+    venue.execute(order)
     return views.order_detail(venue, order)
 
 

@@ -10,14 +10,12 @@ _BUCKETS: Final = 1 << 16
 _MASK: Final = _BUCKETS - 1
 
 
-def name_key(session: str, cl_ord_id: str) -> str:
+def key_of(session: str, cl_ord_id: str) -> str:
     """Neither part may be empty or hold SOH, so that no key is found inside another."""
     return f"\x01\x01{session}\x01{cl_ord_id}\x01"
 
 
-class Names:
-    __slots__ = ("_buckets",)
-
+class ClOrdIds:
     def __init__(self) -> None:
         self._buckets = ["\x01"] * _BUCKETS  # An ID ends at the next key's SOH, or at this one.
 

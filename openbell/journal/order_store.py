@@ -1,0 +1,218 @@
+"""Finds finished orders and trades: those of today, and of the last day that had any.
+
+The events of a stored order stay in the journal, and its record says where. If the journal does not
+keep them (there is no data_dir, or old segments are removed), the record holds them itself.
+"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Final
+
+from openbell.journal import version_1
+from openbell.journal.day_index import DayIndex, cl_ord_ids_on, label_bits
+from openbell.journal.format import OFFSET_BITS
+from openbell.journal.frames import read_frames
+from openbell.journal.reader import Reader, decoding
+from openbell.journal.schema import NO_BATCH, SavedDay
+from openbell.venue.order_record import OrderRecord
+from openbell.venue.trades import Trade
+
+INDEX_FILES: Final = "index-*.bin"
+VERSION_1_FILES: Final = "orders-*.bin"
+
+
+class Query:
+    """An empty symbol, session or status matches every one."""
+
+    def __init__(self, symbol: str, session: str, status: str, before: int, limit: int) -> None:
+        self.found: list[OrderRecord] = []  # the newest `limit` that match, newest first
+        self.symbol, self.session, self.status = symbol, session, status
+        self.before, self.limit = before, limit
+
+    def matches(self, order: OrderRecord) -> bool:
+        return (
+            order.id < self.before
+            and self.symbol in ("", order.symbol)
+            and self.session in ("", order.session)
+            and self.status in ("", order.status)
+        )
+
+    def offer(self, orders: Iterable[OrderRecord]) -> None:
+        self.found += [order for order in orders if self.matches(order)]
+        self.found.sort(key=lambda order: -order.id)
+        del self.found[self.limit :]
+
+
+class OrderStore:
+    """With `keeps_all`, the journal keeps every segment, and this store every day's index."""
+
+    def __init__(self, folder: Path | None = None, keeps_all: bool = False) -> None:
+        self._folder = folder
+        self._reader = None if folder is None else Reader(folder)
+        self._keeps_all = keeps_all
+        self._first_batch = 1 if keeps_all else NO_BATCH  # that an order's record may refer to
+        self.today = self._day(1)
+        self.days = [self.today]  # oldest first
+        self.ended: list[DayIndex] = []  # earlier days, until they are written
+
+    def add_order(self, order: OrderRecord) -> None:
+        self.today.orders[order.id] = order
+        self.today.has_orders = True
+
+    def add_trade(self, trade: Trade) -> None:
+        self.today.trades.append(trade)
+        self.today.has_orders = True
+
+    def add_feed_id(self, feed_id: int, order_id: int) -> None:
+        self.today.add_feed_id(feed_id, order_id)
+
+    def add_cl_ord_id(self, key: str, order_id: int) -> None:
+        self.today.keys.append(key)
+        self.today.named_ids.append(order_id)
+
+    def order(self, order_id: int) -> OrderRecord | None:
+        for day in reversed(self.days):
+            order = day.order(order_id)
+            if order is not None:
+                return order
+        return None
+
+    def order_id_of(self, feed_id: int) -> int:
+        return max([day.order_id_of(feed_id) for day in self.days])
+
+    def cl_ord_ids(self) -> Iterator[tuple[str, int]]:
+        for place in self.today.places:
+            yield from cl_ord_ids_on(self.today.page(place))
+        yield from zip(self.today.keys, self.today.named_ids, strict=True)
+
+    def search(self, query: Query, open_orders: dict[int, OrderRecord]) -> list[OrderRecord]:
+        if query.status in ("", "open"):
+            for order in reversed(open_orders.values()):
+                if len(query.found) >= query.limit:
+                    break
+                if query.matches(order):
+                    query.found.append(order)
+        wanted = label_bits([query.symbol, query.session, query.status])
+        for day in [] if query.status == "open" else self.days[::-1]:
+            query.offer(day.orders.values())
+            for place in reversed(day.places):
+                floor = query.found[-1].id if len(query.found) >= query.limit else 0
+                in_range = place.highest_id > floor and place.lowest_id < query.before
+                if in_range and place.labels & wanted == wanted:
+                    query.offer(day.latest_orders_at(place))
+        return query.found
+
+    def trades(self, symbol: str, after: int, limit: int) -> list[Trade]:
+        return _trades_after(self.days, symbol, after, limit)
+
+    def todays_trade(self, trade_id: int) -> list[Trade]:
+        found = _trades_after([self.today], "", trade_id - 1, 1)
+        return [trade for trade in found if trade.trade_id == trade_id]
+
+    def latest_trades(self, symbol: str, limit: int) -> list[Trade]:
+        wanted = label_bits([symbol])
+        found: list[Trade] = []
+        for day in reversed(self.days):
+            found = _select(day.trades, symbol, 0) + found
+            for place in reversed(day.places):
+                if len(found) < limit and place.last_trade_id and place.labels & wanted == wanted:
+                    found = _select(day.trades_at(place), symbol, 0) + found
+        return found[-limit:]
+
+    def new_day(self) -> None:
+        self._start_day([self.today] if self.today.has_orders else self.days[:-1])
+
+    def reset(self, still_open: list[OrderRecord]) -> None:
+        for order in still_open:
+            self.add_order(order)
+        self._start_day([])
+
+    def end_batch(self) -> None:
+        if self.today.is_full():
+            self.today.write(self._first_batch)
+        if self.ended:
+            self._write_ended(False)
+
+    def snapshot(self, fsync: bool) -> list[SavedDay]:
+        self._write_ended(fsync)
+        for day in self.days:
+            day.write(self._first_batch)
+            if fsync:
+                day.sync()
+        return [SavedDay(day.number, day.length, day.oldest_batch) for day in self.days]
+
+    def restore(self, saved: list[SavedDay], first_segment: int) -> None:
+        self._restore_days(saved, first_segment)
+        for day, each in zip(self.days, saved, strict=True):
+            day.load(each.length)
+            day.oldest_batch = each.oldest_batch
+            if self._reader is not None and each.oldest_batch:
+                self._reader.check(each.oldest_batch)
+        if not self._keeps_all:
+            for day in self.days:
+                day.copy_events()
+
+    def convert(self, saved: list[SavedDay], first_segment: int, folder: Path) -> None:
+        """Restore from version 1's files, which stay as they are."""
+        self._restore_days(saved, first_segment)
+        for day, each in zip(self.days, saved, strict=True):
+            path = folder / f"orders-{each.number:06d}.bin"
+            for frame in read_frames(path, 0, each.length) if each.length else ():
+                with decoding(path, frame):
+                    page = version_1.page(frame.payload)
+                day.append(page)
+
+    def remove_old_files(self) -> None:
+        """Call it after a snapshot, which no longer names them."""
+        if self._folder is not None and not self._keeps_all:
+            kept = [day.path for day in self.days]
+            for path in self._folder.glob(INDEX_FILES):
+                if path not in kept:
+                    path.unlink()
+
+    def close(self) -> None:
+        for day in self.ended + self.days:
+            day.close()
+
+    def _restore_days(self, saved: list[SavedDay], first_segment: int) -> None:
+        self._first_batch = max(self._first_batch, first_segment << OFFSET_BITS)
+        self.days = [self._day(each.number) for each in saved]
+        self.today = self.days[-1]
+
+    def _start_day(self, kept: list[DayIndex]) -> None:
+        self.ended += [day for day in self.days if day not in kept]
+        self.today = self._day(self.today.number + 1)
+        self.days = [*kept, self.today]
+
+    def _write_ended(self, fsync: bool) -> None:
+        while self.ended:
+            day = self.ended.pop(0)
+            if self._keeps_all:
+                day.write(self._first_batch)
+                if fsync:
+                    day.sync()
+            day.close()
+
+    def _day(self, number: int) -> DayIndex:
+        path = None if self._folder is None else self._folder / f"index-{number:06d}.bin"
+        return DayIndex(number, path, self._reader)
+
+
+def _select(trades: list[Trade], symbol: str, after: int) -> list[Trade]:
+    return [each for each in trades if each.trade_id > after and symbol in ("", each.symbol)]
+
+
+def _trades_after(days: list[DayIndex], symbol: str, after: int, limit: int) -> list[Trade]:
+    wanted = label_bits([symbol])
+    found: list[Trade] = []
+    for day in days:
+        for place in day.places:
+            if len(found) > limit and found[-1].trade_id != found[limit - 1].trade_id:
+                break
+            if place.last_trade_id > after and place.labels & wanted == wanted:
+                found += _select(day.trades_at(place), symbol, after)
+        found += _select(day.trades, symbol, after)
+    end = limit
+    while end < len(found) and found[end].trade_id == found[end - 1].trade_id:
+        end += 1
+    return found[:end]

@@ -1,0 +1,52 @@
+"""Brings a venue back from its last snapshot and the batches after it. No order is matched."""
+
+from gateway.acceptor import Gateway
+from gateway.session.saving import GatewayChanges
+from marketdata.feed.saving import SavedFeed
+from marketdata.feed.service import Feed
+from openbell.faults.registry import Faults
+from openbell.journal.order_store import OrderStore
+from openbell.journal.reader import read_batches
+from openbell.journal.segments import Segment
+from openbell.venue.blotter import Blotter
+from openbell.venue.entries import Outcome
+from openbell.venue.saving import Restorer
+from openbell.venue.sequencer import Sequencer
+
+
+class Recovery:
+    """Reading restores the blotter and its store. `finish` restores all else."""
+
+    def __init__(
+        self, segments: list[Segment], start: int, blotter: Blotter, store: OrderStore
+    ) -> None:
+        """`start` is the offset of the snapshot in the last segment."""
+        batches = read_batches(segments[-1], start)
+        _, first = next(batches)
+        assert first.snapshot is not None
+        self._snapshot = snapshot = first.snapshot
+        if segments[-1].header.version == 1:
+            store.convert(snapshot.days, segments[0].header.segment, segments[-1].path.parent)
+        else:
+            store.restore(snapshot.days, segments[0].header.segment)
+        self._venue = Restorer(blotter, snapshot.venue, first.venue)
+        self._faults = snapshot.faults
+        self._gateway: list[tuple[int, GatewayChanges]] = []
+        self._feed: list[SavedFeed] = [snapshot.feed]
+        self._outcomes: list[Outcome] = []
+        for position, batch in batches:
+            self._venue.follow(batch.venue, position)
+            self._outcomes += [each for each in batch.venue.entries if isinstance(each, Outcome)]
+            if batch.gateway is not None:
+                self._gateway.append((position, batch.gateway))
+            if batch.feed is not None:
+                self._feed.append(batch.feed)
+            self._faults = batch.faults or self._faults
+
+    def finish(self, sequencer: Sequencer, feed: Feed, gateway: Gateway, faults: Faults) -> None:
+        self._venue.finish(sequencer)
+        for security in self._venue.securities:
+            feed.add_symbol(security)
+        feed.restore(self._feed, [(each.symbol, each.events) for each in self._outcomes])
+        gateway.restore(self._snapshot.gateway, self._gateway)
+        faults.restore(self._faults)

@@ -1,0 +1,257 @@
+"""Version 2 of the journal: the tag and the fields of everything that is stored.
+
+Only the tags and the order of the fields here are the format. A class or an attribute can be
+renamed, moved or reordered if its line here follows. To add a field, put it last and give it a
+default. Never reuse a tag, and never move a field within its line.
+
+Reasons and order types are stored by their IDs, and symbols, timetable steps, priority categories
+and reference prices by their names.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Final
+
+from msgspec import msgpack
+
+import openbell.faults.orders
+import openbell.venue.batches  # noqa: F401
+from exchange import commands as c
+from exchange import day, state
+from exchange import events as e
+from gateway.session import saving as sessions
+from marketdata.away import saving as away
+from marketdata.feed import book as feed_book
+from marketdata.feed import saving as feed
+from marketdata.participants import saving as background
+from openbell.faults.kinds import Fault, SavedFaults
+from openbell.journal.rows import LIST, Layout, Row, loaded, stored
+from openbell.model.reasons import REASONS, Reason, stated
+from openbell.model.terms import Owner, Terms
+from openbell.venue import entries, inputs, requests
+from openbell.venue.blotter import BlotterState
+from openbell.venue.order_record import OrderRecord, Step
+from openbell.venue.saving import VenueChanges, VenueState
+from openbell.venue.statuses import Status
+from openbell.venue.trades import Trade
+
+
+@dataclass
+class SavedDay:
+    """One of the order store's days."""
+
+    number: int
+    length: int  # of its index file, in bytes
+    oldest_batch: int  # the position of the first batch that it refers to, or 0
+
+
+@dataclass
+class Snapshot:
+    venue: VenueState
+    days: list[SavedDay]
+    gateway: sessions.GatewaySnapshot
+    feed: feed.SavedFeed
+    faults: SavedFaults
+
+
+class Batch:
+    """What one commit did. None stands for unchanged."""
+
+    def __init__(
+        self, venue: VenueChanges, gateway: sessions.GatewayChanges | None = None,
+        feed: feed.SavedFeed | None = None, faults: SavedFaults | None = None,
+        snapshot: Snapshot | None = None,
+    ) -> None:  # fmt: skip
+        self.venue = venue
+        self.gateway = gateway
+        self.feed = feed
+        self.faults = faults
+        self.snapshot = snapshot
+
+
+REASON: Final = 2
+ORDER_RECORD: Final = 5
+OUTCOME: Final = 15
+NO_BATCH: Final = 1 << 61  # a position after every other
+
+_encode: Final = msgpack.Encoder().encode
+decode_row: Final = msgpack.Decoder().decode
+
+
+def encode(value: object) -> bytes:
+    return _encode(stored(value))
+
+
+def decode(data: Any) -> Any:
+    return loaded(decode_row(data))
+
+
+def _write_reason(reason: Reason) -> Row:
+    if reason is REASONS[reason.id]:
+        return [REASON, reason.id]
+    return [REASON, reason.id, reason.code, *reason.details]
+
+
+def _read_reason(values: Row) -> Reason:
+    known = REASONS.get(values[0])
+    if known is None:  # its rule is gone from this release
+        return stated(" ".join([values[0], *values[2:]]), values[1] if values[1:] else 0)
+    return known.given(*values[2:], code=values[1]) if len(values) > 1 else known
+
+
+def order_row(order: OrderRecord, first_batch: int = NO_BATCH) -> Row:
+    """Each step is four values. From `first_batch` on, the first of them, its event, is None."""
+    steps: Row = [LIST]
+    for step in order.kept_steps:
+        event = None if step.batch >= first_batch else stored(order.event_of(step))
+        steps += [event, step.batch, step.number, step.exec_id]
+    return [
+        ORDER_RECORD, order.id, order.session, order.cl_ord_id, order.symbol, stored(order.owner),
+        stored(order.reported_terms), order.echo, order.entered_ns, order.status,
+        order.reported_feed_id, order.leaves_qty, order.cum_qty, order.notional, order.omitted,
+        stored(order.marks), steps,
+    ]  # fmt: skip
+
+
+def _read_order(values: Row) -> OrderRecord:
+    order_id, session, cl_ord_id, symbol, owner, terms, echo = values[:7]
+    order = OrderRecord(session, cl_ord_id, symbol, owner, terms, echo)
+    order.id, order.entered_ns, order.status = order_id, values[7], values[8]
+    order.reported_feed_id, order.leaves_qty, order.cum_qty, order.notional = values[9:13]
+    order.omitted, order.marks = values[13], values[14]
+    steps = values[15]
+    order.kept_steps = [
+        Step(steps[at], steps[at + 1], steps[at + 2], steps[at + 3])
+        for at in range(0, len(steps), 4)
+    ]
+    return order
+
+
+# fmt: off
+# Values that several parts share.
+Layout(REASON, Reason, "", _write_reason, _read_reason)
+Layout(3, Terms, """side quantity | limit instructions sessions display stop min_size trigger_volume
+    discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
+Layout(4, Owner, "mpid role | retail_attested sub_id")
+Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
+Layout(6, Trade, "trade_id time_ns symbol price quantity buy_order_id sell_order_id | auction")
+Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier")
+
+# Entries.
+_CHANGE_END: Final = "| echo refusal reuse_id legitimate_error"
+Layout(10, entries.At, "time_ns")
+Layout(11, entries.NewDay, "")
+Layout(12, entries.OrderEntered, """order_id session cl_ord_id symbol owner terms
+    | echo refusal reuse_id duplicate""")
+Layout(13, entries.ChangePending, "request order_id")
+Layout(14, entries.ChangeRejected, "request reason")
+Layout(OUTCOME, entries.Outcome, "symbol events")
+Layout(16, entries.TradeCorrected, "request new_trade_id")
+Layout(17, requests.CancelRequest, f"session cl_ord_id orig_cl_ord_id symbol side {_CHANGE_END}")
+Layout(18, requests.ReplaceRequest, f"session cl_ord_id orig_cl_ord_id symbol terms {_CHANGE_END}")
+Layout(19, requests.MassCancelRequest, "session cl_ord_id reason | symbol side mpid only spare")
+Layout(20, inputs.Begin, "start_ns")
+Layout(21, inputs.Reset, "start_ns")
+Layout(22, inputs.AddSymbol, "security")
+Layout(23, inputs.Instruct, "symbol command")
+Layout(24, inputs.SetQuote, "symbol quote firm")
+Layout(25, inputs.MoveClock, "to_ns")
+Layout(26, inputs.TripBreaker, "level")
+Layout(27, inputs.CancelOrder, "order_id why")
+Layout(28, inputs.BustOrCorrect, "trade_id | why quantity price")
+
+# Commands.
+Layout(30, c.Replace, "order_id cl_ord_id terms | legitimate_error")
+Layout(31, c.AwayQuote, "market bid bid_size ask ask_size")
+Layout(32, c.LastSale, "price")
+Layout(33, c.Halt, "condition until_ns")
+Layout(34, c.Resume, "")
+Layout(35, c.SetBands, "lower upper")
+Layout(36, c.SetShortSaleTest, "active")
+Layout(37, c.SuspendExecution, "suspended")
+Layout(38, c.CorporateAction, "cash_dividend rights_value new_shares old_shares")
+
+# Events.
+_STEP: Final = "order_id time_ns reason pbb pbo"
+Layout(40, e.Accepted, f"{_STEP} | working_price display_price best")
+Layout(41, e.Rejected, _STEP)
+Layout(42, e.Filled, f"{_STEP} quantity price leaves trade_id liquidity feed_id | market")
+Layout(43, e.Cancelled, f"{_STEP} quantity | cl_ord_id prevented prevented_price")
+Layout(44, e.Expired, f"{_STEP} quantity")
+Layout(45, e.Replaced, f"{_STEP} cl_ord_id terms leaves feed_id kept_time")
+Layout(46, e.CancelRejected, f"{_STEP} cl_ord_id replace")
+Layout(47, e.Restated, f"{_STEP} terms leaves | prevented prevented_price")
+Layout(48, e.Replenished, f"{_STEP} quantity display_price feed_id")
+Layout(49, e.Routed, f"{_STEP} route_id market side quantity price")
+Layout(50, e.Noted, f"{_STEP} step | quantity working_price display_price")
+Layout(51, e.Displayed, "feed_id side price quantity")
+Layout(52, e.Modified, "feed_id side price quantity lost_position")
+Layout(53, e.Withdrawn, "feed_id")
+Layout(54, e.Superseded, "feed_id new_feed_id side price quantity")
+Layout(55, e.Traded, """trade_id feed_id price quantity conditions buy_order_id sell_order_id
+    | auction other_feed_id""")
+Layout(56, e.Crossed, "trade_id price quantity auction")
+Layout(57, e.StatusChanged, """change phase halt short_sale_test reason previous_close
+    | trigger_price trigger_quantity""")
+Layout(58, e.BandsChanged, "lower upper")
+Layout(59, e.Imbalance, """auction auction_ns reference_price paired imbalance side
+    book_clearing_price auction_clearing_price unpaired unpaired_side frozen regulatory
+    | short_sale_price""")
+
+# An engine's state.
+Layout(70, state.EngineState, """last_time last_sale own_last_sale tick volume orders ended
+    | wheels quotes routes day""")
+Layout(71, state.OrderState, """order_id order_type sessions time leaves filled feed_id
+    working_price slices displayed_before
+    | follows waiting cap discretionary_shares pending_cancel pending_replace""")
+Layout(72, state.SliceState, "quantity working_price display_price time turn feed_id setter")
+Layout(73, state.WheelState, "side price category participants")
+Layout(74, state.PendingCancel, "reason cl_ord_id")
+Layout(75, state.Route, "route_id order_id market side quantity price")
+Layout(76, day.Day, """previous_close open_ns close_ns last_step phase | halt halt_ends_ns suspended
+    high_priced closing_price closing_bid action short_sale_days frozen imbalance_side imbalance
+    imbalance_due_ns lower_band upper_band bands_fixed band_reference band_reference_ns
+    band_review_ns recent_sales limit_state_ns limit_state_price halted_reserve_orders""")
+Layout(77, day.HaltedReserveOrder, "children reserve_time")
+Layout(78, day.HaltedChild, "quantity time feed_id")
+
+# A batch, and the venue's own state.
+Layout(80, Batch, "venue | gateway feed faults snapshot")
+Layout(81, VenueChanges, """time_ns last_order_id last_trade_id last_exec_id entries
+    | engines away background""")
+Layout(82, Snapshot, "venue days gateway feed faults")
+Layout(83, VenueState, """start_ns securities engines breaker_level breaker_ns blotter away
+    background""")
+Layout(84, BlotterState, "orders pending sessions statuses status_serial corrected last_order_id")
+Layout(85, Status, "time_ns event serial last_order_id")
+Layout(86, SavedDay, "number length oldest_batch")
+
+# The gateway.
+Layout(90, sessions.GatewayChanges, "sessions | blocked_mpids")
+Layout(91, sessions.GatewaySnapshot, "sessions blocked_mpids")
+Layout(92, sessions.SessionState, """comp_id next_in next_out
+    | sent forget_from dynamic generation chunks held released""")
+Layout(93, sessions.Chunk, "first_seq last_seq offset length crc | first_batch last_batch")
+Layout(94, sessions.Outbound, "msg_type body header keep")
+
+# The feed.
+Layout(100, feed.SavedFeed, "integrated_seq bbo_seq summary_seq symbols")
+Layout(101, feed.SavedSymbol, "symbol state | orders")
+Layout(102, feed_book.SymbolState, """index previous_close scale seq bbo_seq change phase
+    | halt short_sale_test status_ns quoted open high low close volume previous_volume imbalance
+    imbalance_ns last_trade""")
+Layout(103, feed_book.DisplayedOrder, "feed_id side price shares")
+
+# The away markets, the background participants and the faults.
+Layout(110, away.SavedAway, "answers quotes sent returned queued queued_ns source")
+Layout(111, away.Standing, "symbol quote firm")
+Layout(112, away.Route, "due_ns route_id symbol market side quantity price")
+Layout(113, away.Anchor, "price time_ns | actions")
+Layout(114, away.SavedTimetable, "through_ns day")
+Layout(115, away.SavedWalk, "timetable stale anchors")
+Layout(116, away.SavedReplay, "row catch_up_ns shift_ns checksum")
+Layout(120, background.SavedCrowd, "timetable reviews posts")
+Layout(121, background.SavedPost, "symbol placed maker depth")
+Layout(122, background.Resting, "cl_ord_id side price")
+Layout(125, SavedFaults, "last_id faults")
+Layout(126, Fault, """kind fault_id session symbol channel line after count rate seed text code
+    quantity price delay_ms duration_ms gap poss_dup per_second seen struck""")

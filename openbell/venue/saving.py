@@ -1,0 +1,169 @@
+"""The venue's own state as plain data, whole or as what a batch changed, and its restoring."""
+
+from dataclasses import dataclass
+
+from exchange.commands import Security
+from exchange.engine import Engine
+from exchange.state import EngineState
+from marketdata.away.saving import SavedAway
+from marketdata.participants.saving import SavedCrowd
+from openbell.venue import corrections
+from openbell.venue.blotter import Blotter, BlotterState
+from openbell.venue.breakers import Breakers
+from openbell.venue.entries import (
+    At,
+    ChangePending,
+    Entry,
+    NewDay,
+    OrderEntered,
+    Outcome,
+    TradeCorrected,
+)
+from openbell.venue.inputs import AddSymbol, TripBreaker
+from openbell.venue.sequencer import Sequencer
+
+
+class VenueChanges:
+    """The entries of one batch, and the state that they left. None stands for unchanged."""
+
+    def __init__(
+        self, time_ns: int, last_order_id: int, last_trade_id: int, last_exec_id: int,
+        entries: list[Entry], engines: dict[str, EngineState] | None = None,
+        away: SavedAway | None = None, background: SavedCrowd | None = None,
+    ) -> None:  # fmt: skip
+        self.time_ns = time_ns
+        self.last_order_id = last_order_id
+        self.last_trade_id = last_trade_id
+        self.last_exec_id = last_exec_id
+        self.entries = entries
+        self.engines = engines  # by symbol
+        self.away = away
+        self.background = background
+
+    def is_idle(self) -> bool:
+        """Whether nothing has happened but that time passed."""
+        if len(self.entries) > 1 or (self.entries and not isinstance(self.entries[0], At)):
+            return False
+        return self.engines is None and self.away is None and self.background is None
+
+
+@dataclass
+class VenueState:
+    start_ns: int
+    securities: list[Security]
+    engines: dict[str, EngineState]
+    breaker_level: int
+    breaker_ns: int
+    blotter: BlotterState
+    away: SavedAway
+    background: SavedCrowd
+
+
+def counters(sequencer: Sequencer) -> VenueChanges:
+    """A batch with only the time and the last IDs."""
+    ids = sequencer.ids
+    return VenueChanges(sequencer.now_ns, ids.order, ids.trade, sequencer.blotter.exec_id, [])
+
+
+def changes(sequencer: Sequencer, with_engines: bool) -> VenueChanges:
+    batch = counters(sequencer)
+    batch.entries = sequencer.log
+    if with_engines and sequencer.listings.touched:
+        batch.engines = {}
+        for listing in sequencer.listings.touched:
+            engine = listing.engine
+            batch.engines[listing.symbol] = _whole(engine) if listing.fresh else engine.changes()
+            listing.fresh = False
+    batch.away, batch.background = sequencer.away.changes(), sequencer.background.changes()
+    return batch
+
+
+def snapshot(sequencer: Sequencer) -> VenueState:
+    sequencer.wants_snapshot = False
+    for listing in sequencer.listings.all:
+        listing.fresh = False
+    return VenueState(
+        sequencer.start_ns,
+        list(sequencer.listings.securities.values()),
+        {listing.symbol: _whole(listing.engine) for listing in sequencer.listings.all},
+        sequencer.breakers.level,
+        sequencer.breakers.tripped_ns,
+        sequencer.blotter.snapshot(),
+        sequencer.away.snapshot(),
+        sequencer.background.snapshot(),
+    )
+
+
+def _whole(engine: Engine) -> EngineState:
+    """An engine's whole state, from which its changes then count."""
+    engine.track_changes()
+    engine.changes()
+    return engine.snapshot()
+
+
+def follow(blotter: Blotter, entry: Entry, now_ns: int) -> None:
+    """Do to the blotter what a recorded entry did. No engine is involved."""
+    if isinstance(entry, Outcome):
+        blotter.record(entry.symbol, entry.events, now_ns)
+    elif isinstance(entry, OrderEntered):
+        blotter.add(entry.new_record(), entry.order_id, entry.duplicate, now_ns)
+    elif isinstance(entry, ChangePending):
+        blotter.add_pending(entry.request, entry.order_id)
+    elif isinstance(entry, TradeCorrected):
+        corrections.record(blotter, entry.request, entry.new_trade_id, now_ns)
+    elif isinstance(entry, NewDay):
+        blotter.new_day()
+
+
+class Restorer:
+    """Takes a snapshot and the batches after it. The blotter is up to date after each of them."""
+
+    def __init__(self, blotter: Blotter, state: VenueState, batch: VenueChanges) -> None:
+        self.securities = state.securities
+        self._blotter, self._start_ns, self._last = blotter, state.start_ns, batch
+        self._breakers = Breakers(state.breaker_level, state.breaker_ns)
+        self._engines = {symbol: [engine] for symbol, engine in state.engines.items()}
+        self._away, self._background = [state.away], [state.background]
+        blotter.exec_id = batch.last_exec_id
+        blotter.restore(state.blotter)
+
+    def follow(self, batch: VenueChanges, position: int) -> None:
+        self._blotter.begin_batch(position)
+        now_ns = self._last.time_ns
+        for entry in batch.entries:
+            follow(self._blotter, entry, now_ns)
+            if isinstance(entry, At):
+                now_ns = entry.time_ns
+            elif isinstance(entry, NewDay):
+                self._breakers = Breakers()
+            elif isinstance(entry, TripBreaker):
+                self._breakers = Breakers(entry.level, now_ns)
+            elif isinstance(entry, AddSymbol):
+                self.securities.append(entry.security)
+        for symbol, state in (batch.engines or {}).items():
+            self._engines.setdefault(symbol, []).append(state)
+        if batch.away is not None:
+            self._away.append(batch.away)
+        if batch.background is not None:
+            self._background.append(batch.background)
+        self._last = batch
+
+    def finish(self, sequencer: Sequencer) -> None:
+        """Give the rest of the state to the sequencer that owns the blotter."""
+        blotter, last = self._blotter, self._last
+        sequencer.start_ns, sequencer.now_ns = self._start_ns, last.time_ns
+        sequencer.breakers = self._breakers
+        blotter.exec_id = last.last_exec_id
+        blotter.rejects = blotter.trades = blotter.shares = 0
+        for order in blotter.open.values():
+            order.terms = order.reported_terms
+        sequencer.away.reset(self._start_ns)
+        for security in self.securities:
+            listing = sequencer.add_listing(security)
+            listing.engine.restore(self._engines[security.symbol], blotter.open)
+            sequencer.listings.schedule(listing)
+        sequencer.ids.order, sequencer.ids.trade = last.last_order_id, last.last_trade_id
+        sequencer.away.restore(self._away)
+        sequencer.background.restore(self._background)
+        sequencer.enter_day()
+        sequencer.reschedule()

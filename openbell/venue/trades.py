@@ -1,0 +1,28 @@
+"""A trade, as the control API lists it."""
+
+from exchange.events import Traded
+from openbell.model.values import Value
+
+
+class Trade(Value):
+    """One match on this venue. The matches of an auction share its ID, and name it."""
+
+    def __init__(
+        self, trade_id: int, time_ns: int, symbol: str, price: int, quantity: int,
+        buy_order_id: int, sell_order_id: int, auction: str = "",
+    ) -> None:  # fmt: skip
+        self.trade_id = trade_id
+        self.time_ns = time_ns
+        self.symbol = symbol
+        self.price = price
+        self.quantity = quantity
+        self.buy_order_id = buy_order_id
+        self.sell_order_id = sell_order_id
+        self.auction = auction
+
+
+def trade_of(event: Traded, symbol: str, time_ns: int) -> Trade:
+    return Trade(
+        event.trade_id, time_ns, symbol, event.price, event.quantity, event.buy_order_id,
+        event.sell_order_id, event.auction,
+    )  # fmt: skip
