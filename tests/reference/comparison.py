@@ -1,6 +1,6 @@
 """Plays the same commands on the matcher and on the engine, and compares them after each."""
 
-from math import ceil
+from dataclasses import replace
 
 from hypothesis import HealthCheck, Phase, given, seed, settings
 
@@ -16,6 +16,7 @@ MATCHERS = {NYSE: NyseWithDOrders, NATIONAL: National, NYSE_2015: Nyse2015}
 # After ten examples, most that Hypothesis tries are near copies of earlier ones. Short runs with
 # seeds of their own find more in the same time.
 EXAMPLES_A_RUN = 9
+PLAINEST = {"stp": "", "display": 0, "kind": "limit", "trader": "member1", "shares": 100}
 
 
 class Disagreement(AssertionError):
@@ -59,37 +60,54 @@ def excuses(rulebook, disagreement):
     return matcher.excuses(disagreement.names)
 
 
-def compare_unless_known(rulebook, commands):
+def unexcused(rulebook, commands):
+    """The disagreement that these commands lead to, unless there is none or it is known."""
     try:
         compare(rulebook, commands)
     except Disagreement as found:
-        if not excuses(rulebook, found):
-            raise
+        return None if excuses(rulebook, found) else found
+    return None
 
 
-def compare_drawn(rulebook, max_examples, first_seed=0, phases=(Phase.generate, Phase.shrink)):
-    for run in range(ceil(max_examples / EXAMPLES_A_RUN)):
+def find_disagreement(rulebook, max_examples, first_seed=0):
+    """Commands on which the matcher and the engine disagree, not shrunk, or None."""
+    for run, done in enumerate(range(0, max_examples, EXAMPLES_A_RUN)):
 
         @seed(first_seed + run)
         @settings(
-            max_examples=min(EXAMPLES_A_RUN, max_examples - run * EXAMPLES_A_RUN),
-            phases=phases,
+            max_examples=min(EXAMPLES_A_RUN, max_examples - done),
+            phases=[Phase.generate],
             database=None,
             deadline=None,
-            report_multiple_bugs=False,
             suppress_health_check=[HealthCheck.too_slow],
         )
         @given(command_lists(rulebook))
         def agree(commands):
-            compare_unless_known(rulebook, commands)
+            if found := unexcused(rulebook, commands):
+                raise found
 
-        agree()
-
-
-def find_disagreement(rulebook, max_examples):
-    """Commands on which the matcher and the engine disagree, not shrunk, or None."""
-    try:
-        compare_drawn(rulebook, max_examples, phases=[Phase.generate])
-    except Disagreement as found:
-        return found.commands
+        try:
+            agree()
+        except Disagreement as found:
+            return found.commands
     return None
+
+
+def shrunk(rulebook, commands):
+    """The disagreement that is left when no command can be dropped, and no field made plainer.
+
+    This takes seconds. Hypothesis's own shrinking takes minutes over so many draws.
+    """
+    for candidate in simpler(commands):
+        if found := unexcused(rulebook, candidate):
+            return shrunk(rulebook, found.commands)
+    return unexcused(rulebook, commands)
+
+
+def simpler(commands):
+    for at in range(len(commands)):
+        yield commands[:at] + commands[at + 1 :]
+    for at, command in enumerate(commands):
+        for field, value in PLAINEST.items():
+            if getattr(command, field, value) != value:
+                yield [*commands[:at], replace(command, **{field: value}), *commands[at + 1 :]]

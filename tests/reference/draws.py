@@ -1,7 +1,7 @@
 """Hypothesis draws of commands, dense enough that orders queue together and then trade.
 
 An example first draws its focus: a few order types, traders, sizes and prices. Each command then
-draws its fields from those. The first of any options is the simplest, which shrinking seeks.
+draws its fields from those.
 """
 
 from dataclasses import dataclass

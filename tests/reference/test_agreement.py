@@ -2,23 +2,31 @@
 
 import pytest
 
-from tests.reference.comparison import MATCHERS, compare_drawn, find_disagreement
+from tests.reference.comparison import MATCHERS, find_disagreement, shrunk
 from tests.reference.matcher import allocation
 from tests.reference.matcher.commands import NYSE
+
+EXAMPLES = 162
+
+
+def assert_agreement(rulebook, max_examples, first_seed=0):
+    commands = find_disagreement(rulebook, max_examples, first_seed)
+    assert commands is None, str(shrunk(rulebook, commands))
 
 
 @pytest.mark.parametrize("rulebook", MATCHERS)
 def test_the_engine_agrees_with_the_matcher(rulebook):
-    compare_drawn(rulebook, max_examples=162)
+    assert_agreement(rulebook, EXAMPLES)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("first_seed", [1000, 2000])
 @pytest.mark.parametrize("rulebook", MATCHERS)
 def test_they_agree_on_many_more(rulebook, first_seed):
-    compare_drawn(rulebook, max_examples=1500, first_seed=first_seed)
+    assert_agreement(rulebook, 1500, first_seed)
 
 
-def test_a_fault_in_the_matcher_is_found(monkeypatch):
+def test_a_fault_in_the_matcher_is_found_and_shrinks_to_a_few_commands(monkeypatch):
     monkeypatch.setattr(allocation, "LOT", 200)  # two round lots a turn on the wheel
-    assert find_disagreement(NYSE, max_examples=162)
+    commands = find_disagreement(NYSE, EXAMPLES)
+    assert len(shrunk(NYSE, commands).commands) <= 8
