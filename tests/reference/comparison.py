@@ -98,16 +98,21 @@ def shrunk(rulebook, commands):
 
     This takes seconds. Hypothesis's own shrinking takes minutes over so many draws.
     """
-    for candidate in simpler(commands):
-        if found := unexcused(rulebook, candidate):
-            return shrunk(rulebook, found.commands)
+    before = None
+    while commands != before:
+        before = commands
+        for at in reversed(range(len(commands))):
+            candidates = (unexcused(rulebook, each) for each in simpler(commands, at))
+            if found := next(filter(None, candidates), None):
+                commands = found.commands
     return unexcused(rulebook, commands)
 
 
-def simpler(commands):
-    for at in range(len(commands)):
+def simpler(commands, at):
+    """The commands without this one. In a short list, also with one of its fields made plainer."""
+    if at < len(commands):
         yield commands[:at] + commands[at + 1 :]
-    for at, command in enumerate(commands):
+    if at < len(commands) <= 10:
         for field, value in PLAINEST.items():
-            if getattr(command, field, value) != value:
-                yield [*commands[:at], replace(command, **{field: value}), *commands[at + 1 :]]
+            if getattr(commands[at], field, value) != value:
+                yield [*commands[:at], replace(commands[at], **{field: value}), *commands[at + 1 :]]
