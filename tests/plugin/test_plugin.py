@@ -15,7 +15,8 @@ def test_a_run_that_asks_for_no_venue_loads_no_client(project):
 
         def test_light():
             ours = {name for name in sys.modules if name.startswith("openbell")}
-            assert ours == {"openbell", "openbell.testing", "openbell.testing.plugin"}
+            light = {"openbell", "openbell.compiled", "openbell.testing", "openbell.testing.plugin"}
+            assert ours == light
     """
     passed(project({"test_it.py": test}), 1)
 
