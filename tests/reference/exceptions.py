@@ -17,9 +17,11 @@ from tests.reference.matcher.taking import self_trade
 
 ALO = ("alo", "hidden alo", "day iso alo")
 MPL = ("mpl", "mpl-alo")
-REFERENCE_PRICES = dict.fromkeys((*MPL, "hidden peg", "market peg"), "hidden") | dict.fromkeys(
-    ("primary peg", "d limit", "d midpoint"), "displayed"
-)
+REFERENCE_PRICES = {
+    **dict.fromkeys(MPL, "midpoint"),
+    **dict.fromkeys(("hidden peg", "market peg"), "quote, hidden"),
+    **dict.fromkeys(("primary peg", "d limit", "d midpoint"), "quote, displayed"),
+}
 
 
 class Situation(Enum):
@@ -31,8 +33,8 @@ class Situation(Enum):
     ORDER_NOT_KEPT = auto()
     PEG_TAKES_IN_A_CROSSED_PBBO = auto()
     RESERVE_FOLLOWS_LATE = auto()
-    # Unsettled: one change makes an order marketable, and moves both orders that are priced from
-    # the PBBO and others. Their prices depend on each other, so it matters which move first.
+    # Unsettled: one change makes an order marketable, and moves orders that follow different
+    # reference prices. Those depend on each other, so it matters which orders move first.
     DEPENDENT_PRICES = auto()
     # Unsettled: which side is the later, when both become marketable and Participants share one.
     LATER_SIDE_ON_PARITY = auto()

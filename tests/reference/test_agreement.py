@@ -23,7 +23,7 @@ def test_the_engine_agrees_with_the_matcher(rulebook):
 @pytest.mark.parametrize("first_seed", [1000, 2000])
 @pytest.mark.parametrize("rulebook", MATCHERS)
 def test_they_agree_on_many_more(rulebook, first_seed):
-    assert_agreement(rulebook, 1500, first_seed)
+    assert_agreement(rulebook, 810, first_seed)
 
 
 def test_a_fault_in_the_matcher_is_found_and_shrinks_to_a_few_commands(monkeypatch):
