@@ -78,7 +78,8 @@ class WideFlow(Flow):
 
     def halt(self):
         condition = self.random.choice(("P", "P", "I", "M", *HALT_BREAKERS[::2]))
-        self.m.apply(Halt(condition, self.random.choice((0, self.m.now + 5 * MINUTE))))
+        is_timed = condition != HALT_BREAKERS[2] and self.random.random() < 0.5
+        self.m.apply(Halt(condition, self.m.now + 5 * MINUTE if is_timed else 0))
 
     def rarity(self):
         if self.random.random() < 0.9:
