@@ -1,5 +1,6 @@
 """Taking a book's state as plain data, whole or as what has changed, and building it again."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from msgspec.structs import replace
@@ -73,10 +74,11 @@ def restore(book: Book, states: list[EngineState], orders: Mapping[int, Order]) 
     resume_timetable(book)
     for market in book.away.quotes:
         refresh_quote(book, market)
-    for each in latest.values():
-        _restore_order(book, orders[each.order_id], each)
+    routed: Counter[int] = Counter()
     for route in book.away.routes.values():
-        book.orders[route.order_id].routed += route.quantity
+        routed[route.order_id] += route.quantity
+    for each in latest.values():
+        _restore_order(book, orders[each.order_id], each, routed[each.order_id])
     parts = [part for order in book.orders.values() for part in order.slices()]
     for part in sorted(parts, key=lambda part: part.turn):
         part.order.side.link(part)
@@ -129,13 +131,13 @@ def _order_state(order: Order) -> OrderState:
     )  # fmt: skip
 
 
-def _restore_order(book: Book, order: Order, state: OrderState) -> None:
+def _restore_order(book: Book, order: Order, state: OrderState, routed: int) -> None:
     sign = order.terms.side
     order.set_terms(order.terms)
     order.side = book.side(sign)
     order.type = book.rules.order_type(state.order_type)
     book.rules.attach_modifiers(order)
-    set_quantities(order, state.leaves, state.filled)
+    set_quantities(order, state.leaves, state.filled, routed)
     order.sessions = state.sessions
     order.time = state.time
     order.feed_id = state.feed_id

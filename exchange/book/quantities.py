@@ -43,10 +43,11 @@ def deregister(book: Book, order: Order) -> None:
         modifier.deregister(book, order)
 
 
-def set_quantities(order: Order, leaves: int, filled: int) -> None:
+def set_quantities(order: Order, leaves: int, filled: int, routed: int = 0) -> None:
     """For an order that is not on the book's records."""
     order.leaves = leaves
     order.filled = filled
+    order.routed = routed
 
 
 def pull(book: Book, order: Order) -> None:

@@ -18,6 +18,7 @@ class Audited(Market):
         self.owners = {}
         self.leaves = {}
         self.shown = {}  # the feed's book: side, price and shares by feed ID
+        self.quote = e.QuoteChanged(0, 0, 0, 0)
         self.saves = []
         super().__init__(*arguments, **options)
         self.engine.track_changes()
@@ -37,6 +38,7 @@ class Audited(Market):
         self._check_shares(events)
         self._check_minimum_sizes(events)
         self._check_feed()
+        self._check_tape(events)
         self._check_display()
         self._check_nothing_could_trade()
         if self.saves:
@@ -122,6 +124,22 @@ class Audited(Market):
                 if each == side:
                     levels[price] += shares
             assert levels == dict(self.engine.depth(side))
+
+    def _check_tape(self, events):
+        """The quote and the prints that the engine reports are those of its book and its fills."""
+        for event in events:
+            if isinstance(event, e.QuoteChanged):
+                assert event != self.quote, "an unchanged quote is reported again"
+                self.quote = event
+        bbo = self.engine.market().bbo
+        assert self.quote == e.QuoteChanged(bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size)
+        traded = Counter()
+        for fill in events:
+            if isinstance(fill, e.Filled) and (fill.market or self.terms[fill.order_id].side > 0):
+                traded[fill.trade_id, fill.price, fill.market or self.rules.mic] += fill.quantity
+        prints = [each for each in events if isinstance(each, e.Printed)]
+        printed = [((each.trade_id, each.price, each.market), each.quantity) for each in prints]
+        assert printed == list(traded.items())
 
     def _check_display(self):
         bids, asks = self.engine.depth(t.BUY), self.engine.depth(t.SELL)
