@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-import exchange.engine  # noqa: F401 - it defines the reasons of the shared pipeline
+import openbell.assembly  # noqa: F401 - it imports every module that defines a reason
 from exchange.book.dependents import REFERENCES
 from exchange.book.order import CATEGORY_NAMES
 from exchange.rules import RULEBOOKS, rulebook_for
