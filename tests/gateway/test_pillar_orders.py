@@ -7,6 +7,7 @@ from exchange.commands import AwayQuote
 from gateway.dialects.pillar.reports import liquidity_indicator
 from gateway.dialects.pillar.tables import REASONS
 from openbell.model import terms as t
+from openbell.model.reasons import stated
 from openbell.model.times import parse_time
 from openbell.venue.inputs import BustOrCorrect, MoveClock, SetQuote
 from tests.gateway.rig import expect
@@ -206,7 +207,7 @@ def test_a_drop_copy_can_tell_of_any_standard_order(rig):
     ],
 )
 def test_liquidity_indicators(liquidity, marks, cents, code):
-    fill = e.Filled(1, 0, "", 0, 0, 100, cents * 10_000, 0, 1, liquidity, 1)
+    fill = e.Filled(1, 0, stated(""), 0, 0, 100, cents * 10_000, 0, 1, liquidity, 1)
     assert liquidity_indicator(fill, t.Terms(t.BUY, 100, 0, marks)) == code
 
 

@@ -148,10 +148,8 @@ class PillarWriter(Writer):
         elif isinstance(event, e.Replaced):
             kind, more = "5", more + (f"41={orig}\x01" if orig else "")
         elif isinstance(event, e.Rejected):
-            kind, more = (
-                "8",
-                more + self._reason(event.reason.code or codes.NOT_OFFERED, event.reason),
-            )
+            kind = "8"
+            more += self._reason(event.reason.code or codes.NOT_OFFERED, event.reason)
         elif isinstance(event, e.Expired):
             kind, more = "3", more + self._reason(codes.DAY_ENDED, event.reason)
         elif isinstance(event, e.Replenished) and to.reports_replenishments:
