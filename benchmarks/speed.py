@@ -66,6 +66,14 @@ def compare(name, key, unit, ours, theirs, **target):
         show(f"{name} against the peer's ({spread})", median(ratios), "times", **target)
 
 
+def bytes_a_request(requests, mode):
+    """What the flow leaves in the data_dir, the text logs apart."""
+    with full_venue() as server:
+        load(server.ports["fix"], requests, mode=mode, keep_orders=True)
+        files = [path for path in (server.folder / "state").rglob("*") if path.is_file()]
+        return sum(path.stat().st_size for path in files if ".log" not in path.suffixes) / requests
+
+
 def seconds_until_ready():
     began = time.perf_counter()
     server = ServerProcess(FREE_PORTS, None)
@@ -88,6 +96,8 @@ def main(quick):
         ours, theirs = play(peer, requests // 10, "latency", rounds)
         compare("p50 round trip", "p50_us", "us", ours, theirs, most=1.25)
         compare("p99 round trip", "p99_us", "us", ours, theirs, most=2)
+    for name, mode in (("256 in flight", "throughput"), ("one at a time", "latency")):
+        show(f"on disk for a request, {name}", bytes_a_request(requests, mode), "bytes", digits=0)
     show("from start to ready", median(seconds_until_ready() for _ in range(rounds)), "s", most=1)
 
 

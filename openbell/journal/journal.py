@@ -17,7 +17,7 @@ from openbell.venue.batches import DISK_FULL
 from openbell.venue.sequencer import Sequencer
 
 # A snapshot's cost grows with the open orders, so with many of them it is taken less often.
-_ENTRIES_PER_OPEN_ORDER: Final = 6
+_ENTRIES_PER_OPEN_ORDER: Final = 8
 
 
 class Journal:
@@ -30,6 +30,7 @@ class Journal:
         self._feed, self._gateway, self._faults = feed, gateway, faults
         self._snapshot_every = snapshot_every
         self._entries = 0  # since the last snapshot
+        self._requests = 0  # that `_entries` has counted
         self._was_full = False
         sequencer.blotter.begin_batch(writer.position())
 
@@ -50,7 +51,9 @@ class Journal:
             return False
         else:
             writer.append(batch)
-            self._entries += len(batch.venue.entries) + 1
+            # For venue.snapshot_every, a request and what the venue made of it are two entries.
+            self._entries += len(batch.venue.entries) + 1 + sequencer.requests - self._requests
+            self._requests = sequencer.requests
             if self._entries >= self._snapshot_every:
                 self._roll_if_due()
         sequencer.blotter.begin_batch(writer.position())

@@ -5,6 +5,7 @@ is. Numbers, text, bytes, booleans and None are stored as they are, and a dict a
 """
 
 from collections.abc import Callable
+from inspect import signature
 from operator import attrgetter
 from typing import Any, Final
 
@@ -32,8 +33,18 @@ class Layout:
         self.write = write
         self.read = read
         self.get = attrgetter(*self.names) if len(self.names) > 1 else None
+        self._in_order: bool | None = None
         assert tag > TUPLE and tag not in BY_TAG, f"tag {tag} is taken"
         BY_TAG[tag] = BY_CLASS[kind] = self
+
+    def takes_row_order(self) -> bool:
+        """Whether the constructor can be called by position, which is several times as fast."""
+        if self._in_order is None:
+            try:
+                self._in_order = list(signature(self.kind).parameters) == self.names
+            except ValueError:  # a compiled class may not say
+                self._in_order = False
+        return self._in_order
 
 
 BY_TAG: Final[dict[int, Layout]] = {}
@@ -41,13 +52,16 @@ BY_CLASS: Final[dict[type, Layout]] = {}
 
 
 def stored(value: object) -> Any:
-    if value is None or isinstance(value, int | str | bytes):
+    if value is None or isinstance(value, (int, str, bytes)):
         return value
     if isinstance(value, list):
-        return [LIST] + [stored(each) for each in value]
+        row: Row = [LIST]
+        for each in value:
+            row.append(stored(each))
+        return row
     layout = BY_CLASS.get(type(value))
     if layout is not None:
-        return plain_row(layout, value) if layout.write is None else layout.write(value)
+        return _plain_row(layout, value) if layout.write is None else layout.write(value)
     if isinstance(value, tuple):
         return [TUPLE] + [stored(each) for each in value]
     if isinstance(value, dict):
@@ -57,13 +71,13 @@ def stored(value: object) -> Any:
     raise TypeError(f"the journal has no layout for {type(value).__name__}")
 
 
-def plain_row(layout: Layout, value: object) -> Row:
+def _plain_row(layout: Layout, value: object) -> Row:
     row: Row = [layout.tag]
     if layout.get is None:
         return row + [stored(getattr(value, name)) for name in layout.names]
     values: tuple[object, ...] = layout.get(value)
     for each in values:
-        row.append(stored(each))
+        row.append(each if isinstance(each, int) else stored(each))
     while len(row) > layout.required + 1 and not row[-1]:
         row.pop()
     return row
@@ -75,10 +89,15 @@ def loaded(data: object) -> Any:
     if not isinstance(data, list):
         return data
     tag: int = data[0]
-    values = [loaded(data[at]) for at in range(1, len(data))]
+    values = data[1:]
+    for at, each in enumerate(values):
+        if isinstance(each, (list, dict)):
+            values[at] = loaded(each)
     if tag <= TUPLE:
         return values if tag == LIST else tuple(values)
     layout = BY_TAG[tag]
     if layout.read is not None:
         return layout.read(values)
-    return layout.kind(**{layout.names[at]: values[at] for at in range(len(values))})
+    if layout.takes_row_order():
+        return layout.kind(*values)
+    return layout.kind(**dict(zip(layout.names, values, strict=False)))

@@ -98,12 +98,11 @@ def _read_reason(values: Row) -> Reason:
     return known.given(*values[2:], code=values[1]) if len(values) > 1 else known
 
 
-def order_row(order: OrderRecord, first_batch: int = NO_BATCH) -> Row:
-    """Each step is four values. From `first_batch` on, the first of them, its event, is None."""
+def _write_order(order: OrderRecord) -> Row:
+    """Each step is four values. In an index file the first of them, its event, may be None."""
     steps: Row = [LIST]
     for step in order.kept_steps:
-        event = None if step.batch >= first_batch else stored(order.event_of(step))
-        steps += [event, step.batch, step.number, step.exec_id]
+        steps += [stored(order.event_of(step)), step.batch, step.number, step.exec_id]
     return [
         ORDER_RECORD, order.id, order.session, order.cl_ord_id, order.symbol, stored(order.owner),
         stored(order.reported_terms), order.echo, order.entered_ns, order.status,
@@ -132,7 +131,7 @@ Layout(REASON, Reason, "", _write_reason, _read_reason)
 Layout(3, Terms, """side quantity | limit instructions sessions display stop min_size trigger_volume
     discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
 Layout(4, Owner, "mpid role | retail_attested sub_id")
-Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
+Layout(ORDER_RECORD, OrderRecord, "", _write_order, _read_order)
 Layout(6, Trade, "trade_id time_ns symbol price quantity buy_order_id sell_order_id | auction")
 Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier")
 

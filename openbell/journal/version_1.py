@@ -86,16 +86,16 @@ class Version1:
         ]  # fmt: skip
         venue = [
             83, old["start_ns"], _each(_security, self._securities),
-            self._engines(list(enumerate(old["engines"]))), *old["breaker"], orders,
+            self._engines(list(enumerate(old["engines"]))) or {}, *old["breaker"], orders,
             _away(old["away"]), _crowd(old["crowd"]),
         ]  # fmt: skip
         days = [LIST, *([86, each["number"], each["length"], 0] for each in blotter["shelves"])]
         gateway, feed = _gateway(91, old["gateway"]), _feed(old["feed"], True)
         return [82, venue, days, gateway, feed, _faults(old["faults"])]
 
-    def _engines(self, engines: Row) -> dict[str, Row]:
+    def _engines(self, engines: Row) -> dict[str, Row] | None:
         named = [(self._securities[place], old) for place, old in engines]
-        return {security["symbol"]: self._engine(security, old) for security, old in named}
+        return {security["symbol"]: self._engine(security, old) for security, old in named} or None
 
     def _engine(self, security: dict[str, Any], old: Row) -> Row:
         orders, ended, wheels, quotes, routes, day = _padded(old, 7, None, None, None, None)[5:]

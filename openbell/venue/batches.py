@@ -71,7 +71,7 @@ class BatchProcessor:
         if self.failure is not None:
             return 0
         try:
-            if self._disk_full and isinstance(request, OrderRecord | ReplaceRequest):
+            if self._disk_full and isinstance(request, (OrderRecord, ReplaceRequest)):
                 self._disk_full = self._journal is not None and self._journal.is_full(True)
                 if self._disk_full:
                     request.refusal = DISK_FULL

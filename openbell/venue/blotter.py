@@ -113,7 +113,7 @@ class Blotter:
                 self.trades += 1
                 self.shares += event.quantity
                 self.store.add_trade(trade_of(event, symbol, now_ns))
-            elif isinstance(event, e.StatusChanged | e.BandsChanged):
+            elif isinstance(event, (e.StatusChanged, e.BandsChanged)):
                 self.statuses.add(symbol, event, now_ns, self.last_order_id)
             self._events_in_batch += 1
 
@@ -206,7 +206,7 @@ class Blotter:
             if request is not None:
                 self.reject(request, order, event.reason, event.time_ns)
             return
-        elif isinstance(event, e.Noted | e.Routed):
+        elif isinstance(event, (e.Noted, e.Routed)):
             return
         if ending:
             self._finish(order, ending)

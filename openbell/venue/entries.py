@@ -85,6 +85,6 @@ def input_of(entry: Entry) -> AnyInput | None:
     """What to give a sequencer so that it makes this entry again."""
     if isinstance(entry, OrderEntered):
         return entry.new_record()
-    if isinstance(entry, ChangePending | ChangeRejected | TradeCorrected):
+    if isinstance(entry, (ChangePending, ChangeRejected, TradeCorrected)):
         return entry.request
-    return entry if isinstance(entry, MassCancelRequest | Control) else None
+    return entry if isinstance(entry, (MassCancelRequest, Control)) else None
