@@ -52,23 +52,24 @@ BY_CLASS: Final[dict[type, Layout]] = {}
 
 
 def stored(value: object) -> Any:
-    if value is None or isinstance(value, (int, str, bytes)):
+    kind = type(value)  # not isinstance: compiled code would then turn a bool into an int
+    if kind is int or kind is str or value is None or kind is bool or kind is bytes:
         return value
     if isinstance(value, list):
         row: Row = [LIST]
         for each in value:
             row.append(stored(each))
         return row
-    layout = BY_CLASS.get(type(value))
+    layout = BY_CLASS.get(kind)
     if layout is not None:
         return _plain_row(layout, value) if layout.write is None else layout.write(value)
     if isinstance(value, tuple):
         return [TUPLE] + [stored(each) for each in value]
     if isinstance(value, dict):
         return {key: stored(each) for key, each in value.items()}
-    if isinstance(value, float):
+    if kind is float:
         return value
-    raise TypeError(f"the journal has no layout for {type(value).__name__}")
+    raise TypeError(f"the journal has no layout for {kind.__name__}")
 
 
 def _plain_row(layout: Layout, value: object) -> Row:
@@ -77,7 +78,7 @@ def _plain_row(layout: Layout, value: object) -> Row:
         return row + [stored(getattr(value, name)) for name in layout.names]
     values: tuple[object, ...] = layout.get(value)
     for each in values:
-        row.append(each if isinstance(each, int) else stored(each))
+        row.append(stored(each))
     while len(row) > layout.required + 1 and not row[-1]:
         row.pop()
     return row

@@ -55,6 +55,12 @@ def test_a_reason_is_stored_as_its_id_and_details():
         assert (again, again.text) == (reason, reason.text)
 
 
+def test_plain_values_keep_their_types():
+    values = [True, 1, 1.0, "1", b"1", None, (False, [0]), {1: "one"}]
+    assert repr(schema.decode(schema.encode(values))) == repr(values)
+    assert schema.stored(events.Modified(1, 1, 1, 1, True))[-1] is True
+
+
 def test_a_reason_that_is_gone_shows_its_id():
     assert schema.loaded([2, "withdrawn.rule", 9, "100"]) == stated("withdrawn.rule 100", 9)
 
