@@ -18,6 +18,7 @@ from openbell.api.listener import ControlListener
 from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.facade import Venue
+from openbell.model.values import fields_of
 from openbell.venue.entries import Entry
 from openbell.venue.errors import CannotStart
 from openbell.venue.listings import NEVER
@@ -131,10 +132,18 @@ class _Run:
             log.error("stopping: a fault in openbell. Please report it", exc_info=error)
             if folder is not None:
                 with suppress(OSError, TypeError, msgspec.EncodeError):
-                    (folder / FAILED_BATCH).write_bytes(msgspec.json.encode(batch))
+                    (folder / FAILED_BATCH).write_bytes(failed_batch(batch))
                     log.error("the journal is kept", last_input=str(folder / FAILED_BATCH))
         self._stop.set()
         self._venue.gateway.abort("the venue has stopped")
+
+
+def failed_batch(batch: list[Entry]) -> bytes:
+    return msgspec.json.encode(batch, enc_hook=_named_fields)
+
+
+def _named_fields(value: object) -> dict[str, object]:
+    return {"type": type(value).__name__} | fields_of(value)
 
 
 def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:

@@ -10,6 +10,8 @@ from msgspec import msgpack
 
 from exchange import events as e
 from exchange.state import EngineState, OrderState
+from gateway.session.saving import GatewayChanges
+from marketdata.feed.saving import SavedFeed
 from openbell.journal.rows import LIST, TUPLE, Row, stored
 from openbell.journal.schema import ORDER_RECORD, OUTCOME, REASON, Batch
 from openbell.model.reasons import REASONS, Reason
@@ -33,7 +35,8 @@ def encode_batch(batch: Batch) -> bytes:
         81, venue.time_ns, venue.last_order_id, venue.last_trade_id, venue.last_exec_id, entries,
         engines or None,
     )  # fmt: skip
-    return _encode((80, row, stored(gateway), stored(feed)))
+    sessions = None if gateway is None else _gateway(gateway)
+    return _encode((80, row, sessions, None if feed is None else _feed(feed)))
 
 
 def finished_order(order: OrderRecord, first_batch: int) -> object:
@@ -97,6 +100,11 @@ def _event(event: e.Event) -> object:
         return (51, event.feed_id, event.side, event.price, event.quantity)
     if isinstance(event, e.Withdrawn):
         return (53, event.feed_id)
+    if isinstance(event, e.Traded) and not event.auction and not event.other_feed_id:
+        return (
+            55, event.trade_id, event.feed_id, event.price, event.quantity, event.conditions,
+            event.buy_order_id, event.sell_order_id,
+        )  # fmt: skip
     return stored(event)
 
 
@@ -125,6 +133,22 @@ def _order_state(order: OrderState) -> object:
         71, order.order_id, order.order_type, order.sessions, order.time, order.leaves,
         order.filled, order.feed_id, order.working_price, (LIST, only), order.displayed_before,
     )  # fmt: skip
+
+
+def _gateway(changes: GatewayChanges) -> object:
+    if len(changes.sessions) != 1 or changes.blocked_mpids is not None:
+        return stored(changes)
+    each = changes.sessions[0]
+    if each.forget_from or each.dynamic is not None or each.held is not None or each.released:
+        return stored(changes)
+    return (90, (LIST, (92, each.comp_id, each.next_in, each.next_out, each.sent)))
+
+
+def _feed(saved: SavedFeed) -> object:
+    symbols: Row = [LIST]
+    for each in saved.symbols:
+        symbols.append((101, each.symbol, stored(each.state)))
+    return (100, saved.integrated_seq, saved.bbo_seq, saved.summary_seq, symbols)
 
 
 def _reason(reason: Reason) -> object:

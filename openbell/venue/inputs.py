@@ -26,7 +26,7 @@ Instruction = (
 )
 
 
-class Control(Struct, frozen=True, gc=False):
+class Control(Struct, frozen=True, tag=True, gc=False):
     pass
 
 

@@ -1,9 +1,13 @@
+import json
+
 import pytest
 
 from exchange.commands import Halt, Refused, Resume, Security
+from exchange.events import Printed, QuoteChanged, TapeEvent
 from openbell.model import terms as t
 from openbell.model.durations import SECOND
 from openbell.model.times import format_time, parse_time
+from openbell.server import failed_batch
 from openbell.venue.clock import Clock
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AddSymbol, Instruct, Reset, TripBreaker
@@ -189,3 +193,21 @@ def test_a_broken_invariant_stops_the_run_and_keeps_the_journal(open_floor):
     assert [batch[0].cl_ord_id for batch in failures] == ["fatal"]
     floor.restart()
     assert floor.state() == before
+
+
+def test_tape_events_go_to_listeners_and_stay_out_of_the_log(floor):
+    sequencer, heard = floor.venue.processor.sequencer, []
+    sequencer.tape_listeners.append(lambda symbol, event, _: heard.append((symbol, type(event))))
+    floor.buy(100, "10.00")
+    log = sequencer.log
+    floor.sell(100, "10.00", session="B")
+    assert heard == [("IBM", QuoteChanged), ("IBM", Printed), ("IBM", QuoteChanged)]
+    assert not any(isinstance(event, TapeEvent) for event in log[-1].events)
+
+
+def test_a_failed_batch_can_be_written_for_a_bug_report(floor):
+    log = floor.venue.processor.sequencer.log
+    floor.buy(100, "10.00", name="X")
+    entered, outcome = json.loads(failed_batch(log))
+    assert (entered["type"], entered["cl_ord_id"]) == ("OrderEntered", "X")
+    assert outcome["events"][0]["reason"]["paragraph"].startswith("7.31")
