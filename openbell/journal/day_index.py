@@ -15,7 +15,7 @@ from msgspec import Raw, msgpack
 
 from openbell.journal.format import PAGE, Page
 from openbell.journal.frames import HEAD_BYTES, pack, read_frames, write_all
-from openbell.journal.frequent import finished_order
+from openbell.journal.frequent import order_row
 from openbell.journal.reader import Reader, decoding
 from openbell.journal.rows import LIST
 from openbell.journal.schema import NO_BATCH, decode, encode
@@ -164,7 +164,7 @@ class DayIndex:
             labels.add(order.symbol)
             labels.add(order.session)
             labels.add(order.status)
-            rows.append(finished_order(order, first_batch))
+            rows.append(order_row(order, first_batch))
             for step in order.kept_steps:
                 if first_batch <= step.batch < (self.oldest_batch or NO_BATCH):
                     self.oldest_batch = step.batch

@@ -13,7 +13,7 @@ from exchange.state import EngineState, OrderState
 from gateway.session.saving import GatewayChanges
 from marketdata.feed.saving import SavedFeed
 from openbell.journal.rows import LIST, TUPLE, Row, stored
-from openbell.journal.schema import ORDER_RECORD, OUTCOME, REASON, Batch
+from openbell.journal.schema import NO_BATCH, ORDER_RECORD, OUTCOME, REASON, Batch, Snapshot
 from openbell.model.reasons import REASONS, Reason
 from openbell.model.terms import DERIVED, Owner, Terms
 from openbell.venue.entries import At, ChangePending, OrderEntered, Outcome
@@ -25,21 +25,42 @@ _encode: Final = msgpack.Encoder().encode
 
 def encode_batch(batch: Batch) -> bytes:
     venue, gateway, feed = batch.venue, batch.gateway, batch.feed
-    if batch.snapshot or batch.faults or venue.away or venue.background:
-        return _encode(stored(batch))
     entries: Row = [LIST]
     for entry in venue.entries:
         entries.append(_entry(entry))
-    engines = {symbol: _engine(state) for symbol, state in (venue.engines or {}).items()}
-    row = (
+    changes: Row = [
         81, venue.time_ns, venue.last_order_id, venue.last_trade_id, venue.last_exec_id, entries,
-        engines or None,
-    )  # fmt: skip
-    sessions = None if gateway is None else _gateway(gateway)
-    return _encode((80, row, sessions, None if feed is None else _feed(feed)))
+        None if venue.engines is None else _engines(venue.engines),
+    ]  # fmt: skip
+    if venue.away is not None or venue.background is not None:
+        changes += [stored(venue.away), stored(venue.background)]
+    row: Row = [80, changes]
+    row.append(None if gateway is None else _gateway(gateway))
+    row.append(None if feed is None else _feed(feed))
+    if batch.faults is not None or batch.snapshot is not None:
+        row.append(stored(batch.faults))
+        row.append(None if batch.snapshot is None else _snapshot(batch.snapshot))
+    return _encode(row)
 
 
-def finished_order(order: OrderRecord, first_batch: int) -> object:
+def _snapshot(snapshot: Snapshot) -> Row:
+    venue, blotter = snapshot.venue, snapshot.venue.blotter
+    orders: Row = [LIST]
+    for order in blotter.orders:
+        orders.append(order_row(order, NO_BATCH))
+    blotter_row: Row = [
+        84, orders, stored(blotter.pending), stored(blotter.sessions), stored(blotter.statuses),
+        blotter.status_serial, blotter.corrected, blotter.last_order_id,
+    ]  # fmt: skip
+    venue_row: Row = [
+        83, venue.start_ns, stored(venue.securities), _engines(venue.engines), venue.breaker_level,
+        venue.breaker_ns, blotter_row, stored(venue.away), stored(venue.background),
+    ]  # fmt: skip
+    days, gateway, faults = stored(snapshot.days), stored(snapshot.gateway), stored(snapshot.faults)
+    return [82, venue_row, days, gateway, _feed(snapshot.feed), faults]
+
+
+def order_row(order: OrderRecord, first_batch: int) -> object:
     """Its events from `first_batch` on are left out, since the journal has them."""
     steps: Row = [LIST]
     for step in order.kept_steps:
@@ -108,16 +129,21 @@ def _event(event: e.Event) -> object:
     return stored(event)
 
 
-def _engine(state: EngineState) -> object:
-    if state.wheels or state.quotes is not None or state.routes is not None or state.day:
-        return stored(state)
+def _engines(states: dict[str, EngineState]) -> dict[str, Row]:
+    return {symbol: _engine(state) for symbol, state in states.items()}
+
+
+def _engine(state: EngineState) -> Row:
     orders: Row = [LIST]
     for order in state.orders:
         orders.append(_order_state(order))
-    return (
+    row: Row = [
         70, state.last_time, state.last_sale, state.own_last_sale, state.tick, state.volume, orders,
         [LIST, *state.ended],
-    )  # fmt: skip
+    ]  # fmt: skip
+    if state.wheels or state.quotes is not None or state.routes is not None or state.day:
+        row += [stored(state.wheels), stored(state.quotes), stored(state.routes), stored(state.day)]
+    return row
 
 
 def _order_state(order: OrderState) -> object:
@@ -147,7 +173,13 @@ def _gateway(changes: GatewayChanges) -> object:
 def _feed(saved: SavedFeed) -> object:
     symbols: Row = [LIST]
     for each in saved.symbols:
-        symbols.append((101, each.symbol, stored(each.state)))
+        row: Row = [101, each.symbol, stored(each.state)]
+        if each.orders is not None:
+            orders: Row = [LIST]
+            for order in each.orders:
+                orders.append((103, order.feed_id, order.side, order.price, order.shares))
+            row.append(orders)
+        symbols.append(row)
     return (100, saved.integrated_seq, saved.bbo_seq, saved.summary_seq, symbols)
 
 

@@ -7,11 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from msgspec import msgpack
 
 from exchange import events
 from openbell.journal import schema
-from openbell.journal.frequent import encode_batch, finished_order
+from openbell.journal.frequent import encode_batch
 from openbell.journal.recording import Recording
 from openbell.journal.rows import BY_CLASS, BY_TAG
 from openbell.model.reasons import REASONS, stated
@@ -73,8 +72,6 @@ def test_the_frequent_rows_are_read_as_the_general_ones(tmp_path, rulebook):
     unpack(SAMPLES / f"v1-{rulebook}-killed.tar.xz", tmp_path)
     for batch in Recording(tmp_path / "data").batches():
         assert rows(encode_batch(batch)) == schema.stored(batch)
-        for order in batch.snapshot.venue.blotter.orders if batch.snapshot else ():
-            assert rows(msgpack.encode(finished_order(order, 1))) == schema.stored(order)
 
 
 def test_the_frequent_rows_lose_no_field():

@@ -3,10 +3,9 @@ import json
 import jsonschema
 import pytest
 import yaml
-from exchange.entry import all_instructions
 
 from exchange.rules import RULEBOOKS, rulebook_for
-from openbell.model.codes import Barred
+from openbell.model.reasons import Reject
 from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from openbell.scenarios.loading import PACK, find_files, load_all
 from openbell.scenarios.market_setup import owner_name
@@ -28,7 +27,7 @@ def entered(rulebook):
     """The instructions and the role of each order that the pack enters under this rulebook."""
     return [
         (
-            all_instructions(step.line.over(Terms(BUY, 0))),
+            step.line.over(Terms(BUY, 0)).all_instructions(),
             case.setup.participants[owner_name(step)].role,
         )
         for case in CASES
@@ -44,7 +43,7 @@ def test_the_pack_shows_each_order_type(name):
     for instructions, role in entered(name):
         try:
             shown.add(rulebook.order_type_for(instructions, role).name)
-        except Barred:
+        except Reject:
             continue
     assert {kind.name for kind in rulebook.order_types} - shown == set()
 
