@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Terms
 from openbell.model.values import Value
@@ -38,10 +39,12 @@ class Security(Value):
         self.luld_tier = luld_tier  # 1 or 2; 0: bands only where SetBands gives them
 
 
+@mypyc_attr(acyclic=True)
 class Command(Value):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class Cancel(Command):
     """A client's request has a `cl_ord_id`. The venue's own cancels have a `reason` instead."""
 

@@ -5,6 +5,7 @@ A price of 0 is an absent price.
 
 from typing import Final
 
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Terms
 from openbell.model.values import Value
@@ -55,10 +56,12 @@ LATE_BEGAN: Final = "L"
 MARKET_CLOSED: Final = "X"
 
 
+@mypyc_attr(acyclic=True)
 class Event(Value):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class OrderEvent(Event):
     """One step in an order's life, with the PBBO of that moment."""
 
@@ -70,6 +73,7 @@ class OrderEvent(Event):
         self.pbo = pbo
 
 
+@mypyc_attr(acyclic=True)
 class Accepted(OrderEvent):
     """The prices are those at which the order came to rest on arrival, if it did."""
 
@@ -87,6 +91,7 @@ class Rejected(OrderEvent):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class Filled(OrderEvent):
     """`market` is the away market's MIC, or empty here. `feed_id` is that of the shares filled."""
 
@@ -105,6 +110,7 @@ class Filled(OrderEvent):
         self.market = market
 
 
+@mypyc_attr(acyclic=True)
 class Cancelled(OrderEvent):
     """The order has ended with `quantity` unfilled. Without a `cl_ord_id`, nobody asked for it.
 
@@ -212,10 +218,12 @@ class Noted(OrderEvent):
         self.display_price = display_price
 
 
+@mypyc_attr(acyclic=True)
 class MarketEvent(Event):
     """What the depth feed publishes."""
 
 
+@mypyc_attr(acyclic=True)
 class Displayed(MarketEvent):
     """An order's first displayed slice has the order's own ID; later ones have new IDs."""
 
@@ -237,6 +245,7 @@ class Modified(MarketEvent):
         self.lost_position = lost_position
 
 
+@mypyc_attr(acyclic=True)
 class Withdrawn(MarketEvent):
     def __init__(self, feed_id: int) -> None:
         self.feed_id = feed_id
@@ -255,6 +264,7 @@ class Superseded(MarketEvent):
         self.quantity = quantity
 
 
+@mypyc_attr(acyclic=True)
 class Traded(MarketEvent):
     """Reduces the displayed slice `feed_id`, or with 0 is a trade of non-displayed shares.
 
@@ -337,10 +347,12 @@ class Imbalance(MarketEvent):
         self.short_sale_price = short_sale_price
 
 
+@mypyc_attr(acyclic=True)
 class TapeEvent(Event):
     """What the consolidated tape is told. It follows from the other events, so none is stored."""
 
 
+@mypyc_attr(acyclic=True)
 class QuoteChanged(TapeEvent):
     """This venue's protected quote, as a command left it."""
 
@@ -351,6 +363,7 @@ class QuoteChanged(TapeEvent):
         self.ask_size = ask_size
 
 
+@mypyc_attr(acyclic=True)
 class Printed(TapeEvent):
     """A trade here, a whole auction, or a routed fill. `market` is where it took place."""
 

@@ -5,6 +5,7 @@ What follows from it is left out and rebuilt: quotes, priority categories, index
 
 from exchange.commands import AwayQuote, Replace
 from exchange.day import Day
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.values import Value
 
@@ -29,6 +30,7 @@ class Route(Value):
         self.price = price
 
 
+@mypyc_attr(acyclic=True)
 class SliceState(Value):
     def __init__(
         self, quantity: int, working_price: int, display_price: int, time: int, turn: int,
@@ -43,6 +45,7 @@ class SliceState(Value):
         self.setter = setter
 
 
+@mypyc_attr(acyclic=True)
 class OrderState(Value):
     """An open order's place in the book. Its owner and terms are on the order itself."""
 

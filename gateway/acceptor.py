@@ -31,6 +31,9 @@ from openbell.venue.ports import VenuePort
 from openbell.venue.requests import Change
 
 TICK_NS: Final = 100 * MILLISECOND
+# A longer read is several batches. The first replies leave sooner, and a batch's objects stay in
+# the processor's cache until it ends.
+BATCH_BYTES: Final = 16_384
 LOGOUT_WAIT_S: Final = 0.3
 MOST_OVER_LIMIT: Final = 16  # connections over the limit that stay open, to be told so at Logon
 # With many sessions, a dynamic one that has disconnected keeps fewer logged messages in memory.
@@ -39,7 +42,7 @@ _FEWER_MESSAGES: Final = 20
 
 
 class Gateway:
-    """`connect`, `receive`, `disconnect` and `tick` are each a batch of their own. All else that
+    """`connect`, `receive`, `disconnect` and `tick` make their own batches. All else that
     changes something is called inside the venue's batch, and takes effect at `flush`."""
 
     def __init__(
@@ -102,7 +105,7 @@ class Gateway:
             lambda: Socket(self), settings.host, settings.port, backlog=512
         )
         for session in self.sessions.values():
-            self._settle(session)
+            self._store_sent(session)
         in_use = {session.store.path() for session in self.sessions.values()}
         for path in set(self._context.folder.glob(f"session-*{SUFFIX}")) - in_use:
             with suppress(OSError):
@@ -179,12 +182,15 @@ class Gateway:
         return connection
 
     def receive(self, connection: Connection, data: bytes) -> None:
-        if not self._aborted:
-            self._begin()
-            try:
-                connection.receive(data)
-            finally:
-                self._commit()
+        # With fsync each batch waits for the disk, so there the fewer the better.
+        most = len(data) + 1 if self._context.settings.fsync else BATCH_BYTES
+        for at in range(0, max(len(data), 1), most):
+            if not self._aborted:
+                self._begin()
+                try:
+                    connection.receive(data[at : at + most])
+                finally:
+                    self._commit()
 
     def disconnect(self, connection: Connection) -> None:
         self._connections.pop(connection, None)
@@ -275,17 +281,17 @@ class Gateway:
         if context.changed:
             for session in context.changed:
                 session.changed = False
-                session.holding.settle()
-                self._settle(session)
+                session.holding.end_batch()
+                self._store_sent(session)
                 if session.connection is None:
                     self._write_log(session)
             context.changed.clear()
         self._mass_cancels.blocks_changed = False
         context.wall.fresh = False
 
-    def _settle(self, session: Session) -> None:
+    def _store_sent(self, session: Session) -> None:
         try:
-            session.store.settle()
+            session.store.end_batch()
         except OSError as error:
             # The messages stay in memory. Disconnect the client, so that they stop growing.
             if session.connection is not None:

@@ -8,7 +8,10 @@
 
 #define SOH '\x01'
 #define TRAILER_BYTES 7
-#define LONGEST_SEQUENCE 512
+#define MSG_TYPE 35
+#define MOST_FIELDS 100
+#define MOST_DIGITS 20
+#define LONGEST_FILLED 2048
 
 static void write_trailer(char *trailer, const char *start, const char *end) {
     unsigned char total = 0;
@@ -19,6 +22,18 @@ static void write_trailer(char *trailer, const char *start, const char *end) {
     trailer[3] += total / 100;
     trailer[4] += total / 10 % 10;
     trailer[5] += total % 10;
+}
+
+static char *write_digits(char *at, unsigned long long number) {
+    char digits[MOST_DIGITS];
+    int places = 0;
+    do {
+        digits[places++] = '0' + number % 10;
+    } while (number /= 10);
+    while (places) {
+        *at++ = digits[--places];
+    }
+    return at;
 }
 
 static PyObject *misused(void) {
@@ -55,28 +70,6 @@ static PyObject *cut(PyObject *module, PyObject *const *args, Py_ssize_t count) 
     return PyBytes_FromStringAndSize("", 0);
 }
 
-static PyObject *tag_sequence(PyObject *module, PyObject *raw) {
-    if (!PyBytes_Check(raw)) {
-        return misused();
-    }
-    const char *at = PyBytes_AS_STRING(raw), *end = at + PyBytes_GET_SIZE(raw);
-    char sequence[LONGEST_SEQUENCE];
-    Py_ssize_t size = 0;
-    for (int field = 0; at < end; field++) {
-        char last; /* The third field, MsgType, is kept whole. */
-        do {
-            if (size == LONGEST_SEQUENCE) {
-                return PyBytes_FromStringAndSize("", 0);
-            }
-            last = sequence[size++] = *at++;
-        } while (at < end && last != SOH && (last != '=' || field == 2));
-        while (last != SOH && at < end) {
-            last = *at++;
-        }
-    }
-    return PyBytes_FromStringAndSize(sequence, size);
-}
-
 static int is_same(PyObject *text, const char *value, Py_ssize_t size) {
     return PyUnicode_Check(text) && PyUnicode_GET_LENGTH(text) == size &&
            PyUnicode_KIND(text) == PyUnicode_1BYTE_KIND &&
@@ -90,27 +83,85 @@ static PyObject *reread(PyObject *module, PyObject *const *args, Py_ssize_t coun
         return misused();
     }
     PyObject *tags = args[1], *values = args[2], *fields = args[3];
-    const char *at = PyBytes_AS_STRING(args[0]), *end = at + PyBytes_GET_SIZE(args[0]);
-    for (Py_ssize_t field = 0; field < PyList_GET_SIZE(tags); field++) {
-        while (at < end && *at++ != '=') {
+    Py_ssize_t wanted = PyList_GET_SIZE(tags), sizes[MOST_FIELDS];
+    if (wanted > MOST_FIELDS || PyBytes_GET_SIZE(args[0]) < TRAILER_BYTES) {
+        Py_RETURN_FALSE;
+    }
+    const char *at = PyBytes_AS_STRING(args[0]), *starts[MOST_FIELDS];
+    const char *end = at + PyBytes_GET_SIZE(args[0]) - TRAILER_BYTES;
+    for (Py_ssize_t field = 0; field < wanted; field++) {
+        const char *name = at;
+        long tag = 0;
+        while (at < end && at - name < 9 && *at >= '0' && *at <= '9') {
+            tag = tag * 10 + (*at++ - '0');
         }
-        const char *value = at;
-        while (at < end && *at != SOH) {
-            at++;
+        if (at == end || !tag || *name == '0' || *at != '=' ||
+            tag != PyLong_AsLong(PyList_GET_ITEM(tags, field))) {
+            return PyErr_Occurred() ? NULL : Py_NewRef(Py_False);
         }
-        if (at == end) {
-            return misused();
+        for (starts[field] = ++at; at < end && *at != SOH; at++) {
         }
-        Py_ssize_t size = at++ - value;
-        if (!is_same(PyList_GET_ITEM(values, field), value, size)) {
-            PyObject *text = PyUnicode_DecodeLatin1(value, size, NULL);
+        sizes[field] = at - starts[field];
+        if (at++ == end ||
+            (tag == MSG_TYPE && !is_same(PyList_GET_ITEM(values, field), starts[field], sizes[field]))) {
+            Py_RETURN_FALSE;
+        }
+    }
+    if (at != end) {
+        Py_RETURN_FALSE;
+    }
+    for (Py_ssize_t field = 0; field < wanted; field++) {
+        if (!is_same(PyList_GET_ITEM(values, field), starts[field], sizes[field])) {
+            PyObject *text = PyUnicode_DecodeLatin1(starts[field], sizes[field], NULL);
             if (!text || PyList_SetItem(values, field, text) < 0 ||
                 PyDict_SetItem(fields, PyList_GET_ITEM(tags, field), text) < 0) {
                 return NULL;
             }
         }
     }
-    Py_RETURN_NONE;
+    Py_RETURN_TRUE;
+}
+
+/* Returns the end of what it wrote, or NULL for a value that is left to Python. */
+static char *write_value(char *at, const char *end, PyObject *value) {
+    if (PyUnicode_CheckExact(value) && PyUnicode_KIND(value) == PyUnicode_1BYTE_KIND) {
+        Py_ssize_t size = PyUnicode_GET_LENGTH(value);
+        if (size > end - at) {
+            return NULL;
+        }
+        return size ? (char *)memcpy(at, PyUnicode_DATA(value), size) + size : at;
+    }
+    int overflow;
+    long long number = PyLong_CheckExact(value) ? PyLong_AsLongLongAndOverflow(value, &overflow) : -1;
+    return number < 0 || end - at < MOST_DIGITS ? NULL : write_digits(at, number);
+}
+
+static PyObject *fill(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    if (!count || !PyUnicode_Check(args[0])) {
+        return misused();
+    }
+    char text[LONGEST_FILLED];
+    Py_ssize_t size = PyUnicode_GET_LENGTH(args[0]), used = 1;
+    /* Values stop at `end`, so that there is always room for the template's own text. */
+    char *at = PyUnicode_IS_ASCII(args[0]) && size < LONGEST_FILLED / 2 ? text : NULL;
+    const char *form = PyUnicode_DATA(args[0]), *end = text + LONGEST_FILLED / 2;
+    for (Py_ssize_t next = 0; at && next < size; next++) {
+        if (form[next] != '%') {
+            *at++ = form[next];
+        } else {
+            at = form[++next] == 's' && used < count ? write_value(at, end, args[used++]) : NULL;
+        }
+    }
+    if (at && used == count) {
+        return PyUnicode_DecodeLatin1(text, at - text, NULL);
+    }
+    PyObject *values = PyTuple_New(count - 1);
+    for (used = 1; values && used < count; used++) {
+        PyTuple_SET_ITEM(values, used - 1, Py_NewRef(args[used]));
+    }
+    PyObject *result = values ? PyUnicode_Format(args[0], values) : NULL;
+    Py_XDECREF(values);
+    return result;
 }
 
 static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count) {
@@ -127,11 +178,8 @@ static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count
     if (!count) {
         return misused();
     }
-    char digits[20];
-    int places = 0;
-    for (Py_ssize_t left = length; left || !places; left /= 10) {
-        digits[places++] = '0' + left % 10;
-    }
+    char digits[MOST_DIGITS];
+    Py_ssize_t places = write_digits(digits, length) - digits;
     Py_ssize_t version = PyUnicode_GET_LENGTH(args[0]);
     PyObject *raw = PyBytes_FromStringAndSize(NULL, version + places + 6 + length + TRAILER_BYTES);
     if (!raw) {
@@ -141,10 +189,7 @@ static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count
     memcpy(at, "8=", 2);
     memcpy(at + 2, PyUnicode_DATA(args[0]), version);
     memcpy(at + 2 + version, "\x01" "9=", 3);
-    at += version + 5;
-    while (places) {
-        *at++ = digits[--places];
-    }
+    at = write_digits(at + version + 5, length);
     *at++ = SOH;
     for (Py_ssize_t part = 1; part < count; part++) {
         memcpy(at, PyUnicode_DATA(args[part]), PyUnicode_GET_LENGTH(args[part]));
@@ -156,7 +201,7 @@ static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count
 
 static PyMethodDef functions[] = {
     {"cut", (PyCFunction)(void (*)(void))cut, METH_FASTCALL, NULL},
-    {"tag_sequence", tag_sequence, METH_O, NULL},
+    {"fill", (PyCFunction)(void (*)(void))fill, METH_FASTCALL, NULL},
     {"reread", (PyCFunction)(void (*)(void))reread, METH_FASTCALL, NULL},
     {"frame", (PyCFunction)(void (*)(void))frame, METH_FASTCALL, NULL},
     {NULL, NULL, 0, NULL},

@@ -1,4 +1,4 @@
-"""Compiles the modules that modules.txt names with mypyc, and codec.c with the C compiler.
+"""Compiles the modules that modules.txt names with mypyc, and the C files beside it.
 
     python native/compiling.py
 
@@ -22,7 +22,7 @@ from typing import Final
 HERE: Final = Path(__file__).resolve().parent
 ROOT: Final = HERE.parent
 LIBRARY: Final = "openbell._order_path"  # holds all the code; each module's own file only loads it
-CODEC: Final = "openbell.model._codec"
+IN_C: Final = {"openbell.model._codec": "codec.c", "openbell.journal._rows": "rows.c"}
 # mypyc writes a C file for each module. Most are small beside the headers that each one reads, so
 # they are joined into a few parts, which are compiled side by side.
 PARTS: Final = 8
@@ -100,7 +100,7 @@ def _compile(paths: list[str], root: Path, into: Path) -> list[str]:
             raise NotCompiled(f"the build failed: {next(errors, result.returncode)!s:.200}")
         shutil.copytree(Path(scratch, "lib"), into, dirs_exist_ok=True)
     modules = [path.removesuffix(".py").replace("/", ".") for path in paths]
-    return [f"{LIBRARY}__mypyc", CODEC, *modules]
+    return [f"{LIBRARY}__mypyc", *IN_C, *modules]
 
 
 def _run_mypyc(scratch: str, *paths: str) -> None:
@@ -136,8 +136,8 @@ def _run_mypyc(scratch: str, *paths: str) -> None:
                 library.extra_objects = [*pool.map(self.compile_part, count(), _split(generated))]
             super().build_extensions()
 
-    codec = Extension(CODEC, [str(HERE / "codec.c")])
-    build = InParallel(Distribution({"ext_modules": [library, codec, *loaders]}))
+    in_c = [Extension(name, [str(HERE / file)]) for name, file in IN_C.items()]
+    build = InParallel(Distribution({"ext_modules": [library, *in_c, *loaders]}))
     build.build_lib, build.build_temp, build.parallel = f"{scratch}/lib", scratch, os.cpu_count()
     build.ensure_finalized()
     build.run()

@@ -32,7 +32,7 @@ class _Finder:
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         if name not in self._files:
             return None
-        if not os.path.exists(self._files[name]):  # the C codec has no Python source
+        if not os.path.exists(self._files[name]):  # a module in C has no Python source
             raise ModuleNotFoundError(f"{self._files[name]} does not exist", name=name)
         return spec_from_file_location(name, self._files[name])
 

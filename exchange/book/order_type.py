@@ -13,6 +13,7 @@ from exchange.book.bounds import bound, why_bound
 from exchange.book.dependents import Reference
 from exchange.book.order import P_DISPLAYED, P_HIDDEN, Order, Slice
 from exchange.book.signed import NONE, UNLIMITED
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason, reason
 from openbell.model.terms import CORE, EARLY, LATE
 
@@ -36,6 +37,7 @@ KEEPS_DISPLAY_PRICE: Final = reason(
 )
 
 
+@mypyc_attr(acyclic=True)
 class Placement:
     """Where shares of the order would rest if they were posted now."""
 

@@ -12,7 +12,7 @@ from gateway.session.outbox import Outbox
 from gateway.session.session import BaseConnection, Context, Session
 from gateway.session.store import StoreDamaged
 from gateway.session.views import RefusedLogon
-from gateway.wire.message import Message
+from gateway.wire.message import Message, MessageReader
 from gateway.wire.text import printable
 from openbell.model.durations import SECOND
 from openbell.model.framing import Framer, Garbled, Oversized
@@ -41,6 +41,7 @@ class Connection(BaseConnection):
         self.logging_out = False  # the venue has sent a Logout, and waits for the answer
         self._receiver = receiver
         self._framer = Framer(context.settings.max_message_bytes)
+        self._reader = MessageReader()
         self._awaits_flush = False
         self._finished = False  # the end of the stream has been sent
         self._tested_ns = 0  # when an unanswered TestRequest was sent
@@ -78,7 +79,7 @@ class Connection(BaseConnection):
             if not raw:
                 break
             self._received_ns, self._tested_ns = self.context.wall.steady_ns, 0
-            message = Message(raw)
+            message = self._reader.read(raw)
             if session is None:
                 self._receiver(self, message)
                 continue

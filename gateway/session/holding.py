@@ -26,10 +26,10 @@ class Holding:
     def changes(self) -> tuple[list[Outbound] | None, int]:
         """The reports added since the last call, and how many of the oldest then went."""
         added, removed = self._added or None, self._removed
-        self.settle()
+        self.end_batch()
         return added, removed
 
-    def settle(self) -> None:
+    def end_batch(self) -> None:
         if self._added:
             self._added = []
         self._removed = 0

@@ -181,7 +181,7 @@ class LogonHandler:
         if rules.logon_options and has_options and not _OPTIONS.fullmatch(options):
             raise Refused("RawData (96) must be three options: 0, 1 or 2; 0 or 1; T, N, O, C or D")
         try:
-            session.store.settle()
+            session.store.end_batch()
         except OSError as error:
             raise Refused(f"the venue cannot store messages: {error.strerror}") from None
 

@@ -22,7 +22,7 @@ from gateway.wire.message import Message
 from gateway.wire.text import masked, printable
 from gateway.wire.timestamps import WallClock
 from gateway.wire.validation import SessionReject
-from openbell.model.framing import frame
+from openbell.model.framing import fill, frame
 from openbell.model.tags import MsgType
 from openbell.model.terms import Owner
 
@@ -157,7 +157,7 @@ class Session(Counterparty):
         if self._stamp is not wall.stamp:
             self._stamp = wall.stamp
             self._envelope = f"\x0149={self.venue_id}\x0152={wall.stamp}\x0156={self.comp_id}\x01"
-        return frame(self.version, f"35={msg_type}\x0134={seq}", self._envelope, rest)
+        return frame(self.version, fill("35=%s\x0134=%s", msg_type, seq), self._envelope, rest)
 
     def record(self, direction: str, raw: bytes, may_hold_password: bool = True) -> None:
         """Log what has crossed the wire, and show it to the taps. Neither sees a password."""

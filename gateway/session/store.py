@@ -157,7 +157,7 @@ class MessageStore:
             self._tail, self._seqs, self._bytes, self._may_extend = [], [], 0, True
         self._forgot_from, self._handed_over = 0, len(self._tail)
 
-    def settle(self) -> None:
+    def end_batch(self) -> None:
         """Called once the journal has the batch. After an OSError nothing is lost."""
         self._forgot_from, self._handed_over = 0, len(self._tail)
         while self._obsolete:

@@ -8,13 +8,15 @@ from typing import Any, Final
 
 from gateway.wire.cache import remember
 from gateway.wire.text import SECRET_TAGS
+from openbell.model.compiling import mypyc_attr
 from openbell.model.framing import LENGTH_OF, NATIVE, Fields, whole_number
 from openbell.model.tags import MsgType, Tag
 
 if NATIVE:
-    from openbell.model._codec import reread, tag_sequence
+    from openbell.model._codec import reread
 
 _MOST_TAGS_CACHED: Final = 100
+_MOST_SHAPES_KEPT: Final = 32  # for each connection
 _REQUEST_TYPES: Final = (MsgType.NEW_ORDER, MsgType.CANCEL, MsgType.REPLACE)
 
 
@@ -25,13 +27,9 @@ class Shape:
         self.tags = tags
         self.has_secret = not SECRET_TAGS.isdisjoint(tags)
         self.plans: dict[object, Any] = {}  # what each validator and decoder has worked out
-        # The latest request of this shape. The C codec replaces only the values that differ.
-        self.values: list[str] = []
-        self.fields: dict[int, str] = {}
 
 
-# By MsgType and tags. A request's shape is also here by the C codec's `tag_sequence`.
-_SHAPES: Final[dict[object, Shape]] = {}
+_SHAPES: Final[dict[object, Shape]] = {}  # by MsgType and tags
 
 
 def _shape_of(msg_type: str, tags: list[int]) -> Shape:
@@ -41,44 +39,36 @@ def _shape_of(msg_type: str, tags: list[int]) -> Shape:
     return _SHAPES.get(key) or remember(_SHAPES, key, Shape(tags))
 
 
+@mypyc_attr(acyclic=True)
 class Message:
     """The fields of a framed message but its CheckSum. `fields` has each tag's last value.
 
-    Messages share these lists and dicts: read them, and never change them.
+    With `like`, it shares the lists and the dict of that message, which hold its values already.
     """
 
-    def __init__(self, raw: bytes) -> None:
+    def __init__(self, raw: bytes, like: "Message | None" = None) -> None:
         self.raw = raw
         self.bad_tag = False  # these two are as in Fields
         self.bad_length = 0
-        sequence = tag_sequence(raw) if NATIVE else b""
-        shape = _SHAPES.get(sequence)
-        if shape is None:
-            self._parse(sequence)
+        if like is None:
+            parsed = Fields(raw)
+            self.bad_tag, self.bad_length = parsed.bad_tag, parsed.bad_length
+            self._set(parsed.tags, parsed.values)
         else:
-            self.shape = shape
-            self.tags = shape.tags
-            self.values = shape.values = shape.values.copy()
-            self.fields = shape.fields = shape.fields.copy()
-            reread(raw, shape.tags, shape.values, shape.fields)
+            self.tags: list[int] = like.tags
+            self.values: list[str] = like.values
+            self.fields: dict[int, str] = like.fields
+            self.shape: Shape = like.shape
         self.version: str = self.values[0]
         self.type: str = self.values[2]
         self.seq: int = whole_number(self.fields.get(Tag.MSG_SEQ_NUM, ""))
-
-    def _parse(self, sequence: bytes) -> None:
-        parsed = Fields(self.raw)
-        self.bad_tag, self.bad_length = parsed.bad_tag, parsed.bad_length
-        self._set(parsed.tags, parsed.values)
-        if sequence and self._suits_c_codec():
-            self.shape.values, self.shape.fields = self.values, self.fields
-            remember(_SHAPES, sequence, self.shape)
 
     def _set(self, tags: list[int], values: list[str]) -> None:
         self.tags, self.values = tags, values
         self.fields = dict(zip(tags, values, strict=False))
         self.shape = _shape_of(values[2], tags)
 
-    def _suits_c_codec(self) -> bool:
+    def suits_c_codec(self) -> bool:
         """Whether it is a request with no password, data field, repeated tag or bad field."""
         return (
             self.values[2] in _REQUEST_TYPES
@@ -94,3 +84,22 @@ class Message:
         if not unwanted.isdisjoint(self.fields):
             kept = [at for at, tag in enumerate(self.tags) if tag not in unwanted]
             self._set([self.tags[at] for at in kept], [self.values[at] for at in kept])
+
+
+class MessageReader:
+    """Reads one connection's messages. Each is good only until the next is read.
+
+    A request mostly repeats the last of its shape, so the C codec replaces only what differs.
+    """
+
+    def __init__(self) -> None:
+        self._latest: list[Message] = []  # one of each shape
+
+    def read(self, raw: bytes) -> Message:
+        for like in self._latest:
+            if reread(raw, like.tags, like.values, like.fields):
+                return Message(raw, like)
+        message = Message(raw)
+        if NATIVE and message.suits_c_codec():
+            self._latest = [Message(raw, message), *self._latest[: _MOST_SHAPES_KEPT - 1]]
+        return message

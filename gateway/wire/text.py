@@ -1,9 +1,10 @@
-"""The text of single values: reading prices quickly, and making text safe to send or to log."""
+"""The text of single values: prices, quickly, and making text safe to send or to log."""
 
 import re
 from typing import Final
 
-from openbell.model.prices import DOLLAR, MAX_PRICE
+from gateway.wire.cache import remember
+from openbell.model.prices import DOLLAR, MAX_PRICE, format_price
 from openbell.model.tags import Tag
 
 SECRET_TAGS: Final = frozenset((Tag.SECURE_DATA, Tag.RAW_DATA, Tag.PASSWORD, Tag.NEW_PASSWORD))
@@ -12,6 +13,7 @@ _PASSWORDS: Final = re.compile(rb"(\x010*(?:554|925|91)=)[^\x01]*")
 # Before FIX 4.3 a password travels in RawData. Pillar's three option letters are no secret.
 _RAW_DATA: Final = re.compile(rb"(\x010*96=)(?![0-2][01][TNOCD]\x01)[^\x01]*")
 _UNPRINTABLE: Final = re.compile(r"[^ -~]")
+_PRICE_TEXTS: Final[dict[int, str]] = {}
 
 
 def plain_price(text: str) -> int:
@@ -32,6 +34,11 @@ def plain_price(text: str) -> int:
         else:
             price = price * 10 + digit * DOLLAR
     return price if text and price <= MAX_PRICE else -1
+
+
+def price_text(price: int) -> str:
+    """`format_price`, for the prices that reports repeat."""
+    return _PRICE_TEXTS.get(price) or remember(_PRICE_TEXTS, price, format_price(price))
 
 
 def printable(text: str, most: int = 400) -> str:

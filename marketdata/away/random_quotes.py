@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
 from exchange.views import MarketView
 from marketdata.away.price_path import PricePath
-from marketdata.away.saving import Anchor, SavedReplay, SavedWalk
+from marketdata.away.saving import Anchor, SavedRandomQuotes, SavedReplay
 from marketdata.away.settings import AwaySettings, Market, QuoteSettings
 from marketdata.away.source import Update
 from marketdata.away.timers import ALL_DAY, CORE_HOURS, NEVER, RandomTimer, Timers
@@ -129,21 +129,21 @@ class RandomQuotes:
         self._timers.skip_to(time_ns)
         self._stale = list(self._symbols)
 
-    def save(self, whole: bool) -> SavedWalk:
+    def save(self, whole: bool) -> SavedRandomQuotes:
         if whole:
             anchors = {name: symbol.anchor for name, symbol in self._symbols.items()}
         else:
             anchors, self._moved = self._moved, {}
-        return SavedWalk(self._timers.save(), list(self._stale), anchors)
+        return SavedRandomQuotes(self._timers.save(), list(self._stale), anchors)
 
-    def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
-        if not isinstance(saved, SavedWalk):
+    def restore(self, saved: SavedRandomQuotes | SavedReplay, last: bool) -> None:
+        if not isinstance(saved, SavedRandomQuotes):
             return
         for name in saved.anchors.keys() & self._symbols.keys():
             self._symbols[name].set_anchor(saved.anchors[name])
             self._moved.pop(name, None)
         if last:
-            self._timers.restore(saved.timetable)
+            self._timers.restore(saved.timers)
             self._stale = [n for n in self._symbols if n in saved.stale or n in self._moved]
 
     def _set_anchor(self, symbol: _Symbol, anchor: Anchor) -> None:

@@ -35,13 +35,13 @@ class Anchor(Record, frozen=True):
     actions: tuple[CorporateAction, ...] = ()  # to apply when the next day starts
 
 
-class SavedTimetable(Record, frozen=True):
+class SavedTimers(Record, frozen=True):
     through_ns: int
     day: tuple[int, int] | None
 
 
-class SavedWalk(Record, frozen=True):
-    timetable: SavedTimetable
+class SavedRandomQuotes(Record, frozen=True):
+    timers: SavedTimers
     stale: list[str]
     anchors: dict[str, Anchor]
 
@@ -62,4 +62,4 @@ class SavedAway(Record, frozen=True):
     returned: list[int]
     queued: list[tuple[str, AwayQuote | LastSale]]
     queued_ns: int
-    source: SavedWalk | SavedReplay | None
+    source: SavedRandomQuotes | SavedReplay | None

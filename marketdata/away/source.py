@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
-from marketdata.away.saving import SavedReplay, SavedWalk
+from marketdata.away.saving import SavedRandomQuotes, SavedReplay
 
 Update = tuple[str, AwayQuote | LastSale]
 
@@ -26,7 +26,7 @@ class Source(Protocol):
     def skip_to(self, time_ns: int) -> None:
         """Make no updates before this time, and then quote as of it."""
 
-    def save(self, whole: bool) -> SavedWalk | SavedReplay: ...
+    def save(self, whole: bool) -> SavedRandomQuotes | SavedReplay: ...
 
-    def restore(self, saved: SavedWalk | SavedReplay, last: bool) -> None:
+    def restore(self, saved: SavedRandomQuotes | SavedReplay, last: bool) -> None:
         """Take the next saved value. Ignore it if another kind of source saved it."""

@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 from typing import Final, Generic, TypeVar
 
 from exchange.commands import StartDay
-from marketdata.away.saving import SavedTimetable
+from marketdata.away.saving import SavedTimers
 from marketdata.draws import draw
 from openbell.model.durations import HOUR, MINUTE, SECOND
 
@@ -111,10 +111,10 @@ class Timers(Generic[T]):
         return due
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
-        self.restore(SavedTimetable(max(self.through_ns, now_ns), (day.open_ns, day.close_ns)))
+        self.restore(SavedTimers(max(self.through_ns, now_ns), (day.open_ns, day.close_ns)))
 
     def skip_to(self, time_ns: int) -> None:
-        self.restore(SavedTimetable(max(self.through_ns, time_ns), self._day))
+        self.restore(SavedTimers(max(self.through_ns, time_ns), self._day))
 
     def skip_target(self, now_ns: int, to_ns: int) -> int:
         """The time to skip to if this move of the clock is too long to simulate, or else 0."""
@@ -126,10 +126,10 @@ class Timers(Generic[T]):
         windows = self._windows[ALL_DAY]
         return (windows[0][0], windows[-1][1]) if windows else (0, 0)
 
-    def save(self) -> SavedTimetable:
-        return SavedTimetable(self.through_ns, self._day)
+    def save(self) -> SavedTimers:
+        return SavedTimers(self.through_ns, self._day)
 
-    def restore(self, saved: SavedTimetable) -> None:
+    def restore(self, saved: SavedTimers) -> None:
         self.through_ns, self._day = saved.through_ns, saved.day
         self._windows = _windows(saved.day)
         self._firings = []

@@ -7,6 +7,7 @@ from exchange import events
 from exchange.commands import Security
 from exchange.events import CLOSE, CLOSED, CORE_SESSION, Imbalance
 from marketdata.feed.depth import Depth
+from openbell.model.compiling import mypyc_attr
 from openbell.model.feed import MAX_PX
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import BUY, SELL
@@ -26,6 +27,7 @@ def scale_for(previous_close: int) -> int:
     return 4 if previous_close < 100_000 * DOLLAR else 3
 
 
+@mypyc_attr(acyclic=True)
 class DisplayedOrder:
     """One displayed slice."""
 
@@ -45,7 +47,7 @@ class SymbolState:
     scale: int
     seq: int = 0  # the symbol's last sequence number on the Integrated Feed
     bbo_seq: int = 0
-    change: str = "X"  # the code of the last Security Status message
+    change: str = events.MARKET_CLOSED  # the code of the last Security Status message
     phase: str = CLOSED
     halt: str = ""
     short_sale_test: bool = False
@@ -107,8 +109,8 @@ class Book:
                 self._count(self.depth, order.side, order.price, order.shares)
         if order.shares:
             self.orders[order.feed_id] = order
-        else:
-            self.orders.pop(order.feed_id, None)
+        elif order.feed_id in self.orders:
+            del self.orders[order.feed_id]
 
     def remove(self, feed_id: int) -> None:
         self.put(DisplayedOrder(feed_id, 0, 0, 0))

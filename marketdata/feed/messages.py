@@ -49,7 +49,7 @@ def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
     if event is not None and event.trigger_price and book.security.listed:
         price, exchange, shares = book.px(event.trigger_price), b"N", event.trigger_quantity
         time = int(to_datetime(state.status_ns).strftime("%H%M%S")) * 1000 + ns // 1_000_000
-    halt = state.halt or ("6" if state.change == "6" else "~")
+    halt = state.halt or (state.change if state.change == events.SUSPENDED else "~")
     return feed.STATUS.pack(
         second, ns, state.index, seq, state.change.encode(), halt.encode(), price, 0,
         exchange, min(shares, MAX_U32), time, b"E" if state.short_sale_test else b"~",

@@ -1,6 +1,5 @@
 """Market events in, numbered messages out. Nothing here touches a socket or a clock."""
 
-from collections.abc import Sequence
 from typing import Final
 
 from exchange import events
@@ -87,7 +86,7 @@ class Publisher:
         del self.books[symbol]
         self.unsaved.pop(symbol, None)
 
-    def publish(self, symbol: str, batch: Sequence[Event], now_ns: int) -> None:
+    def publish(self, symbol: str, batch: list[Event], now_ns: int) -> None:
         """Take all the events of one command at once, since the BBO is computed after the last."""
         book: Book | None = None
         for event in batch:
@@ -299,20 +298,20 @@ class Publisher:
 
     def _status(self, book: Book, event: StatusChanged, now_ns: int) -> None:
         state = book.state
-        if event.change == "P":
+        if event.change == events.NEW_DAY:
             state.previous_volume, state.quoted = state.volume, False
             state.last_trade = None
             state.open = state.high = state.low = state.close = state.volume = 0
-        if event.change == "P" or event.previous_close != state.previous_close:
+        if event.change == events.NEW_DAY or event.previous_close != state.previous_close:
             self._remap(book, event.previous_close, now_ns)
-        if event.phase != state.phase or event.change == "5":
+        if event.phase != state.phase or event.change == events.RESUMED:
             state.imbalance = None
         state.change, state.phase, state.halt = event.change, event.phase, event.halt
         state.short_sale_test, state.status_ns = event.short_sale_test, now_ns
         self.integrated.pending.append(messages.status(book, book.next_seq(), event))
         if self.quoting:
             self.bbo.pending.append(messages.status(book, book.next_bbo_seq(), event))
-        if event.change == "X" and book.orders:
+        if event.change == events.MARKET_CLOSED and book.orders:
             # Feed handlers empty the book at the close, so send the orders that outlast the day.
             self._announce(book, now_ns)
 

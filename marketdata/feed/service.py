@@ -8,7 +8,7 @@ import asyncio
 import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Final, Protocol
+from typing import Any, Final, Protocol
 
 from exchange.commands import Security
 from exchange.events import CLOSED, ODD_LOT, Event, Traded
@@ -96,7 +96,7 @@ class Feed:
             if book.watched:
                 self._notify(book, symbol, now_ns)
 
-    def publish(self, symbol: str, events: Sequence[Event], now_ns: int) -> None:
+    def publish(self, symbol: str, events: list[Event], now_ns: int) -> None:
         """Take the events of one command, even if there are none. Order events are ignored."""
         self._publisher.publish(symbol, events, now_ns)
         if self._watchers and symbol in self._watchers:
@@ -105,7 +105,7 @@ class Feed:
     def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int) -> None:
         """Publish a bust (112), and take its shares out of the day's volume."""
         self._publisher.cancel_trade(symbol, trade_id, shares, now_ns)
-        self.publish(symbol, (), now_ns)
+        self.publish(symbol, [], now_ns)
 
     def correct_trade(
         self,
@@ -121,12 +121,12 @@ class Feed:
         self._publisher.cancel_trade(symbol, trade_id, old_shares, now_ns)
         odd = shares < self._publisher.books[symbol].security.round_lot
         trade = Traded(new_trade_id, 0, price, shares, ODD_LOT if odd else 0, 0, 0)
-        self.publish(symbol, (trade,), now_ns)
+        self.publish(symbol, [trade], now_ns)
 
     def correct_cross(self, symbol: str, cross_id: int, old: int, new: int, now_ns: int) -> None:
         """Publish an auction's corrected volume (113)."""
         self._publisher.correct_cross(symbol, cross_id, old, new, now_ns)
-        self.publish(symbol, (), now_ns)
+        self.publish(symbol, [], now_ns)
 
     def flush(self) -> None:
         for sender in self._senders:
@@ -256,7 +256,8 @@ class Feed:
             cause = os.strerror(number) if number > 0 else error.strerror or error
             raise OSError(f"{key}: cannot listen on {host}:{port}: {cause}") from None
         self._servers.append(server)
-        return int(server.sockets[0].getsockname()[1])
+        untyped: Any = server  # uvloop's sockets are a list, where asyncio's types say a tuple
+        return int(untyped.sockets[0].getsockname()[1])
 
     def _refresh_all(self, sender: Sender) -> list[bytes]:
         return Refresher(self._publisher, sender.channel).refresh(None, self.read_clock())

@@ -17,7 +17,7 @@ from marketdata.away.timers import (
 )
 from marketdata.draws import draw, key_of
 from marketdata.participants.intents import Intent
-from marketdata.participants.saving import SavedCrowd, SavedPost
+from marketdata.participants.saving import SavedBackground, SavedTraders
 from marketdata.participants.settings import BackgroundSettings
 from marketdata.participants.traders import SymbolTraders
 from openbell.model.durations import SECOND
@@ -116,30 +116,31 @@ class BackgroundParticipants:
         self._reschedule()
         return intents
 
-    def snapshot(self) -> SavedCrowd:
+    def snapshot(self) -> SavedBackground:
         """The whole state. The next `changes` counts from here."""
         return self._save(self._traders.values())
 
-    def changes(self) -> SavedCrowd | None:
+    def changes(self) -> SavedBackground | None:
         return self._save(self._changed.values()) if self._dirty else None
 
-    def restore(self, values: Iterable[SavedCrowd]) -> None:
+    def restore(self, values: Iterable[SavedBackground]) -> None:
         """Take a snapshot and the changes after it, once the symbols have been added."""
-        posts: dict[str, SavedPost] = {}
+        symbols: dict[str, SavedTraders] = {}
         saved = None
         for saved in values:
-            posts.update((traders.symbol, traders) for traders in saved.posts)
+            symbols.update((traders.symbol, traders) for traders in saved.symbols)
         if saved is None:
             return
-        for symbol in posts.keys() & self._traders.keys():
-            self._traders[symbol].restore(posts[symbol])
-        self._timers.restore(saved.timetable)
+        for symbol in symbols.keys() & self._traders.keys():
+            self._traders[symbol].restore(symbols[symbol])
+        self._timers.restore(saved.timers)
         self._reviews = deque(review for review in saved.reviews if review[1] in self._traders)
         self._reviewing = {symbol for _, symbol in self._reviews}
         self._reschedule()
 
-    def _save(self, posts: Iterable[SymbolTraders]) -> SavedCrowd:
-        saved = SavedCrowd(self._timers.save(), list(self._reviews), [p.save() for p in posts])
+    def _save(self, symbols: Iterable[SymbolTraders]) -> SavedBackground:
+        traders = [each.save() for each in symbols]
+        saved = SavedBackground(self._timers.save(), list(self._reviews), traders)
         self._changed, self._dirty = {}, False
         return saved
 

@@ -1,6 +1,6 @@
 """The participants' state as plain data."""
 
-from marketdata.away.saving import Record, SavedTimetable
+from marketdata.away.saving import Record, SavedTimers
 
 
 class Resting(Record, frozen=True):
@@ -9,7 +9,7 @@ class Resting(Record, frozen=True):
     price: int
 
 
-class SavedPost(Record, frozen=True):
+class SavedTraders(Record, frozen=True):
     """The orders of the participants in one symbol."""
 
     symbol: str
@@ -18,9 +18,9 @@ class SavedPost(Record, frozen=True):
     depth: list[Resting]
 
 
-class SavedCrowd(Record, frozen=True):
+class SavedBackground(Record, frozen=True):
     """A snapshot, or what has changed since the last one."""
 
-    timetable: SavedTimetable
+    timers: SavedTimers
     reviews: list[tuple[int, str]]
-    posts: list[SavedPost]
+    symbols: list[SavedTraders]

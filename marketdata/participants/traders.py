@@ -6,7 +6,7 @@ from typing import Final
 from exchange.commands import Security
 from exchange.views import MarketView
 from marketdata.participants.intents import Cancel, Intent, Place
-from marketdata.participants.saving import Resting, SavedPost
+from marketdata.participants.saving import Resting, SavedTraders
 from marketdata.participants.settings import BackgroundSettings
 from marketdata.ticks import behind, best, snap, usual_spread
 from openbell.model.prices import tick
@@ -109,10 +109,10 @@ class SymbolTraders:
     def join_close(self, view: MarketView, bits: int) -> None:
         self._join_auction(view, bits, AT_CLOSE)
 
-    def save(self) -> SavedPost:
-        return SavedPost(self.symbol, self._placed, list(self._maker), list(self._depth))
+    def save(self) -> SavedTraders:
+        return SavedTraders(self.symbol, self._placed, list(self._maker), list(self._depth))
 
-    def restore(self, saved: SavedPost) -> None:
+    def restore(self, saved: SavedTraders) -> None:
         self._placed, self._maker, self._depth = saved.placed, list(saved.maker), list(saved.depth)
 
     def _make_market(self, tops: dict[int, int], step: int) -> None:

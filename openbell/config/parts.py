@@ -17,7 +17,7 @@ def setup_of(config: Config) -> Setup:
         always_open=config.clock.always_open,
         max_open_orders=venue.max_open_orders,
         away=config.away.settings(rulebook.mic, [entry.symbol for entry in config.symbols]),
-        crowd=config.background.settings(rulebook.lists_securities),
+        background=config.background.settings(rulebook.lists_securities),
     )
 
 

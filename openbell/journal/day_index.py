@@ -15,10 +15,9 @@ from msgspec import Raw, msgpack
 
 from openbell.journal.format import PAGE, Page
 from openbell.journal.frames import HEAD_BYTES, pack, read_frames, write_all
-from openbell.journal.frequent import order_row
 from openbell.journal.reader import Reader, decoding
-from openbell.journal.rows import LIST
-from openbell.journal.schema import NO_BATCH, decode, encode
+from openbell.journal.rows import Tagged, encode
+from openbell.journal.schema import NO_BATCH, decode, order_row
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
 
@@ -159,12 +158,12 @@ class DayIndex:
 
     def _new_page(self, orders: list[OrderRecord], trades: list[Trade], first_batch: int) -> Page:
         labels = {trade.symbol for trade in trades}
-        rows: list[object] = [LIST]
+        rows: list[Tagged] = []
         for order in orders:
             labels.add(order.symbol)
             labels.add(order.session)
             labels.add(order.status)
-            rows.append(order_row(order, first_batch))
+            rows.append(Tagged(order_row(order, first_batch)))
             for step in order.kept_steps:
                 if first_batch <= step.batch < (self.oldest_batch or NO_BATCH):
                     self.oldest_batch = step.batch
@@ -175,7 +174,7 @@ class DayIndex:
             trades[-1].trade_id if trades else 0,
             Raw(_encode([self.keys, self.named_ids])),
             Raw(encode(trades)),
-            Raw(_encode(rows)),
+            Raw(encode(rows)),
         )
 
     def _place(self, page: Page, length: int) -> None:

@@ -4,22 +4,47 @@ A row is an array that starts with a tag. Lists and tuples are rows too, so stor
 is. Numbers, text, bytes, booleans and None are stored as they are, and a dict as a map.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from inspect import signature
 from operator import attrgetter
+from types import GetSetDescriptorType
 from typing import Any, Final
+
+from msgspec import msgpack
+
+from openbell.model.compiling import mypyc_attr
+
+try:
+    from openbell.journal._rows import encode as _encode_in_c
+
+    _native = True
+except ImportError:
+    _native = False
 
 LIST: Final = 0
 TUPLE: Final = 1
 
 Row = list[Any]
+# A Layout as native/rows.c reads it: its tag, `required`, its fields and `write`.
+NativeLayout = tuple[int, int, tuple[object, ...], object]
+
+_encode_row: Final = msgpack.Encoder().encode
+
+
+@mypyc_attr(acyclic=True)
+class Tagged:
+    """A row that has its tag, but whose other values have yet to be stored."""
+
+    def __init__(self, row: Row) -> None:
+        self.row = row
 
 
 class Layout:
     """How one class is stored: its tag, and its attributes in the order of the row.
 
     Those after a `|` are left off the end of a row while they are 0, empty or None, so the class
-    must default to that. `write` and `read` take the place of the plain conversions.
+    must default to that. `write` and `read` take the place of the attributes: `write` gives the tag
+    and the values, and `read` takes those values.
     """
 
     def __init__(
@@ -36,6 +61,8 @@ class Layout:
         self._in_order: bool | None = None
         assert tag > TUPLE and tag not in BY_TAG, f"tag {tag} is taken"
         BY_TAG[tag] = BY_CLASS[kind] = self
+        getters = tuple([_getter(kind, name) for name in self.names])
+        _NATIVE_LAYOUTS[kind] = (tag, self.required, getters, write)
 
     def takes_row_order(self) -> bool:
         """Whether the constructor can be called by position, which is several times as fast."""
@@ -51,20 +78,38 @@ BY_TAG: Final[dict[int, Layout]] = {}
 BY_CLASS: Final[dict[type, Layout]] = {}
 
 
+def _getter(kind: type, name: str) -> object:
+    """C reads a compiled class's attribute fastest through its descriptor."""
+    found = getattr(kind, name, None)
+    return found if isinstance(found, GetSetDescriptorType) else name
+
+
+def _row_of(tagged: Tagged) -> Row:
+    return tagged.row
+
+
+_NATIVE_LAYOUTS: Final[dict[type, NativeLayout]] = {Tagged: (0, 0, (), _row_of)}
+
+
+def encode(value: object) -> bytes:
+    return _encode_in_c(value, _NATIVE_LAYOUTS) if _native else _encode_row(stored(value))
+
+
 def stored(value: object) -> Any:
     kind = type(value)  # not isinstance: compiled code would then turn a bool into an int
     if kind is int or kind is str or value is None or kind is bool or kind is bytes:
         return value
     if isinstance(value, list):
-        row: Row = [LIST]
-        for each in value:
-            row.append(stored(each))
-        return row
+        return _stored_after([LIST], value)
     layout = BY_CLASS.get(kind)
     if layout is not None:
-        return _plain_row(layout, value) if layout.write is None else layout.write(value)
+        if layout.write is not None:
+            return _stored_after([], layout.write(value))
+        return _plain_row(layout, value)
+    if isinstance(value, Tagged):
+        return _stored_after([], value.row)
     if isinstance(value, tuple):
-        return [TUPLE] + [stored(each) for each in value]
+        return _stored_after([TUPLE], value)
     if isinstance(value, dict):
         return {key: stored(each) for key, each in value.items()}
     if kind is float:
@@ -72,13 +117,17 @@ def stored(value: object) -> Any:
     raise TypeError(f"the journal has no layout for {kind.__name__}")
 
 
-def _plain_row(layout: Layout, value: object) -> Row:
-    row: Row = [layout.tag]
-    if layout.get is None:
-        return row + [stored(getattr(value, name)) for name in layout.names]
-    values: tuple[object, ...] = layout.get(value)
+def _stored_after(row: Row, values: Iterable[object]) -> Row:
     for each in values:
-        row.append(stored(each))
+        kind = type(each)  # Most are numbers and text, which are not worth a call.
+        row.append(each if kind is int or kind is str or each is None else stored(each))
+    return row
+
+
+def _plain_row(layout: Layout, value: object) -> Row:
+    if layout.get is None:
+        return _stored_after([layout.tag], [getattr(value, name) for name in layout.names])
+    row = _stored_after([layout.tag], layout.get(value))
     while len(row) > layout.required + 1 and not row[-1]:
         row.pop()
     return row

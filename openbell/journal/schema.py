@@ -24,7 +24,7 @@ from marketdata.feed import book as feed_book
 from marketdata.feed import saving as feed
 from marketdata.participants import saving as background
 from openbell.faults.kinds import Fault, SavedFaults
-from openbell.journal.rows import LIST, Layout, Row, loaded, stored
+from openbell.journal.rows import Layout, Row, loaded
 from openbell.model.reasons import REASONS, Reason, stated
 from openbell.model.terms import Owner, Terms
 from openbell.venue import entries, inputs, requests
@@ -73,12 +73,7 @@ ORDER_RECORD: Final = 5
 OUTCOME: Final = 15
 NO_BATCH: Final = 1 << 61  # a position after every other
 
-_encode: Final = msgpack.Encoder().encode
 decode_row: Final = msgpack.Decoder().decode
-
-
-def encode(value: object) -> bytes:
-    return _encode(stored(value))
 
 
 def decode(data: Any) -> Any:
@@ -98,16 +93,18 @@ def _read_reason(values: Row) -> Reason:
     return known.given(*values[2:], code=values[1]) if len(values) > 1 else known
 
 
-def _write_order(order: OrderRecord) -> Row:
-    """Each step is four values. In an index file the first of them, its event, may be None."""
-    steps: Row = [LIST]
+def order_row(order: OrderRecord, first_batch: int = NO_BATCH) -> Row:
+    """Each step is four values. Its event is None from `first_batch` on: the journal has it."""
+    steps: Row = []
     for step in order.kept_steps:
-        steps += [stored(order.event_of(step)), step.batch, step.number, step.exec_id]
+        steps.append(None if step.batch >= first_batch else order.event_of(step))
+        steps.append(step.batch)
+        steps.append(step.number)
+        steps.append(step.exec_id)
     return [
-        ORDER_RECORD, order.id, order.session, order.cl_ord_id, order.symbol, stored(order.owner),
-        stored(order.reported_terms), order.echo, order.entered_ns, order.status,
-        order.reported_feed_id, order.leaves_qty, order.cum_qty, order.notional, order.omitted,
-        stored(order.marks), steps,
+        ORDER_RECORD, order.id, order.session, order.cl_ord_id, order.symbol, order.owner,
+        order.reported_terms, order.echo, order.entered_ns, order.status, order.reported_feed_id,
+        order.leaves_qty, order.cum_qty, order.notional, order.omitted, order.marks, steps,
     ]  # fmt: skip
 
 
@@ -131,7 +128,7 @@ Layout(REASON, Reason, "", _write_reason, _read_reason)
 Layout(3, Terms, """side quantity | limit instructions sessions display stop min_size trigger_volume
     discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
 Layout(4, Owner, "mpid role | retail_attested sub_id")
-Layout(ORDER_RECORD, OrderRecord, "", _write_order, _read_order)
+Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
 Layout(6, Trade, "trade_id time_ns symbol price quantity buy_order_id sell_order_id | auction")
 Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier")
 
@@ -245,11 +242,11 @@ Layout(110, away.SavedAway, "answers quotes sent returned queued queued_ns sourc
 Layout(111, away.Standing, "symbol quote firm")
 Layout(112, away.Route, "due_ns route_id symbol market side quantity price")
 Layout(113, away.Anchor, "price time_ns | actions")
-Layout(114, away.SavedTimetable, "through_ns day")
-Layout(115, away.SavedWalk, "timetable stale anchors")
+Layout(114, away.SavedTimers, "through_ns day")
+Layout(115, away.SavedRandomQuotes, "timers stale anchors")
 Layout(116, away.SavedReplay, "row catch_up_ns shift_ns checksum")
-Layout(120, background.SavedCrowd, "timetable reviews posts")
-Layout(121, background.SavedPost, "symbol placed maker depth")
+Layout(120, background.SavedBackground, "timers reviews symbols")
+Layout(121, background.SavedTraders, "symbol placed maker depth")
 Layout(122, background.Resting, "cl_ord_id side price")
 Layout(125, SavedFaults, "last_id faults")
 Layout(126, Fault, """kind fault_id session symbol channel line after count rate seed text code

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from openbell import __version__
 from openbell.journal.format import BATCH, FORMAT, HEADER, OFFSET_BITS, SNAPSHOT, VERSION, Header
 from openbell.journal.frames import pack, write_all
-from openbell.journal.frequent import encode_batch
+from openbell.journal.rows import encode
 from openbell.journal.schema import Batch
 from openbell.journal.segments import NEWEST, segment_path, segment_paths
 from openbell.venue.errors import CannotStart
@@ -55,7 +55,7 @@ class Writer:
     def append(self, batch: Batch) -> None:
         """One write. After an OSError the segment may end in a torn record."""
         assert self._file is not None, "no segment has been started"
-        data = pack(BATCH if batch.snapshot is None else SNAPSHOT, encode_batch(batch))
+        data = pack(BATCH if batch.snapshot is None else SNAPSHOT, encode(batch))
         write_all(self._file, data)
         if self.fsync:
             os.fsync(self._file.fileno())
@@ -67,7 +67,7 @@ class Writer:
     def start_segment(self, batch: Batch) -> None:
         """The new file appears whole or not at all. After an OSError the old one goes on."""
         header = Header(FORMAT, VERSION, __version__, self.segment + 1, self.length, self._config)
-        data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, encode_batch(batch))
+        data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, encode(batch))
         path, draft = segment_path(self.folder, header.segment), self.folder / "journal.new"
         try:
             with io.FileIO(draft, "w") as file:

@@ -102,7 +102,7 @@ class Driver:
                 break
         self._read_until(sent)
         for link in self._links:  # the last fills trail their acks
-            link.settle()
+            link.await_replies()
         timing.seconds += time.perf_counter() - began
         timing.cpu_seconds += time.process_time() - cpu
         return sent - before

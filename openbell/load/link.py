@@ -68,16 +68,16 @@ class Link:
         self._ask("A", "98=0|108=0|141=Y|", "A", password)
         self._doing = "lost its session"
 
-    def settle(self) -> None:
+    def await_replies(self) -> None:
         """Returns once every report that is owed has been read."""
-        self._ask("1", "112=settle|", "0")
+        self._ask("1", "112=done|", "0")
 
     def cancel_all(self) -> None:
         if self.login.version == "FIX.4.2":
             self._tell("F", f"11=all-{time.time_ns():x}|37=2|60={timestamp()}|")
         else:
             self._tell("q", f"11=all-{time.time_ns():x}|530=7|60={timestamp()}|")
-        self.settle()
+        self.await_replies()
 
     def log_out(self) -> None:
         self._ask("5", "", "5")

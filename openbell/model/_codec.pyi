@@ -3,10 +3,10 @@
 def cut(buffer: bytes, at: int, most_body_bytes: int, /) -> bytes:
     """The message that starts here, if it is whole and its length and checksum are right."""
 
-def tag_sequence(raw: bytes, /) -> bytes:
-    """The message without its values, but for its MsgType."""
+def fill(template: str, /, *values: str | int) -> str:
+    """`template % values`. It always answers."""
 
-def reread(raw: bytes, tags: list[int], values: list[str], fields: dict[int, str], /) -> None:
-    """Turn the values of another message with these tags into this one's."""
+def reread(raw: bytes, tags: list[int], values: list[str], fields: dict[int, str], /) -> bool:
+    """Turn another message's values into this one's, if it has the same MsgType and tags."""
 
 def frame(version: str, /, *body: str) -> bytes: ...

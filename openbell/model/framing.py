@@ -10,6 +10,7 @@ from zlib import adler32
 
 try:
     from openbell.model._codec import cut
+    from openbell.model._codec import fill as native_fill
     from openbell.model._codec import frame as native_frame
 
     _native = True
@@ -40,6 +41,14 @@ def checksum(data: bytes) -> int:
     if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
         return adler32(data, 0) & 0xFF
     return sum(data) & 0xFF
+
+
+def _fill(template: str, /, *values: str | int) -> str:
+    return template % values
+
+
+# Puts values in the places of %s. In C, it makes no string of each number as an f-string does.
+fill: Final = native_fill if NATIVE else _fill
 
 
 def frame(version: str, body: str, more: str = "", rest: str = "") -> bytes:

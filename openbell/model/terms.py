@@ -5,6 +5,7 @@ Journals store the bits of `instructions` and `sessions`: add to them, and never
 
 from typing import Final
 
+from openbell.model.compiling import mypyc_attr
 from openbell.model.values import Value
 
 BUY: Final = 1
@@ -138,6 +139,7 @@ DMM: Final = "dmm"
 ROLES: Final = (MEMBER, FLOOR_BROKER, DMM)
 
 
+@mypyc_attr(acyclic=True)
 class Terms(Value):
     """One order's terms. A field left at 0 was not given."""
 

@@ -2,7 +2,10 @@
 
 from typing import Any, TypeVar, cast
 
+from openbell.model.compiling import mypyc_attr
 
+
+@mypyc_attr(acyclic=True)
 class Value:
     """Its constructor takes each attribute by name, and nothing changes it afterwards."""
 

@@ -49,12 +49,14 @@ class Blotter:
         self._background: dict[str, int] = {}  # these ClOrdIDs last only while their orders do
         self._pending: dict[int, list[Change]] = {}
         self._batch = self._events_in_batch = 0
+        self._key_session = self._key_cl_ord_id = ""
+        self._last_key = key_of("", "")
 
     def named(self, session: str, cl_ord_id: str) -> int:
         """The ID of the order that this ClOrdID named today, or 0."""
         if session == BACKGROUND:
             return self._background.get(cl_ord_id, 0)
-        return self._cl_ord_ids.get(key_of(session, cl_ord_id))
+        return self._cl_ord_ids.get(self._key(session, cl_ord_id))
 
     def order(self, order_id: int) -> OrderRecord | None:
         order = self.open.get(order_id)
@@ -167,9 +169,16 @@ class Blotter:
                 self._background[order.cl_ord_id] = order.id
 
     def _name(self, session: str, cl_ord_id: str, order_id: int) -> None:
-        key = key_of(session, cl_ord_id)
+        key = self._key(session, cl_ord_id)
         self._cl_ord_ids.add(key, order_id)
         self.store.add_cl_ord_id(key, order_id)
+
+    def _key(self, session: str, cl_ord_id: str) -> str:
+        """A name is mostly added just after it has been looked for, so the last key is kept."""
+        if cl_ord_id is not self._key_cl_ord_id or session is not self._key_session:
+            self._key_session, self._key_cl_ord_id = session, cl_ord_id
+            self._last_key = key_of(session, cl_ord_id)
+        return self._last_key
 
     def _follow(self, order: OrderRecord, event: OrderEvent) -> None:
         step = Step(event, self._batch, self._events_in_batch, 0)

@@ -6,13 +6,14 @@ takes its own length and a few bytes, inside one of a fixed number of strings th
 
 from typing import Final
 
+from openbell.model.framing import fill, whole_number
+
 _BUCKETS: Final = 1 << 16
-_MASK: Final = _BUCKETS - 1
 
 
 def key_of(session: str, cl_ord_id: str) -> str:
     """Neither part may be empty or hold SOH, so that no key is found inside another."""
-    return f"\x01\x01{session}\x01{cl_ord_id}\x01"
+    return fill("\x01\x01%s\x01%s\x01", session, cl_ord_id)
 
 
 class ClOrdIds:
@@ -21,14 +22,14 @@ class ClOrdIds:
 
     def add(self, key: str, order_id: int) -> None:
         """A name that is added again names the later order."""
-        index = hash(key) & _MASK
-        self._buckets[index] = f"{key}{order_id}{self._buckets[index]}"
+        index = hash(key) % _BUCKETS
+        self._buckets[index] = fill("%s%s%s", key, order_id, self._buckets[index])
 
     def get(self, key: str) -> int:
         """The order's ID, or 0."""
-        bucket = self._buckets[hash(key) & _MASK]
+        bucket = self._buckets[hash(key) % _BUCKETS]
         start = bucket.find(key)
         if start < 0:
             return 0
         start += len(key)
-        return int(bucket[start : bucket.index("\x01", start)])
+        return whole_number(bucket[start : bucket.index("\x01", start)])

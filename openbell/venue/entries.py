@@ -1,6 +1,7 @@
 """The sequencer's log: each input with what the venue made of it, then the events it caused."""
 
 from exchange.events import Event
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Owner, Terms
 from openbell.model.values import Value
@@ -20,6 +21,7 @@ class NewDay(Value):
     """Midnight in New York, on a trading day or not."""
 
 
+@mypyc_attr(acyclic=True)
 class OrderEntered(Value):
     """A new order as it arrived. Its record may have changed by the end of the batch."""
 
@@ -46,6 +48,7 @@ class OrderEntered(Value):
         )  # fmt: skip
 
 
+@mypyc_attr(acyclic=True)
 class ChangePending(Value):
     """A cancel or replace that went to its order's engine."""
 
@@ -70,6 +73,7 @@ class TradeCorrected(Value):
         self.new_trade_id = new_trade_id
 
 
+@mypyc_attr(acyclic=True)
 class Outcome(Value):
     """The events of one command, less those for the tape, which follow from the others."""
 

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from exchange.book.order import Order
 from exchange.events import Filled, OrderEvent
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Owner, Terms
 from openbell.model.values import replace
 
 
+@mypyc_attr(acyclic=True)
 class Step:
     """One event of an order's history, and where the journal has it."""
 

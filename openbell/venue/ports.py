@@ -12,7 +12,7 @@ from openbell.venue.trades import Trade
 
 
 class VenuePort(Protocol):
-    """The venue, as the gateway sees it. Each socket read or timer is one begin and one commit."""
+    """The venue, as the gateway sees it. Each batch is one begin and one commit."""
 
     def begin(self) -> None:
         """Sample the clock, and let all that is due happen."""

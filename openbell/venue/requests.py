@@ -1,11 +1,13 @@
 """What a client can ask of the venue, in no protocol's spelling. A new order is its OrderRecord."""
 
+from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Terms
 from openbell.model.values import Value
 from openbell.venue.order_record import OrderRecord
 
 
+@mypyc_attr(acyclic=True)
 class Change(Value):
     """A cancel or a replace. `echo`, `refusal` and `reuse_id` mean what they do on an order."""
 
@@ -25,6 +27,7 @@ class Change(Value):
         self.legitimate_error = legitimate_error
 
 
+@mypyc_attr(acyclic=True)
 class CancelRequest(Change):
     pass
 

@@ -6,7 +6,7 @@ from exchange.commands import Security
 from exchange.engine import Engine
 from exchange.state import EngineState
 from marketdata.away.saving import SavedAway
-from marketdata.participants.saving import SavedCrowd
+from marketdata.participants.saving import SavedBackground
 from openbell.venue import corrections
 from openbell.venue.blotter import Blotter, BlotterState
 from openbell.venue.breakers import Breakers
@@ -29,7 +29,7 @@ class VenueChanges:
     def __init__(
         self, time_ns: int, last_order_id: int, last_trade_id: int, last_exec_id: int,
         entries: list[Entry], engines: dict[str, EngineState] | None = None,
-        away: SavedAway | None = None, background: SavedCrowd | None = None,
+        away: SavedAway | None = None, background: SavedBackground | None = None,
     ) -> None:  # fmt: skip
         self.time_ns = time_ns
         self.last_order_id = last_order_id
@@ -56,7 +56,7 @@ class VenueState:
     breaker_ns: int
     blotter: BlotterState
     away: SavedAway
-    background: SavedCrowd
+    background: SavedBackground
 
 
 def counters(sequencer: Sequencer) -> VenueChanges:

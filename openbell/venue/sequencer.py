@@ -88,7 +88,7 @@ class Sequencer:
         self.breakers = Breakers()
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
         self.background = BackgroundParticipants(
-            setup.crowd, setup.seed, self.listings.market, self._background_leaves
+            setup.background, setup.seed, self.listings.market, self._background_leaves
         )
         self.router = Router(self.away)
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time

@@ -8,7 +8,7 @@ from marketdata.participants.settings import BackgroundSettings
 
 
 class Setup(Struct, frozen=True, kw_only=True):
-    """With the inputs, these settle all that a run does."""
+    """With the inputs, these decide all that a run does."""
 
     rulebook: str = "nyse"
     amendments_off: tuple[str, ...] = ()
@@ -17,4 +17,4 @@ class Setup(Struct, frozen=True, kw_only=True):
     always_open: bool = False
     max_open_orders: int = 2_000_000
     away: AwaySettings
-    crowd: BackgroundSettings
+    background: BackgroundSettings

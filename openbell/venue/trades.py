@@ -1,9 +1,11 @@
 """A trade, as the control API lists it."""
 
 from exchange.events import Traded
+from openbell.model.compiling import mypyc_attr
 from openbell.model.values import Value
 
 
+@mypyc_attr(acyclic=True)
 class Trade(Value):
     """One match on this venue. The matches of an auction share its ID, and name it."""
 

@@ -6,7 +6,7 @@ from exchange.views import MarketView, Quote
 from marketdata.away.markets import AwayMarkets
 from marketdata.ticks import best
 from openbell.config.away import AwayConfig
-from openbell.journal import schema
+from openbell.journal import rows, schema
 from openbell.model.prices import parse_price
 from openbell.model.reasons import stated
 from openbell.model.terms import BUY, SELL
@@ -71,4 +71,4 @@ class Street:
 
 
 def through_a_journal(saved):
-    return schema.decode(schema.encode(saved))
+    return schema.decode(rows.encode(saved))

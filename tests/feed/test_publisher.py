@@ -18,7 +18,8 @@ from exchange.events import (
 from marketdata.feed.publisher import LAST_SEQ, Publisher
 from marketdata.feed.refresh import Refresher
 from openbell.client.feed import FeedHandler, Packet
-from openbell.journal import schema
+from openbell.journal import rows, schema
+from openbell.model.reasons import stated
 from openbell.model.terms import BUY, SELL
 from openbell.model.values import replace
 from tests.feed.support import (
@@ -94,7 +95,8 @@ def test_the_life_of_an_order(side, letter):
 
 def test_private_events_and_bands_send_nothing_and_a_hidden_trade_names_no_order():
     bench = Bench()
-    assert bench.send(Replenished(7, NOW, "", 0, 0, 100, px("10"), 8), BandsChanged(1, 2)) == []
+    private = Replenished(7, NOW, stated("private"), 0, 0, 100, px("10"), 8)
+    assert bench.send(private, BandsChanged(1, 2)) == []
     (trade,) = bench.send(Traded(4, 0, px("10"), 100, events.EXTENDED_HOURS, 0xABCDEF, 0xFEDCBA))
     has(trade, 110, trade_id=4, volume=100, printable=1, condition3="T")
     assert b"\xef\xcd\xab" not in bench.packets[-1] and b"\xba\xdc\xfe" not in bench.packets[-1]
@@ -287,11 +289,11 @@ def test_a_restored_feed_has_the_same_books_and_reuses_no_number(seed):
         outcomes.append(flow.step())
         publisher.publish(*outcomes[-1], NOW)
         if step == 200:
-            journal = [schema.encode(publisher.snapshot())]
+            journal = [rows.encode(publisher.snapshot())]
         elif step == 400:
             publisher.publish("IBM", [CLOSING_IMBALANCE], NOW)
         elif step > 200 and step % 3 == 599 % 3:
-            journal.append(schema.encode(publisher.changes()))
+            journal.append(rows.encode(publisher.changes()))
     assert publisher.changes() is None
     bench.take()
     again = Publisher(1, 1000, quoting=True)

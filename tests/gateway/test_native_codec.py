@@ -5,8 +5,8 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.wire.message import Message
-from openbell.model.framing import NATIVE, frame, whole_number
+from gateway.wire.message import Message, MessageReader
+from openbell.model.framing import NATIVE, fill, frame, whole_number
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the order path is not compiled")
 seeded = settings(max_examples=300)
@@ -28,20 +28,52 @@ def test_frame_measures_and_sums_any_text(parts):
 @given(st.lists(st.lists(values, min_size=3, max_size=3), min_size=2, max_size=6))
 def test_orders_of_one_shape_keep_their_own_values(rows):
     raws = [framed(f"35=D\x0134=7\x0111={a}\x0155={b}\x0144={c}\x01") for a, b, c in rows]
-    messages = [Message(raw) for raw in raws]
-    assert len({id(message.shape) for message in messages}) == 1
-    for message, row in zip(messages, rows, strict=True):
+    reader = MessageReader()
+    first = reader.read(raws[0])
+    for raw, row in zip(raws, rows, strict=True):
+        message = reader.read(raw)
+        assert message.fields is first.fields
         assert message.values[4:] == row == [message.fields[tag] for tag in (11, 55, 44)]
 
 
 @pytest.mark.parametrize(
     "body",
-    ["35=F\x0111=a\x0155=b\x01", "35=D\x0111=a\x0155\x01", "35=D\x0111=a\x0111=b\x01"],
-    ids=["another type", "a field without =", "another tag"],
+    [
+        "35=F\x0111=a\x0155=b\x01",
+        "35=D\x0111=a\x0155\x01",
+        "35=D\x0111=a\x0111=b\x01",
+        "35=D\x01011=a\x0155=b\x01",
+        "35=D\x0111=a\x01",
+        "35=D\x0111=a\x0155=b\x0144=1\x01",
+    ],
+    ids=["another type", "no =", "another tag", "a leading zero", "shorter", "longer"],
 )
 def test_a_near_shape_is_not_taken_for_the_last_one(body):
-    known = Message(framed("35=D\x0111=a\x0155=b\x01"))
-    assert Message(framed(body)).shape is not known.shape
+    reader = MessageReader()
+    known = reader.read(framed("35=D\x0111=x\x0155=y\x01"))
+    message, plain = reader.read(framed(body)), Message(framed(body))
+    assert (message.fields, message.bad_tag) == (plain.fields, plain.bad_tag)
+    assert known.values[2:] == ["D", "x", "y"]
+
+
+def test_dropping_a_tag_leaves_the_next_message_whole():
+    reader = MessageReader()
+    for name in "abc":
+        message = reader.read(framed(f"35=D\x0111={name}\x0158={name}\x01"))
+        assert message.fields[58] == name
+        message.drop(frozenset([58]))
+        assert message.values[2:] == ["D", name]
+
+
+@seeded
+@given(st.lists(st.integers() | st.text() | values | st.just("x" * 600), max_size=6))
+def test_fill_is_the_percent_operator(parts):
+    template = "".join(f"{tag}=%s\x01" for tag in range(len(parts)))
+    assert fill(template, *parts) == template % tuple(parts)
+    with pytest.raises(TypeError):
+        fill(template, *parts, "one too many")
+    with pytest.raises(TypeError):
+        fill(f"{template}%s", *parts)
 
 
 @seeded

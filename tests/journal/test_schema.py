@@ -7,17 +7,17 @@ import sys
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from msgspec import msgpack
 
 from exchange import events
 from openbell.journal import schema
-from openbell.journal.frequent import encode_batch
 from openbell.journal.recording import Recording
-from openbell.journal.rows import BY_CLASS, BY_TAG
+from openbell.journal.rows import BY_CLASS, BY_TAG, encode, stored
 from openbell.model.reasons import REASONS, stated
-from openbell.model.terms import Owner, Terms
+from openbell.model.terms import Terms
 from openbell.model.values import replace
-from openbell.venue.entries import OrderEntered
-from openbell.venue.saving import VenueChanges
 from tests.journal.sample import SAMPLES, standings, unpack
 from tests.serving import ROOT, Server
 
@@ -48,16 +48,16 @@ def test_no_tag_has_gone_and_no_field_has_moved():
 
 def test_a_reason_is_stored_as_its_id_and_details():
     late = REASONS["venue.too_late"].given("filled", code=107)
-    assert schema.decode_row(schema.encode(late)) == [2, "venue.too_late", 107, "filled"]
+    assert schema.decode_row(encode(late)) == [2, "venue.too_late", 107, "filled"]
     for reason in (late, stated("{0} and {braces}"), *REASONS.values()):
-        again = schema.decode(schema.encode(reason))
+        again = schema.decode(encode(reason))
         assert (again, again.text) == (reason, reason.text)
 
 
 def test_plain_values_keep_their_types():
     values = [True, 1, 1.0, "1", b"1", None, (False, [0]), {1: "one"}]
-    assert repr(schema.decode(schema.encode(values))) == repr(values)
-    assert schema.stored(events.Modified(1, 1, 1, 1, True))[-1] is True
+    assert repr(schema.decode(encode(values))) == repr(values)
+    assert stored(events.Modified(1, 1, 1, 1, True))[-1] is True
 
 
 def test_a_reason_that_is_gone_shows_its_id():
@@ -65,22 +65,46 @@ def test_a_reason_that_is_gone_shows_its_id():
 
 
 @pytest.mark.parametrize("rulebook", ["nyse", "nyse-2015"])
-def test_the_frequent_rows_are_read_as_the_general_ones(tmp_path, rulebook):
-    def rows(data):
-        return schema.stored(schema.decode(data))
-
+def test_both_forms_write_the_same_bytes_for_a_recorded_day(tmp_path, rulebook):
     unpack(SAMPLES / f"v1-{rulebook}-killed.tar.xz", tmp_path)
     for batch in Recording(tmp_path / "data").batches():
-        assert rows(encode_batch(batch)) == schema.stored(batch)
+        assert encode(batch) == msgpack.encode(stored(batch))
 
 
-def test_the_frequent_rows_lose_no_field():
-    """Each value is set alone, so that a field which is added later is noticed too."""
+LEAVES = st.none() | st.booleans() | st.floats() | st.text() | st.binary()
+LEAVES |= st.integers(-(2**63), 2**64 - 1)
+
+
+@given(
+    st.recursive(
+        LEAVES, lambda each: st.lists(each) | st.tuples(each) | st.dictionaries(st.text(), each)
+    )
+)
+def test_both_forms_write_the_same_bytes_for_any_plain_value(value):
+    assert encode(value) == msgpack.encode(stored(value))
+
+
+def test_both_forms_agree_where_a_length_or_a_number_gets_wider():
+    for size in (15, 16, 31, 32, 255, 256, 65_535, 65_536):
+        for value in ("x" * size, b"x" * size, [0] * size, dict.fromkeys(range(size))):
+            assert encode(value) == msgpack.encode(stored(value))
+    for bits in (5, 7, 8, 15, 16, 31, 32, 62):
+        numbers = [sign * 2**bits + step for sign in (1, -1) for step in (-1, 0, 1)]
+        assert encode(numbers) == msgpack.encode(stored(numbers))
+
+
+@pytest.mark.parametrize(
+    ("value", "error"), [({1}, TypeError), (2**64, OverflowError), (-(2**63) - 1, OverflowError)]
+)
+def test_a_value_that_cannot_be_stored_is_an_error(value, error):
+    with pytest.raises(error):
+        encode([Terms(1, 100), value])
+
+
+def test_no_term_is_lost_from_the_end_of_a_row():
     for name in BY_CLASS[Terms].names:
         terms = replace(Terms(1, 100), **{name: 7})
-        entry = OrderEntered(1, "A", "X", "IBM", Owner("AAAA"), terms)
-        batch = schema.Batch(VenueChanges(0, 0, 0, 0, [entry]))
-        assert schema.decode(encode_batch(batch)).venue.entries == [entry]
+        assert schema.decode(encode(terms)) == terms
 
 
 def edited_source(folder, edits):

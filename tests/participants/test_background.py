@@ -139,10 +139,10 @@ def test_steps_and_a_restart_change_nothing():
         saved += filter(None, [stepped.background.changes()])
     setup = stepped.setup
     background = BackgroundParticipants(
-        setup.crowd, setup.seed, stepped.listings.market, stepped._background_leaves
+        setup.background, setup.seed, stepped.listings.market, stepped._background_leaves
     )
     background.add_symbol(setup.securities[0], stepped.now_ns)
     background.restore(through_a_journal(each) for each in saved)
-    stepped.crowd = background
+    stepped.background = background
     stepped.advance(START + MINUTE)
     assert events(stepped, object) == events(whole, object) != []

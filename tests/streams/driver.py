@@ -18,10 +18,10 @@ try:
     from exchange.rules import rulebook_for
     from openbell.model.terms import Owner, Terms
 except ImportError:
+    from exchange.rulebooks import rulebook_for
     from exchange.terms import Owner, Terms
 
     from exchange.commands import NewOrder as Order
-    from exchange.rulebooks import rulebook_for
 
 CLASSES = vars(commands) | {"Order": Order, "Owner": Owner, "Terms": Terms}
 RENAMED = {"ChangeRefused": "CancelRejected", "ref": "cl_ord_id"}

@@ -10,12 +10,12 @@ from gateway.dialects.common.dialect import Counterparty, Writer
 from gateway.dialects.common.echo import read_echo, reversed_route, write_fields
 from gateway.wire.cache import remember
 from gateway.wire.message import Message
-from gateway.wire.text import printable
+from gateway.wire.text import price_text, printable
 from gateway.wire.timestamps import in_millis
 from openbell.model import codes
 from openbell.model import term_table as table
 from openbell.model import terms as t
-from openbell.model.prices import format_price
+from openbell.model.framing import fill
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
@@ -33,6 +33,10 @@ ECHOED: Final = frozenset(
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "C", "rejected": "8"}
 # A stock dictionary lacks 18=f, and gives 18=N another meaning.
 _NOT_IN_STOCK_EXEC_INST: Final = t.ISO | t.HIDDEN
+_WHAT: Final = "11=%s\x0117=%s\x01%s150=%s\x0139=%s\x01"
+_REPORT: Final = (
+    "37=%s\x01198=%s\x01%s55=%s\x01%s38=%s\x01%s%s151=%s\x0114=%s\x016=%s\x0160=%s\x01%s"
+)
 _IN_PROGRESS: Final = (codes.CANCEL_PENDING, codes.REPLACE_PENDING, codes.MODIFY_PENDING)
 
 
@@ -143,41 +147,41 @@ class StandardWriter(Writer):
     ) -> None:
         version, status, feed_id = self._version, order_status(order), order.reported_feed_id
         cl_ord_id, more = order.cl_ord_id, ""
-        if type(event) is e.Accepted:
+        if isinstance(event, e.Accepted):
             kind = "0"
-        elif type(event) is e.Filled:
+        elif isinstance(event, e.Filled):
             kind, feed_id = version.fill or ("1" if event.leaves else "2"), event.feed_id or feed_id
             more = self._fill(to, event)
-        elif type(event) is e.Cancelled:
+        elif isinstance(event, e.Cancelled):
             kind, cl_ord_id = "4", event.cl_ord_id or cl_ord_id
-            more = f"41={orig}\x01" if event.cl_ord_id and orig else _text(event.reason.text)
-        elif type(event) is e.Replaced:
+            more = fill("41=%s\x01", orig) if event.cl_ord_id and orig else _text(event.reason.text)
+        elif isinstance(event, e.Replaced):
             kind, more = "5", f"41={orig}\x01" if orig else ""
             status = version.replaced if status == "0" else status
-        elif type(event) is e.Rejected:
+        elif isinstance(event, e.Rejected):
             reason = version.reject_reasons.get(event.reason.code, version.other_reject_reason)
             kind, more = "8", f"103={reason}\x01{_text(event.reason.text)}"
-        elif type(event) is e.Expired:
+        elif isinstance(event, e.Expired):
             kind, more = "C", _text(event.reason.text)
-        elif type(event) is e.Restated:
+        elif isinstance(event, e.Restated):
             # 5 is a partial decline of the quantity, and 0 a corporate action.
             kind, more = "D", f"378={5 if event.prevented else 0}\x01{_text(event.reason.text)}"
         else:
             return
-        what = f"11={cl_ord_id}\x0117={exec_id}\x01{version.new}150={kind}\x0139={status}\x01"
+        what = fill(_WHAT, cl_ord_id, exec_id, version.new, kind, status)
         self._send(to, order, feed_id, what, event.time_ns, more)
 
     def bust_or_correction(
         self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection
     ) -> None:
-        fill, status = correction.reported(), order_status(order)
+        filled, status = correction.reported(), order_status(order)
         kind = self._version.correction if correction.quantity else self._version.bust
         what = (
             f"11={order.cl_ord_id}\x0117={correction.exec_id}\x0119={correction.fill_exec_id}\x01"
             f"{kind.format(status)}39={status}\x01"
         )
-        more = self._fill(to, fill)
-        feed_id = fill.feed_id or order.reported_feed_id
+        more = self._fill(to, filled)
+        feed_id = filled.feed_id or order.reported_feed_id
         self._send(
             to, order, feed_id, what, correction.time_ns, more + _text(correction.reason.text)
         )
@@ -227,13 +231,13 @@ class StandardWriter(Writer):
         )
         to.send(MsgType.CANCEL_REJECT, body, echo.header)
 
-    def _fill(self, to: Counterparty, fill: e.Filled) -> str:
-        market = fill.market or to.mic
-        text = f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={market}\x01"
-        if not fill.market:
-            text += f"{self._version.trade_id_tag}={fill.trade_id}\x01"
+    def _fill(self, to: Counterparty, event: e.Filled) -> str:
+        market = event.market or to.mic
+        text = fill("32=%s\x0131=%s\x0130=%s\x01", event.quantity, price_text(event.price), market)
+        if not event.market:
+            text = fill("%s%s=%s\x01", text, self._version.trade_id_tag, event.trade_id)
         if self._version.has_liquidity:
-            return text + _last_liquidity(fill.liquidity)
+            return text + _last_liquidity(event.liquidity)
         return text
 
     def _send(
@@ -247,16 +251,13 @@ class StandardWriter(Writer):
         if time_ns != self._time_ns:
             self._time_ns, self._time = time_ns, in_millis(time_ns)
         kind = f"54={echo.side}\x01" if echo.side else self._kind(terms)
-        average = format_price((order.notional + filled // 2) // filled) if filled else "0"
-        order_id = str(order.id)
-        shown_as = str(feed_id) if feed_id and feed_id != order.id else order_id
-        to.send(
-            MsgType.EXECUTION_REPORT,
-            f"37={order_id}\x01198={shown_as}\x01{what}55={echo.symbol or order.symbol}\x01"
-            f"{echo.body}38={terms.quantity}\x01{kind}{_prices_and_sizes(terms)}"
-            f"151={order.leaves_qty}\x0114={filled}\x016={average}\x0160={self._time}\x01{more}",
-            header,
-        )
+        average = price_text((order.notional + filled // 2) // filled) if filled else "0"
+        body = fill(
+            _REPORT, order.id, feed_id or order.id, what, echo.symbol or order.symbol, echo.body,
+            terms.quantity, kind, _prices_and_sizes(terms), order.leaves_qty, filled, average,
+            self._time, more,
+        )  # fmt: skip
+        to.send(MsgType.EXECUTION_REPORT, body, header)
 
     def _echo(self, echo: bytes) -> Echo:
         return self._echoes.get(echo) or remember(self._echoes, echo, Echo(echo, self._version))
@@ -280,9 +281,9 @@ class StandardWriter(Writer):
 
 def _prices_and_sizes(terms: Terms) -> str:
     """Only those for which a stock dictionary has a tag in an Execution Report."""
-    text = f"44={format_price(terms.limit)}\x01" if terms.limit else ""
+    text = fill("44=%s\x01", price_text(terms.limit)) if terms.limit else ""
     if terms.stop:
-        text += f"99={format_price(terms.stop)}\x01"
+        text += f"99={price_text(terms.stop)}\x01"
     if terms.min_size:
         text += f"110={terms.min_size}\x01"
     if terms.display:
