@@ -11,6 +11,7 @@ from exchange.events import CORE_SESSION, Displayed, Event, StatusChanged, Withd
 from marketdata.feed.publisher import Publisher
 from openbell.client.feed import FeedHandler
 from openbell.model.prices import DOLLAR, PENNY
+from openbell.model.reasons import stated
 from openbell.model.terms import BUY, SELL
 
 RESTING = 1000
@@ -19,7 +20,8 @@ NOW_NS = 1_772_467_200 * 10**9
 
 
 def flow(count: int) -> list[list[Event]]:
-    commands: list[list[Event]] = [[StatusChanged("O", CORE_SESSION, "", False, "", 10 * DOLLAR)]]
+    opened = StatusChanged("O", CORE_SESSION, "", False, stated("opened"), 10 * DOLLAR)
+    commands: list[list[Event]] = [[opened]]
     for feed_id in range(1, count // 2):
         side = BUY if feed_id % 2 else SELL
         price = 10 * DOLLAR - side * (1 + feed_id % 49) * PENNY
