@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install compile test long lint bench
+.PHONY: run install compile test test-browser long lint bench
 
 run: .venv/.has-run
 	$(BIN)/openbell serve
@@ -18,11 +18,14 @@ compile: .venv/.has-compile
 test: .venv/.has-test
 	$(BIN)/pytest -q -n auto --dist worksteal
 
+test-browser: .venv/.has-dev
+	$(BIN)/pytest -q tests/browser
+
 long: .venv/.has-test
 	$(BIN)/pytest -q -n auto --dist worksteal -m long
 	.ci/newest-python
 
-bench: compile
+bench: install compile
 	$(BIN)/python -m benchmarks
 
 lint: .venv/.has-dev

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from benchmarks.support.figures import is_quick, show
 from benchmarks.support.venues import HAS_PROC, full_venue, load, processor_seconds, quote_widely
-from tests.console.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium
+from tests.browser.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium
 
 VIEWS = {"market": "Ladder", "orders": "Orders", "sessions": "Sessions"}
 

@@ -86,3 +86,8 @@ def connect(server):
             return stack.enter_context(client)
 
         yield logged_on
+
+
+@pytest.fixture
+def broker(connect):
+    return connect()

@@ -67,7 +67,9 @@ def spell(floor, seed):
     floor.move(rng.choice([0, 70, 1500]))
 
 
-@pytest.mark.parametrize("rulebook", RULEBOOKS)
+@pytest.mark.parametrize(
+    "rulebook", ["nyse", pytest.param("nyse-national", marks=pytest.mark.long), "nyse-2015"]
+)
 @pytest.mark.parametrize(
     "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 20))]
 )

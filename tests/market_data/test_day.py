@@ -33,7 +33,9 @@ def read_until(reader, condition):
     raise TimeoutError
 
 
-@pytest.mark.parametrize("rulebook", ["nyse", "nyse-national", "nyse-2015"])
+@pytest.mark.parametrize(
+    "rulebook", ["nyse", pytest.param("nyse-national", marks=pytest.mark.long), "nyse-2015"]
+)
 def test_the_channels_agree_with_the_venue_all_day(rulebook):
     with Venue(rulebook=rulebook, **DAY) as venue, ExitStack() as stack:
         control, orders, seen = venue.control, venue.feed(), Counter()

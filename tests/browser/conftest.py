@@ -1,8 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from openbell.client import FixClient
-from tests.console.browsing import LAPTOP, NO_BROWSER, TIMEOUT_MS, chromium, find_chromium
+from tests.browser.browsing import LAPTOP, NO_BROWSER, TIMEOUT_MS, chromium, find_chromium
 
 expect.set_options(timeout=TIMEOUT_MS)
 
@@ -36,9 +35,3 @@ def console(page, server):
     expect(page.get_by_role("grid", name="Ladder")).to_be_visible()
     expect(page.get_by_label("Order type")).to_be_visible()
     return page
-
-
-@pytest.fixture
-def broker(server):
-    with FixClient("BROKER1", port=server.ports["fix"], timeout_s=30) as client:
-        yield client
