@@ -13,11 +13,15 @@ from openbell.model.reasons import Reason
 
 
 def plan(
-    book: Book, aggressor: Aggressor, limit: int, offers: list[DiscretionaryInterest]
+    book: Book,
+    aggressor: Aggressor,
+    limit: int,
+    offers: list[DiscretionaryInterest],
+    prevents_self_trades: bool = True,
 ) -> Allocation:
     """Allocate as far as `limit`. Each offer in turn joins the interest at its price."""
     allocation = Allocation(book, aggressor)
-    planner = _Planner(book, allocation)
+    planner = _Planner(book, allocation, prevents_self_trades)
     for interest in offers:
         if not allocation.remaining or interest.price + limit < 0:
             break
@@ -29,12 +33,14 @@ def plan(
 
 
 class _Planner:
-    def __init__(self, book: Book, allocation: Allocation) -> None:
+    def __init__(self, book: Book, allocation: Allocation, prevents_self_trades: bool) -> None:
         self.book = book
         self.allocation = allocation
         self.least_fill = allocation.aggressor.least_fill
         self.self_trade = book.rules.self_trade
-        self.prevents_self_trades = self.self_trade.concerns(allocation.order)
+        self.prevents_self_trades = prevents_self_trades and self.self_trade.concerns(
+            allocation.order
+        )
 
     def allocate(self, limit: int) -> None:
         allocation = self.allocation

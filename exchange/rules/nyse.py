@@ -31,7 +31,7 @@ AMENDMENTS: Final = (
     "alo-cancels-on-lock", "stp-decrement-and-both", "odd-lot-pegs", "setter-fills-first",
 )  # fmt: skip
 
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     d_order.FLOOR_ONLY,
     auctions.FLOOR_ONLY,
     primary_peg.FLOOR_ONLY,

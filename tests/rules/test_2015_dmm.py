@@ -17,6 +17,7 @@ from openbell.model.terms import (
     IOC,
     ISO,
     MPL,
+    NO_ROUTE,
     OFFSET,
     STPO,
     TICK_SENSITIVE,
@@ -33,6 +34,15 @@ def test_dmm_interest_that_would_meet_only_its_own_is_cancelled(m):
     m.dmm.sell(100, "9.99").expect("cancelled", filled=0, cites="104(b)(ii)")
     resting.expect("open")
     deeper.expect(filled=0)
+
+
+@rule("104(b)(ii)", "13(b)(3)(C)")
+def test_the_dmms_own_interest_counts_toward_its_minimum_trade_size(m):
+    resting = m.dmm.buy(100, "10.00")
+    for spelling in ((IOC,), (IOC, NO_ROUTE)):
+        order = m.dmm.sell(100, "10.00", *spelling, min_size=100)
+        order.expect("cancelled", filled=0, cites="104(b)(ii)")
+    resting.expect("open")
 
 
 @rule("104(b)(ii)")

@@ -29,7 +29,7 @@ _OTHERS: Final = ~(t.ANY_D_ORDER | ALLOWS | t.ROUTE | t.AT_OPEN | t.AT_CLOSE | t
 # fmt: off
 FLOOR_ONLY: Final = Restriction(0, t.ANY_D_ORDER, "pillar.d-order.role", "7.31(d)(4)",
     "only a Floor broker may enter a D Order", OFF_FLOOR)
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.IOC, t.ANY_D_ORDER, "pillar.d-order.day-only", "7.31(d)(4)",
         "a D Order must be a Day order"),
     Restriction(t.D_LIMIT, _OTHERS, "pillar.d-order.limit-price.modifiers", "7.31(d)(4)(F)",

@@ -38,7 +38,7 @@ CROSSED: Final = reason("pillar.reserve.crossed", "7.31(d)(1)(F)",
     "displayed one MPV behind it")
 NOT_ALO: Final = Restriction(t.RESERVE, t.ALO, "pillar.reserve.not-alo", "7.31(d)(1)(C)",
     "a Reserve Order cannot be an ALO Order")
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.RESERVE, t.IOC | t.AT_OPEN | t.AT_CLOSE, "pillar.reserve.day-only",
         "7.31(d)(1)(C)", "a Reserve Order must be a Day order"),
     Restriction(t.RESERVE | t.ALO, t.HIDDEN, "pillar.reserve.not-hidden-alo", "7.31(e)(2)",

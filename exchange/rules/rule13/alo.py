@@ -23,7 +23,7 @@ ODD_LOT: Final = reason("rule13.alo.odd-lot", "13(e)(1)(A)",
 BEHIND_CONTRA: Final = reason("rule13.alo.behind-contra", "13(e)(1)(B)",
     "priced one MPV behind the best-priced contra interest")
 AT_LIMIT: Final = reason("rule13.alo.at-limit", "13(e)(1)(B)", "has climbed to its limit")
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.ALO, t.GTC | t.IOC | t.MARKET | t.STOP | t.AT_OPEN | t.AT_CLOSE,
         "rule13.alo.day-only", "13(e)(1)(A)", "ALO is for day Limit Orders and MPL Orders"),
     Restriction(t.ALO, t.CCS, "rule13.alo.not-ccs", "13(e)(1)(C)(i)", "CCS interest cannot be ALO"),

@@ -32,7 +32,7 @@ BEHIND_AWAY: Final = reason("rule13.day-iso.behind-away", "13(e)(3)(C)(i)",
 ALO_ACCEPTED: Final = reason("rule13.iso-alo", "13(e)(3)(C)(ii)", "a Day ISO ALO")
 ALO_BEHIND_CONTRA: Final = reason("rule13.iso-alo.behind-contra", "13(e)(3)(C)(ii)",
     "priced one MPV behind the best-priced contra interest")
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.ISO, t.MARKET | t.STOP, "rule13.iso.limit-only", "13(e)(3)(A)",
         "an ISO is a Limit Order"),
     Restriction(t.ISO, t.TICK_SENSITIVE, "rule13.iso.not-tick-sensitive", "13(e)(3)(E)",

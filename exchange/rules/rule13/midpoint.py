@@ -33,7 +33,7 @@ AT_MIDPOINT: Final = reason("rule13.mpl.at-midpoint", "13(d)(1)(A)",
 WAITS: Final = reason("rule13.mpl.waits", "13(d)(1)(A)",
     "waits for a midpoint within its limit that it may trade at", predicate=True)
 TOOK: Final = reason("rule13.mpl.took", "13(d)(1)(A)", "traded at the midpoint of the PBBO")
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.MPL, t.AT_OPEN | t.AT_CLOSE, "rule13.mpl.no-auction", "13(d)(1)(A)",
         "an MPL Order joins no auction"),
     Restriction(t.MPL, t.MARKET | t.STOP | t.RESERVE, "rule13.mpl.hidden-limit", "13(d)(1)(A)",

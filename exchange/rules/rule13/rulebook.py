@@ -5,7 +5,6 @@ from typing import Final
 from exchange.auction.run import ExchangeAuctions
 from exchange.book.rulebook import Hours, Restriction, Rulebook
 from exchange.rules.common import modifiers
-from exchange.rules.common.conditional import MinimumTradeSize
 from exchange.rules.rule13 import (
     D_QUOTE,
     EX_DATE,
@@ -35,7 +34,7 @@ _DMM: Final = (t.DMM,)
 _OFF_FLOOR: Final = (t.MEMBER, t.DMM)
 
 # fmt: off
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(0, t.GTC, "rule13.role.floor-gtc", "13(b)(2)",
         "a Floor broker holds no GTC order; see also 70(a)(i)", _FLOOR),
     Restriction(0, t.STOP | t.MARKET | t.ISO | EX_DATE, "rule13.role.e-quote", "70(a)(i)",
@@ -104,7 +103,7 @@ def nyse_2015(off: frozenset[str]) -> Rulebook:
         ),
         modifiers=(
             reserve.MinimumDisplay(reserve.REASONS),
-            MinimumTradeSize(t.MIN_SIZE),
+            ioc.IocMinimum(t.MIN_SIZE),
             midpoint.TriggeringVolume(),
             d_quote.Discretion(),
             TickSensitive(),

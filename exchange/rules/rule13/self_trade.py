@@ -16,7 +16,7 @@ from openbell.model.codes import SELF_TRADE
 from openbell.model.reasons import reason
 
 # fmt: off
-RESTRICTIONS: Final = (
+RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.GTC, STP, "rule13.stp.not-gtc", "13(f)(5)(B)",
         "a GTC order takes no STP modifier"),
     Restriction(t.MIN_SIZE, STP, "rule13.stp.not-mts", "13(f)(5)(B)",
