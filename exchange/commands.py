@@ -16,6 +16,8 @@ HALT_EQUIPMENT: Final = "X"
 HALT_REGULATORY: Final = "C"
 HALT_BREAKERS: Final = ("1", "2", "3")  # market-wide; level 3 lasts until the next StartDay
 
+OFF_EXCHANGE: Final = "FINR"  # the MIC of trades that are reported to FINRA
+
 
 class Refused(Exception):
     """A command or control input that makes no sense in the present state. Nothing has changed."""
@@ -95,10 +97,20 @@ class RouteReturn(Command):
 
 
 class LastSale(Command):
-    """A consolidated last sale from another market."""
+    """A trade on another market. A `quantity` of 0 is a round lot.
 
-    def __init__(self, price: int) -> None:
+    An odd lot, or one that is `volume_only`, counts as volume but sets no last sale.
+    """
+
+    def __init__(
+        self, price: int, quantity: int = 0, market: str = OFF_EXCHANGE, volume_only: bool = False,
+        auction: bool = False,
+    ) -> None:  # fmt: skip
         self.price = price
+        self.quantity = quantity
+        self.market = market
+        self.volume_only = volume_only
+        self.auction = auction
 
 
 class StartDay(Command):

@@ -66,9 +66,7 @@ class Engine:
         if isinstance(command, c.RouteReturn):
             take_return(book, command)
         elif isinstance(command, c.LastSale):
-            if not 0 < command.price <= book.status.max_price:
-                raise c.Refused("a last sale needs a price above zero that the feed can carry")
-            last_sale.record_sale(book, command.price, 0)
+            last_sale.record_away_sale(book, command)
         elif isinstance(command, c.StartDay):
             timetable.start_day(book, command)
         elif isinstance(command, c.Halt):

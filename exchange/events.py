@@ -40,6 +40,7 @@ LATE_SESSION: Final = "late"
 OPEN: Final = "open"
 REOPEN: Final = "reopen"
 CLOSE: Final = "close"
+AWAY_AUCTION: Final = "away"  # on a print: another market held it
 
 # StatusChanged.change, as the feed's Security Status message spells it.
 HALTED: Final = "4"
@@ -365,13 +366,18 @@ class QuoteChanged(TapeEvent):
 
 @mypyc_attr(acyclic=True)
 class Printed(TapeEvent):
-    """A trade here, a whole auction, or a routed fill. `market` is where it took place."""
+    """A trade here, a whole auction, a routed fill, or another market's trade, whose ID is 0.
+
+    `market` is where it took place.
+    """
 
     def __init__(
         self, trade_id: int, price: int, quantity: int, market: str, auction: str = "",
+        volume_only: bool = False,
     ) -> None:  # fmt: skip
         self.trade_id = trade_id
         self.price = price
         self.quantity = quantity
         self.market = market
         self.auction = auction
+        self.volume_only = volume_only

@@ -1,6 +1,8 @@
 """What a sale of at least a round lot sets off. An odd lot sets no last sale."""
 
 from exchange.book.book import Book
+from exchange.commands import LastSale, Refused
+from exchange.events import AWAY_AUCTION, Printed
 from exchange.market import luld, short_sales
 from openbell.model.terms import CORE
 
@@ -16,6 +18,18 @@ def record_own_sale(book: Book, price: int, shares: int) -> None:
     sales.own_last = price
     book.rules.procedures.sold(book, price)
     record_sale(book, price, shares)
+
+
+def record_away_sale(book: Book, sale: LastSale) -> None:
+    if not 0 < sale.price <= book.status.max_price:
+        raise Refused("a last sale needs a price above zero that the feed can carry")
+    if sale.quantity < 0:
+        raise Refused("a last sale needs a quantity above zero")
+    shares = sale.quantity or book.lot
+    auction = AWAY_AUCTION if sale.auction else ""
+    book.events.append(Printed(0, sale.price, shares, sale.market, auction, sale.volume_only))
+    if shares >= book.lot and not sale.volume_only:
+        record_sale(book, sale.price, sale.quantity)
 
 
 def record_sale(book: Book, price: int, shares: int) -> None:

@@ -5,7 +5,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
+from exchange.commands import OFF_EXCHANGE, AwayQuote, CorporateAction, LastSale, Security, StartDay
 from exchange.views import MarketView
 from marketdata.away.price_path import PricePath
 from marketdata.away.saving import Anchor, SavedRandomQuotes, SavedReplay
@@ -19,6 +19,9 @@ from openbell.model.terms import BUY, SELL
 
 _TRADES: Final = -1  # marks the timer for trades, where the other timers have a market's rank
 _STEADY_UPDATES: Final = 8  # a market keeps its sizes and its offset for this many updates
+_OFF_EXCHANGE_PERCENT: Final = 40
+# Sizes in round lots, each as likely as the next. Every trade is large enough to be a last sale.
+_TRADE_LOTS: Final = (1,) * 21 + (2,) * 5 + (3, 3, 4, 5, 10, 20)
 
 
 class _Symbol:
@@ -207,13 +210,23 @@ class RandomQuotes:
 
     def _trade(self, symbol: _Symbol, firing: int, updates: list[Update]) -> None:
         """A trade at the best away bid or offer, unless the rules would forbid it there."""
-        side = BUY if draw(~symbol.key, firing) & 1 else SELL
-        price = best([self._quote_of(symbol.name, mic) for mic in self._markets], side)
+        bits = draw(~symbol.key, firing)
+        side = BUY if bits & 1 else SELL
+        quotes = [self._quote_of(symbol.name, mic) for mic in self._markets]
+        price = best(quotes, side)
         view = self._market_of(symbol.name)
         floor = max(view.pbbo.bid, view.lower_band, 1)
         ceiling = min(view.pbbo.ask or price, view.upper_band or price)
         if floor <= price <= ceiling and not view.halt:
-            updates.append((symbol.name, LastSale(price)))
+            shares = _TRADE_LOTS[(bits >> 8 & 0xFF) % len(_TRADE_LOTS)] * symbol.lot
+            if not bits >> 16 & 7:  # One in eight is a mixed lot.
+                shares += (bits >> 20 & 0xFFF) % symbol.lot
+            market = OFF_EXCHANGE
+            if (bits >> 32 & 0xFFFF) % 100 >= _OFF_EXCHANGE_PERCENT:
+                at_price = [quote for quote in quotes if shown(quote, side)[0] == price]
+                quote = at_price[(bits >> 48) % len(at_price)]
+                market, shares = quote.market, max(symbol.lot, min(shares, shown(quote, side)[1]))
+            updates.append((symbol.name, LastSale(price, shares, market)))
 
 
 def _uncross(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote]:

@@ -158,7 +158,7 @@ Layout(28, inputs.BustOrCorrect, "trade_id | why quantity price")
 # Commands.
 Layout(30, c.Replace, "order_id cl_ord_id terms | legitimate_error")
 Layout(31, c.AwayQuote, "market bid bid_size ask ask_size")
-Layout(32, c.LastSale, "price")
+Layout(32, c.LastSale, "price quantity market | volume_only auction")  # at first, only price
 Layout(33, c.Halt, "condition until_ns")
 Layout(34, c.Resume, "")
 Layout(35, c.SetBands, "lower upper")

@@ -137,7 +137,7 @@ class Audited(Market):
         for fill in events:
             if isinstance(fill, e.Filled) and (fill.market or self.terms[fill.order_id].side > 0):
                 traded[fill.trade_id, fill.price, fill.market or self.rules.mic] += fill.quantity
-        prints = [each for each in events if isinstance(each, e.Printed)]
+        prints = [each for each in events if isinstance(each, e.Printed) and each.trade_id]
         printed = [((each.trade_id, each.price, each.market), each.quantity) for each in prints]
         assert printed == list(traded.items())
 
