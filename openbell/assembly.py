@@ -21,6 +21,7 @@ from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
 from openbell.journal.writer import Writer
 from openbell.model.times import to_ns
+from openbell.tape.tape import Tape
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import Clock
 from openbell.venue.errors import CannotStart
@@ -38,6 +39,7 @@ def open_venue(
         sequencer = Sequencer(setup_of(config), store)
     except ValueError as error:
         raise CannotStart(str(error)) from None
+    tape = sequencer.tape = Tape(sequencer.rulebook.mic, folder)
     writer = None
     if folder is not None:
         writer = Writer(folder, kept(config), config.venue.fsync, config.venue.keep_segments)
@@ -54,17 +56,18 @@ def open_venue(
         journal, restored = None, False
         if writer is not None:
             every = config.venue.snapshot_every
-            journal = Journal(writer, sequencer, store, feed, gateway, faults, every)
+            journal = Journal(writer, sequencer, store, feed, gateway, faults, tape, every)
             restored = _restore(journal, config)
         processor.open(gateway, journal, restored)
     except BaseException as error:
         store.close()
+        tape.close()
         if writer is not None:
             writer.close()
         if isinstance(error, OSError):
             raise CannotStart(f"cannot use {error.filename or folder}: {error.strerror}") from None
         raise
-    return Venue(processor, store, gateway, faults, journal, restored)
+    return Venue(processor, store, tape, gateway, faults, journal, restored)
 
 
 def _restore(journal: Journal, config: Config) -> bool:

@@ -13,6 +13,8 @@ from gateway.acceptor import Gateway
 from openbell.faults.registry import Faults
 from openbell.journal.journal import Journal
 from openbell.journal.order_store import OrderStore, Query
+from openbell.tape.symbol import SymbolTape
+from openbell.tape.tape import Cursor, Tape
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import BACKGROUND, AnyInput, BustOrCorrect, Control
@@ -29,6 +31,7 @@ class Venue:
         self,
         processor: BatchProcessor,
         store: OrderStore,
+        tape: Tape,
         gateway: Gateway,
         faults: Faults,
         journal: Journal | None,
@@ -38,7 +41,7 @@ class Venue:
         self.feed, self.clock, self.faults = processor.feed, processor.clock, faults
         self.away, self.rulebook = processor.sequencer.away, processor.sequencer.rulebook
         self.ports: dict[str, int] = {}
-        self.journal, self._store = journal, store
+        self.journal, self._store, self._tape = journal, store, tape
         self.restored = restored  # from the journal
         self._sequencer, self._blotter = processor.sequencer, processor.sequencer.blotter
 
@@ -103,6 +106,14 @@ class Venue:
 
     def market(self, symbol: str) -> MarketView:
         return self.engine(symbol).market()
+
+    def tape(self, symbol: str) -> SymbolTape:
+        """Today's prints. Read it at once, and ask again after the next batch."""
+        self._sequencer.listings.find(symbol)
+        return self._tape.of(symbol)
+
+    def tape_cursor(self, symbol: str) -> Cursor:
+        return Cursor(self._tape, symbol)
 
     def status_history(self, symbol: str) -> list[tuple[int, StatusChanged | BandsChanged]]:
         """The symbol's latest changes of status and bands, oldest first, each after its time."""
@@ -193,5 +204,6 @@ class Venue:
     def close(self) -> None:
         """Let go of the files."""
         self._store.close()
+        self._tape.close()
         if self.journal is not None:
             self.journal.writer.close()

@@ -25,11 +25,15 @@ def record_away_sale(book: Book, sale: LastSale) -> None:
         raise Refused("a last sale needs a price above zero that the feed can carry")
     if sale.quantity < 0:
         raise Refused("a last sale needs a quantity above zero")
-    shares = sale.quantity or book.lot
-    auction = AWAY_AUCTION if sale.auction else ""
-    book.events.append(Printed(0, sale.price, shares, sale.market, auction, sale.volume_only))
-    if shares >= book.lot and not sale.volume_only:
+    printed = print_of_sale(sale, book.lot)
+    book.events.append(printed)
+    if printed.quantity >= book.lot and not sale.volume_only:
         record_sale(book, sale.price, sale.quantity)
+
+
+def print_of_sale(sale: LastSale, round_lot: int) -> Printed:
+    shares, auction = sale.quantity or round_lot, AWAY_AUCTION if sale.auction else ""
+    return Printed(0, sale.price, shares, sale.market, auction, sale.volume_only)
 
 
 def record_sale(book: Book, price: int, shares: int) -> None:

@@ -20,7 +20,8 @@ from openbell.model.terms import BUY, SELL
 _TRADES: Final = -1  # marks the timer for trades, where the other timers have a market's rank
 _STEADY_UPDATES: Final = 8  # a market keeps its sizes and its offset for this many updates
 _OFF_EXCHANGE_PERCENT: Final = 40
-# Sizes in round lots, each as likely as the next. Every trade is large enough to be a last sale.
+_ODD_LOT_PERCENT: Final = 45
+# The other sizes, in round lots, each as likely as the next.
 _TRADE_LOTS: Final = (1,) * 21 + (2,) * 5 + (3, 3, 4, 5, 10, 20)
 
 
@@ -219,13 +220,13 @@ class RandomQuotes:
         ceiling = min(view.pbbo.ask or price, view.upper_band or price)
         if floor <= price <= ceiling and not view.halt:
             shares = _TRADE_LOTS[(bits >> 8 & 0xFF) % len(_TRADE_LOTS)] * symbol.lot
-            if not bits >> 16 & 7:  # One in eight is a mixed lot.
-                shares += (bits >> 20 & 0xFFF) % symbol.lot
+            if (bits >> 16 & 0xFFFF) % 100 < _ODD_LOT_PERCENT:
+                shares = max(1, symbol.lot * (bits >> 1 & 0x7F) ** 2 >> 14)  # mostly small
             market = OFF_EXCHANGE
             if (bits >> 32 & 0xFFFF) % 100 >= _OFF_EXCHANGE_PERCENT:
                 at_price = [quote for quote in quotes if shown(quote, side)[0] == price]
                 quote = at_price[(bits >> 48) % len(at_price)]
-                market, shares = quote.market, max(symbol.lot, min(shares, shown(quote, side)[1]))
+                market, shares = quote.market, min(shares, shown(quote, side)[1])
             updates.append((symbol.name, LastSale(price, shares, market)))
 
 

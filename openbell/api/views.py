@@ -43,7 +43,7 @@ def price(value: int) -> Decimal | None:
 
 def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
     market = venue.engine(symbol).market()
-    security = venue.securities[symbol]
+    security, day = venue.securities[symbol], venue.tape(symbol).day
     bands = answers.Bands(price(market.lower_band), price(market.upper_band), market.limit_state)
     return {
         "symbol": symbol,
@@ -58,11 +58,13 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "volume": market.volume,
         "luld": bands if bands.lower or bands.upper else None,
         "short_sale_restriction": market.short_sale_test,
-        "imbalance": _imbalance(market.imbalance) if market.imbalance else None,
+        "imbalance": imbalance(market.imbalance) if market.imbalance else None,
         "round_lot": security.round_lot,
         "listed": security.listed and venue.rulebook.lists_securities,
         "etp": security.etp,
         "luld_tier": security.luld_tier,
+        "tape_volume": day.volume,
+        "vwap": price(day.vwap()),
     }
 
 
@@ -169,7 +171,7 @@ def slice_of(view: SliceView) -> answers.Slice:
     )
 
 
-def _imbalance(event: Imbalance) -> answers.Imbalance:
+def imbalance(event: Imbalance) -> answers.Imbalance:
     return answers.Imbalance(
         auction=event.auction,
         auction_time=to_datetime(event.auction_ns) if event.auction_ns else None,

@@ -58,6 +58,8 @@ class AsyncControlClient:
     ladder = _threaded(ControlClient.ladder)
     quote = _threaded(ControlClient.quote)
     last_sale = _threaded(ControlClient.last_sale)
+    tape = _threaded(ControlClient.tape)
+    bars = _threaded(ControlClient.bars)
     halt = _threaded(ControlClient.halt)
     resume = _threaded(ControlClient.resume)
     suspend_execution = _threaded(ControlClient.suspend_execution)

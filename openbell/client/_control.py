@@ -20,12 +20,14 @@ from openbell.client._terms import (
     with_instructions,
 )
 from openbell.client.answers import (
+    Bar,
     Book,
     Clock,
     Fault,
     Ladder,
     OrderDetail,
     OrderSummary,
+    Print,
     RefusedLogon,
     SessionDetail,
     SessionInfo,
@@ -164,8 +166,35 @@ class ControlClient:
         }
         return self._symbol("PUT", symbol, f"/away/{_part(mic)}", body)
 
-    def last_sale(self, symbol: str, price: PriceLike) -> SymbolInfo:
-        return self._symbol("PUT", symbol, "/last-sale", {"price": price_text(price)})
+    def last_sale(
+        self,
+        symbol: str,
+        price: PriceLike,
+        *,
+        quantity: int | None = None,
+        market: str | None = None,
+        auction: bool = False,
+        volume_only: bool = False,
+    ) -> SymbolInfo:
+        """Print a trade of another market: by default a round lot, off-exchange."""
+        flags = {"auction": auction or None, "volume_only": volume_only or None}
+        more = {"quantity": quantity, "market": market} | flags
+        body = {key: value for key, value in more.items() if value is not None}
+        return self._symbol("PUT", symbol, "/last-sale", {"price": price_text(price)} | body)
+
+    def tape(
+        self, symbol: str, *, after: int = 0, limit: int = 1000, latest: bool = False
+    ) -> list[Print]:
+        """Today's prints, oldest first. For the next page, give the last ID as `after`."""
+        path = f"/symbols/{_part(symbol)}/tape"
+        return _decode(list[Print], self.call("GET", path, after=after, limit=limit, latest=latest))
+
+    def bars(
+        self, symbol: str, interval_s: int = 60, *, since: str | time | datetime | None = None
+    ) -> list[Bar]:
+        """One for each of today's intervals with a print, from the one that `since` is in."""
+        path, start = f"/symbols/{_part(symbol)}/bars", None if since is None else str(since)
+        return _decode(list[Bar], self.call("GET", path, interval_s=interval_s, since=start))
 
     def halt(
         self,

@@ -1,12 +1,13 @@
 """What the control API answers. Prices are Decimals, and an absent price is None."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 
 __all__ = [
     "AwayQuote",
     "Bands",
+    "Bar",
     "Book",
     "Clock",
     "Fault",
@@ -17,6 +18,7 @@ __all__ = [
     "OrderDetail",
     "OrderSummary",
     "Prices",
+    "Print",
     "Queue",
     "Quote",
     "RefusedLogon",
@@ -111,6 +113,9 @@ class SymbolInfo:
     listed: bool
     etp: bool
     luld_tier: int
+    # Of today's consolidated tape. `volume` is this venue's alone.
+    tape_volume: int = field(default=0, kw_only=True)
+    vwap: Decimal | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -237,6 +242,33 @@ class Trade:
     sell_order_id: int
     auction: str | None
     status: str  # good, busted or corrected
+
+
+@dataclass(frozen=True)
+class Print:
+    """A trade on any market, as the consolidated tape has it."""
+
+    id: int
+    time: datetime
+    price: Decimal
+    quantity: int
+    market: str
+    auction: bool
+    busted: bool
+    volume_only: bool
+
+
+@dataclass(frozen=True)
+class Bar:
+    """The prints that stand, in the interval that starts at `time`."""
+
+    time: datetime
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    close: Decimal
+    volume: int
+    vwap: Decimal
 
 
 @dataclass(frozen=True)

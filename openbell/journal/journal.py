@@ -12,6 +12,7 @@ from openbell.journal.recovery import Recovery
 from openbell.journal.schema import Batch, Snapshot
 from openbell.journal.segments import Segment, check
 from openbell.journal.writer import Writer
+from openbell.tape.tape import Tape
 from openbell.venue import saving
 from openbell.venue.batches import DISK_FULL
 from openbell.venue.sequencer import Sequencer
@@ -23,10 +24,10 @@ _ENTRIES_PER_OPEN_ORDER: Final = 8
 class Journal:
     def __init__(
         self, writer: Writer, sequencer: Sequencer, store: OrderStore, feed: Feed, gateway: Gateway,
-        faults: Faults, snapshot_every: int,
+        faults: Faults, tape: Tape, snapshot_every: int,
     ) -> None:  # fmt: skip
         self.writer = writer
-        self._sequencer, self._store = sequencer, store
+        self._sequencer, self._store, self._tape = sequencer, store, tape
         self._feed, self._gateway, self._faults = feed, gateway, faults
         self._snapshot_every = snapshot_every
         self._entries = 0  # since the last snapshot
@@ -73,7 +74,7 @@ class Journal:
         """It changes nothing that a snapshot names, so after a failure the folder is as good."""
         tail, last, blotter = check(segments), segments[-1], self._sequencer.blotter
         try:
-            recovery = Recovery(segments, tail.start, blotter, self._store)
+            recovery = Recovery(segments, tail.start, blotter, self._store, self._tape)
             recovery.finish(self._sequencer, self._feed, self._gateway, self._faults)
         except Exception:
             if last.header.version == 1:
@@ -100,7 +101,7 @@ class Journal:
         else:
             self.writer.start_segment(batch)
             self._remove(VERSION_1_FILES)
-        self._store.remove_old_files()
+        self._remove_old_files()
 
     def _roll_if_due(self) -> None:
         if self._entries < _ENTRIES_PER_OPEN_ORDER * len(self._sequencer.blotter.open):
@@ -119,7 +120,11 @@ class Journal:
             structlog.get_logger().warning("cannot write a snapshot", cause=error.strerror)
             self.writer.look_at_space()
         else:
-            self._store.remove_old_files()
+            self._remove_old_files()
+
+    def _remove_old_files(self) -> None:
+        self._store.remove_old_files()
+        self._tape.remove_old_files()
 
     def _snapshot(self) -> Snapshot:
         self._feed.track_changes()
@@ -129,6 +134,7 @@ class Journal:
             self._gateway.snapshot(),
             self._feed.snapshot(),
             self._faults.snapshot(),
+            self._tape.snapshot(self.writer.fsync),
         )
 
     def _remove(self, pattern: str) -> None:

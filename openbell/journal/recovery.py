@@ -8,6 +8,8 @@ from openbell.faults.registry import Faults
 from openbell.journal.order_store import OrderStore
 from openbell.journal.reader import read_batches
 from openbell.journal.segments import Segment
+from openbell.journal.tape_entries import restore_tape
+from openbell.tape.tape import Tape
 from openbell.venue.blotter import Blotter
 from openbell.venue.entries import Outcome
 from openbell.venue.saving import Restorer
@@ -15,11 +17,12 @@ from openbell.venue.sequencer import Sequencer
 
 
 class Recovery:
-    """Reading restores the blotter and its store. `finish` restores all else."""
+    """Reading restores the blotter, its store and the tape. `finish` restores all else."""
 
     def __init__(
-        self, segments: list[Segment], start: int, blotter: Blotter, store: OrderStore
-    ) -> None:
+        self, segments: list[Segment], start: int, blotter: Blotter, store: OrderStore,
+        tape: Tape | None = None,
+    ) -> None:  # fmt: skip
         """`start` is the offset of the snapshot in the last segment."""
         batches = read_batches(segments[-1], start)
         _, first = next(batches)
@@ -34,7 +37,10 @@ class Recovery:
         self._gateway: list[tuple[int, GatewayChanges]] = []
         self._feed: list[SavedFeed] = [snapshot.feed]
         self._outcomes: list[Outcome] = []
+        prints = None if tape is None else restore_tape(tape, segments, start, first)
         for position, batch in batches:
+            if prints is not None:
+                prints.follow(batch)
             self._venue.follow(batch.venue, position)
             self._outcomes += [each for each in batch.venue.entries if isinstance(each, Outcome)]
             if batch.gateway is not None:

@@ -9,8 +9,6 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Final
 
-from exchange.commands import LastSale
-from exchange.events import StatusChanged
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
@@ -24,7 +22,7 @@ from openbell.journal.words import describe_input
 from openbell.model.framing import split_sent
 from openbell.model.reasons import Reason
 from openbell.model.times import format_time
-from openbell.model.values import Value, fields_of, replace
+from openbell.model.values import Value, fields_of
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import MANUAL, Clock
 from openbell.venue.entries import At, Entry, Outcome, input_of
@@ -149,11 +147,6 @@ def _agree(recorded: object, made: object) -> bool:
     """Version 1 has no IDs for its reasons, and so the same words and code are the same reason."""
     if isinstance(recorded, Reason) and isinstance(made, Reason):
         return recorded == made or (recorded.text == made.text and recorded.code in (0, made.code))
-    # Older journals have random trades with a price alone.
-    if isinstance(recorded, LastSale) and isinstance(made, LastSale) and not recorded.quantity:
-        return recorded.price == made.price
-    if isinstance(recorded, StatusChanged) and isinstance(made, StatusChanged):
-        made = made if recorded.trigger_quantity else replace(made, trigger_quantity=0)
     if isinstance(recorded, list) and isinstance(made, list):
         return len(recorded) == len(made) and all(map(_agree, recorded, made))
     if isinstance(recorded, Value) and type(recorded) is type(made):

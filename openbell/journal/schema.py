@@ -27,6 +27,7 @@ from openbell.faults.kinds import Fault, SavedFaults
 from openbell.journal.rows import Layout, Row, loaded
 from openbell.model.reasons import REASONS, Reason, stated
 from openbell.model.terms import Owner, Terms
+from openbell.tape.saving import SavedSymbolTape, SavedTape
 from openbell.venue import entries, inputs, requests
 from openbell.venue.blotter import BlotterState
 from openbell.venue.order_record import OrderRecord, Step
@@ -51,6 +52,7 @@ class Snapshot:
     gateway: sessions.GatewaySnapshot
     feed: feed.SavedFeed
     faults: SavedFaults
+    tape: SavedTape | None = None  # None: written by a release that kept no tape
 
 
 class Batch:
@@ -214,7 +216,7 @@ Layout(78, day.HaltedChild, "quantity time feed_id")
 Layout(80, Batch, "venue | gateway feed faults snapshot")
 Layout(81, VenueChanges, """time_ns last_order_id last_trade_id last_exec_id entries
     | engines away background""")
-Layout(82, Snapshot, "venue days gateway feed faults")
+Layout(82, Snapshot, "venue days gateway feed faults | tape")
 Layout(83, VenueState, """start_ns securities engines breaker_level breaker_ns blotter away
     background""")
 Layout(84, BlotterState, "orders pending sessions statuses status_serial corrected last_order_id")
@@ -251,3 +253,8 @@ Layout(122, background.Resting, "cl_ord_id side price")
 Layout(125, SavedFaults, "last_id faults")
 Layout(126, Fault, """kind fault_id session symbol channel line after count rate seed text code
     quantity price delay_ms duration_ms gap poss_dup per_second seen struck""")
+
+# The consolidated tape.
+Layout(130, SavedTape, "number length markets symbols")
+Layout(131, SavedSymbolTape, """symbol count extents crc busted high low volume notional
+    opening_price closing_price""")

@@ -11,13 +11,14 @@ from openbell.client import Message
 from openbell.explain import average_price
 from openbell.model.terms import BUY, SELL
 from openbell.scenarios.driver import Driver, Placed
-from openbell.scenarios.phrases import NONE, Lot, Spread, price_text
+from openbell.scenarios.phrases import NONE, Lot, Spread, TapeLine, price_text
 from openbell.scenarios.steps import Expectation, FeedExpectation, Step
 from openbell.scenarios.traders import FixTrader
 from openbell.venue.order_record import OrderRecord
 
-_PRICE_KEYS = ("average_price", "working_price", "display_price", "last_sale")
+_PRICE_KEYS = ("average_price", "working_price", "display_price", "last_sale", "vwap")
 _MOST_LOGGED = 30
+_MOST_UNEXPECTED_PRINTS = 30
 
 
 @dataclass
@@ -70,8 +71,7 @@ def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
         if of_market := [key for key in keys if key not in (*of_order, *of_session, "feed")]:
             order = driver.order(placed) if placed else None
             symbol = expected.symbol or (order.symbol if order else driver.symbol_of(step))
-            seen = _market(driver, symbol)
-            findings.add(_row(symbol, key, getattr(expected, key), seen[key]) for key in of_market)
+            findings.add(_market_rows(driver, symbol, expected, of_market))
     findings.notes = list(dict.fromkeys(findings.notes))
     return findings
 
@@ -153,8 +153,26 @@ def _explanation(driver: Driver, placed: Placed) -> str:
     return f"{history}\nIts latest cancel or replace was refused: {refusal}" if refusal else history
 
 
+def _market_rows(
+    driver: Driver, symbol: str, expected: Expectation, keys: list[str]
+) -> Iterator[Row]:
+    seen = _market(driver, symbol)
+    for key in keys:
+        if key == "tape":
+            yield _tape_row(driver, symbol, expected.tape)
+        else:
+            yield _row(symbol, key, getattr(expected, key), seen[key])
+
+
+def _tape_row(driver: Driver, symbol: str, lines: list[TapeLine]) -> Row:
+    mic = driver.venue.rulebook.mic
+    prints = driver.venue.tape(symbol).prints(0, len(lines) + _MOST_UNEXPECTED_PRINTS)
+    actual = [TapeLine(Lot(p.quantity, p.price), p.market, p.auction, p.busted) for p in prints]
+    return _row(symbol, "tape", [x._replace(market=x.market or mic) for x in lines], actual)
+
+
 def _market(driver: Driver, symbol: str) -> dict[str, Any]:
-    engine = driver.venue.engine(symbol)
+    engine, day = driver.venue.engine(symbol), driver.venue.tape(symbol).day
     market = engine.market()
     return {
         "state": market.state,
@@ -164,6 +182,8 @@ def _market(driver: Driver, symbol: str) -> dict[str, Any]:
         "asks": [Lot(shares, price) for price, shares in engine.depth(SELL)],
         "last_sale": market.last_sale,
         "volume": market.volume,
+        "tape_volume": day.volume,
+        "vwap": day.vwap(),
     }
 
 

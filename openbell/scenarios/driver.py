@@ -244,7 +244,10 @@ class Driver:
                     raise ValueError(f"until: {step.until} has passed on the venue clock")
                 return commands.Halt(HALTS[step.condition], until_ns)
             case "last_sale":
-                return commands.LastSale(step.last_sale)
+                market = step.mic if "mic" in step.model_fields_set else commands.OFF_EXCHANGE
+                return commands.LastSale(
+                    step.last_sale, step.quantity, market, step.volume_only, step.auction
+                )
             case "short_sale_restriction":
                 return commands.SetShortSaleTest(step.short_sale_restriction)
             case "suspend_execution":

@@ -321,6 +321,17 @@ def _quote_step(given: inputs.SetQuote) -> dict[str, Any]:
     return step if given.firm else step | {"firm": False}
 
 
+def _last_sale_step(sale: commands.LastSale) -> dict[str, Any]:
+    step = {
+        "last_sale": format_price(sale.price),
+        "quantity": sale.quantity,
+        "mic": "" if sale.market == commands.OFF_EXCHANGE else sale.market,
+        "auction": sale.auction,
+        "volume_only": sale.volume_only,
+    }
+    return {key: value for key, value in step.items() if value}
+
+
 def _instruction_step(command: inputs.Instruction, symbol: str) -> dict[str, Any]:
     match command:
         case commands.Halt():
@@ -335,7 +346,7 @@ def _instruction_step(command: inputs.Instruction, symbol: str) -> dict[str, Any
         case commands.SuspendExecution():
             return {"suspend_execution": command.suspended}
         case commands.LastSale():
-            return {"last_sale": format_price(command.price)}
+            return _last_sale_step(command)
     amounts = {"cash_dividend": command.cash_dividend, "rights_value": command.rights_value}
     action = {key: format_price(amount) for key, amount in amounts.items() if amount}
     ratio = Fraction(command.new_shares, command.old_shares)

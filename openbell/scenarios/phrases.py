@@ -35,6 +35,19 @@ class Lot(NamedTuple):
         return f"{self.quantity} at {price_text(self.price)}"
 
 
+class TapeLine(NamedTuple):
+    """A print. An empty `market` is this venue."""
+
+    lot: Lot
+    market: str = ""
+    auction: bool = False
+    busted: bool = False
+
+    def __str__(self) -> str:
+        where = f" on {self.market}" if self.market else ""
+        return f"{self.lot}{where}{' auction' * self.auction}{' busted' * self.busted}"
+
+
 class Spread(NamedTuple):
     bid: int
     ask: int
@@ -83,6 +96,17 @@ def read_lot(text: str) -> Lot:
     if not match:
         raise ValueError(f"{text[:40]!r} is not shares at a price, such as 100 at 10.02")
     return Lot(read_shares(match[1]), read_price(match[2]))
+
+
+def read_tape_line(text: str) -> TapeLine:
+    match = re.fullmatch(
+        r"(\S+?(?:\s+at\s+|\s*@\s*)\S+)(?:\s+on\s+([A-Z0-9]{4}))?(\s+auction)?(\s+busted)?",
+        text,
+        re.IGNORECASE,
+    )
+    if not match:
+        raise ValueError(f"{text[:60]!r} is not SHARES at PRICE [on MIC] [auction] [busted]")
+    return TapeLine(read_lot(match[1]), (match[2] or "").upper(), bool(match[3]), bool(match[4]))
 
 
 def read_spread(text: str) -> Spread:
@@ -235,6 +259,9 @@ OrderPhrase = Annotated[
     OrderLine, _phrase(read_order_line, "100 at 10.02"), _schema("100 at 10.02 alo", "integer")
 ]
 LotPhrase = Annotated[Lot, _phrase(read_lot, "100 at 10.02"), _schema("100 at 10.02")]
+TapePhrase = Annotated[
+    TapeLine, _phrase(read_tape_line, "100 at 10.02 on XNAS"), _schema("100 at 10.02 on XNAS")
+]
 SpreadPhrase = Annotated[Spread, _phrase(read_spread, "10.00 x 10.05"), _schema("10.00 x 10.05")]
 PricePhrase = Annotated[int, _phrase(read_price, "10.02", NONE), _schema("10.02", "number", "null")]
 Shares = Annotated[int, _phrase(read_shares, "100"), _schema("100", "integer")]
@@ -255,6 +282,10 @@ def _as_lots(value: object) -> object:
 # A failure shows an empty list as `none`, so that can be written too.
 Lots = Annotated[
     list[LotPhrase], BeforeValidator(_as_lots, json_schema_input_type=LotPhrase | list[LotPhrase])
+]
+TapeLines = Annotated[
+    list[TapePhrase],
+    BeforeValidator(_as_lots, json_schema_input_type=TapePhrase | list[TapePhrase]),
 ]
 
 

@@ -22,6 +22,7 @@ from openbell.scenarios.phrases import (
     Shares,
     SpreadPhrase,
     Tags,
+    TapeLines,
     Text,
     Time,
     one_or_many,
@@ -117,7 +118,13 @@ class Expectation(Table):
     bids: Lots = Field(default=[], description="The displayed shares at each price, best first.")
     asks: Lots = []
     last_sale: PricePhrase = 0
-    volume: Shares = 0
+    volume: Shares = Field(default=0, description="Today's shares on this venue.")
+    tape: TapeLines = Field(
+        default=[],
+        description="Today's prints, oldest first: SHARES at PRICE [on MIC] [auction] [busted]",
+    )
+    tape_volume: Shares = Field(default=0, description="Today's shares on every market.")
+    vwap: PricePhrase = 0
 
     session: Text = Field(
         default="", description="A participant on FIX. By default, the order's owner."
@@ -163,7 +170,7 @@ class Step(Table):
     replace: Text = Field(default="", description="An order's name. `to` gives what changes.")
     quote: SpreadPhrase | None = Field(default=None, description="One away market's bid x offer.")
     last_sale: PricePhrase = Field(
-        default=0, description="A consolidated last sale from elsewhere."
+        default=0, description="A trade elsewhere. By default, a round lot on FINR."
     )
     halt: Symbol | None = Field(default=None, description="A symbol; by default the first.")
     resume: Symbol | None = Field(default=None, description="A symbol; by default the first.")
@@ -207,6 +214,8 @@ class Step(Table):
     condition: HaltCondition = "news_pending"
     until: Time = ""
     quantity: Shares = 0
+    auction: bool = Field(default=False, description="The print is another market's auction.")
+    volume_only: bool = Field(default=False, description="The print sets no last sale.")
     trade: Annotated[int, Field(ge=1)] = Field(
         default=1, description="Which fill; by default the last."
     )
@@ -223,7 +232,7 @@ class Step(Table):
         "cancel": ("unsolicited", "legitimate_error"),
         "replace": ("to", "legitimate_error"),
         "quote": ("symbol", "mic", "size", "bid_size", "ask_size", "firm"),
-        "last_sale": ("symbol",),
+        "last_sale": ("symbol", "quantity", "mic", "auction", "volume_only"),
         "halt": ("condition", "until"),
         "resume": (),
         "luld": ("symbol",),

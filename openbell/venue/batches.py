@@ -190,6 +190,8 @@ class BatchProcessor:
         if self._sessions is not None:
             self._sessions.flush()
         sequencer.blotter.store.end_batch()
+        if sequencer.tape is not None:
+            sequencer.tape.end_batch()
         if self.watchers:
             changed = changes_in(log, touched, began_ns)
             if changed is not None:

@@ -24,7 +24,7 @@ from exchange.commands import (
     Wake,
 )
 from exchange.engine import Engine
-from exchange.events import Event, Noted, Rejected, Routed, TapeEvent
+from exchange.events import Event, Noted, Printed, Rejected, Routed, TapeEvent
 from exchange.ids import Ids
 from exchange.rules import rulebook_for
 from marketdata.away.markets import AwayMarkets
@@ -32,6 +32,7 @@ from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE
 from openbell.model.reasons import stated
+from openbell.tape.tape import Tape
 from openbell.venue import corrections
 from openbell.venue.blotter import Blotter, too_late
 from openbell.venue.breakers import Breakers
@@ -92,6 +93,7 @@ class Sequencer:
         )
         self.router = Router(self.away)
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
+        self.tape: Tape | None = None  # a replay keeps none
         self.feed: FeedPort | None = None
         self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
@@ -268,6 +270,8 @@ class Sequencer:
         self.now_ns = self.start_ns = start_ns
         self.wants_snapshot = True
         self.listings.clear()
+        if self.tape is not None:
+            self.tape.clear()
         self.away.reset(start_ns)
         self.background.reset()
         for security in self.setup.securities:
@@ -312,6 +316,8 @@ class Sequencer:
         self.log[-1] = TradeCorrected(given, new_id)
         corrections.record(self.blotter, given, new_id, now_ns)
         feed, symbol, shares = self.feed, matches[0].symbol, sum(m.quantity for m in matches)
+        if self.tape is not None:
+            self.tape.correct(symbol, given.trade_id, new_id, given.price, given.quantity, now_ns)
         if feed is None:
             return
         if matches[0].auction:
@@ -352,6 +358,8 @@ class Sequencer:
         if self._midnight_ns <= now_ns:
             self.log.append(NewDay())
             self.blotter.new_day()
+            if self.tape is not None:
+                self.tape.clear()
             self._start_day()
             if self.sessions is not None:
                 self.sessions.new_day()
@@ -387,6 +395,8 @@ class Sequencer:
         events: list[Event] = []
         for event in told:
             if isinstance(event, TapeEvent):
+                if isinstance(event, Printed) and self.tape is not None:
+                    self.tape.add(symbol, event, now_ns)
                 for listener in self.tape_listeners:
                     listener(symbol, event, now_ns)
                 continue

@@ -96,7 +96,7 @@ def test_trades_print_at_the_away_quote_and_stop_in_a_halt():
     trades = 0
     for command in street.play(START + 100 * SECOND):
         if isinstance(command, LastSale):
-            assert command.price in street.inside() and command.quantity >= 100
+            assert command.price in street.inside() and command.quantity > 0
             if command.market != "FINR":
                 quote = street.quotes["ACME", command.market]
                 assert command.price in (quote.bid, quote.ask)

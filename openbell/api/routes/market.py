@@ -45,7 +45,13 @@ class NewQuote(Body):
 
 
 class LastSale(Body):
+    model_config = example(price="10.02", quantity=300, market="XNAS")
+
     price: Price
+    quantity: Annotated[Shares, Field(ge=1)] | None = None
+    market: Mic = commands.OFF_EXCHANGE
+    auction: bool = False
+    volume_only: bool = False
 
 
 class Halt(Body):
@@ -107,8 +113,10 @@ async def set_away_quote(symbol: str, mic: Mic, body: NewQuote, venue: VenueDep)
 
 @router.put("/last-sale")
 async def set_last_sale(symbol: str, body: LastSale, venue: VenueDep) -> SymbolInfo:
-    """A consolidated last sale from another market."""
-    return _instruct(venue, symbol, commands.LastSale(body.price))
+    """A trade on another market, by default a round lot. An odd lot sets no last sale."""
+    shares = body.quantity or 0
+    sale = commands.LastSale(body.price, shares, body.market, body.volume_only, body.auction)
+    return _instruct(venue, symbol, sale)
 
 
 @router.post("/halt")

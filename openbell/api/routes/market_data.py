@@ -1,4 +1,4 @@
-"""The book, trades, away quotes and the PBBO as JSON over a WebSocket."""
+"""The book, trades, away quotes, the PBBO and the tape as JSON over a WebSocket."""
 
 import asyncio
 from collections import deque
@@ -12,11 +12,15 @@ from exchange.commands import AwayQuote
 from exchange.views import MarketView, Quote
 from marketdata.feed.book import Level, Print
 from marketdata.feed.service import NO_QUOTE, Feed
+from openbell.api import views
 from openbell.api.deps import VenueDep
+from openbell.facade import Venue
 from openbell.model.prices import price_or_none
 from openbell.model.terms import BUY, SELL
+from openbell.tape.tape import Cursor
 
-STREAMS = ("status", "book", "trades", "quotes")
+USUAL_STREAMS = ["status", "book", "trades", "quotes"]
+STREAMS = [*USUAL_STREAMS, "tape", "imbalances"]
 MOST_READERS = 256
 CLOSE_TIMEOUT_S = 2
 POLICY_VIOLATION = 1008
@@ -55,15 +59,20 @@ def _status(market: MarketView) -> Json:
     }
 
 
+def _imbalance(market: MarketView) -> Json:
+    return {"imbalance": views.imbalance(market.imbalance) if market.imbalance else None}
+
+
 class Reader:
     """One connection's view of its symbols, and the messages that it has yet to take."""
 
-    def __init__(self, feed: Feed, symbols: list[str], streams: list[str]) -> None:
+    def __init__(self, venue: Venue, symbols: list[str], streams: list[str]) -> None:
         self.overrun = asyncio.Event()
-        self._feed = feed
+        self._venue, self._feed = venue, venue.feed
         self._symbols = symbols
         self._streams = streams
         self._markets: dict[str, MarketView] = {}
+        self._cursors: dict[str, Cursor] = {}
         self._queue: deque[bytes] = deque()
         self._queued_bytes = 0
         self._most_bytes = float("inf")
@@ -81,6 +90,11 @@ class Reader:
                 "away": {quote.market: _quote(quote) for quote in market.away},
                 "last_sale": price_or_none(market.last_sale),
             }
+            if "tape" in self._streams:
+                self._cursors[symbol] = self._venue.tape_cursor(symbol)
+                snapshot |= {"last_print_id": self._venue.tape(symbol).count} | self._day(symbol)
+            if "imbalances" in self._streams:
+                snapshot |= _imbalance(market)
             self._put("snapshot", symbol, now_ns, snapshot)
             self._feed.watch(symbol, self._changed)
         self._most_bytes = self._queued_bytes + self._feed.settings.max_backlog_bytes
@@ -116,10 +130,31 @@ class Reader:
                 self._put("trade" if price else "trade_amended", symbol, now_ns, trade)
             if new.last_sale != old.last_sale:
                 self._put("last_sale", symbol, now_ns, {"price": price_or_none(new.last_sale)})
+        if "tape" in self._streams:
+            self._put_prints(symbol, now_ns)
+        if "imbalances" in self._streams and new.imbalance is not old.imbalance:
+            self._put("imbalance", symbol, now_ns, _imbalance(new))
         if "book" in self._streams and levels:
             self._put("book", symbol, now_ns, _sides(levels))
         if "quotes" in self._streams:
             self._requote(symbol, now_ns, old, new)
+
+    def _put_prints(self, symbol: str, now_ns: int) -> None:
+        for each in self._cursors[symbol].take():
+            body = {
+                "id": each.id,
+                "price": price_or_none(each.price),
+                "quantity": each.quantity,
+                "market": each.market,
+                "auction": each.auction,
+                "volume_only": each.volume_only,
+            }
+            kind = "print_busted" if each.busted else "print"
+            self._put(kind, symbol, now_ns, body | self._day(symbol))
+
+    def _day(self, symbol: str) -> Json:
+        day = self._venue.tape(symbol).day
+        return {"tape_volume": day.volume, "vwap": price_or_none(day.vwap())}
 
     def _requote(self, symbol: str, now_ns: int, old: MarketView, new: MarketView) -> None:
         if new.away != old.away:
@@ -153,7 +188,7 @@ def _choose(socket: WebSocket, key: str, allowed: list[str]) -> list[str]:
     if unknown := set(given).difference(allowed):
         known = ", ".join(allowed[:20]) + (", ..." if len(allowed) > 20 else "")
         raise ValueError(f"{key}: {min(unknown)!a:.40} is not one of {known}")
-    return list(dict.fromkeys(given)) or allowed
+    return list(dict.fromkeys(given))
 
 
 async def _refuse(socket: WebSocket, code: int, detail: str) -> None:
@@ -172,8 +207,8 @@ async def market_data(socket: WebSocket, venue: VenueDep) -> None:
             raise ValueError(
                 f"{min(unknown)!a:.40} is not a parameter: there are symbols and streams"
             )
-        symbols = _choose(socket, "symbols", feed.symbols())
-        streams = _choose(socket, "streams", list(STREAMS))
+        symbols = _choose(socket, "symbols", feed.symbols()) or feed.symbols()
+        streams = _choose(socket, "streams", STREAMS) or USUAL_STREAMS
     except ValueError as error:
         return await _refuse(socket, POLICY_VIOLATION, str(error))
     state = socket.app.state
@@ -181,7 +216,7 @@ async def market_data(socket: WebSocket, venue: VenueDep) -> None:
         return await _refuse(socket, TRY_AGAIN_LATER, f"there are {MOST_READERS} readers already")
     state.market_data_readers = getattr(state, "market_data_readers", 0) + 1
     try:
-        await _stream(socket, feed, Reader(feed, symbols, streams))
+        await _stream(socket, feed, Reader(venue, symbols, streams))
     finally:
         state.market_data_readers -= 1
 

@@ -1,0 +1,1 @@
+"""The consolidated tape: today's prints of every market, with their totals and bars."""
