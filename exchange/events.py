@@ -269,13 +269,14 @@ class Superseded(MarketEvent):
 class Traded(MarketEvent):
     """Reduces the displayed slice `feed_id`, or with 0 is a trade of non-displayed shares.
 
-    In an auction these follow the Crossed event, name it in `auction`, and are not printable. Both
-    sides may then have been displayed. The order IDs never go on the feed.
+    In an auction these follow the Crossed event, name it in `auction` and `cross_id`, and are not
+    printable. Both sides may then have been displayed. The order IDs never go on the feed.
     """
 
     def __init__(
         self, trade_id: int, feed_id: int, price: int, quantity: int, conditions: int,
         buy_order_id: int, sell_order_id: int, auction: str = "", other_feed_id: int = 0,
+        cross_id: int = 0,
     ) -> None:  # fmt: skip
         self.trade_id = trade_id
         self.feed_id = feed_id
@@ -286,6 +287,7 @@ class Traded(MarketEvent):
         self.sell_order_id = sell_order_id
         self.auction = auction
         self.other_feed_id = other_feed_id
+        self.cross_id = cross_id
 
 
 class Crossed(MarketEvent):

@@ -160,7 +160,7 @@ class Venue:
 
     def trade(self, trade_id: int) -> Trade:
         found = self.trades("", trade_id - 1, 1)
-        if not found or found[0].trade_id != trade_id:
+        if not found or trade_id not in (found[0].trade_id, found[0].cross_id):
             raise NotFound(f"unknown trade {trade_id}")
         return found[0]
 

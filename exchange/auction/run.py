@@ -102,13 +102,13 @@ class ExchangeAuctions(Auctions):
         book.events.append(Printed(cross.trade_id, price, volume, book.rules.mic, auction))
         bought = allocate(bids, price, volume, book.lot)
         sold = allocate(offers, -price, volume, book.lot)
-        _pair(book, cross, _legs(book, bought, shown), _legs(book, sold, shown))
+        trade_ids = _pair(book, cross, _legs(book, bought, shown), _legs(book, sold, shown))
         result.fills = bought | sold
         for order, shares in result.fills.items():
-            self._fill(book, cross, order, shares)
+            self._fill(book, cross, order, shares, trade_ids[order.id])
         return volume
 
-    def _fill(self, book: Book, cross: Crossed, order: Order, shares: int) -> None:
+    def _fill(self, book: Book, cross: Crossed, order: Order, shares: int, trade_id: int) -> None:
         closing = cross.auction == CLOSE
         why = self.rules.closing_fill if closing else self.rules.opening_fill
         if self.rules.tier(order) == T_OFFSET:
@@ -118,7 +118,7 @@ class ExchangeAuctions(Auctions):
             order.discretionary_shares = max(0, order.discretionary_shares - shares)
         fill = Filled(
             order.id, book.now, why, book.bids.quoted, book.asks.quoted, shares, cross.price,
-            order.leaves, cross.trade_id, CLOSING if closing else OPENING, order.feed_id,
+            order.leaves, trade_id, CLOSING if closing else OPENING, order.feed_id,
         )  # fmt: skip
         report_fill(book, order, fill)
 
@@ -141,18 +141,24 @@ def _legs(
 def _pair(
     book: Book, cross: Crossed, purchases: Iterator[tuple[int, int, int]],
     sales: Iterator[tuple[int, int, int]],
-) -> None:  # fmt: skip
+) -> dict[int, int]:  # fmt: skip
+    """Each execution has a trade ID of its own. Returns each order's first, by order ID."""
+    trade_ids: dict[int, int] = {}
     offered = seller = offer_id = 0
     for buyer, bid_id, shares in purchases:
         while shares:
             if not offered:
                 seller, offer_id, offered = next(sales)
             paired = min(shares, offered)
+            trade_id, cross_id = book.ids.next_in_auction(cross.trade_id)
+            trade_ids.setdefault(buyer, trade_id)
+            trade_ids.setdefault(seller, trade_id)
             book.events.append(
                 Traded(
-                    cross.trade_id, bid_id or offer_id, cross.price, paired, 0, buyer, seller,
-                    cross.auction, offer_id if bid_id else 0,
+                    trade_id, bid_id or offer_id, cross.price, paired, 0, buyer, seller,
+                    cross.auction, offer_id if bid_id else 0, cross_id,
                 )
             )  # fmt: skip
             shares -= paired
             offered -= paired
+    return trade_ids

@@ -134,6 +134,7 @@ def trade(venue: Venue, match: Trade) -> answers.Trade:
         sell_order_id=match.sell_order_id,
         auction=match.auction or None,
         status=venue.trade_status(match.trade_id),
+        cross_id=match.print_id() if match.auction else None,
     )
 
 

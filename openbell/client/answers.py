@@ -242,6 +242,7 @@ class Trade:
     sell_order_id: int
     auction: str | None
     status: str  # good, busted or corrected
+    cross_id: int | None = None  # of an auction: the ID of its one print
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,9 @@ class OrderStore:
 
     def todays_trade(self, trade_id: int) -> list[Trade]:
         found = _trades_after([self.today], "", trade_id - 1, 1)
-        return [trade for trade in found if trade.trade_id == trade_id]
+        if not found or found[0].print_id() > trade_id:
+            return []
+        return _trades_after([self.today], "", found[0].print_id() - 1, 1)
 
     def latest_trades(self, symbol: str, limit: int) -> list[Trade]:
         wanted = label_bits([symbol])
@@ -207,12 +209,12 @@ def _trades_after(days: list[DayIndex], symbol: str, after: int, limit: int) -> 
     found: list[Trade] = []
     for day in days:
         for place in day.places:
-            if len(found) > limit and found[-1].trade_id != found[limit - 1].trade_id:
+            if len(found) > limit and found[-1].print_id() != found[limit - 1].print_id():
                 break
             if place.last_trade_id > after and place.labels & wanted == wanted:
                 found += _select(day.trades_at(place), symbol, after)
         found += _select(day.trades, symbol, after)
     end = limit
-    while end < len(found) and found[end].trade_id == found[end - 1].trade_id:
+    while end < len(found) and found[end].print_id() == found[end - 1].print_id():
         end += 1
     return found[:end]

@@ -9,6 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Final
 
+from exchange.events import Traded
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
@@ -84,6 +85,7 @@ class _Replayer:
                 self._known.add(state.comp_id)
                 dynamic = SessionState(state.comp_id, 1, 1, dynamic=state.dynamic)
                 self._gateway.restore(None, [(0, GatewayChanges([dynamic]))])
+        self.sequencer.ids.auction_shares_id = _auction_shares_id(batch.venue.entries)
         for entry in batch.venue.entries:
             play(self.sequencer, entry)
         self.sequencer.advance(batch.venue.time_ns)
@@ -141,6 +143,12 @@ def readable(message: bytes) -> str:
 def _timeless(entries: list[Entry]) -> list[Entry]:
     """A clock may reach a time in many steps or in one. Each event carries its own time."""
     return [entry for entry in entries if type(entry) is not At]
+
+
+def _auction_shares_id(entries: list[Entry]) -> bool:
+    """In older journals, every execution of an auction has the ID of its cross."""
+    events = [event for entry in entries if type(entry) is Outcome for event in entry.events]
+    return any(type(each) is Traded and each.auction and not each.cross_id for each in events)
 
 
 def _agree(recorded: object, made: object) -> bool:

@@ -131,7 +131,8 @@ Layout(3, Terms, """side quantity | limit instructions sessions display stop min
     discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
 Layout(4, Owner, "mpid role | retail_attested sub_id")
 Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
-Layout(6, Trade, "trade_id time_ns symbol price quantity buy_order_id sell_order_id | auction")
+Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
+    | auction cross_id""")
 Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier")
 
 # Entries.
@@ -186,7 +187,7 @@ Layout(52, e.Modified, "feed_id side price quantity lost_position")
 Layout(53, e.Withdrawn, "feed_id")
 Layout(54, e.Superseded, "feed_id new_feed_id side price quantity")
 Layout(55, e.Traded, """trade_id feed_id price quantity conditions buy_order_id sell_order_id
-    | auction other_feed_id""")
+    | auction other_feed_id cross_id""")
 Layout(56, e.Crossed, "trade_id price quantity auction")
 Layout(57, e.StatusChanged, """change phase halt short_sale_test reason previous_close
     | trigger_price trigger_quantity""")

@@ -284,7 +284,7 @@ class _Exporter:
                 if type(event) is Filled
                 and (event.market or event.trade_id not in blotter.corrected)
             ]
-            name, number = self._names[orders[0].id], standing.index(given.trade_id) + 1
+            name, number = self._names[orders[0].id], standing.index(trade.trade_id) + 1
             terms = f"{given.quantity} at {format_price(given.price)}"
             step = {"correct": name, "to": terms} if given.quantity else {"bust": name}
             self._open_step(step | {"trade": number}, orders[0].id)

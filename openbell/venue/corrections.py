@@ -26,8 +26,9 @@ def obstacle(blotter: Blotter, trade_id: int) -> str:
         return f"trade {trade_id} is not one of today's"
     if trade_id in blotter.corrected:
         return f"trade {trade_id} is already {blotter.corrected[trade_id]}"
+    trade_ids = {match.trade_id for match in matches}
     for order in orders_of(blotter, matches):
-        if not _fills(order, trade_id):
+        if not _fills(order, trade_ids):
             return f"the history of order {order.id} is too long to hold that fill still"
     return ""
 
@@ -45,10 +46,12 @@ def check(blotter: Blotter, given: BustOrCorrect) -> list[Trade]:
 
 def record(blotter: Blotter, given: BustOrCorrect, new_trade_id: int, now_ns: int) -> None:
     matches = blotter.store.todays_trade(given.trade_id)
-    blotter.corrected[given.trade_id] = "corrected" if given.quantity else "busted"
+    trade_ids = {match.trade_id for match in matches}
+    for trade_id in (given.trade_id, *sorted(trade_ids)):
+        blotter.corrected[trade_id] = "corrected" if given.quantity else "busted"
     cause = stated(given.why) if given.why else _CORRECTED if given.quantity else _BUSTED
     for order in orders_of(blotter, matches):
-        for fill, fill_exec_id in _fills(order, given.trade_id):
+        for fill, fill_exec_id in _fills(order, trade_ids):
             reported = not order.session.startswith(INTERNAL)
             blotter.exec_id += reported
             correction = BustOrCorrection(
@@ -89,10 +92,10 @@ def _apply(blotter: Blotter, order: OrderRecord, correction: BustOrCorrection) -
         blotter.add_step(order, Step(standing, 0, 0, correction.exec_id))
 
 
-def _fills(order: OrderRecord, trade_id: int) -> list[tuple[Filled, int]]:
+def _fills(order: OrderRecord, trade_ids: set[int]) -> list[tuple[Filled, int]]:
     """Each with the ExecID of its report."""
     return [
         (event, step.exec_id)
         for event, step in zip(order.history, order.kept_steps, strict=True)
-        if isinstance(event, Filled) and event.trade_id == trade_id and not event.market
+        if isinstance(event, Filled) and event.trade_id in trade_ids and not event.market
     ]

@@ -96,10 +96,10 @@ class StorePort(Protocol):
         """All that were added today, in order."""
 
     def trades(self, symbol: str, after: int, limit: int) -> list[Trade]:
-        """Oldest first. Goes past `limit` only to keep together matches that share an ID."""
+        """Oldest first. Goes past `limit` only to keep together an auction's matches."""
 
     def todays_trade(self, trade_id: int) -> list[Trade]:
-        """Its matches: one, unless the ID is an auction's."""
+        """Its matches: one, unless the ID is that of an auction or of one of its matches."""
 
     def new_day(self) -> None: ...
 

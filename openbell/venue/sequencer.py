@@ -312,6 +312,7 @@ class Sequencer:
 
     def _bust_or_correct(self, given: BustOrCorrect) -> None:
         matches, now_ns = corrections.check(self.blotter, given), self.now_ns
+        given = BustOrCorrect(matches[0].print_id(), given.why, given.quantity, given.price)
         new_id = self.ids.next_trade() if given.quantity else 0
         self.log[-1] = TradeCorrected(given, new_id)
         corrections.record(self.blotter, given, new_id, now_ns)

@@ -169,15 +169,22 @@ def test_a_bust_reaches_an_order_that_has_gone_to_disk(open_floor):
             floor.restart()
 
 
-def test_an_auction_is_busted_but_never_corrected(open_floor):
+@pytest.mark.parametrize("which", range(3))
+def test_an_auction_is_busted_as_a_whole_by_any_of_its_ids_but_never_corrected(open_floor, which):
     floor = open_floor(clock={"start": "2026-03-02T09:00:00"})
     orders = [floor.buy(100, "10.00"), floor.buy(200, "10.00"), floor.sell(300, "10.00")]
     floor.move("09:31")
-    trade_ids = {trade.trade_id for trade in floor.venue.trades()}
+    first, second = floor.venue.trades()
+    trade_ids = [first.cross_id, first.trade_id, second.trade_id]
+    assert len(set(trade_ids)) == 3 and second.cross_id == first.cross_id
+    fills = [floor.venue.order(each.id).history[-1].trade_id for each in orders]
+    assert fills == [first.trade_id, second.trade_id, first.trade_id]
     with pytest.raises(Refused, match="auction"):
-        floor.venue.correct(min(trade_ids), 50, 0)
+        floor.venue.correct(trade_ids[which], 50, 0)
+    floor.venue.execute(BustOrCorrect(trade_ids[which]))
     for trade_id in trade_ids:
-        floor.venue.execute(BustOrCorrect(trade_id))
+        with pytest.raises(Refused, match="already busted"):
+            floor.venue.execute(BustOrCorrect(trade_id))
     assert [floor.venue.order(each.id).cum_qty for each in orders] == [0, 0, 0]
 
 

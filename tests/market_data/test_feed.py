@@ -99,7 +99,7 @@ def test_each_trade_prints_once_and_a_routed_fill_never(venue):
     assert Counter(printed * 2) == own  # The client was both buyer and seller.
 
 
-def test_a_reopening_prints_its_total_once_under_the_id_in_the_fills(venue):
+def test_a_reopening_prints_its_total_once_and_its_fills_name_their_executions(venue):
     reader, client, control = venue.feed(), venue.fix(), venue.control
     control.halt("IBM")
     reader.wait_for(lambda: reader.books["IBM"].halt == "P")
@@ -111,7 +111,8 @@ def test_a_reopening_prints_its_total_once_under_the_id_in_the_fills(venue):
     messages = messages_so_far(venue, reader)
     (cross,) = (message for message in messages if message.type == 111)
     assert (cross.volume, cross.cross_type) == (200, "5")
-    assert {int(report[376]) for report in order.reports[1:]} == {cross.cross_id}
+    executions = {trade.trade_id for trade in control.trades() if trade.cross_id == cross.cross_id}
+    assert {int(report[376]) for report in order.reports[1:]} <= executions - {cross.cross_id}
     assert not any(message.printable for message in messages if message.type in (103, 110))
     assert levels(reader.books) == [[(10, 100)], []] and reader.books["IBM"].volume == 200
 

@@ -134,9 +134,12 @@ class Audited(Market):
         bbo = self.engine.market().bbo
         assert self.quote == e.QuoteChanged(bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size)
         traded = Counter()
+        crosses = {each.trade_id: each.cross_id for each in events if isinstance(each, e.Traded)}
+        assert len(crosses) == sum(isinstance(each, e.Traded) for each in events)
         for fill in events:
             if isinstance(fill, e.Filled) and (fill.market or self.terms[fill.order_id].side > 0):
-                traded[fill.trade_id, fill.price, fill.market or self.rules.mic] += fill.quantity
+                print_id = crosses.get(fill.trade_id) or fill.trade_id
+                traded[print_id, fill.price, fill.market or self.rules.mic] += fill.quantity
         prints = [each for each in events if isinstance(each, e.Printed) and each.trade_id]
         printed = [((each.trade_id, each.price, each.market), each.quantity) for each in prints]
         assert printed == list(traded.items())

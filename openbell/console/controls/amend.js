@@ -37,7 +37,7 @@ function TradeForm({ trade }) {
   const id = trade.trade_id;
   const bust = run(async () => {
     await call("POST", path`/trades/${id}/bust`, {});
-    return `Trade ${id} is busted.`;
+    return trade.auction ? "The whole auction is busted." : `Trade ${id} is busted.`;
   });
   const correct = run(async () => {
     const changes = given({ quantity: numeric(quantity), price: price.trim() });

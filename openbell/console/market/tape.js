@@ -31,8 +31,8 @@ function party(trade, side, letter) {
   return html`<a class=${side} href=${to} title="The ${side} order" tabindex="-1">${letter}</a>`;
 }
 
-function describe({ trade_id: id, time, auction, status }) {
-  const notes = [auction && `${words(auction)} auction`, status !== "good" && status];
+function describe({ trade_id: id, cross_id: cross, time, auction, status }) {
+  const notes = [auction && `${words(auction)} auction ${cross}`, status !== "good" && status];
   return [`Trade ${id} at ${timeOfDay(time, 6)}`, ...notes].filter(Boolean).join(", ");
 }
 
