@@ -23,6 +23,8 @@ from gateway.session.settings import Settings
 from gateway.session.store import SUFFIX, ReadSent
 from gateway.session.views import RefusedLogon, SessionView
 from gateway.sockets import Socket, port_of
+from gateway.timing.latency import Latency
+from gateway.timing.lockstep import Lockstep
 from gateway.wire.timestamps import WallClock
 from openbell.model.durations import MILLISECOND, SECOND
 from openbell.model.reasons import Reason
@@ -61,6 +63,8 @@ class Gateway:
         self._reporter = Reporter(venue, self.sessions)
         self._mass_cancels = MassCancels(venue)
         context.handlers.update(OrderEntry(venue, self._reporter, self._mass_cancels).handlers())
+        self.latency = Latency(context, venue, self._mass_cancels)
+        self.lockstep = Lockstep(context, venue, self.latency)
         self._connections: dict[Connection, None] = {}  # a set that keeps its order
         self._logout_hooks: list[Callable[[Session], None]] = []
         self._server: asyncio.Server | None = None
@@ -235,6 +239,9 @@ class Gateway:
         try:
             if self._context.disconnected:
                 self._handle_disconnects()
+            if self.lockstep.in_use and not self._stopping:
+                self.lockstep.ask_again()
+                self._venue.run_clock()  # in this batch, so that a step is one read and one write
         finally:
             self._venue.commit()
 
@@ -244,7 +251,9 @@ class Gateway:
         while disconnected:
             session = disconnected.pop(0)
             if not self._stopping:
-                self._mass_cancels.cancel_on_disconnect(session)
+                self.latency.disconnected(session)
+            if session.in_flight is not None:
+                session.in_flight.end_connection()
             for hook in self._logout_hooks:
                 hook(session)
             self._write_log(session)
@@ -282,6 +291,8 @@ class Gateway:
             for session in context.changed:
                 session.changed = False
                 session.holding.end_batch()
+                if session.in_flight is not None:
+                    session.in_flight.end_batch()
                 self._store_sent(session)
                 if session.connection is None:
                     self._write_log(session)
@@ -316,6 +327,7 @@ class Gateway:
             session.holding.clear()
             session.clear_lockout()
             session.touch()
+        self.latency.reset()
         self._mass_cancels.unblock_all()
 
     def new_day(self) -> None:

@@ -20,6 +20,7 @@ from openbell.journal.reader import Reader
 from openbell.journal.segments import find_segments
 from openbell.journal.settings import check_unchanged, kept
 from openbell.journal.writer import Writer
+from openbell.model.durations import MILLISECOND
 from openbell.model.times import to_ns
 from openbell.tape.tape import Tape
 from openbell.venue.batches import BatchProcessor
@@ -33,7 +34,8 @@ def open_venue(
 ) -> Venue:
     """A venue that is running, but not yet listening. `scratch` stands in for `data_dir`."""
     folder, start = config.venue.data_dir, config.clock.start
-    clock = clock or Clock(config.clock.mode, to_ns(start) if start else 0, config.clock.speed)
+    start_ns, step_ns = to_ns(start) if start else 0, config.clock.step_ms * MILLISECOND
+    clock = clock or Clock(config.clock.mode, start_ns, config.clock.speed, step_ns=step_ns)
     store = OrderStore(folder, keeps_all=folder is not None and not config.venue.keep_segments)
     try:
         sequencer = Sequencer(setup_of(config), store)

@@ -19,13 +19,11 @@ from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.facade import Venue
 from openbell.model.values import fields_of
+from openbell.timekeeper import Timekeeper
 from openbell.venue.entries import Entry
 from openbell.venue.errors import CannotStart
-from openbell.venue.listings import NEVER
 
 FAILED_BATCH: Final = "failed-batch.json"
-_LONGEST_SLEEP_S: Final = 1.0  # timers stand still while a machine sleeps, and its clock does not
-_SHORTEST_SLEEP_S: Final = 0.001  # uvloop rounds less to nothing, and the loop would spin
 
 OnReady = Callable[[dict[str, int]], None]
 
@@ -45,7 +43,6 @@ class _Run:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._stop = asyncio.Event()
-        self._alarm: asyncio.TimerHandle | None = None
         self._venue: Venue
 
     async def main(self, scratch: Path, ready_file: Path | None, on_ready: OnReady | None) -> int:
@@ -59,10 +56,9 @@ class _Run:
         async with AsyncExitStack() as stack:
             stack.callback(venue.close)
             await self._listen(stack)
-            stack.callback(self._stop_alarm)
-            if venue.clock.speed:
-                venue.processor.on_due = self._set_alarm
-                self._set_alarm()
+            timekeeper = Timekeeper(venue.processor)
+            timekeeper.start()
+            stack.callback(timekeeper.stop)
             calm_the_collector()
             if on_ready is not None:
                 on_ready(venue.ports)
@@ -98,26 +94,6 @@ class _Run:
                 loop.add_signal_handler(number, self._stop.set)
             except NotImplementedError:  # Windows
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._stop.set))
-
-    def _set_alarm(self) -> None:
-        processor = self._venue.processor
-        if self._alarm is not None:
-            self._alarm.cancel()
-        processor.alarm_ns = processor.sequencer.due_ns
-        wait_s = processor.clock.seconds_until(processor.alarm_ns)
-        wait_s = min(max(wait_s, _SHORTEST_SLEEP_S), _LONGEST_SLEEP_S)
-        self._alarm = asyncio.get_running_loop().call_later(wait_s, self._ring)
-
-    def _ring(self) -> None:
-        processor = self._venue.processor
-        processor.alarm_ns = NEVER  # so that this commit sets the next alarm
-        processor.begin()
-        processor.commit()
-
-    def _stop_alarm(self) -> None:
-        self._venue.processor.on_due = None
-        if self._alarm is not None:
-            self._alarm.cancel()
 
     def _failed(self, error: Exception, batch: list[Entry]) -> None:
         """Clients have heard nothing of this batch, and send it again after a restart."""

@@ -156,9 +156,9 @@ class MassCancels:
         )
         return f"531={scope}\x01533={venue.submit(request)}"
 
-    def cancel_on_disconnect(self, session: Session) -> None:
-        if session.cancel_level:
-            spare = _SPARED_ON_DISCONNECT[session.cancel_level] | t.IOC
+    def cancel_on_disconnect(self, session: Session, level: int) -> None:
+        if level:
+            spare = _SPARED_ON_DISCONNECT[level] | t.IOC
             self._venue.submit(MassCancelRequest(session.comp_id, "", _DISCONNECTED, spare=spare))
 
 

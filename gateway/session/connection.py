@@ -65,7 +65,7 @@ class Connection(BaseConnection):
         waited, self._throttled_ns = self._throttled_ns > 0, 0
         while not self.closed:
             session = self.session
-            limit = 0 if session is None else session.throttle_messages
+            limit = 0 if session is None or session.lockstep else session.throttle_messages
             if limit and self._must_wait(limit):
                 break
             try:

@@ -1,40 +1,54 @@
-"""Reports that a fault keeps from a session. They have no sequence numbers until they go."""
+"""A queue that the journal follows: each batch records what joined it, and how many left."""
 
 from collections import deque
+from typing import Generic, TypeVar
 
-from gateway.session.saving import Outbound
+from gateway.session.saving import Held
+
+T = TypeVar("T")
 
 
-class Holding:
+class Holding(Generic[T]):
+    """Whoever changes it must also touch its session."""
+
     def __init__(self) -> None:
-        self.reports: deque[Outbound] = deque()
-        self._added: list[Outbound] = []  # in this batch
-        self._removed = 0  # in this batch
+        self.items: deque[T] = deque()
+        self._added = 0  # in this batch, and still here
+        self._removed = 0  # in this batch, of those that were here before it
 
-    def add(self, report: Outbound) -> None:
-        self.reports.append(report)
-        self._added.append(report)
+    def add(self, item: T) -> None:
+        self.items.append(item)
+        self._added += 1
 
-    def take(self) -> Outbound:
-        self._removed += 1
-        return self.reports.popleft()
+    def take(self) -> T:
+        if self._added == len(self.items):
+            self._added -= 1
+        else:
+            self._removed += 1
+        return self.items.popleft()
 
     def clear(self) -> None:
-        self._removed += len(self.reports)
-        self.reports.clear()
+        self._removed += len(self.items) - self._added
+        self._added = 0
+        self.items.clear()
 
-    def changes(self) -> tuple[list[Outbound] | None, int]:
-        """The reports added since the last call, and how many of the oldest then went."""
-        added, removed = self._added or None, self._removed
+    def changes(self) -> Held | None:
+        """Since the last call. What came and went in that time is left out."""
+        if not self._added and not self._removed:
+            return None
+        newest = reversed(self.items)
+        held = Held([next(newest) for _ in range(self._added)][::-1], self._removed)
         self.end_batch()
-        return added, removed
+        return held
+
+    def snapshot(self) -> Held | None:
+        return Held(list(self.items), 0) if self.items else None
 
     def end_batch(self) -> None:
-        if self._added:
-            self._added = []
-        self._removed = 0
+        self._added = self._removed = 0
 
-    def replay(self, added: list[Outbound] | None, removed: int) -> None:
-        self.reports.extend(added or ())
-        for _ in range(removed):
-            self.reports.popleft()
+    def replay(self, held: Held | None) -> None:
+        if held is not None:
+            self.items.extend(held.added)
+            for _ in range(held.removed):
+                self.items.popleft()

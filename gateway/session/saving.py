@@ -1,6 +1,7 @@
 """The gateway's state as plain data, whole or as what a batch changed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass
@@ -24,6 +25,39 @@ class Outbound:
     body: str
     header: str
     keep: bool  # it is stored for resending
+    due_ns: int = 0  # in flight: the venue time at which it reaches its session
+
+
+@dataclass
+class Inbound:
+    """A request in flight. Without `raw`, it is the cancel on disconnect that follows some."""
+
+    raw: bytes
+    due_ns: int = 0  # the venue time at which it arrives, once it has set out
+    serial: int = 0  # the order of setting out, over all sessions
+    option: int = 0  # what the Logon chose: self-trade prevention, or the level of the cancel
+    throttled: bool = False
+
+
+class Held:
+    """How a queue changed: these joined it, and then so many of the oldest left."""
+
+    def __init__(self, added: list[Any], removed: int) -> None:
+        self.added = added
+        self.removed = removed
+
+
+class InFlightState:
+    def __init__(
+        self, asked_ns: int = 0, answered: int = 0, reports: Held | None = None,
+        inbound: Held | None = None, waiting: Held | None = None, admitted: Held | None = None,
+    ) -> None:  # fmt: skip
+        self.asked_ns = asked_ns
+        self.answered = answered
+        self.reports = reports
+        self.inbound = inbound
+        self.waiting = waiting
+        self.admitted = admitted
 
 
 class SessionState:
@@ -31,6 +65,7 @@ class SessionState:
         self, comp_id: str, next_in: int, next_out: int, sent: bytes = b"", forget_from: int = 0,
         dynamic: tuple[str, str] | None = None, generation: int = 0,
         chunks: list[Chunk] | None = None, held: list[Outbound] | None = None, released: int = 0,
+        in_flight: InFlightState | None = None,
     ) -> None:  # fmt: skip
         self.comp_id = comp_id
         self.next_in = next_in
@@ -42,6 +77,7 @@ class SessionState:
         self.chunks = chunks
         self.held = held  # reports that follow those which a fault already holds
         self.released = released  # then, this many of the oldest are held no more
+        self.in_flight = in_flight
 
 
 @dataclass

@@ -114,6 +114,9 @@ class SessionProtocol:
         is_duplicate = message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y"
         if is_duplicate and not self._is_valid_duplicate(message):
             return
+        defer = session.context.defer
+        if defer is not None and defer(session, message):
+            return
         if message.type in _SESSION_TYPES:
             self._session_message(message)
             return
@@ -149,6 +152,8 @@ class SessionProtocol:
         if kind == MsgType.TEST_REQUEST:
             test_id = message.fields[Tag.TEST_REQ_ID]
             session.send(MsgType.HEARTBEAT, f"112={test_id}\x01", keep=False)
+        elif kind == MsgType.HEARTBEAT and session.context.on_heartbeat is not None:
+            session.context.on_heartbeat(session, message.fields.get(Tag.TEST_REQ_ID, ""))
         elif kind == MsgType.RESEND_REQUEST:
             self._answer_resend_request(message)
         elif kind == MsgType.SEQUENCE_RESET:
@@ -179,6 +184,7 @@ class SessionProtocol:
             self._reject(message, d.BAD_VALUE, Tag.NEW_SEQ_NO, detail)
             return
         self._session.next_in = new
+        self._session.recoveries += 1
         self._session.touch()
         queue = self._gap.queue
         # Walk whichever is shorter, or a gap filled one number at a time would take quadratic time.
@@ -200,6 +206,7 @@ class SessionProtocol:
 
     def resend(self, first: int, last: int) -> None:
         outbox = self._connection.outbox
+        self._session.recoveries += 1
         if outbox.resends >= MOST_RESENDS:
             self._connection.drop(f"over {MOST_RESENDS} ResendRequests were waiting")
         else:

@@ -11,9 +11,10 @@ from gateway.dialects.common.dialect import Counterparty
 from gateway.dialects.common.echo import reversed_route
 from gateway.session.gap import Gap
 from gateway.session.holding import Holding
+from gateway.session.in_flight import InFlight
 from gateway.session.link import Link
 from gateway.session.message_log import NOTE, OUT, MessageLog
-from gateway.session.saving import Outbound, SessionState
+from gateway.session.saving import Held, Outbound, SessionState
 from gateway.session.settings import SessionSettings, Settings
 from gateway.session.store import MessageStore, ReadSent
 from gateway.session.views import RefusedLogon, RejectView, SessionView
@@ -47,6 +48,8 @@ class Context:
         self.sessions: dict[str, Session] = {}  # by CompID
         self.handlers: dict[str, Handler] = {}  # by MsgType
         self.taps: list[Tap] = []
+        self.defer: Callable[[Session, Message], bool] | None = None  # True: handle it later
+        self.on_heartbeat: Callable[[Session, str], None] | None = None  # given its TestReqID
         self.dynamic_session_hooks: list[Callable[[Session], None]] = []
         self.changed: list[Session] = []  # in this batch
         self.unflushed: list[BaseConnection] = []
@@ -92,6 +95,7 @@ class Session(Counterparty):
     """All that a session sends passes through `send`, and then `emit`.
 
     A `filter` stands between the two: it gets each Outbound, and emits it now, later or never.
+    Before that, `delay` may keep it for a time on the venue clock, and then `forward` it.
     While `silenced`, messages are numbered and stored, and none reaches the socket.
     """
 
@@ -113,7 +117,11 @@ class Session(Counterparty):
         self.log = MessageLog(context.folder, self.comp_id, context.settings.max_log_bytes)
         self.connection: BaseConnection | None = None
         self.filter: Callable[[Outbound], None] | None = None
-        self.holding = Holding()
+        self.holding: Holding[Outbound] = Holding()  # the reports that a fault keeps back
+        self.delay: Callable[[Outbound], None] | None = None
+        self.in_flight: InFlight | None = None
+        self.lockstep = settings.lockstep
+        self.recoveries = 0  # resends and gap fills, in either direction
         self.silenced = False
         self.throttle_messages = self.dialect.rules.throttle_messages  # 0: no throttle
         self.throttle_ns = self.dialect.rules.throttle_ns
@@ -134,10 +142,18 @@ class Session(Counterparty):
 
     def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:
         """Call it inside a batch."""
-        if self.filter is None:
+        if self.delay is not None:
+            self.delay(Outbound(msg_type, body, header, keep))
+        elif self.filter is None:
             self.emit(msg_type, body, header, keep)
         else:
             self.filter(Outbound(msg_type, body, header, keep))
+
+    def forward(self, message: Outbound) -> None:
+        if self.filter is None:
+            self.emit(message.msg_type, message.body, message.header, message.keep)
+        else:
+            self.filter(message)
 
     def emit(self, msg_type: str, body: str, header: str, keep: bool) -> None:
         seq = self.next_out
@@ -253,7 +269,11 @@ class Session(Counterparty):
     def changes(self, batch: int) -> SessionState:
         forget_from, sent = self.store.changes(batch)
         state = SessionState(self.comp_id, self.next_in, self.next_out, sent, forget_from)
-        state.held, state.released = self.holding.changes()
+        held = self.holding.changes()
+        if held is not None:
+            state.held, state.released = held.added or None, held.removed
+        if self.in_flight is not None:
+            state.in_flight = self.in_flight.changes()
         if not self.journalled:
             self.journalled = True
             state.dynamic = (self.owner.mpid, self.version)
@@ -270,7 +290,8 @@ class Session(Counterparty):
             dynamic=dynamic,
             generation=store.generation,
             chunks=list(store.chunks),
-            held=list(self.holding.reports) or None,
+            held=list(self.holding.items) or None,
+            in_flight=None if self.in_flight is None else self.in_flight.snapshot(),
         )
 
     def set_version(self, version: str) -> None:
@@ -287,7 +308,10 @@ class Session(Counterparty):
         if state.chunks is not None:
             self.store.adopt(state.generation, state.chunks)
         self.store.replay(state.forget_from, state.sent, batch)
-        self.holding.replay(state.held, state.released)
+        self.holding.replay(Held(state.held or [], state.released))
+        if state.in_flight is not None:
+            self.in_flight = self.in_flight or InFlight()
+            self.in_flight.restore(state.in_flight)
 
     def view(self, detailed: bool) -> SessionView:
         connection = self.connection

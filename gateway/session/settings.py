@@ -18,6 +18,9 @@ class SessionSettings:
     ignore_tags: tuple[int, ...] = ()
     password: str | None = field(default=None, repr=False)
     drop_copy_of: tuple[str, ...] = ()  # CompIDs, MPIDs or "*"
+    latency_us: int = 0
+    lockstep: bool = False  # only under a lockstep clock
+    skip_idle_ms: int = 0
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,15 @@ class Guard:
             raise Denied(401, "the token is not this venue's control.token")
 
 
+def has_token(headers: Headers, control: ControlConfig) -> bool:
+    """For a public call that tells more to a caller who may make the others."""
+    if not control.token:
+        return True
+    scheme, _, given = headers.get("authorization", "").partition(" ")
+    token = control.token.get_secret_value().encode()
+    return scheme.lower() == "bearer" and hmac.compare_digest(given.strip().encode(), token)
+
+
 def _is_address(name: str) -> bool:
     try:
         ipaddress.ip_address(name)

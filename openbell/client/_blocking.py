@@ -60,6 +60,7 @@ class FixClient:
         heartbeat_s: int = 30,
         timeout_s: float = 10,
         id_prefix: str | None = None,
+        lockstep: bool = False,
     ) -> None:
         self._client = AsyncFixClient(
             comp_id,
@@ -73,6 +74,7 @@ class FixClient:
             heartbeat_s=heartbeat_s,
             timeout_s=timeout_s,
             id_prefix=id_prefix,
+            lockstep=lockstep,
         )
         self.comp_id = comp_id
         self.inbox = self._client.inbox
@@ -116,6 +118,7 @@ class FixClient:
     send = _blocking(AsyncFixClient.send)
     sync = _blocking(AsyncFixClient.sync)
     wait_for = _blocking(AsyncFixClient.wait_for)
+    next_step = _blocking(AsyncFixClient.next_step)
     submit = _blocking(AsyncFixClient.submit)
     buy = _blocking(AsyncFixClient.buy)
     sell = _blocking(AsyncFixClient.sell)

@@ -6,6 +6,7 @@ import secrets
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from datetime import datetime
 from typing import Any, Literal, Self, TypeVar, Unpack
 
 from openbell.client._errors import Disconnected, LogonRefused
@@ -15,6 +16,7 @@ from openbell.client._session import Session, timestamp
 from openbell.client._tags import cancel_tags, lasting_tags, order_tags
 from openbell.client._terms import Changes, Side, with_instructions
 from openbell.model.term_table import PriceLike, TermKeywords
+from openbell.model.times import to_datetime
 
 T = TypeVar("T")
 Tags = Mapping[int, object]
@@ -47,6 +49,7 @@ class AsyncFixClient:
         heartbeat_s: int = 30,
         timeout_s: float = 10,
         id_prefix: str | None = None,
+        lockstep: bool = False,
     ) -> None:
         if version not in ("FIX.4.2", "FIX.4.4"):
             raise ValueError(f"the version is FIX.4.2 or FIX.4.4, not {version!r}")
@@ -69,6 +72,8 @@ class AsyncFixClient:
         self._ids = (f"{prefix}{number}" for number in itertools.count(1))
         self._session = Session(version, comp_id, target, self._deliver, self._record)
         self._session.restarts_daily = self._pillar
+        self._session.lockstep = lockstep
+        self._step = ""  # the last that `next_step` gave
         self._by_id: dict[str, Order] = {}
         self._by_number: dict[str, tuple[Order, str]] = {}
         self._writer: asyncio.StreamWriter | None = None
@@ -161,6 +166,21 @@ class AsyncFixClient:
     async def wait_for(self, condition: Callable[[], T], timeout_s: float | None = None) -> T:
         """For what comes later, such as a routed fill: `wait_for(lambda: order.done)`."""
         return await self._until(condition, "the condition to hold", timeout_s)
+
+    async def next_step(self, timeout_s: float | None = None) -> datetime:
+        """End the present step of a lockstep clock, and return the venue time of the next.
+
+        By then, all that is owed has arrived. What is sent until the next call belongs to it.
+        """
+        session = self._session
+        if not session.lockstep:
+            raise ValueError("next_step needs a client that was made with lockstep=True")
+        self._check_connected()
+        if self._step and session.step == self._step:
+            session.answer_step()
+        self._step = ""
+        self._step = await self._until(lambda: session.step, "the clock's next step", timeout_s)
+        return to_datetime(int(self._step))
 
     async def submit(
         self,

@@ -46,6 +46,8 @@ class Http:
         link = self._take(timeout_s)
         try:
             link.request(method, target, data, self._headers)
+            if method != "GET":
+                self._outwait_move(link, timeout_s)
             response = link.getresponse()
             text = response.read().decode(errors="replace")
         except (OSError, HTTPException) as error:
@@ -66,6 +68,22 @@ class Http:
         while self._idle:
             self._idle.pop().close()
 
+    def _outwait_move(self, link: HTTPConnection, timeout_s: float) -> None:
+        """A change is answered only once the clock stands, so time spent moving is no timeout."""
+        was_moving = False
+        while not _is_readable(link, timeout_s):
+            moving = self._is_moving(timeout_s)
+            if not (moving or was_moving or _is_readable(link, 0)):
+                raise TimeoutError
+            was_moving = moving
+
+    def _is_moving(self, timeout_s: float) -> bool:
+        try:
+            clock = self.call("GET", "/clock", None, {}, timeout_s)
+        except ControlError:
+            return False
+        return isinstance(clock, dict) and bool(clock.get("moving_to"))
+
     def _take(self, timeout_s: float) -> HTTPConnection:
         """A retried call might act twice, so a connection that has closed is found before use."""
         try:
@@ -76,11 +94,15 @@ class Http:
         link.timeout = timeout_s
         if link.sock is not None:
             link.sock.settimeout(timeout_s)
-            with selectors.DefaultSelector() as selector:
-                selector.register(link.sock, selectors.EVENT_READ)
-                if selector.select(0):
-                    link.close()
+            if _is_readable(link, 0):
+                link.close()
         return link
+
+
+def _is_readable(link: HTTPConnection, within_s: float) -> bool:
+    with selectors.DefaultSelector() as selector:
+        selector.register(link.sock, selectors.EVENT_READ)
+        return bool(selector.select(within_s))
 
 
 def _plain(value: object) -> str:

@@ -37,6 +37,10 @@ class Session:
         self.farewell: Message | None = None  # the Logout, or the Reject of a Logon
         self.barriers_sent = 0
         self.barriers_passed = 0
+        self.lockstep = False  # a step's TestRequest waits for `answer_step`
+        self.step = ""  # the TestReqID of the step that is owed its answer
+        self._answered = ""  # that of the last step answered
+        self._recovering = False  # since then, so that the venue may ask it again
         self._deliver = deliver
         self._record = record
         self._write: Callable[[bytes], None] = lambda data: None
@@ -52,6 +56,7 @@ class Session:
         self.logged_on = self._leaving = False
         self.farewell = None
         self.barriers_passed = self.barriers_sent
+        self._recovering = True
 
     def restart_numbers(self, next_out: int, next_in: int) -> None:
         self.next_out, self.next_in = next_out, next_in
@@ -79,6 +84,10 @@ class Session:
         self.barriers_sent += 1
         self.send("1", {112: f"{BARRIER}{self.barriers_sent}"})
         return self.barriers_sent
+
+    def answer_step(self) -> None:
+        self._answered, self.step = self.step, ""
+        self.send("0", {112: self._answered})
 
     def receive(self, data: bytes) -> None:
         for message in receive(self._framer, data):
@@ -138,13 +147,20 @@ class Session:
         if message.type == "4":
             self.next_in = max(self.next_in, int(message[36]))
         elif message.type == "1":
-            self.send("0", {112: message.get(112)})
+            self._take_test_request(message.get(112, ""))
         elif message.type == "0" and (token := message.get(112, "")).startswith(BARRIER):
             number = token.removeprefix(BARRIER)
             if number.isdecimal() and int(number) <= self.barriers_sent:
                 self.barriers_passed = max(self.barriers_passed, int(number))
         elif message.type == "3" or message.type not in ADMIN_TYPES:
             self._deliver(message)
+
+    def _take_test_request(self, test_id: str) -> None:
+        is_repeat = self._recovering and test_id == self._answered
+        if self.lockstep and test_id.isdecimal() and not is_repeat:
+            self.step, self._recovering = test_id, False
+        else:
+            self.send("0", {112: test_id or None})
 
     def _resend(self, first: int, last: int) -> None:
         end = min(last + 1, self.next_out) if last else self.next_out
@@ -163,5 +179,6 @@ class Session:
 
     def _repeat_barrier(self) -> None:
         """A gap fill, in either direction, may have passed over the TestRequest or its answer."""
+        self._recovering = True
         if self.barriers_passed < self.barriers_sent:
             self.raise_barrier()

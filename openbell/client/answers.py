@@ -40,6 +40,11 @@ class Clock:
     mode: str
     speed: float
     always_open: bool
+    step_ms: int | None = None  # in lockstep
+    waiting_for: tuple[str, ...] = ()  # lockstep sessions that are not logged on, or owe an answer
+    moving_to: datetime | None = None  # while a move is under way
+    progress: float | None = None  # of that move, from 0 to 1
+    behind_s: float = 0  # how far a real-time clock has fallen behind
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from openbell.config.root import Config
 Keys = dict[str, tuple[str, ...]]
 
 # The keys that only one mode reads. They are not errors, so that --set can change a file's mode.
-CLOCK_KEYS: Keys = {"accelerated": ("speed",)}
+CLOCK_KEYS: Keys = {"accelerated": ("speed",), "lockstep": ("step_ms",)}
 AWAY_KEYS: Keys = {
     "random": (*QuoteSettings.__struct_fields__, "symbols"),
     "replay": ("file", "date", "ticker", "sizes", "time_zone", "date_order"),
@@ -21,6 +21,12 @@ def cautions(config: Config) -> Iterator[str]:
         yield "no [[symbols]]: every order is rejected until one is added"
     yield from _unused_keys("clock", config.clock, config.clock.mode, CLOCK_KEYS)
     yield from _unused_keys("away", config.away, config.away.mode, AWAY_KEYS)
+    for session in config.sessions:
+        key = f"sessions.{session.comp_id}"
+        if session.lockstep and config.clock.mode != "lockstep":
+            yield f'{key}.lockstep has no effect unless clock.mode = "lockstep"'
+        if session.skip_idle_ms and not session.lockstep:
+            yield f"{key}.skip_idle_ms has no effect unless {key}.lockstep = true"
     listed = {each.symbol for each in config.symbols}
     for entry in config.away.symbols:
         if entry.symbol not in listed:

@@ -53,6 +53,9 @@ class SessionConfig(Section):
     ignore_tags: tuple[Annotated[int, Field(gt=0)], ...] = ()
     password: SecretStr | None = None
     drop_copy_of: tuple[CompId, ...] = ()
+    latency_us: Annotated[int, Field(ge=0, le=60_000_000)] = 0
+    lockstep: bool = False
+    skip_idle_ms: Annotated[int, Field(ge=0, le=3_600_000)] = 0
 
     @field_validator("comp_id")
     @classmethod

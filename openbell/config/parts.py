@@ -1,5 +1,7 @@
 """The settings of the sequencer and of the gateway, each gathered from several sections."""
 
+from typing import Any
+
 from exchange.rules import rulebook_for
 from gateway.session.settings import SessionSettings, Settings
 from openbell.config.root import Config
@@ -22,10 +24,11 @@ def setup_of(config: Config) -> Setup:
 
 
 def gateway_settings(config: Config, mic: str) -> Settings:
+    unstepped: dict[str, Any] = {} if config.clock.mode == "lockstep" else {"lockstep": False}
     return Settings(
         comp_id=config.venue.comp_id,
         mic=mic,
-        sessions=tuple(SessionSettings(**entry.plain()) for entry in config.sessions),
+        sessions=tuple(SessionSettings(**entry.plain() | unstepped) for entry in config.sessions),
         fsync=config.venue.fsync,
         **config.fix.model_dump(exclude={"busy_poll_us"}),
     )

@@ -36,6 +36,14 @@ class Config(Section):
         return self
 
     @model_validator(mode="after")
+    def _lockstep_has_a_session(self) -> Self:
+        if self.clock.mode == "lockstep" and not any(each.lockstep for each in self.sessions):
+            raise ValueError(
+                'clock.mode = "lockstep" needs a session to wait for: give one lockstep = true'
+            )
+        return self
+
+    @model_validator(mode="after")
     def _sessions_can_work(self) -> Self:
         check_sessions(
             self.sessions, rulebook_for(self.venue.rulebook).speaks_pillar, self.fix.accept_unknown

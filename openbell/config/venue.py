@@ -41,8 +41,9 @@ class VenueConfig(Section):
 
 
 class ClockConfig(Section):
-    mode: Literal["realtime", "accelerated", "manual"] = "realtime"
+    mode: Literal["realtime", "accelerated", "manual", "lockstep"] = "realtime"
     speed: Annotated[float, Field(gt=0, le=1_000_000)] = 60
+    step_ms: Annotated[int, Field(ge=1, le=3_600_000)] = 100
     start: datetime | None = None  # New York time, unless it carries an offset
     always_open: bool = False
 

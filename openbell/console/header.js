@@ -53,7 +53,7 @@ export function Header({ view, venue, faults }) {
 
 function VenueClock({ clock }) {
   const time = useStore(venueTime) ?? clock.time;
-  const pace = { manual: "manual", realtime: "" }[clock.mode] ?? `× ${clock.speed}`;
+  const pace = { manual: "manual", lockstep: "lockstep", realtime: "" }[clock.mode] ?? `× ${clock.speed}`;
   return html`
     <span class="about clock" title="The venue clock, in New York">
       ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${pace}

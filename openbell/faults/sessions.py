@@ -53,7 +53,7 @@ class _Saboteur:
         self._gateway = gateway
         self._own: list[Fault] = []
         # For each held report: when it is due, and the fault that delayed it. After a restart: now.
-        self._delays = deque([(0, 0)] * len(session.holding.reports))
+        self._delays = deque([(0, 0)] * len(session.holding.items))
         self._silent_until_ns: dict[int, int] = {}  # by fault
 
     def follow(self, own: list[Fault]) -> None:
@@ -82,7 +82,7 @@ class _Saboteur:
 
     def _release(self) -> None:
         """Reports keep their order, so one that is not delayed waits behind one that is."""
-        if not self._session.holding.reports:  # a reset drops them
+        if not self._session.holding.items:  # a reset drops them
             self._delays.clear()
         if self._struck(k.HOLD_REPORTS):
             return

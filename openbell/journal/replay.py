@@ -75,7 +75,7 @@ class _Replayer:
         sequencer.connect(self._gateway, None)
         self._on_report = on_report
         self._waiting: dict[str, deque[bytes]] = defaultdict(deque)  # made, and not yet sent
-        self._held: Counter[str] = Counter()  # by a fault, in the recorded run
+        self._held: Counter[str] = Counter()  # by a fault or in flight, in the recorded run
         self._known = {session.comp_id for session in config.sessions}
 
     def play(self, batch: Batch) -> None:
@@ -119,6 +119,8 @@ class _Replayer:
                     self.verdict.answers += 1
                 self._on_report(state.comp_id, report)
             held[state.comp_id] += len(state.held or ()) - state.released
+            if state.in_flight is not None and (delayed := state.in_flight.reports) is not None:
+                held[state.comp_id] += len(delayed.added) - delayed.removed
             # Its numbers were set back, and took these with them unsent.
             while state.forget_from and len(queue) > held[state.comp_id]:
                 queue.popleft()

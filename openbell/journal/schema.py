@@ -228,9 +228,12 @@ Layout(86, SavedDay, "number length oldest_batch")
 Layout(90, sessions.GatewayChanges, "sessions | blocked_mpids")
 Layout(91, sessions.GatewaySnapshot, "sessions blocked_mpids")
 Layout(92, sessions.SessionState, """comp_id next_in next_out
-    | sent forget_from dynamic generation chunks held released""")
+    | sent forget_from dynamic generation chunks held released in_flight""")
 Layout(93, sessions.Chunk, "first_seq last_seq offset length crc | first_batch last_batch")
-Layout(94, sessions.Outbound, "msg_type body header keep")
+Layout(94, sessions.Outbound, "msg_type body header keep | due_ns")
+Layout(140, sessions.InFlightState, "asked_ns | answered reports inbound waiting admitted")
+Layout(141, sessions.Held, "added removed")
+Layout(142, sessions.Inbound, "raw | due_ns serial option throttled")
 
 # The feed.
 Layout(100, feed.SavedFeed, "integrated_seq bbo_seq summary_seq symbols")

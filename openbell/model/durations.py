@@ -2,6 +2,7 @@
 
 from typing import Final
 
+MICROSECOND: Final = 1000
 MILLISECOND: Final = 1_000_000
 SECOND: Final = 1000 * MILLISECOND
 MINUTE: Final = 60 * SECOND

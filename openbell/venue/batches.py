@@ -7,10 +7,9 @@ from exchange.commands import Refused
 from exchange.views import MarketView
 from marketdata.feed.service import Feed
 from openbell.model.codes import SYSTEM_DOWN
-from openbell.model.durations import DAY
 from openbell.model.reasons import reason
-from openbell.model.times import LAST_YEAR, format_time, to_datetime
-from openbell.venue.clock import ACCELERATED, Clock
+from openbell.venue.advancing import Advancer
+from openbell.venue.clock import Clock
 from openbell.venue.entries import Entry
 from openbell.venue.errors import NotFound, Unavailable
 from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset
@@ -21,11 +20,9 @@ from openbell.venue.requests import AnyRequest, ReplaceRequest
 from openbell.venue.sequencer import Sequencer
 from openbell.venue.watching import Changed, changes_in
 
-LONGEST_MOVE_DAYS: Final = 400
 DISK_FULL: Final = reason(
     "venue.disk_full", "", "order entry has stopped: the journal's disk is full", SYSTEM_DOWN
 )
-_STEP_ENTRIES: Final = 1300  # a long move of the clock is committed in steps of this many
 
 
 class BatchProcessor:
@@ -36,6 +33,7 @@ class BatchProcessor:
         self._faults = faults
         self._sessions: SessionsPort | None = None
         self._journal: JournalPort | None = None
+        self._advancer: Advancer | None = None
         self.watchers: list[Callable[[Changed], None]] = []
         self.on_due: Callable[[], None] | None = None  # something is due before `alarm_ns`
         self.on_failure: Callable[[Exception, list[Entry]], None] | None = None
@@ -58,14 +56,46 @@ class BatchProcessor:
             sequencer.accept(Begin(self.clock.rewind()))
         # The first away quotes must not wait for a manual clock.
         sequencer.advance(sequencer.now_ns)
+        latency, lockstep = sessions.latency, sessions.lockstep
+        latency.open()
+        lockstep.open()
+        self._advancer = Advancer(sequencer, self.clock, self._faults, latency, lockstep)
+        self._advancer.arrive()
         self._commit()
 
+    @property
+    def advancer(self) -> Advancer:
+        assert self._advancer is not None, "not yet open"
+        return self._advancer
+
     def begin(self) -> None:
-        if self.clock.speed and self.failure is None:
+        """A clock that is behind is left to the timer, so that no client's batch does its work."""
+        if self.clock.speed and not (self.advancer.behind and self.on_due is not None):
+            self.run_clock()
+
+    def run_clock(self) -> None:
+        """Inside a batch: what a running or a lockstep clock has to do, until the batch is full."""
+        if self.failure is None:
             try:
-                self._catch_up()
+                self.advancer.run()
             except Exception as error:
                 self._fail(error)
+
+    def start_jump(self, to_ns: int) -> None:
+        """One batch. If that leaves a move under way, call `continue_move` until it ends."""
+        self._execute(MoveClock(to_ns))
+
+    def continue_move(self) -> bool:
+        """One batch. True: the move has ended."""
+        self.check_running()
+        try:
+            self.advancer.continue_move()
+        except Exception as error:
+            self._fail(error)
+        self.alarm_ns = NEVER
+        self.commit()
+        self.check_running()
+        return self.advancer.move is None
 
     def submit(self, request: AnyRequest) -> int:
         if self.failure is not None:
@@ -90,17 +120,27 @@ class BatchProcessor:
                 self._fail(error)
 
     def execute(self, given: AnyInput) -> int:
-        """One whole batch. Refused and NotFound mean that the input has changed nothing."""
+        """One whole input. Refused and NotFound mean that it has changed nothing."""
+        count = self._execute(given)
+        while self.advancer.move is not None:
+            self.continue_move()
+        return count
+
+    def _execute(self, given: AnyInput) -> int:
         self.check_running()
+        while self.advancer.move is not None:
+            self.continue_move()
         seen_ns, count = self.sequencer.now_ns, 0
         self.begin()
         try:
             if isinstance(given, MoveClock):
-                self._move_clock(given, seen_ns)
+                self.advancer.start_jump(given, seen_ns)
+                self.alarm_ns = NEVER
             elif isinstance(given, Reset):
                 self.sequencer.accept(Reset(self.clock.rewind()))
                 self._faults.reset()
                 self.resets += 1
+                self.advancer.behind = False
                 self.sequencer.advance(self.sequencer.now_ns)
                 self.alarm_ns = NEVER
             elif isinstance(given, Control):
@@ -139,7 +179,10 @@ class BatchProcessor:
         return self.sequencer.now_ns
 
     def read_clock(self) -> int:
-        return max(self.sequencer.now_ns, self.clock.read())
+        advancer, now_ns = self.advancer, self.sequencer.now_ns
+        if self.clock.speed and advancer.move is None and not advancer.behind:
+            return max(now_ns, self.clock.read())
+        return now_ns
 
     def previous_close(self, symbol: str) -> int:
         listing = self.sequencer.listings.by_symbol.get(symbol)
@@ -147,29 +190,6 @@ class BatchProcessor:
 
     def market(self, symbol: str) -> MarketView:
         return self.sequencer.listings.market(symbol)
-
-    def _catch_up(self) -> None:
-        to_ns = self.clock.read()
-        while not self.sequencer.advance(to_ns, _STEP_ENTRIES):
-            self._commit()
-            if self.clock.mode == ACCELERATED:
-                # More falls due than this machine can do: the clock slows, so clients are served.
-                self.clock.set(self.sequencer.now_ns)
-                return
-
-    def _move_clock(self, move: MoveClock, seen_ns: int) -> None:
-        """A running clock may have passed `to_ns` since the caller saw it, which is no fault."""
-        if move.to_ns < seen_ns:
-            raise Refused(f"the clock cannot go backwards: it is {format_time(seen_ns)}")
-        if move.to_ns - seen_ns > LONGEST_MOVE_DAYS * DAY:
-            raise Refused(f"the clock moves at most {LONGEST_MOVE_DAYS} days at a time")
-        if to_datetime(move.to_ns).year > LAST_YEAR:
-            raise Refused(f"the calendar ends with {LAST_YEAR}")
-        self.sequencer.accept(move)
-        while not self.sequencer.advance(move.to_ns, _STEP_ENTRIES):
-            self._commit()
-        self.clock.set(self.sequencer.now_ns)
-        self.alarm_ns = NEVER
 
     def _commit(self) -> None:
         sequencer, journal = self.sequencer, self._journal
@@ -197,7 +217,7 @@ class BatchProcessor:
             if changed is not None:
                 for watcher in tuple(self.watchers):
                     watcher(changed)
-        if sequencer.due_ns < self.alarm_ns and self.on_due is not None:
+        if self.on_due is not None and self.advancer.due_ns() < self.alarm_ns:
             self.on_due()
 
     def _fail(self, error: Exception) -> None:

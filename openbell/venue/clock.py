@@ -7,10 +7,14 @@ from typing import Final
 REALTIME: Final = "realtime"
 ACCELERATED: Final = "accelerated"
 MANUAL: Final = "manual"
+LOCKSTEP: Final = "lockstep"
 
 
 class Clock:
-    """Runs at `speed` times the wall clock from wherever it was last set; a manual one stands."""
+    """Runs at `speed` times the wall clock from wherever it was last set.
+
+    A manual one stands, and so does a lockstep one, which the venue moves by `step_ns` at a time.
+    """
 
     def __init__(
         self,
@@ -18,9 +22,11 @@ class Clock:
         start_ns: int = 0,
         speed: float = 1.0,
         wall_ns: Callable[[], int] = time.time_ns,
+        step_ns: int = 0,
     ) -> None:
         self.mode = mode
-        self.speed = {REALTIME: 1.0, ACCELERATED: speed, MANUAL: 0.0}[mode]
+        self.speed = {REALTIME: 1.0, ACCELERATED: speed, MANUAL: 0.0, LOCKSTEP: 0.0}[mode]
+        self.step_ns = step_ns if mode == LOCKSTEP else 0
         self._wall_ns = wall_ns
         self._set_at_ns = self._set_to_ns = wall_ns()
         self._start_ns = start_ns or (0 if mode == REALTIME else self._set_to_ns)
@@ -45,5 +51,5 @@ class Clock:
         return self._set_to_ns
 
     def seconds_until(self, time_ns: int) -> float:
-        """On the wall clock. Not for a manual clock."""
+        """On the wall clock. Only for a clock that runs."""
         return max(0.0, (time_ns - self.read()) / self.speed / 1e9)

@@ -17,6 +17,9 @@ class VenuePort(Protocol):
     def begin(self) -> None:
         """Sample the clock, and let all that is due happen."""
 
+    def run_clock(self) -> None:
+        """Take a lockstep clock's next step, if its sessions are ready."""
+
     def submit(self, request: AnyRequest) -> int:
         """Sequence a request and report what it causes. Returns the orders affected."""
 
@@ -33,8 +36,52 @@ class VenuePort(Protocol):
         """0 for a symbol that the venue does not trade."""
 
 
+class LatencyPort(Protocol):
+    """The messages that are in flight, as the clock sees them. Times are the venue's."""
+
+    in_use: bool
+
+    def open(self) -> None: ...
+
+    def hold_requests(self, moving: bool) -> None: ...
+
+    def arrival_ns(self) -> int: ...
+
+    def due_ns(self) -> int: ...
+
+    def deliver(self, now_ns: int) -> None: ...
+
+    def release(self, now_ns: int) -> None: ...
+
+
+class LockstepPort(Protocol):
+    """The sessions that a lockstep clock waits for."""
+
+    def open(self) -> None: ...
+
+    def ask(self, now_ns: int) -> None: ...
+
+    def end_step(self) -> bool: ...
+
+    def interrupt(self) -> None: ...
+
+    def is_ready(self) -> bool: ...
+
+    def idle_until_ns(self) -> int: ...
+
+    def absent(self) -> list[str]: ...
+
+    def unanswered(self) -> list[str]: ...
+
+
 class SessionsPort(Protocol):
     """The gateway, as the venue sees it. Nothing reaches a socket before `flush`."""
+
+    @property
+    def latency(self) -> LatencyPort: ...
+
+    @property
+    def lockstep(self) -> LockstepPort: ...
 
     def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
         """Tell the order's session. `orig` is the ClOrdID that a cancel or replace named."""

@@ -50,7 +50,7 @@ def test_held_reports_survive_restarts(rig):
     rig.end(fault)
     expect(a.read(), "11=X 34=4", "11=Y 34=5")
     rig.restart()
-    assert not rig.gateway.sessions["A"].holding.reports
+    assert not rig.gateway.sessions["A"].holding.items
 
 
 def test_a_delay_ends_with_a_restart(rig):

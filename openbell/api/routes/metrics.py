@@ -53,6 +53,8 @@ def _lines(venue: Venue) -> Iterator[str]:
     labels = {"version": __version__, "rulebook": venue.rulebook.name}
     yield from _family("info", "What is running.", [(labels, 1)])
     yield from _family("clock_seconds", "The venue time.", [({}, venue.now_ns / 1e9)])
+    lag_s = venue.processor.advancer.lag_ns() / 1e9
+    yield from _family("clock_lag_seconds", "How far a real-time clock is behind.", [({}, lag_s)])
     yield from _family("cpu_seconds_total", "Processor time used.", [({}, time.process_time())])
     yield from _family("resident_memory_bytes", "Memory in use, on Linux.", _resident())
     for counters, table in (

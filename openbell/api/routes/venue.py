@@ -2,18 +2,21 @@
 
 from typing import Annotated, Self
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request
 from pydantic import Field, model_validator
 
 from openbell import __version__
+from openbell.api.clock_waits import STEP_PATIENCE_S, jump, until_clock_stands
 from openbell.api.deps import ConfigDep, VenueDep
+from openbell.api.guard import has_token
 from openbell.api.models import Body, Empty, example
 from openbell.client.answers import Clock, VenueInfo
 from openbell.config import Config
 from openbell.facade import Venue
+from openbell.model.durations import MILLISECOND, SECOND
 from openbell.model.terms import MEMBER, ROLES
 from openbell.model.times import parse_time, to_datetime
-from openbell.venue.inputs import MoveClock, Reset, TripBreaker
+from openbell.venue.inputs import Reset, TripBreaker
 
 router = APIRouter(tags=["Venue"])
 PUBLIC = ("/health",)
@@ -39,8 +42,11 @@ class Breaker(Body):
 
 
 @router.get("/health")
-async def health() -> dict[str, str]:
-    """Answers 200 while the venue runs. Needs no token."""
+async def health(request: Request, config: ConfigDep) -> dict[str, str | list[str]]:
+    """Answers 200 while the venue runs. Needs no token, except to be told whom lockstep awaits."""
+    venue: Venue = request.app.state.venue
+    if venue.clock.step_ns and has_token(request.headers, config.control):
+        return {"status": "ok", "waiting_for": _waiting_for(venue)}
     return {"status": "ok"}
 
 
@@ -62,16 +68,20 @@ async def get_venue(venue: VenueDep, config: ConfigDep) -> VenueInfo:
 
 @router.get("/clock")
 async def get_clock(venue: VenueDep, config: ConfigDep) -> Clock:
-    """The venue time, in New York."""
+    """The venue time, in New York, with the progress of a move and whom lockstep waits for."""
     return _clock(venue, config)
 
 
 @router.post("/clock")
-async def move_clock(body: ClockMove, venue: VenueDep, config: ConfigDep) -> Clock:
+async def move_clock(
+    request: Request, body: ClockMove, venue: VenueDep, config: ConfigDep
+) -> Clock:
     """Move forward to a time of today, to a date and time, or by so many milliseconds.
 
-    All that falls due on the way happens, in order.
+    All that falls due on the way happens, in order. A lockstep clock jumps between two steps.
     """
+    await until_clock_stands(request, STEP_PATIENCE_S)
+    venue.sync()
     if body.to is None:
         to_ns = venue.now_ns + round((body.advance_ms or 0) * 1_000_000)
     else:
@@ -79,7 +89,7 @@ async def move_clock(body: ClockMove, venue: VenueDep, config: ConfigDep) -> Clo
             to_ns = parse_time(body.to, venue.now_ns)
         except ValueError as error:
             raise HTTPException(422, f"to: {error}") from None
-    venue.execute(MoveClock(to_ns))
+    await jump(request, to_ns)
     return _clock(venue, config)
 
 
@@ -91,15 +101,34 @@ async def trip_circuit_breaker(body: Breaker, venue: VenueDep, config: ConfigDep
 
 
 @router.post("/reset")
-async def reset(venue: VenueDep, config: ConfigDep, body: Empty | None = None) -> Clock:
+async def reset(
+    request: Request, venue: VenueDep, config: ConfigDep, body: Empty | None = None
+) -> Clock:
     """Books, orders, quotes, symbol states, seeds and clock as at the start.
 
     Sessions stay logged on and get no reports. Sequence numbers go on, and no ID repeats.
     """
+    await until_clock_stands(request, STEP_PATIENCE_S)
     venue.execute(Reset())
     return _clock(venue, config)
 
 
 def _clock(venue: Venue, config: Config) -> Clock:
-    clock = venue.clock
-    return Clock(to_datetime(venue.now_ns), clock.mode, clock.speed, config.clock.always_open)
+    clock, advancer = venue.clock, venue.processor.advancer
+    move = advancer.move
+    return Clock(
+        time=to_datetime(venue.now_ns),
+        mode=clock.mode,
+        speed=clock.speed,
+        always_open=config.clock.always_open,
+        step_ms=clock.step_ns // MILLISECOND or None,
+        waiting_for=tuple(_waiting_for(venue)),
+        moving_to=None if move is None else to_datetime(move.to_ns),
+        progress=None if move is None else move.progress(venue.now_ns),
+        behind_s=advancer.lag_ns() / SECOND,
+    )
+
+
+def _waiting_for(venue: Venue) -> list[str]:
+    lockstep = venue.processor.advancer.lockstep
+    return lockstep.absent() + lockstep.unanswered()
