@@ -203,7 +203,7 @@ class Gateway:
             return
         self._begin()
         try:
-            connection.drop("the client closed the connection")
+            connection.hang_up()
         finally:
             self._commit()
 

@@ -25,13 +25,19 @@ def junit_xml(suites: Mapping[str, Sequence[Test]]) -> str:
             case = ElementTree.SubElement(suite, "testcase", names, time=f"{test.seconds:.3f}")
             details = "\n".join(map(_text, test.details.split("\n")))
             if test.failure:
-                ElementTree.SubElement(case, "failure", message=_text(test.failure)).text = details
+                _add_reason(case, "failure", _text(test.failure), details)
             elif test.skipped:
-                ElementTree.SubElement(case, "skipped", message=_text(test.skipped))
+                _add_reason(case, "skipped", _text(test.skipped), "")
             elif details:
                 ElementTree.SubElement(case, "system-out").text = details
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _add_reason(case: ElementTree.Element, kind: str, reason: str, details: str) -> None:
+    """Some servers show only the attribute, and GitLab only the body, so both have the reason."""
+    body = details if details.startswith(reason) else f"{reason}\n\n{details}".rstrip()
+    ElementTree.SubElement(case, kind, message=reason).text = body
 
 
 def _text(text: str) -> str:

@@ -2,12 +2,14 @@
 
 import logging
 import sys
-from typing import Any
+import traceback
+from typing import Any, TextIO
 
 import structlog
-from structlog.typing import EventDict, Processor
+from structlog.typing import EventDict, ExcInfo, Processor
 
 from openbell.config.control import LogConfig
+from openbell.text import printable
 
 SECRET_KEYS = frozenset({"token", "password", "authorization"})
 
@@ -28,8 +30,7 @@ def configure_logs(config: LogConfig) -> None:
             structlog.dev.ConsoleRenderer(
                 colors=sys.stderr.isatty() and sys.platform != "win32",
                 sort_keys=False,
-                # The default shows local variables, which may hold a password.
-                exception_formatter=structlog.dev.plain_traceback,
+                exception_formatter=_plain_traceback,
             ),
         ]
     structlog.configure(
@@ -56,9 +57,15 @@ def _mask_secrets(_logger: Any, _method: str, event: EventDict) -> EventDict:
     return event
 
 
+def _plain_traceback(out: TextIO, error: ExcInfo) -> None:
+    """structlog's own shows local variables, which may hold a password, and escapes nothing."""
+    lines = "".join(traceback.format_exception(*error)).rstrip("\n").split("\n")
+    out.write("".join(f"\n{printable(line)}" for line in lines))
+
+
 def _escape_controls(_logger: Any, _method: str, event: EventDict) -> EventDict:
     """A client's text must not forge a line or drive the terminal."""
     for key, value in event.items():
         if isinstance(value, str) and not value.isprintable():
-            event[key] = ascii(value)[1:-1]
+            event[key] = printable(value)
     return event

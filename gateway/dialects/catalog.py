@@ -9,6 +9,7 @@ from gateway.dialects.pillar import reports as pillar_reports
 from gateway.dialects.pillar import tables as pillar_tables
 from gateway.dialects.pillar.checks import PillarChecks
 from gateway.dialects.standard import reports as standard_reports
+from gateway.dialects.standard.classification import DEFAULT_VALUES
 from gateway.dialects.standard.reports import FIX_42, FIX_44, StandardWriter, Version
 from gateway.dialects.standard.tables import fix_42, fix_44
 from gateway.wire.dictionary import Dictionary
@@ -25,7 +26,9 @@ def _standard(dictionary: Dictionary, version: Version) -> Dialect:
         dictionary=dictionary,
         validator=Validator(dictionary),
         rules=SessionRules(),
-        decoder=OrderDecoder(dictionary, STANDARD_SPELLINGS, standard_reports.ECHOED),
+        decoder=OrderDecoder(
+            dictionary, STANDARD_SPELLINGS | DEFAULT_VALUES, standard_reports.ECHOED
+        ),
         writer=StandardWriter(version),
         reverse_route=standard_reports.REVERSE_ROUTE,
     )

@@ -1,8 +1,9 @@
 """Takes each report to the order's session and its drop copies, in each one's dialect."""
 
-from exchange.events import OrderEvent
+from exchange.events import OrderEvent, Rejected
 from gateway.dialects.pillar.reports import PillarWriter
 from gateway.session.session import Session
+from openbell.model import codes
 from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
@@ -23,6 +24,12 @@ class Reporter:
             return
         if self._pending is not None and order.id == self._pending[1].id:
             self._send_pending(session, f"{exec_id}P", event.time_ns)
+        if isinstance(event, Rejected) and event.reason.code == codes.DUPLICATE:
+            first = self._venue.named_order(order.session, order.cl_ord_id)
+            if first is not None and first.status != "rejected":
+                for to in [session, *[c for c in self._drop_copies if _follows(c, order)]]:
+                    to.dialect.writer.duplicate(to, order, event, exec_id, first)
+                return
         session.dialect.writer.execution(session, order, event, exec_id, orig)
         for copy in self._drop_copies:
             if _follows(copy, order):

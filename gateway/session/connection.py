@@ -6,16 +6,19 @@ from typing import Final
 
 import structlog
 
+from gateway.session.first_message import why_garbled, why_incomplete
 from gateway.session.link import Link
 from gateway.session.message_log import IN, OUT
 from gateway.session.outbox import Outbox
 from gateway.session.session import BaseConnection, Context, Session
 from gateway.session.store import StoreDamaged
 from gateway.session.views import RefusedLogon
+from gateway.wire.masking import masked_garbled, masked_value
 from gateway.wire.message import Message, MessageReader
 from gateway.wire.text import printable
 from openbell.model.durations import SECOND
 from openbell.model.framing import Framer, Garbled, Oversized
+from openbell.model.protocols import FIRST_BYTES
 from openbell.model.tags import MsgType
 
 LINGER_NS: Final = 2 * SECOND  # how long a closed connection may take over its last bytes
@@ -46,6 +49,7 @@ class Connection(BaseConnection):
         self._finished = False  # the end of the stream has been sent
         self._tested_ns = 0  # when an unanswered TestRequest was sent
         self._garbled = 0
+        self._first_bytes = b""
         self._admitted: deque[int] = deque()  # when the throttle let the latest messages through
         self._throttled_ns = 0  # how long input has still to wait
         self._reading = True
@@ -62,6 +66,8 @@ class Connection(BaseConnection):
         framer = self._framer
         if data:
             framer.feed(data)
+            if self.session is None:
+                self._first_bytes = (self._first_bytes + data[:FIRST_BYTES])[:FIRST_BYTES]
         waited, self._throttled_ns = self._throttled_ns > 0, 0
         while not self.closed:
             session = self.session
@@ -107,11 +113,19 @@ class Connection(BaseConnection):
         self.context.garbled += 1
         self._garbled += 1
         if self.session is None:
-            self.log_out(f"garbled input: {error}")
+            self.log_out(why_garbled(self._first_bytes, str(error)))
         elif self._garbled <= _MOST_NOTES:
-            self.session.note(
-                f"ignored garbled input: {error}: {error.data[:512].decode('latin-1')}"
-            )
+            shown = masked_garbled(error.data[:512]).decode("latin-1")
+            self.session.note(f"ignored garbled input: {error}: {shown}")
+
+    def hang_up(self) -> None:
+        """The client has closed the connection. One that sent nothing only probed the port."""
+        if self.session is None and self._first_bytes and not self.closed:
+            self.refuse_logon("", f"the client hung up before a whole Logon: {self._lacking()}")
+        self.drop("the client closed the connection")
+
+    def _lacking(self) -> str:
+        return why_incomplete(self._first_bytes, self._framer.waiting_bytes())
 
     def write(self, raw: bytes, may_hold_password: bool = True) -> None:
         session = self.session
@@ -141,7 +155,8 @@ class Connection(BaseConnection):
 
     def refuse_logon(self, comp_id: str, reason: str) -> None:
         """Records why the client could not log on, and closes the connection."""
-        context, name = self.context, printable(comp_id, 64)
+        context, name = self.context, printable(masked_value(comp_id), 64)
+        reason = printable(masked_value(reason))
         context.refused_logon_count += 1
         context.refused_logons.append(RefusedLogon(context.wall.now_ns, self.peer, name, reason))
         structlog.get_logger().warning(
@@ -202,7 +217,8 @@ class Connection(BaseConnection):
         if self.closed:
             self.drop("")
         elif session is None:
-            self.log_out(f"no Logon within {self.context.settings.logon_timeout_s:g} s")
+            limit_s = self.context.settings.logon_timeout_s
+            self.log_out(f"no Logon within {limit_s:g} s: {self._lacking()}")
         elif self._tested_ns:
             self.log_out("no answer to a TestRequest")
         else:

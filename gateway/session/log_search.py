@@ -9,6 +9,7 @@ from typing import Final
 
 from gateway.session.message_log import IN, OUT, MessageLog
 from gateway.session.views import LoggedMessage
+from gateway.wire.masking import escaped
 from gateway.wire.timestamps import in_millis
 from openbell.model.durations import MILLISECOND
 
@@ -27,7 +28,7 @@ def read_tail(log: MessageLog) -> bytes:
         if text:
             return text
     lines = [f"{in_millis(each.time_ns)} {each.direction} {each.text}" for each in log.recent()]
-    return "".join([line.replace("\n", "\\n") + "\n" for line in lines]).encode("latin-1")
+    return "".join([line + "\n" for line in lines]).encode("latin-1")
 
 
 def messages_of_order(log: bytes, ids: set[int], cl_ord_id: str) -> list[LoggedMessage]:
@@ -44,7 +45,7 @@ def messages_of_order(log: bytes, ids: set[int], cl_ord_id: str) -> list[LoggedM
         if name := _CL_ORD_ID.search(_line(log, start)):
             firsts.setdefault(name[0], start)
     if not reports:
-        firsts[f"\x0111={cl_ord_id}\x01".encode("latin-1", "replace")] = len(log)
+        firsts[escaped(f"\x0111={cl_ord_id}\x01".encode("latin-1", "replace"))] = len(log)
     requests = {start for name, end in firsts.items() for start in _request(log, name, end)}
     return [_message(_line(log, start)) for start in _ends(sorted({*reports, *requests}))]
 

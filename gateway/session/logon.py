@@ -16,13 +16,15 @@ from gateway.session.session import Context, Session
 from gateway.session.settings import SessionSettings
 from gateway.wire import dictionary as d
 from gateway.wire.message import Message
-from gateway.wire.validation import SessionReject
+from gateway.wire.text import printable
+from gateway.wire.validation import SessionReject, shown_type
 from openbell.model.framing import frame, whole_number
 from openbell.model.tags import MsgType, Tag
 from openbell.model.term_table import SELF_TRADE_MODES
 
 _BAD_CREDENTIALS: Final = 5  # Pillar's SessionStatus
 _COMP_ID: Final = re.compile(r"(?!@)[!-~]{1,64}")  # the venue's own sessions start with @
+_VERSION: Final = re.compile(r"FIX\.4\.[0-4]|FIXT\.1\.1")  # all can read the venue's Logout
 _OPTIONS: Final = re.compile(r"[012][01][TNOCD]")
 
 
@@ -62,7 +64,8 @@ class LogonHandler:
         comp_id = message.fields.get(Tag.SENDER_COMP_ID, "")
         session = self.sessions.get(comp_id)
         if message.type != MsgType.LOGON:
-            connection.refuse_logon(comp_id, "the first message must be a Logon (35=A)")
+            why = f"the first message must be a Logon (35=A), not 35={shown_type(message)}"
+            connection.refuse_logon(comp_id, why)
             return
         if session is not None and session.connection is not None:
             # A Logout here would carry a number that belongs to the other connection.
@@ -86,7 +89,7 @@ class LogonHandler:
         """A known session's Logout takes its next number, since the client will count it."""
         fields, version = message.fields, message.version
         if session is None or version != session.version:
-            if version in VERSIONS and (client := fields.get(Tag.SENDER_COMP_ID)):
+            if _VERSION.fullmatch(version) and (client := fields.get(Tag.SENDER_COMP_ID)):
                 venue = fields.get(Tag.TARGET_COMP_ID) or self._context.settings.comp_id
                 header = f"49={venue}\x0152={self._context.wall.stamp}\x0156={client}\x01"
                 connection.write(frame(version, f"35=5\x0134=1\x01{header}58={refusal}\x01"))
@@ -106,12 +109,16 @@ class LogonHandler:
 
     def _new_dynamic_session(self, comp_id: str, message: Message) -> Session:
         settings, version = self._context.settings, message.version
+        if version not in VERSIONS:
+            raise Refused(f"BeginString (8) must be {' or '.join(VERSIONS)}, not {version}")
+        if not comp_id:
+            raise Refused("SenderCompID (49) is missing")
         if not _COMP_ID.fullmatch(comp_id):
             raise Refused("SenderCompID (49) must be 1 to 64 ASCII characters, no space or first @")
         if not settings.accept_unknown:
-            raise Refused(f"no session is configured for SenderCompID {comp_id}")
-        if version not in VERSIONS:
-            raise Refused(f"BeginString (8) must be {' or '.join(VERSIONS)}")
+            swapped = comp_id == settings.comp_id
+            hint = ", which is the venue's own: 49 and 56 may be swapped" if swapped else ""
+            raise Refused(f"no session is configured for SenderCompID {comp_id}{hint}")
         if len(self.sessions) - len(settings.sessions) >= settings.max_unknown_sessions:
             raise Refused(
                 f"the limit of {settings.max_unknown_sessions} unknown sessions is reached"
@@ -126,9 +133,14 @@ class LogonHandler:
         """Logs the session on, or raises Refused. `first`: it is a new dynamic session."""
         fields = message.fields
         reset = fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" or session.settings.reset_on_logon
+        version = session.version
         if reset and not session.configured and message.version in VERSIONS:
             session.set_version(message.version)
-        self._check(session, message)
+        try:
+            self._check(session, message)
+        except Refused:
+            session.set_version(version)  # its stored messages are still in that version
+            raise
         wanted = whole_number(fields.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM, ""))
         if not (first or reset):
             self._check_numbers(session, message.seq, wanted)
@@ -154,11 +166,14 @@ class LogonHandler:
     def _check(self, session: Session, message: Message) -> None:
         fields, rules, settings = message.fields, session.dialect.rules, self._context.settings
         if message.version != session.version:
-            raise Refused(f"BeginString (8) must be {session.version} for this session")
+            raise Refused(
+                f"BeginString (8) must be {session.version} for this session, not {message.version}"
+            )
         self._check_lockout(session)
         targets = [settings.mic, settings.comp_id] if rules.answers_to_mic else [settings.comp_id]
         if fields.get(Tag.TARGET_COMP_ID) not in targets:
-            raise Refused(f"TargetCompID (56) must be {targets[0]}")
+            given = printable(fields.get(Tag.TARGET_COMP_ID, ""), 20)
+            raise Refused(f"TargetCompID (56) must be {targets[0]}, not {given or 'missing'}")
         session.venue_id = fields[Tag.TARGET_COMP_ID]
         message.drop(session.ignored_tags)
         if (reject := session.dialect.validator.check(message)) is not None:
@@ -174,8 +189,11 @@ class LogonHandler:
         least, most = rules.least_heartbeat_s, rules.most_heartbeat_s
         if not least <= int(fields[Tag.HEART_BT_INT]) <= most:
             raise Refused(f"HeartBtInt (108) must be from {least} to {most}")
-        if fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" and not rules.resets_on_request:
-            raise Refused("ResetSeqNumFlag (141) must be N")
+        if fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
+            if not rules.resets_on_request:
+                raise Refused("ResetSeqNumFlag (141) must be N")
+            if message.seq != 1:
+                raise Refused(f"with 141=Y, MsgSeqNum (34) must be 1, not {message.seq}")
         has_options = Tag.RAW_DATA_LENGTH in fields or Tag.RAW_DATA in fields
         options = fields.get(Tag.RAW_DATA, "")
         if rules.logon_options and has_options and not _OPTIONS.fullmatch(options):
@@ -199,7 +217,10 @@ class LogonHandler:
             text = f"MsgSeqNum too low, expecting {session.next_in} but received {seq}"
             raise Refused(text, reject=SessionReject(d.BAD_VALUE, Tag.MSG_SEQ_NUM, text))
         if wanted > session.next_out:
-            raise Refused(f"NextExpectedMsgSeqNum (789) is {wanted}, after {session.next_out - 1}")
+            raise Refused(
+                f"NextExpectedMsgSeqNum (789) too high, expecting at most {session.next_out}"
+                f" but received {wanted}"
+            )
 
 
 def _has_credentials(session: Session, fields: dict[int, str]) -> bool:

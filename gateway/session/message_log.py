@@ -1,4 +1,7 @@
-"""A session's raw message log: a file, and its latest lines in memory. Passwords reach neither."""
+"""A session's message log: a file, and its latest lines in memory.
+
+Passwords reach neither, and both show control characters escaped.
+"""
 
 from collections import deque
 from pathlib import Path
@@ -6,6 +9,7 @@ from typing import Final
 
 from gateway.session.store import file_stem, open_to_write
 from gateway.session.views import LoggedMessage
+from gateway.wire.masking import escaped, has_controls
 from gateway.wire.timestamps import in_millis
 
 IN: Final = "in"
@@ -61,9 +65,8 @@ class MessageLog:
         self._headings, self._lines = [], []
         if not lines or not self._most_bytes:
             return
-        text = b"".join(lines)
-        if b"\n" in text or b"\r" in text:
-            lines = [line.replace(b"\n", b"\\n").replace(b"\r", b"\\r") for line in lines]
+        if has_controls(b"".join(lines)):
+            lines = [escaped(line) for line in lines]
         pieces = []
         for at, line in enumerate(lines):
             pieces.append(headings[at].text())
@@ -78,7 +81,7 @@ class MessageLog:
 
     def recent(self) -> list[LoggedMessage]:
         return [
-            LoggedMessage(heading.time_ns, heading.direction, line.decode("latin-1"))
+            LoggedMessage(heading.time_ns, heading.direction, escaped(line).decode("latin-1"))
             for heading, line in [*self._recent, *self._latest()][-RECENT:]
         ]
 

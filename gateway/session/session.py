@@ -19,12 +19,13 @@ from gateway.session.settings import SessionSettings, Settings
 from gateway.session.store import MessageStore, ReadSent
 from gateway.session.views import RefusedLogon, RejectView, SessionView
 from gateway.wire import dictionary as d
+from gateway.wire.masking import masked
 from gateway.wire.message import Message
-from gateway.wire.text import masked, printable
+from gateway.wire.text import printable
 from gateway.wire.timestamps import WallClock
-from gateway.wire.validation import SessionReject
+from gateway.wire.validation import SessionReject, shown_type
 from openbell.model.framing import fill, frame
-from openbell.model.tags import MsgType
+from openbell.model.tags import REQUEST_ID_TAGS, MsgType, Tag
 from openbell.model.terms import Owner
 
 RECENT_REFUSALS: Final = 200
@@ -191,7 +192,7 @@ class Session(Counterparty):
     def note(self, text: str) -> None:
         """Adds a remark of the gateway's own to the log."""
         self.wall.sample()
-        self.record(NOTE, text.encode("latin-1", "replace"))
+        self.record(NOTE, text.encode("latin-1", "replace"), may_hold_password=False)
 
     def reject(self, message: Message, reject: SessionReject) -> None:
         dialect = self.dialect
@@ -200,7 +201,7 @@ class Session(Counterparty):
         if reject.tag is not None:
             body += f"371={reject.tag}\x01"
         if message.type:
-            body += f"372={printable(message.type, 20)}\x01"
+            body += f"372={shown_type(message)}\x01"
         if reason is not None:
             body += f"373={reason}\x01"
         if dialect.rules.states_next_expected:
@@ -216,13 +217,16 @@ class Session(Counterparty):
         if MsgType.BUSINESS_REJECT not in self.dialect.dictionary.msg_types:
             self.reject(message, SessionReject(d.OTHER, None, text))
             return
-        body = f"45={message.seq}\x01372={message.type}\x01380={reason}\x0158={printable(text)}\x01"
+        body = f"45={message.seq}\x01372={message.type}\x01"
+        if name := message.fields.get(REQUEST_ID_TAGS.get(message.type, Tag.CL_ORD_ID)):
+            body += f"379={name}\x01"
+        body += f"380={reason}\x0158={printable(text)}\x01"
         self.answer(message, MsgType.BUSINESS_REJECT, body)
         self._count_reject(message, None, text)
 
     def _count_reject(self, message: Message, tag: int | None, text: str) -> None:
         self.reject_count += 1
-        kind = printable(message.type, 20)
+        kind = shown_type(message)
         self.rejects.append(RejectView(self.wall.now_ns, message.seq, kind, tag, text))
 
     def answer(self, message: Message, msg_type: str, body: str, keep: bool = True) -> None:

@@ -7,7 +7,7 @@ alone, such as whether one is missing, is worked out once and kept with the shap
 from typing import Any, Final
 
 from gateway.wire.cache import remember
-from gateway.wire.text import SECRET_TAGS
+from gateway.wire.masking import SECRET_TAGS
 from openbell.model.compiling import mypyc_attr
 from openbell.model.framing import LENGTH_OF, NATIVE, Fields, whole_number
 from openbell.model.tags import MsgType, Tag
@@ -23,9 +23,12 @@ _REQUEST_TYPES: Final = (MsgType.NEW_ORDER, MsgType.CANCEL, MsgType.REPLACE)
 class Shape:
     """A MsgType and a sequence of tags."""
 
-    def __init__(self, tags: list[int]) -> None:
+    def __init__(self, msg_type: str, tags: list[int]) -> None:
         self.tags = tags
-        self.has_secret = not SECRET_TAGS.isdisjoint(tags)
+        # A Logon may have its password under a mistyped tag, and a long type may be a whole Logon.
+        self.has_secret = (
+            msg_type == MsgType.LOGON or len(msg_type) > 2 or not SECRET_TAGS.isdisjoint(tags)
+        )
         self.plans: dict[object, Any] = {}  # what each validator and decoder has worked out
 
 
@@ -34,9 +37,9 @@ _SHAPES: Final[dict[object, Shape]] = {}  # by MsgType and tags
 
 def _shape_of(msg_type: str, tags: list[int]) -> Shape:
     if len(tags) > _MOST_TAGS_CACHED or len(msg_type) > 2:
-        return Shape(tags)
+        return Shape(msg_type, tags)
     key = (msg_type, tuple(tags))
-    return _SHAPES.get(key) or remember(_SHAPES, key, Shape(tags))
+    return _SHAPES.get(key) or remember(_SHAPES, key, Shape(msg_type, tags))
 
 
 @mypyc_attr(acyclic=True)

@@ -5,13 +5,7 @@ from typing import Final
 
 from gateway.wire.cache import remember
 from openbell.model.prices import DOLLAR, MAX_PRICE, format_price
-from openbell.model.tags import Tag
 
-SECRET_TAGS: Final = frozenset((Tag.SECURE_DATA, Tag.RAW_DATA, Tag.PASSWORD, Tag.NEW_PASSWORD))
-
-_PASSWORDS: Final = re.compile(rb"(\x010*(?:554|925|91)=)[^\x01]*")
-# Before FIX 4.3 a password travels in RawData. Pillar's three option letters are no secret.
-_RAW_DATA: Final = re.compile(rb"(\x010*96=)(?![0-2][01][TNOCD]\x01)[^\x01]*")
 _UNPRINTABLE: Final = re.compile(r"[^ -~]")
 _PRICE_TEXTS: Final[dict[int, str]] = {}
 
@@ -45,8 +39,3 @@ def printable(text: str, most: int = 400) -> str:
     """Text that is safe in a field or a log line, whoever wrote it."""
     text = text[:most]
     return text if text.isascii() and text.isprintable() else _UNPRINTABLE.sub("?", text)
-
-
-def masked(raw: bytes) -> bytes:
-    """The message with stars in place of its passwords."""
-    return _RAW_DATA.sub(rb"\1***", _PASSWORDS.sub(rb"\1***", raw))

@@ -4,8 +4,9 @@ from typing import Final
 
 from gateway.wire import dictionary as d
 from gateway.wire.dictionary import Dictionary, Field, Members, MessageSpec
+from gateway.wire.masking import SECRET_TAGS, masked_value
 from gateway.wire.message import Message
-from gateway.wire.text import SECRET_TAGS, plain_price, printable
+from gateway.wire.text import plain_price, printable
 from gateway.wire.timestamps import read_timestamp
 from openbell.model.framing import SOH, whole_number
 from openbell.model.tags import MsgType, Tag
@@ -107,6 +108,11 @@ class ValueCheck:
         return None
 
 
+def shown_type(message: Message) -> str:
+    """Its MsgType, whatever it holds, as a reject or a log may repeat it."""
+    return printable(masked_value(message.type), 20)
+
+
 def range_fault(field: Field, value: str) -> str:
     """Why a well-formed value is not one that the field takes, or else nothing."""
     if len(value) > field.longest and field.type != "DATA":
@@ -116,7 +122,7 @@ def range_fault(field: Field, value: str) -> str:
     if field.values and value not in field.values:
         for word in field.words(value):
             if word not in field.values:
-                return f"{field} cannot be {printable(word, 20)}"
+                return f"{field} cannot be {printable(masked_value(word), 20)}"
     return ""
 
 
@@ -177,7 +183,7 @@ class Validator:
         layout, dictionary = Layout(), self.dictionary
         if message.type not in dictionary.msg_types:
             if message.type:
-                layout.reject = SessionReject(d.INVALID_MSG_TYPE, None, printable(message.type, 20))
+                layout.reject = SessionReject(d.INVALID_MSG_TYPE, None, shown_type(message))
             else:
                 layout.reject = SessionReject(
                     d.NO_VALUE, Tag.MSG_TYPE, str(dictionary.field(Tag.MSG_TYPE))

@@ -12,6 +12,7 @@ from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection
 from openbell.model import feed
+from openbell.model.protocols import FEED_REQUESTS
 
 RETRANSMIT: Final = feed.RETRANSMISSION_REQUEST.type
 MAPPING: Final = feed.MAPPING_REQUEST.type
@@ -150,6 +151,10 @@ class Requester(Connection):
             self._timer.cancel()
 
     def data_received(self, data: bytes) -> None:
+        if cause := self.misdirected(data, FEED_REQUESTS):
+            self._answer(0, Request())
+            self.drop(cause)
+            return
         self._input += data
         if not self._serving:
             self._serve_next()

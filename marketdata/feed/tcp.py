@@ -6,6 +6,8 @@ from typing import Final, cast
 
 import structlog
 
+from openbell.model import protocols
+
 MAX_CONNECTIONS: Final = 256  # to one listener
 
 log = structlog.get_logger()
@@ -18,6 +20,7 @@ class Connection(asyncio.Protocol):
         self._peers = peers
         self._max_backlog_bytes = max_backlog_bytes
         self._allowance = 0  # bytes over the limit, for a refresh that is still being sent
+        self._has_spoken = False
         self._transport: asyncio.Transport | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -39,6 +42,11 @@ class Connection(asyncio.Protocol):
 
     def greet(self) -> None:
         """The connection has been accepted."""
+
+    def misdirected(self, data: bytes, expected: str) -> str:
+        """Why the client belongs elsewhere, if these are its first bytes and they show that."""
+        first, self._has_spoken = not self._has_spoken, True
+        return protocols.misdirected(data, expected) if first else ""
 
     def write(self, data: bytes, refresh: bool = False) -> None:
         """A refresh to a reader that has kept up does not count against the limit."""
@@ -69,13 +77,18 @@ class Connection(asyncio.Protocol):
 
 
 class StreamReader(Connection):
-    """Gets a refresh and then the live packets. Whatever it sends is discarded."""
+    """Gets a refresh and then the live packets. What it sends is discarded, unless that shows
+    that it has come to the wrong port."""
 
     def __init__(
         self, peers: list[Connection], max_backlog_bytes: int, refresh: Callable[[], list[bytes]]
     ) -> None:
         super().__init__(peers, max_backlog_bytes)
         self._refresh = refresh
+
+    def data_received(self, data: bytes) -> None:
+        if cause := self.misdirected(data, ""):
+            self.drop(cause)
 
     def greet(self) -> None:
         self.write(b"".join(self._refresh()), refresh=True)

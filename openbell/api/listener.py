@@ -6,11 +6,14 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import structlog
 import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from openbell.api.app import create_app
 from openbell.config import Config
 from openbell.facade import Venue
+from openbell.model import protocols
 
 MOST_CONNECTIONS = 1024
 IDLE_TIMEOUT_S = 120
@@ -31,6 +34,21 @@ class _Server(uvicorn.Server):
         self.listening.set()
 
 
+class _Http(H11Protocol):
+    """Names the protocol of a client that speaks no HTTP, where uvicorn would only say that."""
+
+    _has_spoken = False
+
+    def data_received(self, data: bytes) -> None:
+        first, self._has_spoken = not self._has_spoken, True
+        if first and (cause := protocols.misdirected(data, protocols.HTTP)):
+            peer = self.transport.get_extra_info("peername")
+            structlog.get_logger().warning("control connection refused", peer=peer, cause=cause)
+            self.send_400_response(cause)
+        else:
+            super().data_received(data)
+
+
 class ControlListener:
     def __init__(self, venue: Venue, config: Config) -> None:
         self._control = config.control
@@ -40,6 +58,7 @@ class ControlListener:
             uvicorn.Config(
                 self._app,
                 lifespan="off",
+                http=_Http,
                 ws="websockets-sansio",
                 ws_max_size=LARGEST_WEBSOCKET_MESSAGE,
                 ws_per_message_deflate=False,

@@ -7,12 +7,15 @@ import asyncio
 from typing import Final, Literal, NamedTuple
 
 from gateway.acceptor import Gateway
+from gateway.session.first_message import why_garbled
 from gateway.sockets import Socket
 from gateway.wire.dictionary import Dictionary
+from gateway.wire.masking import masked, masked_garbled
 from gateway.wire.message import Message
-from gateway.wire.text import masked
+from gateway.wire.validation import shown_type
 from openbell.certify.verdict import Evidence
 from openbell.model.framing import SOH, Framer, Garbled, Oversized
+from openbell.model.protocols import FIRST_BYTES
 from openbell.model.tags import ADMIN_TYPES
 
 MOST_MESSAGES: Final = 2000  # in one step; past this, the line is cut
@@ -52,7 +55,7 @@ class Wire:
     def fault(self, text: str, sample: bytes = b"") -> None:
         if len(self.faults) < MOST_MESSAGES:
             self.faults.append(text)
-        self.note(f"{text}: {_shown(sample)}" if sample else text)
+        self.note(f"{text}: {_shown(masked_garbled(sample))}" if sample else text)
 
     def cut(self) -> None:
         for line in list(self.lines):
@@ -90,22 +93,23 @@ class Wire:
     def _record(self, inbound: bool, message: Message, fate: Fate) -> None:
         if len(self.messages) < 2 * MOST_MESSAGES:
             self.messages.append(Recorded(inbound, message))
-            safe = Message(masked(message.raw))
+            safe_raw = masked(message.raw)
+            safe = Message(safe_raw)
             whole = len(message.raw) <= _LONGEST_SHOWN
             fields = list(zip(safe.tags, safe.values, strict=True)) if whole else []
             kind: Literal["client", "venue"] = "client" if inbound else "venue"
             name = self.type_name(message)
-            self.evidence.append(Evidence(kind, _shown(message.raw), name, fate, fields))
+            self.evidence.append(Evidence(kind, _shown(safe_raw), name, fate, fields))
         self.changed.set()
 
     def type_name(self, message: Message) -> str:
         known = self._dictionary
         spec = known.inbound.get(message.type) or known.outbound.get(message.type)
-        return spec.name if spec else f"35={message.type[:10]}"
+        return spec.name if spec else f"35={shown_type(message)}"
 
 
 def _shown(raw: bytes) -> str:
-    text = masked(raw).decode("latin-1").replace(SOH, "|")
+    text = raw.decode("latin-1").replace(SOH, "|")
     return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
 
 
@@ -129,7 +133,8 @@ class Line(Socket):
             try:
                 raw = self._inbound.take()
             except Garbled as error:
-                self._wire.fault(f"the client sent a garbled message: {error}", error.data)
+                why = why_garbled(data[:FIRST_BYTES], str(error)).removeprefix("garbled input: ")
+                self._wire.fault(f"the client sent a garbled message: {why}", error.data)
                 continue
             except Oversized as error:
                 self._wire.fault(f"the client sent a garbled message: {error}")

@@ -9,6 +9,7 @@ from typing import Final
 
 from openbell import FORM, __version__
 from openbell.errors import UserError
+from openbell.text import printable
 
 COMMANDS: Final = {
     "certify": "Test your own FIX client against a plan.",
@@ -44,7 +45,7 @@ def main() -> None:
         _dispatch(sys.argv[1:])
     except UserError as error:
         for line in str(error).splitlines():
-            print(f"openbell: {line}", file=sys.stderr)
+            print(f"openbell: {printable(line)}", file=sys.stderr)
         sys.exit(2)
     except BrokenPipeError:
         # The reader of our output has gone. Python would complain again as it flushes at exit.

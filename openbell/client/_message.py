@@ -1,16 +1,19 @@
 """FIX messages as the client shows them, and their way to and from bytes."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from openbell.client._errors import Disconnected
 from openbell.model import framing
 from openbell.model.tags import Tag
+from openbell.text import printable
 
 # Pairs, where a tag must repeat. A value of None leaves the tag out.
 Fields = Mapping[int, object] | Iterable[tuple[int, object]]
 
 LARGEST_BODY = 16 << 20
-SECRET_TAGS = frozenset({Tag.PASSWORD, Tag.NEW_PASSWORD})
+SECRET_TAGS = frozenset({Tag.PASSWORD, Tag.NEW_PASSWORD, Tag.RAW_DATA, Tag.SECURE_DATA})
+_PILLAR_OPTIONS = re.compile("[0-2][01][TNOCD]")
 HEADER_TAGS = frozenset({
     34, 43, 49, 50, 52, 56, 57, 90, 91, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145, 212, 213,
     347, 369, 370, 627, 628, 629, 630,
@@ -48,13 +51,18 @@ class Message(Mapping[int, str]):
         return len(self._first)
 
     def __str__(self) -> str:
-        """`8=FIX.4.2|9=…|`, with passwords masked."""
-        return "".join(
-            f"{tag}={'***' if tag in SECRET_TAGS else text}|" for tag, text in self.pairs
-        )
+        """`8=FIX.4.2|9=…|`, with passwords masked and control characters escaped."""
+        return "".join(f"{tag}={_shown(tag, text)}|" for tag, text in self.pairs)
 
     def __repr__(self) -> str:
         return f"Message({str(self)!r})"
+
+
+def _shown(tag: int, text: str) -> str:
+    # Before FIX 4.3 a password travels in RawData. Pillar's three option letters are no secret.
+    if tag in SECRET_TAGS and not (tag == Tag.RAW_DATA and _PILLAR_OPTIONS.fullmatch(text)):
+        return "***"
+    return text if text.isprintable() else printable(text)
 
 
 def as_pairs(fields: Fields) -> list[tuple[int, str]]:

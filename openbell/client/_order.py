@@ -103,6 +103,11 @@ class Order:
                 self.refusal = why
             return
         exec_type = report[150]
+        if exec_type == "8" and report[39] != "8":
+            # A duplicate ClOrdID: the rest of the report is about the order that had it first.
+            if self.status == "pending":
+                self.status, self.text = "rejected", report.get(58, "")
+            return
         if exec_type in "45" and cl_ord_id in self._asked:
             self.cl_ord_id = cl_ord_id
             self._terms = dict(self._asked.pop(cl_ord_id) or self._terms)

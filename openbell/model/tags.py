@@ -30,6 +30,12 @@ class MsgType:
 
 
 ADMIN_TYPES: Final = frozenset("012345A")
+# The tag by which a Business Message Reject names a request, where that is not its ClOrdID.
+REQUEST_ID_TAGS: Final = {
+    "6": 23, "E": 66, "J": 70, "K": 66, "L": 66, "M": 66, "R": 131, "S": 117, "V": 262, "Z": 117,
+    "c": 320, "e": 324, "g": 335, "i": 117, "s": 548, "v": 320, "x": 320, "AD": 568, "AE": 571,
+    "AF": 584, "AN": 710, "BE": 923,
+}  # fmt: skip
 
 
 class Tag:

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gateway.wire.masking import masked
 from gateway.wire.message import Message
-from gateway.wire.text import masked, plain_price
+from gateway.wire.text import plain_price
 from gateway.wire.timestamps import in_millis, in_nanos, read_timestamp
 from openbell.model.framing import LENGTH_OF, Framer, Garbled, Oversized, checksum, frame
 from openbell.model.prices import parse_price

@@ -125,7 +125,7 @@ def test_the_manual_has_every_spelling():
         ("18=G", "ExecInst (18) = G is not supported"),
         ("54=8", "Side (54) = 8 is not supported"),
         ("15=EUR", "Currency (15) = EUR is not supported"),
-        ("126=20260302-18:00:00", "tag 126 is not supported"),
+        ("126=20260302-18:00:00", "ExpireTime (126) is not supported"),
         ("9303=R 9487=DNS", "both to route and not to route"),
         ("59=3 40=B", "two different times in force"),
         ("40=P", "needs ExecInst (18)"),

@@ -27,6 +27,8 @@ def test_the_reply_byte_for_byte(rig, version):
         ("98=1", "EncryptMethod (98) must be 0"),
         ("108=-1", "HeartBtInt (108) must be from 0"),
         ("108=", "Required tag missing: HeartBtInt (108)"),
+        ("34=5 141=Y", "with 141=Y, MsgSeqNum (34) must be 1, not 5"),
+        ("49=XNYS 56=A", "49 and 56 may be swapped"),
         ("34=0", "MsgSeqNum (34) must be at least 1"),
     ],
 )
@@ -130,7 +132,9 @@ def test_a_connection_that_does_not_log_on_is_closed(rig):
     rig.wait(9.9)
     assert not client.link.ended
     rig.wait(0.1)
-    assert client.link.ended and refusal(rig) == "no Logon within 10 s"
+    assert client.link.ended and refusal(rig).startswith(
+        "no Logon within 10 s: the client sent nothing"
+    )
 
 
 def test_connections_over_the_limit_are_told_so_while_there_is_room(tmp_path):

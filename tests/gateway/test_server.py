@@ -24,7 +24,7 @@ def test_something_other_than_fix_is_hung_up_on_and_recorded(server):
     with socket.create_connection((HOST, server.ports["fix"]), timeout=30) as browser:
         browser.sendall(b"GET / HTTP/1.1\r\n\r\n")
         assert browser.recv(100) == b""
-    assert "must start with tags 8 and 9" in server.call("GET", "/refused-logons")[-1]["reason"]
+    assert "speaks HTTP" in server.call("GET", "/refused-logons")[-1]["reason"]
 
 
 @pytest.mark.parametrize(
@@ -44,3 +44,12 @@ def test_the_dictionary_defines_each_name_that_it_uses_once(tmp_path, arguments,
 def test_there_is_no_pillar_dictionary_for_4_4():
     done = run_openbell("dictionary", "pillar", "--fix-version", "FIX.4.4")
     assert done.returncode == 2 and "no dialect pillar in FIX.4.4" in done.stderr
+
+
+def test_the_other_ports_name_a_protocol_that_is_not_theirs(server):
+    for port in ("feed", "requests", "control"):
+        with socket.create_connection((HOST, server.ports[port]), timeout=30) as engine:
+            engine.sendall(b"8=FIX.4.2\x019=5\x0135=A\x01")
+            while engine.recv(65536):
+                pass
+    assert server.log.count("the client speaks FIX, which belongs on fix.port") == 3

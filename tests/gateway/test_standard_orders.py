@@ -44,7 +44,7 @@ def test_a_replace_to_no_more_than_has_filled_ends_the_order(rig):
     a = rig.log_on()
     a.order("X", "38=300")
     rig.log_on("B").order("S", "54=2 38=200")
-    expect(a.replace("Y", "X"), "14=200", "150=5 151=0 14=200")
+    expect(a.replace("Y", "X"), "14=200", "150=5 39=2 38=200 151=0 14=200")
     assert rig.open_orders() == []
 
 
@@ -53,6 +53,38 @@ def test_rejects_have_a_reason_code(rig):
     a.order("X")
     expect(a.order("X"), "150=8 103=6")
     expect(a.order("Y", "55=NOPE"), "150=8 103=1 55=NOPE")
+
+
+def test_a_duplicate_clordid_is_rejected_with_the_first_orders_state(rig):
+    copy, a = rig.log_on("COPY"), rig.log_on()
+    ack = expect(a.order("X", "38=300 1=FIRST 50=ONE"), "150=0")
+    rig.log_on("B").order("S", "54=2")
+    a.read(), copy.read()
+    state = f"150=8 103=6 39=1 37={ack[37]} 54=1 38=300 14=100 151=200 44=10.00 1=FIRST"
+    expect(a.order("X", "38=500 54=2 44=11 50=TWO"), f"{state} 57=TWO")
+    expect(copy.read(), state)
+    a.cancel("C", "X")
+    expect(a.order("X"), "150=8 103=6 11=X 39=4 151=0 14=100")
+    a.order("BAD", "59=4")
+    expect(a.order("BAD", "38=200"), "150=8 103=6 39=8 38=200")
+
+
+def test_only_4_2_has_last_shares_and_price_on_a_report_that_is_no_fill(rig, either):
+    a = rig.log_on()
+    reports = a.order("X") + a.replace("Y", "X", "38=300 7928=D") + a.order("S", "54=2 7928=D")
+    reports += a.order("X") + a.order("BAD", "59=4") + a.order("Z") + a.cancel("C", "Z")
+    reports += a.send("H", "11=X 55=IBM 54=1") + a.send("H", "11=NO 55=IBM 54=1")
+    rig.venue.execute(MoveClock(parse_time("21:00:00", rig.venue.now_ns)))
+    reports += a.read()
+    assert {report[150] for report in reports} >= set("0458CD")
+    assert {(report.get(32), report.get(31)) for report in reports} == {
+        either(("0", "0"), (None,) * 2)
+    }
+
+
+def test_a_business_reject_names_the_request(rig):
+    expect(rig.log_on().send("E", "66=LIST"), "35=j 380=3 379=LIST")
+    expect(rig.log_on("COPY").order("X"), "35=j 379=X")
 
 
 def test_cancel_rejects(rig, either):
@@ -124,7 +156,7 @@ def test_a_mass_cancel_that_is_refused_cancels_nothing(rig, either):
     a = rig.log_on()
     a.order("S", "54=2")
     in_42 = ["37=6", "37=2 55=NO", "37=2 54=5", "37=10 55=IBM", "37=11 54=1"]
-    in_44 = ["530=3", "530=1", "530=7 54=5", "530=7 55=BRK.B", "530=7 48=X"]
+    in_44 = ["530=3", "530=1", "530=7 54=5", "530=7 55=BRK.B", "530=7 48=X", "530=7 167=OPT"]
     for wrong in either(in_42, in_44):
         replies = a.send(either("F", "q"), f"11=M 60={rig.stamp()}", wrong)
         assert expect(replies, either("35=9", "35=r 531=0"))[58]
@@ -160,10 +192,10 @@ def test_a_correction_and_then_a_bust(rig, either):
     fill = expect(a.read(), "14=200")
     trade = rig.venue.correct(rig.venue.trades()[0].trade_id, 100, 9_990_000)
     corrected = expect(
-        a.read(), f"19={fill[17]} 32=100 31=9.99 14=100 6=9.99 " + either("20=2", "150=G")
+        a.read(), f"19={fill[17]} 32=100 31=9.99 14=100 6=9.99 " + either("20=2 150=1", "150=G")
     )
     rig.venue.execute(BustOrCorrect(trade.trade_id, "clearly erroneous"))
-    bust = "32=100 14=0 58=clearly+erroneous " + either("20=1", "150=H")
+    bust = "32=100 14=0 58=clearly+erroneous " + either("20=1 150=1 39=0", "150=H")
     assert expect(a.read(), bust)[19] == corrected[17]
 
 

@@ -18,7 +18,7 @@ from openbell.model import terms as t
 from openbell.model.framing import whole_number
 from openbell.model.prices import parse_price
 from openbell.model.reasons import Reason, Reject
-from openbell.model.tags import Tag
+from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
 
 _BAD_SHARES: Final = fix_reason("bad_shares", "{0} must be whole shares, below 1,000,000,000")
@@ -146,7 +146,16 @@ class OrderDecoder:
         self._decoders = {decoder.tag: decoder for decoder in decoders}
 
     def unsupported(self, message: Message) -> Reason | None:
-        return self._plan(message).unsupported
+        """For a request that has no terms."""
+        plan = self._plan(message)
+        if plan.unsupported is None and message.type == MsgType.MASS_CANCEL:
+            try:  # these are filters, and to ignore one would cancel more than was meant
+                for step in plan.steps:
+                    if step.decoder.tag in (Tag.SECURITY_TYPE, Tag.PRODUCT):
+                        step.decoder.decode(message.values[step.position])
+            except Reject as reject:
+                return reject.reason
+        return plan.unsupported
 
     def echo(self, message: Message) -> bytes:
         echoed = self._plan(message).echoed

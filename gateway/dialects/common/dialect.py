@@ -42,6 +42,13 @@ class Writer(ABC):
     ) -> None:
         """Reports the event, if the dialect has a report for it."""
 
+    def duplicate(
+        self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int,
+        first: OrderRecord,
+    ) -> None:  # fmt: skip
+        """Reports the reject of an order whose ClOrdID belongs to the order `first`."""
+        self.execution(to, order, event, exec_id, "")
+
     @abstractmethod
     def bust_or_correction(
         self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection

@@ -47,8 +47,9 @@ class Version:
     new: str  # the ExecTransType of an ordinary report
     fill: str  # the ExecType of a fill; empty: the order's status
     replaced: str  # the status of a replaced order with no fills
-    status: str  # these three are formats, given the order's status
-    bust: str
+    no_fill: str  # LastShares and LastPx of a report that is no fill
+    status: str  # a format, given the order's status
+    bust: str  # these two are formats, given the ExecType that the fill had in 4.2
     correction: str
     copy: str  # marks a drop copy
     has_close_time_in_force: bool
@@ -75,6 +76,7 @@ FIX_42: Final = Version(
     new="20=0\x01",
     fill="",
     replaced="5",
+    no_fill="32=0\x0131=0\x01",
     status="20=3\x01150={0}\x01",
     bust="20=1\x01150={0}\x01",
     correction="20=2\x01150={0}\x01",
@@ -92,6 +94,7 @@ FIX_44: Final = Version(
     new="",
     fill="F",
     replaced="0",
+    no_fill="",
     status="150=I\x01",
     bust="150=H\x01",
     correction="150=G\x01",
@@ -123,9 +126,8 @@ class Echo:
     def __init__(self, echo: bytes, version: Version) -> None:
         fields = read_echo(echo)
         if fields.get(Tag.ORDER_CAPACITY, "A") not in tuple("AGIPRW"):
-            del fields[
-                Tag.ORDER_CAPACITY
-            ]  # a drop copy can be sent a Pillar order that was rejected for this
+            # A drop copy can be sent a Pillar order that was rejected for this.
+            del fields[Tag.ORDER_CAPACITY]
         self.header = reversed_route(fields, REVERSE_ROUTE)
         self.body = write_fields(fields, version.echoed)
         self.account = write_fields(fields, [Tag.ACCOUNT])
@@ -146,7 +148,7 @@ class StandardWriter(Writer):
         self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str
     ) -> None:
         version, status, feed_id = self._version, order_status(order), order.reported_feed_id
-        cl_ord_id, more = order.cl_ord_id, ""
+        cl_ord_id, more = order.cl_ord_id, version.no_fill
         if isinstance(event, e.Accepted):
             kind = "0"
         elif isinstance(event, e.Filled):
@@ -154,22 +156,40 @@ class StandardWriter(Writer):
             more = self._fill(to, event)
         elif isinstance(event, e.Cancelled):
             kind, cl_ord_id = "4", event.cl_ord_id or cl_ord_id
-            more = fill("41=%s\x01", orig) if event.cl_ord_id and orig else _text(event.reason.text)
+            asked = bool(event.cl_ord_id and orig)
+            if asked:
+                more = fill("%s41=%s\x01", more, orig)
+            if not asked or event.reason.paragraph:  # a rule may turn a replace into a cancel
+                more += _text(event.reason.text)
         elif isinstance(event, e.Replaced):
-            kind, more = "5", f"41={orig}\x01" if orig else ""
+            kind, more = "5", f"{more}41={orig}\x01" if orig else more
             status = version.replaced if status == "0" else status
         elif isinstance(event, e.Rejected):
-            reason = version.reject_reasons.get(event.reason.code, version.other_reject_reason)
-            kind, more = "8", f"103={reason}\x01{_text(event.reason.text)}"
+            kind, more = "8", self._rejected(event.reason)
         elif isinstance(event, e.Expired):
-            kind, more = "C", _text(event.reason.text)
+            kind, more = "C", more + _text(event.reason.text)
         elif isinstance(event, e.Restated):
             # 5 is a partial decline of the quantity, and 0 a corporate action.
-            kind, more = "D", f"378={5 if event.prevented else 0}\x01{_text(event.reason.text)}"
+            kind = "D"
+            more += f"378={5 if event.prevented else 0}\x01{_text(event.reason.text)}"
         else:
             return
         what = fill(_WHAT, cl_ord_id, exec_id, version.new, kind, status)
         self._send(to, order, feed_id, what, event.time_ns, more)
+
+    def duplicate(
+        self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int,
+        first: OrderRecord,
+    ) -> None:  # fmt: skip
+        """Appendix D: the reject has the first order's state, or its client would think it dead."""
+        state = first.as_reported()
+        if order.echo != first.echo:  # the answer goes back the way that the duplicate came
+            route = write_fields(read_echo(order.echo), REVERSE_ROUTE)
+            kept = {tag: x for tag, x in read_echo(first.echo).items() if tag not in REVERSE_ROUTE}
+            state.echo = (route + write_fields(kept, kept)).encode("latin-1")
+        what = fill(_WHAT, order.cl_ord_id, exec_id, self._version.new, "8", order_status(first))
+        more = self._rejected(event.reason)
+        self._send(to, state, first.reported_feed_id, what, event.time_ns, more)
 
     def bust_or_correction(
         self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection
@@ -178,7 +198,7 @@ class StandardWriter(Writer):
         kind = self._version.correction if correction.quantity else self._version.bust
         what = (
             f"11={order.cl_ord_id}\x0117={correction.exec_id}\x0119={correction.fill_exec_id}\x01"
-            f"{kind.format(status)}39={status}\x01"
+            f"{kind.format(1 if filled.leaves else 2)}39={status}\x01"
         )
         more = self._fill(to, filled)
         feed_id = filled.feed_id or order.reported_feed_id
@@ -193,7 +213,7 @@ class StandardWriter(Writer):
         fields = request.fields
         status = "8" if order is None else order_status(order)
         what = f"17=0\x01{self._version.status.format(status)}39={status}\x01"
-        more = write_fields(fields, [Tag.ORD_STATUS_REQ_ID])
+        more = self._version.no_fill + write_fields(fields, [Tag.ORD_STATUS_REQ_ID])
         if order is not None:
             what = f"11={order.cl_ord_id}\x01{what}"
             self._send(to, order, order.reported_feed_id, what, time_ns, more)
@@ -231,6 +251,11 @@ class StandardWriter(Writer):
         )
         to.send(MsgType.CANCEL_REJECT, body, echo.header)
 
+    def _rejected(self, cause: Reason) -> str:
+        version = self._version
+        reason = version.reject_reasons.get(cause.code, version.other_reject_reason)
+        return f"{version.no_fill}103={reason}\x01{_text(cause.text)}"
+
     def _fill(self, to: Counterparty, event: e.Filled) -> str:
         market = event.market or to.mic
         text = fill("32=%s\x0131=%s\x0130=%s\x01", event.quantity, price_text(event.price), market)
@@ -252,9 +277,11 @@ class StandardWriter(Writer):
             self._time_ns, self._time = time_ns, in_millis(time_ns)
         kind = f"54={echo.side}\x01" if echo.side else self._kind(terms)
         average = price_text((order.notional + filled // 2) // filled) if filled else "0"
+        # Appendix D: a replace to less than has filled leaves the order at what has filled.
+        quantity = terms.quantity if terms.quantity > filled else filled
         body = fill(
             _REPORT, order.id, feed_id or order.id, what, echo.symbol or order.symbol, echo.body,
-            terms.quantity, kind, _prices_and_sizes(terms), order.leaves_qty, filled, average,
+            quantity, kind, _prices_and_sizes(terms), order.leaves_qty, filled, average,
             self._time, more,
         )  # fmt: skip
         to.send(MsgType.EXECUTION_REPORT, body, header)

@@ -1,11 +1,12 @@
 """The fields and messages of FIX 4.2 and 4.4 that an equities venue meets, and NYSE's own tags.
 
-gateway.wire.dictionary describes the notation.
+gateway.wire.dictionary describes the notation, and `classification` says which tags are supported.
 """
 
 from collections.abc import Iterable
 from typing import Final
 
+from gateway.dialects.standard.classification import DESCRIPTIONS, classified, with_names
 from gateway.dialects.standard.market_tables import (
     DERIVATIVES,
     MARKET_ANSWERS,
@@ -14,7 +15,7 @@ from gateway.dialects.standard.market_tables import (
     MARKET_REQUEST_44,
 )
 from gateway.wire import dictionary as d
-from gateway.wire.dictionary import Dictionary, unsupported
+from gateway.wire.dictionary import Dictionary, MessageSpec
 from openbell.model.term_table import NAMED_TERMS, Term
 
 SESSION_FIELDS: Final = """
@@ -200,6 +201,10 @@ _FIELDS_42: Final = f"""
 376 ComplianceID STRING
 388 DiscretionInst CHAR 0:RELATED_TO_DISPLAYED_PRICE 1 2 3 4 5
 389 DiscretionOffset PRICEOFFSET
+64 FutSettDate LOCALMKTDATE
+80 AllocShares QTY
+193 FutSettDate2 LOCALMKTDATE
+211 PegDifference PRICEOFFSET
 DAYOFMONTH: 205
 """
 
@@ -238,6 +243,7 @@ _FIELDS_44: Final = f"""
 790 OrdStatusReqID STRING
 797 CopyMsgIndicator BOOLEAN
 851 LastLiquidityInd INT 1:ADDED 2:REMOVED 3:ROUTED
+529 OrderRestrictions MULTIPLEVALUESTRING
 CHAR: 317 468 480 481 497 525 544 589 590 591
 INT: 226 244 315 423 462 538 581 582 660 661 663 698 775 788 805 835 836 837 838 840 841 842
   843 844 846 847 854 865 875 919
@@ -255,10 +261,17 @@ _HEADER: Final = """8! 9! 35! 34! 49! 52! 56! 43 50 57 90 91 97 115 116 122 128 
 212 213 347 369 """
 _TEXT: Final = " 58 354 355 "
 _PARTIES: Final = " 453( 448 447 452 802( 523 803 ) ) "
-_SECURITY: Final = " 65 48 22 106 107 167 207 " + unsupported(DERIVATIVES)
+_SECURITY: Final = f" 65 48 22 106 107 167 207 {DERIVATIVES} "
+_MORE_OF_SECURITY_44: Final = """ 224 225 226 227 228 239 240 255 454( 455 456 ) 460 461 470 471 472
+541 543 667 691 762 864( 865 866 867 868 ) 873 874 875 876 947 """
+_UNDERLYING: Final = """ 311 241 242 243 244 245 246 247 256 305 306 307 308 309 310 312 313 315 316
+317 318 362 363 364 365 435 436 457( 458 459 ) 462 463 542 592 593 594 595 763 810 877 878 879 882
+883 884 885 886 887( 888 889 ) 941 """
 _OPTIONAL: Final = """1 15 18 21 38 44 47 59 63 100 114 120 336 388 528 5700 7928 9202 9303 9416
 9448 9451 9478 9487 20001 20002 20003 20013 20052 22004 22005 22006 22007"""
-_NEW_ONLY: Final = unsupported("23 81 117 140")
+_NEW_ONLY: Final = " 23 81 117 140 "
+# Engines repeat these of an order on its cancel, as they do its descriptions.
+_REPEATED_ON_CANCEL: Final = "15 18 47 63 120 528 5700 9448 9451 20013"
 _REPORT: Final = """37! 17! 150! 39! 55! 54! 151! 14! 6! 1 11 18 19 30 31 32 38 40 41 44 58 59 60 65
 99 103 110 111 198 378 """
 
@@ -276,63 +289,44 @@ _CANCEL_REJECT: Final = {"9 OrderCancelReject": "37! 11! 41! 39! 434! 1 58 60 10
 
 
 def fix_42() -> Dictionary:
-    common = _SECURITY + _PARTIES + "76 109 205? "
-    order = _order_tags() + common + _TEXT + "386( 336 )" + unsupported("78( 79 80 ) 204 439 440")
-    inbound = {
-        "A Logon": _LOGON,
+    common = _SECURITY + _PARTIES + "76 109 205 "
+    order = _order_tags() + common + _TEXT + "386( 336 ) 78( 79 80 ) 204 439 440"
+    requests = {
         "D NewOrderSingle": order + _NEW_ONLY,
-        "F OrderCancelRequest": "41! 11! 55! 54! 60! 1 37 38 22008 66? 152? 376? 377?"
-        + common
-        + _TEXT,
-        "F* OrderCancelRequest": "11! 37! 54 55 60 65" + _TEXT,
-        "G OrderCancelReplaceRequest": "41! 37 22008 66?" + order,
+        "F OrderCancelRequest": "41! 11! 55! 54! 60! 1 37 38 22008 66 152" + common,
+        "F* OrderCancelRequest": "11! 37! 54 55 60 65 1 76 109 376 377" + _PARTIES + _TEXT,
+        "G OrderCancelReplaceRequest": "41! 37 22008 66" + order,
         "H OrderStatusRequest": "11! 55! 54! 1 37" + common,
     }
     outbound = {"8 ExecutionReport": _REPORT + "20! 47 376"}
+    tags = d.tag_ranges("1-100 102-219 223 231 262-446")
     return Dictionary(
         version="FIX.4.2",
-        fields=_fields(_FIELDS_42),
+        fields=with_names(_fields(_FIELDS_42), tags),
         header=d.read_members(_HEADER + "370"),
         trailer=d.read_members("93 89"),
-        inbound=d.read_messages(_SESSION_MESSAGES | inbound | MARKET_REQUEST_42),
+        inbound=_inbound(_LOGON, requests | MARKET_REQUEST_42),
         outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS),
         msg_types=frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm"),
-        other_tags=d.tag_ranges("1-100 102-219 223 231 262-446"),
+        other_tags=tags,
         reject_reasons=dict.fromkeys((13, 14, 15, 16, 99)),
     )
 
 
 def fix_44() -> Dictionary:
-    security = (
-        _SECURITY
-        + "460 526"
-        + unsupported(
-            """224 225 226 227 228 239 240 255 454( 455 456 ) 461 470 471 472 541 543 667 691
-        762 864( 865 866 867 868 ) 873 874 875 876 947"""
-        )
-    )
-    underlying = """311 241 242 243 244 245 246 247 256 305 306 307 308 309 310 312 313 315 316 317
-    318 362 363 364 365 435 436 457( 458 459 ) 462 463 542 592 593 594 595 763 810 877 878 879 882
-    883 884 885 886 887( 888 889 ) 941"""
-    financing = f"583 660 711( {underlying} ) 788 898 913 914 915 916 917 918 919"
-    common = security + _PARTIES + unsupported(financing)
+    security = _SECURITY + _MORE_OF_SECURITY_44 + "526"
+    financing = f"583 660 711( {_UNDERLYING} ) 788 898 913 914 915 916 917 918 919"
+    common = security + _PARTIES + financing
     extras = """70 75 78( 79 80 467 539( 524 525 538 804( 545 805 ) ) 661 736 ) 218 220 221 222 229
     235 236 423 468 469 479 480 481 494 497 513 516 529 544 581 582 589 590 591 635 640 662 663 696
     697 698 699 701 761 775 835 836 837 838 840 841 842 843 844 846 847 848 849 854"""
-    order = _order_tags() + common + _TEXT + "386( 336 625? )" + unsupported(extras)
-    inbound = {
-        "A Logon": _LOGON + "464 789",
-        "D NewOrderSingle": order + _NEW_ONLY + "232?( 233 234 )",
-        "F OrderCancelRequest": "41! 11! 55! 54! 60! 1 37 38 22008"
-        + unsupported("66 152 376 468 469 516 581 586")
-        + common
-        + _TEXT,
-        "G OrderCancelReplaceRequest": "41! 37 22008 66? 586?" + order,
+    order = _order_tags() + common + _TEXT + "386( 336 625 ) " + extras
+    requests = {
+        "D NewOrderSingle": order + _NEW_ONLY + "232( 233 234 )",
+        "F OrderCancelRequest": "41! 11! 55! 54! 60! 1 37 38 22008 66 152 468 469 516 586" + common,
+        "G OrderCancelReplaceRequest": "41! 37 22008 66 586" + order,
         "H OrderStatusRequest": "11! 55! 54! 1 37 790" + common,
-        "q OrderMassCancelRequest": "11! 530! 60! 54 55 336? 625?"
-        + security
-        + unsupported(underlying)
-        + _TEXT,
+        "q OrderMassCancelRequest": "11! 530! 60! 54 55 336? 625" + security + _UNDERLYING + _TEXT,
     }
     outbound = {
         "8 ExecutionReport": _REPORT + "526 527 528 790 797 851",
@@ -340,21 +334,31 @@ def fix_44() -> Dictionary:
     }
     letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
     long_types = [f"A{letter}" for letter in letters] + [f"B{letter}" for letter in letters[:8]]
+    tags = d.tag_ranges("1-956") - d.tag_ranges(
+        """20 24 46 51 76 86 92 101 105 109 125 166 173-187 204 205 219 261 314 319 370 439 440
+        449 450 465 653 685 809 831"""
+    )
     return Dictionary(
         version="FIX.4.4",
-        fields=_fields(_FIELDS_44),
+        fields=with_names(_fields(_FIELDS_44), tags),
         header=d.read_members(_HEADER + "627( 628 629 630 )"),
         trailer=d.read_members("93 89"),
-        inbound=d.read_messages(_SESSION_MESSAGES | inbound | MARKET_REQUEST_44),
+        inbound=_inbound(_LOGON + "464 789", requests | MARKET_REQUEST_44),
         outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS),
         msg_types=frozenset([*"0123456789", *letters.lower(), *letters, *long_types]) - set("IOU"),
-        other_tags=d.tag_ranges("1-956")
-        - d.tag_ranges(
-            """20 24 46 51 76 86 92 101 105 109 125 166 173-187 204 205 219 261 314 319 370 439 440
-            449 450 465 653 685 809 831"""
-        ),
+        other_tags=tags,
         reject_reasons={},
     )
+
+
+def _inbound(logon: str, requests: dict[str, str]) -> dict[str, MessageSpec]:
+    specs = classified(d.read_messages(requests))
+    # A description never stops a cancel, even one that FIX defines only for the order.
+    cancel, repeated = specs["F"].members, d.read_members(_REPEATED_ON_CANCEL)
+    for tag, member in specs["D"].members.items():
+        if tag in DESCRIPTIONS or tag in repeated:
+            cancel.setdefault(tag, member)
+    return d.read_messages(_SESSION_MESSAGES | {"A Logon": logon}) | specs
 
 
 def term_fields(terms: Iterable[Term]) -> str:
@@ -371,9 +375,8 @@ def with_terms(tags: str, terms: Iterable[Term]) -> list[int]:
 def _order_tags() -> str:
     """What a new order and a replace have in both versions."""
     optional = " ".join(map(str, with_terms(_OPTIONAL, NAMED_TERMS)))
-    return f" 11! 55! 54! 60! 40! {optional}" + unsupported(
-        "12 13 64 77 121 126 152 168 192 193 203 210 211 376 377 427 432"
-    )
+    others = "12 13 64 77 121 126 152 168 192 193 203 210 211 376 377 427 432"
+    return f" 11! 55! 54! 60! 40! {optional} {others} "
 
 
 def _fields(own: str) -> dict[int, d.Field]:
