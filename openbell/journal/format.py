@@ -6,6 +6,8 @@ from msgspec import Raw, Struct
 
 FORMAT: Final = "openbell-journal"
 VERSION: Final = 2
+# Add one whenever a release corrects which reports a dialect sends, or what they hold.
+REPORTS_REVISION: Final = 1
 
 # The kinds of record. A snapshot is a batch that also has the whole state.
 HEADER: Final = ord("H")
@@ -27,6 +29,7 @@ class Header(Struct, frozen=True):
     segment: int = 0
     previous_bytes: int = 0  # the length of the segment before, less any torn record
     config: dict[str, Any] = {}
+    reports_revision: int = 0
 
 
 class Page(Struct, array_like=True):

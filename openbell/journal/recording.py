@@ -6,6 +6,7 @@ from pathlib import Path
 
 from exchange.commands import Refused
 from openbell.errors import UserError
+from openbell.journal.format import Header
 from openbell.journal.reader import read_batches
 from openbell.journal.schema import Batch
 from openbell.journal.segments import require_segments
@@ -28,7 +29,13 @@ class Recording:
         self.config = for_replay(self._segments[-1].header.config)
 
     def batches(self) -> Iterator[Batch]:
-        return (batch for segment in self._segments for _, batch in read_batches(segment))
+        return (batch for _, batch in self.batches_with_headers())
+
+    def batches_with_headers(self) -> Iterator[tuple[Header, Batch]]:
+        """Each batch, after the header of its segment."""
+        for segment in self._segments:
+            for _, batch in read_batches(segment):
+                yield segment.header, batch
 
 
 def play(sequencer: Sequencer, entry: Entry) -> None:

@@ -16,6 +16,7 @@ from marketdata.feed.service import Feed
 from openbell.config.parts import gateway_settings, setup_of
 from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
+from openbell.journal.format import REPORTS_REVISION
 from openbell.journal.order_store import OrderStore
 from openbell.journal.recording import Recording, play
 from openbell.journal.schema import Batch
@@ -31,6 +32,7 @@ from openbell.venue.sequencer import Sequencer
 
 # Pillar repeats SendingTime in 20009, and says in 20005 whether the throttle held the request.
 _OF_THE_MOMENT: Final = re.compile(rb"\x01(?:9|10|34|52|20005|20009)=[^\x01]*")
+_IDENTITY: Final = re.compile(rb"\x01(?:35|11|17)=[^\x01]*")
 
 OnReport = Callable[[str, bytes], None]
 
@@ -42,6 +44,7 @@ class Verdict:
     answers: int = (
         0  # the gateway's own, such as an order's status: copied, since no rule made them
     )
+    older: int = 0  # of `reports`, those that another release wrote, held only to their IDs
     difference: str = ""
 
 
@@ -50,7 +53,8 @@ def replay(recording: Recording, on_report: OnReport) -> Verdict:
     with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
         replayer = _Replayer(recording, Path(scratch), on_report)
         try:
-            for batch in recording.batches():
+            for header, batch in recording.batches_with_headers():
+                replayer.is_older = header.reports_revision != REPORTS_REVISION
                 replayer.play(batch)
                 if replayer.verdict.difference:
                     break
@@ -65,6 +69,7 @@ class _Replayer:
         self.store = OrderStore()
         self.sequencer = sequencer = Sequencer(setup_of(config), self.store)
         self.verdict = Verdict()
+        self.is_older = False  # the batch's reports are in another release's spelling
         feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
         processor = BatchProcessor(
             sequencer, Clock(MANUAL), feed, OrderFaults(Faults(0), sequencer)
@@ -112,9 +117,9 @@ class _Replayer:
         for state in recorded:
             queue = waiting[state.comp_id]
             for report in _reports(state.sent):
-                if queue and _OF_THE_MOMENT.sub(b"", queue[0]) == _OF_THE_MOMENT.sub(b"", report):
-                    queue.popleft()
+                if self._take(queue, report):
                     self.verdict.reports += 1
+                    self.verdict.older += self.is_older
                 else:
                     self.verdict.answers += 1
                 self._on_report(state.comp_id, report)
@@ -126,9 +131,24 @@ class _Replayer:
                 queue.popleft()
         for state in made:
             comp_id, queue = state.comp_id, waiting[state.comp_id]
+            while self.is_older and len(queue) > held[comp_id]:
+                queue.popleft()  # a kind of report that the other release did not send
             if len(queue) > held[comp_id]:
                 self._differ(f"{comp_id} is sent a report", "no such report", readable(queue[0]))
                 return
+
+    def _take(self, queue: deque[bytes], report: bytes) -> bool:
+        """Takes the recorded report's twin from the queue, if it is there."""
+        if self.is_older:
+            wanted = sorted(_IDENTITY.findall(report))
+            twins = (made for made in queue if sorted(_IDENTITY.findall(made)) == wanted)
+            if (twin := next(twins, None)) is not None:
+                queue.remove(twin)
+            return twin is not None
+        if queue and _OF_THE_MOMENT.sub(b"", queue[0]) == _OF_THE_MOMENT.sub(b"", report):
+            queue.popleft()
+            return True
+        return False
 
     def _differ(self, cause: str, recorded: str, made: str) -> None:
         self.verdict.difference = (

@@ -11,7 +11,16 @@ import msgspec
 from filelock import FileLock, Timeout
 
 from openbell import __version__
-from openbell.journal.format import BATCH, FORMAT, HEADER, OFFSET_BITS, SNAPSHOT, VERSION, Header
+from openbell.journal.format import (
+    BATCH,
+    FORMAT,
+    HEADER,
+    OFFSET_BITS,
+    REPORTS_REVISION,
+    SNAPSHOT,
+    VERSION,
+    Header,
+)
 from openbell.journal.frames import pack, write_all
 from openbell.journal.rows import encode
 from openbell.journal.schema import Batch
@@ -66,7 +75,15 @@ class Writer:
 
     def start_segment(self, batch: Batch) -> None:
         """The new file appears whole or not at all. After an OSError the old one goes on."""
-        header = Header(FORMAT, VERSION, __version__, self.segment + 1, self.length, self._config)
+        header = Header(
+            FORMAT,
+            VERSION,
+            __version__,
+            self.segment + 1,
+            self.length,
+            self._config,
+            REPORTS_REVISION,
+        )
         data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, encode(batch))
         path, draft = segment_path(self.folder, header.segment), self.folder / "journal.new"
         try:

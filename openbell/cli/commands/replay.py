@@ -53,6 +53,8 @@ def replay(
     copied = f" {verdict.answers:,} answers of the gateway's own are copied." * bool(
         verdict.answers
     )
+    if verdict.older:
+        copied += f" {verdict.older:,} reports of another release were compared by their IDs alone."
     print(
         f"Replayed {verdict.inputs:,} inputs: every outcome and all {verdict.reports:,} reports "
         f"are as recorded.{copied}",
