@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from exchange.commands import CorporateAction
-from exchange.events import CLOSED, Imbalance
+from exchange.events import CLOSED, Imbalance, Indicated
 
 
 class HaltedChild(Struct, frozen=True):
@@ -49,3 +49,5 @@ class Day(Struct):
     limit_state_ns: int = 0  # when the limit state becomes a pause
     limit_state_price: int = 0
     halted_reserve_orders: tuple[HaltedReserveOrder, ...] = ()  # until trading resumes
+    indication: Indicated | None = None  # the latest, until the next halt or day
+    indication_due_ns: int = 0

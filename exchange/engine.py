@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from exchange import commands as c
 from exchange import inspection, persistence
 from exchange.book.book import Book
+from exchange.book.dmm import Dmm
 from exchange.book.order import Order
 from exchange.book.rulebook import Rulebook
 from exchange.book.signed import unsigned
@@ -23,8 +24,12 @@ from exchange.views import LevelView, MarketView, OrderView
 class Engine:
     """Closed until its first StartDay. Whoever drives it sends Wake when `wake_ns` is reached."""
 
-    def __init__(self, security: c.Security, rulebook: Rulebook, ids: Ids) -> None:
+    def __init__(
+        self, security: c.Security, rulebook: Rulebook, ids: Ids, dmm: Dmm | None = None
+    ) -> None:
         self.book = Book(security, rulebook, ids)
+        if dmm is not None:
+            self.book.dmm = dmm
         self.wake_ns = 0  # 0: nothing is due
         self.quote = QuoteChanged(0, 0, 0, 0)  # as last reported
         self._no_events = self.book.events

@@ -350,6 +350,16 @@ class Imbalance(MarketEvent):
         self.short_sale_price = short_sale_price
 
 
+class Indicated(MarketEvent):
+    """The range in which the DMM expects to open or reopen the symbol."""
+
+    def __init__(self, auction: str, low: int, high: int, time_ns: int) -> None:
+        self.auction = auction
+        self.low = low
+        self.high = high
+        self.time_ns = time_ns
+
+
 @mypyc_attr(acyclic=True)
 class TapeEvent(Event):
     """What the consolidated tape is told. It follows from the other events, so none is stored."""

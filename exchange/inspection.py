@@ -29,6 +29,7 @@ def market_view(book: Book) -> MarketView:
         day.limit_state_ns != 0,
         book.status.short_sale_test,
         day.imbalance,
+        day.indication,
     )
 
 

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from exchange.commands import AwayQuote
-from exchange.events import Imbalance
+from exchange.events import Imbalance, Indicated
 
 
 class Quote(Struct, frozen=True):
@@ -30,6 +30,7 @@ class MarketView(Struct, frozen=True):
     limit_state: bool
     short_sale_test: bool
     imbalance: Imbalance | None
+    indication: Indicated | None = None
 
 
 class SliceView(Struct, frozen=True):

@@ -43,6 +43,9 @@ def publish_imbalance(book: Book, rules: AuctionRules, starts_freeze: bool) -> N
     if day.halt and day.halt_ends_ns:
         auction = REOPEN if day.phase != PRE_OPEN and not starts_freeze else auction
     reference = rules.reference_price(book, auction)
+    indication = day.indication
+    if indication is not None and indication.auction == auction:
+        reference = max(indication.low, min(reference, indication.high))
     orders = [order for order in book.by_time() if _is_published(book, order)]
     buys, sells = rules.sides(book, auction, orders)
     if day.imbalance is None and not buys.ranked and not sells.ranked:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.book.book import Book
 from exchange.book.order import P_DISPLAYED, Order
 from exchange.book.side import rotates
 from exchange.book.signed import NONE, UNLIMITED
@@ -13,6 +14,7 @@ T_DISPLAYED: Final = 0  # on parity
 T_HIDDEN: Final = 10  # on parity
 T_LOC: Final = 20
 T_OFFSET: Final = 30
+T_DMM: Final = 35  # DMM Auction Liquidity
 T_YIELDING: Final = 40
 
 
@@ -32,6 +34,10 @@ class AuctionSide:
     def __init__(self, oldest_first: list[Interest]) -> None:
         self.offsets = [each for each in oldest_first if each.tier == T_OFFSET]
         self.ranked = [each for each in oldest_first if each.tier != T_OFFSET]
+        self.ranked.sort(key=_by_limit)
+
+    def add(self, interest: Interest) -> None:
+        self.ranked.append(interest)
         self.ranked.sort(key=_by_limit)
 
     def shares_at(self, price: int) -> int:
@@ -93,6 +99,27 @@ def match_price(buys: AuctionSide, sells: AuctionSide, reference: int) -> int:
     return max(max(-last_sell, unfilled_buy), min(reference, min(last_buy, -unfilled_sell)))
 
 
+class Pricing:
+    """How one auction finds its price."""
+
+    def __init__(self, book: Book, reference: int) -> None:
+        self.book = book
+        self.reference = reference
+
+    def price(self, buys: AuctionSide, sells: AuctionSide) -> int:
+        """0 if it has none."""
+        return match_price(buys, sells, self.reference)
+
+    def volume(self, buys: AuctionSide, sells: AuctionSide, price: int) -> int:
+        return min(buys.shares_at(price), sells.shares_at(-price))
+
+
+def shortfall(side: AuctionSide, contra: AuctionSide, price: int) -> int:
+    """The side's shares that are priced better than its signed `price`, and find no contra."""
+    offsets = sum([each.shares for each in contra.offsets if each.limit >= -price])
+    return max(0, side.shares_at(price + 1) - contra.shares_at(-price) - offsets)
+
+
 def eligible(side: AuctionSide, contra: AuctionSide, price: int) -> list[Interest]:
     """The side's interest at its signed `price`, with offsets only as far as an imbalance goes."""
     found = [each for each in side.ranked if each.limit >= price]
@@ -103,7 +130,7 @@ def eligible(side: AuctionSide, contra: AuctionSide, price: int) -> list[Interes
             if each.limit > -price or (each.limit == -price and on_close):
                 imbalance += each.shares
         for each in found:
-            if each.limit > price or each.tier != T_YIELDING:
+            if each.limit > price or each.tier < T_DMM:
                 imbalance -= each.shares
         for each in side.offsets:
             if imbalance > 0 and each.limit >= price:

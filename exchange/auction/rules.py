@@ -6,7 +6,7 @@ A rulebook gives the numbers, and overrides what it does differently.
 from typing import Final
 
 from exchange.auction.orders import AuctionOnly
-from exchange.auction.price import T_DISPLAYED, T_HIDDEN, AuctionSide, Interest
+from exchange.auction.price import T_DISPLAYED, T_HIDDEN, AuctionSide, Interest, Pricing
 from exchange.book.book import Book
 from exchange.book.bounds import price_test_bound
 from exchange.book.order import Order
@@ -40,6 +40,8 @@ class AuctionRules:
         self.opening_price_ns = 0  # from when the imbalance has a price; 0: from the first
         self.collar_percent = 0  # 0: no collar
         self.reopening_collar_percent = 0
+        self.opening_guarantee = ""  # the paragraphs by which the DMM supplies shares
+        self.closing_guarantee = ""
 
     def reference_price(self, book: Book, auction: str) -> int:
         day = book.day
@@ -56,7 +58,11 @@ class AuctionRules:
             price = max(-through(-reference, percent), min(price, through(reference, percent)))
         return max(SUB_PENNY, min(price, book.status.max_price))
 
-    def prepare(self, book: Book, auction: str, orders: list[Order], reference: int) -> None:
+    def needs_indication(self, before: int, move: int) -> bool:
+        """Whether the DMM must publish an indication to open this far from the price before."""
+        raise NotImplementedError
+
+    def prepare(self, book: Book, auction: str, orders: list[Order], pricing: Pricing) -> None:
         """The auction is about to be priced."""
 
     def takes_part(self, order: Order, auction: str) -> bool:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Final
 
+from exchange.auction import dmm
+from exchange.auction.dmm_price import DmmPricing
 from exchange.auction.imbalance import CLOSING_D_COUNTS, publish_imbalance, schedule_imbalance
-from exchange.auction.price import T_OFFSET, AuctionSide, allocate, eligible, match_price
+from exchange.auction.price import T_OFFSET, AuctionSide, Pricing, allocate, eligible
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
 from exchange.book.order import Order, Slice
@@ -28,7 +30,7 @@ NO_REOPENING: Final = reason("auction-only.no-reopening", "{0}",
 
 
 class ExchangeAuctions(Auctions):
-    """They run by themselves and on time, at the price that trades most shares."""
+    """They run on time: at the built-in DMM's price, or else at the one that trades most shares."""
 
     def __init__(self, rules: AuctionRules) -> None:
         self.rules = rules
@@ -44,6 +46,11 @@ class ExchangeAuctions(Auctions):
 
     def changed(self, book: Book) -> None:
         schedule_imbalance(book, self.rules)
+        if book.dmm.runs_auctions:
+            dmm.schedule_indication(book)
+
+    def indicate(self, book: Book) -> None:
+        dmm.look_ahead(book, self.rules)
 
     def publish_imbalance(self, book: Book) -> None:
         publish_imbalance(book, self.rules, starts_freeze=False)
@@ -51,11 +58,17 @@ class ExchangeAuctions(Auctions):
     def run(self, book: Book, auction: str) -> AuctionResult:
         rules, orders = self.rules, book.by_time()
         reference = rules.reference_price(book, auction)
-        rules.prepare(book, auction, orders, reference)
+        by_dmm = dmm.is_run_by_dmm(book)
+        pricing = DmmPricing(book, auction, reference) if by_dmm else Pricing(book, reference)
+        rules.prepare(book, auction, orders, pricing)
         buys, sells = rules.sides(book, auction, orders)
-        wanted = match_price(buys, sells, reference)
-        price = rules.within_collar(book, auction, reference, wanted or reference)
+        wanted = price = pricing.price(buys, sells)
         book.publish()
+        if by_dmm:
+            dmm.indicate(book, rules, auction, price)
+            dmm.supply(book, rules, auction, buys, sells, price)
+        else:
+            price = rules.within_collar(book, auction, reference, wanted or reference)
         shown = {order: order.children for order in orders if order.children}
         for order in orders:
             if not order.waiting:
@@ -74,6 +87,7 @@ class ExchangeAuctions(Auctions):
                 cancel(book, order, why)
         record_own_sale(book, price, volume)
         result.price = price if volume >= book.lot else 0
+        result.band_reference = price if by_dmm else result.price
         return result
 
     def end_core_session(self, book: Book) -> None:

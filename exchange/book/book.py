@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from exchange.book.changes import Unevaluated, Unpublished, Unsaved
+from exchange.book.dmm import Dmm
 from exchange.book.order import Order, Slice, in_time_order
 from exchange.book.side import Side
 from exchange.book.signed import NONE, UNLIMITED, unsigned
@@ -44,6 +45,7 @@ class Book:
         self.rules = rules
         self.rule_state = rules.procedures.new_state()  # only the rulebook looks inside
         self.ids = ids
+        self.dmm = Dmm()
         self.day = Day(security.previous_close)
         listed = security.listed and rules.lists_securities
         hours = rules.hours

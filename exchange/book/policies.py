@@ -21,6 +21,7 @@ HALT: Final = 2
 class AuctionResult:
     def __init__(self) -> None:
         self.price = 0  # unless less than a round lot traded
+        self.band_reference = 0  # that price, or the DMM's even if it opens on a quote
         self.fills: dict[Order, int] = {}
 
 
@@ -36,6 +37,9 @@ class Auctions:
 
     def publish_imbalance(self, book: Book) -> None:
         """The time in `day.imbalance_due_ns` has come."""
+
+    def indicate(self, book: Book) -> None:
+        """The time in `day.indication_due_ns` has come."""
 
     def run(self, book: Book, auction: str) -> AuctionResult:
         """Leaves every order waiting off the book."""

@@ -70,6 +70,7 @@ class Rulebook:
     procedures: Procedures
     reasons: StepReasons
     market_reasons: MarketReasons
+    dmm_by_default: bool = False  # the built-in DMM runs the auctions, unless the venue says not
     classified: dict[str, dict[int, OrderType]] = field(default_factory=dict, repr=False)
 
     def order_type_for(self, instructions: int, role: str) -> OrderType:

@@ -38,6 +38,7 @@ def halt(book: Book, condition: str, until_ns: int) -> None:
     if not day.limit_state_ns or condition != HALT_LULD_PAUSE:
         day.limit_state_price = 0
     day.halt = condition
+    day.indication = None
     day.halt_ends_ns = until_ns
     day.limit_state_ns = day.band_review_ns = 0
     day.recent_sales = ()  # The mean starts again with the reopening trade.
@@ -69,7 +70,7 @@ def resume(book: Book) -> None:
     end_halt(book)
     day.imbalance = None
     book.announce(RESUMED, TRADING_RESUMED)
-    restart_bands(book, result.price or day.limit_state_price or book.last_sale_or_close())
+    restart_bands(book, result.band_reference or day.limit_state_price or book.last_sale_or_close())
     day.limit_state_price = 0
     book.rules.procedures.resumed(book)
     start_trading(book, HALT, result)

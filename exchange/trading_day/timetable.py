@@ -61,7 +61,10 @@ def resume_timetable(book: Book) -> None:
 def next_wake(book: Book) -> int:
     day = book.day
     wake = _next_step_ns(book)
-    for due in (day.halt_ends_ns, day.limit_state_ns, day.band_review_ns, day.imbalance_due_ns):
+    for due in (
+        day.halt_ends_ns, day.limit_state_ns, day.band_review_ns, day.indication_due_ns,
+        day.imbalance_due_ns,
+    ):  # fmt: skip
         if due and (not wake or due < wake):
             wake = due
     return wake
@@ -78,6 +81,8 @@ def wake(book: Book) -> bool:
         pause(book)
     elif 0 < day.band_review_ns <= book.now:
         review_bands(book)
+    elif 0 < day.indication_due_ns <= book.now:
+        book.rules.auctions.indicate(book)
     elif 0 < day.imbalance_due_ns <= book.now:
         book.rules.auctions.publish_imbalance(book)
         return False
@@ -105,7 +110,7 @@ def start_day(book: Book, command: StartDay) -> None:
     if not command.close_ns:
         _enter_phase(book, e.CORE_SESSION)
         result = _open(book, reopens and book.status.listed, ALWAYS_OPEN)
-        restart_bands(book, result.price or day.previous_close)
+        restart_bands(book, result.band_reference or day.previous_close)
         start_trading(book, AUCTION if reopens else SESSION_START, result)
     while 0 < _next_step_ns(book) <= book.now:
         _take_step(book)
@@ -120,6 +125,7 @@ def _clear_yesterday(book: Book) -> None:
     if day.halt in HALT_BREAKERS:
         end_halt(book)
     day.last_step = ""
+    day.indication = None
     day.closing_price = book.sales.own_last = book.sales.volume = 0
     if day.phase == e.CLOSED:
         book.sales.last = 0
@@ -155,7 +161,7 @@ def _open_core(book: Book) -> None:
     _expire(book)
     holds_auction = book.status.listed and not book.day.halt
     result = _open(book, holds_auction, book.rules.reasons.opened if holds_auction else CORE_BEGAN)
-    restart_bands(book, result.price or book.last_sale_or_close())
+    restart_bands(book, result.band_reference or book.last_sale_or_close())
     start_trading(book, AUCTION if holds_auction else SESSION_START, result)
 
 

@@ -78,6 +78,10 @@ class AwayMarkets:
             self._source.corporate_action(symbol, action)
             self._reschedule()
 
+    def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
+        """See `Source.auction_price`."""
+        return self._source.auction_price(symbol, auction, shares, now_ns) if self._source else 0
+
     def look_ahead(self, now_ns: int, to_ns: int) -> None:
         """The clock is about to move. Random quotes play only the end of a very long move."""
         if self._source and (target_ns := self._source.skip_target(now_ns, to_ns)):

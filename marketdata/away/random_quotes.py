@@ -126,6 +126,9 @@ class RandomQuotes:
         symbol = self._symbols[name]
         self._set_anchor(symbol, replace(symbol.anchor, actions=(*symbol.anchor.actions, action)))
 
+    def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
+        return 0
+
     def skip_target(self, now_ns: int, to_ns: int) -> int:
         return self._timers.skip_target(now_ns, to_ns)
 

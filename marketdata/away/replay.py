@@ -57,6 +57,9 @@ class Replay:
     def corporate_action(self, name: str, action: CorporateAction) -> None:
         """The file's prices are replayed unadjusted."""
 
+    def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
+        return 0
+
     def skip_target(self, now_ns: int, to_ns: int) -> int:
         return 0
 

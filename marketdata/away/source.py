@@ -20,6 +20,13 @@ class Source(Protocol):
 
     def corporate_action(self, name: str, action: CorporateAction) -> None: ...
 
+    def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
+        """The price at which the DMM sells `shares` in this auction, or buys them if negative.
+
+        It never falls as `shares` rises, and need not be on a tick. For 0 shares it is the fair
+        price. An answer of 0 is no opinion. Asking has no effect.
+        """
+
     def skip_target(self, now_ns: int, to_ns: int) -> int:
         """The time to skip to, if this move of the clock is too long to play out, or else 0."""
 

@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange import events
-from exchange.events import Imbalance, StatusChanged
+from exchange.events import Imbalance, Indicated, StatusChanged
 from marketdata.feed.book import Book, DisplayedOrder
 from marketdata.feed.channel import PARTITION
 from openbell.model import feed
@@ -54,6 +54,17 @@ def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
         second, ns, state.index, seq, state.change.encode(), halt.encode(), price, 0,
         exchange, min(shares, MAX_U32), time, b"E" if state.short_sale_test else b"~",
         MARKET_STATES[state.phase], b"",
+    )  # fmt: skip
+
+
+def indication(book: Book, seq: int, event: Indicated) -> bytes:
+    """A Security Status whose two prices are the range. It changes no status."""
+    state = book.state
+    second, ns = divmod(event.time_ns, SECOND)
+    return feed.STATUS.pack(
+        second, ns, state.index, seq, b"G" if event.auction == events.OPEN else b"I",
+        (state.halt or "~").encode(), book.px(event.low), book.px(event.high), b" ", 0, 0,
+        b"E" if state.short_sale_test else b"~", MARKET_STATES[state.phase], b"",
     )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from exchange.events import (
     Displayed,
     Event,
     Imbalance,
+    Indicated,
     MarketEvent,
     Modified,
     StatusChanged,
@@ -122,6 +123,11 @@ class Publisher:
         elif isinstance(event, Imbalance):
             book.state.imbalance, book.state.imbalance_ns = event, now_ns
             self.integrated.pending.append(messages.imbalance(book, book.next_seq(), event))
+        elif isinstance(event, Indicated):
+            self._px(book, event.high, now_ns)
+            self.integrated.pending.append(messages.indication(book, book.next_seq(), event))
+            if self.quoting:
+                self.bbo.pending.append(messages.indication(book, book.next_bbo_seq(), event))
         # These feeds have no message for price bands, which only the consolidated tape carries.
 
     def _finish_command(self, book: Book, now_ns: int) -> None:

@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 
 from exchange import commands
 from exchange.commands import AwayQuote
-from exchange.events import Imbalance
+from exchange.events import Imbalance, Indicated
 from exchange.views import LevelView, Quote, SliceView
 from gateway.session.views import SessionView
 from openbell import explain
@@ -59,6 +59,7 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "luld": bands if bands.lower or bands.upper else None,
         "short_sale_restriction": market.short_sale_test,
         "imbalance": imbalance(market.imbalance) if market.imbalance else None,
+        "indication": _indication(market.indication) if market.indication else None,
         "round_lot": security.round_lot,
         "listed": security.listed and venue.rulebook.lists_securities,
         "etp": security.etp,
@@ -170,6 +171,11 @@ def slice_of(view: SliceView) -> answers.Slice:
         participant=view.participant,
         setter=view.setter,
     )
+
+
+def _indication(event: Indicated) -> answers.Indication:
+    time = to_datetime(event.time_ns)
+    return answers.Indication(event.auction, time, dollars(event.low), dollars(event.high))
 
 
 def imbalance(event: Imbalance) -> answers.Imbalance:

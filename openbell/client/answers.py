@@ -12,6 +12,7 @@ __all__ = [
     "Clock",
     "Fault",
     "Imbalance",
+    "Indication",
     "Ladder",
     "Level",
     "LoggedMessage",
@@ -100,6 +101,14 @@ class Imbalance:
 
 
 @dataclass(frozen=True)
+class Indication:
+    auction: str
+    time: datetime
+    low: Decimal
+    high: Decimal
+
+
+@dataclass(frozen=True)
 class SymbolInfo:
     symbol: str
     state: str
@@ -121,6 +130,7 @@ class SymbolInfo:
     # Of today's consolidated tape. `volume` is this venue's alone.
     tape_volume: int = field(default=0, kw_only=True)
     vwap: Decimal | None = field(default=None, kw_only=True)
+    indication: Indication | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ def setup_of(config: Config) -> Setup:
     return Setup(
         rulebook=venue.rulebook,
         amendments_off=venue.amendments_off,
+        auctions=config.auctions(),
         securities=tuple(entry.security() for entry in config.symbols),
         seed=venue.seed,
         always_open=config.clock.always_open,

@@ -29,6 +29,13 @@ class Config(Section):
     symbols: tuple[SymbolConfig, ...] = ()
     sessions: tuple[SessionConfig, ...] = ()
 
+    def auctions(self) -> str | None:
+        """Who runs the auctions. None leaves it to the rulebook."""
+        needs_dmm = str(self.away.mode) == "live"
+        if needs_dmm and rulebook_for(self.venue.rulebook).lists_securities:
+            return self.venue.auctions or "dmm"
+        return self.venue.auctions
+
     @model_validator(mode="after")
     def _names_are_unique(self) -> Self:
         check_unique("symbols", [entry.symbol for entry in self.symbols])

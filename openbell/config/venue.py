@@ -27,6 +27,7 @@ class VenueConfig(Section):
     seed: int = 1
     data_dir: FilePath | None = None
     amendments_off: tuple[str, ...] = ()
+    auctions: Literal["dmm", "exchange"] | None = None  # see Config.auctions
     fsync: bool = False
     max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000  # of one session
     snapshot_every: Annotated[int, Field(ge=100)] = 100_000  # journal entries
@@ -38,6 +39,14 @@ class VenueConfig(Section):
         if names and "rulebook" in info.data:
             rulebook_for(info.data["rulebook"], names)
         return names
+
+    @field_validator("auctions")
+    @classmethod
+    def _rulebook_holds_them(cls, who: str | None, info: ValidationInfo) -> str | None:
+        name = info.data.get("rulebook")
+        if who and name and not rulebook_for(name).lists_securities:
+            raise ValueError(f"{name} lists no securities, so it holds no auctions")
+        return who
 
 
 class ClockConfig(Section):

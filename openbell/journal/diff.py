@@ -30,11 +30,12 @@ from openbell.venue.entries import (
     TradeCorrected,
     input_of,
 )
-from openbell.venue.inputs import BACKGROUND, CancelOrder, Reset
+from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, CancelOrder, Reset
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.sequencer import Sequencer
 
 TOTALS: Final = ("orders", "fills", "shares", "cancels", "expiries", "rejects", "cancel_rejects")
+_SCENERY: Final = (BACKGROUND, BUILT_IN_DMM)
 _COUNTED: Final[dict[type, str]] = {
     Filled: "fills",
     Cancelled: "cancels",
@@ -223,9 +224,9 @@ def compare(recording: Recording, rules: tuple[Rules, Rules], most: int) -> Comp
     """Lists the first `most` divergences, and counts all. Background orders are only scenery."""
     comparer = _Comparer(recording, rules, most)
     try:
-        for batch in recording.batches():
+        for batch in recording.batches(*[run.sequencer for run in comparer.runs]):
             for entry in batch.venue.entries:
-                if isinstance(entry, OrderEntered) and entry.session != BACKGROUND:
+                if isinstance(entry, OrderEntered) and entry.session not in _SCENERY:
                     comparer.turn(entry, entry.order_id)
                 elif isinstance(entry, TradeCorrected):
                     continue  # It changes no book, and the other rules may not make that trade.

@@ -11,7 +11,7 @@ from openbell.journal.reader import read_batches
 from openbell.journal.schema import Batch
 from openbell.journal.segments import require_segments
 from openbell.journal.settings import for_replay
-from openbell.venue.entries import At, Entry, input_of
+from openbell.venue.entries import At, DmmPrices, Entry, input_of
 from openbell.venue.errors import NotFound
 from openbell.venue.sequencer import Sequencer
 
@@ -28,14 +28,25 @@ class Recording:
         self.release = first.release
         self.config = for_replay(self._segments[-1].header.config)
 
-    def batches(self) -> Iterator[Batch]:
-        return (batch for _, batch in self.batches_with_headers())
+    def batches(self, *players: Sequencer) -> Iterator[Batch]:
+        return (batch for _, batch in self.batches_with_headers(*players))
 
-    def batches_with_headers(self) -> Iterator[tuple[Header, Batch]]:
-        """Each batch, after the header of its segment."""
+    def batches_with_headers(self, *players: Sequencer) -> Iterator[tuple[Header, Batch]]:
+        """Each batch, after the header of its segment, once `players` are ready to play it."""
         for segment in self._segments:
             for _, batch in read_batches(segment):
+                for sequencer in players:
+                    _prepare_dmm(sequencer, segment.header, batch)
                 yield segment.header, batch
+
+
+def _prepare_dmm(sequencer: Sequencer, header: Header, batch: Batch) -> None:
+    """An auction asks for its prices before the entry that has them is reached."""
+    sequencer.run_auctions_by(header.config["venue"].get("auctions"))
+    sequencer.dmm.unstage()
+    for entry in batch.venue.entries:
+        if type(entry) is DmmPrices:
+            sequencer.dmm.stage(entry)
 
 
 def play(sequencer: Sequencer, entry: Entry) -> None:

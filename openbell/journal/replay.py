@@ -53,7 +53,7 @@ def replay(recording: Recording, on_report: OnReport) -> Verdict:
     with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
         replayer = _Replayer(recording, Path(scratch), on_report)
         try:
-            for header, batch in recording.batches_with_headers():
+            for header, batch in recording.batches_with_headers(replayer.sequencer):
                 replayer.is_older = header.reports_revision != REPORTS_REVISION
                 replayer.play(batch)
                 if replayer.verdict.difference:

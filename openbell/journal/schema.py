@@ -196,6 +196,10 @@ Layout(59, e.Imbalance, """auction auction_ns reference_price paired imbalance s
     book_clearing_price auction_clearing_price unpaired unpaired_side frozen regulatory
     | short_sale_price""")
 
+# The built-in DMM.
+Layout(150, e.Indicated, "auction low high time_ns")
+Layout(151, entries.DmmPrices, "symbol auction time_ns shares prices")
+
 # An engine's state.
 Layout(70, state.EngineState, """last_time last_sale own_last_sale tick volume orders ended
     | wheels quotes routes day""")
@@ -209,7 +213,8 @@ Layout(75, state.Route, "route_id order_id market side quantity price")
 Layout(76, day.Day, """previous_close open_ns close_ns last_step phase | halt halt_ends_ns suspended
     high_priced closing_price closing_bid action short_sale_days frozen imbalance_side imbalance
     imbalance_due_ns lower_band upper_band bands_fixed band_reference band_reference_ns
-    band_review_ns recent_sales limit_state_ns limit_state_price halted_reserve_orders""")
+    band_review_ns recent_sales limit_state_ns limit_state_price halted_reserve_orders
+    indication indication_due_ns""")
 Layout(77, day.HaltedReserveOrder, "children reserve_time")
 Layout(78, day.HaltedChild, "quantity time feed_id")
 

@@ -28,13 +28,18 @@ def kept(config: Config) -> dict[str, Any]:
     """Named key by key, so that no password or token is among them."""
     settings = config.model_dump(mode="json", include=_KEPT)
     settings["venue"]["amendments_off"].sort()
+    settings["venue"]["auctions"] = config.auctions()
     if settings["away"].get("file"):  # the folder may move; the away markets check the content
         settings["away"]["file"] = Path(settings["away"]["file"]).name
     return settings
 
 
 def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> None:
-    """Sessions may be added. A key that an earlier release did not have is not compared."""
+    """Sessions may be added, and `venue.auctions` changed, since each segment has its own.
+
+    A key that an earlier release did not have is not compared.
+    """
+    then = then | {"venue": then["venue"] | {"auctions": now["venue"]["auctions"]}}
     changes = list(_differences("", _by_name(then), _by_name(now)))
     symbols = [[each["symbol"] for each in side["symbols"]] for side in (then, now)]
     changes += [f"symbols.{name} is new" for name in symbols[1] if name not in symbols[0]]

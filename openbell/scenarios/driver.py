@@ -22,6 +22,8 @@ from openbell.scenarios.listener import FeedListener
 from openbell.scenarios.market_setup import MarketSetup, owner_name
 from openbell.scenarios.steps import Step
 from openbell.scenarios.traders import FixTrader, Trader
+from openbell.venue.dmm import ANY_TIME
+from openbell.venue.entries import DmmPrices
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import (
     BustOrCorrect,
@@ -169,6 +171,8 @@ class Driver:
                 self._quote(step)
             case "circuit_breaker":
                 venue.execute(TripBreaker(step.circuit_breaker))
+            case "dmm_prices":
+                self._stage_dmm_prices(step)
             case "clock":
                 venue.execute(MoveClock(parse_time(step.clock, venue.now_ns)))
             case "advance":
@@ -231,6 +235,13 @@ class Driver:
         ask_size = (step.ask_size or step.size) if ask else 0
         quote = commands.AwayQuote(step.mic, bid, bid_size, ask, ask_size)
         self.venue.execute(SetQuote(self.symbol_of(step), quote, step.firm))
+
+    def _stage_dmm_prices(self, step: Step) -> None:
+        dmm, sizes = self.venue.processor.sequencer.dmm, sorted(step.dmm_prices)
+        if not dmm.runs_auctions:
+            raise ValueError("the exchange runs the auctions here: set `auctions: dmm`")
+        prices = [step.dmm_prices[size] for size in sizes]
+        dmm.stage(DmmPrices(self.symbol_of(step), step.in_auction, ANY_TIME, sizes, prices))
 
     def _instruction(self, step: Step) -> Instruction:
         if step.luld is not None:

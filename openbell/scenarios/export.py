@@ -25,6 +25,7 @@ from openbell.venue.entries import (
     At,
     ChangePending,
     ChangeRejected,
+    DmmPrices,
     Entry,
     OrderEntered,
     Outcome,
@@ -69,6 +70,7 @@ def export(recording: Recording, name: str, symbol: str = "") -> Iterator[str]:
     head = {"version": VERSION, "rulebook": venue.rulebook}
     given = {
         "amendments_off": list(venue.amendments_off),
+        "auctions": venue.auctions,
         "always_open": recording.config.clock.always_open,
         "seed": venue.seed,
         "away": away.model_dump(mode="json", include=_AWAY_KEYS, exclude_defaults=True),
@@ -165,7 +167,9 @@ class _Exporter:
                 self._now_ns = entry.time_ns
             case Outcome():
                 self._outcome(entry)
-            case OrderEntered():
+            case DmmPrices() if self._keeps(entry.symbol):
+                self._dmm_prices(entry)
+            case OrderEntered() if entry.session != inputs.BUILT_IN_DMM:
                 self._entered(entry)
             case ChangePending():
                 self._change(entry.request, entry.order_id)
@@ -252,6 +256,12 @@ class _Exporter:
                 {side: line, "as": name, "by": draft.participants[key]}, request.order_id
             )
             draft.orders += 1
+
+    def _dmm_prices(self, given: DmmPrices) -> None:
+        """They go ahead of the step that is open, since that is what brings on the auction."""
+        prices = dict(zip(given.shares, map(format_price, given.prices), strict=True))
+        step = {"dmm_prices": prices, "in_auction": given.auction, "symbol": given.symbol}
+        self.drafts[-1].lines.append(step)
 
     def _change(self, request: Change, order_id: int) -> None:
         if order_id not in self._names:

@@ -69,6 +69,7 @@ class MarketSetup:
             "venue": {
                 "rulebook": self.rulebook,
                 "amendments_off": market.amendments_off,
+                "auctions": market.auctions,
                 "seed": market.seed,
             },
             "clock": {
@@ -93,6 +94,8 @@ class MarketSetup:
         except ValidationError as failure:
             error = failure.errors()[0]
             place = error["loc"]
+            if place[:1] == ("venue",):
+                raise Mistake(describe(error), str(place[1])) from None
             name = [*sessions][int(place[1])] if place[:1] == ("sessions",) and place[1:] else ""
             raise Mistake(describe(error), "participants", name) from None
 

@@ -1,6 +1,6 @@
 """A scenario file: the market that it starts from, and its steps."""
 
-from typing import Annotated, Any, Final, Self
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
@@ -97,6 +97,9 @@ class Market(Table):
     """The venue that the steps start from."""
 
     amendments_off: Annotated[list[str], one_or_many(str)] = Field(default=[])
+    auctions: Literal["dmm", "exchange"] | None = Field(
+        default=None, description="Who runs the auctions, as venue.auctions."
+    )
     start: Time = Field(
         default="11:00", description="A New York time on 2026-03-02, or a date and time."
     )

@@ -1,7 +1,7 @@
 """One step of a scenario: an action, what is expected after it, or both."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Final, Self
+from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
@@ -181,6 +181,10 @@ class Step(Table):
     suspend_execution: bool = False
     corporate_action: CorporateAction | None = None
     circuit_breaker: Annotated[int, Field(ge=1, le=3)] = Field(default=1, description="The level.")
+    dmm_prices: dict[int, PricePhrase] = Field(
+        default={},
+        description="The built-in DMM's price for each size in an auction; negative to buy.",
+    )
     clock: Time = Field(default="", description="Move the venue clock to this New York time.")
     advance: Duration = Field(default=0, description="Move the venue clock forward.")
     wait: Duration = Field(default=0, description="Let wall-clock time pass for the FIX sessions.")
@@ -213,6 +217,7 @@ class Step(Table):
     )
     condition: HaltCondition = "news_pending"
     until: Time = ""
+    in_auction: Literal["open", "reopen", "close"] = "close"
     quantity: Shares = 0
     auction: bool = Field(default=False, description="The print is another market's auction.")
     volume_only: bool = Field(default=False, description="The print sets no last sale.")
@@ -240,6 +245,7 @@ class Step(Table):
         "suspend_execution": ("symbol",),
         "corporate_action": ("symbol",),
         "circuit_breaker": (),
+        "dmm_prices": ("symbol", "in_auction"),
         "clock": (),
         "advance": (),
         "wait": (),
@@ -323,6 +329,11 @@ class Step(Table):
         for key in {"size", "bid_size", "ask_size", "quantity"} & self.model_fields_set:
             if not getattr(self, key):
                 raise Mistake(f"{key}: should be above 0", key)
+        curve = [price for _, price in sorted(self.dmm_prices.items())]
+        if action == "dmm_prices" and not (0 in self.dmm_prices and all(curve)):
+            raise Mistake("dmm_prices: needs prices, with the fair one at size 0", action)
+        if curve != sorted(curve):
+            raise Mistake("dmm_prices: a larger size cannot have a lower price", action)
         if self.wait > LONGEST_WAIT_NS:
             raise Mistake("wait: is at most 10min; `advance` moves the venue clock", action)
         return self

@@ -5,7 +5,7 @@ from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Owner, Terms
 from openbell.model.values import Value
-from openbell.venue.inputs import AnyInput, BustOrCorrect, Control
+from openbell.venue.inputs import BUILT_IN_DMM, AnyInput, BustOrCorrect, Control
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import Change, MassCancelRequest
 
@@ -65,6 +65,19 @@ class ChangeRejected(Value):
         self.reason = reason
 
 
+class DmmPrices(Value):
+    """What the built-in DMM asked for each size that it priced. Sizes rise, and 0 is among them."""
+
+    def __init__(
+        self, symbol: str, auction: str, time_ns: int, shares: list[int], prices: list[int]
+    ) -> None:
+        self.symbol = symbol
+        self.auction = auction
+        self.time_ns = time_ns
+        self.shares = shares
+        self.prices = prices
+
+
 class TradeCorrected(Value):
     """A bust or a correction that was made. A corrected trade has a new ID."""
 
@@ -88,7 +101,7 @@ Entry = Value | Control  # one of the classes above, a MassCancelRequest or a co
 def input_of(entry: Entry) -> AnyInput | None:
     """What to give a sequencer so that it makes this entry again."""
     if isinstance(entry, OrderEntered):
-        return entry.new_record()
+        return None if entry.session == BUILT_IN_DMM else entry.new_record()  # An auction makes it.
     if isinstance(entry, (ChangePending, ChangeRejected, TradeCorrected)):
         return entry.request
     return entry if isinstance(entry, (MassCancelRequest, Control)) else None

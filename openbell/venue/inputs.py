@@ -20,6 +20,7 @@ from openbell.venue.requests import AnyRequest
 # A session whose name starts with this has no FIX connection, and gets no reports.
 INTERNAL: Final = "@"
 BACKGROUND: Final = "@background"
+BUILT_IN_DMM: Final = "@built-in dmm"  # The space keeps it apart from a scenario's participants.
 
 Instruction = (
     Halt | Resume | SetBands | SetShortSaleTest | SuspendExecution | CorporateAction | LastSale

@@ -37,6 +37,7 @@ from openbell.venue import corrections
 from openbell.venue.blotter import Blotter, too_late
 from openbell.venue.breakers import Breakers
 from openbell.venue.calendar import next_midnight_ns, trading_day
+from openbell.venue.dmm import BuiltInDmm
 from openbell.venue.entries import (
     At,
     ChangePending,
@@ -92,6 +93,8 @@ class Sequencer:
             setup.background, setup.seed, self.listings.market, self._background_leaves
         )
         self.router = Router(self.away)
+        self.dmm = BuiltInDmm(self.ids, self.blotter, self.away.auction_price, self._add_entry)
+        self.run_auctions_by(setup.auctions)
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
         self.tape: Tape | None = None  # a replay keeps none
         self.feed: FeedPort | None = None
@@ -110,6 +113,9 @@ class Sequencer:
         """Until this is called, as while a journal is restored, nobody is told of anything."""
         self.sessions = self.blotter.reports = sessions
         self.feed = feed
+
+    def run_auctions_by(self, who: str | None) -> None:
+        self.dmm.runs_auctions = self.rulebook.dmm_by_default if who is None else who == "dmm"
 
     def accept(self, given: AnyInput) -> int:
         """Returns the orders affected. Refused and NotFound mean that nothing has changed."""
@@ -177,7 +183,7 @@ class Sequencer:
         self._day = StartDay(0, 0) if self.setup.always_open else trading_day(self.now_ns)
 
     def add_listing(self, security: Security) -> Listing:
-        listing = self.listings.add(security, Engine(security, self.rulebook, self.ids))
+        listing = self.listings.add(security, Engine(security, self.rulebook, self.ids, self.dmm))
         self.away.add_symbol(security, self.now_ns)
         self.background.add_symbol(security, self.now_ns)
         return listing
@@ -408,6 +414,9 @@ class Sequencer:
             self.feed.publish(symbol, events, now_ns)
         if events:
             self._record(symbol, events)
+
+    def _add_entry(self, entry: Entry) -> None:
+        self.log.append(entry)
 
     def _record(self, symbol: str, events: list[Event]) -> None:
         self.log.append(Outcome(symbol, events))

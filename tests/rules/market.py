@@ -31,10 +31,13 @@ from exchange.events import (
 )
 from exchange.ids import Ids
 from exchange.rules import rulebook_for
+from openbell.journal.order_store import OrderStore
 from openbell.model import terms as t
 from openbell.model.durations import HOUR, MINUTE, SECOND
 from openbell.model.prices import format_price, parse_price
 from openbell.model.values import replace
+from openbell.venue.blotter import Blotter
+from openbell.venue.dmm import BuiltInDmm
 
 NYSE, NATIONAL, FLOOR_2015 = "nyse", "nyse-national", "nyse-2015"
 PILLAR = (NYSE, NATIONAL)
@@ -61,6 +64,7 @@ class Market:
         slow_routes=False,
         previous_close="10.00",
         always_open=False,
+        auctions=None,
         **security,
     ):
         self.rulebook = rulebook
@@ -71,7 +75,7 @@ class Market:
         self.ids = Ids()
         self.security = Security("IBM", self.center, **security)
         self.rules = rulebook_for(rulebook, off)
-        self.engine = Engine(self.security, self.rules, self.ids)
+        self.engine = Engine(self.security, self.rules, self.ids, self._built_in_dmm(auctions))
         self.events = []
         self.quotes = {}
         self.fading = set()
@@ -158,6 +162,18 @@ class Market:
 
     def of_type(self, kind):
         return [event for event in self.events if isinstance(event, kind)]
+
+    def _built_in_dmm(self, auctions):
+        """It takes its prices from `dmm_price`, which by default has no opinion."""
+        self.dmm_price = lambda shares: 0
+        self.dmm_log = []
+        dmm = BuiltInDmm(self.ids, Blotter(OrderStore()), self._ask_dmm, self.dmm_log.append)
+        dmm.runs_auctions = auctions == "dmm" if auctions else self.rules.dmm_by_default
+        return dmm
+
+    def _ask_dmm(self, symbol, auction, shares, now_ns):
+        price = self.dmm_price(self.side(shares))
+        return 2 * self.center - price if price and self.mirrored else price
 
     def _pair(self, quote):
         return (self.text(quote.bid), self.text(quote.ask))[:: self.side(1)]

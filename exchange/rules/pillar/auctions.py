@@ -13,6 +13,7 @@ from exchange.rules.pillar import DESCRIBING, OFF_FLOOR
 from openbell.model import codes
 from openbell.model import terms as t
 from openbell.model.durations import MINUTE, SECOND
+from openbell.model.prices import DOLLAR, PENNY
 from openbell.model.reasons import Reject, reason
 
 # fmt: off
@@ -82,6 +83,12 @@ class PillarAuctions(AuctionRules):
         self.opening_imbalances = ((90 * MINUTE, SECOND),)
         self.collar_percent = 10
         self.reopening_collar_percent = 5
+        self.opening_guarantee = "7.35A(g)"
+        self.closing_guarantee = "7.35B(g)"
+
+    def needs_indication(self, before: int, move: int) -> bool:
+        """Rule 7.35A(d)."""
+        return move > (15 * PENNY if before <= 3 * DOLLAR else before * 5 // 100)
 
     def tier(self, order: Order) -> int:
         return T_YIELDING if order.instructions & t.YIELDING else super().tier(order)

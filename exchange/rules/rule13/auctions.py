@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.auction.orders import AuctionOnly, Cutoffs
-from exchange.auction.price import T_DISPLAYED, T_HIDDEN, T_LOC, Interest
+from exchange.auction.price import T_DISPLAYED, T_HIDDEN, T_LOC, Interest, Pricing
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
 from exchange.book.bounds import price_test_bound
@@ -13,6 +13,7 @@ from exchange.rules.rule13 import COMMON, D_QUOTE_SIZES, ioc, stops
 from openbell.model import codes
 from openbell.model import terms as t
 from openbell.model.durations import HOUR, MINUTE, SECOND
+from openbell.model.prices import DOLLAR
 from openbell.model.reasons import Reason, reason
 
 # Rule 123C(7): after LOC orders at the closing price. By Rule 13(c)(1)(ii) an offset comes last.
@@ -75,9 +76,17 @@ class FloorAuctions(AuctionRules):
         )  # fmt: skip
         self.closing_imbalances_ns = 5 * SECOND
         self.opening_price_ns = 2 * MINUTE
+        self.opening_guarantee = "115A"
+        self.closing_guarantee = "123C(7)"
 
-    def prepare(self, book: Book, auction: str, orders: list[Order], reference: int) -> None:
-        stops.elect_for_auction(book, self, auction, orders, reference)
+    def needs_indication(self, before: int, move: int) -> bool:
+        """Rule 123D."""
+        if before < 10 * DOLLAR:
+            return move >= DOLLAR
+        return move >= (min(before // 10, 3 * DOLLAR) if before < 100 * DOLLAR else 5 * DOLLAR)
+
+    def prepare(self, book: Book, auction: str, orders: list[Order], pricing: Pricing) -> None:
+        stops.elect_for_auction(book, self, auction, orders, pricing)
 
     def takes_hidden(self, order: Order) -> bool:
         """Rule 70(f)(ii): interest on the Floor does, while the DMM can see it."""

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.auction.price import match_price
+from exchange.auction.price import Pricing
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
 from exchange.book.order import Order, in_time_order
@@ -94,14 +94,14 @@ def elect_and_start(book: Book) -> bool:
 
 
 def elect_for_auction(
-    book: Book, rules: AuctionRules, auction: str, orders: list[Order], reference: int
+    book: Book, rules: AuctionRules, auction: str, orders: list[Order], pricing: Pricing
 ) -> None:
     """(C): the auction's final price elects stops. Their shares move it, but only ever one way."""
     if not _has_stops(book):
         return
     buys, sells = rules.sides(book, auction, orders)
-    price = match_price(buys, sells, reference)
-    if not price or min(buys.shares_at(price), sells.shares_at(-price)) < book.lot:
+    price = pricing.price(buys, sells)
+    if not price or pricing.volume(buys, sells, price) < book.lot:
         return
     stops = state_of(book).stops
     elected: set[Order] = set()
@@ -113,7 +113,7 @@ def elect_for_auction(
             elected = found
             joining = [each for each in orders if each in found or rules.takes_part(each, auction)]
             buys, sells = rules.rank(book, auction, joining)
-            price = match_price(buys, sells, reference)
+            price = pricing.price(buys, sells)
     for order in orders:
         if order in elected:
             _elect(book, order, BY_AUCTION)

@@ -1,0 +1,111 @@
+"""The built-in DMM at the venue: its setting, its orders, and its prices in the journal."""
+
+import struct
+
+import pytest
+from pydantic import ValidationError
+
+from marketdata.away.random_quotes import RandomQuotes
+from openbell.api import views
+from openbell.config import Config
+from openbell.journal.diff import Rules, compare
+from openbell.journal.recording import Recording
+from openbell.journal.replay import replay
+from openbell.model import feed
+from openbell.model.prices import parse_price
+from openbell.model.terms import AT_CLOSE, AT_OPEN, MARKET, Owner, Terms
+from openbell.scenarios.export import export
+from openbell.venue.inputs import BUILT_IN_DMM, Reset
+from openbell.venue.order_record import OrderRecord
+from tests.serving import run_openbell
+from tests.venue.floor import steps
+
+BY_DMM = {"auctions": "dmm"}
+LATE = {"start": "2026-03-02T15:49:00"}
+
+
+def buy_on_close(floor, shares):
+    terms = Terms(1, shares, 0, AT_CLOSE | MARKET)
+    order = OrderRecord("A", next(floor.names), "IBM", Owner("AAAA"), terms)
+    floor.venue.execute(order)
+    return order
+
+
+def dmm_orders(floor):
+    return [order for order in floor.venue.orders() if order.session == BUILT_IN_DMM]
+
+
+def replays(floor):
+    return replay(Recording(floor.data_dir), lambda *_: None).difference == ""
+
+
+def test_a_rulebook_without_auctions_rejects_the_key():
+    with pytest.raises(ValidationError, match="nyse-national lists no securities"):
+        Config.model_validate({"venue": {"rulebook": "nyse-national"} | BY_DMM})
+
+
+def test_its_shares_are_an_order_that_outlasts_a_restart_and_a_reset_repeats(open_floor):
+    floor = open_floor(durable=True, venue=BY_DMM, clock=LATE)
+    for _ in range(2):
+        order = buy_on_close(floor, 100_000)
+        floor.move("16:00:00")
+        own = max(dmm_orders(floor), key=lambda each: each.id)
+        assert (own.owner.role, own.cum_qty, steps(own)) == ("dmm", 100_000, ["Accepted", "Filled"])
+        assert order.notional == 100_000 * parse_price("10.10")
+        before = floor.state()
+        floor.restart()
+        assert floor.state() == before
+        floor.venue.execute(Reset())
+    assert replays(floor)
+
+
+def test_a_restart_takes_another_setting_and_a_replay_follows_it(open_floor):
+    floor = open_floor(durable=True, clock=LATE)
+    unfilled = buy_on_close(floor, 500)
+    floor.move("2026-03-03T15:40:00")
+    venue = floor.config.venue.model_copy(update=BY_DMM)
+    floor.config = floor.config.model_copy(update={"venue": venue})
+    floor.restart()
+    filled = buy_on_close(floor, 500)
+    floor.move("16:00:00")
+    assert (unfilled.cum_qty, filled.cum_qty) == (0, 500)
+    assert replays(floor)
+
+
+def test_an_indication_is_in_the_api_and_on_the_feed_and_is_still_due_after_a_restart(open_floor):
+    floor = open_floor(durable=True, venue=BY_DMM, clock={"start": "2026-03-02T09:00:00"})
+    floor.buy(100, "12.00", AT_OPEN)
+    floor.sell(100, "12.00", AT_OPEN, session="B")
+    floor.restart()
+    sequencer = floor.venue.processor.sequencer
+    sequencer.advance(sequencer.now_ns + 29 * 60 * 10**9)
+    sent = floor.venue.feed._publisher.integrated.pending
+    status = next(each for each in sent if each[2] == feed.STATUS.type)
+    assert struct.unpack_from("<2s4xii", status, 20) == (b"G~", 11_880_000, 12_120_000)
+    floor.move("09:31:00")
+    floor.restart()
+    shown = views.symbol_info(floor.venue, "IBM").indication
+    assert (shown.auction, str(shown.low), str(shown.high)) == ("open", "11.88", "12.12")
+    assert replays(floor)
+
+
+def test_a_sources_prices_are_kept_for_replay_diff_and_export(open_floor, monkeypatch, tmp_path):
+    def a_micro_dollar_a_share(self, symbol, auction, shares, now_ns):
+        return parse_price("10.50") + shares
+
+    monkeypatch.setattr(RandomQuotes, "auction_price", a_micro_dollar_a_share)
+    floor = open_floor(durable=True, venue=BY_DMM, clock=LATE, away={"mode": "random"})
+    order = buy_on_close(floor, 200_000)
+    floor.venue.processor.sequencer.away.skip_to(floor.venue.now_ns + 659 * 10**9)
+    floor.move("16:00:00")
+    assert order.notional == 200_000 * parse_price("10.70")
+    monkeypatch.undo()
+    assert replays(floor)
+    recording = Recording(floor.data_dir)
+    found = compare(recording, (Rules("nyse"), Rules("nyse-2015")), 10)
+    assert found.totals[0]["shares"] == 200_000  # In 2015 it came after the freeze.
+    assert found.differing == 1
+    scenario = tmp_path / "run.yaml"
+    scenario.write_text("\n".join(export(recording, "a run")))
+    assert "average_price: 10.70" in scenario.read_text()
+    assert run_openbell("run", str(scenario)).returncode == 0
