@@ -15,6 +15,17 @@ HALT_LULD_PAUSE: Final = "M"
 HALT_EQUIPMENT: Final = "X"
 HALT_REGULATORY: Final = "C"
 HALT_BREAKERS: Final = ("1", "2", "3")  # market-wide; level 3 lasts until the next StartDay
+HALT_NAMES: Final[dict[str, str]] = {
+    HALT_NEWS_PENDING: "news_pending",
+    HALT_NEWS_OUT: "news_released",
+    HALT_IMBALANCE: "imbalance",
+    HALT_LULD_PAUSE: "luld_pause",
+    HALT_EQUIPMENT: "equipment",
+    HALT_REGULATORY: "regulatory",
+    "1": "circuit_breaker_1",
+    "2": "circuit_breaker_2",
+    "3": "circuit_breaker_3",
+}
 
 OFF_EXCHANGE: Final = "FINR"  # the MIC of trades that are reported to FINRA
 

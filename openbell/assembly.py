@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gateway.acceptor import Gateway
-from gateway.market_data.requests import MarketData
+from gateway.market_data.services import serve_queries
 from gateway.session.store import StoreDamaged
 from gateway.wire.timestamps import WallClock
 from marketdata.feed.service import Feed
@@ -54,7 +54,7 @@ def open_venue(
         gateway = Gateway(settings, processor, (folder or scratch) / "fix", wall, read_sent)
         PacketFaults(faults, feed)
         SessionFaults(faults, gateway)
-        MarketData(processor, feed).attach(gateway)
+        serve_queries(gateway, processor, tape)
         journal, restored = None, False
         if writer is not None:
             every = config.venue.snapshot_every

@@ -6,19 +6,17 @@ from typing import Final
 from gateway.acceptor import Gateway
 from gateway.dialects.common.echo import reversed_route
 from gateway.dialects.common.symbols import find_symbol
-from gateway.market_data.streams import ALL, BID, OFFER, TRADE, MarketSource, Options, Stream
+from gateway.dialects.standard.market_tables import ENTRY_TYPES
+from gateway.market_data.queries import EQUITY, SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE, why_unsupported
+from gateway.market_data.streams import ALL, MarketSource, Options, Stream
 from gateway.session.session import Session
-from gateway.wire.dictionary import unsupported_tags
 from gateway.wire.message import Message
 from gateway.wire.text import printable
 from openbell.model.tags import MsgType, Tag
+from openbell.tape.tape import Tape
 from openbell.venue.ports import VenuePort
 
 MOST_STREAMS: Final = 2000  # instruments, over all of a session's subscriptions
-
-SNAPSHOT: Final = "0"
-SUBSCRIBE: Final = "1"
-UNSUBSCRIBE: Final = "2"
 
 # MDReqRejReason, tag 281.
 UNKNOWN_SYMBOL: Final = "0"
@@ -43,9 +41,10 @@ class MDReject(Exception):
 class MarketData:
     """Subscriptions last as long as their connection."""
 
-    def __init__(self, venue: VenuePort, source: MarketSource) -> None:
+    def __init__(self, venue: VenuePort, source: MarketSource, tape: Tape) -> None:
         self._venue = venue
         self._source = source
+        self._tape = tape
         self._subscriptions: dict[Session, dict[str, list[Stream]]] = {}
 
     def attach(self, gateway: Gateway) -> None:
@@ -74,15 +73,16 @@ class MarketData:
             raise MDReject(BAD_REQUEST_TYPE, "SubscriptionRequestType (263) must be 0, 1 or 2")
         if request_id in own:
             raise MDReject(DUPLICATE_ID, "a subscription has this MDReqID (262) already")
-        dictionary = session.dialect.dictionary
-        for tag in unsupported_tags(dictionary.inbound[MsgType.MARKET_DATA_REQUEST].members):
-            if tag in message.fields:
-                raise MDReject(OTHER, f"{dictionary.field(tag)} is not supported")
-        options, instruments = _options(message, header), _instruments(message)
+        if why := why_unsupported(session, message):
+            raise MDReject(OTHER, why)
+        options, instruments = _options(session, message, header), _instruments(message)
         held = sum(map(len, own.values())) if kind == SUBSCRIBE else 0
         if held + len(instruments) > MOST_STREAMS:
             raise MDReject(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
-        streams = [Stream(self._source, session, options, self._find(i), i) for i in instruments]
+        streams = [
+            Stream(self._source, self._tape, session, options, self._find(i), i)
+            for i in instruments
+        ]
         for stream in streams:
             stream.send_snapshot(self._venue.now_ns())
         if kind == SUBSCRIBE:
@@ -96,6 +96,8 @@ class MarketData:
             raise MDReject(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
         if names.get(Tag.SECURITY_TYPE, "CS") != "CS":
             raise MDReject(UNKNOWN_SYMBOL, "SecurityType (167) must be CS")
+        if names.get(Tag.PRODUCT, EQUITY) != EQUITY:
+            raise MDReject(UNKNOWN_SYMBOL, f"Product (460) must be {EQUITY}")
         if not re.fullmatch(f"[A-Z0-9]{{4}}|{ALL}", names.get(Tag.SECURITY_EXCHANGE, ALL)):
             raise MDReject(
                 UNKNOWN_SYMBOL, "SecurityExchange (207) must be a MIC, AWAY, PBBO or ALL"
@@ -111,7 +113,7 @@ class MarketData:
             self._end(streams)
 
 
-def _options(message: Message, header: str) -> Options:
+def _options(session: Session, message: Message, header: str) -> Options:
     fields = message.fields
     pairs = zip(message.tags, message.values, strict=True)
     types = frozenset(value for tag, value in pairs if tag == Tag.MD_ENTRY_TYPE)
@@ -123,8 +125,10 @@ def _options(message: Message, header: str) -> Options:
         raise MDReject(BAD_UPDATE_TYPE, "MDUpdateType (265) must be 0 or 1")
     if fields.get(Tag.AGGREGATED_BOOK) == "N":
         raise MDReject(BAD_AGGREGATION, "the book is by price: the Integrated Feed has each order")
-    if not types or not types <= {BID, OFFER, TRADE}:
-        raise MDReject(BAD_ENTRY_TYPE, "MDEntryType (269) must be 0 bid, 1 offer or 2 trade")
+    served = ENTRY_TYPES[session.version]
+    types = types.intersection(served)  # The others have no entries, as an empty book has none.
+    if not types:
+        raise MDReject(BAD_ENTRY_TYPE, f"MDEntryType (269) must include one of {', '.join(served)}")
     return Options(fields[Tag.MD_REQ_ID], types, depth, update_type == 1, header)
 
 
@@ -134,7 +138,13 @@ def _instruments(message: Message) -> list[dict[int, str]]:
     for tag, value in zip(message.tags, message.values, strict=True):
         if tag == Tag.SYMBOL:
             found.append({})
-        if tag in (Tag.SYMBOL, Tag.SYMBOL_SFX, Tag.SECURITY_TYPE, Tag.SECURITY_EXCHANGE):
+        if tag in (
+            Tag.SYMBOL,
+            Tag.SYMBOL_SFX,
+            Tag.SECURITY_TYPE,
+            Tag.SECURITY_EXCHANGE,
+            Tag.PRODUCT,
+        ):
             found[-1][tag] = value
     if not found:
         raise MDReject(UNKNOWN_SYMBOL, "NoRelatedSym (146) names no symbol")

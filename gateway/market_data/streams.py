@@ -6,19 +6,32 @@ from typing import Final, NamedTuple, Protocol
 from exchange.commands import AwayQuote
 from exchange.views import MarketView, Quote
 from gateway.dialects.common.echo import write_fields
+from gateway.market_data.entries import (
+    BID,
+    CHANGE,
+    DELETE,
+    FIGURES,
+    IMBALANCE,
+    NEW,
+    OFFER,
+    TRADE,
+    VWAP,
+    DayFigures,
+    Entry,
+    imbalance_entry,
+    print_entry,
+)
 from gateway.session.session import Session
+from gateway.wire.text import price_text
 from gateway.wire.timestamps import in_millis
-from openbell.model.prices import format_price
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import BUY, SELL
+from openbell.tape.prints import Print
+from openbell.tape.tape import Cursor, Tape
 
-BID: Final = "0"
-OFFER: Final = "1"
-TRADE: Final = "2"
 ENTRY_TYPES: Final = {BUY: BID, SELL: OFFER}
-NEW: Final = "0"
-CHANGE: Final = "1"
-DELETE: Final = "2"
+# A snapshot looks for its latest trade in so many prints, and then in so many.
+SEARCHED_PRINTS: Final = (20, 1000)
 
 # What SecurityExchange (207) may name, beside one market's MIC.
 AWAY: Final = "AWAY"
@@ -26,8 +39,8 @@ PBBO: Final = "PBBO"
 ALL: Final = "ALL"
 
 Level = tuple[int, int, int]  # side, price, shares
-Print = tuple[int, int, int, str]  # trade ID, price (0: it amends that trade), shares, auction
-Watcher = Callable[[str, int, list[Level], list[Print]], None]
+FeedTrade = tuple[int, int, int, str]  # trade ID, price, shares, auction
+Watcher = Callable[[str, int, list[Level], list[FeedTrade]], None]
 Key = tuple[str, str, int]  # market, entry type, price
 
 
@@ -40,7 +53,7 @@ class MarketSource(Protocol):
 
     def market(self, symbol: str) -> MarketView: ...
 
-    def last_trade(self, symbol: str) -> Print | None: ...
+    def last_trade(self, symbol: str) -> FeedTrade | None: ...
 
     def watch(self, symbol: str, watcher: Watcher) -> None: ...
 
@@ -57,21 +70,13 @@ class Options(NamedTuple):
     header: str
 
 
-class Entry(NamedTuple):
-    action: str
-    market: str
-    type: str
-    price: int
-    shares: int
-    trade_id: int = 0
-
-
 class Stream:
     """Books and quotes alike are sizes by market, side and price, so one comparison serves all."""
 
     def __init__(
         self,
         source: MarketSource,
+        tape: Tape,
         session: Session,
         options: Options,
         symbol: str,
@@ -80,6 +85,7 @@ class Stream:
         """`tags` has the instrument's fields as the client gave them."""
         self.symbol = symbol
         self._source = source
+        self._tape = tape
         self._session = session
         self._options = options
         self._mic = session.mic
@@ -89,22 +95,28 @@ class Stream:
         self._own = self._scope in (self._mic, ALL)
         self._book: dict[Key, int] = {}
         self._quotes: dict[Key, int] = {}
-        self._last_sale = 0
+        self._figures: dict[str, Entry] = {}  # by entry type: the day's, and the imbalance
+        self._cursor = Cursor(tape, symbol)
+        self._day = DayFigures(self._mic)
+        answer = session.dialect.dictionary.outbound[MsgType.MARKET_DATA_SNAPSHOT]
+        self._has_total_volume = Tag.TOTAL_VOLUME_TRADED in answer.members
 
     def send_snapshot(self, now_ns: int) -> None:
         self._book = self._read_book()
-        self._read_market()
-        last = self._source.last_trade(self.symbol)
-        self._send_whole(self._trades([] if last is None else [last], True), now_ns)
+        self._read_quotes()
+        self._read_figures()
+        self._send_whole(self._latest_trade() if TRADE in self._options.entry_types else [], now_ns)
 
-    def update(self, symbol: str, now_ns: int, levels: list[Level], prints: list[Print]) -> None:
+    def update(self, symbol: str, now_ns: int, levels: list[Level], _: list[FeedTrade]) -> None:
         if self._session.connection is None:
             return
-        quotes, last_sale = self._quotes, self._last_sale
-        self._read_market()
-        trades = self._trades(prints, last_sale != self._last_sale)
+        quotes = self._quotes
+        self._read_quotes()
+        trades = self._new_trades() if TRADE in self._options.entry_types else []
         changes = self._move_book(levels) if levels and self._own else []
-        changes += _differences(quotes, self._quotes)
+        if quotes != self._quotes:
+            changes += _differences(quotes, self._quotes)
+        changes += self._read_figures()
         if not trades and not changes:
             return
         if self._options.incremental:
@@ -136,8 +148,8 @@ class Stream:
                 after[key] = self._book[key] = shares
         return _differences(before, after)
 
-    def _read_market(self) -> None:
-        if self._scope == self._mic:
+    def _read_quotes(self) -> None:
+        if self._scope == self._mic or self._options.entry_types.isdisjoint((BID, OFFER)):
             return
         market, scope = self._source.market(self.symbol), self._scope
         quotes: list[tuple[str, Quote | AwayQuote]] = [
@@ -145,7 +157,6 @@ class Stream:
         ]
         if scope in (PBBO, ALL):
             quotes.append((PBBO, market.pbbo))
-            self._last_sale = market.last_sale
         self._quotes = {
             (name, kind, price): shares
             for name, q in quotes
@@ -153,47 +164,87 @@ class Stream:
             if price and kind in self._options.entry_types
         }
 
-    def _trades(self, prints: list[Print], new_last_sale: bool) -> list[Entry]:
-        if TRADE not in self._options.entry_types:
+    def _read_figures(self) -> list[Entry]:
+        """Returns what has changed. A figure goes by its entry type alone."""
+        types, before = self._options.entry_types, self._figures
+        entries = []
+        if not types.isdisjoint(FIGURES):
+            entries = self._day.entries(self._tape.of(self.symbol))
+        imbalance = self._source.market(self.symbol).imbalance if IMBALANCE in types else None
+        if imbalance is not None:
+            entries = [*entries, imbalance_entry(imbalance, self._mic)]
+        after = self._figures = {entry.type: entry for entry in entries if entry.type in types}
+        if after == before:
             return []
-        trades = [
-            Entry(
-                NEW if price else CHANGE if shares else DELETE, self._mic, TRADE, price, shares, n
-            )
-            for n, price, shares, _ in prints
-            if self._own and (price or self._options.incremental)
+        gone = [entry for kind, entry in before.items() if kind not in after]
+        return [Entry(DELETE, entry.market, entry.type, 0, None) for entry in gone] + [
+            entry._replace(action=CHANGE) if kind in before else entry
+            for kind, entry in after.items()
+            if before.get(kind) != entry
         ]
-        told = bool(trades) and trades[-1].price == self._last_sale
-        if new_last_sale and self._last_sale and not told:
-            trades.append(Entry(NEW, "", TRADE, self._last_sale, 0))
-        return trades
+
+    def _follows(self, each: Print) -> bool:
+        """Whether the print is within the request's SecurityExchange."""
+        if self._scope == self._mic:
+            return each.trade_id != 0
+        return self._scope in (each.market, PBBO, ALL) or (
+            self._scope == AWAY and not each.trade_id
+        )
+
+    def _new_trades(self) -> list[Entry]:
+        return [
+            print_entry(each)
+            for each in self._cursor.take()
+            if self._follows(each) and (self._options.incremental or not each.busted)
+        ]
+
+    def _latest_trade(self) -> list[Entry]:
+        tape = self._tape.of(self.symbol)
+        for most in SEARCHED_PRINTS:
+            for each in reversed(tape.prints(max(0, tape.count - most), most)):
+                if self._follows(each) and not each.busted:
+                    return [print_entry(each)]
+        last = self._source.last_trade(self.symbol) if self._own else None
+        return [] if last is None else [Entry(NEW, self._mic, TRADE, last[1], last[2])]
 
     def _send_whole(self, trades: list[Entry], now_ns: int) -> None:
-        entries = _differences({}, self._book | self._quotes) + trades
-        self._send(MsgType.MARKET_DATA_SNAPSHOT, self._name + self._exchange, entries, now_ns)
+        entries = [*_differences({}, self._book | self._quotes), *trades, *self._figures.values()]
+        instrument = self._name + self._exchange
+        if self._has_total_volume and VWAP in self._options.entry_types:
+            instrument += f"387={self._tape.of(self.symbol).day.volume}\x01"
+        self._send(MsgType.MARKET_DATA_SNAPSHOT, instrument, entries, now_ns)
 
     def _send(self, msg_type: str, instrument: str, entries: list[Entry], now_ns: int) -> None:
-        date, _, time = in_millis(now_ns).partition("-")
-        when = f"272={date}\x01273={time}\x01"
+        now, whole = _date_and_time(now_ns), msg_type == MsgType.MARKET_DATA_SNAPSHOT
         body = [f"262={self._options.request_id}\x01{instrument}268={len(entries)}\x01"]
         for entry in entries:
-            if msg_type == MsgType.MARKET_DATA_SNAPSHOT:
+            if whole:
                 body.append(f"269={entry.type}\x01")
             else:
-                trade_id = f"278={entry.trade_id}\x01" if entry.trade_id else ""
-                body.append(f"279={entry.action}\x01269={entry.type}\x01{trade_id}{self._name}")
-            price = f"270={format_price(entry.price)}\x01" if entry.price else ""
-            size = f"271={entry.shares}\x01" if entry.shares else ""
-            body.append(price + size + when)
+                name = f"278={entry.id}\x01" if entry.id else ""
+                body.append(f"279={entry.action}\x01269={entry.type}\x01{name}{self._name}")
+            if entry.price:
+                body.append(f"270={price_text(entry.price)}\x01")
+            if entry.shares is not None:
+                body.append(f"271={entry.shares}\x01")
+            body.append(now if entry.time_ns in (0, now_ns) else _date_and_time(entry.time_ns))
             if entry.market:
                 body.append("276=D\x01" if entry.market == PBBO else f"275={entry.market}\x01")
+            if entry.type == VWAP and self._has_total_volume and not whole:
+                body.append(f"387={entry.shares or 0}\x01")
+            body.append(entry.more)
         # Stale prices are worse than none, so a resend gap-fills these.
         self._session.send(msg_type, "".join(body), self._options.header, keep=False)
 
 
+def _date_and_time(time_ns: int) -> str:
+    date, _, time = in_millis(time_ns).partition("-")
+    return f"272={date}\x01273={time}\x01"
+
+
 def _differences(before: dict[Key, int], after: dict[Key, int]) -> list[Entry]:
-    return [Entry(DELETE, *key, 0) for key in before if key not in after] + [
-        Entry(CHANGE if key in before else NEW, *key, shares)
+    return [Entry(DELETE, *key, None) for key in before if key not in after] + [
+        Entry(CHANGE if key in before else NEW, *key, shares or None)
         for key, shares in after.items()
         if before.get(key) != shares
     ]

@@ -20,17 +20,8 @@ from openbell.venue.blotter import HISTORY_HEAD
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
 
-HALTS = {
-    "news_pending": commands.HALT_NEWS_PENDING,
-    "news_released": commands.HALT_NEWS_OUT,
-    "imbalance": commands.HALT_IMBALANCE,
-    "luld_pause": commands.HALT_LULD_PAUSE,
-    "equipment": commands.HALT_EQUIPMENT,
-    "regulatory": commands.HALT_REGULATORY,
-}
-HALT_NAMES = {letter: name for name, letter in HALTS.items()} | {
-    level: f"circuit_breaker_{level}" for level in commands.HALT_BREAKERS
-}
+HALT_NAMES = commands.HALT_NAMES
+HALTS = {name: code for code, name in HALT_NAMES.items() if code not in commands.HALT_BREAKERS}
 
 
 def dollars(price: int) -> Decimal:

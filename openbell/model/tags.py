@@ -27,6 +27,15 @@ class MsgType:
     BUSINESS_REJECT: Final = "j"
     MASS_CANCEL: Final = "q"
     MASS_CANCEL_REPORT: Final = "r"
+    SECURITY_DEFINITION_REQUEST: Final = "c"
+    SECURITY_DEFINITION: Final = "d"
+    SECURITY_STATUS_REQUEST: Final = "e"
+    SECURITY_STATUS: Final = "f"
+    SESSION_STATUS_REQUEST: Final = "g"
+    SESSION_STATUS: Final = "h"
+    SECURITY_LIST_REQUEST: Final = "x"
+    SECURITY_LIST: Final = "y"
+    MASS_STATUS_REQUEST: Final = "AF"
 
 
 ADMIN_TYPES: Final = frozenset("012345A")
@@ -114,6 +123,17 @@ class Tag:
     MD_UPDATE_TYPE: Final = 265
     AGGREGATED_BOOK: Final = 266
     MD_ENTRY_TYPE: Final = 269
+    TOTAL_VOLUME_TRADED: Final = 387
+
+    # Status and reference data.
+    SECURITY_DESC: Final = 107
+    SECURITY_REQ_ID: Final = 320
+    SECURITY_REQUEST_TYPE: Final = 321
+    SECURITY_STATUS_REQ_ID: Final = 324
+    TRAD_SES_REQ_ID: Final = 335
+    SECURITY_LIST_REQUEST_TYPE: Final = 559
+    MASS_STATUS_REQ_ID: Final = 584
+    MASS_STATUS_REQ_TYPE: Final = 585
 
     # NYSE's own.
     SELF_TRADE_TYPE: Final = 7928

@@ -1,5 +1,6 @@
 """The venue's record of orders. It decides nothing: it follows requests and engines' events."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
@@ -41,6 +42,7 @@ class Blotter:
         self.open: dict[int, OrderRecord] = {}  # oldest first
         self.open_counts: dict[str, int] = {}  # of every session that has sent an order
         self.statuses = Statuses()
+        self.status_listeners: list[Callable[[str], None]] = []  # told the symbol
         self.corrected: dict[int, str] = {}  # by trade ID: busted or corrected
         self.last_order_id = 0
         self.exec_id = 0
@@ -117,6 +119,8 @@ class Blotter:
                 self.store.add_trade(trade_of(event, symbol, now_ns))
             elif isinstance(event, (e.StatusChanged, e.BandsChanged)):
                 self.statuses.add(symbol, event, now_ns, self.last_order_id)
+                for listener in self.status_listeners:
+                    listener(symbol)
             self._events_in_batch += 1
 
     def add_step(self, order: OrderRecord, step: Step) -> None:

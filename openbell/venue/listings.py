@@ -17,6 +17,7 @@ class Listing:
         self.security = security
         self.symbol = security.symbol
         self.engine = engine
+        self.sessions = engine.book.status.sessions  # the trading sessions that it has
         self.wake_ns = 0  # as last scheduled
         self.touched = False
         self.fresh = False  # added since the journal last took its state
@@ -27,6 +28,7 @@ class Listings:
         self.all: list[Listing] = []
         self.by_symbol: dict[str, Listing] = {}
         self.securities: dict[str, Security] = {}
+        self.sessions = 0  # the trading sessions that some symbol has
         self.touched: list[Listing] = []  # since the last commit
         self._wakes: list[tuple[int, int]] = []  # a heap; entries that are out of date stay in it
 
@@ -35,11 +37,12 @@ class Listings:
         self.all.append(listing)
         self.by_symbol[security.symbol] = listing
         self.securities[security.symbol] = security
+        self.sessions |= listing.sessions
         return listing
 
     def clear(self) -> None:
         self.all, self.by_symbol, self.securities = [], {}, {}
-        self.touched, self._wakes = [], []
+        self.touched, self._wakes, self.sessions = [], [], 0
 
     def find(self, symbol: str) -> Listing:
         listing = self.by_symbol.get(symbol)

@@ -96,6 +96,7 @@ class Sequencer:
         self.dmm = BuiltInDmm(self.ids, self.blotter, self.away.auction_price, self._add_entry)
         self.run_auctions_by(setup.auctions)
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
+        self.listing_listeners: list[Callable[[Security], None]] = []  # told of each AddSymbol
         self.tape: Tape | None = None  # a replay keeps none
         self.feed: FeedPort | None = None
         self.sessions: SessionsPort | None = None
@@ -305,6 +306,8 @@ class Sequencer:
         if self._day is not None:
             self._apply(listing, self._day)
         self._halt_all([listing])
+        for listener in self.listing_listeners:
+            listener(security)
 
     def _cancel_unasked(self, control: CancelOrder) -> None:
         order = self.blotter.by_any_id(control.order_id)

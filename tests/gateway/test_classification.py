@@ -37,8 +37,7 @@ def samples(version, msg_type, tags):
 
 def test_every_stock_tag_of_every_request_is_classified_once(version):
     inbound = dialect_for("standard", version).dictionary.inbound
-    requests = [spec for key, spec in inbound.items() if key in ("D", "F", "F*", "G", "H", "q")]
-    assert not {spec.type for spec in requests} & ADMIN_TYPES
+    requests = [spec for key, spec in inbound.items() if key not in (*ADMIN_TYPES, "j")]
     for tag in {tag for spec in requests for tag in all_tags(spec.members) if tag < 5000}:
         assert sum(tag in kind for kind in (HONOURED, DESCRIPTIONS, REJECTED)) == 1, tag
 

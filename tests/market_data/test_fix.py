@@ -107,7 +107,65 @@ def test_away_quotes_and_the_pbbo(venue):
     request(client, market="PBBO")
     control.quote("IBM", "9.97", None, mic="ARCX")
     control.last_sale("IBM", "10.02")
-    assert brief(*news(client)) == ["2 1 10.01 D", "0 1 10.02 100 D", "0 2 10.02"]
+    assert brief(*news(client)) == ["2 1 10.01 D", "0 1 10.02 100 D", "0 2 T1 10.02 100 FINR"]
+
+
+@pytest.mark.parametrize(
+    ("market", "wanted"),
+    [(None, "XNYS"), ("XNAS", "XNAS"), ("AWAY", "XNAS FINR"), ("PBBO", "XNYS XNAS FINR"),
+     ("ALL", "XNYS XNAS FINR")],
+)  # fmt: skip
+def test_each_print_comes_once_with_its_size_and_market(venue, market, wanted):
+    control, client = venue.control, venue.fix()
+    request(client, types="2", market=market)
+    control.quote("IBM", "9.98", "10.02", ask_size=200)
+    control.sell(100, "IBM", "10.02")
+    control.buy(300, "IBM", "10.02")
+    control.last_sale("IBM", "10.02", quantity=7)
+    sizes = {"XNYS": "100", "XNAS": "200", "FINR": "7"}
+    prints = [(entry[275], entry[271]) for message in news(client) for entry in entries(message)]
+    assert prints == [(mic, sizes[mic]) for mic in wanted.split()]
+    [[latest]] = map(entries, request(client, 0, name="S", types="2", market=market))
+    assert (latest[275], latest[271]) == prints[-1]
+
+
+def test_the_days_figures_follow_prints_busts_and_a_reset(venue):
+    control, client = venue.control, venue.fix("READER4", version="FIX.4.4")
+    assert brief(*request(client, types="3789B")) == ["B 0"]
+    control.last_sale("IBM", "10.02")
+    assert brief(*news(client)) == ["0 7 10.02", "0 8 10.02", "0 9 10.02 100", "1 B 100"]
+    control.buy(300, "IBM", "9.98")
+    control.sell(300, "IBM", "9.98")
+    assert brief(*news(client)) == ["1 8 9.98", "1 9 9.99 400", "1 B 400"]
+    control.bust(control.trades()[0].trade_id)
+    assert brief(*news(client)) == ["1 8 10.02", "1 9 10.02 100", "1 B 100"]
+    control.reset()
+    assert brief(*news(client)) == ["2 7", "2 8", "2 9", "1 B 0"]
+
+
+def test_fix_42_has_the_volume_beside_the_vwap(venue):
+    control, client = venue.control, venue.fix()
+    control.last_sale("IBM", "10.02")
+    [snapshot] = request(client, types="9AB")
+    control.last_sale("IBM", "10.00")
+    [update] = news(client)
+    assert brief(snapshot, update) == ["9 10.02 100", "1 9 10.01 200"]
+    assert (snapshot[387], update[387]) == ("100", "200")
+
+
+def test_an_imbalance_lasts_until_its_auction(venue):
+    control, client = venue.control, venue.fix("READER4", version="FIX.4.4")
+    request(client, types="25A")
+    control.buy(500, "IBM", "10.00", "at_close")
+    control.sell(200, "IBM", None, "at_close")
+    control.buy(400, "IBM", None, "at_close")
+    control.set_clock("15:55:00")
+    [imbalance] = news(client)
+    assert brief(imbalance) == ["0 A 10.00 200 XNYS"] and imbalance[277] == "P"
+    assert imbalance[58] == "auction=close paired=200 clearing_price=10.00"
+    control.set_clock("16:00:01")
+    [close] = news(client)
+    assert brief(close)[1:] == ["2 A XNYS", "0 5 10.00 XNYS"] and close[58] == "auction"
 
 
 def test_full_refreshes_and_unsubscribing(venue):
@@ -168,7 +226,7 @@ def test_a_subscription_ends_with_its_connection(venue):
         ({"depth": -1}, "5", "(264)"),
         ({"more": [(265, 2)]}, "6", "(265)"),
         ({"more": [(266, "N")]}, "7", "by price"),
-        ({"types": "04"}, "8", "(269)"),
+        ({"types": "36B"}, "8", "(269)"),
     ],
 )
 def test_a_request_that_cannot_be_served_says_why(venue, wish, reason, text):

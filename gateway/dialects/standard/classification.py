@@ -14,7 +14,7 @@ from openbell.model.term_table import Spellings
 
 # Instructions that are honoured. A value that the venue lacks is still rejected.
 _ACTED_ON: Final = "11 18 38 40 41 44 47 54 55 59 65 99 110 111 336 386 388 389 528 530 790"
-_OF_QUERIES: Final = "146 262-267 269"
+_OF_QUERIES: Final = "146 262-267 269 320 321 324 335 559 584 585"
 _USUAL_ONLY: Final = "15 63 120 167 460"  # term_table gives the one value of each
 # Instructions that are honoured with the value that FIX assumes without them.
 _DEFAULTS: Final = """121:ForexReq 423:PriceType 775:BookingType 835:PegMoveType 836:PegOffsetType
@@ -42,7 +42,7 @@ _OF_THE_PARTIES: Final = """1:Account 12:Commission 13:CommType 76:ExecBroker 77
 _OF_THE_ORDER: Final = """21:HandlInst 23:IOIID 37:OrderID 58:Text 60:TransactTime 66:ListID
 75:TradeDate 100:ExDestination 114:LocateReqd 117:QuoteID 140:PrevClosePx 229:TradeOriginationDate
 354:EncodedTextLen 355:EncodedText 376:ComplianceID 526:SecondaryClOrdID 583:ClOrdLinkID
-586:OrigOrdModTime"""
+586:OrigOrdModTime 338:TradSesMethod 339:TradSesMode"""
 # Descriptions: more about the security that Symbol names.
 _OF_THE_SECURITY: Final = """22:SecurityIDSource 48:SecurityID 106:Issuer 107:SecurityDesc
 207:SecurityExchange 225:IssueDate 255:CreditRating 348:EncodedIssuerLen 349:EncodedIssuer
@@ -73,13 +73,15 @@ _DERIVATIVES_AND_BONDS: Final = """200:MaturityMonthYear 201:PutOrCall 202:Strik
 697:YieldRedemptionPrice 698:YieldRedemptionPriceType 699:BenchmarkSecurityID 701:YieldCalcDate
 761:BenchmarkSecurityIDSource 788:TerminationType 873:DatedDate 874:InterestAccrualDate
 875:CPProgram 876:CPRegType 898:MarginRatio 913:AgreementDesc 914:AgreementID 915:AgreementDate
-916:StartDate 917:EndDate 918:AgreementCurrency 919:DeliveryType 947:StrikeCurrency"""
+916:StartDate 917:EndDate 918:AgreementCurrency 919:DeliveryType 947:StrikeCurrency
+668:DeliveryForm 827:ExpirationCycle 869:PctAtRisk 870:NoInstrAttrib 871:InstrAttribType
+872:InstrAttribValue"""
 # Rejected: ways to select or pace market data.
 _MARKET_DATA: Final = """286:OpenCloseSettlFlag 546:Scope 547:MDImplicitDelete 812:ApplQueueMax
 815:ApplQueueAction"""
 # Rejected: parts of another kind of instrument. A reject names the first, which starts its group.
 _UNDERLYINGS_AND_LEGS: Final = """711:NoUnderlyings 311:UnderlyingSymbol 555:NoLegs 600:LegSymbol
-241-254 256 257 305-310 312 313 315-318 362-365 435 436 457-459 462 463 542 556 592-599 601-624 739
+241-254 256 257 305-310 312-319 362-365 435 436 457-459 462 463 542 556 592-599 601-624 739
 740 763 764 810 877-879 882-889 941 942 955 956"""
 
 

@@ -1,8 +1,9 @@
-"""FIX's market data fields and messages. gateway.wire.dictionary describes the notation."""
+"""FIX's fields and messages for market data, status and reference data.
+
+gateway.wire.dictionary describes the notation.
+"""
 
 from typing import Final
-
-from gateway.wire.dictionary import unsupported
 
 # The values are left open, so that an unsupported one gets a Market Data Request Reject.
 MARKET_FIELDS: Final = """
@@ -24,22 +25,116 @@ MARKET_FIELDS: Final = """
 278 MDEntryID STRING
 279 MDUpdateAction CHAR 0:NEW 1:CHANGE 2:DELETE
 281 MDReqRejReason CHAR
+320 SecurityReqID STRING
+321 SecurityRequestType INT 0:IDENTITY_AND_SPECIFICATIONS 1:IDENTITY 2:LIST_SECURITY_TYPES
+  3:LIST_SECURITIES
+322 SecurityResponseID STRING
+324 SecurityStatusReqID STRING
+325 UnsolicitedIndicator BOOLEAN
+327 HaltReason CHAR D:NEWS_DISSEMINATION I:ORDER_IMBALANCE P:NEWS_PENDING X:EQUIPMENT_CHANGEOVER
+332 HighPx PRICE
+333 LowPx PRICE
+335 TradSesReqID STRING
+338 TradSesMethod INT 1:ELECTRONIC 2:OPEN_OUTCRY 3:TWO_PARTY
+339 TradSesMode INT 1:TESTING 2:SIMULATED 3:PRODUCTION
+341 TradSesStartTime UTCTIMESTAMP
+342 TradSesOpenTime UTCTIMESTAMP
+344 TradSesCloseTime UTCTIMESTAMP
+"""
+_TRADING_STATUS: Final = """326 SecurityTradingStatus INT 2:TRADING_HALT 3:RESUME 17:READY_TO_TRADE
+  18:NOT_AVAILABLE_FOR_TRADING 20:UNKNOWN_OR_INVALID"""
+_SESSION_STATUS: Final = "340 TradSesStatus INT 1:HALTED 2:OPEN 3:CLOSED 4:PRE_OPEN"
+_RESPONSE_TYPE: Final = "323 SecurityResponseType INT 1:ACCEPTED 6:NO_MATCH"
+
+MARKET_FIELDS_42: Final = f"""
+{_RESPONSE_TYPE} 3:LIST_OF_SECURITY_TYPES 4:LIST_OF_SECURITIES
+{_TRADING_STATUS}
+{_SESSION_STATUS}
+387 TotalVolumeTraded QTY
+393 TotalNumSecurities INT
+"""
+MARKET_FIELDS_44: Final = f"""
+277 TradeCondition MULTIPLEVALUESTRING P:IMBALANCE_MORE_BUYERS Q:IMBALANCE_MORE_SELLERS
+{_RESPONSE_TYPE}
+{_TRADING_STATUS} 21:PRE_OPEN
+{_SESSION_STATUS} 6:REQUEST_REJECTED
+393 TotNoRelatedSym INT
+559 SecurityListRequestType INT 0:SYMBOL 1:SECURITY_TYPE 2:PRODUCT 3:TRADING_SESSION_ID
+  4:ALL_SECURITIES
+560 SecurityRequestResult INT 0:VALID_REQUEST 2:NO_INSTRUMENTS_FOUND
+561 RoundLot QTY
+567 TradSesStatusRejReason INT 1:UNKNOWN_TRADING_SESSION_ID
+584 MassStatusReqID STRING
+585 MassStatusReqType INT 1:SECURITY 2 3:PRODUCT 4 5:SECURITY_TYPE 6 7:ALL_ORDERS 8
+668 DeliveryForm INT
+827 ExpirationCycle INT
+869 PctAtRisk FLOAT
+870 NoInstrAttrib NUMINGROUP
+893 LastFragment BOOLEAN
+911 TotNumReports INT
+912 LastRptRequested BOOLEAN
+NUMINGROUP: 555 604
 """
 
-_REQUEST: Final = "262! 263! 264 265 266 267( 269 ) 146( 55 65 48 22 106 107 167 207"
-DERIVATIVES: Final = "200 201 202 206 223 231 348 349 350 351"
-_MORE_OF_44: Final = """224 225 226 227 228 239 240 255 454( 455 456 ) 460 461 470 471 472 541 543
-667 691 762 864( 865 866 867 868 ) 873 874 875 876 947"""
+# The values of MDEntryType that each version has and the venue serves.
+ENTRY_TYPES: Final = {"FIX.4.2": "01245789", "FIX.4.4": "01245789AB"}
+
+# All that may follow Symbol, in any request.
+_SECURITY: Final = " 65 48 22 106 107 167 207 200 201 202 206 223 231 348 349 350 351 "
+SECURITY_42: Final = f"{_SECURITY} 205 "
+SECURITY_44: Final = f"""{_SECURITY} 224 225 226 227 228 239 240 255 454( 455 456 ) 460 461 470 471
+472 541 543 667 691 762 864( 865 866 867 868 ) 873 874 875 876 947 """
+_UNDERLYING: Final = " 311 305 306 307 308 309 310 312 313 315 316 317 318 362 363 364 365 435 436 "
+UNDERLYING_44: Final = f"""{_UNDERLYING} 241 242 243 244 245 246 247 256 457( 458 459 ) 462 463 542
+592 593 594 595 763 810 877 878 879 882 883 884 885 886 887( 888 889 ) 941 """
+_PARTS_44: Final = f"""711( {UNDERLYING_44} ) 555( 600 248 249 250 251 252 253 254 257 556 596 597
+598 599 601 602 603 604( 605 606 ) 607 608 609 610 611 612 613 614 615 616 617 618 619 620 621 622
+623 624 739 740 764 942 955 956 )"""
+_WHOLE_44: Final = f"{SECURITY_44} {_PARTS_44} 668 869 870( 871 872 ) 625"
+
+_REQUEST: Final = "262! 263! 264 265 266 267( 269 ) 146( 55"
+_STATUS_REQUEST: Final = "324! 55! 263! 15 336?"
+_SESSION_REQUEST: Final = "335! 263! 336 338 339"
+_DEFINITION_REQUEST: Final = "320! 321! 55 15 58 336 354 355"
 
 MARKET_REQUEST_42: Final = {
-    "V MarketDataRequest": _REQUEST + unsupported(f"{DERIVATIVES} 205 336") + ")"
+    "V MarketDataRequest": f"{_REQUEST} {SECURITY_42} 336? )",
+    "c SecurityDefinitionRequest": f"""{_DEFINITION_REQUEST} {SECURITY_42}
+        146?( {_UNDERLYING} 54 314 319 )""",
+    "e SecurityStatusRequest": f"{_STATUS_REQUEST} {SECURITY_42}",
+    "g TradingSessionStatusRequest": _SESSION_REQUEST,
 }
 MARKET_REQUEST_44: Final = {
-    "V MarketDataRequest": _REQUEST
-    + unsupported(f"{DERIVATIVES} {_MORE_OF_44} ) 286 386( 336 625 ) 546 547 812 815")
+    "V MarketDataRequest": f"""{_REQUEST} {SECURITY_44} {_PARTS_44} ) 286 386?( 336 625 ) 546 547
+        812 815""",
+    "c SecurityDefinitionRequest": f"{_DEFINITION_REQUEST} 263 827 {_WHOLE_44}",
+    "e SecurityStatusRequest": f"{_STATUS_REQUEST} {_WHOLE_44}",
+    "g TradingSessionStatusRequest": f"{_SESSION_REQUEST} 625",
+    "x SecurityListRequest": f"""320! 559! 55 15 58 263 336 354 355 {_WHOLE_44} 788 898 913 914 915
+        916 917 918 919""",
+    "AF OrderMassStatusRequest": f"""584! 585! 1 54 55 336? 453( 448 447 452 802( 523 803 ) ) 625
+        660 {SECURITY_44} {UNDERLYING_44}""",
 }
-MARKET_ANSWERS: Final = {
-    "W MarketDataSnapshotFullRefresh": "262 55! 65 207 268!( 269! 270! 271 272 273 275 276 )",
-    "X MarketDataIncrementalRefresh": "262 268!( 279! 269 278 55 65 270 271 272 273 275 276 )",
-    "Y MarketDataRequestReject": "262! 281 58",
+
+_ENTRY: Final = "271 272 273 275 276"
+_CHANGES: Final = f"262 268!( 279! 269 278 55 65 270 {_ENTRY}"
+_DEFINITION: Final = "320! 322! 323! 55 65 167 207 15 58"
+_STATUS: Final = "324 55! 65 336 325 326 327 332 333 31 60"
+_SESSION: Final = "335 336! 325 340! 341 342 344"
+_REJECT: Final = {"Y MarketDataRequestReject": "262! 281 58"}
+
+MARKET_ANSWERS_42: Final = _REJECT | {
+    "W MarketDataSnapshotFullRefresh": f"262 55! 65 207 387 268!( 269! 270! {_ENTRY} 58 )",
+    "X MarketDataIncrementalRefresh": f"{_CHANGES} 387 58 )",
+    "d SecurityDefinition": f"{_DEFINITION} 393!",
+    "f SecurityStatus": f"{_STATUS} 107",
+    "h TradingSessionStatus": _SESSION,
+}
+MARKET_ANSWERS_44: Final = _REJECT | {
+    "W MarketDataSnapshotFullRefresh": f"262 55! 65 207 268!( 269! 270 {_ENTRY} 277 58 )",
+    "X MarketDataIncrementalRefresh": f"{_CHANGES} 277 58 )",
+    "d SecurityDefinition": f"{_DEFINITION} 561",
+    "f SecurityStatus": f"{_STATUS} 58",
+    "h TradingSessionStatus": f"{_SESSION} 567 58",
+    "y SecurityList": "320! 322! 560! 393 893 146( 55 167 207 15 561 58 )",
 }

@@ -211,19 +211,24 @@ class StandardWriter(Writer):
     ) -> None:
         """Answers an Order Status Request. The standard gives such a report ExecID 0."""
         fields = request.fields
-        status = "8" if order is None else order_status(order)
-        what = f"17=0\x01{self._version.status.format(status)}39={status}\x01"
         more = self._version.no_fill + write_fields(fields, [Tag.ORD_STATUS_REQ_ID])
         if order is not None:
-            what = f"11={order.cl_ord_id}\x01{what}"
-            self._send(to, order, order.reported_feed_id, what, time_ns, more)
+            self.report_status(to, order, time_ns, more)
             return
+        what = self._status("8")
         body = (
             f"37=NONE\x0111={fields[Tag.CL_ORD_ID]}\x01{what}55={fields[Tag.SYMBOL]}\x0154={fields[Tag.SIDE]}\x01"
             f"151=0\x0114=0\x016=0\x0160={in_millis(time_ns)}\x01103=5\x01{more}"
             "58=this session has no order with that ClOrdID today\x01"
         )
         to.send(MsgType.EXECUTION_REPORT, body, reversed_route(fields, REVERSE_ROUTE))
+
+    def report_status(self, to: Counterparty, order: OrderRecord, time_ns: int, more: str) -> None:
+        what = f"11={order.cl_ord_id}\x01{self._status(order_status(order))}"
+        self._send(to, order, order.reported_feed_id, what, time_ns, more)
+
+    def _status(self, status: str) -> str:
+        return f"17=0\x01{self._version.status.format(status)}39={status}\x01"
 
     def cancel_reject(
         self,

@@ -8,11 +8,16 @@ from typing import Final
 
 from gateway.dialects.standard.classification import DESCRIPTIONS, classified, with_names
 from gateway.dialects.standard.market_tables import (
-    DERIVATIVES,
-    MARKET_ANSWERS,
+    MARKET_ANSWERS_42,
+    MARKET_ANSWERS_44,
     MARKET_FIELDS,
+    MARKET_FIELDS_42,
+    MARKET_FIELDS_44,
     MARKET_REQUEST_42,
     MARKET_REQUEST_44,
+    SECURITY_42,
+    SECURITY_44,
+    UNDERLYING_44,
 )
 from gateway.wire import dictionary as d
 from gateway.wire.dictionary import Dictionary, MessageSpec
@@ -261,12 +266,6 @@ _HEADER: Final = """8! 9! 35! 34! 49! 52! 56! 43 50 57 90 91 97 115 116 122 128 
 212 213 347 369 """
 _TEXT: Final = " 58 354 355 "
 _PARTIES: Final = " 453( 448 447 452 802( 523 803 ) ) "
-_SECURITY: Final = f" 65 48 22 106 107 167 207 {DERIVATIVES} "
-_MORE_OF_SECURITY_44: Final = """ 224 225 226 227 228 239 240 255 454( 455 456 ) 460 461 470 471 472
-541 543 667 691 762 864( 865 866 867 868 ) 873 874 875 876 947 """
-_UNDERLYING: Final = """ 311 241 242 243 244 245 246 247 256 305 306 307 308 309 310 312 313 315 316
-317 318 362 363 364 365 435 436 457( 458 459 ) 462 463 542 592 593 594 595 763 810 877 878 879 882
-883 884 885 886 887( 888 889 ) 941 """
 _OPTIONAL: Final = """1 15 18 21 38 44 47 59 63 100 114 120 336 388 528 5700 7928 9202 9303 9416
 9448 9451 9478 9487 20001 20002 20003 20013 20052 22004 22005 22006 22007"""
 _NEW_ONLY: Final = " 23 81 117 140 "
@@ -289,7 +288,7 @@ _CANCEL_REJECT: Final = {"9 OrderCancelReject": "37! 11! 41! 39! 434! 1 58 60 10
 
 
 def fix_42() -> Dictionary:
-    common = _SECURITY + _PARTIES + "76 109 205 "
+    common = SECURITY_42 + _PARTIES + "76 109 "
     order = _order_tags() + common + _TEXT + "386( 336 ) 78( 79 80 ) 204 439 440"
     requests = {
         "D NewOrderSingle": order + _NEW_ONLY,
@@ -302,11 +301,11 @@ def fix_42() -> Dictionary:
     tags = d.tag_ranges("1-100 102-219 223 231 262-446")
     return Dictionary(
         version="FIX.4.2",
-        fields=with_names(_fields(_FIELDS_42), tags),
+        fields=with_names(_fields(_FIELDS_42 + MARKET_FIELDS_42), tags),
         header=d.read_members(_HEADER + "370"),
         trailer=d.read_members("93 89"),
         inbound=_inbound(_LOGON, requests | MARKET_REQUEST_42),
-        outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS),
+        outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS_42),
         msg_types=frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm"),
         other_tags=tags,
         reject_reasons=dict.fromkeys((13, 14, 15, 16, 99)),
@@ -314,8 +313,8 @@ def fix_42() -> Dictionary:
 
 
 def fix_44() -> Dictionary:
-    security = _SECURITY + _MORE_OF_SECURITY_44 + "526"
-    financing = f"583 660 711( {_UNDERLYING} ) 788 898 913 914 915 916 917 918 919"
+    security = SECURITY_44 + "526"
+    financing = f"583 660 711( {UNDERLYING_44} ) 788 898 913 914 915 916 917 918 919"
     common = security + _PARTIES + financing
     extras = """70 75 78( 79 80 467 539( 524 525 538 804( 545 805 ) ) 661 736 ) 218 220 221 222 229
     235 236 423 468 469 479 480 481 494 497 513 516 529 544 581 582 589 590 591 635 640 662 663 696
@@ -326,10 +325,13 @@ def fix_44() -> Dictionary:
         "F OrderCancelRequest": "41! 11! 55! 54! 60! 1 37 38 22008 66 152 468 469 516 586" + common,
         "G OrderCancelReplaceRequest": "41! 37 22008 66 586" + order,
         "H OrderStatusRequest": "11! 55! 54! 1 37 790" + common,
-        "q OrderMassCancelRequest": "11! 530! 60! 54 55 336? 625" + security + _UNDERLYING + _TEXT,
+        "q OrderMassCancelRequest": "11! 530! 60! 54 55 336? 625"
+        + security
+        + UNDERLYING_44
+        + _TEXT,
     }
     outbound = {
-        "8 ExecutionReport": _REPORT + "526 527 528 790 797 851",
+        "8 ExecutionReport": _REPORT + "526 527 528 584 790 797 851 911 912",
         "r OrderMassCancelReport": "37! 530! 531! 11 54 55 58 60 65 532 533",
     }
     letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -340,11 +342,11 @@ def fix_44() -> Dictionary:
     )
     return Dictionary(
         version="FIX.4.4",
-        fields=with_names(_fields(_FIELDS_44), tags),
+        fields=with_names(_fields(_FIELDS_44 + MARKET_FIELDS_44), tags),
         header=d.read_members(_HEADER + "627( 628 629 630 )"),
         trailer=d.read_members("93 89"),
         inbound=_inbound(_LOGON + "464 789", requests | MARKET_REQUEST_44),
-        outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS),
+        outbound=d.read_messages(_CANCEL_REJECT | outbound | MARKET_ANSWERS_44),
         msg_types=frozenset([*"0123456789", *letters.lower(), *letters, *long_types]) - set("IOU"),
         other_tags=tags,
         reject_reasons={},
