@@ -16,8 +16,8 @@ from pathlib import Path
 
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import Security
-from marketdata.away.markets import AwayMarkets
-from marketdata.away.settings import AwaySettings
+from marketdata.away.replay import Replay
+from marketdata.away.timers import NEVER
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions
 
@@ -66,12 +66,12 @@ def measure(path):
     began = time.process_time()
     store = load(path, ReadOptions()).store
     start_ns = store.first_ns - 1
-    away = AwayMarkets(AwaySettings(store=store), 1, start_ns, None)
+    replay = Replay(store, "", start_ns)
     for symbol in store.symbols:
-        away.add_symbol(Security(symbol, 1), start_ns)
+        replay.add_symbol(Security(symbol, 1), start_ns)
     played = 0
-    while away.wake_ns:
-        played += len(away.due(away.wake_ns))
+    while (due_ns := replay.next_ns()) != NEVER:
+        played += len(replay.step(due_ns))
     took = time.process_time() - began
     assert played == store.rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -34,3 +34,13 @@ def bell(key: int, count: int) -> float:
     bits = draw(key, count)
     total = (bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48)
     return (total - 131_070) / 37_837.2
+
+
+def even(key: int, count: int) -> float:
+    """Uniform, with mean 0 and variance 1."""
+    return (fraction(key, count) - 0.5) * 3.464_101_615
+
+
+def part_of(bits: int, index: int) -> float:
+    """One of the four independent fractions, 0 to 3, that a draw holds."""
+    return (bits >> 16 * index & 0xFFFF) / 65_536

@@ -1,6 +1,10 @@
 """Builds a venue from its configuration and, if there is one, from its journal."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+
+import structlog
 
 from gateway.acceptor import Gateway
 from gateway.market_data.services import serve_queries
@@ -18,7 +22,7 @@ from openbell.journal.journal import Journal
 from openbell.journal.order_store import INDEX_FILES, VERSION_1_FILES, OrderStore
 from openbell.journal.reader import Reader
 from openbell.journal.segments import find_segments
-from openbell.journal.settings import check_unchanged, kept
+from openbell.journal.settings import changed_sources, check_unchanged, kept, quoting_markets
 from openbell.journal.writer import Writer
 from openbell.model.durations import MILLISECOND
 from openbell.model.times import to_ns
@@ -27,6 +31,7 @@ from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import Clock
 from openbell.venue.errors import CannotStart
 from openbell.venue.sequencer import Sequencer
+from openbell.venue.sources import change_sources
 
 
 def open_venue(
@@ -55,12 +60,12 @@ def open_venue(
         PacketFaults(faults, feed)
         SessionFaults(faults, gateway)
         serve_queries(gateway, processor, tape)
-        journal, restored = None, False
+        journal, restored, first = None, False, None
         if writer is not None:
             every = config.venue.snapshot_every
             journal = Journal(writer, sequencer, store, feed, gateway, faults, tape, every)
-            restored = _restore(journal, config)
-        processor.open(gateway, journal, restored)
+            restored, first = _restore(journal, sequencer, config)
+        processor.open(gateway, journal, restored, first)
     except BaseException as error:
         store.close()
         tape.close()
@@ -72,7 +77,10 @@ def open_venue(
     return Venue(processor, store, tape, gateway, faults, journal, restored)
 
 
-def _restore(journal: Journal, config: Config) -> bool:
+def _restore(
+    journal: Journal, sequencer: Sequencer, config: Config
+) -> tuple[bool, Callable[[], None] | None]:
+    """Whether there was a journal, and what must then be done first."""
     folder = journal.writer.folder
     segments = find_segments(folder)
     if not segments:
@@ -81,10 +89,19 @@ def _restore(journal: Journal, config: Config) -> bool:
                 f"{folder} holds an earlier run's orders, but its journal is missing. "
                 "Nothing was changed. Put the journal back, or use another data_dir"
             )
-        return False
-    check_unchanged(folder, segments[-1].header.config, kept(config))
+        return False, None
+    then, now = segments[-1].header.config, kept(config)
+    check_unchanged(folder, then, now)
+    changed = changed_sources(then, now)
+    sequencer.away.restores_source = not changed
     try:
         journal.restore(segments)
     except (StoreDamaged, ValueError) as error:
         raise CannotStart(f"cannot restore from {folder}: {error}") from None
-    return True
+    if not changed:
+        return True, None
+    structlog.get_logger().warning(
+        "the market's settings have changed: its old quotes and orders are withdrawn",
+        changes="; ".join(changed[:5]),
+    )
+    return True, partial(change_sources, sequencer, quoting_markets(then, sequencer.rulebook.mic))

@@ -1,26 +1,29 @@
 """The away markets as the venue sees them. They have no clock or I/O loop of their own."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Final
+
+from msgspec.structs import replace
 
 from exchange.commands import (
     AwayQuote,
     CorporateAction,
-    LastSale,
     RouteReturn,
     Security,
     StartDay,
 )
 from exchange.events import Routed
-from exchange.views import MarketView
+from marketdata.away.live.market import LiveMarket
+from marketdata.away.protection import Protection
 from marketdata.away.random_quotes import RandomQuotes
 from marketdata.away.replay import Replay
-from marketdata.away.saving import Route, SavedAway, Standing
+from marketdata.away.saving import Route, SavedAway, Standing, Stress
 from marketdata.away.settings import AwaySettings, Market
 from marketdata.away.source import Source, Update
 from marketdata.away.timers import NEVER
+from marketdata.away.venue import Venue
 from marketdata.draws import draw, fraction, key_of
 from marketdata.ticks import showing, shown
 
@@ -28,38 +31,45 @@ _PLAIN: Final = Market()
 
 
 class AwayMarkets:
-    """Call `due` whenever the clock reaches `wake_ns`, which is 0 when nothing is to come."""
+    """Call `step` whenever the clock reaches `wake_ns`, which is 0 when nothing is to come."""
 
-    def __init__(
-        self,
-        settings: AwaySettings,
-        seed: int,
-        start_ns: int,
-        market_of: Callable[[str], MarketView],
-    ) -> None:
-        self._settings, self._seed, self._market_of = settings, seed, market_of
+    def __init__(self, settings: AwaySettings, seed: int, start_ns: int, venue: Venue) -> None:
+        self._settings, self._seed, self._venue = settings, seed, venue
         self._key = key_of(seed, "routes")
+        self.restores_source = True  # False: the saved state is that of other settings
         self.reset(start_ns)
 
     def reset(self, start_ns: int) -> None:
         """Forget everything, the symbols and the day included. Take a new snapshot afterwards."""
-        settings = self._settings
         self.wake_ns = 0
         self._lots: dict[str, int] = {}
         self._standing: dict[tuple[str, str], Standing] = {}
         self._routes: list[Route] = []  # a heap
         self._answers = 0
-        self._queued: deque[Update] = deque()
-        self._queued_ns = 0
-        self._source: Source | None = None
-        if settings.store is not None:
-            self._source = Replay(settings.store, settings.own_market, start_ns)
-        elif settings.quoting:
-            self._source = RandomQuotes(settings, self._seed, self.quote, self._market_of)
         self._changed: dict[tuple[str, str], Standing] = {}
         self._sent: dict[int, Route] = {}
         self._returned: list[int] = []
+        self.start_source(start_ns)
+
+    def start_source(self, start_ns: int) -> None:
+        """A new source, which has yet to be given the symbols and the day."""
+        settings = self._settings
+        self._queued: deque[Update] = deque()
+        self._queued_ns = 0
+        self._protection = Protection(settings, self._venue)
+        self._source: Source | None = None
+        self.live: LiveMarket | None = None
+        if settings.store is not None:
+            self._source = Replay(settings.store, settings.own_market, start_ns)
+        elif settings.live:
+            self._source = self.live = LiveMarket(settings, self._seed, self._venue)
+        elif settings.quoting:
+            self._source = RandomQuotes(settings, self._seed, self.quote, self._venue)
+        self.watches = self._source is not None
         self._reschedule()
+
+    def set_routing(self, latency_ns: int, markets: dict[str, Market]) -> None:
+        self._settings = replace(self._settings, route_latency_ns=latency_ns, markets=markets)
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         self._lots[security.symbol] = security.round_lot
@@ -101,13 +111,39 @@ class AwayMarkets:
         """Record a quote. The caller gives it to the engine."""
         key = (symbol, quote.market)
         self._standing[key] = self._changed[key] = Standing(symbol, quote, firm)
+        self._protection.forget(symbol, quote.market)
         self._dirty = True
 
+    def standing(self) -> list[Standing]:
+        return [each for each in self._standing.values() if each.quote.bid or each.quote.ask]
+
+    def add_fill(self, symbol: str, shares: int, auction: bool, now_ns: int) -> None:
+        """This and the next two say what has happened here, and matter only while `watches`."""
+        if self.live is not None:
+            self.live.add_fill(symbol, shares, auction, now_ns)
+            self._reschedule()
+
+    def status_changed(self, symbol: str, answer_ns: int) -> None:
+        if self.live is not None:
+            self.live.review(symbol, answer_ns)
+        self._protection.notice(symbol, answer_ns)
+        self._reschedule()
+
+    def quote_changed(self, symbol: str, answer_ns: int) -> None:
+        if symbol in self._protection.locking:
+            self._protection.notice(symbol, answer_ns)
+            self._reschedule()
+
+    def set_stresses(
+        self, symbol: str, stresses: Iterable[Stress], only: bool, now_ns: int
+    ) -> None:
+        if self.live is not None:
+            self.live.set_stresses(symbol, stresses, only, now_ns)
+            self._reschedule()
+
     def route(self, symbol: str, routed: Routed, now_ns: int) -> RouteReturn | None:
-        """The answer to a routed order, or None if it is to come from `due`."""
-        latency = self._settings.markets.get(routed.market, _PLAIN).route_latency_ns
-        if latency is None:
-            latency = self._settings.route_latency_ns
+        """The answer to a routed order, or None if it is to come from `step`."""
+        latency = self._settings.round_trip_ns(routed.market)
         order = (routed.market, routed.side, routed.quantity, routed.price)
         route = Route(now_ns + latency, routed.route_id, symbol, *order)
         if not latency:
@@ -117,27 +153,23 @@ class AwayMarkets:
         self._reschedule()
         return None
 
-    def due(self, now_ns: int) -> list[tuple[str, AwayQuote | LastSale | RouteReturn]]:
-        """One command at a time, since it may cause a route that changes the next quote."""
-        if not 0 < self.wake_ns <= now_ns:
-            return []
-        commands: list[tuple[str, AwayQuote | LastSale | RouteReturn]] = []
-        if not self._queued:
-            if self._routes and self._routes[0].due_ns == self.wake_ns:
-                route = heappop(self._routes)
-                if self._sent.pop(route.route_id, None) is None:
-                    self._returned.append(route.route_id)
-                commands.append((route.symbol, self._answer(route)))
-            elif self._source:
-                self._queued_ns = self.wake_ns
-                self._queued.extend(self._source.step(self.wake_ns))
+    def step(self, now_ns: int) -> None:
+        """One thing at a time, since it may cause a route that changes the next quote."""
         if self._queued:
-            symbol, command = update = self._queued.popleft()
-            if isinstance(command, AwayQuote):
-                self.set_quote(symbol, command)
-            commands.append(update)
+            self._publish(self._queued.popleft(), now_ns)
+        elif self._routes and self._routes[0].due_ns <= now_ns:
+            route = heappop(self._routes)
+            if self._sent.pop(route.route_id, None) is None:
+                self._returned.append(route.route_id)
+            self._venue.return_route(route.symbol, self._answer(route))
+        elif 0 < self._protection.next_ns() <= now_ns:
+            self._protection.step(now_ns)
+        elif self._source and self._source.next_ns() <= now_ns:
+            self._queued_ns = now_ns
+            self._queued.extend(self._source.step(now_ns))
+            if self._queued:
+                self._publish(self._queued.popleft(), now_ns)
         self._reschedule()
-        return commands
 
     def snapshot(self) -> SavedAway:
         """The whole state. The next `changes` counts from here."""
@@ -161,15 +193,18 @@ class AwayMarkets:
             routes.update((route.route_id, route) for route in saved.sent)
             for route_id in saved.returned:
                 routes.pop(route_id, None)
-            if self._source and saved.source:
+            if self._source and saved.source and self.restores_source:
                 self._source.restore(saved.source, last=False)
         if saved is None:
             return
         self._routes = sorted(routes.values())
         self._answers = saved.answers
-        self._queued, self._queued_ns = deque(saved.queued), saved.queued_ns
-        if self._source and saved.source:
-            self._source.restore(saved.source, last=True)
+        if self.restores_source:
+            self._queued, self._queued_ns = deque(saved.queued), saved.queued_ns
+            if saved.protection:
+                self._protection.restore(saved.protection)
+            if self._source and saved.source:
+                self._source.restore(saved.source, last=True)
         self._reschedule()
 
     def _save(
@@ -178,7 +213,22 @@ class AwayMarkets:
         queued = list(self._queued)
         source = self._source.save(whole) if self._source else None
         queued_ns = self._queued_ns if queued else 0
-        return SavedAway(self._answers, quotes, sent, returned, queued, queued_ns, source)
+        protection = self._protection.save()
+        return SavedAway(
+            self._answers, quotes, sent, returned, queued, queued_ns, source, protection
+        )
+
+    def _publish(self, update: Update, now_ns: int) -> None:
+        symbol, command = update
+        if not self._settings.ignore_venue:
+            if isinstance(command, AwayQuote):
+                self._protection.quote(symbol, command, now_ns)
+            else:
+                self._protection.sale(symbol, command, now_ns)
+        elif isinstance(command, AwayQuote):
+            self._venue.set_quote(symbol, command)
+        else:
+            self._venue.report_sale(symbol, command)
 
     def _reschedule(self) -> None:
         self._dirty = True
@@ -188,6 +238,7 @@ class AwayMarkets:
         wake = self._source.next_ns() if self._source else NEVER
         if self._routes:
             wake = min(wake, self._routes[0].due_ns)
+        wake = min(wake, self._protection.next_ns() or NEVER)
         self.wake_ns = 0 if wake == NEVER else wake
 
     def _answer(self, route: Route) -> RouteReturn:
@@ -204,7 +255,9 @@ class AwayMarkets:
             filled = self._shares_filled(route, wanted)
             size = size - filled if filled == wanted else 0
         quote = showing(quote, -route.side, price, size)
-        self.set_quote(route.symbol, quote, firm)
+        key = (route.symbol, route.market)
+        self._standing[key] = self._changed[key] = Standing(route.symbol, quote, firm)
+        self._dirty = True
         return RouteReturn(route.route_id, filled, price if filled else 0, quote)
 
     def _shares_filled(self, route: Route, wanted: int) -> int:

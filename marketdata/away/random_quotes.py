@@ -6,12 +6,12 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange.commands import OFF_EXCHANGE, AwayQuote, CorporateAction, LastSale, Security, StartDay
-from exchange.views import MarketView
 from marketdata.away.price_path import PricePath
-from marketdata.away.saving import Anchor, SavedRandomQuotes, SavedReplay
-from marketdata.away.settings import AwaySettings, Market, QuoteSettings
+from marketdata.away.saving import Anchor, SavedRandomQuotes, SavedSource
+from marketdata.away.settings import RANDOM_VOLATILITY, AwaySettings, Market, QuoteSettings
 from marketdata.away.source import Update
 from marketdata.away.timers import ALL_DAY, CORE_HOURS, NEVER, RandomTimer, Timers
+from marketdata.away.venue import Venue
 from marketdata.draws import draw, fraction, key_of
 from marketdata.ticks import behind, best, showing, shown, snap, usual_spread
 from openbell.model.prices import SUB_PENNY, tick
@@ -38,7 +38,9 @@ class _Symbol:
 
     def set_anchor(self, anchor: Anchor) -> None:
         self.anchor = anchor
-        self.path = PricePath(key_of(self.key, "value"), self.settings.volatility, anchor)
+        given = self.settings.volatility
+        volatility = RANDOM_VOLATILITY if given is None else given
+        self.path = PricePath(key_of(self.key, "value"), volatility, anchor)
         self.last_inside = (-1, 0, 0)
 
     def inside(self, firing: int) -> tuple[int, int]:
@@ -57,10 +59,10 @@ class RandomQuotes:
         settings: AwaySettings,
         seed: int,
         quote_of: Callable[[str, str], AwayQuote],
-        market_of: Callable[[str], MarketView],
+        venue: Venue,
     ) -> None:
         self._settings, self._seed = settings, seed
-        self._quote_of, self._market_of = quote_of, market_of
+        self._quote_of, self._venue = quote_of, venue
         self._lags = {mic: settings.markets.get(mic, Market()).lag_ns for mic in settings.quoting}
         self._markets = sorted(self._lags, key=lambda mic: (self._lags[mic], mic))
         self._symbols: dict[str, _Symbol] = {}
@@ -143,7 +145,7 @@ class RandomQuotes:
             anchors, self._moved = self._moved, {}
         return SavedRandomQuotes(self._timers.save(), list(self._stale), anchors)
 
-    def restore(self, saved: SavedRandomQuotes | SavedReplay, last: bool) -> None:
+    def restore(self, saved: SavedSource, last: bool) -> None:
         if not isinstance(saved, SavedRandomQuotes):
             return
         for name in saved.anchors.keys() & self._symbols.keys():
@@ -218,10 +220,14 @@ class RandomQuotes:
         side = BUY if bits & 1 else SELL
         quotes = [self._quote_of(symbol.name, mic) for mic in self._markets]
         price = best(quotes, side)
-        view = self._market_of(symbol.name)
-        floor = max(view.pbbo.bid, view.lower_band, 1)
-        ceiling = min(view.pbbo.ask or price, view.upper_band or price)
-        if floor <= price <= ceiling and not view.halt:
+        book = self._venue.book(symbol.name)
+        # A trade through this venue's own quote becomes an order, unless the venue is ignored.
+        ignored = self._settings.ignore_venue
+        floor, ceiling = (
+            min(each.band, -(each.contra.protected if ignored else each.contra.away))
+            for each in (book.asks, book.bids)
+        )
+        if price and -floor <= price <= ceiling and not book.day.halt:
             shares = _TRADE_LOTS[(bits >> 8 & 0xFF) % len(_TRADE_LOTS)] * symbol.lot
             if (bits >> 16 & 0xFFFF) % 100 < _ODD_LOT_PERCENT:
                 shares = max(1, symbol.lot * (bits >> 1 & 0x7F) ** 2 >> 14)  # mostly small

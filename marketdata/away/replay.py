@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exchange.commands import AwayQuote, CorporateAction, Security, StartDay
-from marketdata.away.saving import SavedRandomQuotes, SavedReplay
+from marketdata.away.saving import SavedReplay, SavedSource
 from marketdata.away.source import Update
 from marketdata.away.timers import NEVER
 from marketdata.quotes.store import LOT, QuoteStore, Row
@@ -69,7 +69,7 @@ class Replay:
     def save(self, whole: bool) -> SavedReplay:
         return SavedReplay(self._row, self._catch_up_ns, self._shift_ns, self._store.checksum)
 
-    def restore(self, saved: SavedRandomQuotes | SavedReplay, last: bool) -> None:
+    def restore(self, saved: SavedSource, last: bool) -> None:
         if last and isinstance(saved, SavedReplay):
             if saved.checksum != self._store.checksum:
                 raise ValueError(

@@ -53,6 +53,74 @@ class SavedReplay(Record, frozen=True):
     checksum: int
 
 
+class Stress(Record, frozen=True):
+    """`size` is a move of the price, as a return, or a factor."""
+
+    kind: str
+    start_ns: int
+    end_ns: int
+    size: float
+
+
+class SavedLiveSymbol(Record, frozen=True):
+    symbol: str
+    day: int
+    day_price: int
+    value: float
+    count: int
+    sign: int
+    trend: float
+    order_ns: int
+    done_ns: int
+    bid: int
+    ask: int
+    placed: int
+    review_ns: int = 0
+    book: float = 0.0
+    medium: float = 0.0
+    slow: float = 0.0
+    follow_ns: tuple[int, ...] | None = None
+    stresses: tuple[Stress, ...] | None = None
+    actions: tuple[CorporateAction, ...] | None = None
+
+
+class SavedLive(Record, frozen=True):
+    days: int
+    open_ns: int
+    close_ns: int
+    symbols: list[SavedLiveSymbol]
+
+
+SavedSource = SavedRandomQuotes | SavedReplay | SavedLive
+
+
+class Locking(Record, frozen=True):
+    """A market's quote that reached this venue's, and what is left of it to send or display."""
+
+    symbol: str
+    quote: AwayQuote
+    left: AwayQuote
+
+
+class Sweep(Record, frozen=True, order=True):
+    """An away market's order on its way here, in place of its quote or of a `trade`."""
+
+    due_ns: int
+    symbol: str
+    market: str
+    side: int
+    quantity: int
+    price: int
+    trade: bool = False
+
+
+class SavedProtection(Record, frozen=True):
+    locking: list[Locking]
+    sweeps: list[Sweep]
+    moved: list[str]
+    moved_ns: int
+
+
 class SavedAway(Record, frozen=True):
     """A snapshot, or what has changed since the last one."""
 
@@ -62,4 +130,5 @@ class SavedAway(Record, frozen=True):
     returned: list[int]
     queued: list[tuple[str, AwayQuote | LastSale]]
     queued_ns: int
-    source: SavedRandomQuotes | SavedReplay | None
+    source: SavedSource | None
+    protection: SavedProtection | None = None

@@ -1,9 +1,9 @@
-"""A source of away quotes and trades that runs on the venue clock: random, or replayed."""
+"""A source of away quotes and trades that runs on the venue clock: live, random or replayed."""
 
 from typing import Protocol
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
-from marketdata.away.saving import SavedRandomQuotes, SavedReplay
+from marketdata.away.saving import SavedSource
 
 Update = tuple[str, AwayQuote | LastSale]
 
@@ -12,7 +12,8 @@ class Source(Protocol):
     def next_ns(self) -> int:
         """When `step` is due, or NEVER."""
 
-    def step(self, now_ns: int) -> list[Update]: ...
+    def step(self, now_ns: int) -> list[Update]:
+        """Returns the quotes and trades that the source leaves to the caller to publish."""
 
     def add_symbol(self, security: Security, now_ns: int) -> None: ...
 
@@ -33,7 +34,7 @@ class Source(Protocol):
     def skip_to(self, time_ns: int) -> None:
         """Make no updates before this time, and then quote as of it."""
 
-    def save(self, whole: bool) -> SavedRandomQuotes | SavedReplay: ...
+    def save(self, whole: bool) -> SavedSource: ...
 
-    def restore(self, saved: SavedRandomQuotes | SavedReplay, last: bool) -> None:
+    def restore(self, saved: SavedSource, last: bool) -> None:
         """Take the next saved value. Ignore it if another kind of source saved it."""

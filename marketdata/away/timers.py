@@ -8,7 +8,7 @@ from marketdata.away.saving import SavedTimers
 from marketdata.draws import draw
 from openbell.model.durations import HOUR, MINUTE, SECOND
 
-NEVER: Final = 1 << 63
+NEVER: Final = (1 << 62) - 1
 
 # The parts of a day in which a timer may fire.
 ALL_DAY: Final = 0

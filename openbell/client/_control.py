@@ -25,6 +25,7 @@ from openbell.client.answers import (
     Clock,
     Fault,
     Ladder,
+    LiveMarket,
     OrderDetail,
     OrderSummary,
     Print,
@@ -237,6 +238,26 @@ class ControlClient:
             "stock_dividend": stock_dividend,
         }
         return self._symbol("POST", symbol, "/corporate-action", body)
+
+    def live_market(self, symbol: str) -> LiveMarket:
+        return _decode(LiveMarket, self.call("GET", f"/symbols/{_part(symbol)}/live"))
+
+    def add_stress(
+        self,
+        symbol: str,
+        kind: str,
+        *,
+        move: float | None = None,
+        factor: float | None = None,
+        duration_s: float | None = None,
+        at: str | time | datetime | None = None,
+    ) -> LiveMarket:
+        """A trend, jump or flash_crash has a `move`; volatility, volume or spread a `factor`."""
+        body = {"kind": kind, "move": move, "factor": factor, "duration_s": duration_s, "at": at}
+        return _decode(LiveMarket, self.call("POST", f"/symbols/{_part(symbol)}/stresses", body))
+
+    def end_stresses(self, symbol: str) -> LiveMarket:
+        return _decode(LiveMarket, self.call("DELETE", f"/symbols/{_part(symbol)}/stresses"))
 
     def trip_circuit_breaker(self, level: int) -> None:
         self.call("POST", "/circuit-breaker", {"level": level})

@@ -15,6 +15,7 @@ __all__ = [
     "Indication",
     "Ladder",
     "Level",
+    "LiveMarket",
     "LoggedMessage",
     "OrderDetail",
     "OrderSummary",
@@ -29,6 +30,7 @@ __all__ = [
     "SessionReject",
     "Slice",
     "Step",
+    "Stress",
     "SymbolInfo",
     "Trade",
     "VenueInfo",
@@ -365,3 +367,27 @@ class RefusedLogon:
     peer: str
     comp_id: str
     reason: str
+
+
+@dataclass(frozen=True)
+class Stress:
+    """It has a `move` of the price, as a return, or a `factor`."""
+
+    kind: str
+    start: datetime
+    end: datetime
+    move: float | None
+    factor: float | None
+
+
+@dataclass(frozen=True)
+class LiveMarket:
+    """`value` is the midpoint as it would be without users, who have moved it by `impact`."""
+
+    symbol: str
+    daily_volume: int
+    volatility: float
+    spread: Decimal
+    value: Decimal
+    impact: Decimal
+    stresses: list[Stress]

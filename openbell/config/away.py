@@ -6,10 +6,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from marketdata.away.settings import USUAL_LAGS_NS, AwaySettings, Market, QuoteSettings
+from marketdata.away.settings import (
+    USUAL_LAGS_NS,
+    USUAL_SHARES,
+    AwaySettings,
+    Market,
+    QuoteSettings,
+)
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import YEARS, find_zone
 from openbell.config.base import FilePath, Mic, Price, Section, Symbol, check_unique
+from openbell.config.stress import MOST_SET, StressConfig
 
 _USUAL = QuoteSettings()
 
@@ -26,6 +33,8 @@ def _ns(milliseconds: float) -> int:
 Rate = Annotated[float, Field(ge=0, le=1)]
 Milliseconds = Annotated[float, Field(ge=0, le=86_400_000)]
 Volatility = Annotated[float, Field(ge=0, le=1)]
+DailyVolume = Annotated[int, Field(ge=1_000, le=2_000_000_000)]
+Variation = Annotated[float, Field(ge=0, le=0.5)]
 UpdateRate = Annotated[float, Field(ge=0.001, le=10_000)]
 TradeRate = Annotated[float, Field(ge=0, le=10_000)]
 FileDate = Annotated[
@@ -39,6 +48,7 @@ class AwayMarketConfig(Section):
     route_latency_ms: Milliseconds | None = None
     partial_fill_rate: Rate = 0
     fade_rate: Rate = 0
+    share: Annotated[float, Field(ge=0.01, le=100)] | None = None
 
     @model_validator(mode="after")
     def _rates_fit(self) -> Self:
@@ -48,15 +58,18 @@ class AwayMarketConfig(Section):
 
     def market(self) -> Market:
         latency = None if self.route_latency_ms is None else _ns(self.route_latency_ms)
-        return Market(_ns(self.lag_ms), latency, self.partial_fill_rate, self.fade_rate)
+        share = self.share or float(USUAL_SHARES.get(self.mic, Market().share))
+        return Market(_ns(self.lag_ms), latency, self.partial_fill_rate, self.fade_rate, share)
 
 
 class AwaySymbolConfig(Section):
-    """One symbol's random quotes, where they differ from those of [away]."""
+    """One symbol's live or random quotes, where they differ from those of [away]."""
 
     symbol: Symbol
     spread: Price | None = None
     volatility: Volatility | None = None
+    daily_volume: DailyVolume | None = None
+    volume_variation: Variation | None = None
     updates_per_s: UpdateRate | None = None
     trades_per_s: TradeRate | None = None
     locked_rate: Rate | None = None
@@ -65,11 +78,14 @@ class AwaySymbolConfig(Section):
 
 
 class AwayConfig(Section):
-    mode: Literal["manual", "random", "replay"] = "manual"
+    mode: Literal["manual", "live", "random", "replay"] = "manual"
     route_latency_ms: Milliseconds = 0
+    ignore_venue: bool = False
 
     spread: Price | None = None
-    volatility: Volatility = _USUAL.volatility
+    volatility: Volatility | None = None
+    daily_volume: DailyVolume | None = None
+    volume_variation: Variation = _USUAL.volume_variation
     updates_per_s: UpdateRate = _USUAL.updates_per_s
     trades_per_s: TradeRate = _USUAL.trades_per_s
     locked_rate: Rate = 0
@@ -85,6 +101,7 @@ class AwayConfig(Section):
 
     markets: tuple[AwayMarketConfig, ...] = ()
     symbols: tuple[AwaySymbolConfig, ...] = ()
+    stresses: Annotated[tuple[StressConfig, ...], Field(max_length=MOST_SET)] = ()
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -102,11 +119,9 @@ class AwayConfig(Section):
 
     def settings(self, own_mic: str, symbols: Collection[str] | None = None) -> AwaySettings:
         """Reads the quote file, if there is one, for these symbols. Raises ValueError."""
-        markets = {entry.mic: entry.market() for entry in self.markets}
+        markets = self.markets_around(own_mic)
         if own_mic in markets:
             raise ValueError(f"away.markets: {own_mic} is this venue, not an away market")
-        if self.mode == "random" and not markets:
-            markets = {mic: Market(lag_ns) for mic, lag_ns in USUAL_LAGS_NS.items()}
         store = None
         if self.mode == "replay" and self.file is not None:
             from openbell.config.quote_file import store_for  # slow to import, and seldom needed
@@ -115,12 +130,23 @@ class AwayConfig(Section):
         return AwaySettings(
             route_latency_ns=_ns(self.route_latency_ms),
             markets=markets,
-            quoting=tuple(markets) if self.mode == "random" else (),
+            quoting=tuple(markets) if self.mode in ("live", "random") else (),
+            live=self.mode == "live",
+            stresses=tuple(each.setting() for each in self.stresses),
+            ignore_venue=self.ignore_venue,
             quotes=self._quote_settings(None),
             symbol_quotes={entry.symbol: self._quote_settings(entry) for entry in self.symbols},
             store=store,
             own_market=own_mic,
         )
+
+    def markets_around(self, own_mic: str) -> dict[str, Market]:
+        if self.mode == "random" and not self.markets:
+            return {mic: Market(lag_ns) for mic, lag_ns in USUAL_LAGS_NS.items()}
+        entries = self.markets
+        if self.mode == "live" and not entries:
+            entries = tuple(AwayMarketConfig(mic=mic) for mic in USUAL_SHARES if mic != own_mic)
+        return {entry.mic: entry.market() for entry in entries}
 
     def read_options(self, only: Collection[str] | None = None) -> ReadOptions:
         kept = frozenset(only) if only else None

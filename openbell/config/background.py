@@ -22,8 +22,10 @@ class BackgroundConfig(Section):
     auction_orders: Annotated[int, Field(ge=0, le=100_000)] = 0
     symbols: tuple[Symbol, ...] = ()  # none: all
 
-    def settings(self, has_auctions: bool) -> BackgroundSettings:
+    def settings(self, has_auctions: bool, live: bool = False) -> BackgroundSettings:
         values = self.model_dump(
             exclude={"symbols"} if has_auctions else {"symbols", "auction_orders"}
         )
+        if live:  # Its own traders make the market.
+            values["market_maker"] = False
         return BackgroundSettings(**values, symbols=frozenset(self.symbols) or None)

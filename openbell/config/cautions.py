@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 
-from marketdata.away.settings import QuoteSettings
 from openbell.config.base import Section
 from openbell.config.root import Config
 
 Keys = dict[str, tuple[str, ...]]
 
-# The keys that only one mode reads. They are not errors, so that --set can change a file's mode.
+# The keys that only some modes read. They are not errors, so that --set can change a file's mode.
 CLOCK_KEYS: Keys = {"accelerated": ("speed",), "lockstep": ("step_ms",)}
+_QUOTING = ("spread", "volatility", "locked_rate", "crossed_rate", "one_sided_rate", "symbols")
 AWAY_KEYS: Keys = {
-    "random": (*QuoteSettings.__struct_fields__, "symbols"),
-    "replay": ("file", "date", "ticker", "sizes", "time_zone", "date_order"),
+    "live": (*_QUOTING, "daily_volume", "volume_variation", "stresses"),
+    "random": (*_QUOTING, "updates_per_s", "trades_per_s", "ignore_venue"),
+    "replay": ("file", "date", "ticker", "sizes", "time_zone", "date_order", "ignore_venue"),
 }
 
 
@@ -34,7 +35,8 @@ def cautions(config: Config) -> Iterator[str]:
 
 
 def _unused_keys(name: str, section: Section, mode: str, keys: Keys) -> Iterator[str]:
-    for needed in sorted(keys.keys() - {mode}):
-        for key in keys[needed]:
-            if getattr(section, key) != type(section).model_fields[key].default:
-                yield f'{name}.{key} has no effect unless {name}.mode = "{needed}"'
+    for key, field in type(section).model_fields.items():
+        modes = [each for each in keys if key in keys[each]]
+        if modes and mode not in modes and getattr(section, key) != field.default:
+            needed = " or ".join(f'"{each}"' for each in modes)
+            yield f"{name}.{key} has no effect unless {name}.mode = {needed}"

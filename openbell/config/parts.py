@@ -20,7 +20,9 @@ def setup_of(config: Config) -> Setup:
         always_open=config.clock.always_open,
         max_open_orders=venue.max_open_orders,
         away=config.away.settings(rulebook.mic, [entry.symbol for entry in config.symbols]),
-        background=config.background.settings(rulebook.lists_securities),
+        background=config.background.settings(
+            rulebook.lists_securities, config.away.mode == "live"
+        ),
     )
 
 

@@ -31,7 +31,7 @@ class Config(Section):
 
     def auctions(self) -> str | None:
         """Who runs the auctions. None leaves it to the rulebook."""
-        needs_dmm = str(self.away.mode) == "live"
+        needs_dmm = self.away.mode == "live"
         if needs_dmm and rulebook_for(self.venue.rulebook).lists_securities:
             return self.venue.auctions or "dmm"
         return self.venue.auctions

@@ -26,7 +26,7 @@ class Recording:
                 "again needs it from segment 1 (see venue.keep_segments)"
             )
         self.release = first.release
-        self.config = for_replay(self._segments[-1].header.config)
+        self.config = for_replay(self._segments[-1].header.config, first.config)
 
     def batches(self, *players: Sequencer) -> Iterator[Batch]:
         return (batch for _, batch in self.batches_with_headers(*players))

@@ -20,6 +20,7 @@ from exchange import day, state
 from exchange import events as e
 from gateway.session import saving as sessions
 from marketdata.away import saving as away
+from marketdata.away.settings import Market
 from marketdata.feed import book as feed_book
 from marketdata.feed import saving as feed
 from marketdata.participants import saving as background
@@ -249,13 +250,23 @@ Layout(102, feed_book.SymbolState, """index previous_close scale seq bbo_seq cha
 Layout(103, feed_book.DisplayedOrder, "feed_id side price shares")
 
 # The away markets, the background participants and the faults.
-Layout(110, away.SavedAway, "answers quotes sent returned queued queued_ns source")
+Layout(110, away.SavedAway, "answers quotes sent returned queued queued_ns source | protection")
 Layout(111, away.Standing, "symbol quote firm")
 Layout(112, away.Route, "due_ns route_id symbol market side quantity price")
 Layout(113, away.Anchor, "price time_ns | actions")
 Layout(114, away.SavedTimers, "through_ns day")
 Layout(115, away.SavedRandomQuotes, "timers stale anchors")
 Layout(116, away.SavedReplay, "row catch_up_ns shift_ns checksum")
+Layout(117, away.SavedLive, "days open_ns close_ns symbols")
+Layout(118, away.SavedLiveSymbol, """symbol day day_price value count sign trend order_ns done_ns
+    bid ask placed | review_ns book medium slow follow_ns stresses actions""")
+Layout(160, away.Stress, "kind start_ns end_ns size")
+Layout(161, away.SavedProtection, "locking sweeps moved moved_ns")
+Layout(162, away.Locking, "symbol quote left")
+Layout(163, away.Sweep, "due_ns symbol market side quantity price | trade")
+Layout(164, Market, "lag_ns route_latency_ns partial_fill_rate fade_rate share")
+Layout(165, inputs.SetStresses, "symbol stresses | replace")
+Layout(166, inputs.SetRouting, "latency_ns markets")
 Layout(120, background.SavedBackground, "timers reviews symbols")
 Layout(121, background.SavedTraders, "symbol placed maker depth")
 Layout(122, background.Resting, "cl_ord_id side price")

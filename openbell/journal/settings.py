@@ -1,16 +1,20 @@
 """The configuration that a journal keeps, and the changes to it that a restart allows."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, Final
 
 from pydantic import ValidationError
 
+from marketdata.away.settings import RANDOM_VOLATILITY
 from openbell.config import Config
+from openbell.config.away import AwayConfig
 from openbell.errors import UserError
 from openbell.venue.errors import CannotStart
 
 # These change what a replay does. All else (addresses, limits, the clock's pace) may change.
+# So may the sources of quotes and background orders, since the journal has all that they made.
+_SOURCES: Final = ("away", "background")
 _VENUE_KEYS: Final = {"rulebook", "amendments_off", "seed", "comp_id", "max_open_orders"}
 _SESSION_KEYS: Final = {"comp_id", "mpid", "role", "fix_version", "dialect"}
 _KEPT: Final[dict[str, Any]] = {
@@ -29,6 +33,8 @@ def kept(config: Config) -> dict[str, Any]:
     settings = config.model_dump(mode="json", include=_KEPT)
     settings["venue"]["amendments_off"].sort()
     settings["venue"]["auctions"] = config.auctions()
+    if config.away.volatility is None and config.away.mode != "live":
+        settings["away"]["volatility"] = RANDOM_VOLATILITY
     if settings["away"].get("file"):  # the folder may move; the away markets check the content
         settings["away"]["file"] = Path(settings["away"]["file"]).name
     return settings
@@ -40,7 +46,8 @@ def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> 
     A key that an earlier release did not have is not compared.
     """
     then = then | {"venue": then["venue"] | {"auctions": now["venue"]["auctions"]}}
-    changes = list(_differences("", _by_name(then), _by_name(now)))
+    fixed = {key: value for key, value in _by_name(then).items() if key not in _SOURCES}
+    changes = list(_differences("", fixed, _by_name(now)))
     symbols = [[each["symbol"] for each in side["symbols"]] for side in (then, now)]
     changes += [f"symbols.{name} is new" for name in symbols[1] if name not in symbols[0]]
     if not changes and symbols[0] != symbols[1]:
@@ -54,9 +61,28 @@ def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> 
         )
 
 
-def for_replay(settings: dict[str, Any]) -> Config:
-    """The journal holds every away quote and background order, so nothing need make them again."""
-    away = {key: value for key, value in settings["away"].items() if key not in ("file", "replay")}
+def changed_sources(then: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    """What differs in [away] and [background]. A new key counts unless it has its default."""
+    usual = kept(Config())
+    before = {key: usual[key] | then[key] for key in _SOURCES}
+    return list(_differences("", before, now))
+
+
+def quoting_markets(then: dict[str, Any], own_mic: str) -> Collection[str] | None:
+    """The markets that quoted by themselves under these settings. None: any may have."""
+    mode = then["away"]["mode"]
+    if mode in ("manual", "replay"):
+        return () if mode == "manual" else None
+    away = AwayConfig(mode=mode, markets=_without_nulls(then["away"]["markets"]))
+    return away.markets_around(own_mic).keys()
+
+
+def for_replay(settings: dict[str, Any], first: dict[str, Any]) -> Config:
+    """The journal holds every away quote and background order, so nothing need make them again.
+
+    Routes are answered by the `first` settings, until the journal says otherwise.
+    """
+    away = {key: value for key, value in first["away"].items() if key not in ("file", "replay")}
     settings = settings | {"away": away | {"mode": "manual"}, "background": {}}
     try:
         return Config.model_validate(_without_nulls(settings))

@@ -44,14 +44,22 @@ class BatchProcessor:
         self._disk_full = False
         self._began_ns = 0  # the time of the log's first entries
 
-    def open(self, sessions: SessionsPort, journal: JournalPort | None, restored: bool) -> None:
-        """The first batch. The sessions come only now, because they are built around this."""
+    def open(
+        self, sessions: SessionsPort, journal: JournalPort | None, restored: bool,
+        first: Callable[[], None] | None = None,
+    ) -> None:  # fmt: skip
+        """The first batch. The sessions come only now, because they are built around this.
+
+        `first` gives the inputs that a restored venue takes before anything else happens.
+        """
         sequencer = self.sequencer
         self._sessions, self._journal = sessions, journal
         sequencer.connect(sessions, self.feed)
         if restored:
-            sequencer.resume(self.clock.resume(sequencer.now_ns))
             self.feed.start(sequencer.now_ns)
+            if first is not None:
+                first()
+            sequencer.resume(self.clock.resume(sequencer.now_ns))
         else:
             sequencer.accept(Begin(self.clock.rewind()))
         # The first away quotes must not wait for a manual clock.

@@ -15,6 +15,8 @@ from exchange.commands import (
     SetShortSaleTest,
     SuspendExecution,
 )
+from marketdata.away.saving import Stress
+from marketdata.away.settings import Market
 from openbell.venue.requests import AnyRequest
 
 # A session whose name starts with this has no FIX connection, and gets no reports.
@@ -58,6 +60,21 @@ class SetQuote(Control, frozen=True):
     symbol: str
     quote: AwayQuote
     firm: bool = True
+
+
+class SetStresses(Control, frozen=True):
+    """More stresses of the live market in one symbol or, with `replace`, the only ones."""
+
+    symbol: str
+    stresses: tuple[Stress, ...]
+    replace: bool = False
+
+
+class SetRouting(Control, frozen=True):
+    """How the away markets answer routes from here on, after a restart with other settings."""
+
+    latency_ns: int
+    markets: dict[str, Market]
 
 
 class MoveClock(Control, frozen=True):

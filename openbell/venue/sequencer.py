@@ -10,12 +10,10 @@ from typing import Final
 
 from exchange.book.order import Order
 from exchange.commands import (
-    AwayQuote,
     Cancel,
     Command,
     CorporateAction,
     Halt,
-    LastSale,
     Refused,
     Replace,
     Resume,
@@ -60,6 +58,8 @@ from openbell.venue.inputs import (
     Instruct,
     Reset,
     SetQuote,
+    SetRouting,
+    SetStresses,
     TripBreaker,
 )
 from openbell.venue.listings import NEVER, Listing, Listings
@@ -75,6 +75,7 @@ from openbell.venue.requests import (
 from openbell.venue.router import Router
 from openbell.venue.screening import is_duplicate, mass_cancel_targets, screen_change, screen_order
 from openbell.venue.setup import Setup
+from openbell.venue.simulated import SimulatedEntry, tell_away
 
 MOST_SYMBOLS: Final = 20_000
 _WAKE: Final = Wake()
@@ -88,7 +89,8 @@ class Sequencer:
         self.blotter = Blotter(store)
         self.listings = Listings()
         self.breakers = Breakers()
-        self.away = AwayMarkets(setup.away, setup.seed, 0, self.listings.market)
+        self.simulated = SimulatedEntry(self.listings, self.blotter, self.accept, self._apply)
+        self.away = AwayMarkets(setup.away, setup.seed, 0, self.simulated)
         self.background = BackgroundParticipants(
             setup.background, setup.seed, self.listings.market, self._background_leaves
         )
@@ -107,7 +109,7 @@ class Sequencer:
         self.wants_snapshot = False  # engines are new, so there is no state to record changes to
         self._max_open_orders = setup.max_open_orders
         self._breaker_rule = f"Rule {self.rulebook.market_reasons.breaker.paragraph}"
-        self._day: StartDay | None = None
+        self.day: StartDay | None = None
         self._midnight_ns = NEVER
 
     def connect(self, sessions: SessionsPort, feed: FeedPort | None) -> None:
@@ -181,7 +183,7 @@ class Sequencer:
     def enter_day(self) -> None:
         """Look up the day that the clock stands in."""
         self._midnight_ns = next_midnight_ns(self.now_ns)
-        self._day = StartDay(0, 0) if self.setup.always_open else trading_day(self.now_ns)
+        self.day = StartDay(0, 0) if self.setup.always_open else trading_day(self.now_ns)
 
     def add_listing(self, security: Security) -> Listing:
         listing = self.listings.add(security, Engine(security, self.rulebook, self.ids, self.dmm))
@@ -260,9 +262,14 @@ class Sequencer:
         elif isinstance(control, BustOrCorrect):
             self._bust_or_correct(control)
         elif isinstance(control, TripBreaker):
-            self.breakers.check(control.level, self.now_ns, self._day, self._breaker_rule)
+            self.breakers.check(control.level, self.now_ns, self.day, self._breaker_rule)
             self.breakers = Breakers(control.level, self.now_ns)
             self._halt_all(self.listings.all)
+        elif isinstance(control, SetStresses):
+            self.listings.find(control.symbol)
+            self.away.set_stresses(control.symbol, control.stresses, control.replace, self.now_ns)
+        elif isinstance(control, SetRouting):
+            self.away.set_routing(control.latency_ns, control.markets)
         elif isinstance(control, AddSymbol):
             self._add_symbol(control.security)
         elif isinstance(control, Reset):
@@ -303,8 +310,8 @@ class Sequencer:
         listing = self._list(security)
         listing.fresh = listing.touched = True
         self.listings.touched.append(listing)
-        if self._day is not None:
-            self._apply(listing, self._day)
+        if self.day is not None:
+            self._apply(listing, self.day)
         self._halt_all([listing])
         for listener in self.listing_listeners:
             listener(security)
@@ -350,11 +357,11 @@ class Sequencer:
     def _start_day(self) -> None:
         self.breakers = Breakers()
         self.enter_day()
-        if self._day is not None:
+        if self.day is not None:
             for listing in self.listings.all:
-                self._apply(listing, self._day)
-            self.away.start_day(self._day, self.now_ns)
-            self.background.start_day(self._day, self.now_ns)
+                self._apply(listing, self.day)
+            self.away.start_day(self.day, self.now_ns)
+            self.background.start_day(self.day, self.now_ns)
 
     def _set_time(self, time_ns: int) -> None:
         self.now_ns = time_ns
@@ -376,13 +383,7 @@ class Sequencer:
         elif self.listings.due_ns() <= now_ns:
             self._apply(self.listings.pop(), _WAKE)
         elif 0 < self.away.wake_ns <= now_ns:
-            for symbol, command in self.away.due(now_ns):
-                if isinstance(command, AwayQuote):
-                    self.log.append(SetQuote(symbol, command))
-                    self.background.notice(symbol, now_ns)
-                elif isinstance(command, LastSale):
-                    self.log.append(Instruct(symbol, command))
-                self._apply(self.listings.by_symbol[symbol], command)
+            self.away.step(now_ns)
         elif 0 < self.background.wake_ns <= now_ns:
             for intent in self.background.due(now_ns):
                 name, symbol = intent.cl_ord_id, intent.symbol
@@ -413,6 +414,9 @@ class Sequencer:
             events.append(event)
             if isinstance(event, Routed):
                 self.router.add(symbol, event)
+        if self.away.watches:
+            tell_away(self.away, self.blotter, symbol, told, now_ns)
+            self.due_ns = min(self.due_ns, self.away.wake_ns or NEVER)
         if self.feed is not None:
             self.feed.publish(symbol, events, now_ns)
         if events:

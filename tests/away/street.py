@@ -1,8 +1,13 @@
 """Drives the away markets as the venue does, and keeps what they said."""
 
+from collections import deque
+
+from exchange.book.book import Book
 from exchange.commands import AwayQuote, LastSale, Security, StartDay
 from exchange.events import Routed
-from exchange.views import MarketView, Quote
+from exchange.ids import Ids
+from exchange.market.away_quotes import set_quote
+from exchange.rules import rulebook_for
 from marketdata.away.markets import AwayMarkets
 from marketdata.ticks import best
 from openbell.config.away import AwayConfig
@@ -24,10 +29,11 @@ class Street:
         self.now = start_ns
         self.said = []
         self.quotes = {}
-        self.halt = ""
+        self.books = {}
+        self.unread = deque()
         self.routes = 0
         settings = AwayConfig(**config).settings("XNYS")
-        self.away = AwayMarkets(settings, seed, start_ns, self.market)
+        self.away = AwayMarkets(settings, seed, start_ns, self)
         for security in securities:
             self.away.add_symbol(security, start_ns)
         self.away.start_day(day or StartDay(0, 0), start_ns)
@@ -36,24 +42,35 @@ class Street:
         quotes = [quote for (name, _), quote in self.quotes.items() if name == symbol]
         return best(quotes, BUY), best(quotes, SELL)
 
-    def market(self, symbol):
-        bid, ask = self.inside(symbol)
-        bbo, pbbo = Quote(0, 0, 0, 0), Quote(bid, 0, ask, 0)
-        return MarketView(
-            "open", "core", self.halt, bbo, pbbo, [], 0, 0, 0, 0, 0, False, False, None
-        )
+    def book(self, symbol):
+        """An empty one, which knows the away quotes."""
+        if symbol not in self.books:
+            self.books[symbol] = Book(ACME, rulebook_for("nyse"), Ids())
+        return self.books[symbol]
+
+    def set_quote(self, symbol, quote):
+        self.away.set_quote(symbol, quote)
+        self.report_sale(symbol, quote)
+
+    def return_route(self, symbol, answer):
+        self.report_sale(symbol, answer)
+
+    def report_sale(self, symbol, command):
+        self.said.append((self.now, symbol, command))
+        self.unread.append(command)
+        if not isinstance(command, LastSale):
+            quote = getattr(command, "quote", command)
+            self.quotes[symbol, quote.market] = quote
+            set_quote(self.book(symbol), quote)
 
     def play(self, to_ns):
         """Yields after each command."""
         while 0 < self.away.wake_ns <= to_ns:
             assert self.away.wake_ns >= self.now
             self.now = self.away.wake_ns
-            for symbol, command in self.away.due(self.now):
-                self.said.append((self.now, symbol, command))
-                if not isinstance(command, LastSale):
-                    quote = getattr(command, "quote", command)
-                    self.quotes[symbol, quote.market] = quote
-                yield command
+            self.away.step(self.now)
+            while self.unread:
+                yield self.unread.popleft()
         self.now = to_ns
 
     def move(self, to_ns):

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from exchange.commands import AwayQuote, CorporateAction, LastSale, Security, StartDay
+from exchange.market.away_quotes import set_quote
 from marketdata.away.price_path import PricePath
 from marketdata.away.saving import Anchor
 from openbell.model.durations import HOUR, MINUTE, SECOND
@@ -102,7 +103,7 @@ def test_trades_print_at_the_away_quote_and_stop_in_a_halt():
                 assert command.price in (quote.bid, quote.ask)
             trades += 1
     assert trades == pytest.approx(200, abs=2)
-    street.halt = "P"
+    street.book("ACME").day.halt = "P"
     assert not any(isinstance(c, LastSale) for c in street.move(START + 200 * SECOND))
 
 
@@ -147,7 +148,9 @@ def test_a_restart_goes_on_exactly_where_the_journal_ends():
         saved.append(street.away.changes())
     again = Street(street.now, mode="random", **config)
     again.away.restore(map(through_a_journal, saved))
-    again.quotes = dict(street.quotes)
+    again.quotes, again.books = dict(street.quotes), {}
+    for (symbol, _), quote in street.quotes.items():
+        set_quote(again.book(symbol), quote)
     end = street.now + MINUTE
     assert again.move(end) == street.move(end)
     assert all(before[0] <= after[0] for before, after in pairwise(again.said))

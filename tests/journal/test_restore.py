@@ -166,7 +166,6 @@ def test_old_segments_may_go_but_replay_needs_them(open_floor):
         ({"venue": {"rulebook": "nyse-2015"}}, "venue.rulebook was 'nyse' and is 'nyse-2015'"),
         ({"venue": {"amendments_off": ["odd-lot-pegs"]}}, "venue.amendments_off"),
         ({"venue": {"seed": 2}}, "venue.seed"),
-        ({"away": {"route_latency_ms": 3}}, "away.route_latency_ms"),
         ({"clock": {"always_open": True}}, "clock.always_open"),
         ({"symbols": [{"symbol": "IBM", "previous_close": "11"}]}, "symbols.IBM.previous_close"),
         ({"symbols": [{"symbol": "GE", "previous_close": "10"}]}, "IBM is gone; symbols.GE is new"),

@@ -61,7 +61,7 @@ def test_nobody_trades_unless_asked():
 @RULEBOOKS
 @pytest.mark.parametrize("close", ["0.50", "1.00", "600"])
 def test_the_maker_shows_three_levels_from_the_away_quote_back(rulebook, close):
-    core = venue({"market_maker": True}, rulebook, close=close)
+    core = venue({"market_maker": True}, rulebook, close=close, ignore_venue=True)
     joined = 0
     for second in range(1, 201):
         core.advance(START + second * SECOND)

@@ -1,0 +1,1 @@
+"""The live market: seeded order flow on every market, and a price that users' fills move."""

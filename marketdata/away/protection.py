@@ -1,0 +1,157 @@
+"""Regulation NMS Rules 610(d) and 611, as random and replayed markets keep them.
+
+A market whose quote would lock or cross this venue's protected quote, or whose trade would go
+through it, sends this venue an IOC ISO instead. Meanwhile it quotes a tick behind.
+"""
+
+from heapq import heappop, heappush
+from typing import Final
+
+from msgspec.structs import replace
+
+from exchange.book.book import Book
+from exchange.book.signed import NONE, behind, through
+from exchange.commands import AwayQuote, LastSale
+from marketdata.away.saving import Locking, SavedProtection, Sweep
+from marketdata.away.settings import AwaySettings
+from marketdata.away.venue import Venue
+from marketdata.ticks import showing, shown, snap
+from openbell.model.terms import BUY, IOC, ISO, SELL, Owner, Terms
+
+_FURTHEST_PERCENT: Final = 2  # through the quote, so that limit price protection takes the order
+
+
+class Protection:
+    def __init__(self, settings: AwaySettings, venue: Venue) -> None:
+        self._settings, self._venue = settings, venue
+        self.locking: dict[str, dict[str, Locking]] = {}  # by symbol and market
+        self._sweeps: list[Sweep] = []  # a heap of the orders on their way here
+        self._moved: list[str] = []  # symbols whose quote here has changed, at `_moved_ns`
+        self._moved_ns = 0
+
+    def next_ns(self) -> int:
+        """When `step` is due, or 0."""
+        if self._moved:
+            return self._moved_ns
+        return self._sweeps[0].due_ns if self._sweeps else 0
+
+    def quote(self, symbol: str, quote: AwayQuote, now_ns: int) -> None:
+        """Shares that were sent here stay taken while the market quotes the same price."""
+        left = quote
+        before = self.forget(symbol, quote.market)
+        for side in (BUY, SELL):
+            price, size = shown(quote, side)
+            if before is not None and shown(before.quote, side)[0] == price:
+                taken = shown(before.quote, side)[1] - shown(before.left, side)[1]
+                left = showing(left, side, price, max(0, size - taken))
+        if left is quote and not _locks(self._venue.book(symbol), quote):
+            self._venue.set_quote(symbol, quote)
+        else:
+            self._settle(Locking(symbol, quote, left), now_ns, sends=True)
+
+    def sale(self, symbol: str, sale: LastSale, now_ns: int) -> None:
+        book = self._venue.book(symbol)
+        side = _side_through(book, sale)
+        if side:
+            shares = sale.quantity or book.lot
+            self._send(Sweep(now_ns, symbol, sale.market, side, shares, sale.price, True))
+        else:
+            self._venue.report_sale(symbol, sale)
+
+    def notice(self, symbol: str, answer_ns: int) -> None:
+        """This venue's quote has changed, so a market that stood behind it looks again."""
+        if symbol in self.locking and symbol not in self._moved:
+            self._moved.append(symbol)
+            self._moved_ns = answer_ns
+
+    def forget(self, symbol: str, market: str) -> Locking | None:
+        markets = self.locking.get(symbol)
+        if markets is None:
+            return None
+        found = markets.pop(market, None)
+        if not markets:
+            del self.locking[symbol]
+        return found
+
+    def step(self, now_ns: int) -> None:
+        if not self._moved:
+            self._arrive(heappop(self._sweeps), now_ns)
+            return
+        symbol = self._moved.pop(0)
+        for market in sorted(self.locking.get(symbol, {})):
+            locking = self.forget(symbol, market)
+            if locking is not None:
+                self._settle(locking, now_ns, sends=True)
+
+    def save(self) -> SavedProtection | None:
+        if not (self.locking or self._sweeps):
+            return None
+        locking = [each for markets in self.locking.values() for each in markets.values()]
+        return SavedProtection(locking, sorted(self._sweeps), list(self._moved), self._moved_ns)
+
+    def restore(self, saved: SavedProtection) -> None:
+        for each in saved.locking:
+            self.locking.setdefault(each.symbol, {})[each.quote.market] = each
+        self._sweeps, self._moved, self._moved_ns = saved.sweeps, saved.moved, saved.moved_ns
+
+    def _settle(self, locking: Locking, now_ns: int, sends: bool) -> None:
+        symbol, quote, left = locking.symbol, locking.quote, locking.left
+        book, displayed = self._venue.book(symbol), left
+        for side in (BUY, SELL):
+            price, size = shown(left, side)
+            if not _reaches(book, side, shown(quote, side)[0]):
+                continue
+            if size and sends:
+                self._send(Sweep(now_ns, symbol, quote.market, side, size, price))
+                left = showing(left, side, 0, 0)
+            away = snap(abs(behind(-book.side(-side).bbo)), side)
+            displayed = showing(displayed, side, away, size or book.lot)
+        if displayed != book.away.quotes.get(quote.market):
+            self._venue.set_quote(symbol, displayed)
+        if left != quote or displayed != quote:
+            self.locking.setdefault(symbol, {})[quote.market] = Locking(symbol, quote, left)
+
+    def _send(self, sweep: Sweep) -> None:
+        one_way_ns = self._settings.round_trip_ns(sweep.market) // 2
+        heappush(self._sweeps, replace(sweep, due_ns=sweep.due_ns + one_way_ns))
+
+    def _arrive(self, sweep: Sweep, now_ns: int) -> None:
+        symbol, side, book = sweep.symbol, sweep.side, self._venue.book(sweep.symbol)
+        filled = 0
+        if _reaches(book, side, sweep.price):
+            furthest = through(-book.side(-side).bbo, _FURTHEST_PERCENT)
+            limit = snap(abs(min(side * sweep.price, furthest)), side)
+            terms = Terms(side, min(sweep.quantity, book.rules.max_quantity), limit, IOC | ISO)
+            name = f"{sweep.market}-{now_ns}"
+            filled = self._venue.place(symbol, name, Owner(sweep.market), terms).filled
+        rest = sweep.quantity - filled
+        if sweep.trade:
+            sale = LastSale(sweep.price, rest, sweep.market)
+            if rest and not _side_through(book, sale):
+                self._venue.report_sale(symbol, sale)
+            return
+        locking = self.locking.get(symbol, {}).get(sweep.market)
+        if locking is not None and shown(locking.quote, side)[0] == sweep.price:
+            self.forget(symbol, sweep.market)
+            size = min(shown(locking.quote, side)[1], shown(locking.left, side)[1] + rest)
+            left = showing(locking.left, side, sweep.price, size)
+            self._settle(Locking(symbol, locking.quote, left), now_ns, sends=filled > 0)
+
+
+def _reaches(book: Book, side: int, price: int) -> bool:
+    """Whether a bid or offer at this price would trade with this venue's protected quote."""
+    contra = book.side(-side).bbo
+    return price != 0 and book.status.trading and contra != NONE and side * price + contra >= 0
+
+
+def _locks(book: Book, quote: AwayQuote) -> bool:
+    return _reaches(book, BUY, quote.bid) or _reaches(book, SELL, quote.ask)
+
+
+def _side_through(book: Book, sale: LastSale) -> int:
+    """The side that this trade would take past this venue's protected quote, or 0."""
+    if not (sale.auction or sale.volume_only):
+        for side in (BUY, SELL):
+            if _reaches(book, side, sale.price - side):
+                return side
+    return 0

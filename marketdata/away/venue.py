@@ -1,0 +1,28 @@
+"""This venue, as the markets around it see it."""
+
+from typing import Protocol
+
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.commands import AwayQuote, LastSale, RouteReturn
+from openbell.model.terms import Owner, Terms
+
+
+class Venue(Protocol):
+    """Each call is an ordinary input, and has taken effect when it returns."""
+
+    def book(self, symbol: str) -> Book:
+        """To be read, and never changed."""
+
+    def set_quote(self, symbol: str, quote: AwayQuote) -> None: ...
+
+    def report_sale(self, symbol: str, sale: LastSale) -> None: ...
+
+    def return_route(self, symbol: str, answer: RouteReturn) -> None: ...
+
+    def place(self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms) -> Order: ...
+
+    def cancel(self, order: Order) -> None: ...
+
+    def open_orders(self) -> dict[str, list[Order]]:
+        """Those that were placed in this way, by symbol and oldest first."""
