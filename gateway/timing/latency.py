@@ -21,10 +21,10 @@ from openbell.venue.ports import VenuePort
 MOST_IN_FLIGHT: Final = 100_000
 MOST_REQUEST_BYTES: Final = 32 << 20
 
-_TOO_MANY: Final = f"too much is in flight: the limits are {MOST_IN_FLIGHT} requests and 32 MiB"
+_TOO_MANY: Final = "too much is in flight: the limits are 100000 requests and 32 MiB"
 _OTHER: Final = 0  # a BusinessRejectReason
 _DISCONNECT: Final = b""  # in place of a request: cancel on disconnect
-_FOR_ONE_CONNECTION: Final = (MsgType.MARKET_DATA_REQUEST, MsgType.TEST_REQUEST)
+_FOR_ONE_CONNECTION: Final[tuple[str, ...]] = (MsgType.MARKET_DATA_REQUEST, MsgType.TEST_REQUEST)
 
 
 def in_flight(session: Session) -> InFlight:

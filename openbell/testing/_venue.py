@@ -32,6 +32,7 @@ class FixOptions(TypedDict, total=False):
     heartbeat_s: int
     timeout_s: float
     id_prefix: str | None
+    lockstep: bool
 
 
 class Venue:
