@@ -31,10 +31,12 @@ SPELLINGS = """
 59=7 40=1 44=; 40=5 44=; 40=B; 59=7 9416=8; 9487=CO; 9303=N; 9487=DNS; 59=3 9487=SOC; 59=3 9303=R;
 9416=A; 9487=ALO; 18=6; 18=f; 9487=ISO; 18=N; 111=0; 111=100; 18=M; 18=M 9568=200; 59=3 110=100;
 40=P 18=R 111=100; 9416=L; 9416=M; 388=0 389=0.02; 9416=A 20003=3; 7928=N; 7928=O;
+9416=2; 20003=1;
 7928=D; 7928=C; 54=3; 54=4 44=10.20; 54=5 44=10.20 114=N; 54=6 44=10.20 114=N; 59=1 18=E;
 59=1 18=F; 57=RET; 1=ACCOUNT 50=TRADER; 55=NOPE; 38=0; 54=8; 59=4
 """
 SPELLINGS = [each.strip() for each in SPELLINGS.split(";")]
+FLOOR_SPELLINGS = ["528=Q", "9416=L 9202=8", "9449=BILL 20042=IMID"]  # only `pillar` has these
 # The dialect, version, rulebook, role and dictionary of each run.
 RUNS = [
     ("standard", "FIX.4.2", "nyse", "member", "stock"),
@@ -131,7 +133,10 @@ def trade(client, other, server, version):
     client.until(f"11={client.order(replacing=second)} 35=9")
     client.order("38=300 7928=D")
     client.order("54=2 7928=D")
-    if not client.pillar:
+    if client.pillar:
+        reduced = client.order("38=0", replacing=client.order("44=9.80"))
+        client.until(f"11={reduced} 150=4")
+    else:
         for name in (second, "NOPE"):
             client.send("H", f"11={name} 60=")
             client.until("17=0")
@@ -222,6 +227,8 @@ def run(program, folder, shared, dialect, version, rulebook, role, source):
                 trade(client, other, server, version)
                 recover(client, other, server, comp_id)
             accepted |= send_each(client, SPELLINGS)
+            if pillar and floor:
+                assert send_each(client, FLOOR_SPELLINGS) == set(FLOOR_SPELLINGS)
             server.call("POST", "/clock", {"to": "21:00:00"})
             client.until("150=3" if pillar else "150=C")
             client.settle()

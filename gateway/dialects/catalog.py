@@ -15,7 +15,7 @@ from gateway.dialects.standard.tables import fix_42, fix_44
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.validation import Validator
 from openbell.model.durations import MILLISECOND, SECOND
-from openbell.model.term_table import PILLAR_SPELLINGS, STANDARD_SPELLINGS
+from openbell.model.term_table import STANDARD_SPELLINGS
 
 VERSIONS: Final = ("FIX.4.2", "FIX.4.4")
 
@@ -47,6 +47,7 @@ def _pillar() -> Dialect:
             quit_after=2.0,
             resets_on_request=False,
             queues_behind_gap=False,
+            checks_orig_sending_time=False,
             rejects_low_numbers=True,
             resends_rejects=False,
             states_next_expected=True,
@@ -58,13 +59,15 @@ def _pillar() -> Dialect:
             lockout_after=100,
             lockout_ns=60 * SECOND,
         ),
-        decoder=OrderDecoder(dictionary, PILLAR_SPELLINGS, pillar_reports.ECHOED),
+        decoder=OrderDecoder(dictionary, pillar_tables.SPELLINGS, pillar_reports.ECHOED),
         writer=pillar_reports.PillarWriter(dictionary),
         reverse_route=pillar_reports.REVERSE_ROUTE,
         checks=PillarChecks(dictionary),
         drops_resent_requests=False,
         reuses_ids=True,
         has_sub_ids=True,
+        has_market_maker_ids=True,
+        cancels_at_zero=True,
     )
 
 

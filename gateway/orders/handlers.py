@@ -8,6 +8,7 @@ from typing import Final
 
 from gateway.dialects.common.reasons import UNSUPPORTED_VALUE, fix_reason
 from gateway.dialects.common.symbols import find_symbol
+from gateway.dialects.pillar.reports import SENT_AS_REPLACE
 from gateway.dialects.standard.reports import StandardWriter
 from gateway.orders.mass_cancel import MassCancels
 from gateway.orders.reporting import Reporter
@@ -16,7 +17,7 @@ from gateway.wire.message import Message
 from openbell.model import codes, term_table
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
-from openbell.model.terms import Terms
+from openbell.model.terms import Owner, Terms
 from openbell.model.values import replace
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import VenuePort
@@ -71,19 +72,23 @@ class OrderEntry:
         return True
 
     def _decode(self, session: Session, message: Message) -> tuple[Terms, Reason | None]:
-        dialect, blocked = session.dialect, self._mass_cancels.blocked_mpids
+        dialect = session.dialect
         terms, reason = dialect.decoder.decode(message, session.self_trade)
         if dialect.checks is not None:
             reason = dialect.checks.check_request(session, message, terms, self._venue) or reason
-        if reason is None and blocked and session.owner.mpid in blocked:
-            reason = _MPID_BLOCKED.given(session.owner.mpid)
         return terms, reason
+
+    def _check_block(self, owner: Owner) -> Reason | None:
+        blocked = self._mass_cancels.blocked_mpids
+        return _MPID_BLOCKED.given(owner.mpid) if blocked and owner.mpid in blocked else None
 
     def _new_order(self, session: Session, message: Message) -> None:
         if not self._admit(session, message):
             return
-        dialect, fields, owner = session.dialect, message.fields, session.owner
+        dialect, fields = session.dialect, message.fields
+        owner = session.owner_for(fields)
         terms, reason = self._decode(session, message)
+        reason = reason or self._check_block(owner)
         if reason is None and not terms.quantity:
             reason = _ZERO_QUANTITY
         if (
@@ -106,14 +111,15 @@ class OrderEntry:
             return
         fields = message.fields
         terms, reason = self._decode(session, message)
-        request = ReplaceRequest(
-            session.comp_id,
-            fields[Tag.CL_ORD_ID],
-            fields[Tag.ORIG_CL_ORD_ID],
-            find_symbol(fields, self._venue),
-            terms,
-            session.dialect.decoder.echo(message),
-        )
+        name, cl_ord_id, orig = session.comp_id, fields[Tag.CL_ORD_ID], fields[Tag.ORIG_CL_ORD_ID]
+        symbol, echo = find_symbol(fields, self._venue), session.dialect.decoder.echo(message)
+        request: Change
+        if reason is None and not terms.quantity and session.dialect.cancels_at_zero:
+            echo += SENT_AS_REPLACE
+            request = CancelRequest(name, cl_ord_id, orig, symbol, terms.side, echo)
+        else:
+            request = ReplaceRequest(name, cl_ord_id, orig, symbol, terms, echo)
+            reason = reason or self._check_block(session.owner_for(fields))
         self._submit_change(session, fields, request, reason)
 
     def _cancel(self, session: Session, message: Message) -> None:
@@ -139,6 +145,7 @@ class OrderEntry:
             return
         reason = reason or self._mass_cancels.bulk_cancel(session, fields, request)
         if reason is not None:
+            request.mpid = session.owner_for(fields).mpid
             self._reporter.refuse(request, None, reason, self._venue.now_ns())
 
     def _submit_change(
@@ -151,6 +158,8 @@ class OrderEntry:
         request.legitimate_error = fields.get(Tag.LEGITIMATE_ERROR, "") == "Y"
         request.reuse_id = session.dialect.reuses_ids
         request.refusal = reason
+        if len(session.owners) > 1:
+            request.mpid = session.owner_for(fields).mpid
         self._reporter.submit_change(session, request)
 
     def _mass_cancel(self, session: Session, message: Message) -> None:

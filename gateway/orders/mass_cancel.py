@@ -105,11 +105,13 @@ class MassCancels:
             return _FILTERED_BLOCK
         if request.symbol and not self._venue.previous_close(request.symbol):
             return _UNKNOWN_SYMBOL.given(printable(request.symbol, 20))
-        mpid = session.owner.mpid
+        mpid = session.owner_for(fields).mpid
         if bulk.blocks is not None:
             (self.blocked_mpids.add if bulk.blocks else self.blocked_mpids.discard)(mpid)
             self.blocks_changed = True
-        if bulk.cancels:
+        # Pillar 8.2: a market maker's ID limits it to Q Orders, which this venue does not have.
+        only_q_orders = session.dialect.has_market_maker_ids and Tag.SENDER_SUB_ID in fields
+        if bulk.cancels and not only_q_orders:
             self._venue.submit(
                 MassCancelRequest(
                     session.comp_id,

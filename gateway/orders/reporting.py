@@ -1,6 +1,6 @@
 """Takes each report to the order's session and its drop copies, in each one's dialect."""
 
-from exchange.events import OrderEvent, Rejected
+from exchange.events import Filled, OrderEvent, Rejected, Replenished
 from gateway.dialects.pillar.reports import PillarWriter
 from gateway.session.session import Session
 from openbell.model import codes
@@ -15,6 +15,12 @@ class Reporter:
         self._venue = venue
         self._sessions = sessions
         self._drop_copies = [s for s in sessions.values() if s.is_drop_copy]
+        # Pillar 9: these also get pending reports and Order Cancel Rejects.
+        self._full_copies: list[tuple[Session, PillarWriter]] = []
+        for copy in self._drop_copies:
+            writer = copy.dialect.writer
+            if isinstance(writer, PillarWriter) and not copy.settings.drop_copy_fills_only:
+                self._full_copies.append((copy, writer))
         # A cancel or replace that is still owed its pending report, and its order as it was.
         self._pending: tuple[Change, OrderRecord] | None = None
 
@@ -25,14 +31,17 @@ class Reporter:
         if self._pending is not None and order.id == self._pending[1].id:
             self._send_pending(session, f"{exec_id}P", event.time_ns)
         if isinstance(event, Rejected) and event.reason.code == codes.DUPLICATE:
-            first = self._venue.named_order(order.session, order.cl_ord_id)
+            first = self._venue.named_order(order.session, order.cl_ord_id, order.owner.mpid)
             if first is not None and first.status != "rejected":
-                for to in [session, *[c for c in self._drop_copies if _follows(c, order)]]:
+                for to in [session, *[c for c in self._drop_copies if _gets(c, order, event)]]:
                     to.dialect.writer.duplicate(to, order, event, exec_id, first)
                 return
-        session.dialect.writer.execution(session, order, event, exec_id, orig)
+        # Only a Pillar Logon asks for replenishments. A drop copy may ask for itself.
+        wanted = session.reports_replenishments or not isinstance(event, Replenished)
+        if wanted:
+            session.dialect.writer.execution(session, order, event, exec_id, orig)
         for copy in self._drop_copies:
-            if _follows(copy, order):
+            if (wanted or copy.reports_replenishments) and _gets(copy, order, event):
                 copy.dialect.writer.execution(copy, order, event, exec_id, orig)
 
     def refuse(
@@ -45,12 +54,17 @@ class Reporter:
         if self._pending is not None and self._pending[0].cl_ord_id == request.cl_ord_id:
             self._pending = None
         session = self._sessions.get(request.session)
-        if session is not None:
-            session.dialect.writer.cancel_reject(session, request, order, reason, time_ns)
+        if session is None:
+            return
+        session.dialect.writer.cancel_reject(session, request, order, reason, time_ns)
+        mpid = request.mpid or session.owner.mpid
+        for copy, writer in self._full_copies:
+            if _follows(copy, request.session, mpid):
+                writer.cancel_reject_for(copy, mpid, request, order, reason, time_ns)
 
     def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
         if order.session in self._sessions:
-            copies = [copy for copy in self._drop_copies if _follows(copy, order)]
+            copies = [copy for copy in self._drop_copies if _follows_order(copy, order)]
             for session in [self._sessions[order.session], *copies]:
                 session.dialect.writer.bust_or_correction(session, order, correction)
 
@@ -61,7 +75,7 @@ class Reporter:
         """
         order = None
         if isinstance(session.dialect.writer, PillarWriter):
-            order = self._venue.named_order(request.session, request.orig_cl_ord_id)
+            order = self._venue.named_order(request.session, request.orig_cl_ord_id, request.mpid)
         if order is None:
             self._venue.submit(request)
             return
@@ -78,8 +92,21 @@ class Reporter:
         if self._pending is not None and isinstance(writer, PillarWriter):
             (request, before), self._pending = self._pending, None
             writer.pending(session, before, request, exec_id, time_ns)
+            for copy, copy_writer in self._full_copies:
+                if _follows_order(copy, before):
+                    copy_writer.pending(copy, before, request, exec_id, time_ns)
 
 
-def _follows(copy: Session, order: OrderRecord) -> bool:
+def _gets(copy: Session, order: OrderRecord, event: OrderEvent) -> bool:
+    if copy.settings.drop_copy_fills_only and not isinstance(event, Filled):
+        return False
+    return _follows_order(copy, order)
+
+
+def _follows_order(copy: Session, order: OrderRecord) -> bool:
+    return _follows(copy, order.session, order.owner.mpid)
+
+
+def _follows(copy: Session, comp_id: str, mpid: str) -> bool:
     names = copy.settings.drop_copy_of
-    return "*" in names or order.session in names or order.owner.mpid in names
+    return "*" in names or comp_id in names or mpid in names

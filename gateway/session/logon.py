@@ -47,7 +47,7 @@ class LogonHandler:
         self.sessions = context.sessions
         for settings in context.settings.sessions:
             self.sessions[settings.comp_id] = Session(settings, context, True)
-        self._mpids = {session.owner.mpid for session in self.sessions.values()}
+        self._mpids = {mpid for session in self.sessions.values() for mpid in session.owners}
 
     def add_dynamic_session(self, comp_id: str, mpid: str, version: str) -> Session:
         settings = SessionSettings(comp_id, mpid, fix_version=version)

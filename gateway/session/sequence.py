@@ -128,7 +128,7 @@ class SessionProtocol:
 
     def _is_valid_duplicate(self, message: Message) -> bool:
         """A possible duplicate says when it was first sent, and that is not after now."""
-        if message.type == MsgType.SEQUENCE_RESET:
+        if message.type == MsgType.SEQUENCE_RESET or not self._rules.checks_orig_sending_time:
             return True
         fields, tag = message.fields, Tag.ORIG_SENDING_TIME
         if tag not in fields:
@@ -213,12 +213,11 @@ class SessionProtocol:
             outbox.add_resend(Resend(self._session, first, last))
 
     def _too_low(self, message: Message) -> None:
-        session, strict = self._session, self._rules.rejects_low_numbers
+        session = self._session
         text = f"MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
         if message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y":
-            if not strict:
-                self._is_valid_duplicate(message)
-        elif strict:
+            self._is_valid_duplicate(message)
+        elif self._rules.rejects_low_numbers:
             self._reject(message, d.BAD_VALUE, Tag.MSG_SEQ_NUM, text)
             self._connection.close(text)
         elif message.type == MsgType.RESEND_REQUEST:  # so that neither side waits for ever
@@ -228,8 +227,9 @@ class SessionProtocol:
             self._connection.log_out(text)
 
     def _too_high(self, message: Message) -> None:
-        if message.type == MsgType.LOGOUT:  # the gap will show again at the next Logon
-            self._answer_logout()
+        # Pillar drops a Logout like any other message (7.1).
+        if message.type == MsgType.LOGOUT and self._rules.queues_behind_gap:
+            self._answer_logout()  # the gap will show again at the next Logon
             return
         raw = message.raw
         if message.type == MsgType.RESEND_REQUEST:

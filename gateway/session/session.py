@@ -103,6 +103,8 @@ class Session(Counterparty):
     def __init__(self, settings: SessionSettings, context: Context, configured: bool) -> None:
         owner = Owner(settings.mpid, settings.role, settings.retail_attested)
         super().__init__(settings.comp_id, owner, context.settings.mic, context.wall)
+        for mpid in settings.other_mpids:
+            self.owners[mpid] = Owner(mpid, settings.role, settings.retail_attested)
         self.settings = settings
         self.context = context
         self.is_drop_copy = bool(settings.drop_copy_of)

@@ -21,6 +21,8 @@ class SessionSettings:
     latency_us: int = 0
     lockstep: bool = False  # only under a lockstep clock
     skip_idle_ms: int = 0
+    drop_copy_fills_only: bool = False
+    other_mpids: tuple[str, ...] = ()  # that OnBehalfOfCompID may name
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,8 @@ class SessionConfig(Section):
     latency_us: Annotated[int, Field(ge=0, le=60_000_000)] = 0
     lockstep: bool = False
     skip_idle_ms: Annotated[int, Field(ge=0, le=3_600_000)] = 0
+    drop_copy_fills_only: bool = False
+    other_mpids: tuple[Mpid, ...] = ()
 
     @field_validator("comp_id")
     @classmethod
@@ -87,6 +89,10 @@ class SessionConfig(Section):
                 raise ValueError("a pillar comp_id is also its Username, of up to 16 characters")
             if self.password and len(self.password) > _LONGEST_PILLAR_PASSWORD:
                 raise ValueError("a pillar password has up to 32 characters")
+        elif self.other_mpids:
+            raise ValueError('other_mpids needs dialect = "pillar", where tag 115 is the MPID')
+        if self.drop_copy_fills_only and not self.drop_copy_of:
+            raise ValueError("drop_copy_fills_only needs drop_copy_of")
         return self
 
     def plain(self) -> dict[str, Any]:
@@ -98,6 +104,7 @@ def check_sessions(
     sessions: Sequence[SessionConfig], speaks_pillar: bool, accept_unknown: bool
 ) -> None:
     names = {"*", *(name for session in sessions for name in (session.comp_id, session.mpid))}
+    names.update(mpid for session in sessions for mpid in session.other_mpids)
     for session in sessions:
         if not accept_unknown and (unknown := sorted(set(session.drop_copy_of) - names)):
             raise ValueError(

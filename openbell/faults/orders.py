@@ -109,7 +109,7 @@ class OrderFaults:
 
     def _before_change(self, request: Change) -> None:
         blotter = self._sequencer.blotter
-        order = blotter.order(blotter.named(request.session, request.orig_cl_ord_id))
+        order = blotter.target_of(request)
         if order is None or screen_change(blotter, request, order) is not None:
             return
         if self._refuse(kinds.REJECT_CANCEL, request) or self._contra_terms(order, 1) is None:

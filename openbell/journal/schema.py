@@ -137,7 +137,7 @@ Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_ord
 Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier")
 
 # Entries.
-_CHANGE_END: Final = "| echo refusal reuse_id legitimate_error"
+_CHANGE_END: Final = "| echo refusal reuse_id legitimate_error mpid"
 Layout(10, entries.At, "time_ns")
 Layout(11, entries.NewDay, "")
 Layout(12, entries.OrderEntered, """order_id session cl_ord_id symbol owner terms

@@ -96,6 +96,7 @@ PILLAR_SPELLINGS: Final[Spellings] = {
     Tag.ROUTING_INST: {"N": t.NO_ROUTE, "R": t.ROUTE, "8": t.MIN_SIZE_EACH},
     Tag.EXTENDED_EXEC_INST: {
         "A": t.ALO,
+        "2": 0,  # no route to an indication of interest, which this venue never takes
         "8": t.OFFSET,
         "L": t.D_LIMIT,
         "M": t.D_MIDPOINT,

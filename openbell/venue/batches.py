@@ -179,9 +179,9 @@ class BatchProcessor:
         if self.failure is not None:
             raise Unavailable(f"the venue has stopped: {self.failure!r}")
 
-    def named_order(self, session: str, cl_ord_id: str) -> OrderRecord | None:
+    def named_order(self, session: str, cl_ord_id: str, mpid: str = "") -> OrderRecord | None:
         blotter = self.sequencer.blotter
-        return blotter.order(blotter.named(session, cl_ord_id))
+        return blotter.order(blotter.named_by(session, cl_ord_id, mpid))
 
     def now_ns(self) -> int:
         return self.sequencer.now_ns

@@ -60,9 +60,23 @@ class Blotter:
             return self._background.get(cl_ord_id, 0)
         return self._cl_ord_ids.get(self._key(session, cl_ord_id))
 
+    def named_by(self, session: str, cl_ord_id: str, mpid: str) -> int:
+        """As `named`, but an open order of this MPID comes before a later one of another."""
+        order_id = self.named(session, cl_ord_id)
+        if not order_id or not mpid:
+            return order_id
+        latest = self.open.get(order_id)
+        if latest is not None and latest.owner.mpid == mpid:
+            return order_id
+        earlier = self.named(_of_mpid(session, mpid), cl_ord_id)
+        return earlier if earlier in self.open else order_id
+
     def order(self, order_id: int) -> OrderRecord | None:
         order = self.open.get(order_id)
         return order if order is not None or not order_id else self.store.order(order_id)
+
+    def target_of(self, request: Change) -> OrderRecord | None:
+        return self.order(self.named_by(request.session, request.orig_cl_ord_id, request.mpid))
 
     def by_any_id(self, any_id: int) -> OrderRecord | None:
         return self.order(self.store.order_id_of(any_id) or any_id)
@@ -88,9 +102,13 @@ class Blotter:
         if session == BACKGROUND:
             self._background[order.cl_ord_id] = order_id
         else:
+            if order.reuse_id:
+                self._keep_name(session, order.cl_ord_id, order.owner.mpid)
             self._name(session, order.cl_ord_id, order_id)
 
     def add_pending(self, request: Change, order_id: int) -> None:
+        if request.mpid:
+            self._keep_name(request.session, request.cl_ord_id, request.mpid)
         if request.session != BACKGROUND:
             self._name(request.session, request.cl_ord_id, order_id)
         waiting = self._pending.get(order_id)
@@ -143,6 +161,7 @@ class Blotter:
             if order.reported_feed_id != order.id:
                 self.store.add_feed_id(order.reported_feed_id, order.id)
             if order.session != BACKGROUND:
+                self._keep_name(order.session, order.cl_ord_id, order.owner.mpid)
                 self._name(order.session, order.cl_ord_id, order.id)
 
     def reset(self) -> None:
@@ -176,6 +195,12 @@ class Blotter:
         key = self._key(session, cl_ord_id)
         self._cl_ord_ids.add(key, order_id)
         self.store.add_cl_ord_id(key, order_id)
+
+    def _keep_name(self, session: str, cl_ord_id: str, mpid: str) -> None:
+        """This MPID is about to take a ClOrdID. Another's open order may go on using it."""
+        holder = self.open.get(self.named(session, cl_ord_id))
+        if holder is not None and holder.owner.mpid != mpid:
+            self._name(_of_mpid(session, holder.owner.mpid), cl_ord_id, holder.id)
 
     def _key(self, session: str, cl_ord_id: str) -> str:
         """A name is mostly added just after it has been looked for, so the last key is kept."""
@@ -267,6 +292,11 @@ class Blotter:
             self.store.add_order(order)
         elif self._background.get(order.cl_ord_id) == order.id:
             del self._background[order.cl_ord_id]
+
+
+def _of_mpid(session: str, mpid: str) -> str:
+    """No session has this name, since a CompID has no space."""
+    return f"{session} {mpid}"
 
 
 def too_late(order: OrderRecord, code: int = 0) -> Reason:

@@ -26,8 +26,11 @@ class VenuePort(Protocol):
     def commit(self) -> None:
         """Journal the batch, then flush the feed and the gateway."""
 
-    def named_order(self, session: str, cl_ord_id: str) -> OrderRecord | None:
-        """The order, open or finished, that this session's ClOrdID named today."""
+    def named_order(self, session: str, cl_ord_id: str, mpid: str = "") -> OrderRecord | None:
+        """The order, open or finished, that this session's ClOrdID named today.
+
+        If several of the session's MPIDs have used the ClOrdID, `mpid` says whose is meant.
+        """
 
     def now_ns(self) -> int:
         """The venue time of this batch."""

@@ -14,7 +14,7 @@ class Change(Value):
     def __init__(
         self, session: str, cl_ord_id: str, orig_cl_ord_id: str, symbol: str, side: int,
         echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
-        legitimate_error: bool = False,
+        legitimate_error: bool = False, mpid: str = "",
     ) -> None:  # fmt: skip
         self.session = session
         self.cl_ord_id = cl_ord_id
@@ -25,6 +25,7 @@ class Change(Value):
         self.refusal = refusal
         self.reuse_id = reuse_id
         self.legitimate_error = legitimate_error
+        self.mpid = mpid  # whose ClOrdIDs these are, on a session that has several MPIDs
 
 
 @mypyc_attr(acyclic=True)
@@ -36,11 +37,11 @@ class ReplaceRequest(Change):
     def __init__(
         self, session: str, cl_ord_id: str, orig_cl_ord_id: str, symbol: str, terms: Terms,
         echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
-        legitimate_error: bool = False,
+        legitimate_error: bool = False, mpid: str = "",
     ) -> None:  # fmt: skip
         super().__init__(
             session, cl_ord_id, orig_cl_ord_id, symbol, terms.side, echo, refusal, reuse_id,
-            legitimate_error,
+            legitimate_error, mpid,
         )  # fmt: skip
         self.terms = terms
 

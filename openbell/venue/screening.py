@@ -40,7 +40,7 @@ _OTHER_SIDE: Final = reason(
 
 def is_duplicate(blotter: Blotter, session: str, cl_ord_id: str, reuse_id: bool, mpid: str) -> bool:
     """A ClOrdID is the session's for the day; in Pillar, one MPID's while its order is open."""
-    order_id = blotter.named(session, cl_ord_id)
+    order_id = blotter.named_by(session, cl_ord_id, mpid if reuse_id else "")
     if not order_id or not reuse_id:
         return order_id != 0
     order = blotter.open.get(order_id)
@@ -69,7 +69,7 @@ def screen_change(blotter: Blotter, request: Change, order: OrderRecord | None) 
     orig = request.orig_cl_ord_id
     if order is None:
         return _UNKNOWN_ORDER.given(orig, code=late_code(request))
-    if is_duplicate(blotter, request.session, request.cl_ord_id, request.reuse_id, ""):
+    if is_duplicate(blotter, request.session, request.cl_ord_id, request.reuse_id, request.mpid):
         return _duplicate(request.cl_ord_id, request.reuse_id)
     if order.status != "open":
         return too_late(order, late_code(request))

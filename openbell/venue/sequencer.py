@@ -214,7 +214,7 @@ class Sequencer:
 
     def _change(self, request: Change) -> int:
         blotter = self.blotter
-        order = blotter.order(blotter.named(request.session, request.orig_cl_ord_id))
+        order = blotter.target_of(request)
         cause = screen_change(blotter, request, order)
         if cause is not None:
             self.log.append(ChangeRejected(request, cause))

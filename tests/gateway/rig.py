@@ -217,7 +217,7 @@ class AckingVenue:
             self.gateway.report(order, event, number, "")
         return 1
 
-    def named_order(self, session, cl_ord_id):
+    def named_order(self, session, cl_ord_id, mpid=""):
         return self._orders.get((session, cl_ord_id))
 
     def now_ns(self):

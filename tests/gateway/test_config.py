@@ -13,6 +13,8 @@ from openbell.config import Config
         ({"dialect": "pillar"}, "nyse-2015", "older than the pillar dialect"),
         ({"dialect": "pillar", "fix_version": "FIX.4.4"}, "nyse", "needs fix_version"),
         ({"dialect": "pillar", "password": "x" * 33}, "nyse", "up to 32 characters"),
+        ({"other_mpids": ["BBBB"]}, "nyse", "other_mpids needs dialect"),
+        ({"drop_copy_fills_only": True}, "nyse", "needs drop_copy_of"),
         ({"ignore_tags": [44]}, "nyse", "the venue needs 44"),
         ({"comp_id": "@api"}, "nyse", "should not start with @"),
     ],

@@ -4,7 +4,7 @@ import pytest
 
 from exchange import events as e
 from exchange.commands import AwayQuote
-from gateway.dialects.pillar.reports import liquidity_indicator
+from gateway.dialects.pillar.liquidity import liquidity_indicator
 from gateway.dialects.pillar.tables import REASONS
 from openbell.model import terms as t
 from openbell.model.reasons import stated
@@ -44,7 +44,7 @@ def test_both_sides_of_a_trade_share_a_deal_id(rig):
     p = rig.log_on("P")
     p.order("X", "38=200")
     taken = expect(rig.log_on("PF").order("S", "54=2 59=3"), "150=0", "150=2 9730=RI 20008=5")
-    expect(p.read(), f"150=1 39=1 30=XNYS 9483={taken[9483]} 9730=ASB 20008=1 151=100")
+    expect(p.read(), f"150=1 39=1 30=XNYS 9483={taken[9483]} 9730=ASP 20008=1 151=100")
 
 
 def test_a_modify_keeps_its_order_id_and_a_replace_does_not(rig):
@@ -56,11 +56,57 @@ def test_a_modify_keeps_its_order_id_and_a_replace_does_not(rig):
     expect(p.cancel("C", "Z"), "150=6 39=6 11=C 41=Z 151=100", f"150=4 11=C 151=0 37={second}")
 
 
-def test_a_replace_to_no_shares_ends_the_order(rig):
+@pytest.mark.parametrize("filled", [0, 100])
+def test_a_replace_to_no_shares_cancels_the_order_even_under_a_block(rig, filled):
     p = rig.log_on("P")
-    p.order("X")
-    expect(p.replace("Y", "X", "38=0"), "150=M", "151=0")
-    assert rig.open_orders() == []
+    p.order("X", "38=300")
+    if filled:
+        rig.log_on("B").order("S", "54=2")
+    p.send("F", "11=M 37=10 115=PPPP")
+    expect(p.replace("R", "X", "38=200"), "35=9 58=R112:+MPID+is+blocked")
+    cancelled = f"150=4 39=4 11=Y 41=X 38=300 14={filled} 151=0"
+    expect(p.replace("Y", "X", "38=0"), "150=M 11=Y 41=X", cancelled)
+    assert rig.venue.named_order("P", "Y").status == "cancelled"
+    expect(p.replace("Z", "Y", "38=0"), "35=9 434=2 58=R263:+Too+late+to+replace")
+
+
+def test_a_floor_brokers_replace_keeps_its_badge(rig):
+    floor = rig.log_on("PF")
+    floor.order("X")
+    expect(floor.replace("Y", "X", "9448=999"), "35=9 58=R060:+Invalid+IntroducingBadgeID")
+    expect(floor.replace("Y", "X", "44=9.99 9451=P2"), "150=E", "150=5 9448=123 9451=P2")
+
+
+def test_a_floor_brokers_own_values_are_taken_and_repeated(rig):
+    rig.venue.execute(SetQuote("IBM", AwayQuote("ARCX", 9_900_000, 100, 10_100_000, 100)))
+    own = "528=Q 9416=L 9202=8 9449=BILL 20042=IMID"
+    expect(rig.log_on("PF").order("X", own), f"150=0 {own}")
+
+
+def test_no_route_to_an_ioi_is_valid(rig):
+    expect(rig.log_on("P").order("X", "9416=2"), "150=0 9416=2")
+
+
+def test_a_refills_indicator_follows_the_first_acknowledgement_over_a_restart(rig):
+    p = rig.log_on("P")
+    expect(p.order("SETS", "38=200 111=100"), "9730=5")
+    expect(p.order("BEHIND", "38=200 111=100 44=9.99"), "9730=")
+    rig.restart()
+    p = rig.log_on("P", "95=3 96=01T", p.seq)
+    b = rig.log_on("B")
+    b.order("S", "54=2")
+    expect(p.read(), "150=1", "11=SETS 20007=2 9730=1")
+    b.order("T", "54=2 38=200 44=9.99")
+    expect(p.read(), "150=2", "150=1", "11=BEHIND 20007=2 9730=0")
+
+
+def test_a_market_makers_id_limits_a_bulk_cancel_to_q_orders(rig):
+    p = rig.log_on("P")
+    p.order("X", "50=MM")
+    for code in (2, 4):
+        assert p.send("F", f"11=M 37={code} 115=PPPP 50=MM") == []
+    assert rig.open_orders() == ["X"]
+    expect(p.send("F", "11=M 37=2 115=PPPP"), "150=4 11=X")
 
 
 def test_a_refused_change_has_no_pending_report(rig):
@@ -96,7 +142,7 @@ def test_unsolicited_endings_have_their_codes(rig):
 
 def test_a_routed_fill_names_the_venues_own_mic(rig):
     rig.venue.execute(SetQuote("IBM", AwayQuote("ARCX", 9_900_000, 100, 10_000_000, 100)))
-    expect(rig.log_on("P").order("X"), "150=0", "150=2 30=XNYS 9730=X")
+    expect(rig.log_on("P").order("X"), "150=0", "150=2 30=XNYS 9730=XP")
 
 
 def test_self_trade_reports_give_what_was_prevented(rig):
@@ -201,7 +247,12 @@ def test_a_drop_copy_can_tell_of_any_standard_order(rig):
         (e.REMOVED, 0, 100, "R"),
         (e.REMOVED, t.MPL | t.IOC, 100, "RML"),
         (e.REMOVED, t.HIDDEN, 100, "RND"),
-        (e.OPENING, t.AT_OPEN, 100, "OL"),
+        (e.ADDED, t.RETAIL, 99, "AREZ"),
+        (e.ADDED | e.SETTER, 0, 99, "ASPZ"),
+        (e.REMOVED, t.IOC, 99, "RIZ"),
+        (e.OPENING, t.AT_OPEN, 100, "O"),
+        (e.OPENING, t.OFFSET, 99, "OIOZ"),
+        (e.CLOSING, t.AT_CLOSE, 100, "C"),
         (e.CLOSING, t.AT_CLOSE | t.MARKET, 100, "C"),
         (e.CLOSING, t.AT_CLOSE | t.OFFSET, 100, "CIO"),
     ],
@@ -209,6 +260,15 @@ def test_a_drop_copy_can_tell_of_any_standard_order(rig):
 def test_liquidity_indicators(liquidity, marks, cents, code):
     fill = e.Filled(1, 0, stated(""), 0, 0, 100, cents * 10_000, 0, 1, liquidity, 1)
     assert liquidity_indicator(fill, t.Terms(t.BUY, 100, 0, marks)) == code
+
+
+@pytest.mark.parametrize(
+    ("market", "cents", "code"),
+    [("MEMX", 100, "XU"), ("EPRL", 100, "XH"), ("LTSE", 99, "XLZ"), ("ABCD", 100, "XD")],
+)
+def test_a_routed_fills_indicator_names_the_market(market, cents, code):
+    fill = e.Filled(1, 0, stated(""), 0, 0, 100, cents * 10_000, 0, 1, e.ROUTED, 1, market)
+    assert liquidity_indicator(fill, t.Terms(t.BUY, 100)) == code
 
 
 def test_every_reason_fits_tag_58():

@@ -9,7 +9,8 @@ from tests.gateway.rig import expect, session_rig
 @pytest.fixture
 def rig(tmp_path):
     guarded = SessionSettings("S", "SSSS", "member", "FIX.4.2", "pillar", False, True, password="x")
-    return session_rig(tmp_path, sessions=[guarded])
+    dmm = SessionSettings("PD", "DMMP", "dmm", dialect="pillar")
+    return session_rig(tmp_path, sessions=[guarded, dmm])
 
 
 def test_the_logon_reply_confirms_the_options_and_never_the_password(rig):
@@ -54,6 +55,32 @@ def test_a_high_number_is_dropped_not_queued(rig):
     client = rig.log_on("P")
     expect(client.order("B", "34=3"), "35=2 7=2 16=0")
     expect(client.order("A"), "11=A")
+
+
+def test_a_logout_with_a_high_number_is_dropped_too(rig):
+    client = rig.log_on("P")
+    expect(client.send("5", "34=3"), "35=2 7=2 16=0")
+    assert not client.link.ended
+
+
+@pytest.mark.parametrize("first_sent", ["", "122=20260302-18:00:00.000"])
+def test_a_possible_duplicate_in_sequence_is_processed_whatever_its_122(rig, first_sent):
+    expect(rig.log_on("P").order("A", f"43=Y {first_sent}"), "150=0")
+
+
+@pytest.mark.parametrize("flag", ["", "123=N"])
+@pytest.mark.parametrize("number", [1, 2, 50])
+def test_a_sequence_reset_that_is_no_gap_fill_may_have_any_number(rig, flag, number):
+    client = rig.log_on("P")
+    assert client.send("4", f"34={number} 36=9 {flag}") == []
+    expect(client.send("4", f"34={number} 36=8 {flag}"), "35=3 371=36 789=9")
+    expect(client.order("A", "34=9"), "150=0")
+
+
+def test_a_resend_request_may_end_at_the_highest_number(rig):
+    client = rig.log_on("P")
+    client.order("A")
+    expect(client.send("2", f"7=2 16={2**64 - 1}"), "35=8 34=2 43=Y")
 
 
 def test_a_low_number_is_rejected_and_closed_unless_a_duplicate(rig):
@@ -111,7 +138,9 @@ def test_required_tags(rig, tag):
     expect(rig.log_on("P").order("A", f"{tag}="), f"35=3 371={tag} 373=1 789=3")
 
 
-@pytest.mark.parametrize("field", ["21=1", "47=A", "99=9", "100=N", "207=N", "9448=1", "22001=1"])
+@pytest.mark.parametrize(
+    "field", ["21=1", "47=A", "99=9", "100=N", "207=N", "9448=1", "9449=A", "20042=A", "22001=1"]
+)
 def test_tags_that_are_not_defined(rig, field):
     expect(rig.log_on("P").order("A", field), f"35=3 371={field.split('=')[0]} 373=2")
 
@@ -146,6 +175,12 @@ def test_a_floor_broker_must_send_its_own_tags(rig, tag):
         ("54=6 114=Y", 31),
         ("336=7", 42),
         ("7928=X", 54),
+        ("38=0000000100", 14),
+        ("44=10.00000000000000", 16),
+        ("528=Q", 17),
+        ("9202=1", 56),
+        ("9202=8", 56),
+        ("20003=1", 161),
         ("18=d", 98),
         ("9416=4", 98),
         ("9478=Q", 98),
@@ -158,7 +193,36 @@ def test_a_bad_value_earns_its_reason_code(rig, change, code):
     reply = expect(rig.log_on("P").order("A", change), "35=8 150=8 151=0" if code else "35=3 373=6")
     if code:
         assert reply[58].startswith(f"R{code:03d}: ") and len(reply[58]) <= 40
-        assert reply[40] == "2" and reply[59] == "0" and reply[54] in "156" and reply[528] == "A"
+        assert reply[40] == "2" and reply[59] == "0" and reply[54] in "156" and reply[528] in "AQ"
+
+
+@pytest.mark.parametrize(
+    ("sender", "change", "code"),
+    [
+        ("PD", "40=1 44=", 15),
+        ("PD", "40=7", 15),
+        ("PD", "59=7", 22),
+        ("PD", "336=1", 42),
+        ("PD", "59=7 9416=8", 59),
+        ("PF", "9202=8", 56),
+        ("PF", "59=7 9565=2147.49", 70),
+    ],
+)
+def test_what_a_role_may_not_send(rig, sender, change, code):
+    assert expect(rig.log_on(sender).order("A", change), "150=8")[58].startswith(f"R{code:03d}")
+
+
+@pytest.mark.parametrize(
+    ("sender", "field", "reason"),
+    [("PF", "50=MM", 2), ("PF", "9451=a;b", 5), ("P", f"50={'M' * 33}", 5), ("P", "128=ABCDEF", 5)],
+)
+def test_header_and_floor_tags_have_their_forms(rig, sender, field, reason):
+    expect(rig.log_on(sender).order("A", field), f"35=3 371={field.split('=')[0]} 373={reason}")
+
+
+def test_national_takes_cancel_at_a_price_band(tmp_path):
+    client = session_rig(tmp_path, mic="XCIS").log_on("P")
+    expect(client.order("A", "20003=1"), "150=0 20003=1")
 
 
 def test_an_auction_order_may_be_larger(rig):

@@ -28,10 +28,14 @@ def _rules(dictionary):
 
 
 class VenueRig(Rig):
-    """A and A2 share an MPID. P and PF are pillar. COPY follows AAAA, and PCOPY everyone."""
+    """A and A2 share an MPID. P and PF are pillar. COPY follows AAAA, and PCOPY everyone.
+
+    PM also acts for the MPID MMM2. MCOPY follows that MPID, and FILLS everyone's fills.
+    """
 
     def __init__(self, folder, version, route_latency_ms=0):
         standard, pillar = {"fix_version": version}, {"dialect": "pillar"}
+        fills_only = {"drop_copy_fills_only": True}
         sessions = [
             {"comp_id": "A", "mpid": "AAAA"} | standard,
             {"comp_id": "A2", "mpid": "AAAA", "cancel_on_disconnect": True} | standard,
@@ -41,6 +45,10 @@ class VenueRig(Rig):
             {"comp_id": "P2", "mpid": "PPPP"} | pillar,
             {"comp_id": "PF", "mpid": "FLRP", "role": "floor_broker"} | pillar,
             {"comp_id": "PCOPY", "mpid": "PPPP", "drop_copy_of": ["*"]} | pillar,
+            {"comp_id": "PD", "mpid": "DMMP", "role": "dmm"} | pillar,
+            {"comp_id": "PM", "mpid": "MMM1", "other_mpids": ["MMM2"]} | pillar,
+            {"comp_id": "MCOPY", "mpid": "MMM1", "drop_copy_of": ["MMM2"]} | pillar,
+            {"comp_id": "FILLS", "mpid": "PPPP", "drop_copy_of": ["*"]} | fills_only | pillar,
         ]
         self.folder = folder
         self.config = Config.model_validate(

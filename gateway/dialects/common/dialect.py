@@ -11,6 +11,7 @@ from gateway.wire.message import Message
 from gateway.wire.timestamps import WallClock
 from gateway.wire.validation import SessionReject, Validator
 from openbell.model.reasons import Reason
+from openbell.model.tags import Tag
 from openbell.model.terms import Owner, Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
@@ -23,10 +24,17 @@ class Counterparty(ABC):
     def __init__(self, comp_id: str, owner: Owner, mic: str, wall: WallClock) -> None:
         self.comp_id = comp_id
         self.owner = owner
+        self.owners = {owner.mpid: owner}  # by each MPID that the session may act for
         self.mic = mic  # of the venue that it trades on
         self.wall = wall
         self.reports_replenishments = False  # a Pillar Logon can ask for these
         self.throttled = False  # the message being handled had to wait for the throttle
+
+    def owner_for(self, fields: dict[int, str]) -> Owner:
+        """Whom a request is for. Only a session with several MPIDs has a choice."""
+        if len(self.owners) == 1:
+            return self.owner
+        return self.owners.get(fields.get(Tag.ON_BEHALF_OF_COMP_ID, ""), self.owner)
 
     @abstractmethod
     def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:
@@ -87,6 +95,7 @@ class SessionRules:
     quit_after: float = 2.2  # the same, before a Logout
     resets_on_request: bool = True  # a Logon may have ResetSeqNumFlag = Y
     queues_behind_gap: bool = True  # or else messages after a gap are dropped, and come again
+    checks_orig_sending_time: bool = True  # a possible duplicate needs a plausible tag 122
     rejects_low_numbers: bool = False  # with a Reject, where standard FIX sends a Logout
     resends_rejects: bool = True
     states_next_expected: bool = False  # in tag 789, and the session's status in tag 1409
@@ -112,3 +121,5 @@ class Dialect:
     drops_resent_requests: bool = True  # those with PossResend = Y and a ClOrdID already seen
     reuses_ids: bool = False  # a ClOrdID is a duplicate only while its order is open
     has_sub_ids: bool = False  # OnBehalfOfSubID narrows self-trade prevention
+    has_market_maker_ids: bool = False  # SenderSubID limits a bulk cancel to Q Orders
+    cancels_at_zero: bool = False  # a replace to OrderQty = 0 is a cancel

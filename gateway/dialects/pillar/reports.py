@@ -8,6 +8,7 @@ from gateway.dialects.common.dialect import Counterparty, Writer
 from gateway.dialects.common.echo import read_echo, write_fields
 from gateway.dialects.common.reasons import BAD_VALUE_CODES
 from gateway.dialects.pillar import tables as p
+from gateway.dialects.pillar.liquidity import liquidity_indicator
 from gateway.wire.cache import remember
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.text import printable
@@ -16,7 +17,7 @@ from gateway.wire.validation import range_fault
 from openbell.model import codes
 from openbell.model import term_table as table
 from openbell.model import terms as t
-from openbell.model.prices import DOLLAR, format_price
+from openbell.model.prices import format_price
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
@@ -32,10 +33,10 @@ _IN_EVERY_REPORT: Final = (
     Tag.ORDER_CAPACITY,
 )
 ECHOED: Final = frozenset((*REVERSE_ROUTE, *_IN_EVERY_REPORT, *p.ECHOED_TAGS))
+# Ends the echo of a cancel that came as a replace to no shares, and is answered as a replace.
+SENT_AS_REPLACE: Final = b"35=G\x01"
 
 _STANDARD_ONLY: Final = t.STOP | t.GTC | t.TICK_SENSITIVE  # a drop copy cannot show these
-_ADDED_AS: Final = {t.MPL: "AML", t.RETAIL: "ARE"}
-_REMOVED_AS: Final = {t.MPL: "RML", t.HIDDEN: "RND", t.IOC: "RI"}
 _FEED_MARKETS: Final = {"XNYS": 1, "XCIS": 10}
 _FEED_SYSTEM: Final = 1
 _PARTICIPANTS: Final = {t.MEMBER: 1, t.DMM: 3, t.FLOOR_BROKER: 5}
@@ -44,37 +45,11 @@ _NO_FILL: Final = "32=0\x0131=0\x01"
 _LONGEST_REASON: Final = 40
 
 
-def liquidity_indicator(fill: e.Filled, terms: Terms) -> str:
-    flags, instructions = fill.liquidity, terms.instructions
-    if flags & e.ROUTED:
-        code = "X"
-    elif flags & (e.OPENING | e.CLOSING):
-        code = "O" if flags & e.OPENING else "C"
-        if instructions & t.OFFSET:
-            code += "IO"
-        elif instructions & (t.AT_OPEN | t.AT_CLOSE) and not instructions & t.MARKET:
-            code += "L"
-    elif flags & e.ADDED:
-        hidden = "AND" if flags & e.UNDISPLAYED else "ASB" if flags & e.SETTER else "A"
-        code = _first_code(instructions, _ADDED_AS, hidden)
-    else:
-        code = _first_code(instructions, _REMOVED_AS, "R")
-    return code if fill.price >= DOLLAR else code[:2] + "Z"
-
-
 def is_modify(old: Terms, new: Terms) -> bool:
     """Whether a replace only lowers the quantity, or moves among the kinds of sell."""
     if new.quantity > old.quantity or (old.instructions ^ new.instructions) & ~t.ANY_SHORT:
         return False
     return new != old and replace(new, quantity=old.quantity, instructions=old.instructions) == old
-
-
-def _first_code(instructions: int, choices: dict[int, str], otherwise: str) -> str:
-    """The code of the first choice that is among the instructions."""
-    for instruction, code in choices.items():
-        if instructions & instruction:
-            return code
-    return otherwise
 
 
 class PillarEcho:
@@ -152,8 +127,9 @@ class PillarWriter(Writer):
             more += self._reason(event.reason.code or codes.NOT_OFFERED, event.reason)
         elif isinstance(event, e.Expired):
             kind, more = "3", more + self._reason(codes.DAY_ENDED, event.reason)
-        elif isinstance(event, e.Replenished) and to.reports_replenishments:
-            kind, feed_id, more = "0", event.feed_id, more + "20007=2\x01"
+        elif isinstance(event, e.Replenished):
+            kind, feed_id = "0", event.feed_id
+            more += f"9730={1 if _set_the_bbo(order) else 0}\x0120007=2\x01"
         else:
             if isinstance(event, e.Restated) and event.prevented:
                 self._prevented(to, order, event, name)
@@ -169,7 +145,7 @@ class PillarWriter(Writer):
         time_ns: int,
     ) -> None:
         """Says that a cancel or replace is pending. `before` is the order before the request."""
-        kind = "6"
+        kind = "M" if request.echo.endswith(SENT_AS_REPLACE) else "6"
         if isinstance(request, ReplaceRequest):
             kind = "M" if is_modify(before.reported_terms, request.terms) else "E"
         order = before.as_reported()
@@ -194,8 +170,23 @@ class PillarWriter(Writer):
         reason: Reason,
         time_ns: int,
     ) -> None:
-        replacing = isinstance(request, ReplaceRequest)
+        self.cancel_reject_for(to, to.owner.mpid, request, order, reason, time_ns)
+
+    def cancel_reject_for(
+        self,
+        to: Counterparty,
+        mpid: str,
+        request: Change,
+        order: OrderRecord | None,
+        reason: Reason,
+        time_ns: int,
+    ) -> None:
+        """`mpid` is that of the request's session, which a drop copy need not share."""
+        to_zero = request.echo.endswith(SENT_AS_REPLACE)
+        replacing = to_zero or isinstance(request, ReplaceRequest)
         code = reason.code or (codes.REPLACE_TOO_LATE if replacing else codes.CANCEL_TOO_LATE)
+        if to_zero and code == codes.CANCEL_TOO_LATE:
+            code = codes.REPLACE_TOO_LATE
         body = (
             f"11={request.cl_ord_id}\x01"
             f"37={0 if order is None else order.reported_feed_id or order.id}\x01"
@@ -204,7 +195,7 @@ class PillarWriter(Writer):
             + _times(to, time_ns)
         )
         fields = self._echo(request.echo).fields
-        to.send(MsgType.CANCEL_REJECT, body, _header(to.comp_id, to.owner.mpid, fields))
+        to.send(MsgType.CANCEL_REJECT, body, _header(request.session, mpid, fields))
 
     def _prevented(
         self, to: Counterparty, order: OrderRecord, event: e.Cancelled | e.Restated, exec_id: str
@@ -261,6 +252,12 @@ def _resting(event: e.Accepted) -> str:
         apart = event.display_price and event.display_price != event.working_price
         text += f"20004={format_price(event.working_price)}\x0120006={1 if apart else 0}\x01"
     return text
+
+
+def _set_the_bbo(order: OrderRecord) -> bool:
+    """Whether the order's first acknowledgement had a LiquidityIndicator (8.5)."""
+    first = order.event_of(order.kept_steps[0])
+    return isinstance(first, e.Accepted) and first.best != 0
 
 
 def _deal_id(mic: str, trade_id: int) -> int:
