@@ -20,6 +20,7 @@ from openbell.venue.errors import NotFound
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, MassCancelRequest, ReplaceRequest
 from tests.serving import BASE, run_openbell
+from tests.venue.floor import Floor
 
 CENT = 10_000
 OWNERS = [Owner("AAAA"), Owner("BBBB", sub_id="X 1"), Owner("FLRA", t.FLOOR_BROKER)]
@@ -146,3 +147,18 @@ async def test_the_expectations_are_the_recorded_outcomes(tmp_path):
     assert not (await run_case(load(path)[0])).passed
     again = run_openbell("export", tmp_path / "state", "-o", path)
     assert (again.returncode, "nyse-national" in path.read_text()) == (2, True)
+
+
+async def test_a_print_keeps_its_size_market_and_marks(tmp_path):
+    floor = Floor(tmp_path, True)
+    floor.buy(100, "9.00")
+    sales = [commands.LastSale(10**7), commands.LastSale(10**7, 40, "ARCX", True, True)]
+    for sale in sales:
+        floor.venue.execute(inputs.Instruct("IBM", sale))
+    floor.venue.close()
+    check = "  - expect: {tape: [100 at 10.00 on FINR, 40 at 10.00 on ARCX auction]}"
+    lines = [*export(Recording(floor.data_dir), "prints"), check]
+    assert "    volume_only: true" in lines
+    (tmp_path / "prints.yaml").write_text("\n".join(lines))
+    (case,) = load(tmp_path / "prints.yaml")
+    assert (await run_case(case)).passed
