@@ -22,15 +22,16 @@ from gateway.session.session import Context, Handler, Session, Tap
 from gateway.session.settings import Settings
 from gateway.session.store import SUFFIX, ReadSent
 from gateway.session.views import RefusedLogon, SessionView
-from gateway.sockets import Socket, port_of
+from gateway.sockets import Socket
 from gateway.timing.latency import Latency
 from gateway.timing.lockstep import Lockstep
 from gateway.wire.timestamps import WallClock
+from openbell.listening import Listener
 from openbell.model.durations import MILLISECOND, SECOND
 from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import Change
+from openbell.venue.requests import Change, MassCancelRequest
 
 TICK_NS: Final = 100 * MILLISECOND
 # A longer read is several batches. The first replies leave sooner, and a batch's objects stay in
@@ -67,7 +68,7 @@ class Gateway:
         self.lockstep = Lockstep(context, venue, self.latency)
         self._connections: dict[Connection, None] = {}  # a set that keeps its order
         self._logout_hooks: list[Callable[[Session], None]] = []
-        self._server: asyncio.Server | None = None
+        self._listener: Listener | None = None
         self._ticker: asyncio.TimerHandle | None = None
         self._tick_ns = 0  # when the ticker next runs
         self._alarms: list[tuple[int, int, Callable[[], None]]] = []  # a heap
@@ -75,6 +76,8 @@ class Gateway:
         self._stopping = False
         self._aborted = False
         self._log_failed = False
+        self.writes_logs = True  # not while the disk is nearly full
+        self.closed_because = ""  # while it is set, sessions are logged out and logons refused
 
     # Hooks for market data, faults and certification.
 
@@ -104,10 +107,9 @@ class Gateway:
     # Sockets.
 
     async def listen(self) -> int:
-        settings, loop = self._context.settings, asyncio.get_running_loop()
-        self._server = await loop.create_server(
-            lambda: Socket(self), settings.host, settings.port, backlog=512
-        )
+        settings = self._context.settings
+        self._listener = listener = Listener("fix", lambda: Socket(self), self._turn_away)
+        port = listener.open(settings.host, settings.port)
         for session in self.sessions.values():
             self._store_sent(session)
         in_use = {session.store.path() for session in self.sessions.values()}
@@ -115,7 +117,12 @@ class Gateway:
             with suppress(OSError):
                 path.unlink()
         self._on_timer()
-        return port_of(self._server)
+        return port
+
+    def _turn_away(self, peer: str, why: str) -> bytes:
+        self._context.refused_logon_count += 1
+        self._context.refused_logons.append(RefusedLogon(self.wall.read_time(), peer, "", why))
+        return b""
 
     def _on_timer(self) -> None:
         try:
@@ -161,13 +168,16 @@ class Gateway:
 
     def _stop_listening(self) -> None:
         self._stopping = True
-        if self._server is not None:
-            self._server.close()
+        if self._listener is not None:
+            self._listener.close()
         if self._ticker is not None:
             self._ticker.cancel()
 
     def connect(self, link: Link, peer: str) -> Connection:
         wall, most = self.wall, self._context.settings.max_connections
+        if self.closed_because and not self._aborted:  # There may be room again by now.
+            self._begin()
+            self._commit()
         wall.resample()
         connection = Connection(self._context, self._logons.admit, link, peer)
         if sum(not each.logon_refusal for each in self._connections) >= most:
@@ -213,9 +223,8 @@ class Gateway:
         wall.resample()
         dues = [connection.due_ns() for connection in self._connections]
         dues += [alarm[0] for alarm in self._alarms[:1]]
-        if self._context.disconnected or any(
-            due is not None and due <= wall.steady_ns for due in dues
-        ):
+        is_due = any(due is not None and due <= wall.steady_ns for due in dues)
+        if is_due or self._context.disconnected or self.closed_because:
             self._begin()
             try:
                 while self._alarms and self._alarms[0][0] <= wall.steady_ns:
@@ -232,6 +241,9 @@ class Gateway:
     def _begin(self) -> None:
         self.wall.resample()
         self._venue.begin()
+        if self.closed_because:
+            for connection in self._connections:
+                connection.log_out(self.closed_because)
         if self._context.disconnected:
             self._handle_disconnects()
 
@@ -278,6 +290,14 @@ class Gateway:
         """Report a bust or a correction. The order's totals are already those after it."""
         self._reporter.bust_or_correct(order, correction)
 
+    def mass_cancel_began(self, request: MassCancelRequest) -> None:
+        if request.session in self.sessions:
+            self.sessions[request.session].mass_cancels += 1
+
+    def mass_cancel_ended(self, request: MassCancelRequest, count: int) -> None:
+        if request.session in self.sessions:
+            self._mass_cancels.finish(self.sessions[request.session], request, count)
+
     def flush(self) -> None:
         context = self._context
         if context.unflushed:
@@ -312,7 +332,7 @@ class Gateway:
     def _write_log(self, session: Session) -> None:
         if session.log.unwritten():
             try:
-                session.log.write()
+                session.log.write(self.writes_logs)
             except OSError as error:
                 if not self._log_failed:
                     self._log_failed = True

@@ -18,11 +18,6 @@ class Acceptor(Protocol):
     def disconnect(self, connection: Connection) -> None: ...
 
 
-def port_of(server: asyncio.Server) -> int:
-    """Not for compiled code: uvloop gives a list of sockets where asyncio's types say a tuple."""
-    return int(server.sockets[0].getsockname()[1])
-
-
 class Socket(asyncio.Protocol):
     _transport: asyncio.Transport
     _connection: Connection

@@ -18,6 +18,7 @@ from openbell.faults.orders import OrderFaults
 from openbell.faults.packets import PacketFaults
 from openbell.faults.registry import Faults
 from openbell.faults.sessions import SessionFaults
+from openbell.journal.disk import Disk
 from openbell.journal.journal import Journal
 from openbell.journal.order_store import INDEX_FILES, VERSION_1_FILES, OrderStore
 from openbell.journal.reader import Reader
@@ -41,7 +42,8 @@ def open_venue(
     folder, start = config.venue.data_dir, config.clock.start
     start_ns, step_ns = to_ns(start) if start else 0, config.clock.step_ms * MILLISECOND
     clock = clock or Clock(config.clock.mode, start_ns, config.clock.speed, step_ns=step_ns)
-    store = OrderStore(folder, keeps_all=folder is not None and not config.venue.keep_segments)
+    disk = Disk(folder or scratch)
+    store = OrderStore(folder, folder is not None and not config.venue.keep_segments, disk)
     try:
         sequencer = Sequencer(setup_of(config), store)
     except ValueError as error:
@@ -49,7 +51,7 @@ def open_venue(
     tape = sequencer.tape = Tape(sequencer.rulebook.mic, folder)
     writer = None
     if folder is not None:
-        writer = Writer(folder, kept(config), config.venue.fsync, config.venue.keep_segments)
+        writer = Writer(disk, kept(config), config.venue.fsync, config.venue.keep_segments)
     try:
         feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
         faults = Faults(config.venue.seed)
@@ -74,7 +76,7 @@ def open_venue(
         if isinstance(error, OSError):
             raise CannotStart(f"cannot use {error.filename or folder}: {error.strerror}") from None
         raise
-    return Venue(processor, store, tape, gateway, faults, journal, restored)
+    return Venue(processor, store, tape, gateway, faults, journal, restored, disk)
 
 
 def _restore(

@@ -11,6 +11,7 @@ from exchange.events import BandsChanged, StatusChanged
 from exchange.views import MarketView
 from gateway.acceptor import Gateway
 from openbell.faults.registry import Faults
+from openbell.journal.disk import Disk
 from openbell.journal.journal import Journal
 from openbell.journal.order_store import OrderStore, Query
 from openbell.tape.symbol import SymbolTape
@@ -36,12 +37,14 @@ class Venue:
         faults: Faults,
         journal: Journal | None,
         restored: bool,
+        disk: Disk,
     ) -> None:
         self.processor, self.gateway = processor, gateway
         self.feed, self.clock, self.faults = processor.feed, processor.clock, faults
         self.away, self.rulebook = processor.sequencer.away, processor.sequencer.rulebook
         self.ports: dict[str, int] = {}
-        self.journal, self._store, self._tape = journal, store, tape
+        self.journal, self.disk = journal, disk
+        self._store, self._tape = store, tape
         self.restored = restored  # from the journal
         self._sequencer, self._blotter = processor.sequencer, processor.sequencer.blotter
 
@@ -72,7 +75,7 @@ class Venue:
     @contextmanager
     def batch(self) -> Iterator[None]:
         """For a call straight to the gateway or the feed, whose effects the journal must have."""
-        self.processor.check_running()
+        self.processor.check_takes_input()
         self.processor.begin()
         try:
             yield

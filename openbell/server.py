@@ -18,12 +18,15 @@ from openbell.api.listener import ControlListener
 from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.facade import Venue
+from openbell.listening import raise_file_limit
 from openbell.model.values import fields_of
+from openbell.scratch import scratch_folder
 from openbell.timekeeper import Timekeeper
 from openbell.venue.entries import Entry
 from openbell.venue.errors import CannotStart
 
 FAILED_BATCH: Final = "failed-batch.json"
+_BETWEEN_STEPS_S: Final = 0.002  # of a mass cancel: a call of the API takes several turns
 
 OnReady = Callable[[dict[str, int]], None]
 
@@ -32,17 +35,20 @@ def serve(config: Config, ready_file: Path | None = None, on_ready: OnReady | No
     """The exit status: 0 after a signal, 1 after a failure. A failed start raises UserError."""
     if ready_file is not None:
         _write_ready_file(ready_file, None)
+    raise_file_limit()
     with (
-        tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch,
+        scratch_folder() as scratch,
         asyncio.Runner(loop_factory=_loop_factory()) as runner,
     ):
-        return runner.run(_Run(config).main(Path(scratch), ready_file, on_ready))
+        return runner.run(_Run(config).main(scratch, ready_file, on_ready))
 
 
 class _Run:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._stop = asyncio.Event()
+        self._cancelling: asyncio.TimerHandle | None = None
+        self._signalled = False
         self._venue: Venue
 
     async def main(self, scratch: Path, ready_file: Path | None, on_ready: OnReady | None) -> int:
@@ -53,9 +59,13 @@ class _Run:
         finally:
             gc.enable()
         venue.processor.on_failure = self._failed
+        venue.disk.may_wait = lambda: not self._signalled
         async with AsyncExitStack() as stack:
             stack.callback(venue.close)
+            stack.callback(self._stop_cancelling)
+            venue.processor.on_mass_cancel = self._cancel_more_soon
             await self._listen(stack)
+            self._cancel_more_soon()  # A restart may have found a mass cancel under way.
             timekeeper = Timekeeper(venue.processor)
             timekeeper.start()
             stack.callback(timekeeper.stop)
@@ -86,14 +96,34 @@ class _Run:
 
     def _catch_signals(self) -> None:
         loop = asyncio.get_running_loop()
+
+        def stop(*_: object) -> None:
+            """Unlike the loop's own handler, this runs even while a write waits for room."""
+            self._signalled = True
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(self._stop.set)
+
         for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
             number = getattr(signal, name, None)
             if number is None:
                 continue
-            try:
-                loop.add_signal_handler(number, self._stop.set)
-            except NotImplementedError:  # Windows
-                signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._stop.set))
+            with suppress(NotImplementedError):  # on Windows
+                loop.add_signal_handler(number, self._stop.set)  # so that a signal wakes the loop
+            signal.signal(number, stop)
+
+    def _cancel_more_soon(self) -> None:
+        if self._cancelling is None:
+            loop = asyncio.get_running_loop()
+            self._cancelling = loop.call_later(_BETWEEN_STEPS_S, self._cancel_more)
+
+    def _cancel_more(self) -> None:
+        self._cancelling = None
+        if self._venue.processor.cancel_more():
+            self._cancel_more_soon()
+
+    def _stop_cancelling(self) -> None:
+        if self._cancelling is not None:
+            self._cancelling.cancel()
 
     def _failed(self, error: Exception, batch: list[Entry]) -> None:
         """Clients have heard nothing of this batch, and send it again after a restart."""

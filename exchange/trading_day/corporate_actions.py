@@ -1,10 +1,15 @@
 """Dividends, rights and splits, which are announced one day and take effect the next."""
 
+from math import gcd
+from typing import Final
+
 from exchange.book.book import Book
 from exchange.book.signed import floor
 from exchange.commands import CorporateAction, Refused
 from exchange.market.luld import clear_bands
 from openbell.model.prices import MAX_PRICE, SUB_PENNY
+
+LARGEST_RATIO_TERM: Final = 1 << 64
 
 
 def announce_action(book: Book, action: CorporateAction) -> None:
@@ -14,11 +19,15 @@ def announce_action(book: Book, action: CorporateAction) -> None:
         raise Refused("a split needs a positive number of new and of old shares")
     earlier = book.day.action
     if earlier is not None:
+        new, old = earlier.new_shares * action.new_shares, earlier.old_shares * action.old_shares
+        common = gcd(new, old)
+        if max(new, old) // common > LARGEST_RATIO_TERM:
+            raise Refused(f"{book.security.symbol} has too many splits for one ex-date")
         action = CorporateAction(
             earlier.cash_dividend + action.cash_dividend,
             earlier.rights_value + action.rights_value,
-            earlier.new_shares * action.new_shares,
-            earlier.old_shares * action.old_shares,
+            new // common,
+            old // common,
         )
     if not 0 < ex_price(book.last_sale_or_close(), action) <= MAX_PRICE:
         raise Refused(f"that would leave {book.security.symbol} without a valid price")

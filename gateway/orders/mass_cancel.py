@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from gateway.dialects.common.echo import SUFFIX_TAGS, write_fields
+from gateway.dialects.common.echo import SUFFIX_TAGS, reversed_route, write_fields
 from gateway.dialects.common.reasons import fix_reason
 from gateway.dialects.common.symbols import find_symbol
 from gateway.session.session import Session
@@ -129,13 +129,31 @@ class MassCancels:
     def mass_cancel(self, session: Session, message: Message) -> None:
         """Acts on an Order Mass Cancel Request, and answers it."""
         fields = message.fields
-        outcome = self._outcome(session, message)
+        request = self._read(session, message)
         echo = write_fields(fields, [tag for tag in fields if tag in _REPORTED_TAGS])
         time = in_millis(self._venue.now_ns())
-        body = f"37=M-{fields[Tag.CL_ORD_ID]}\x01{echo}60={time}\x01{outcome}\x01"
-        session.answer(message, MsgType.MASS_CANCEL_REPORT, body)
+        body = f"37=M-{fields[Tag.CL_ORD_ID]}\x01{echo}60={time}\x01"
+        if isinstance(request, str):
+            session.answer(message, MsgType.MASS_CANCEL_REPORT, f"{body}{request}\x01")
+            return
+        body += f"531={fields[Tag.MASS_CANCEL_REQUEST_TYPE]}\x01"
+        count = self._venue.submit(request)
+        if request.step:
+            request.answer = reversed_route(fields, session.dialect.reverse_route), body
+        else:
+            session.answer(message, MsgType.MASS_CANCEL_REPORT, f"{body}533={count}\x01")
 
-    def _outcome(self, session: Session, message: Message) -> str:
+    def finish(self, session: Session, request: MassCancelRequest, count: int) -> None:
+        """The last step of a large one is done."""
+        session.mass_cancels -= 1
+        if request.answer is not None:
+            header, body = request.answer
+            session.send(MsgType.MASS_CANCEL_REPORT, f"{body}533={count}\x01", header)
+        if session.connection is not None:
+            session.connection.link.wake_in(0)
+
+    def _read(self, session: Session, message: Message) -> MassCancelRequest | str:
+        """The request, or the fields that refuse it."""
         fields, venue = message.fields, self._venue
         scope, symbol = fields[Tag.MASS_CANCEL_REQUEST_TYPE], find_symbol(fields, venue)
         if scope not in (_ONE_SYMBOL, _EVERY_SYMBOL):
@@ -149,14 +167,13 @@ class MassCancels:
             return f"531=0\x01532=99\x0158={reason.text}"
         if scope == _ONE_SYMBOL and not venue.previous_close(symbol):
             return "531=0\x01532=1\x0158=Symbol (55) is missing or unknown"
-        request = MassCancelRequest(
+        return MassCancelRequest(
             session.comp_id,
             fields[Tag.CL_ORD_ID],
             _MASS.given(printable(fields[Tag.CL_ORD_ID])),
             symbol if scope == _ONE_SYMBOL else "",
             SIDES.get(fields.get(Tag.SIDE, ""), 0),
         )
-        return f"531={scope}\x01533={venue.submit(request)}"
 
     def cancel_on_disconnect(self, session: Session, level: int) -> None:
         if level:

@@ -6,6 +6,7 @@ from typing import Final
 
 import structlog
 
+from gateway.session.backlog import LOOK_EVERY_NS, Backlog
 from gateway.session.first_message import why_garbled, why_incomplete
 from gateway.session.link import Link
 from gateway.session.message_log import IN, OUT
@@ -53,6 +54,7 @@ class Connection(BaseConnection):
         self._admitted: deque[int] = deque()  # when the throttle let the latest messages through
         self._throttled_ns = 0  # how long input has still to wait
         self._reading = True
+        self._backlog = Backlog(context.settings.max_unsent_bytes)
         self._opened_ns = self._received_ns = self._sent_ns = context.wall.steady_ns
 
     def attach(self, session: Session, receiver: Receiver, heartbeat_s: int) -> None:
@@ -71,6 +73,8 @@ class Connection(BaseConnection):
         waited, self._throttled_ns = self._throttled_ns > 0, 0
         while not self.closed:
             session = self.session
+            if session is not None and session.mass_cancels:
+                break
             limit = 0 if session is None or session.lockstep else session.throttle_messages
             if limit and self._must_wait(limit):
                 break
@@ -215,7 +219,11 @@ class Connection(BaseConnection):
         if due is None or now < due:
             return
         if self.closed:
-            self.drop("")
+            unsent = self.link.unsent_bytes()
+            if unsent and self._backlog.has_moved(unsent):
+                self._sent_ns = now
+            else:
+                self.drop("")
         elif session is None:
             limit_s = self.context.settings.logon_timeout_s
             self.log_out(f"no Logon within {limit_s:g} s: {self._lacking()}")
@@ -231,9 +239,10 @@ class Connection(BaseConnection):
                 session.send(MsgType.HEARTBEAT, "", keep=False)
 
     def flush(self) -> None:
-        link, outbox = self.link, self.outbox
-        unsent, most = link.unsent_bytes(), self.context.settings.max_unsent_bytes
-        if unsent + outbox.held_bytes > most and not self.dropped:
+        link, outbox, backlog = self.link, self.outbox, self._backlog
+        unsent, now_ns = link.unsent_bytes(), self.context.wall.steady_ns
+        if backlog.is_too_slow(unsent, outbox.held_bytes, now_ns) and not self.dropped:
+            most = self.context.settings.max_unsent_bytes
             self.context.slow_readers += 1
             self.drop(f"slow reader: over {most} bytes were waiting for it")
         try:
@@ -248,6 +257,7 @@ class Connection(BaseConnection):
             return
         if data:
             link.write(data)
+            backlog.add(len(data), unsent)
             if self.closed:
                 self._sent_ns = self.context.wall.steady_ns
         if outbox.resends:
@@ -257,10 +267,19 @@ class Connection(BaseConnection):
             link.finish()
             if self.context.disconnected:  # in another's batch, so start one for the logout hooks
                 link.wake_in(0)
-        # Stop reading while the throttle holds input back, so that at most one read is buffered.
-        reading = self.closed or not self._throttled_ns
+        self._pace_input(now_ns)
+
+    def _pace_input(self, now_ns: int) -> None:
+        """Stop reading while input must wait, so that at most one read is buffered."""
+        link, session, is_behind = self.link, self.session, self._backlog.is_over
+        waits = is_behind or (session is not None and session.mass_cancels > 0)
+        if waits:  # Its Heartbeats are not being read, so its silence is no fault.
+            self._received_ns, self._tested_ns = now_ns, 0
+        reading = self.closed or not (waits or self._throttled_ns > 0)
         if reading != self._reading:
             self._reading = reading
             link.set_reading(reading)
-        if not reading:
+        if waits:
+            link.wake_in(LOOK_EVERY_NS / SECOND)
+        if not reading and self._throttled_ns:
             link.wake_in(self._throttled_ns / SECOND)

@@ -58,12 +58,12 @@ class MessageLog:
     def unwritten(self) -> int:
         return len(self._lines)
 
-    def write(self) -> None:
-        """After an OSError, the file lacks these lines."""
+    def write(self, to_file: bool = True) -> None:
+        """After an OSError, or without `to_file`, the file lacks these lines."""
         self._recent.extend(self._latest())
         headings, lines = self._headings, self._lines
         self._headings, self._lines = [], []
-        if not lines or not self._most_bytes:
+        if not (lines and to_file and self._most_bytes):
             return
         if has_controls(b"".join(lines)):
             lines = [escaped(line) for line in lines]

@@ -126,6 +126,7 @@ class Session(Counterparty):
         self.lockstep = settings.lockstep
         self.recoveries = 0  # resends and gap fills, in either direction
         self.silenced = False
+        self.mass_cancels = 0  # that are under way; its input waits for them
         self.throttle_messages = self.dialect.rules.throttle_messages  # 0: no throttle
         self.throttle_ns = self.dialect.rules.throttle_ns
         self.changed = False

@@ -47,6 +47,21 @@ def open_to_write(path: Path, mode: str) -> IO[bytes]:
         return path.open(mode)
 
 
+def _read_chunk(chunk: Chunk, path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            file.seek(chunk.offset)
+            data = file.read(chunk.length)
+    except OSError as error:
+        raise StoreDamaged(f"{path} cannot be read: {error.strerror}") from None
+    if len(data) < chunk.length:
+        wanted = chunk.offset + chunk.length
+        raise StoreDamaged(f"{path} is cut short: it should have at least {wanted} bytes")
+    if crc32(data) != chunk.crc:
+        raise StoreDamaged(f"{path} is damaged at byte {chunk.offset}")
+    return data
+
+
 class MessageStore:
     def __init__(self, folder: Path, comp_id: str, read_sent: ReadSent | None = None) -> None:
         self._comp_id, self._read_sent = comp_id, read_sent
@@ -116,14 +131,7 @@ class MessageStore:
             assert self._read_sent is not None
             data = self._read_sent(self._comp_id, chunk.first_batch, chunk.last_batch)
         else:
-            try:
-                with path.open("rb") as file:
-                    file.seek(chunk.offset)
-                    data = file.read(chunk.length)
-            except OSError as error:
-                raise StoreDamaged(f"{path} cannot be read: {error.strerror}") from None
-            if crc32(data) != chunk.crc:
-                raise StoreDamaged(f"{path} is damaged at byte {chunk.offset}")
+            data = _read_chunk(chunk, path)
         return [pair for pair in split_sent(data) if pair[0] <= chunk.last_seq]
 
     def _file_chunks(self) -> list[Chunk]:
@@ -203,10 +211,11 @@ class MessageStore:
         self._hand_over(batch)
 
     def verify(self) -> None:
-        """Shows that the file is whole and the oldest segment there. Each read checks its own."""
-        in_journal = [chunk for chunk in self.chunks if chunk.first_batch]
-        for chunk in in_journal[:1] + self._file_chunks()[-1:]:
+        """Raises StoreDamaged unless the file is whole, and the oldest segment there."""
+        for chunk in [chunk for chunk in self.chunks if chunk.first_batch][:1]:
             self._read(chunk, self.path())
+        for chunk in self._file_chunks():
+            _read_chunk(chunk, self.path())
 
     def copy_from_journal(self) -> None:
         """Write every message to a new file, since the journal is to lose its old segments."""

@@ -132,6 +132,9 @@ class Latency:
         if level and (self._moving or (flight is not None and flight.requests())):
             self._add(session, Inbound(_DISCONNECT, 0, 0, level))
 
+    def is_delivering(self) -> bool:
+        return self._arriving
+
     def arrival_ns(self) -> int:
         """When the next request arrives."""
         soonest = NEVER
@@ -155,7 +158,9 @@ class Latency:
         if not flight.inbound.items:
             del self._inbound[session]
         if request.raw == _DISCONNECT:
+            self._arriving = True
             self._mass_cancels.cancel_on_disconnect(session, request.option)
+            self._arriving = False
             return
         if session.lockstep and session.throttle_messages:
             admitted = flight.admitted

@@ -206,7 +206,7 @@ class Requester(Connection):
         )  # fmt: skip
         packet = feed.packet(feed.ORIGINAL, self._seq, now_ns, [response])
         self._seq = (self._seq + 1) & feed.MAX_U32
-        self.write(packet + b"".join(packets), refresh=True)
+        self.write(packet + b"".join(packets))
 
     def _send_heartbeat(self) -> None:
         self.write(feed.packet(feed.HEARTBEAT, self._seq, self._now_ns(), []))

@@ -8,7 +8,7 @@ import asyncio
 import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, Final, Protocol
+from typing import Final, Protocol
 
 from exchange.commands import Security
 from exchange.events import CLOSED, ODD_LOT, Event, Traded
@@ -23,6 +23,7 @@ from marketdata.feed.saving import SavedFeed
 from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection, StreamReader
+from openbell.listening import Listener
 from openbell.model.durations import DAY, HOUR, MINUTE
 
 NEW_YORK_MIDNIGHT: Final = 5 * HOUR  # in UTC; in summer this is 01:00, still before trading
@@ -68,7 +69,7 @@ class Feed:
         self._handler = RequestHandler(publisher, self._senders, settings.source_ids)
         self._requesters: list[Connection] = []
         self._watchers: dict[str, list[Watcher]] = {}
-        self._servers: list[asyncio.Server] = []
+        self._servers: list[Listener] = []
         self._timer: asyncio.TimerHandle | None = None
         self._source: Source | None = None
         self._minute = 0
@@ -214,6 +215,7 @@ class Feed:
             self._timer.cancel()
         for server in self._servers:
             server.close()
+            await server.wait_closed()
         self._servers.clear()
         for connection in self._requesters + [r for o in self._senders for r in o.readers]:
             connection.close()
@@ -245,19 +247,15 @@ class Feed:
         return ports
 
     async def _serve(self, protocol: Callable[[], Connection], port: int, key: str) -> int:
-        host, loop = self.settings.host, asyncio.get_running_loop()
+        host, server = self.settings.host, Listener(key, protocol)
         try:
-            # With both families, "localhost" and port 0 would come to two different ports.
-            server = await loop.create_server(
-                protocol, "127.0.0.1" if host == "localhost" else host, port
-            )
+            bound = server.open(host, port)
         except OSError as error:
             number = error.errno or 0
             cause = os.strerror(number) if number > 0 else error.strerror or error
             raise OSError(f"{key}: cannot listen on {host}:{port}: {cause}") from None
         self._servers.append(server)
-        untyped: Any = server  # uvloop's sockets are a list, where asyncio's types say a tuple
-        return int(untyped.sockets[0].getsockname()[1])
+        return bound
 
     def _refresh_all(self, sender: Sender) -> list[bytes]:
         return Refresher(self._publisher, sender.channel).refresh(None, self.read_clock())

@@ -19,7 +19,7 @@ class Connection(asyncio.Protocol):
     def __init__(self, peers: list["Connection"], max_backlog_bytes: int) -> None:
         self._peers = peers
         self._max_backlog_bytes = max_backlog_bytes
-        self._allowance = 0  # bytes over the limit, for a refresh that is still being sent
+        self._allowance = 0  # bytes over the limit, for the largest write that is still being sent
         self._has_spoken = False
         self._transport: asyncio.Transport | None = None
 
@@ -48,15 +48,14 @@ class Connection(asyncio.Protocol):
         first, self._has_spoken = not self._has_spoken, True
         return protocols.misdirected(data, expected) if first else ""
 
-    def write(self, data: bytes, refresh: bool = False) -> None:
-        """A refresh to a reader that has kept up does not count against the limit."""
+    def write(self, data: bytes) -> None:
+        """The largest refresh or batch in the backlog does not count against the limit."""
         transport = self._transport
         if transport is None or transport.is_closing():
             return
         backlog = transport.get_write_buffer_size()
-        if not backlog:
-            self._allowance = len(data) if refresh else 0
-        elif backlog + len(data) > self._max_backlog_bytes + self._allowance:
+        self._allowance = max(min(self._allowance, backlog), len(data))
+        if backlog + len(data) > self._max_backlog_bytes + self._allowance:
             self.drop(f"it is more than {self._max_backlog_bytes} bytes behind")
             return
         transport.write(data)
@@ -91,7 +90,7 @@ class StreamReader(Connection):
             self.drop(cause)
 
     def greet(self) -> None:
-        self.write(b"".join(self._refresh()), refresh=True)
+        self.write(b"".join(self._refresh()))
 
     def eof_received(self) -> bool:
         return True  # A reader may shut its sending side. If it has left, the next write fails.

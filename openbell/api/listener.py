@@ -1,10 +1,11 @@
 """Serves the control API on the running loop, and leaves signals to the caller."""
 
 import asyncio
-import os
+import json
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, cast
 
 import structlog
 import uvicorn
@@ -13,6 +14,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from openbell.api.app import create_app
 from openbell.config import Config
 from openbell.facade import Venue
+from openbell.listening import Listener
 from openbell.model import protocols
 
 MOST_CONNECTIONS = 1024
@@ -32,6 +34,16 @@ class _Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         self.listening.set()
+
+    def protocol(self) -> asyncio.Protocol:
+        """For a connection that uvicorn did not accept itself."""
+        kind: Any = self.config.http_protocol_class
+        made = kind(config=self.config, server_state=self.server_state, app_state={})
+        # uvicorn starts this timer only after an answer, and so keeps a silent client for ever.
+        made.timeout_keep_alive_task = asyncio.get_running_loop().call_later(
+            IDLE_TIMEOUT_S, made.timeout_keep_alive_handler
+        )
+        return cast(asyncio.Protocol, made)
 
 
 class _Http(H11Protocol):
@@ -66,40 +78,34 @@ class ControlListener:
                 access_log=False,  # a WebSocket's address may hold the token
                 proxy_headers=False,
                 server_header=False,
-                limit_concurrency=MOST_CONNECTIONS,
                 timeout_keep_alive=IDLE_TIMEOUT_S,
                 timeout_graceful_shutdown=2,
             )
         )
+        self._listener = Listener("control", self._server.protocol, _unavailable, MOST_CONNECTIONS)
 
     async def start(self) -> int:
         """Returns the port. Raises OSError if it cannot listen."""
-        listener = _bind(self._control.host, self._control.port)
-        self._task = asyncio.create_task(self._server.serve([listener]))
+        self._task = asyncio.create_task(self._server.serve([]))
         self._task.add_done_callback(lambda _: self._server.listening.set())
         await self._server.listening.wait()
         if self._task.done():
             self._task.result()
-        return int(listener.getsockname()[1])
+        try:
+            return self._listener.open(self._control.host, self._control.port, dual_stack=True)
+        except OSError:
+            await self.stop()
+            raise
 
     async def stop(self) -> None:
         if self._task is not None:
+            self._listener.close()
             self._app.state.closing.set()
             self._server.should_exit = True
             await self._task
 
 
-def _bind(host: str, port: int) -> socket.socket:
-    # IPv4 first; and with the protocol named, as asyncio needs to turn Nagle's algorithm off.
-    found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM, proto=socket.IPPROTO_TCP)
-    family, kind, protocol, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
-    listener = socket.socket(family, kind, protocol)
-    try:
-        if os.name == "posix":  # on Windows this option lets two servers share a port
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind(address)
-        listener.listen()
-    except OSError:
-        listener.close()
-        raise
-    return listener
+def _unavailable(_peer: str, why: str) -> bytes:
+    body = json.dumps({"detail": why})
+    head = f"content-type: application/json\r\ncontent-length: {len(body)}\r\nconnection: close"
+    return f"HTTP/1.1 503 Service Unavailable\r\n{head}\r\n\r\n{body}".encode()

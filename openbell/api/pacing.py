@@ -1,6 +1,59 @@
-"""How often a watched path may be read, so that all watchers together cost the venue little."""
+"""Keeps readers from holding up orders: large answers take turns, and watched paths pause."""
 
-from typing import NamedTuple
+import asyncio
+from collections.abc import Iterable
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from msgspec import Raw, json
+from pydantic import TypeAdapter
+from starlette.responses import Response
+
+ROWS_AT_ONCE = 250
+_BETWEEN_TURNS_S = 0.001  # another call of the API takes several turns of the event loop
+
+
+class LargeAnswer:
+    """Writes JSON a few rows at a time, and lets the venue work in between.
+
+    A lazy row shows things as they are when its turn comes. An answer of up to ROWS_AT_ONCE rows
+    is of one moment.
+    """
+
+    def __init__(self) -> None:
+        self._rows = 0  # since the venue last had a turn
+
+    async def rows(self, kind: type, rows: Iterable[object]) -> Raw:
+        """A JSON array."""
+        pieces, left = [], iter(rows)
+        while True:
+            wanted = ROWS_AT_ONCE + 1 - self._rows
+            if piece := list(islice(left, wanted)):
+                pieces.append(_list_writer(kind).dump_json(piece)[1:-1])
+            self._rows += len(piece)
+            if len(piece) < wanted:
+                return Raw(b"[%b]" % b",".join(pieces))
+            self._rows = 0
+            await asyncio.sleep(_BETWEEN_TURNS_S)
+
+    async def holding(self, outline: object, **parts: Raw | list[Raw]) -> Raw:
+        """A JSON object: the fields of `outline`, with `parts` in the place of some."""
+        (fields,) = json.decode(await self.rows(type(outline), [outline]))
+        return Raw(json.encode(fields | parts))
+
+
+def answer(body: Raw) -> Response:
+    return Response(bytes(body), media_type="application/json")
+
+
+async def listed(kind: type, rows: Iterable[object]) -> Response:
+    return answer(await LargeAnswer().rows(kind, rows))
+
+
+@cache
+def _list_writer(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(list[kind])
 
 
 class Pace(NamedTuple):

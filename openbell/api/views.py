@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 from exchange import commands
 from exchange.commands import AwayQuote
 from exchange.events import Imbalance, Indicated
-from exchange.views import LevelView, Quote, SliceView
+from exchange.views import Quote, SliceView
 from gateway.session.views import SessionView
 from openbell import explain
 from openbell.client import answers
@@ -62,11 +62,6 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
 
 def symbol_info(venue: Venue, symbol: str) -> answers.SymbolInfo:
     return answers.SymbolInfo(**symbol_fields(venue, symbol))
-
-
-def rung(level: LevelView) -> answers.Rung:
-    queue = [slice_of(each) for each in level.slices]
-    return answers.Rung(price(level.price), level.displayed, level.hidden, queue, level.wheels)
 
 
 def named_orders(venue: Venue, cl_ord_id: str, session: str) -> list[OrderRecord]:

@@ -5,6 +5,7 @@ So a run with faults can be played again by a sequencer that knows nothing of th
 
 from typing import Final
 
+from exchange.book.signed import unsigned
 from exchange.commands import Refused
 from exchange.events import Accepted, Rejected, Traded
 from openbell.faults import kinds
@@ -112,18 +113,23 @@ class OrderFaults:
         order = blotter.target_of(request)
         if order is None or screen_change(blotter, request, order) is not None:
             return
-        if self._refuse(kinds.REJECT_CANCEL, request) or self._contra_terms(order, 1) is None:
+        if self._refuse(kinds.REJECT_CANCEL, request) or not self._can_be_hit(order):
             return
         fault = self._faults.strike(kinds.FILL_BEFORE_CANCEL, request.session, order.symbol)
         if fault is not None:
             self.fill(order, fault.quantity)
 
+    def _can_be_hit(self, order: OrderRecord) -> bool:
+        """It is asked of every cancel, so it must not look for the order's place in its queue."""
+        parts = order.slices() if order.status == "open" else []
+        if not parts or not unsigned(parts[0].price):
+            return False
+        return self._sequencer.listings.market(order.symbol).state == "open"
+
     def _contra_terms(self, order: OrderRecord, wanted: int) -> Terms | None:
         engine = self._sequencer.listings.by_symbol[order.symbol].engine
-        view = engine.order(order.id) if order.status == "open" else None
-        if view is None or view.place is None or not view.working_price:
-            return None
-        if engine.market().state != "open":
+        view = engine.order(order.id) if self._can_be_hit(order) else None
+        if view is None or view.place is None:
             return None
         place, side, price = view.place, order.reported_terms.side, view.working_price
         ahead = place.shares_at_better_prices + place.shares_in_better_categories
@@ -141,7 +147,7 @@ class OrderFaults:
 
     def _after_trade(self, symbol: str, trade: Traded) -> None:
         sequencer = self._sequencer
-        faults = self._faults.of(kinds.BUST_TRADE, kinds.CORRECT_TRADE)
+        faults = [f for f in self._faults.of(kinds.BUST_TRADE, kinds.CORRECT_TRADE) if not f.spent]
         if not faults or obstacle(sequencer.blotter, trade.trade_id):
             return
         orders = [

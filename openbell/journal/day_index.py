@@ -13,6 +13,7 @@ from typing import Final
 
 from msgspec import Raw, msgpack
 
+from openbell.journal.disk import Disk
 from openbell.journal.format import PAGE, Page
 from openbell.journal.frames import HEAD_BYTES, pack, read_frames, write_all
 from openbell.journal.reader import Reader, decoding
@@ -56,7 +57,9 @@ class Place:
 class DayIndex:
     """Without a `path`, the file is a temporary one that the system removes with the process."""
 
-    def __init__(self, number: int, path: Path | None, reader: Reader | None) -> None:
+    def __init__(
+        self, number: int, path: Path | None, reader: Reader | None, disk: Disk | None = None
+    ) -> None:
         self.number = number
         self.path = path
         self.length = 0
@@ -68,7 +71,8 @@ class DayIndex:
         self.keys: list[str] = []
         self.named_ids: list[int] = []
         self.places: list[Place] = []
-        self._reader = reader
+        self.trade_places: list[Place] = []  # those with trades
+        self._reader, self._disk = reader, disk
         self._file: io.FileIO | None = None
         # In blocks, by ID: its order's page, from 1; or for a feed ID its order's ID, negated.
         self._blocks: dict[int, array[int]] = {}
@@ -126,10 +130,13 @@ class DayIndex:
             self.orders, self.trades = {}, []
 
     def append(self, page: Page) -> None:
-        payload, file = _encode(page), self._open()
+        payload, disk = _encode(page), self._disk
+        if self._file is None and disk is not None:
+            disk.when_there_is_room(self._open)
+        file = self._open()
         if file.seek(0, os.SEEK_END) > self.length:  # left by a run that was killed
             file.seek(file.truncate(self.length))
-        write_all(file, pack(PAGE, payload))
+        write_all(file, pack(PAGE, payload), disk)
         self._place(page, len(payload))
 
     def load(self, length: int) -> None:
@@ -180,6 +187,8 @@ class DayIndex:
     def _place(self, page: Page, length: int) -> None:
         place = Place(len(self.places) + 1, self.length + HEAD_BYTES, length, page)
         self.places.append(place)
+        if place.last_trade_id:
+            self.trade_places.append(place)
         self.length = place.offset + length
         self.has_orders = self.has_orders or place.highest_id > 0 or place.last_trade_id > 0
         order_ids: list[int] = page.order_ids

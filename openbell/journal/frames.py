@@ -4,11 +4,13 @@ import io
 import mmap
 import struct
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
 from zlib import crc32
 
 from openbell.errors import UserError
+from openbell.journal.disk import Disk
 
 MARK: Final = b"\xb0\xe1"
 _HEAD: Final = struct.Struct("<2sBII")  # mark, kind, length, CRC-32 of the payload seeded by kind
@@ -38,11 +40,19 @@ def pack(kind: int, payload: bytes) -> bytes:
     return _HEAD.pack(MARK, kind, len(payload), crc32(payload, kind)) + payload
 
 
-def write_all(file: io.RawIOBase, data: bytes) -> None:
-    """An unbuffered file may take only part of a write, as it does just before a disk is full."""
-    done = file.write(data) or 0
+def write_all(file: io.RawIOBase, data: bytes, disk: Disk | None = None) -> None:
+    """An unbuffered file may take only part of a write, as it does just before a disk is full.
+
+    With a `disk`, it then waits for room.
+    """
+    done = 0
     while done < len(data):
-        done += file.write(data[done:]) or 0
+        try:
+            done += file.write(data[done:]) or 0
+        except OSError:
+            if disk is None:
+                raise
+            done += disk.when_there_is_room(partial(file.write, data[done:])) or 0
 
 
 def read_frames(path: Path, start: int = 0, end: int | None = None) -> Iterator[Frame]:

@@ -14,7 +14,7 @@ from openbell.journal.segments import Segment, check
 from openbell.journal.writer import Writer
 from openbell.tape.tape import Tape
 from openbell.venue import saving
-from openbell.venue.batches import DISK_FULL
+from openbell.venue.batches import DISK_FULL, NO_ROOM
 from openbell.venue.sequencer import Sequencer
 
 # A snapshot's cost grows with the open orders, so with many of them it is taken less often.
@@ -32,7 +32,7 @@ class Journal:
         self._snapshot_every = snapshot_every
         self._entries = 0  # since the last snapshot
         self._requests = 0  # that `_entries` has counted
-        self._was_full = False
+        self._was_low = self._was_full = False
         sequencer.blotter.begin_batch(writer.position())
 
     def record(self) -> bool:
@@ -60,15 +60,26 @@ class Journal:
         sequencer.blotter.begin_batch(writer.position())
         return True
 
-    def is_full(self, look_again: bool) -> bool:
-        writer = self.writer
+    def is_low(self, look_again: bool) -> bool:
+        disk = self.writer.disk
         if look_again:
-            writer.look_at_space()
-        if writer.low_on_space != self._was_full:
-            self._was_full = writer.low_on_space
-            event = DISK_FULL.text if self._was_full else "order entry has resumed"
-            structlog.get_logger().warning(event, data_dir=str(writer.folder))
+            disk.look()
+        low: bool = disk.low
+        if low or self._was_low:
+            self._follow_disk(low, disk.full)
+        return low
+
+    def is_full(self) -> bool:
         return self._was_full
+
+    def _follow_disk(self, low: bool, full: bool) -> None:
+        if low == self._was_low and full == self._was_full:
+            return
+        self._was_low, self._was_full = low, full
+        self._gateway.writes_logs = not low
+        self._gateway.closed_because = NO_ROOM if full else ""
+        event = NO_ROOM if full else DISK_FULL.text if low else "order entry has resumed"
+        structlog.get_logger().warning(event, data_dir=str(self.writer.folder))
 
     def restore(self, segments: list[Segment]) -> None:
         """It changes nothing that a snapshot names, so after a failure the folder is as good."""
@@ -107,7 +118,7 @@ class Journal:
         if self._entries < _ENTRIES_PER_OPEN_ORDER * len(self._sequencer.blotter.open):
             return
         self._entries = 0
-        if self.writer.low_on_space:
+        if self.writer.disk.low:
             return
         batch = Batch(saving.counters(self._sequencer), snapshot=self._snapshot())
         segment = self.writer.segment
@@ -118,7 +129,7 @@ class Journal:
                 raise
             # The old segment has everything: a snapshot only makes the restart shorter.
             structlog.get_logger().warning("cannot write a snapshot", cause=error.strerror)
-            self.writer.look_at_space()
+            self.writer.disk.look()
         else:
             self._remove_old_files()
 

@@ -4,12 +4,15 @@ The events of a stored order stay in the journal, and its record says where. If 
 keep them (there is no data_dir, or old segments are removed), the record holds them itself.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from pathlib import Path
 from typing import Final
 
 from openbell.journal import version_1
 from openbell.journal.day_index import DayIndex, cl_ord_ids_on, label_bits
+from openbell.journal.disk import Disk
 from openbell.journal.format import OFFSET_BITS
 from openbell.journal.frames import read_frames
 from openbell.journal.reader import Reader, decoding
@@ -46,8 +49,10 @@ class Query:
 class OrderStore:
     """With `keeps_all`, the journal keeps every segment, and this store every day's index."""
 
-    def __init__(self, folder: Path | None = None, keeps_all: bool = False) -> None:
-        self._folder = folder
+    def __init__(
+        self, folder: Path | None = None, keeps_all: bool = False, disk: Disk | None = None
+    ) -> None:
+        self._folder, self._disk = folder, disk
         self._reader = None if folder is None else Reader(folder)
         self._keeps_all = keeps_all
         self._first_batch = 1 if keeps_all else NO_BATCH  # that an order's record may refer to
@@ -197,7 +202,11 @@ class OrderStore:
 
     def _day(self, number: int) -> DayIndex:
         path = None if self._folder is None else self._folder / f"index-{number:06d}.bin"
-        return DayIndex(number, path, self._reader)
+        return DayIndex(number, path, self._reader, self._disk)
+
+
+_last_trade_id: Final = attrgetter("last_trade_id")
+_trade_id: Final = attrgetter("trade_id")
 
 
 def _select(trades: list[Trade], symbol: str, after: int) -> list[Trade]:
@@ -205,16 +214,29 @@ def _select(trades: list[Trade], symbol: str, after: int) -> list[Trade]:
 
 
 def _trades_after(days: list[DayIndex], symbol: str, after: int, limit: int) -> list[Trade]:
+    """Trades are stored in the order of their IDs, so it looks at none before those it gives."""
     wanted = label_bits([symbol])
     found: list[Trade] = []
     for day in days:
-        for place in day.places:
-            if len(found) > limit and found[-1].print_id() != found[limit - 1].print_id():
-                break
-            if place.last_trade_id > after and place.labels & wanted == wanted:
-                found += _select(day.trades_at(place), symbol, after)
-        found += _select(day.trades, symbol, after)
-    end = limit
-    while end < len(found) and found[end].print_id() == found[end - 1].print_id():
-        end += 1
-    return found[:end]
+        places = day.trade_places
+        for at in range(bisect_right(places, after, key=_last_trade_id), len(places)):
+            if places[at].labels & wanted == wanted and _add_trades(
+                found, day.trades_at(places[at]), symbol, after, limit
+            ):
+                return found
+        if _add_trades(found, day.trades, symbol, after, limit):
+            break
+    return found
+
+
+def _add_trades(
+    found: list[Trade], trades: list[Trade], symbol: str, after: int, limit: int
+) -> bool:
+    """True once `found` is complete. The matches of one auction stay together."""
+    for at in range(bisect_right(trades, after, key=_trade_id), len(trades)):
+        trade = trades[at]
+        if symbol in ("", trade.symbol):
+            if len(found) >= limit and trade.print_id() != found[-1].print_id():
+                return True
+            found.append(trade)
+    return False

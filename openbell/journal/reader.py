@@ -14,7 +14,7 @@ from openbell.journal.format import HEADER, OFFSET_BITS
 from openbell.journal.frames import Damaged, Frame, Torn, read_frames
 from openbell.journal.rows import BY_CLASS, Row, loaded
 from openbell.journal.schema import OUTCOME, Batch, decode, decode_row
-from openbell.journal.segments import Segment, segment_path
+from openbell.journal.segments import Segment, check_reaches, segment_path
 from openbell.journal.version_1 import Version1
 from openbell.venue.saving import VenueChanges
 
@@ -36,9 +36,10 @@ def read_batches(segment: Segment, start: int = 0) -> Iterator[tuple[int, Batch]
                     row = decode_row(frame.payload)
                     batch = loaded(old.batch(row) if old else row)
                 yield 0 if old else header.segment << OFFSET_BITS | frame.offset, batch
-    except Torn:
+    except Torn as torn:
         if segment.length is not None:
             raise
+        check_reaches(segment, torn.offset)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Matches a journal's inputs again, and holds the outcomes and FIX reports to the recorded ones."""
 
 import re
-import tempfile
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -25,6 +24,7 @@ from openbell.model.framing import split_sent
 from openbell.model.reasons import Reason
 from openbell.model.times import format_time
 from openbell.model.values import Value, fields_of
+from openbell.scratch import scratch_folder
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import MANUAL, Clock
 from openbell.venue.entries import At, Entry, Outcome, input_of
@@ -50,8 +50,8 @@ class Verdict:
 
 def replay(recording: Recording, on_report: OnReport) -> Verdict:
     """Gives each session's reports to `on_report` in order, and stops at a first difference."""
-    with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
-        replayer = _Replayer(recording, Path(scratch), on_report)
+    with scratch_folder() as scratch:
+        replayer = _Replayer(recording, scratch, on_report)
         try:
             for header, batch in recording.batches_with_headers(replayer.sequencer):
                 replayer.is_older = header.reports_revision != REPORTS_REVISION

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from inspect import signature
 from operator import attrgetter
 from types import GetSetDescriptorType
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from msgspec import msgpack
 
@@ -23,6 +23,7 @@ except ImportError:
 
 LIST: Final = 0
 TUPLE: Final = 1
+LARGE: Final = 195  # a whole number that MessagePack cannot hold, in hexadecimal
 
 Row = list[Any]
 # A Layout as native/rows.c reads it: its tag, `required`, its fields and `write`.
@@ -59,7 +60,7 @@ class Layout:
         self.read = read
         self.get = attrgetter(*self.names) if len(self.names) > 1 else None
         self._in_order: bool | None = None
-        assert tag > TUPLE and tag not in BY_TAG, f"tag {tag} is taken"
+        assert tag > TUPLE and tag != LARGE and tag not in BY_TAG, f"tag {tag} is taken"
         BY_TAG[tag] = BY_CLASS[kind] = self
         getters = tuple([_getter(kind, name) for name in self.names])
         _NATIVE_LAYOUTS[kind] = (tag, self.required, getters, write)
@@ -92,7 +93,21 @@ _NATIVE_LAYOUTS: Final[dict[type, NativeLayout]] = {Tagged: (0, 0, (), _row_of)}
 
 
 def encode(value: object) -> bytes:
-    return _encode_in_c(value, _NATIVE_LAYOUTS) if _native else _encode_row(stored(value))
+    try:
+        return _encode_in_c(value, _NATIVE_LAYOUTS) if _native else _encode_row(stored(value))
+    except OverflowError:  # Sums and products, such as an order's notional, can pass 64 bits.
+        return _encode_row(_with_large_numbers(stored(value)))
+
+
+def _with_large_numbers(data: object) -> object:
+    if isinstance(data, list):
+        return [_with_large_numbers(each) for each in data]
+    if isinstance(data, dict):
+        return {key: _with_large_numbers(each) for key, each in data.items()}
+    kind, number = type(data), cast(Any, data)
+    if kind is int and not -(1 << 63) <= number < 1 << 64:
+        return [LARGE, format(number, "x")]
+    return data
 
 
 def stored(value: object) -> Any:
@@ -145,6 +160,8 @@ def loaded(data: object) -> Any:
             values[at] = loaded(each)
     if tag <= TUPLE:
         return values if tag == LIST else tuple(values)
+    if tag == LARGE:
+        return int(values[0], 16)
     layout = BY_TAG[tag]
     if layout.read is not None:
         return layout.read(values)

@@ -29,7 +29,7 @@ from openbell.journal.rows import Layout, Row, loaded
 from openbell.model.reasons import REASONS, Reason, stated
 from openbell.model.terms import Owner, Terms
 from openbell.tape.saving import SavedSymbolTape, SavedTape
-from openbell.venue import entries, inputs, requests
+from openbell.venue import entries, inputs, mass_cancels, requests
 from openbell.venue.blotter import BlotterState
 from openbell.venue.order_record import OrderRecord, Step
 from openbell.venue.saving import VenueChanges, VenueState
@@ -148,7 +148,8 @@ Layout(OUTCOME, entries.Outcome, "symbol events")
 Layout(16, entries.TradeCorrected, "request new_trade_id")
 Layout(17, requests.CancelRequest, f"session cl_ord_id orig_cl_ord_id symbol side {_CHANGE_END}")
 Layout(18, requests.ReplaceRequest, f"session cl_ord_id orig_cl_ord_id symbol terms {_CHANGE_END}")
-Layout(19, requests.MassCancelRequest, "session cl_ord_id reason | symbol side mpid only spare")
+Layout(19, requests.MassCancelRequest, """session cl_ord_id reason | symbol side mpid only spare
+    step answer""")
 Layout(20, inputs.Begin, "start_ns")
 Layout(21, inputs.Reset, "start_ns")
 Layout(22, inputs.AddSymbol, "security")
@@ -222,13 +223,15 @@ Layout(78, day.HaltedChild, "quantity time feed_id")
 # A batch, and the venue's own state.
 Layout(80, Batch, "venue | gateway feed faults snapshot")
 Layout(81, VenueChanges, """time_ns last_order_id last_trade_id last_exec_id entries
-    | engines away background""")
+    | engines away background mass_cancels""")
 Layout(82, Snapshot, "venue days gateway feed faults | tape")
 Layout(83, VenueState, """start_ns securities engines breaker_level breaker_ns blotter away
-    background""")
+    background | mass_cancels""")
 Layout(84, BlotterState, "orders pending sessions statuses status_serial corrected last_order_id")
 Layout(85, Status, "time_ns event serial last_order_id")
 Layout(86, SavedDay, "number length oldest_batch")
+Layout(196, inputs.CancelMore, "last")  # 195 is rows.LARGE
+Layout(197, mass_cancels.Progress, "request next_id last_id count")
 
 # The gateway.
 Layout(90, sessions.GatewayChanges, "sessions | blocked_mpids")

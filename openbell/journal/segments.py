@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Final, NamedTuple
+from zlib import crc32
 
 import msgspec
 
@@ -12,14 +13,17 @@ from openbell.journal.frames import Damaged, Torn, read_frames
 # A start checks every record of the newest segments, up to this many bytes, and the rest by length.
 CHECKED_BYTES: Final = 2 << 30
 
-# Each segment vouches for the one before it, so only this file can tell that the newest has gone.
+# Each segment vouches for the one before it, so only this file can tell that the newest has gone
+# or is cut short. It is brought up to date after so many bytes, and as many again may be torn off.
 NEWEST: Final = "newest"
+UNCOUNTED_BYTES: Final = 4096
 
 
 class Segment(NamedTuple):
     path: Path
     header: Header
     length: int | None  # None for the last, whose end may be torn
+    reached: int = 0  # the last was once at least so long
 
 
 class Tail(NamedTuple):
@@ -41,7 +45,7 @@ def segment_paths(folder: Path) -> list[Path]:
 
 def find_segments(folder: Path) -> list[Segment]:
     """In order. The oldest may have been removed, but no other."""
-    newest = _newest(folder)  # first, since a running venue writes it after the segment
+    newest, reached = _newest(folder)  # first, since a running venue writes it after the segment
     paths = segment_paths(folder)
     headers = [_header(path) for path in paths]
     segments = []
@@ -58,7 +62,21 @@ def find_segments(folder: Path) -> list[Segment]:
         segments.append(Segment(path, header, length))
     if headers and headers[-1].segment < newest:
         raise Damaged(segment_path(folder, headers[-1].segment + 1), 0, "the file is missing")
+    if headers and headers[-1].segment == newest:
+        segments[-1] = segments[-1]._replace(reached=reached)
+        check_reaches(segments[-1], paths[-1].stat().st_size)
     return segments
+
+
+def check_reaches(segment: Segment, end: int) -> None:
+    """Raises Damaged if the last segment has lost more than a torn record explains."""
+    if end < segment.reached - UNCOUNTED_BYTES:
+        raise Damaged(
+            segment.path,
+            end,
+            f"it once had at least {segment.reached} bytes, so more than a torn record is lost "
+            f"(to go on without them, delete the file `{NEWEST}`)",
+        )
 
 
 def require_segments(folder: Path) -> list[Segment]:
@@ -88,6 +106,7 @@ def last_snapshot(path: Path) -> Tail:
 def check(segments: list[Segment]) -> Tail:
     """Raises Damaged for anything worse than a torn last record."""
     tail = last_snapshot(segments[-1].path)
+    check_reaches(segments[-1], tail.end)
     checked = tail.end
     for segment in reversed(segments[:-1]):
         checked += segment.length or 0
@@ -98,12 +117,22 @@ def check(segments: list[Segment]) -> Tail:
     return tail
 
 
-def _newest(folder: Path) -> int:
-    """0 if nothing says, as after a crash or a full disk at the moment of writing it."""
+def newest_line(segment: int, length: int) -> bytes:
+    """Of one width for a segment, since it is written in place."""
+    text = b"%d %015d" % (segment, length)
+    return b"%b %08x\n" % (text, crc32(text))
+
+
+def _newest(folder: Path) -> tuple[int, int]:
+    """Zeros if nothing says, as after a crash or a full disk at the moment of writing it."""
     try:
-        return int((folder / NEWEST).read_bytes())
+        line = (folder / NEWEST).read_bytes()
+        if line.strip().isdigit():  # Earlier releases gave no length.
+            return int(line), 0
+        segment, length = map(int, line.split()[:2])
     except (OSError, ValueError):
-        return 0
+        return 0, 0
+    return (segment, length) if line == newest_line(segment, length) else (0, 0)
 
 
 def _header(path: Path) -> Header:

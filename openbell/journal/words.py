@@ -11,7 +11,14 @@ from openbell.venue.entries import (
     OrderEntered,
     TradeCorrected,
 )
-from openbell.venue.inputs import BustOrCorrect, CancelOrder, Instruct, SetQuote, TripBreaker
+from openbell.venue.inputs import (
+    BustOrCorrect,
+    CancelMore,
+    CancelOrder,
+    Instruct,
+    SetQuote,
+    TripBreaker,
+)
 from openbell.venue.requests import CancelRequest, MassCancelRequest, ReplaceRequest
 
 
@@ -38,6 +45,8 @@ def describe_input(entry: Entry) -> str:
             return f"{entry.session} replaces {entry.orig_cl_ord_id}"
         case MassCancelRequest():
             return f"a mass cancel for {entry.session}"
+        case CancelMore():
+            return "a mass cancel goes on"
         case SetQuote():
             quote = entry.quote
             bid, ask = (format_price(price) if price else "-" for price in (quote.bid, quote.ask))

@@ -2,7 +2,7 @@
 
 import io
 import os
-import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final
@@ -11,6 +11,7 @@ import msgspec
 from filelock import FileLock, Timeout
 
 from openbell import __version__
+from openbell.journal.disk import Disk
 from openbell.journal.format import (
     BATCH,
     FORMAT,
@@ -24,25 +25,34 @@ from openbell.journal.format import (
 from openbell.journal.frames import pack, write_all
 from openbell.journal.rows import encode
 from openbell.journal.schema import Batch
-from openbell.journal.segments import NEWEST, segment_path, segment_paths
+from openbell.journal.segments import (
+    NEWEST,
+    UNCOUNTED_BYTES,
+    newest_line,
+    segment_path,
+    segment_paths,
+)
 from openbell.venue.errors import CannotStart
 
-LOW_SPACE_BYTES: Final = 16 << 20  # below this, order entry stops
 _LOOK_EVERY_BYTES: Final = 1 << 19
+_LOOK_EVERY_S: Final = 1.0  # since other programs fill disks too
 
 
 class Writer:
-    def __init__(self, folder: Path, config: dict[str, Any], fsync: bool, keep: int = 0) -> None:
+    def __init__(self, disk: Disk, config: dict[str, Any], fsync: bool, keep: int = 0) -> None:
         """Locks the folder. `keep` is how many segments to keep; 0 keeps all."""
-        self.folder = folder
+        self.disk = disk
+        self.folder = folder = disk.folder
         self.fsync = fsync
         self.segment = 0
         self.length = 0  # of the current segment
         self.written = 0
-        self.low_on_space = False
         self._config, self.keep = config, keep
         self._file: io.FileIO | None = None
+        self._newest: io.FileIO | None = None
+        self._noted = 0  # the length that it gives
         self._look_at = 0
+        self._look_at_s = 0.0
         self._lock = FileLock(folder / "lock", thread_local=False)
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -65,13 +75,15 @@ class Writer:
         """One write. After an OSError the segment may end in a torn record."""
         assert self._file is not None, "no segment has been started"
         data = pack(BATCH if batch.snapshot is None else SNAPSHOT, encode(batch))
-        write_all(self._file, data)
+        write_all(self._file, data, self.disk)
         if self.fsync:
             os.fsync(self._file.fileno())
+        if self.length - self._noted >= UNCOUNTED_BYTES:
+            self._note_length()  # without this record, which a crash of the system may tear
         self.length += len(data)
         self.written += len(data)
-        if self.written >= self._look_at:
-            self.look_at_space()
+        if self.written >= self._look_at or time.monotonic() >= self._look_at_s:
+            self._look_at_space()
 
     def start_segment(self, batch: Batch) -> None:
         """The new file appears whole or not at all. After an OSError the old one goes on."""
@@ -102,25 +114,35 @@ class Writer:
         self.written += len(data)
         if self.fsync:
             _sync_folder(self.folder)
-        with suppress(OSError):  # the journal is whole without it
-            (self.folder / NEWEST).write_bytes(b"%d\n" % self.segment)
+        with suppress(OSError):
+            self._newest = io.FileIO(self.folder / NEWEST, "w")
+        self._note_length()
         if self.keep:
             for old in segment_paths(self.folder)[: -self.keep]:
                 old.unlink()
-        self.look_at_space()
+        self._look_at_space()
 
-    def look_at_space(self) -> None:
+    def _note_length(self) -> None:
+        self._noted = self.length
+        if self._newest is not None:
+            with suppress(OSError):  # the journal is whole without it
+                self._newest.seek(0)
+                self._newest.write(newest_line(self.segment, self.length))
+
+    def _look_at_space(self) -> None:
         self._look_at = self.written + _LOOK_EVERY_BYTES
-        self.low_on_space = shutil.disk_usage(self.folder).free < LOW_SPACE_BYTES
+        self._look_at_s = time.monotonic() + _LOOK_EVERY_S
+        self.disk.look()
 
     def close(self) -> None:
         self._close_file()
         self._lock.release()
 
     def _close_file(self) -> None:
-        if self._file is not None:
-            self._file.close()
-            self._file = None
+        for file in (self._file, self._newest):
+            if file is not None:
+                file.close()
+        self._file = self._newest = None
 
 
 def _sync_folder(folder: Path) -> None:

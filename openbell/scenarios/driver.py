@@ -1,10 +1,8 @@
 """A venue in this process, and the actions that steps take on it."""
 
-import tempfile
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Final
 
 from exchange import commands
@@ -22,6 +20,7 @@ from openbell.scenarios.listener import FeedListener
 from openbell.scenarios.market_setup import MarketSetup, owner_name
 from openbell.scenarios.steps import Step
 from openbell.scenarios.traders import FixTrader, Trader
+from openbell.scratch import scratch_folder
 from openbell.venue.dmm import ANY_TIME
 from openbell.venue.entries import DmmPrices
 from openbell.venue.errors import NotFound
@@ -65,8 +64,8 @@ class ManualClock:
 @asynccontextmanager
 async def running_venue(config: Config, wall: WallClock | None = None) -> AsyncIterator[Venue]:
     """A venue with a temporary folder, which listens on no socket yet."""
-    with tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True) as scratch:
-        venue = open_venue(config, Path(scratch), wall=wall)
+    with scratch_folder() as scratch:
+        venue = open_venue(config, scratch, wall=wall)
         try:
             yield venue
         finally:

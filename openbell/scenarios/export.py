@@ -8,13 +8,14 @@ from fractions import Fraction
 from typing import Any, Final
 
 from exchange import commands
-from exchange.events import CancelRejected, Filled, Noted, OrderEvent, Routed
+from exchange.events import Cancelled, CancelRejected, Filled, Noted, OrderEvent, Routed
 from openbell.api.views import HALT_NAMES
 from openbell.explain import average_price
 from openbell.journal.order_store import OrderStore
 from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input
 from openbell.model.prices import format_price
+from openbell.model.reasons import Reason
 from openbell.model.terms import BUY, Owner
 from openbell.model.times import format_time
 from openbell.scenarios.model import VERSION
@@ -155,6 +156,7 @@ class _Exporter:
         self._ref = ""  # the cancel or replace that it sends
         self._refused = False
         self._names: dict[int, str] = {}
+        self._stepwise: list[Reason] = []  # of the mass cancels that went in steps
         self._taken: set[str] = set()
 
     def follow(self, entry: Entry) -> None:
@@ -166,6 +168,7 @@ class _Exporter:
                     self.close_step()
                 self._now_ns = entry.time_ns
             case Outcome():
+                self._step_of_mass_cancel(entry)
                 self._outcome(entry)
             case DmmPrices() if self._keeps(entry.symbol):
                 self._dmm_prices(entry)
@@ -279,8 +282,16 @@ class _Exporter:
             self._open_step({"cancel": self._names[order_id], "unsolicited": True}, order_id)
 
     def _mass_cancel(self, request: MassCancelRequest) -> None:
-        for order in mass_cancel_targets(self.blotter, request):
+        if request.step:
+            self._stepwise.append(request.reason)
+        for order in [] if request.step else mass_cancel_targets(self.blotter, request):
             self._cancel_unasked(order.id)
+
+    def _step_of_mass_cancel(self, outcome: Outcome) -> None:
+        """Other input may come between the cancels of a large one, so each goes where it fell."""
+        for event in outcome.events if self._stepwise else ():
+            if type(event) is Cancelled and event.reason in self._stepwise:
+                self._cancel_unasked(event.order_id)
 
     def _corrected(self, given: inputs.BustOrCorrect) -> None:
         blotter = self.blotter

@@ -4,9 +4,9 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 START_TIMEOUT_S = 120
@@ -19,9 +19,12 @@ class StartFailed(Exception):
 
 class ServerProcess:
     def __init__(self, arguments: Sequence[str], cwd: Path | None) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True)
-        self._log = Path(self._folder.name, "log")
-        ready = Path(self._folder.name, "ready.json")
+        from openbell.scratch import scratch_folder  # Every pytest run imports this module.
+
+        self._cleanup = ExitStack()
+        folder = self._cleanup.enter_context(scratch_folder())
+        self._log = folder / "log"
+        ready = folder / "ready.json"
         # -I keeps the caller's folder and PYTHONPATH, with any `gateway` of their own, out.
         command = [sys.executable, "-I", "-X", "utf8", "-m", "openbell", "serve", "--stop-on-eof"]
         with self._log.open("wb") as log:
@@ -66,7 +69,7 @@ class ServerProcess:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
-        self._folder.cleanup()
+        self._cleanup.close()
 
     def _await_ports(self, ready: Path) -> dict[str, int]:
         deadline = time.monotonic() + START_TIMEOUT_S

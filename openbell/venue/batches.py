@@ -1,6 +1,7 @@
 """Batches: sample the clock, take inputs, write the journal, and only then let anything out."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Final
 
 from exchange.commands import Refused
@@ -8,21 +9,23 @@ from exchange.views import MarketView
 from marketdata.feed.service import Feed
 from openbell.model.codes import SYSTEM_DOWN
 from openbell.model.reasons import reason
+from openbell.model.times import format_time
 from openbell.venue.advancing import Advancer
 from openbell.venue.clock import Clock
 from openbell.venue.entries import Entry
 from openbell.venue.errors import NotFound, Unavailable
-from openbell.venue.inputs import AnyInput, Begin, Control, MoveClock, Reset
+from openbell.venue.inputs import INTERNAL, AnyInput, Begin, CancelMore, Control, MoveClock, Reset
 from openbell.venue.listings import NEVER
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import FaultsPort, JournalPort, SessionsPort
-from openbell.venue.requests import AnyRequest, ReplaceRequest
+from openbell.venue.requests import AnyRequest, MassCancelRequest, ReplaceRequest
 from openbell.venue.sequencer import Sequencer
 from openbell.venue.watching import Changed, changes_in
 
 DISK_FULL: Final = reason(
     "venue.disk_full", "", "order entry has stopped: the journal's disk is full", SYSTEM_DOWN
 )
+NO_ROOM: Final = "the venue takes no input: the journal's disk is full"
 
 
 class BatchProcessor:
@@ -37,11 +40,13 @@ class BatchProcessor:
         self.watchers: list[Callable[[Changed], None]] = []
         self.on_due: Callable[[], None] | None = None  # something is due before `alarm_ns`
         self.on_failure: Callable[[Exception, list[Entry]], None] | None = None
+        # Has `cancel_more` called soon. Without it, every mass cancel is done at once.
+        self.on_mass_cancel: Callable[[], None] | None = None
         self.alarm_ns = NEVER
         self.failure: Exception | None = None
         self.batches = 0
         self.resets = 0
-        self._disk_full = False
+        self._disk_low = self._disk_full = False
         self._began_ns = 0  # the time of the log's first entries
 
     def open(
@@ -83,7 +88,7 @@ class BatchProcessor:
 
     def run_clock(self) -> None:
         """Inside a batch: what a running or a lockstep clock has to do, until the batch is full."""
-        if self.failure is None:
+        if self.failure is None and not self._disk_full:
             try:
                 self.advancer.run()
             except Exception as error:
@@ -96,22 +101,30 @@ class BatchProcessor:
     def continue_move(self) -> bool:
         """One batch. True: the move has ended."""
         self.check_running()
+        move = self.advancer.move
+        is_cut_short = self._disk_full and move is not None and not move.is_step
         try:
+            if move is not None and is_cut_short:
+                move.to_ns = self.sequencer.now_ns
             self.advancer.continue_move()
         except Exception as error:
             self._fail(error)
         self.alarm_ns = NEVER
         self.commit()
         self.check_running()
+        if is_cut_short:
+            raise Unavailable(f"{NO_ROOM}, and the clock stopped at {format_time(self.now_ns())}")
         return self.advancer.move is None
 
     def submit(self, request: AnyRequest) -> int:
         if self.failure is not None:
             return 0
         try:
-            if self._disk_full and isinstance(request, (OrderRecord, ReplaceRequest)):
-                self._disk_full = self._journal is not None and self._journal.is_full(True)
-                if self._disk_full:
+            if isinstance(request, MassCancelRequest):
+                self._choose_step(request)
+            elif self._disk_low and isinstance(request, (OrderRecord, ReplaceRequest)):
+                self._disk_low = self._journal is not None and self._journal.is_low(True)
+                if self._disk_low:
                     request.refusal = DISK_FULL
             if self._faults.armed:
                 return self._faults.submit(request)
@@ -135,13 +148,15 @@ class BatchProcessor:
         return count
 
     def _execute(self, given: AnyInput) -> int:
-        self.check_running()
+        self.check_takes_input()
         while self.advancer.move is not None:
             self.continue_move()
         seen_ns, count = self.sequencer.now_ns, 0
         self.begin()
         try:
             if isinstance(given, MoveClock):
+                if self.sequencer.mass_cancels.unfinished:  # Its orders must not see that time.
+                    self.sequencer.accept(CancelMore(True))
                 self.advancer.start_jump(given, seen_ns)
                 self.alarm_ns = NEVER
             elif isinstance(given, Reset):
@@ -179,6 +194,20 @@ class BatchProcessor:
         if self.failure is not None:
             raise Unavailable(f"the venue has stopped: {self.failure!r}")
 
+    def check_takes_input(self) -> None:
+        if self._disk_full:
+            self.commit()  # which looks at the disk again
+        self.check_running()
+        if self._disk_full:
+            raise Unavailable(NO_ROOM)
+
+    def cancel_more(self) -> bool:
+        """One step of a large mass cancel, as a batch. Says whether there is more to do."""
+        if self.sequencer.mass_cancels.unfinished:
+            with suppress(Unavailable):
+                self.execute(CancelMore())
+        return self.failure is None and len(self.sequencer.mass_cancels.unfinished) > 0
+
     def named_order(self, session: str, cl_ord_id: str, mpid: str = "") -> OrderRecord | None:
         blotter = self.sequencer.blotter
         return blotter.order(blotter.named_by(session, cl_ord_id, mpid))
@@ -199,6 +228,16 @@ class BatchProcessor:
     def market(self, symbol: str) -> MarketView:
         return self.sequencer.listings.market(symbol)
 
+    def _choose_step(self, request: MassCancelRequest) -> None:
+        """It is done at once where the time of a request is exact, or the API waits for it."""
+        sessions = self._sessions
+        if sessions is None or self.on_mass_cancel is None or request.session.startswith(INTERNAL):
+            return
+        if not self.clock.step_ns and not sessions.latency.is_delivering():
+            request.step = self.sequencer.mass_cancels.step_for(self.sequencer.blotter, request)
+            if request.step:
+                self.on_mass_cancel()
+
     def _commit(self) -> None:
         sequencer, journal = self.sequencer, self._journal
         if self._faults.armed:
@@ -208,7 +247,9 @@ class BatchProcessor:
             sequencer.take_log()
             self._began_ns = sequencer.now_ns
             self.batches += 1
-            self._disk_full = journal is not None and journal.is_full(False)
+        if journal is not None:
+            self._disk_low = journal.is_low(self._disk_low)
+            self._disk_full = self._disk_low and journal.is_full()
         touched = sequencer.listings.touched
         if touched:
             sequencer.listings.touched = []
@@ -225,7 +266,9 @@ class BatchProcessor:
             if changed is not None:
                 for watcher in tuple(self.watchers):
                     watcher(changed)
-        if self.on_due is not None and self.advancer.due_ns() < self.alarm_ns:
+        if self._disk_full:  # The clock stands, and the first commit with room sets it going.
+            self.alarm_ns = NEVER
+        elif self.on_due is not None and self.advancer.due_ns() < self.alarm_ns:
             self.on_due()
 
     def _fail(self, error: Exception) -> None:

@@ -94,6 +94,12 @@ class CancelOrder(Control, frozen=True):
     why: str = "cancelled by the exchange"
 
 
+class CancelMore(Control, frozen=True):
+    """The next step of a large mass cancel. After the `last`, none is under way."""
+
+    last: bool = False
+
+
 class BustOrCorrect(Control, frozen=True):
     """A bust or, with a quantity and a price, a correction."""
 

@@ -7,7 +7,7 @@ from exchange.commands import Security
 from exchange.events import Event, OrderEvent
 from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
-from openbell.venue.requests import AnyRequest, Change
+from openbell.venue.requests import AnyRequest, Change, MassCancelRequest
 from openbell.venue.trades import Trade
 
 
@@ -47,6 +47,9 @@ class LatencyPort(Protocol):
     def open(self) -> None: ...
 
     def hold_requests(self, moving: bool) -> None: ...
+
+    def is_delivering(self) -> bool:
+        """Whether the request that is being handled was in flight."""
 
     def arrival_ns(self) -> int: ...
 
@@ -95,6 +98,11 @@ class SessionsPort(Protocol):
         """Send an Order Cancel Reject."""
 
     def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None: ...
+
+    def mass_cancel_began(self, request: MassCancelRequest) -> None:
+        """One that goes in steps. The session's later input must wait for its end."""
+
+    def mass_cancel_ended(self, request: MassCancelRequest, count: int) -> None: ...
 
     def new_day(self) -> None: ...
 
@@ -163,8 +171,11 @@ class JournalPort(Protocol):
     def record(self) -> bool:
         """Write the batch that is under way. False: nothing has happened but that time passed."""
 
-    def is_full(self, look_again: bool) -> bool:
+    def is_low(self, look_again: bool) -> bool:
         """Whether the disk has too little space left for new orders."""
+
+    def is_full(self) -> bool:
+        """Whether it has too little for any input."""
 
 
 class FaultsPort(Protocol):

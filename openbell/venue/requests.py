@@ -51,7 +51,8 @@ class MassCancelRequest(Value):
 
     def __init__(
         self, session: str, cl_ord_id: str, reason: Reason, symbol: str = "", side: int = 0,
-        mpid: str = "", only: int = 0, spare: int = 0,
+        mpid: str = "", only: int = 0, spare: int = 0, step: int = 0,
+        answer: tuple[str, str] | None = None,
     ) -> None:  # fmt: skip
         self.session = session
         self.cl_ord_id = cl_ord_id
@@ -61,6 +62,8 @@ class MassCancelRequest(Value):
         self.mpid = mpid
         self.only = only  # if not 0, just the orders with one of these instructions
         self.spare = spare  # not the orders with one of these instructions
+        self.step = step  # set by the venue if it cancels only so many orders at a time
+        self.answer = answer  # then, the header and body of the report that follows the last
 
 
 AnyRequest = OrderRecord | Change | MassCancelRequest

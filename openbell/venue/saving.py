@@ -20,6 +20,7 @@ from openbell.venue.entries import (
     TradeCorrected,
 )
 from openbell.venue.inputs import AddSymbol, TripBreaker
+from openbell.venue.mass_cancels import Progress
 from openbell.venue.sequencer import Sequencer
 
 
@@ -30,6 +31,7 @@ class VenueChanges:
         self, time_ns: int, last_order_id: int, last_trade_id: int, last_exec_id: int,
         entries: list[Entry], engines: dict[str, EngineState] | None = None,
         away: SavedAway | None = None, background: SavedBackground | None = None,
+        mass_cancels: list[Progress] | None = None,
     ) -> None:  # fmt: skip
         self.time_ns = time_ns
         self.last_order_id = last_order_id
@@ -39,6 +41,7 @@ class VenueChanges:
         self.engines = engines  # by symbol
         self.away = away
         self.background = background
+        self.mass_cancels = mass_cancels
 
     def is_idle(self) -> bool:
         """Whether nothing has happened but that time passed."""
@@ -57,6 +60,7 @@ class VenueState:
     blotter: BlotterState
     away: SavedAway
     background: SavedBackground
+    mass_cancels: list[Progress] | None = None
 
 
 def counters(sequencer: Sequencer) -> VenueChanges:
@@ -75,6 +79,7 @@ def changes(sequencer: Sequencer, with_engines: bool) -> VenueChanges:
             batch.engines[listing.symbol] = _whole(engine) if listing.fresh else engine.changes()
             listing.fresh = False
     batch.away, batch.background = sequencer.away.changes(), sequencer.background.changes()
+    batch.mass_cancels = sequencer.mass_cancels.changes()
     return batch
 
 
@@ -91,6 +96,7 @@ def snapshot(sequencer: Sequencer) -> VenueState:
         sequencer.blotter.snapshot(),
         sequencer.away.snapshot(),
         sequencer.background.snapshot(),
+        mass_cancels=sequencer.mass_cancels.snapshot(),
     )
 
 
@@ -124,6 +130,7 @@ class Restorer:
         self._breakers = Breakers(state.breaker_level, state.breaker_ns)
         self._engines = {symbol: [engine] for symbol, engine in state.engines.items()}
         self._away, self._background = [state.away], [state.background]
+        self._mass_cancels = state.mass_cancels or []
         blotter.exec_id = batch.last_exec_id
         blotter.restore(state.blotter)
 
@@ -146,6 +153,8 @@ class Restorer:
             self._away.append(batch.away)
         if batch.background is not None:
             self._background.append(batch.background)
+        if batch.mass_cancels is not None:
+            self._mass_cancels = batch.mass_cancels
         self._last = batch
 
     def finish(self, sequencer: Sequencer) -> None:
@@ -165,5 +174,6 @@ class Restorer:
         sequencer.ids.order, sequencer.ids.trade = last.last_order_id, last.last_trade_id
         sequencer.away.restore(self._away)
         sequencer.background.restore(self._background)
+        sequencer.mass_cancels.restore(self._mass_cancels, blotter)
         sequencer.enter_day()
         sequencer.reschedule()

@@ -87,10 +87,10 @@ def screen_change(blotter: Blotter, request: Change, order: OrderRecord | None) 
 def mass_cancel_targets(blotter: Blotter, request: MassCancelRequest) -> list[OrderRecord]:
     if not request.mpid and not blotter.open_counts.get(request.session):
         return []
-    return [order for order in blotter.open.values() if _is_target(order, request)]
+    return [order for order in blotter.open.values() if is_target(order, request)]
 
 
-def _is_target(order: OrderRecord, request: MassCancelRequest) -> bool:
+def is_target(order: OrderRecord, request: MassCancelRequest) -> bool:
     terms = order.reported_terms
     return (
         (order.owner.mpid == request.mpid if request.mpid else order.session == request.session)

@@ -53,6 +53,7 @@ from openbell.venue.inputs import (
     AnyInput,
     Begin,
     BustOrCorrect,
+    CancelMore,
     CancelOrder,
     Control,
     Instruct,
@@ -63,6 +64,7 @@ from openbell.venue.inputs import (
     TripBreaker,
 )
 from openbell.venue.listings import NEVER, Listing, Listings
+from openbell.venue.mass_cancels import MassCancel, MassCancels, Progress
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import FeedPort, SessionsPort, StorePort
 from openbell.venue.requests import (
@@ -89,6 +91,7 @@ class Sequencer:
         self.blotter = Blotter(store)
         self.listings = Listings()
         self.breakers = Breakers()
+        self.mass_cancels = MassCancels()
         self.simulated = SimulatedEntry(self.listings, self.blotter, self.accept, self._apply)
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.simulated)
         self.background = BackgroundParticipants(
@@ -140,7 +143,10 @@ class Sequencer:
         if isinstance(request, Change):
             return self._change(request)
         self.log.append(request)
-        return self._cancel_many(request)
+        if request.step:
+            self._begin_mass_cancel(request)
+            return 0
+        return self._cancel_many(request, mass_cancel_targets(self.blotter, request))
 
     def advance(self, to_ns: int, most_entries: int = NEVER) -> bool:
         """Let all happen that is due by then. False: it stopped short, with a full log."""
@@ -166,6 +172,9 @@ class Sequencer:
             self.background.skip_to(now_ns)
             self.reschedule()
         self.wants_snapshot = True
+        if self.sessions is not None:
+            for each in self.mass_cancels.unfinished:
+                self.sessions.mass_cancel_began(each.progress.request)
 
     def take_log(self) -> list[Entry]:
         """End a batch."""
@@ -231,9 +240,36 @@ class Sequencer:
             self._apply(listing, Cancel(order.id, cl_ord_id, error))
         return 1
 
-    def _cancel_many(self, request: MassCancelRequest) -> int:
+    def _begin_mass_cancel(self, request: MassCancelRequest) -> None:
+        progress = Progress(request, 0, self.blotter.last_order_id, 0)
+        self.mass_cancels.unfinished.append(MassCancel(progress, self.blotter))
+        self.mass_cancels.changed = True
+        if self.sessions is not None:
+            self.sessions.mass_cancel_began(request)
+
+    def _cancel_more(self, last: bool) -> None:
+        """Under other rules, as in `diff`, the last step may find more than a step's orders."""
+        unfinished, at = self.mass_cancels.unfinished, len(self.log) - 1
+        self.mass_cancels.changed = True
+        while unfinished:
+            job = unfinished.popleft()
+            request = job.progress.request
+            job.progress.count += self._cancel_many(request, job.take(request.step))
+            if job.is_done():
+                self._end_mass_cancel(job.progress)
+            else:
+                unfinished.append(job)
+            if not last:
+                break
+        self.log[at] = CancelMore(not unfinished)
+
+    def _end_mass_cancel(self, progress: Progress) -> None:
+        if self.sessions is not None:
+            self.sessions.mass_cancel_ended(progress.request, progress.count)
+
+    def _cancel_many(self, request: MassCancelRequest, orders: list[OrderRecord]) -> int:
         count = 0
-        for order in mass_cancel_targets(self.blotter, request):
+        for order in orders:
             if order.status == "open":  # an earlier cancel may have set off a trade
                 cancel = Cancel(order.id, "", False, request.reason)
                 self._apply(self.listings.by_symbol[order.symbol], cancel)
@@ -259,6 +295,8 @@ class Sequencer:
                 self.away.corporate_action(control.symbol, control.command)
         elif isinstance(control, CancelOrder):
             self._cancel_unasked(control)
+        elif isinstance(control, CancelMore):
+            self._cancel_more(control.last)
         elif isinstance(control, BustOrCorrect):
             self._bust_or_correct(control)
         elif isinstance(control, TripBreaker):
@@ -276,6 +314,8 @@ class Sequencer:
             self.blotter.reset()
             if self.sessions is not None:
                 self.sessions.reset()
+            while self.mass_cancels.unfinished:
+                self._end_mass_cancel(self.mass_cancels.unfinished.popleft().progress)
             self._begin(control.start_ns, again=True)
         elif isinstance(control, Begin):
             self._begin(control.start_ns, again=False)

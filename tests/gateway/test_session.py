@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from gateway.session.backlog import MOST_EXTRA_BYTES, MOST_IDLE_LOOKS
 from gateway.session.outbox import MOST_RESENDS
 from gateway.session.settings import SessionSettings
 from tests.gateway.rig import expect, framed, session_rig
@@ -209,9 +210,35 @@ def test_waiting_resends_are_bounded(rig):
 def test_a_slow_reader_is_dropped_and_recovers_by_resend(rig):
     client = rig.log_on()
     client.link.unsent = 33 << 20
-    assert client.order("A") == [] and client.link.aborted
+    expect(client.order("A"), "11=A")
+    for _ in range(MOST_IDLE_LOOKS + 1):
+        assert not client.link.aborted and not client.link.reading
+        rig.wait(client.link.wake_s)
+        client.wake()
+    assert client.link.aborted
     assert "slow reader" in rig.gateway.session_view("A").last_disconnect
     expect(rig.log_on(seq=3).send("2", "7=2 16=2"), "11=A 43=Y")
+
+
+def test_a_reader_that_is_behind_stays_for_as_long_as_it_reads(rig):
+    client = rig.log_on()
+    client.connection.write(bytes(34 << 20), False)
+    client.link.write = lambda data: setattr(client.link, "unsent", client.link.unsent + len(data))
+    client.wake()
+    for _ in range(4 * MOST_IDLE_LOOKS):  # and for longer than it may be silent
+        client.link.unsent -= 1000
+        rig.wait(0.5)
+        client.wake()
+    assert not client.link.ended and not client.link.reading
+    client.link.unsent = 0
+    client.wake()
+    assert client.link.reading
+
+
+def test_no_reader_is_owed_more_than_a_fixed_amount_over_the_limit(rig):
+    client = rig.log_on()
+    client.link.unsent = (33 << 20) + MOST_EXTRA_BYTES
+    assert client.order("A") == [] and client.link.aborted
 
 
 def test_setting_numbers_back_forgets_what_they_held(rig):

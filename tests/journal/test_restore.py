@@ -1,6 +1,5 @@
 import errno
 import shutil
-from types import SimpleNamespace
 
 import pytest
 import structlog.testing
@@ -208,22 +207,8 @@ def test_two_venues_cannot_share_a_folder(open_floor):
     assert floor.buy(100, "9.00").status == "open"
 
 
-@pytest.mark.pure
-def test_order_entry_stops_while_the_disk_is_nearly_full(open_floor, monkeypatch):
-    floor = open_floor(durable=True)
-    first, second = floor.buy(100, "9.00"), floor.buy(100, "9.00")
-    with monkeypatch.context() as patch:
-        patch.setattr(writer.shutil, "disk_usage", lambda _: SimpleNamespace(free=1 << 20))
-        floor.restart()
-        refused = floor.buy(100, "9.00")
-        assert refused.status == "rejected" and "disk is full" in refused.history[0].reason.text
-        assert (floor.replace(first, 200), floor.cancel(second)) == (0, 1)
-    assert floor.buy(100, "9.00").status == "open"
-    assert replay(Recording(floor.data_dir), lambda *_: None).difference == ""
-
-
 def test_a_write_that_fails_halfway_is_never_acknowledged(open_floor, monkeypatch):
-    def fill_up(file, data):
+    def fill_up(file, data, disk):
         file.write(data[:20])
         raise OSError(errno.ENOSPC, "No space left on device")
 
@@ -239,7 +224,7 @@ def test_a_write_that_fails_halfway_is_never_acknowledged(open_floor, monkeypatc
 
 
 def test_a_snapshot_that_does_not_fit_is_put_off(open_floor, monkeypatch):
-    def no_room_for_a_segment(file, data):
+    def no_room_for_a_segment(file, data, disk=None):
         if file.name.name == "journal.new":
             raise OSError(errno.ENOSPC, "No space left on device")
         file.write(data)

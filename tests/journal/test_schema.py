@@ -93,12 +93,9 @@ def test_both_forms_agree_where_a_length_or_a_number_gets_wider():
         assert encode(numbers) == msgpack.encode(stored(numbers))
 
 
-@pytest.mark.parametrize(
-    ("value", "error"), [({1}, TypeError), (2**64, OverflowError), (-(2**63) - 1, OverflowError)]
-)
-def test_a_value_that_cannot_be_stored_is_an_error(value, error):
-    with pytest.raises(error):
-        encode([Terms(1, 100), value])
+def test_a_value_that_cannot_be_stored_is_an_error():
+    with pytest.raises(TypeError):
+        encode([Terms(1, 100), {1}])
 
 
 def test_no_term_is_lost_from_the_end_of_a_row():

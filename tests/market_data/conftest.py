@@ -1,6 +1,9 @@
 import pytest
 
 from openbell.testing import Venue
+from tests.venue.conftest import open_floor
+
+__all__ = ["open_floor"]
 
 
 @pytest.fixture(scope="package")

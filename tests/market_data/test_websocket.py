@@ -1,13 +1,16 @@
 """GET /market-data, upgraded."""
 
+import asyncio
 import json
 from decimal import Decimal
+from types import SimpleNamespace
+from unittest.mock import AsyncMock
 
 import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from openbell.testing import Venue
+from openbell.api.routes.market_data import Reader, _stream
 from tests.market_data.trading import Trader, shown
 
 
@@ -73,11 +76,23 @@ def test_a_bad_choice_is_explained(venue, query, detail):
             socket.recv(30)
 
 
-def test_a_reader_that_falls_behind_is_dropped_and_told_why():
-    away = {"mode": "random", "updates_per_s": 100, "volatility": 0.5}
-    with Venue(away=away, feed={"max_backlog_bytes": 65_536}) as venue, opened(venue) as socket:
-        take(socket, "snapshot")
-        venue.control.advance(ms=30_000)
-        assert "more than 65536 bytes behind" in take(socket, "error")["detail"]
-        with opened(venue) as second:
-            assert take(second, "snapshot")["away"]
+def test_a_reader_that_falls_behind_is_dropped_and_told_why(open_floor):
+    async def until_dropped(floor):
+        """The socket takes nothing, but for the error."""
+        told = asyncio.Queue()
+        socket = SimpleNamespace(send_json=told.put, close=AsyncMock())
+        socket.send_text = socket.receive = lambda *_: asyncio.Event().wait()
+        feed = floor.venue.feed
+        reader = Reader(floor.venue, ["IBM"], ["book"])
+        streaming = asyncio.create_task(_stream(socket, feed, reader))
+        await asyncio.sleep(0)
+        for turn in range(50):
+            for _ in range(1 if turn else 100):  # One burst, of three times the limit, is no fault.
+                floor.buy(100, "9.00")
+            assert turn > 20 or not reader.overrun.is_set()
+            await asyncio.sleep(0)
+        await asyncio.wait_for(streaming, 30)
+        return told.get_nowait()["detail"]
+
+    detail = asyncio.run(until_dropped(open_floor(feed={"max_backlog_bytes": 4096})))
+    assert "more than 4096 bytes behind" in detail

@@ -22,6 +22,8 @@ from openbell.tape.tape import Cursor
 USUAL_STREAMS = ["status", "book", "trades", "quotes"]
 STREAMS = [*USUAL_STREAMS, "tape", "imbalances"]
 MOST_READERS = 256
+MOST_BURST_BYTES = 256 << 20
+SENT_AT_ONCE = 1024  # messages: more than a step of a mass cancel makes
 CLOSE_TIMEOUT_S = 2
 POLICY_VIOLATION = 1008
 TRY_AGAIN_LATER = 1013
@@ -75,7 +77,8 @@ class Reader:
         self._cursors: dict[str, Cursor] = {}
         self._queue: deque[bytes] = deque()
         self._queued_bytes = 0
-        self._most_bytes = float("inf")
+        self._burst = 0  # the bytes queued in this turn of the event loop
+        self._allowance = 0  # the largest such burst in the queue, which is no fault of the reader
         self._ready = asyncio.Event()
 
     def __enter__(self) -> "Reader":
@@ -97,7 +100,6 @@ class Reader:
                 snapshot |= _imbalance(market)
             self._put("snapshot", symbol, now_ns, snapshot)
             self._feed.watch(symbol, self._changed)
-        self._most_bytes = self._queued_bytes + self._feed.settings.max_backlog_bytes
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -112,7 +114,7 @@ class Reader:
                 message = self._queue.popleft()
                 self._queued_bytes -= len(message)
                 await socket.send_text(message.decode())
-                if not len(self._queue) % 256:
+                if not len(self._queue) % SENT_AT_ONCE:
                     await asyncio.sleep(0)  # A long queue must not hold up trading.
 
     def _changed(self, symbol: str, now_ns: int, levels: list[Level], prints: list[Print]) -> None:
@@ -175,12 +177,20 @@ class Reader:
         message = msgspec.json.encode(
             {"type": kind, "symbol": symbol, "time_ns": str(now_ns)} | body
         )
+        if not self._burst:
+            asyncio.get_running_loop().call_soon(self._end_burst)
+        self._burst += len(message)
+        self._allowance = max(min(self._allowance, self._queued_bytes), self._burst)
         self._queue.append(message)
         self._queued_bytes += len(message)
         self._ready.set()
-        if self._queued_bytes > self._most_bytes:
+        behind = self._queued_bytes - min(self._allowance, MOST_BURST_BYTES)
+        if behind > self._feed.settings.max_backlog_bytes:
             self._queue.clear()
             self.overrun.set()
+
+    def _end_burst(self) -> None:
+        self._burst = 0
 
 
 def _choose(socket: WebSocket, key: str, allowed: list[str]) -> list[str]:

@@ -4,13 +4,14 @@ from bisect import bisect_left
 from itertools import count
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Path
+from fastapi import APIRouter, HTTPException, Path, Response
 from pydantic import AfterValidator, Field, create_model
 
 from exchange.events import CancelRejected
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
+from openbell.api.pacing import listed
 from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, Role, matching
@@ -92,7 +93,7 @@ class NewOrder(Changes):
     cl_ord_id: ClOrdId | None = None
 
 
-@router.get("/orders")
+@router.get("/orders", response_model=list[OrderSummary])
 async def list_orders(
     venue: VenueDep,
     symbol: str = "",
@@ -102,7 +103,7 @@ async def list_orders(
     before: Id = 0,
     limit: Limit = 100,
     background: bool = True,
-) -> list[OrderSummary]:
+) -> Response:
     """Newest first. `cl_ord_id` finds any name that an order had today; `before` is an OrderID.
 
     `background=false` leaves out the orders of the built-in participants.
@@ -121,7 +122,7 @@ async def list_orders(
         spare = 0 if background else venue.background_orders
         orders = venue.orders(symbol, session, status or "", before, limit + spare)
         orders = [each for each in orders if background or each.session != BACKGROUND][:limit]
-    return [OrderSummary(**views.order_fields(order)) for order in orders]
+    return await listed(OrderSummary, (OrderSummary(**views.order_fields(o)) for o in orders))
 
 
 @router.post("/orders", status_code=201)
@@ -175,10 +176,10 @@ async def cancel_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
     return _outcome(venue, order_id, name)
 
 
-@router.get("/trades")
+@router.get("/trades", response_model=list[Trade])
 async def list_trades(
     venue: VenueDep, symbol: str = "", after: Id = 0, limit: Limit = 100, latest: bool = False
-) -> list[Trade]:
+) -> Response:
     """The trades on this venue that follow the trade ID `after`, oldest first.
 
     Of more than `limit`, the first are given, or with `latest` the last.
@@ -189,7 +190,7 @@ async def list_trades(
         trades = [each for each in venue.latest_trades(symbol, limit) if each.trade_id > after]
     else:
         trades = venue.trades(symbol, after, limit)
-    return [views.trade(venue, trade) for trade in trades]
+    return await listed(Trade, (views.trade(venue, trade) for trade in trades))
 
 
 def _fresh_name(venue: Venue) -> str:

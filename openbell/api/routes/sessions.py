@@ -2,12 +2,13 @@
 
 from typing import Annotated, Self
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from pydantic import Field, model_validator
 
 from gateway.session.views import SessionView
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, example
+from openbell.api.pacing import listed
 from openbell.api.views import session_fields
 from openbell.client.answers import (
     LoggedMessage,
@@ -37,10 +38,11 @@ class Sequence(Body):
         return self
 
 
-@router.get("/sessions")
-async def list_sessions(venue: VenueDep) -> list[SessionInfo]:
+@router.get("/sessions", response_model=list[SessionInfo])
+async def list_sessions(venue: VenueDep) -> Response:
     """Every session that is configured or has logged on."""
-    return [SessionInfo(**session_fields(view)) for view in venue.gateway.session_views()]
+    views = venue.gateway.session_views()
+    return await listed(SessionInfo, (SessionInfo(**session_fields(view)) for view in views))
 
 
 @router.get("/sessions/{comp_id:path}")

@@ -1,14 +1,16 @@
 """Symbols and their books."""
 
-from itertools import islice
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
+from msgspec import Raw
 
+from exchange.views import LevelView
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Limit, example
-from openbell.client.answers import Book, Ladder, Level, SymbolInfo
+from openbell.api.pacing import LargeAnswer, answer, listed
+from openbell.client.answers import Book, Ladder, Level, Rung, Slice, SymbolInfo
 from openbell.config.venue import SymbolConfig
 from openbell.model.terms import BUY, SELL
 from openbell.venue.inputs import AddSymbol
@@ -22,13 +24,12 @@ class NewSymbol(SymbolConfig, Body):
     model_config = example(symbol="GE", previous_close="10.00")
 
 
-@router.get("")
-async def list_symbols(
-    venue: VenueDep, prefix: str = "", limit: Limit | None = None
-) -> list[SymbolInfo]:
+@router.get("", response_model=list[SymbolInfo])
+async def list_symbols(venue: VenueDep, prefix: str = "", limit: Limit | None = None) -> Response:
     """Every symbol, or those that start with `prefix`, with its state, quotes and last sale."""
-    symbols = (symbol for symbol in venue.securities if symbol.startswith(prefix))
-    return [views.symbol_info(venue, symbol) for symbol in islice(symbols, limit)]
+    symbols = [symbol for symbol in venue.securities if symbol.startswith(prefix)][:limit]
+    still_listed = (symbol for symbol in symbols if symbol in venue.securities)  # after a reset
+    return await listed(SymbolInfo, (views.symbol_info(venue, symbol) for symbol in still_listed))
 
 
 @router.post("", status_code=201)
@@ -44,22 +45,34 @@ async def get_symbol(symbol: str, venue: VenueDep) -> SymbolInfo:
     return views.symbol_info(venue, symbol)
 
 
-@router.get("/{symbol}/book")
-async def get_book(symbol: str, venue: VenueDep) -> Book:
+@router.get("/{symbol}/book", response_model=Book)
+async def get_book(symbol: str, venue: VenueDep) -> Response:
     """Every level with displayed shares, by display price, best first."""
-    engine = venue.engine(symbol)
-    bids, asks = (
-        [Level(views.dollars(price), shares) for price, shares in engine.depth(side)]
-        for side in (BUY, SELL)
-    )
-    return Book(**views.symbol_fields(venue, symbol), bids=bids, asks=asks)
+    engine, large = venue.engine(symbol), LargeAnswer()
+    outline = Book(**views.symbol_fields(venue, symbol), bids=[], asks=[])
+    bids, asks = [
+        await large.rows(Level, (Level(views.dollars(price), shares) for price, shares in depth))
+        for depth in (engine.depth(BUY), engine.depth(SELL))
+    ]
+    return answer(await large.holding(outline, bids=bids, asks=asks))
 
 
-@router.get("/{symbol}/ladder")
+@router.get("/{symbol}/ladder", response_model=Ladder)
 async def get_ladder(
     symbol: str, venue: VenueDep, depth: Annotated[int, Query(ge=1, le=MOST_LEVELS)] = 20
-) -> Ladder:
+) -> Response:
     """All shares, hidden too, by working price, with each level's queue and parity wheels."""
-    engine = venue.engine(symbol)
-    bids, asks = ([views.rung(each) for each in engine.ladder(side, depth)] for side in (BUY, SELL))
-    return Ladder(**views.symbol_fields(venue, symbol), bids=bids, asks=asks)
+    engine, large = venue.engine(symbol), LargeAnswer()
+    outline = Ladder(**views.symbol_fields(venue, symbol), bids=[], asks=[])
+    bids, asks = engine.ladder(BUY, depth), engine.ladder(SELL, depth)
+    sides = {"bids": await _rungs(large, bids), "asks": await _rungs(large, asks)}
+    return answer(await large.holding(outline, **sides))
+
+
+async def _rungs(large: LargeAnswer, levels: list[LevelView]) -> list[Raw]:
+    rungs = []
+    for level in levels:
+        outline = Rung(views.price(level.price), level.displayed, level.hidden, [], level.wheels)
+        queue = await large.rows(Slice, map(views.slice_of, level.slices))
+        rungs.append(await large.holding(outline, queue=queue))
+    return rungs
