@@ -24,7 +24,15 @@ MOST_REQUEST_BYTES: Final = 32 << 20
 _TOO_MANY: Final = "too much is in flight: the limits are 100000 requests and 32 MiB"
 _OTHER: Final = 0  # a BusinessRejectReason
 _DISCONNECT: Final = b""  # in place of a request: cancel on disconnect
-_FOR_ONE_CONNECTION: Final[tuple[str, ...]] = (MsgType.MARKET_DATA_REQUEST, MsgType.TEST_REQUEST)
+# Subscriptions end with their connection, and so must those that are still in flight.
+_FOR_ONE_CONNECTION: Final[tuple[str, ...]] = (
+    MsgType.TEST_REQUEST,
+    MsgType.MARKET_DATA_REQUEST,
+    MsgType.SECURITY_STATUS_REQUEST,
+    MsgType.SESSION_STATUS_REQUEST,
+    MsgType.SECURITY_DEFINITION_REQUEST,
+    MsgType.SECURITY_LIST_REQUEST,
+)
 
 
 def in_flight(session: Session) -> InFlight:

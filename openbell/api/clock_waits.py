@@ -5,6 +5,7 @@ import time
 
 from starlette.requests import HTTPConnection
 
+from exchange.commands import Refused
 from openbell.facade import Venue
 from openbell.model.times import format_time
 from openbell.venue.errors import Unavailable
@@ -14,13 +15,32 @@ STEP_PATIENCE_S = 2.0
 _POLL_S = 0.002
 
 
-async def until_clock_stands(connection: HTTPConnection, patience_s: float = 0) -> None:
-    """Wait for a move to end and, for so long, for a lockstep step. Act before awaiting again."""
-    advancer = connection.app.state.venue.processor.advancer
-    deadline_s = time.monotonic() + patience_s
+async def until_move_ends(connection: HTTPConnection, patience_s: float = 0) -> None:
+    """With `patience_s`, wait so long for a lockstep step too. Act before awaiting again."""
+    await _wait(connection, patience_s, True)
+
+
+async def until_step_ends(connection: HTTPConnection) -> None:
+    await _wait(connection, STEP_PATIENCE_S, False)
+
+
+async def jump(connection: HTTPConnection, to_ns: int) -> None:
+    processor = _venue(connection).processor
+    processor.start_jump(to_ns)
+    move = processor.advancer.move
+    while processor.advancer.move is not None:
+        await asyncio.sleep(0)
+        _check_serving(connection)
+        if processor.advancer.move is not move:
+            raise Refused("a reset has ended this move of the clock")
+        processor.continue_move()
+
+
+async def _wait(connection: HTTPConnection, patience_s: float, for_move: bool) -> None:
+    advancer, deadline_s = _venue(connection).processor.advancer, time.monotonic() + patience_s
     advancer.pauses += 1
     try:
-        while advancer.move is not None or (
+        while (for_move and advancer.move is not None) or (
             time.monotonic() < deadline_s and advancer.lockstep.unanswered()
         ):
             _check_serving(connection)
@@ -29,18 +49,13 @@ async def until_clock_stands(connection: HTTPConnection, patience_s: float = 0) 
         advancer.pauses -= 1
 
 
-async def jump(connection: HTTPConnection, to_ns: int) -> None:
-    processor = connection.app.state.venue.processor
-    processor.start_jump(to_ns)
-    while processor.advancer.move is not None:
-        await asyncio.sleep(0)
-        _check_serving(connection)
-        if processor.continue_move():
-            return
+def _venue(connection: HTTPConnection) -> Venue:
+    venue: Venue = connection.app.state.venue
+    return venue
 
 
 def _check_serving(connection: HTTPConnection) -> None:
-    venue: Venue = connection.app.state.venue
+    venue = _venue(connection)
     venue.processor.check_running()
     if connection.app.state.closing.is_set():
         raise Unavailable(f"the venue is shutting down, at {format_time(venue.now_ns)}")

@@ -7,7 +7,7 @@ from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 from starlette.requests import HTTPConnection
 
-from openbell.api.clock_waits import until_clock_stands
+from openbell.api.clock_waits import until_move_ends
 from openbell.config import Config
 from openbell.config.shapes import not_among
 from openbell.facade import Venue
@@ -19,7 +19,7 @@ async def _venue(connection: HTTPConnection) -> Venue:
     """Before each call, the venue catches up with its clock. Only a reading interrupts a move."""
     venue: Venue = connection.app.state.venue
     if venue.processor.advancer.move is not None and connection.scope.get("method", "GET") != "GET":
-        await until_clock_stands(connection)
+        await until_move_ends(connection)
     venue.sync()
     return venue
 

@@ -84,14 +84,18 @@ class Advancer:
 
     def continue_move(self) -> None:
         move = self.move
-        if move is None or not self.advance(move.to_ns):
-            return
-        self.move = None
-        self._latency.hold_requests(False)
-        self.arrive()
-        self._clock.set(self._sequencer.now_ns)
-        if move.is_step:
-            self.lockstep.ask(move.to_ns)
+        if move is not None and self.advance(move.to_ns):
+            self.end_move()
+            if move.is_step:
+                self.lockstep.ask(move.to_ns)
+
+    def end_move(self) -> None:
+        """At whatever time it has reached."""
+        if self.move is not None:
+            self.move = None
+            self._latency.hold_requests(False)
+            self.arrive()
+            self._clock.set(self._sequencer.now_ns)
 
     def advance(self, to_ns: int) -> bool:
         """False: the batch is full. A request arrives after all else that is due at its time."""

@@ -149,7 +149,7 @@ class BatchProcessor:
 
     def _execute(self, given: AnyInput) -> int:
         self.check_takes_input()
-        while self.advancer.move is not None:
+        while self.advancer.move is not None and not isinstance(given, Reset):
             self.continue_move()
         seen_ns, count = self.sequencer.now_ns, 0
         self.begin()
@@ -160,6 +160,7 @@ class BatchProcessor:
                 self.advancer.start_jump(given, seen_ns)
                 self.alarm_ns = NEVER
             elif isinstance(given, Reset):
+                self.advancer.end_move()
                 self.sequencer.accept(Reset(self.clock.rewind()))
                 self._faults.reset()
                 self.resets += 1

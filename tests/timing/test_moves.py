@@ -1,14 +1,16 @@
 """Long moves of the clock, and a real-time clock that cannot keep up."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
 from structlog.testing import capture_logs
 
-from openbell.client import ControlClient, ControlError, FixClient
+from openbell.client import ControlClient, FixClient
 from openbell.timekeeper import ClockLog
 from openbell.venue.clock import Clock
+from openbell.venue.inputs import Reset
 from tests.gateway.rig import SECOND, expect
 from tests.serving import HOST, Server
 from tests.timing.rig import LIVELY, START_NS
@@ -41,6 +43,18 @@ def test_a_move_answers_heartbeats_and_keeps_requests_for_its_end(open_rig):
     assert rig.venue.named_order("B", "b").history[-1].time_ns == START_NS + 60 * SECOND
     expect(a.order("c", "44=9.50"), "11=c")
     assert rig.replays() == 4
+
+
+def test_a_reset_ends_a_move_and_leaves_no_test_request_unanswered(open_rig):
+    rig = open_rig(sessions=PLAIN, **LIVELY)
+    a = rig.log_on("A")
+    rig.port.start_jump(START_NS + 3600 * SECOND)
+    a.order("a", "44=9.50"), a.send("1", "112=after")
+    rig.venue.execute(Reset())
+    expect(a.read(), "11=a", "35=0 112=after")
+    assert (rig.venue.now_ns, rig.venue.named_order("A", "a")) == (START_NS, None)
+    expect(a.order("b", "44=9.50"), "11=b")
+    rig.replays()
 
 
 def test_a_crash_in_a_move_keeps_the_requests_that_waited(open_rig):
@@ -95,26 +109,33 @@ def test_the_log_follows_a_move_and_names_whom_lockstep_waits_for(open_rig):
     assert logged(log) == ["the clock waits for A to answer the step's TestRequest"]
 
 
-def test_a_server_reports_a_long_move_and_stops_in_it(tmp_path):
-    with Server(tmp_path, LIVELY) as server, ControlClient(server.url, timeout_s=0.2) as hasty:
-        outcome = []
+@pytest.mark.parametrize("ending", ["signal", pytest.param("reset", marks=pytest.mark.long)])
+def test_a_server_reports_a_long_move_which_a_client_outwaits(tmp_path, ending):
+    with (
+        Server(tmp_path, {"away": {"mode": "live"}}) as server,
+        ControlClient(server.url, timeout_s=0.05) as hasty,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        outwaited, is_moving = threading.Event(), hasty._http._is_moving
 
-        def move():
-            with pytest.raises(ControlError, match="shutting down") as error:
-                hasty.advance(timedelta(days=4))
-            outcome.append(error.value.status)
+        def probe(_timeout_s):  # with time enough for a busy machine
+            moving = is_moving(30)
+            if moving:
+                outwaited.set()
+            return moving or not outwaited.is_set()
 
-        hasty._http._is_moving = lambda _, probe=hasty._http._is_moving: probed.set() or probe(30)
-        probed, mover = threading.Event(), threading.Thread(target=move)
-        mover.start()
-        assert probed.wait(30)
-        with FixClient("BROKER1", HOST, server.ports["fix"]):
+        hasty._http._is_moving = probe
+        move = pool.submit(hasty.advance, timedelta(days=300))
+        try:
+            assert outwaited.wait(30)
             assert server.call("GET", "/health") == {"status": "ok"}
             clock = server.call("GET", "/clock")
-            assert clock["moving_to"].startswith("2026-03-06T11:00") and 0 < clock["progress"] < 1
-        assert server.stop() == 0
-        mover.join()
-        assert outcome == [503]
+            assert clock["moving_to"].startswith("2026-12-27T11:00") and 0 < clock["progress"] < 1
+            if ending == "reset":
+                assert server.call("POST", "/reset")["time"].startswith("2026-03-02T11:00:00")
+        finally:
+            assert server.stop() == 0
+        assert move.exception().status == {"signal": 503, "reset": 409}[ending]
 
 
 def test_the_offered_client_takes_steps_and_the_api_acts_between_them(tmp_path):

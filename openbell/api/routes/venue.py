@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import Field, model_validator
 
 from openbell import __version__
-from openbell.api.clock_waits import STEP_PATIENCE_S, jump, until_clock_stands
+from openbell.api.clock_waits import STEP_PATIENCE_S, jump, until_move_ends, until_step_ends
 from openbell.api.deps import ConfigDep, VenueDep
 from openbell.api.guard import has_token
 from openbell.api.models import Body, Empty, example
@@ -80,7 +80,7 @@ async def move_clock(
 
     All that falls due on the way happens, in order. A lockstep clock jumps between two steps.
     """
-    await until_clock_stands(request, STEP_PATIENCE_S)
+    await until_move_ends(request, STEP_PATIENCE_S)
     venue.sync()
     if body.to is None:
         to_ns = venue.now_ns + round((body.advance_ms or 0) * 1_000_000)
@@ -101,14 +101,13 @@ async def trip_circuit_breaker(body: Breaker, venue: VenueDep, config: ConfigDep
 
 
 @router.post("/reset")
-async def reset(
-    request: Request, venue: VenueDep, config: ConfigDep, body: Empty | None = None
-) -> Clock:
+async def reset(request: Request, config: ConfigDep, body: Empty | None = None) -> Clock:
     """Books, orders, quotes, symbol states, seeds and clock as at the start.
 
     Sessions stay logged on and get no reports. Sequence numbers go on, and no ID repeats.
     """
-    await until_clock_stands(request, STEP_PATIENCE_S)
+    venue: Venue = request.app.state.venue  # not VenueDep, which would wait for a move to end
+    await until_step_ends(request)
     venue.execute(Reset())
     return _clock(venue, config)
 
