@@ -13,6 +13,7 @@ from openbell.venue.errors import Unavailable
 # A client may make the call from inside its step, and would then wait for itself.
 STEP_PATIENCE_S = 2.0
 _POLL_S = 0.002
+_TURNS = 8  # of the event loop between two batches: enough to accept and answer an HTTP call
 
 
 async def until_move_ends(connection: HTTPConnection, patience_s: float = 0) -> None:
@@ -29,7 +30,8 @@ async def jump(connection: HTTPConnection, to_ns: int) -> None:
     processor.start_jump(to_ns)
     move = processor.advancer.move
     while processor.advancer.move is not None:
-        await asyncio.sleep(0)
+        for _ in range(_TURNS):
+            await asyncio.sleep(0)
         _check_serving(connection)
         if processor.advancer.move is not move:
             raise Refused("a reset has ended this move of the clock")
