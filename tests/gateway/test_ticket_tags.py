@@ -110,20 +110,43 @@ def ticket(tmp_path):
         each.venue.close()
 
 
-@pytest.mark.parametrize(("rulebook", "dialect", "role"), SENDERS)
-def test_every_offer_in_every_session(ticket, rulebook, dialect, role):
+def check_offers(form, symbols, with_modifiers):
+    """Returns how many were accepted, and the tags for which any had no spelling."""
+    accepted, refused = 0, set()
+    for symbol in symbols:
+        for body in form.bodies(symbol, with_modifiers):
+            try:
+                accepted += form.compare(body)
+            except HTTPException as error:
+                cause = error.detail.removeprefix("the pillar dialect would reject it: ")
+                refused.add(cause.partition(" is not valid")[0])
+    return accepted, refused
+
+
+def not_taken(rulebook, dialect, role):
+    return NOT_ON_PILLAR[rulebook, role] if dialect == "pillar" else set()
+
+
+@pytest.mark.parametrize("sender", SENDERS, ids="-".join)
+def test_every_order_type_in_every_session(ticket, sender):
+    accepted, refused = check_offers(ticket(*sender, "08:00:00"), ["UTP.A"], False)
+    assert accepted > 5 and refused <= not_taken(*sender)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("sender", SENDERS, ids="-".join)
+def test_every_offer_at_every_time_of_day(ticket, sender):
     accepted, refused = 0, set()
     for start in ["08:00:00", "11:00:00", "17:00:00"]:
-        form = ticket(rulebook, dialect, role, start)
-        for symbol in ["IBM", "UTP.A"]:
-            for body in form.bodies(symbol, (symbol, start) == ("IBM", "11:00:00")):
-                try:
-                    accepted += form.compare(body)
-                except HTTPException as error:
-                    refused.add(error.detail.removeprefix("the pillar dialect would reject it: "))
-    assert accepted > 100
-    causes = {text.partition(" is not valid")[0] for text in refused}
-    assert causes == (NOT_ON_PILLAR[rulebook, role] if dialect == "pillar" else set())
+        count, causes = check_offers(ticket(*sender, start), ["IBM", "UTP.A"], start == "11:00:00")
+        accepted, refused = accepted + count, refused | causes
+    assert accepted > 100 and refused == not_taken(*sender)
+
+
+@pytest.mark.parametrize("sender", [s for s in SENDERS if s[2] == "floor_broker"], ids="-".join)
+def test_every_modifier(ticket, sender):
+    accepted, refused = check_offers(ticket(*sender), ["IBM"], True)
+    assert accepted > 100 and refused == not_taken(*sender)
 
 
 LIMIT = {"symbol": "IBM", "side": "buy", "quantity": 100, "price": "10.00"}
