@@ -43,6 +43,7 @@ class Security(Value):
         listed: bool = True,
         etp: bool = False,
         luld_tier: int = 0,
+        leverage_percent: int = 0,
     ) -> None:
         self.symbol = symbol
         self.previous_close = previous_close
@@ -50,6 +51,10 @@ class Security(Value):
         self.listed = listed
         self.etp = etp
         self.luld_tier = luld_tier  # 1 or 2; 0: bands only where SetBands gives them
+        self.leverage_percent = leverage_percent  # 300 for a fund that moves threefold; 0: none
+
+    def leverage(self) -> float:
+        return (self.leverage_percent or 100) / 100
 
 
 @mypyc_attr(acyclic=True)

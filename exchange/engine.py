@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from exchange import commands as c
-from exchange import inspection, persistence
+from exchange import inspection, persistence, pre_open
 from exchange.book.book import Book
 from exchange.book.dmm import Dmm
 from exchange.book.order import Order
 from exchange.book.rulebook import Rulebook
 from exchange.book.signed import unsigned
-from exchange.events import Event, QuoteChanged
+from exchange.events import Displayed, Event, QuoteChanged
 from exchange.ids import Ids
 from exchange.market import away_quotes, last_sale, luld, short_sales
 from exchange.matching.cancel_replace import cancel_order, replace_order
@@ -114,6 +114,9 @@ class Engine:
     def order(self, order_id: int) -> OrderView | None:
         order = self.book.orders.get(order_id)
         return None if order is None else inspection.order_view(order)
+
+    def shown_before_open(self, order_ids: list[int] | None) -> dict[int, Displayed]:
+        return pre_open.shown_orders(self.book, order_ids)
 
     def snapshot(self) -> EngineState:
         return persistence.snapshot(self.book)

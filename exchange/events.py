@@ -307,6 +307,7 @@ class StatusChanged(MarketEvent):
     def __init__(
         self, change: str, phase: str, halt: str, short_sale_test: bool, reason: Reason,
         previous_close: int, trigger_price: int = 0, trigger_quantity: int = 0,
+        trigger_market: str = "",
     ) -> None:  # fmt: skip
         self.change = change
         self.phase = phase
@@ -316,6 +317,7 @@ class StatusChanged(MarketEvent):
         self.previous_close = previous_close
         self.trigger_price = trigger_price
         self.trigger_quantity = trigger_quantity
+        self.trigger_market = trigger_market  # its MIC, or empty here
 
 
 class BandsChanged(MarketEvent):

@@ -122,14 +122,24 @@ class Book:
             Noted(order.id, self.now, reason, pbb, pbo, step, quantity, working, display)
         )
 
-    def announce(self, change: str, reason: Reason, price: int = 0, quantity: int = 0) -> None:
+    def announce(
+        self, change: str, reason: Reason, price: int = 0, quantity: int = 0, market: str = ""
+    ) -> None:
         """Take up a change to `day`, and tell the feed."""
         self.day_changed()
         self.publish()
         day, test = self.day, self.status.short_sale_test
         self.events.append(
             StatusChanged(
-                change, day.phase, day.halt, test, reason, day.previous_close, price, quantity
+                change,
+                day.phase,
+                day.halt,
+                test,
+                reason,
+                day.previous_close,
+                price,
+                quantity,
+                market,
             )
         )
 

@@ -17,7 +17,7 @@ def record_own_sale(book: Book, price: int, shares: int) -> None:
         sales.tick = 1 if price > before else -1
     sales.own_last = price
     book.rules.procedures.sold(book, price)
-    record_sale(book, price, shares)
+    record_sale(book, price, shares, "")
 
 
 def record_away_sale(book: Book, sale: LastSale) -> None:
@@ -28,7 +28,7 @@ def record_away_sale(book: Book, sale: LastSale) -> None:
     printed = print_of_sale(sale, book.lot)
     book.events.append(printed)
     if printed.quantity >= book.lot and not sale.volume_only:
-        record_sale(book, sale.price, sale.quantity)
+        record_sale(book, sale.price, sale.quantity, sale.market)
 
 
 def print_of_sale(sale: LastSale, round_lot: int) -> Printed:
@@ -36,11 +36,11 @@ def print_of_sale(sale: LastSale, round_lot: int) -> Printed:
     return Printed(0, sale.price, shares, sale.market, auction, sale.volume_only)
 
 
-def record_sale(book: Book, price: int, shares: int) -> None:
+def record_sale(book: Book, price: int, shares: int, market: str) -> None:
     """A consolidated last sale, made here or elsewhere."""
     book.sales.last = price
     book.unevaluated.quotes = True
     if book.status.session == CORE:
         if book.security.luld_tier:
             luld.add_sale(book, price)
-        short_sales.test_sale(book, price, shares)
+        short_sales.test_sale(book, price, shares, market)

@@ -109,6 +109,7 @@ def _center(book: Book) -> None:
         width = price * 20 // 100
     else:
         width = min(15 * PENNY, price * 75 // 100)
+    width = width * (book.security.leverage_percent or 100) // 100
     if _is_doubled(book, second_tier and day.previous_close > 3 * DOLLAR):
         width *= 2
     _set(book, _nearest_tick(price - width), _nearest_tick(price + width))

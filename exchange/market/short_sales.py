@@ -11,14 +11,15 @@ from openbell.model.terms import ANY_SHORT, SELL, Terms
 LASTS_DAYS: Final = 2
 
 
-def test_sale(book: Book, price: int, shares: int) -> None:
+def test_sale(book: Book, price: int, shares: int, market: str) -> None:
     """A fall of 10% from the previous close sets off the test."""
     day = book.day
     previous_close: int = day.previous_close
     if price * 10 <= previous_close * 9 and day.short_sale_days < LASTS_DAYS:
         day.short_sale_days = LASTS_DAYS
         book.unevaluated.every_order = True
-        book.announce(SHORT_SALE_TEST_ON, book.rules.market_reasons.test_triggered, price, shares)
+        why = book.rules.market_reasons.test_triggered
+        book.announce(SHORT_SALE_TEST_ON, why, price, shares, market)
 
 
 def set_test(book: Book, active: bool) -> None:

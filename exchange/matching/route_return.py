@@ -46,7 +46,7 @@ def _fill(book: Book, order: Order, shares: int, price: int, market: str) -> Non
     )  # fmt: skip
     report_fill(book, order, fill)
     if shares >= book.lot:
-        record_sale(book, price, shares)
+        record_sale(book, price, shares, market)
 
 
 def _carry_on(book: Book, order: Order) -> None:

@@ -161,7 +161,10 @@ def _open_core(book: Book) -> None:
     _expire(book)
     holds_auction = book.status.listed and not book.day.halt
     result = _open(book, holds_auction, book.rules.reasons.opened if holds_auction else CORE_BEGAN)
-    restart_bands(book, result.band_reference or book.last_sale_or_close())
+    # The plan's reference for an opening on a quote is the previous close. Where another market
+    # opens the symbol, the last sale stands for that opening.
+    on_quote = book.day.previous_close if holds_auction else book.last_sale_or_close()
+    restart_bands(book, result.band_reference or on_quote)
     start_trading(book, AUCTION if holds_auction else SESSION_START, result)
 
 

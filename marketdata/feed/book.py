@@ -7,8 +7,9 @@ from exchange import events
 from exchange.commands import Security
 from exchange.events import CLOSE, CLOSED, CORE_SESSION, Imbalance
 from marketdata.feed.depth import Depth
+from marketdata.feed.pre_open import PreOpenOrders
 from openbell.model.compiling import mypyc_attr
-from openbell.model.feed import MAX_PX
+from openbell.model.feed import MAX_PX, feed_symbol
 from openbell.model.prices import DOLLAR
 from openbell.model.terms import BUY, SELL
 
@@ -62,16 +63,19 @@ class SymbolState:
     imbalance: Imbalance | None = None
     imbalance_ns: int = 0
     last_trade: Print | None = None
+    pre_opening: bool = False  # from status P to the next session code, whatever the phase
 
 
 class Book:
     def __init__(self, security: Security, index: int) -> None:
         self.security = security
+        self.name = feed_symbol(security.symbol)
         close = security.previous_close
         self.state = SymbolState(index, close, scale_for(close))
         self.unit = 1  # millionths in one step of a feed price
         self.set_scale(self.state.scale)
         self.orders: dict[int, DisplayedOrder] = {}  # in time priority
+        self.pre_open: PreOpenOrders | None = None  # only before the open
         self.unsaved = False  # whether it has changes that the journal has not taken yet
         self.restated = False  # whether `state` may have changed in more than its `seq`
         self.depth: dict[int, Depth] | None = None  # by side; built when it is first asked for
@@ -112,6 +116,13 @@ class Book:
         elif order.feed_id in self.orders:
             del self.orders[order.feed_id]
 
+    def shown(self) -> list[DisplayedOrder]:
+        """All that a refresh holds."""
+        waiting = [] if self.pre_open is None else list(self.pre_open.by_order_id.values())
+        return list(self.orders.values()) + [
+            DisplayedOrder(each.feed_id, each.side, each.price, each.quantity) for each in waiting
+        ]
+
     def remove(self, feed_id: int) -> None:
         self.put(DisplayedOrder(feed_id, 0, 0, 0))
 
@@ -120,13 +131,13 @@ class Book:
         self.put(DisplayedOrder(feed_id, old.side, old.price, old.shares - shares))
 
     def modify(self, event: events.Modified) -> bool:
-        """Returns whether the order lost its position."""
+        """Returns whether the order lost its position though its feed price is the same."""
         old = self.orders.get(event.feed_id)
         lost_position = event.lost_position or (old is not None and old.price != event.price)
         if lost_position:
             self.remove(event.feed_id)
         self.put(DisplayedOrder(event.feed_id, event.side, event.price, event.quantity))
-        return lost_position
+        return lost_position and old is not None and self.px(old.price) == self.px(event.price)
 
     def follow(self, event: events.Event) -> None:
         """Change the orders as publishing this event did. For a restart."""

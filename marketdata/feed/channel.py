@@ -8,6 +8,7 @@ from openbell.model import feed
 from openbell.model.durations import SECOND
 
 PARTITION: Final = 1  # the ID of the matching engine, of which this venue has one
+PRIMING_HEARTBEATS: Final = 3
 
 
 def bundle_messages(messages: list[bytes], reserved: int = 0) -> list[list[bytes]]:
@@ -32,6 +33,8 @@ class Channel:
         self.product = product
         self.number = number
         self.seq = 1  # of the first pending message
+        self.flag = feed.ORIGINAL  # of the packets that the pending messages will go in
+        self.reset_ns = 0
         self.second = -1  # of the last time reference
         self.pending: list[bytes] = []
         self.ready: list[bytes] = []  # packets that are still to be sent
@@ -48,15 +51,33 @@ class Channel:
             self.pending.append(feed.TIME_REFERENCE.pack(PARTITION, second))
         return now_ns % SECOND
 
-    def restart(self, now_ns: int) -> None:
+    def restart(self, now_ns: int, flag: int = feed.SEQUENCE_RESET) -> None:
         """Number from 1 again. The reset message has a packet to itself."""
         self._make_packets(now_ns)
-        reset = feed.RESET.pack(now_ns // SECOND, now_ns % SECOND, self.product, self.number)
-        self.ready.append(feed.packet(feed.SEQUENCE_RESET, 1, now_ns, [reset]))
+        # Under a clock that stands still, a second reset would look like line B's copy.
+        same_moment = 0 <= self.reset_ns - now_ns < SECOND
+        self.reset_ns = time_ns = self.reset_ns + 1 if same_moment else now_ns
+        reset = feed.RESET.pack(time_ns // SECOND, time_ns % SECOND, self.product, self.number)
+        self.ready.append(feed.packet(flag, 1, now_ns, [reset]))
         self.history.clear()
         self.history.append(reset)
         self.seq = 2
         self.second = -1
+
+    def begin_failover(self, now_ns: int) -> None:
+        """Common Client 8.2: heartbeats at 1, then a reset and a refresh under flag 10."""
+        self._make_packets(now_ns)
+        self.ready += [feed.packet(feed.HEARTBEAT, 1, now_ns, [])] * PRIMING_HEARTBEATS
+        self.restart(now_ns, feed.FAILOVER)
+        self.flag = feed.FAILOVER
+
+    def end_failover(self, now_ns: int) -> None:
+        self._make_packets(now_ns)
+        self.flag = feed.ORIGINAL
+
+    def repeat_time(self, now_ns: int) -> None:
+        self.second = -1
+        self.stamp(now_ns)
 
     def take(self, now_ns: int) -> list[bytes]:
         """The packets that are still to be sent."""
@@ -78,7 +99,7 @@ class Channel:
 
     def _make_packets(self, now_ns: int) -> None:
         for messages in bundle_messages(self.pending):
-            self.ready.append(feed.packet(feed.ORIGINAL, self.seq, now_ns, messages))
+            self.ready.append(feed.packet(self.flag, self.seq, now_ns, messages))
             self.seq += len(messages)
         self.history.extend(self.pending)
         self.pending.clear()

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Final
 
+from openbell.model.feed import HEARTBEAT
+
 DROP: Final = "drop"
 REPEAT: Final = "repeat"
 REORDER: Final = "reorder"
@@ -26,7 +28,9 @@ class Line:
             return packets
         sent: list[bytes] = []
         for packet in packets:
-            action = "" if fault is None else fault(self._channel, self._name)
+            action = (
+                "" if fault is None or packet[2] == HEARTBEAT else fault(self._channel, self._name)
+            )
             if action == REORDER and len(self._late) < MOST_LATE:
                 self._late.append(packet)
             elif action != DROP:

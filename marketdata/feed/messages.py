@@ -3,7 +3,8 @@
 from typing import Final
 
 from exchange import events
-from exchange.events import Imbalance, Indicated, StatusChanged
+from exchange.commands import HALT_LULD_PAUSE
+from exchange.events import Displayed, Imbalance, Indicated, StatusChanged
 from marketdata.feed.book import Book, DisplayedOrder
 from marketdata.feed.channel import PARTITION
 from openbell.model import feed
@@ -23,6 +24,17 @@ MARKET_STATES: Final = {
     events.CLOSED: b"X",
 }
 AUCTION_TYPES: Final = {events.OPEN: b"M", events.REOPEN: b"H", events.CLOSE: b"C"}
+# The SSR Triggering Exchange IDs of Common Client 4.5, by MIC.
+EXCHANGE_IDS: Final = {
+    "XASE": b"A", "XBOS": b"B", "XCIS": b"C", "FINR": b"D", "24EQ": b"G", "EPRL": b"H",
+    "XISX": b"I", "EDGA": b"J", "EDGX": b"K", "LTSE": b"L", "XCHI": b"M", "XNYS": b"N",
+    "ARCX": b"P", "XNAS": b"Q", "MEMX": b"U", "IEXG": b"V", "CBSX": b"W", "XPSX": b"X",
+    "BATY": b"Y", "BATS": b"Z",
+}  # fmt: skip
+SESSION_CODES: Final = (
+    events.NEW_DAY, events.TAKING_ORDERS, events.EARLY_BEGAN, events.CORE_BEGAN, events.LATE_BEGAN,
+    events.MARKET_CLOSED,
+)  # fmt: skip
 
 
 def mapping(book: Book, market: int) -> bytes:
@@ -31,7 +43,7 @@ def mapping(book: Book, market: int) -> bytes:
     listing = b"N" if security.listed else b"P" if security.etp else b"Q"
     lot = min(security.round_lot, 0xFFFF)
     return feed.MAPPING.pack(
-        state.index, security.symbol.encode(), market, PARTITION, listing, state.scale,
+        state.index, book.name.encode(), market, PARTITION, listing, state.scale,
         b"E" if security.etp else b"C", lot, book.px(state.previous_close),
         min(state.previous_volume, MAX_U32), 0, b"N", tick(state.previous_close) // SUB_PENNY, 1,
     )  # fmt: skip
@@ -42,18 +54,19 @@ def clear(book: Book, next_seq: int, now_ns: int) -> bytes:
 
 
 def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
-    """The symbol's status. `event` may add the trade that set off the short sale test."""
+    """The symbol's status. On the listing market, `event` adds the short sale test's trigger."""
     state = book.state
     second, ns = divmod(state.status_ns, SECOND)
     price, exchange, shares, time = 0, b" ", 0, 0
-    if event is not None and event.trigger_price and book.security.listed:
-        price, exchange, shares = book.px(event.trigger_price), b"N", event.trigger_quantity
+    if event is not None and event.trigger_price:
+        price, shares = book.px(event.trigger_price), event.trigger_quantity
+        exchange = EXCHANGE_IDS.get(event.trigger_market or "XNYS", b" ")
         time = int(to_datetime(state.status_ns).strftime("%H%M%S")) * 1000 + ns // 1_000_000
     halt = state.halt or (state.change if state.change == events.SUSPENDED else "~")
     return feed.STATUS.pack(
         second, ns, state.index, seq, state.change.encode(), halt.encode(), price, 0,
         exchange, min(shares, MAX_U32), time, b"E" if state.short_sale_test else b"~",
-        MARKET_STATES[state.phase], b"",
+        b"P" if state.pre_opening else MARKET_STATES[state.phase], b"",
     )  # fmt: skip
 
 
@@ -72,12 +85,15 @@ def imbalance(book: Book, seq: int, event: Imbalance) -> bytes:
     """NYSE leaves the market imbalance, the indicative price, collars and extensions at 0."""
     second, ns = divmod(book.state.imbalance_ns, SECOND)
     hhmm = int(to_datetime(event.auction_ns).strftime("%H%M")) if event.auction_ns else 0
+    # Status 3: a pause with no end will not reopen, and goes on to the closing auction.
+    paused = book.state.halt == HALT_LULD_PAUSE and event.auction == events.REOPEN
+    auction_status = 3 if paused and not event.auction_ns else 0
     return feed.IMBALANCE.pack(
         second, ns, book.state.index, seq, book.px(event.reference_price),
         min(event.paired, MAX_U32), min(event.imbalance, MAX_U32), 0, hhmm,
         b"R" if event.regulatory else AUCTION_TYPES[event.auction], SIDES[event.side],
         book.px(event.book_clearing_price), book.px(event.auction_clearing_price),
-        book.px(event.short_sale_price), 0, 0, 0, 0,
+        book.px(event.short_sale_price), 0, 0, 0, auction_status,
         event.frozen, 0, min(event.unpaired, MAX_U32), SIDES[event.unpaired_side], b" ",
     )  # fmt: skip
 
@@ -88,6 +104,20 @@ def add_refresh(book: Book, seq: int, order: DisplayedOrder, now_ns: int) -> byt
         now_ns // SECOND, now_ns % SECOND, book.state.index, seq, feed_id, book.px(price),
         min(shares, MAX_U32), SIDES[side], NO_FIRM,
     )  # fmt: skip
+
+
+def change(book: Book, seq: int, ns: int, old: Displayed | None, new: Displayed | None) -> bytes:
+    """The add, modify, replace or delete that makes `new` of `old`."""
+    head = ns, book.state.index, seq
+    if new is None:
+        assert old is not None
+        return feed.DELETE.pack(*head, old.feed_id)
+    order = new.feed_id, book.px(new.price), min(new.quantity, MAX_U32)
+    if old is None:
+        return feed.ADD.pack(*head, *order, SIDES[new.side], NO_FIRM)
+    if old.feed_id == new.feed_id:
+        return feed.MODIFY.pack(*head, *order, 0, SIDES[new.side])
+    return feed.REPLACE.pack(*head, old.feed_id, *order, SIDES[new.side])
 
 
 def quote(book: Book, seq: int, ns: int, condition: bytes = b"R") -> bytes:

@@ -52,7 +52,7 @@ class Refresher:
             if state.imbalance is not None:
                 body.append(messages.imbalance(book, seq, state.imbalance))
             body.append(messages.status(book, seq))
-            body += [messages.add_refresh(book, seq, o, now_ns) for o in book.orders.values()]
+            body += [messages.add_refresh(book, seq, o, now_ns) for o in book.shown()]
         first, *rest = bundle_messages(body, reserved=feed.REFRESH_HEADER.size)
         total = min(len(rest) + 1, 0xFFFF)
         header = feed.REFRESH_HEADER.pack(1, total, self._channel.next_seq() - 1, seq)

@@ -9,6 +9,7 @@ from marketdata.feed.book import Book
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import retransmit
 from marketdata.feed.sender import Sender
+from marketdata.feed.sessions import Sessions
 from marketdata.feed.settings import FeedSettings
 from marketdata.feed.tcp import Connection
 from openbell.model import feed
@@ -20,7 +21,7 @@ REFRESH: Final = feed.REFRESH_REQUEST.type
 _HEARTBEAT_RESPONSE: Final = feed.HEARTBEAT_RESPONSE.pack(b"")[: feed.MESSAGE_HEADER.size]
 
 MAX_SOURCES: Final = 10_000  # source IDs whose requests are counted in one day
-# The most requests for each source and day, by request type and whether it asks for all symbols.
+# The most requests of a type for each source and day: in all, and (True) those for all symbols.
 DAILY_LIMITS: Final = {
     (RETRANSMIT, False): 10_000,
     (REFRESH, False): 5_000,
@@ -56,16 +57,17 @@ def parse(message: bytes) -> Request:
 class RequestHandler:
     """Checks and serves the requests of all connections."""
 
-    def __init__(
-        self, publisher: Publisher, senders: list[Sender], source_ids: tuple[str, ...]
-    ) -> None:
+    def __init__(self, publisher: Publisher, senders: list[Sender], settings: FeedSettings) -> None:
+        self.sessions = Sessions(settings.lockout_s) if settings.strict_sessions else None
         self._publisher = publisher
         self._senders = {(o.channel.product, o.channel.number): o for o in senders}
-        self._source_ids = {source.encode() for source in source_ids}
+        self._source_ids = {source.encode() for source in settings.source_ids}
         self._used: dict[bytes, Counter[tuple[int, bool]]] = {}
 
     def new_day(self) -> None:
         self._used.clear()
+        if self.sessions is not None:
+            self.sessions.new_day()
 
     def serve(self, request: Request, now_ns: int) -> tuple[str, list[bytes]]:
         """The status, and the packets that have no UDP destination and so go to the requester."""
@@ -87,15 +89,18 @@ class RequestHandler:
             destination.send(packets)
         return status, [] if destinations else packets
 
+    def knows(self, padded: bytes) -> bool:
+        source = padded.rstrip(b"\0")
+        known = source in self._source_ids or not self._source_ids
+        return known and source != b"" and source.isascii() and source.decode().isprintable()
+
     def _book(self, index: int) -> Book | None:
         return list(self._publisher.books.values())[index - 1] if index else None
 
     def _check(self, request: Request) -> str:
         if not request.kind:
             return feed.BAD_MESSAGE
-        source = request.source.rstrip(b"\0")
-        known = source in self._source_ids or not self._source_ids
-        if not (known and source and source.isascii() and source.decode().isprintable()):
+        if not self.knows(request.source):
             return feed.BAD_SOURCE
         if all(product != request.product for product, _ in self._senders):
             return feed.BAD_PRODUCT
@@ -116,10 +121,13 @@ class RequestHandler:
         if request.source not in self._used and len(self._used) >= MAX_SOURCES:
             return feed.BAD_SOURCE
         used = self._used.setdefault(request.source, Counter())
-        key = request.kind, request.kind != RETRANSMIT and not request.symbol
-        if used[key] >= DAILY_LIMITS[key]:
+        keys = {
+            (request.kind, False),
+            (request.kind, request.kind != RETRANSMIT and not request.symbol),
+        }
+        if any(used[key] >= DAILY_LIMITS[key] for key in keys):
             return feed.TOO_MANY_REFRESHES if request.kind == REFRESH else feed.TOO_MANY_REQUESTS
-        used[key] += 1
+        used.update(keys)
         return feed.ACCEPTED
 
 
@@ -141,6 +149,7 @@ class Requester(Connection):
         self._seq = 1
         self._timer: asyncio.TimerHandle | None = None
         self._serving = False
+        self._source = b""  # under `strict_sessions`, the ID that it has logged in with
 
     def greet(self) -> None:
         self._after(self._settings.request_heartbeat_s, self._send_heartbeat)
@@ -199,7 +208,14 @@ class Requester(Connection):
 
     def _answer(self, seq: int, request: Request) -> None:
         now_ns = self._now_ns()
+        sessions = self._handler.sessions
+        if sessions is not None and not self._source and self._handler.knows(request.source):
+            self._source = request.source
+            if not sessions.log_in(self._source, self):
+                return
         status, packets = self._handler.serve(request, now_ns)
+        if sessions is not None and self._source and status != feed.ACCEPTED:
+            sessions.count_reject(self._source)
         response = feed.RESPONSE.pack(
             seq, request.begin, request.end, request.source, request.product,
             request.channel, status.encode(),

@@ -44,7 +44,6 @@ class Sender:
         self.retransmission = destinations(own.retransmission_udp)
         self.refresh = destinations(own.refresh_udp)
         self.readers: list[Connection] = []
-        self.idle = True  # whether nothing was sent since the heartbeat timer last fired
         lines = {"A": destinations(own.udp), "B": destinations(own.udp_b)}
         self._lines = [(Line(channel.name, name), to) for name, to in lines.items() if to]
         self._stream = Line(channel.name, "tcp")
@@ -54,6 +53,16 @@ class Sender:
     def destinations(self) -> list[Destination]:
         live = [destination for _, to in self._lines for destination in to]
         return live + self.retransmission + self.refresh
+
+    def heartbeat(self, now_ns: int) -> None:
+        """On the recovery channels too. One number serves all, for handlers that merge them."""
+        packets = [self.channel.heartbeat(now_ns)]
+        self.send(packets, None)
+        reached = {destination.address for _, to in self._lines for destination in to}
+        for destination in self.retransmission + self.refresh:
+            if destination.address not in reached:
+                reached.add(destination.address)
+                destination.send(packets)
 
     def send(self, packets: list[bytes], fault: FaultSource | None) -> None:
         """Every live packet passes here. Faults do not affect the history or the recording."""

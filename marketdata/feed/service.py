@@ -16,6 +16,7 @@ from exchange.views import MarketView, Quote
 from marketdata.feed.book import Book, Level, Print
 from marketdata.feed.faults import FaultSource
 from marketdata.feed.pcap import Recorder
+from marketdata.feed.pre_open import PreOpenSource
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.refresh import Refresher
 from marketdata.feed.requests import Requester, RequestHandler
@@ -66,7 +67,7 @@ class Feed:
             )
             if own.used or channel is publisher.integrated
         ]
-        self._handler = RequestHandler(publisher, self._senders, settings.source_ids)
+        self._handler = RequestHandler(publisher, self._senders, settings)
         self._requesters: list[Connection] = []
         self._watchers: dict[str, list[Watcher]] = {}
         self._servers: list[Listener] = []
@@ -81,9 +82,21 @@ class Feed:
         if security.symbol in self._watchers:
             self._publisher.books[security.symbol].watch(True)
 
+    def show_before_open(self, source: PreOpenSource) -> None:
+        self._publisher.pre_open_source = source
+
     def start(self, now_ns: int) -> None:
         self._minute = now_ns // MINUTE
         self._publisher.start(now_ns)
+
+    def new_day(self, now_ns: int) -> None:
+        """Before the engines start a trading day."""
+        self._publisher.new_day(now_ns)
+        self._discard_unused(now_ns)
+
+    def fail_over(self, now_ns: int) -> None:
+        self._publisher.fail_over(now_ns)
+        self._discard_unused(now_ns)
 
     def reset(self, now_ns: int, keep: int | None = None) -> None:
         """Empty every book, and drop the symbols after the first `keep`. Numbering goes on."""
@@ -133,7 +146,6 @@ class Feed:
         for sender in self._senders:
             channel = sender.channel
             if channel.pending or channel.ready:
-                sender.idle = False
                 sender.send(channel.take(self._publisher.now_ns), self.fault)
         if self._recorder is not None:
             self._recorder.flush()
@@ -226,6 +238,12 @@ class Feed:
             self._recorder.close()
         await asyncio.sleep(0)  # Transports close in the loop's next turn.
 
+    def _discard_unused(self, now_ns: int) -> None:
+        """The packets of a channel that is not published must not pile up."""
+        for channel in (self._publisher.bbo, self._publisher.summary):
+            if all(sender.channel is not channel for sender in self._senders):
+                channel.take(now_ns)
+
     def _notify(self, book: Book, symbol: str, now_ns: int) -> None:
         levels, prints, book.prints = book.take_moved(), book.prints, []
         for watcher in tuple(self._watchers[symbol]):
@@ -272,8 +290,6 @@ class Feed:
             self._publisher.summarize(self.read_clock())
             self._source.commit()
         for sender in self._senders:
-            if sender.idle:
-                sender.send([sender.channel.heartbeat(now_ns)], None)
-            sender.idle = True
+            sender.heartbeat(now_ns)
         if self._recorder is not None:
             self._recorder.flush()

@@ -55,6 +55,7 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "listed": security.listed and venue.rulebook.lists_securities,
         "etp": security.etp,
         "luld_tier": security.luld_tier,
+        "leverage": security.leverage(),
         "tape_volume": day.volume,
         "vwap": price(day.vwap()),
     }

@@ -133,10 +133,12 @@ class ControlClient:
         listed: bool = True,
         etp: bool = False,
         luld_tier: int = 0,
+        leverage: float = 1,
     ) -> SymbolInfo:
         body = {"symbol": symbol, "previous_close": price_text(previous_close)}
         traits = {"round_lot": round_lot, "listed": listed, "etp": etp, "luld_tier": luld_tier}
-        return _decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits}))
+        whole = {**body, **traits, "leverage": leverage}
+        return _decode(SymbolInfo, self.call("POST", "/symbols", whole))
 
     def book(self, symbol: str) -> Book:
         """The displayed shares, by display price."""
@@ -333,6 +335,10 @@ class ControlClient:
         """Trade against a resting order, by default in full. Orders ahead of it fill first."""
         answer = self.call("POST", f"/orders/{_part(order_id)}/fill", {"quantity": quantity})
         return _decode(OrderDetail, answer)
+
+    def fail_over_feed(self) -> None:
+        """Every feed channel starts again at 1, and sends each book under delivery flag 10."""
+        self.call("POST", "/feed/failover", {})
 
     def bust(self, trade_id: int, text: str | None = None) -> Trade:
         """Break one of today's trades, on FIX and the feed."""

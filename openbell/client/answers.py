@@ -129,6 +129,7 @@ class SymbolInfo:
     listed: bool
     etp: bool
     luld_tier: int
+    leverage: float = field(default=1.0, kw_only=True)
     # Of today's consolidated tape. `volume` is this venue's alone.
     tape_volume: int = field(default=0, kw_only=True)
     vwap: Decimal | None = field(default=None, kw_only=True)

@@ -119,4 +119,13 @@ FixVersion = Literal["FIX.4.2", "FIX.4.4"]
 RoundLot = Annotated[int, Field(ge=1, le=100)]
 LuldTier = Annotated[int, Field(ge=0, le=2)]
 
+
+def _in_hundredths(ratio: float) -> float:
+    if round(ratio, 2) != ratio:
+        raise ValueError("should have at most two decimals")
+    return ratio
+
+
+Leverage = Annotated[float, Field(ge=1, le=10), AfterValidator(_in_hundredths)]
+
 LOOPBACK = "127.0.0.1"

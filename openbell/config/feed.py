@@ -65,6 +65,7 @@ class FeedConfig(ChannelConfig):
     port: Port = STREAM_PORT
     requests_port: Port | None = None  # 9881 beside the default stream port, else a free one
     source_ids: tuple[SourceId, ...] = ()
+    strict_sessions: bool = False
     interface: Interface | None = None
     ttl: Annotated[int, Field(ge=0, le=255)] = 1
     history: Annotated[int, Field(ge=0, le=10_000_000)] = 100_000
@@ -101,6 +102,7 @@ class FeedConfig(ChannelConfig):
             summary=self.summary.channel(),
             requests_port=usual_requests_port if self.requests_port is None else self.requests_port,
             source_ids=self.source_ids,
+            strict_sessions=self.strict_sessions,
             interface=self.interface or "",
             ttl=self.ttl,
             history=self.history,

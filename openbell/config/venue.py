@@ -11,6 +11,7 @@ from exchange.rules import rulebook_for
 from openbell.config.base import (
     CompId,
     FilePath,
+    Leverage,
     LuldTier,
     Price,
     RoundLot,
@@ -76,8 +77,17 @@ class SymbolConfig(Section):
     listed: bool = True
     etp: bool = False
     luld_tier: LuldTier = 0
+    leverage: Leverage = 1.0
+
+    @field_validator("leverage")
+    @classmethod
+    def _is_of_an_etp(cls, leverage: float, info: ValidationInfo) -> float:
+        if leverage != 1 and not info.data.get("etp"):
+            raise ValueError("needs etp = true")
+        return leverage
 
     def security(self) -> Security:
         return Security(
-            self.symbol, self.previous_close, self.round_lot, self.listed, self.etp, self.luld_tier
-        )
+            self.symbol, self.previous_close, self.round_lot, self.listed, self.etp, self.luld_tier,
+            0 if self.leverage == 1 else round(self.leverage * 100),
+        )  # fmt: skip

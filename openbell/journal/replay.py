@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Final
 
-from exchange.events import Traded
+from exchange.events import StatusChanged, Traded
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
 from marketdata.feed.service import Feed
@@ -23,7 +23,7 @@ from openbell.journal.words import describe_input
 from openbell.model.framing import split_sent
 from openbell.model.reasons import Reason
 from openbell.model.times import format_time
-from openbell.model.values import Value, fields_of
+from openbell.model.values import Value, fields_of, replace
 from openbell.scratch import scratch_folder
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import MANUAL, Clock
@@ -177,6 +177,9 @@ def _agree(recorded: object, made: object) -> bool:
     """Version 1 has no IDs for its reasons, and so the same words and code are the same reason."""
     if isinstance(recorded, Reason) and isinstance(made, Reason):
         return recorded == made or (recorded.text == made.text and recorded.code in (0, made.code))
+    if isinstance(recorded, StatusChanged) and isinstance(made, StatusChanged):
+        # Older journals do not say where the trade that set off the short sale test was made.
+        made = made if recorded.trigger_market else replace(made, trigger_market="")
     if isinstance(recorded, list) and isinstance(made, list):
         return len(recorded) == len(made) and all(map(_agree, recorded, made))
     if isinstance(recorded, Value) and type(recorded) is type(made):

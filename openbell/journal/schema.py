@@ -134,7 +134,7 @@ Layout(4, Owner, "mpid role | retail_attested sub_id")
 Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
     | auction cross_id""")
-Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier")
+Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier | leverage_percent")
 
 # Entries.
 _CHANGE_END: Final = "| echo refusal reuse_id legitimate_error mpid"
@@ -192,7 +192,7 @@ Layout(55, e.Traded, """trade_id feed_id price quantity conditions buy_order_id 
     | auction other_feed_id cross_id""")
 Layout(56, e.Crossed, "trade_id price quantity auction")
 Layout(57, e.StatusChanged, """change phase halt short_sale_test reason previous_close
-    | trigger_price trigger_quantity""")
+    | trigger_price trigger_quantity trigger_market""")
 Layout(58, e.BandsChanged, "lower upper")
 Layout(59, e.Imbalance, """auction auction_ns reference_price paired imbalance side
     book_clearing_price auction_clearing_price unpaired unpaired_side frozen regulatory
@@ -249,7 +249,7 @@ Layout(100, feed.SavedFeed, "integrated_seq bbo_seq summary_seq symbols")
 Layout(101, feed.SavedSymbol, "symbol state | orders")
 Layout(102, feed_book.SymbolState, """index previous_close scale seq bbo_seq change phase
     | halt short_sale_test status_ns quoted open high low close volume previous_volume imbalance
-    imbalance_ns last_trade""")
+    imbalance_ns last_trade pre_opening""")
 Layout(103, feed_book.DisplayedOrder, "feed_id side price shares")
 
 # The away markets, the background participants and the faults.

@@ -125,6 +125,12 @@ SUMMARY: Final = _message(
 )
 
 
+def feed_symbol(symbol: str) -> str:
+    """In NYSE's symbology one space sets off the suffix: BRK.B is BRK B, and C.PR.J is C PRJ."""
+    root, *suffix = symbol.replace(".", " ").split() or [symbol]
+    return f"{root} {''.join(suffix)}" if suffix else symbol
+
+
 def packet(flag: int, seq: int, time_ns: int, messages: list[bytes]) -> bytes:
     body = b"".join(messages)
     size, count = PACKET_HEADER_SIZE + len(body), len(messages)

@@ -98,6 +98,8 @@ def _scenario(draft: Draft, name: str) -> Iterator[str]:
             for key in ("round_lot", "listed", "etp", "luld_tier")
             if getattr(security, key) != getattr(plain, key)
         }
+        if security.leverage_percent:
+            traits["leverage"] = security.leverage()
         yield f"  {symbol}: {_flow({'previous_close': close} | traits if traits else close)}"
     yield "participants:"
     for (_, owner), participant in draft.participants.items():

@@ -8,6 +8,7 @@ from openbell.config.away import AwayConfig
 from openbell.config.base import (
     DialectName,
     FixVersion,
+    Leverage,
     LuldTier,
     Mpid,
     Role,
@@ -53,6 +54,7 @@ class Listing(Table):
     listed: bool = Field(default=True, description="false: a UTP security.")
     etp: bool = False
     luld_tier: LuldTier = 0
+    leverage: Leverage = 1.0
 
     @model_validator(mode="after")
     def _has_a_price(self) -> Self:

@@ -33,6 +33,9 @@ class BatchProcessor:
 
     def __init__(self, sequencer: Sequencer, clock: Clock, feed: Feed, faults: FaultsPort) -> None:
         self.sequencer, self.clock, self.feed = sequencer, clock, feed
+        feed.show_before_open(
+            lambda symbol, ids: sequencer.listings.by_symbol[symbol].engine.shown_before_open(ids)
+        )
         self._faults = faults
         self._sessions: SessionsPort | None = None
         self._journal: JournalPort | None = None

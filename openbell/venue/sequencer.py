@@ -394,10 +394,12 @@ class Sequencer:
                 except Refused:
                     continue  # closed, or in a halt of its own that outlasts this one
 
-    def _start_day(self) -> None:
+    def _start_day(self, at_midnight: bool = False) -> None:
         self.breakers = Breakers()
         self.enter_day()
         if self.day is not None:
+            if at_midnight and self.feed is not None:
+                self.feed.new_day(self.now_ns)
             for listing in self.listings.all:
                 self._apply(listing, self.day)
             self.away.start_day(self.day, self.now_ns)
@@ -417,7 +419,7 @@ class Sequencer:
             self.blotter.new_day()
             if self.tape is not None:
                 self.tape.clear()
-            self._start_day()
+            self._start_day(at_midnight=True)
             if self.sessions is not None:
                 self.sessions.new_day()
         elif self.listings.due_ns() <= now_ns:

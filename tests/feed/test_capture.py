@@ -15,6 +15,7 @@ from marketdata.feed.faults import DROP
 from marketdata.feed.pcap import FILE_HEADER, Framer
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import FeedError, FeedHandler, read_capture
+from openbell.model import feed
 from openbell.model.terms import BUY
 from tests.feed.support import HOST, NOW, Bench, Flow, px, queues, udp_socket
 from tests.serving import OPENBELL, ROOT, environment, refused, run_openbell
@@ -138,6 +139,16 @@ def test_dump_prints_a_capture(recording):
     assert lines[-1].endswith("order_id=1 price=9.99 volume=100 side=B")
     output = run_openbell("feed", "dump", recording, "--json", "--symbol=ibm", "--count=1").stdout
     assert [message["type"] for message in json.loads(output)["messages"]] == [3, 32, 34, 34]
+
+
+def test_dump_does_not_take_an_older_executions_id_for_conditions(recording):
+    old = feed.EXECUTION.pack(0, 1, 1, 7, 5, 100, 100, 1, b"\x39", b"\x30", b"", b"")
+    new = feed.EXECUTION.pack(0, 1, 2, 7, 6, 100, 100, 1, b"@", b"F", b" ", b"I")
+    recording.write_bytes(FILE_HEADER + Framer(GROUP).record(feed.packet(11, 1, NOW, [old, new])))
+    result = run_openbell("feed", "dump", recording)
+    _, first, second = result.stdout.splitlines()
+    assert first.endswith("printable=1 db_exec_id=12345") and "older than 2.4" in result.stderr
+    assert second.endswith("condition1=@ condition2=F condition4=I")
 
 
 def test_dump_says_why_a_symbol_picks_nothing(recording, packets):

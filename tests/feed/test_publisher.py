@@ -87,7 +87,7 @@ def test_the_life_of_an_order(side, letter):
     has(add, 100, order_id=7, price=10_010_000, volume=300, side=letter, firm="     ")
     has(fill, 103, order_id=7, trade_id=4, price=10_005_000, volume=50, printable=1)
     assert [fill.fields[f"condition{n}"] for n in (1, 2, 3, 4)] == ["@", "F", " ", "I"]
-    has(modify, 101, order_id=7, price=10_020_000, volume=250, lost_position=1, side=letter)
+    has(modify, 101, order_id=7, price=10_020_000, volume=250, lost_position=0, side=letter)
     has(replace, 104, order_id=7, new_order_id=9, price=10_030_000, volume=400, side=letter)
     has(delete, 102, order_id=9, nanoseconds=123)
     assert [m.symbol_seq for m in (add, fill, modify, replace, delete)] == [3, 4, 5, 6, 7]
@@ -317,3 +317,10 @@ def test_a_symbol_added_later_is_announced_once():
         bench.publisher.add_symbol(security, NOW)
     assert types(bench.take()) == [3, 32, 34]
     assert list(read(bench.packets)) == ["IBM", "SPY"]
+
+
+def test_losing_position_at_the_same_price_is_a_delete_and_an_add():
+    bench = Bench()
+    bench.send(Displayed(1, BUY, px("10"), 100), Displayed(2, BUY, px("10"), 100))
+    assert types(bench.send(Modified(1, BUY, px("10"), 100, True))) == [102, 100]
+    assert list(read(bench.packets)["IBM"].orders) == [2, 1]

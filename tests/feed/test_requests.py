@@ -4,6 +4,7 @@ import pytest
 
 from exchange.commands import Security
 from exchange.events import Displayed
+from marketdata.feed.requests import DAILY_LIMITS
 from marketdata.feed.settings import ChannelSettings
 from openbell.client.feed import Message, Packet
 from openbell.model.terms import BUY
@@ -158,3 +159,44 @@ def test_an_unanswered_heartbeat_ends_the_connection(running, connect):
     sock = connect(running(request_heartbeat_s=0.01, request_reply_s=0.01))
     assert read_packet(sock).flag == 1
     assert read_packet(sock) is None
+
+
+def test_the_recovery_channels_have_heartbeats(running, keep):
+    groups = [keep(udp_socket()) for _ in range(2)]
+    retransmission_udp, refresh_udp = ((each.getsockname(),) for each in groups)
+    running(integrated=ChannelSettings(0, (), (), retransmission_udp, refresh_udp))
+    for group in groups:
+        packet = Packet.decode(group.recv(2000))
+        assert (packet.flag, packet.messages) == (1, [])
+
+
+def test_requests_for_all_symbols_count_toward_the_days_refreshes(running, connect, monkeypatch):
+    monkeypatch.setitem(DAILY_LIMITS, (15, False), 2)
+    sock = connect(running())
+    assert [ask(sock, refresh(index))[0].status for index in (0, 1, 1)] == ["0", "0", "5"]
+
+
+def test_under_strict_sessions_a_new_connection_closes_its_ids_last(running, connect):
+    venue = running(strict_sessions=True)
+    old, other, new = (connect(venue) for _ in range(3))
+    for sock, source_id in ((old, "ME"), (other, "YOU"), (new, "ME"), (other, "YOU")):
+        assert ask(sock, refresh(1, source_id=source_id))[0].status == "0"
+    assert read_packet(old) is None
+
+
+@pytest.mark.parametrize("by_rejects", [False, True])
+def test_under_strict_sessions_an_id_is_locked_out(running, connect, by_rejects):
+    venue = running(strict_sessions=True)
+    sock = connect(venue)
+    for _ in range(50 if by_rejects else 100):  # `ask` ends with a refused request of its own
+        if by_rejects:
+            assert ask(sock, refresh(1, channel=9))[0].status == "7"
+        else:
+            with socket.create_connection(venue.at["requests"], 20) as each:
+                each.sendall(Packet(11, 1, 0, [mapping(1)]).encode())
+                assert read_packet(each).messages[0].status == "0"
+    late = connect(venue)
+    late.sendall(Packet(11, 1, 0, [mapping(1)]).encode())
+    assert read_packet(late) is None
+    venue.call(lambda: venue.feed.reset(venue.now_ns))
+    assert ask(connect(venue), mapping(1))[0].status == "0"

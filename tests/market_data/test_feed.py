@@ -220,3 +220,13 @@ def test_wireshark_opens_the_recording(day, tmp_path):
     output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
     assert output.split() == [datagram.payload.hex() for datagram in read_capture(copy)]
     assert len(output.split()) > 200
+
+
+def test_a_client_follows_a_failover(venue):
+    reader = venue.feed()
+    venue.control.buy(100, "IBM", "9.99")
+    reader.wait_for(lambda: reader.books["IBM"].bids())
+    venue.control.fail_over_feed()
+    venue.control.buy(100, "IBM", "9.98")
+    assert {1, 32, 106, 100} <= {message.type for message in messages_so_far(venue, reader)}
+    assert len(reader.books["IBM"].bids()) == 2 and not reader.refreshes

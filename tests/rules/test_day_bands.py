@@ -145,6 +145,18 @@ def test_in_2015_every_tier_is_doubled_at_the_close(m):
 
 
 @rule("7.11", books=NYSE, luld_tier=1, start="09:00", mirror=False)
+def test_an_opening_on_a_quote_refers_to_the_previous_close(m):
+    m.last_sale("10.40")
+    m.clock("09:30")
+    assert bands(m) == ("9.50", "10.50")
+
+
+@rule("7.11", books=PILLAR, luld_tier=2, etp=True, leverage_percent=300, mirror=False)
+def test_a_leveraged_etp_multiplies_its_bands(m):
+    assert bands(m) == ("7.00", "13.00")
+
+
+@rule("7.11", books=NYSE, luld_tier=1, start="09:00", mirror=False)
 def test_the_reference_is_the_open_and_then_the_five_minute_mean(m):
     m.a.buy(100, "10.20")
     m.b.sell(100, "10.20")

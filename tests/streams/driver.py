@@ -26,7 +26,8 @@ except ImportError:
 CLASSES = vars(commands) | {"Order": Order, "Owner": Owner, "Terms": Terms}
 RENAMED = {"ChangeRefused": "CancelRejected", "ref": "cl_ord_id"}
 HAVE_CODES = ("Rejected", "Cancelled", "CancelRejected")
-IDS = ("exec_id", "trade_id", "cross_id")  # The release gave a whole auction one trade ID.
+# The release gave a whole auction one trade ID, and named no market for a trigger.
+LEFT_OUT = ("exec_id", "trade_id", "cross_id", "trigger_market")
 NOT_RELEASED = ("QuoteChanged", "Printed")
 
 
@@ -41,7 +42,9 @@ def plain(value):
         return [plain(each) for each in value if type(each).__name__ not in NOT_RELEASED]
     name = RENAMED.get(type(value).__name__, type(value).__name__)
     names = getattr(value, "__struct_fields__", None) or value.__getstate__()
-    fields = {RENAMED.get(each, each): getattr(value, each) for each in names if each not in IDS}
+    fields = {
+        RENAMED.get(each, each): getattr(value, each) for each in names if each not in LEFT_OUT
+    }
     if reason := fields.pop("reason", None):
         fields |= {"why": reason.text} | ({"code": reason.code} if name in HAVE_CODES else {})
     return {"type": name} | {key: plain(each) for key, each in fields.items()}

@@ -156,6 +156,14 @@ async def correct_trade(trade_id: Id, body: Correction, venue: VenueDep) -> answ
     return views.trade(venue, corrected)
 
 
+@router.post("/feed/failover")
+async def fail_over_feed(venue: VenueDep) -> dict[str, str]:
+    """Act as if a backup publisher took over: every channel restarts at 1 and sends each book."""
+    with venue.batch():
+        venue.feed.fail_over(venue.feed.read_clock())
+    return {}
+
+
 def arm(body: NewFault, venue: Venue, config: Config) -> Fault:
     """Raises Refused or NotFound."""
     fault = body.fault()

@@ -19,7 +19,7 @@ from openbell.client.feed import FeedError, Message, Packet, read_capture
 from openbell.client.feed._book import dollars
 from openbell.client.feed._sockets import Receiver
 from openbell.errors import UserError
-from openbell.model.feed import MAPPING, REFRESH_END, REFRESH_FLAGS
+from openbell.model.feed import MAPPING, REFRESH_END, REFRESH_FLAGS, feed_symbol
 from openbell.text import printable
 
 DEFAULT_STREAM = "127.0.0.1:9879"
@@ -38,6 +38,12 @@ FLAGS = {
     20: "refresh end",
     21: "unavailable",
 }
+# The values that an execution's or a trade's last four bytes have had since Integrated Feed 2.4.
+CONDITIONS = (b"@CN", b" FO567", b" TUZ", b" IV")
+OLDER_VERSION = (
+    "the trades have no conditions, so this is an Integrated Feed older than 2.4: "
+    "their last four bytes are shown as db_exec_id"
+)
 
 Mappings = dict[int, Message]  # by symbol index
 Packets = Generator[tuple[str, Packet], None, None]  # each with its source
@@ -163,7 +169,7 @@ def _checked(packets: Packets, only: str, mappings: Mappings, live: bool) -> Pac
 
 def _absence(only: str, mappings: Mappings, remedy: str) -> str:
     names = [mapping.symbol for mapping in mappings.values()]
-    if only.isdecimal() or only in names or only.upper() in names:
+    if only.isdecimal() or any(name in names for name in _spellings(only)):
         return ""
     if not names:
         return printable(f"no symbol mapping has come, so {only} cannot be told by name: {remedy}")
@@ -171,13 +177,21 @@ def _absence(only: str, mappings: Mappings, remedy: str) -> str:
     return printable(f"no mapping names {only}: there are {', '.join(names[:MOST_NAMED])}{more}")
 
 
+def _spellings(symbol: str) -> tuple[str, ...]:
+    return symbol, symbol.upper(), feed_symbol(symbol), feed_symbol(symbol.upper())
+
+
 def _is_of(message: dict[str, Any], only: str) -> bool:
-    return message.get("symbol") in (only, only.upper()) or str(message.get("symbol_index")) == only
+    return message.get("symbol") in _spellings(only) or str(message.get("symbol_index")) == only
 
 
 def _described(packets: Packets, only: str | None, mappings: Mappings) -> Iterator[dict[str, Any]]:
+    warned = False
     for source, packet in packets:
         messages = [_describe(message, mappings) for message in packet.messages]
+        if not warned and any("db_exec_id" in each for each in messages):
+            warned = True
+            print(OLDER_VERSION, file=sys.stderr, flush=True)
         if only is not None:
             messages = [each for each in messages if _is_of(each, only)]
         if messages or only is None:
@@ -194,12 +208,24 @@ def _describe(message: Message, mappings: Mappings) -> dict[str, Any]:
     mapping = mappings.get(message.fields.get("symbol_index", -1))
     if mapping is not None:
         described["symbol"] = mapping.symbol
-    for name, value in message.fields.items():
+    for name, value in _fields(message).items():
         if mapping is not None and name in message._layout.prices:
             described[name] = str(dollars(value, min(mapping.price_scale, 18)))
         elif not name.startswith("reserved"):
             described[name] = value
     return described | ({"extra_bytes": message.tail.hex()} if message.tail else {})
+
+
+def _fields(message: Message) -> dict[str, Any]:
+    """An older trade has the same size, so only its values tell that it ends in a number."""
+    if "condition1" not in message.fields:
+        return message.fields
+    end = message._layout.size
+    last = message.encode()[end - len(CONDITIONS) : end]
+    if all(byte in valid for byte, valid in zip(last, CONDITIONS, strict=True)):
+        return message.fields
+    kept = {name: v for name, v in message.fields.items() if not name.startswith("condition")}
+    return kept | {"db_exec_id": int.from_bytes(last, "little")}
 
 
 def _text(packet: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from openbell.client.feed._book import Book
 from openbell.client.feed._messages import Message, Packet
@@ -13,11 +14,35 @@ MAX_REFRESH_PACKETS = 100_000
 MAX_SYMBOLS = 100_000
 # So many heartbeats in a row with an old number mean that the venue's sequence reset was missed.
 LAGGING_HEARTBEATS = 5
+RECENT_PACKETS = 4096  # that are remembered, to know another line's late copies by
+RESET_FLAGS = (feed.SEQUENCE_RESET, feed.FAILOVER)
+# What a channel sends of each symbol after a reset.
+SPIN_TYPES = (
+    feed.RESET.type, feed.TIME_REFERENCE.type, feed.MAPPING.type, feed.CLEAR.type, feed.STATUS.type,
+    feed.IMBALANCE.type, feed.ADD_REFRESH.type, feed.QUOTE.type, feed.SUMMARY.type,
+)  # fmt: skip
 # The packets that are numbered in the channel's own sequence.
 SEQUENCED_FLAGS = (
     feed.HEARTBEAT, feed.FAILOVER, feed.ORIGINAL, feed.SEQUENCE_RESET, feed.SOLE_RETRANSMISSION,
     feed.RETRANSMISSION,
 )  # fmt: skip
+
+
+class _Books(dict[str, Book]):
+    """By the feed's names, such as BRK B. A book is also found under BRK.B."""
+
+    def __missing__(self, symbol: str) -> Book:
+        if symbol not in self:
+            raise KeyError(symbol)
+        return self[feed.feed_symbol(symbol)]
+
+    def __contains__(self, symbol: object) -> bool:
+        return isinstance(symbol, str) and (
+            super().__contains__(symbol) or super().__contains__(feed.feed_symbol(symbol))
+        )
+
+    def get(self, symbol: str, default: Any = None, /) -> Any:
+        return self[symbol] if symbol in self else default  # noqa: SIM401
 
 
 @dataclass
@@ -36,11 +61,14 @@ class FeedHandler:
     """
 
     def __init__(self) -> None:
-        self.books: dict[str, Book] = {}
+        self.books: dict[str, Book] = _Books()
         self.next_seq = 0  # 0 until the first packet
         self.product = 0  # as the sequence reset gave it, if that was seen
         self._symbols: dict[int, _Symbol] = {}
         self._stale = 0
+        self._former: dict[int, Book] = {}  # not announced again since the reset
+        self._recent: dict[int, Packet] = {}  # the latest original packets, by seq
+        self._before_reset: dict[int, Packet] = {}
         self._catalogued = False  # whether every symbol is known
         self._first_seq = 0  # no message has been missed from here on
         self._end_seq = 0  # past the last that is known to exist
@@ -55,7 +83,8 @@ class FeedHandler:
     @property
     def synced(self) -> bool:
         """Whether the books hold all that is known to have been published."""
-        return self._catalogued and not self._stale and self.next_seq >= self._end_seq
+        current = self._catalogued and not self._stale and not self._former
+        return current and self.next_seq >= self._end_seq
 
     def gap(self) -> tuple[int, int] | None:
         """The first and last number of all that is missing, with whatever came in between."""
@@ -80,6 +109,8 @@ class FeedHandler:
         self._parts.clear()
         self._ends.clear()
         self._symbols = {index: _Symbol(old.book) for index, old in self._symbols.items()}
+        self._symbols |= {index: _Symbol(book) for index, book in self._former.items()}
+        self._former = {}
         self._stale = len(self._symbols)
 
     def handle(self, data: bytes | Packet) -> list[Message]:
@@ -90,21 +121,24 @@ class FeedHandler:
             self._take_refresh_part(packet, applied)
         elif packet.flag in SEQUENCED_FLAGS:
             self._take_sequenced(packet, applied)
+        elif packet.flag == feed.UNAVAILABLE and not self._held:
+            # What has not been published is no gap: a heartbeat from before a reset told of it.
+            self._end_seq = min(self._end_seq, max(packet.seq, self.next_seq))
         if len(self._held) + self._waiting > MAX_HELD:
             self.resync()
         return applied
 
     def _take_sequenced(self, packet: Packet, applied: list[Message]) -> None:
-        if (
-            packet.flag == feed.SEQUENCE_RESET
-            and packet.messages
-            and packet.messages[0].type == feed.RESET.type
-        ):
+        if packet.flag == feed.ORIGINAL:
+            if self._before_reset.get(packet.seq) == packet:
+                return
+            self._recent[packet.seq] = packet
+            if len(self._recent) > RECENT_PACKETS:
+                del self._recent[next(iter(self._recent))]
+        elif packet.flag == feed.HEARTBEAT:
+            self._take_heartbeat(packet)
+        elif packet.flag in RESET_FLAGS and [m.type for m in packet.messages] == [feed.RESET.type]:
             self._take_reset(packet.messages[0])
-        if packet.flag == feed.HEARTBEAT:
-            self._lagging = self._lagging + 1 if packet.seq < self.next_seq else 0
-            if self._lagging >= LAGGING_HEARTBEATS:
-                self.resync()
         if not self.next_seq:
             self._begin(packet.seq, packet.time_ns)
         self._end_seq = max(self._end_seq, packet.seq + len(packet.messages))
@@ -117,17 +151,34 @@ class FeedHandler:
             self._lagging = 0
             self._route(message, applied)
 
+    def _take_heartbeat(self, packet: Packet) -> None:
+        following = self._recent.get(packet.seq)
+        if packet.seq == 1 or (following is not None and packet.time_ns <= following.time_ns):
+            return  # It primes the channel for a reset, or was only read late.
+        if packet.seq == self.next_seq:
+            self._forget_former()
+        self._lagging = self._lagging + 1 if packet.seq < self.next_seq else 0
+        if self._lagging >= LAGGING_HEARTBEATS:
+            self.resync()
+
     def _take_reset(self, reset: Message) -> None:
         if self._reset is None and self._first_seq == 2:  # Only the reset itself came late.
             self._reset, self.product, self._catalogued = reset, reset.product, True
         elif reset != self._reset:
+            self._before_reset, self._recent = self._recent, {}
             self.resync()
+        elif any(seq >= self.next_seq for seq in self._before_reset):
+            # Another line's copy. What that line brought since the first had the old numbers.
+            self._held.clear()
+            self._end_seq = self.next_seq
 
     def _begin(self, seq: int, time_ns: int) -> None:
         self.next_seq = self._first_seq = self._end_seq = seq
         self._second = time_ns // SECOND  # until a time reference comes
 
     def _route(self, message: Message, applied: list[Message]) -> None:
+        if self._former and message.type not in SPIN_TYPES:
+            self._forget_former()
         if "symbol_index" not in message.fields:
             if message.type == feed.RESET.type:
                 self._restart(message)
@@ -150,16 +201,25 @@ class FeedHandler:
             self._apply(symbol, message, time_ns, applied)
 
     def _restart(self, reset: Message) -> None:
-        """From a reset on, every symbol is announced before it is used."""
+        """From a reset on, every symbol is announced before it is used. It keeps its book."""
         self._reset, self.product = reset, reset.product
         self._catalogued = True
+        self._former |= {index: symbol.book for index, symbol in self._symbols.items()}
         self._symbols.clear()
-        self.books.clear()
         self._stale = self._waiting = 0
+
+    def _forget_former(self) -> None:
+        for book in self._former.values():
+            self._drop_book(book)
+        self._former = {}
+
+    def _drop_book(self, book: Book) -> None:
+        if dict.get(self.books, book.symbol) is book:
+            del self.books[book.symbol]
 
     def _symbol(self, index: int) -> _Symbol:
         if index not in self._symbols:
-            self._symbols[index] = _Symbol(Book(index))
+            self._symbols[index] = _Symbol(self._former.pop(index, Book(index)))
             self._stale += 1
         return self._symbols[index]
 
@@ -171,8 +231,7 @@ class FeedHandler:
     def _apply(self, symbol: _Symbol, message: Message, time_ns: int, out: list[Message]) -> None:
         book = symbol.book
         if message.type == feed.MAPPING.type and message.symbol != book.symbol:
-            if self.books.get(book.symbol) is book:
-                del self.books[book.symbol]
+            self._drop_book(book)
             self.books[message.symbol] = book
         try:
             book._apply(message, time_ns)
@@ -246,5 +305,4 @@ class FeedHandler:
             if index > last_index and symbol.stale and not symbol.waiting:  # from an earlier run
                 del self._symbols[index]
                 self._stale -= 1
-                if self.books.get(symbol.book.symbol) is symbol.book:
-                    del self.books[symbol.book.symbol]
+                self._drop_book(symbol.book)
