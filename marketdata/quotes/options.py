@@ -15,6 +15,8 @@ class ReadOptions(Struct, frozen=True):
     time_zone: str | None = None  # of times that carry no offset
     date_order: Literal["day-first", "month-first"] | None = None
     only: frozenset[str] | None = None  # the symbols to keep
+    trades: bool = False  # whether to read the trades of a file that has both those and quotes
+    book: bool = False  # whether to read its orders or levels too
 
 
 class QuoteFileError(ValueError):
