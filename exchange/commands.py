@@ -44,6 +44,8 @@ class Security(Value):
         etp: bool = False,
         luld_tier: int = 0,
         leverage_percent: int = 0,
+        closing_volume: int = 0,
+        index: str = "",
     ) -> None:
         self.symbol = symbol
         self.previous_close = previous_close
@@ -52,6 +54,8 @@ class Security(Value):
         self.etp = etp
         self.luld_tier = luld_tier  # 1 or 2; 0: bands only where SetBands gives them
         self.leverage_percent = leverage_percent  # 300 for a fund that moves threefold; 0: none
+        self.closing_volume = closing_volume  # the closing auction's 20-day average
+        self.index = index  # sp500, sp400 or sp600
 
     def leverage(self) -> float:
         return (self.leverage_percent or 100) / 100

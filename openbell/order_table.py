@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exchange.book.rulebook import Rulebook
-from exchange.rules import RULEBOOKS, rulebook_for
+from exchange.rules import FILED_AS, RULEBOOKS, rulebook_for
 from exchange.rules.offers import Offer, offers
 from openbell.explain import instruction_names
 from openbell.model.term_table import PRICE_TERMS
@@ -35,7 +35,9 @@ def _section(rulebook: Rulebook) -> Iterator[str]:
     roles = list(ROLE_NAMES) if rulebook.has_floor else [MEMBER]
     offered = {role: {offer.name: offer for offer in offers(rulebook, role)} for role in roles}
     yield f"## {rulebook.name}\n"
-    yield f"[What each paragraph does](rulebooks/{rulebook.name}.md).\n"
+    filed = FILED_AS[rulebook.name]
+    since = "" if filed == rulebook.name else ", and [what has changed since](amendments.md)"
+    yield f"[What each paragraph does](rulebooks/{filed}.md){since}.\n"
     yield "| Order type | Rule | Instructions | Who | Modifiers |"
     yield "|---|---|---|---|---|"
     for kind in rulebook.order_types:

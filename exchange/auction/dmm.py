@@ -3,6 +3,7 @@
 from typing import Final
 
 from exchange.auction.dmm_price import DmmPricing
+from exchange.auction.imbalance import publish_imbalance
 from exchange.auction.price import T_DMM, AuctionSide, Interest, shortfall
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
@@ -66,6 +67,20 @@ def indicate(book: Book, rules: AuctionRules, auction: str, price: int) -> None:
     high = min(book.status.max_price, ahead(price + width - 1))
     day.indication = Indicated(auction, min(low, price), max(high, price), book.now)
     book.events.append(day.indication)
+
+
+def within_published_range(book: Book, rules: AuctionRules, price: int) -> int:
+    """The closing price, held to what the last imbalance message allows, if the rules say so."""
+    price_range = rules.closing.price_range
+    if price_range is None:
+        return price
+    if book.day.imbalance_due_ns:  # The last second's orders must count too.
+        publish_imbalance(book, rules, starts_freeze=False)
+    last = book.day.imbalance
+    if last is None or last.auction != CLOSE:
+        return price
+    low, high = price_range(last)
+    return max(low, min(price, high))
 
 
 def supply(

@@ -7,9 +7,9 @@ fills. How it chooses is our reading. This file decides, and changes no order.
 from math import isqrt
 from typing import Final
 
-from exchange.auction.price import AuctionSide, Pricing, most_shares, shortfall
+from exchange.auction.price import AuctionSide, Pricing, limits_from, most_shares, shortfall
 from exchange.book.book import Book
-from exchange.book.signed import NONE, UNLIMITED, floor
+from exchange.book.signed import NONE, floor
 from exchange.events import CLOSE
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
@@ -46,9 +46,7 @@ class DmmPricing(Pricing):
 
         The shortfall changes only at an order's limit, so this is a binary search of the limits.
         """
-        limits = {each.limit for each in side.ranked}
-        limits |= {-each.limit for each in contra.ranked + contra.offsets}
-        steps = [start, *sorted([limit for limit in limits if start < limit < UNLIMITED])]
+        steps = limits_from(side, contra, start)
         low, high = 0, len(steps) - 1
         while low < high:
             middle = (low + high) // 2

@@ -1,20 +1,15 @@
 """What the feed says ahead of an auction. It is worked out only after something has changed."""
 
-from typing import Final
-
-from exchange.auction.orders import AuctionOnly
-from exchange.auction.price import AuctionSide, match_price
+from exchange.auction.closing import Figures, Published
+from exchange.auction.orders import is_closing_d_order
+from exchange.auction.price import match_price
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
 from exchange.book.bounds import permitted_price
-from exchange.book.order import Order
 from exchange.book.signed import unsigned
 from exchange.events import CLOSE, OPEN, PRE_OPEN, REOPEN, Imbalance
-from openbell.model.durations import MINUTE, SECOND
+from openbell.model.durations import SECOND
 from openbell.model.terms import BUY, SELL
-
-REGULATORY_LOTS: Final = 500
-CLOSING_D_COUNTS: Final = 5 * MINUTE  # before the close
 
 
 def schedule_imbalance(book: Book, rules: AuctionRules) -> None:
@@ -46,24 +41,18 @@ def publish_imbalance(book: Book, rules: AuctionRules, starts_freeze: bool) -> N
     indication = day.indication
     if indication is not None and indication.auction == auction:
         reference = max(indication.low, min(reference, indication.high))
-    orders = [order for order in book.by_time() if _is_published(book, order)]
-    buys, sells = rules.sides(book, auction, orders)
-    if day.imbalance is None and not buys.ranked and not sells.ranked:
-        return
-    bid = buys.shares_at(reference)
-    offered = sells.shares_at(-reference)
-    paired = min(bid, offered)
-    excess = bid - offered
-    unpaired = auction_only_price = 0
-    if auction == CLOSE:
-        unpaired = excess
-        closing = [order for order in orders if order.type.only_for == CLOSE]
-        on_close = rules.sides(book, auction, closing)
-        paired, excess = _closing_imbalance(on_close[0], on_close[1], reference)
-        auction_only_price = match_price(on_close[0], on_close[1], reference)
-    regulatory = starts_freeze and abs(excess) >= REGULATORY_LOTS * book.lot
-    if regulatory:
-        day.imbalance_side = _side(excess)
+    significant = _significant_imbalance(book, rules, reference) if starts_freeze else None
+    regulatory = significant is not None
+    if significant is not None:
+        figures = significant
+        day.imbalance_side = _side(figures.imbalance)
+    else:
+        with_d_orders = book.now >= day.close_ns - rules.closing.d_orders_count_ns
+        published = _published(book, rules, auction, reference, with_d_orders)
+        if day.imbalance is None and not published.buys.ranked and not published.sells.ranked:
+            return
+        work_out = rules.closing.total_imbalance if auction == CLOSE else _opening_figures
+        figures = work_out(published)
     withheld = rules.opening_price_ns
     unpriced = auction == OPEN and withheld != 0 and book.now < day.open_ns - withheld
     restricted = book.status.short_sale_test and auction != CLOSE
@@ -71,13 +60,13 @@ def publish_imbalance(book: Book, rules: AuctionRules, starts_freeze: bool) -> N
         auction,
         day.open_ns if auction == OPEN else day.close_ns if auction == CLOSE else day.halt_ends_ns,
         reference,
-        paired,
-        abs(excess),
-        _side(excess),
-        0 if unpriced else match_price(buys, sells, reference),
-        auction_only_price,
-        abs(unpaired),
-        _side(unpaired),
+        figures.paired,
+        abs(figures.imbalance),
+        _side(figures.imbalance),
+        0 if unpriced else figures.book_clearing_price,
+        figures.auction_clearing_price,
+        abs(figures.unpaired),
+        _side(figures.unpaired),
         day.frozen and auction == CLOSE,
         regulatory,
         unsigned(permitted_price(book.asks)) if restricted else 0,
@@ -87,19 +76,30 @@ def publish_imbalance(book: Book, rules: AuctionRules, starts_freeze: bool) -> N
         book.events.append(message)
 
 
-def _is_published(book: Book, order: Order) -> bool:
-    closing = order.type
-    if isinstance(closing, AuctionOnly) and closing.only_for == CLOSE and closing.discretionary:
-        return bool(book.now >= book.day.close_ns - CLOSING_D_COUNTS)
-    return True
+def _published(
+    book: Book, rules: AuctionRules, auction: str, reference: int, with_d_orders: bool
+) -> Published:
+    orders, interest = book.by_time(), rules.closing.interest
+    if auction == CLOSE:
+        orders = [order for order in orders if interest.is_published(order)]
+        if not with_d_orders:
+            orders = [order for order in orders if not is_closing_d_order(order)]
+    closing = [order for order in orders if order.type.only_for == CLOSE]
+    everything = rules.sides(book, auction, orders)
+    return Published(reference, everything, rules.sides(book, auction, closing))
 
 
-def _closing_imbalance(buys: AuctionSide, sells: AuctionSide, price: int) -> tuple[int, int]:
-    """Orders at the reference price can offset an imbalance, but never make one."""
-    bid = buys.shares_at(price)
-    offered = sells.shares_at(-price)
-    excess = max(0, buys.shares_at(price + 1) - offered) - max(0, sells.shares_at(1 - price) - bid)
-    return min(bid, offered), excess
+def _significant_imbalance(book: Book, rules: AuctionRules, reference: int) -> Figures | None:
+    """The figures at the freeze, if they let offsetting MOC and LOC Orders in after it."""
+    work_out, is_significant = rules.closing.closing_imbalance, rules.closing.is_significant
+    figures = work_out(_published(book, rules, CLOSE, reference, False))
+    return figures if is_significant(book, abs(figures.imbalance), reference) else None
+
+
+def _opening_figures(published: Published) -> Figures:
+    buys, sells, price = published.buys, published.sells, published.reference
+    bid, offered = buys.shares_at(price), sells.shares_at(-price)
+    return Figures(min(bid, offered), bid - offered, 0, match_price(buys, sells, price))
 
 
 def _side(excess: int) -> int:

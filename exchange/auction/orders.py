@@ -13,6 +13,8 @@ from openbell.model.durations import SECOND
 from openbell.model.reasons import Reason, Reject, reason
 from openbell.model.terms import AT_OPEN, CORE, OFFSET
 
+LAST_SECONDS: Final = 10 * SECOND
+
 # Each is cited under the paragraph that defines the order's type.
 # fmt: off
 ACCEPTED: Final = reason("auction-only.accepted", "{0}", "{1}, for the {2} only")
@@ -35,12 +37,14 @@ class Cutoffs:
     enlarges_imbalance: Reason
     errors_only: Reason
     too_late_to_cancel: Reason
-    last_seconds: Reason
+    last_seconds: Reason  # for a new D Order
+    d_too_late: Reason  # for a change to one
+    d_cancel_ns: int = LAST_SECONDS
 
 
 def in_last_seconds(book: Book) -> bool:
     close_ns: int = book.day.close_ns
-    return close_ns != 0 and book.now >= close_ns - 10 * SECOND
+    return close_ns != 0 and book.now >= close_ns - LAST_SECONDS
 
 
 class AuctionOnly(OrderType):
@@ -85,9 +89,14 @@ class AuctionOnly(OrderType):
         if self.only_for != CLOSE or not book.day.frozen:
             return
         if self.discretionary:
-            if in_last_seconds(book):
-                raise Reject(self.cutoffs.last_seconds)
+            if book.now >= book.day.close_ns - self.cutoffs.d_cancel_ns:
+                raise Reject(self.cutoffs.d_too_late)
         elif book.now >= book.day.close_ns - self.cutoffs.cancel_ns:
             raise Reject(self.cutoffs.too_late_to_cancel)
         elif not legitimate_error:
             raise Reject(self.cutoffs.errors_only)
+
+
+def is_closing_d_order(order: Order) -> bool:
+    kind = order.type
+    return isinstance(kind, AuctionOnly) and kind.only_for == CLOSE and kind.discretionary

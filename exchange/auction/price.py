@@ -1,5 +1,6 @@
 """The price and the allocation of an auction. It decides, and changes no order."""
 
+from bisect import bisect_left
 from typing import Final
 
 from exchange.book.book import Book
@@ -118,6 +119,26 @@ def shortfall(side: AuctionSide, contra: AuctionSide, price: int) -> int:
     """The side's shares that are priced better than its signed `price`, and find no contra."""
     offsets = sum([each.shares for each in contra.offsets if each.limit >= -price])
     return max(0, side.shares_at(price + 1) - contra.shares_at(-price) - offsets)
+
+
+def limits_from(side: AuctionSide, contra: AuctionSide, start: int) -> list[int]:
+    """`start`, and each signed price beyond it at which the side's shortfall may shrink."""
+    limits = {each.limit for each in side.ranked}
+    limits |= {-each.limit for each in contra.ranked + contra.offsets}
+    return [start, *sorted([limit for limit in limits if start < limit < UNLIMITED])]
+
+
+def clearing_price(buys: AuctionSide, sells: AuctionSide, reference: int) -> int:
+    """The price nearest the reference at which neither side has a shortfall, or 0."""
+    for side, contra, start in ((buys, sells, reference), (sells, buys, -reference)):
+        if shortfall(side, contra, start):
+            return _first_without_shortfall(side, contra, limits_from(side, contra, start))
+    return reference
+
+
+def _first_without_shortfall(side: AuctionSide, contra: AuctionSide, prices: list[int]) -> int:
+    first = bisect_left(prices, True, key=lambda price: not shortfall(side, contra, price))
+    return abs(prices[first]) if first < len(prices) else 0
 
 
 def eligible(side: AuctionSide, contra: AuctionSide, price: int) -> list[Interest]:

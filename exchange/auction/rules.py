@@ -5,6 +5,7 @@ A rulebook gives the numbers, and overrides what it does differently.
 
 from typing import Final
 
+from exchange.auction.closing import D_ORDERS_USE_DISCRETION, Closing
 from exchange.auction.orders import AuctionOnly
 from exchange.auction.price import T_DISPLAYED, T_HIDDEN, AuctionSide, Interest, Pricing
 from exchange.book.book import Book
@@ -31,7 +32,10 @@ UNFILLED_AT_CLOSE: Final = reason("auction-only.unfilled-at-close", "{0}",
 class AuctionRules:
     """Times are in nanoseconds before the auction."""
 
-    def __init__(self, opening_fill: Reason, closing_fill: Reason, freeze_ns: int) -> None:
+    def __init__(
+        self, opening_fill: Reason, closing_fill: Reason, freeze_ns: int, closing: Closing
+    ) -> None:
+        self.closing = closing
         self.opening_fill = opening_fill
         self.closing_fill = closing_fill
         self.freeze_ns = freeze_ns
@@ -69,6 +73,8 @@ class AuctionRules:
         if not order.type.auctions & (THE_CLOSE if auction == CLOSE else OPENINGS):
             return False
         if not order.unrouted() or not order.sessions & CORE or order.pending_replace is not None:
+            return False
+        if auction == CLOSE and self.closing.interest.why_left_out(order) is not None:
             return False
         return order.type.displayed or not order.has_limit() or self.takes_hidden(order)
 
@@ -112,7 +118,7 @@ class AuctionRules:
     def why_unfilled(self, order: Order, auction: str) -> Reason | None:
         """Why what the auction left of the order is cancelled, if it is."""
         if order.type.only_for != (CLOSE if auction == CLOSE else OPEN):
-            return None
+            return self.closing.interest.why_left_out(order) if auction == CLOSE else None
         unfilled = UNFILLED_AT_CLOSE if auction == CLOSE else UNFILLED_AT_OPEN
         return unfilled.given(order.type.accepted.paragraph)
 
@@ -121,7 +127,8 @@ class AuctionRules:
         shown_at_halt: dict[int, int],
     ) -> None:  # fmt: skip
         limit, shares = order.limit, order.unrouted()
-        if order.terms.auction_price:
+        early = auction == CLOSE and book.now < book.day.close_ns - D_ORDERS_USE_DISCRETION
+        if order.terms.auction_price and not early:
             limit = order.side.sign * order.terms.auction_price
         elif order.type.pegged and auction == CLOSE:
             limit = order.price
@@ -132,12 +139,17 @@ class AuctionRules:
             found.append(beyond)
             shares -= beyond.shares
         limit = min(limit, price_test_bound(book, order))
-        tier = self.tier(order)
-        if order.replenishment is not None and tier == T_DISPLAYED:
+        tier = reserve_tier = self.tier(order)
+        if tier == T_DISPLAYED:
+            reserve_tier = T_HIDDEN
+        if auction == CLOSE:
+            tier = self.closing.interest.tier(order, tier, False)
+            reserve_tier = self.closing.interest.tier(order, reserve_tier, True)
+        if order.replenishment is not None and reserve_tier != tier:
             shown = order.displayed() or shown_at_halt.get(order.time, order.terms.display)
             if shares > shown:
                 found.append(Interest(order, limit, shown, tier))
                 shares -= shown
-                tier = T_HIDDEN
+                tier = reserve_tier
         if shares:
             found.append(Interest(order, limit, shares, tier))

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Final
 
 from exchange.auction import dmm
+from exchange.auction.closing import D_ORDERS_USE_DISCRETION
 from exchange.auction.dmm_price import DmmPricing
-from exchange.auction.imbalance import CLOSING_D_COUNTS, publish_imbalance, schedule_imbalance
+from exchange.auction.imbalance import publish_imbalance, schedule_imbalance
 from exchange.auction.price import T_OFFSET, AuctionSide, Pricing, allocate, eligible
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
@@ -41,7 +42,7 @@ class ExchangeAuctions(Auctions):
         steps = [Step("freeze", max(open_ns, close_ns - rules.freeze_ns), self._freeze)]
         if rules.opening_price_ns:
             steps.append(Step("price_opening_imbalance", open_ns - rules.opening_price_ns, publish))
-        counted_ns = max(open_ns, close_ns - CLOSING_D_COUNTS)
+        counted_ns = max(open_ns, close_ns - D_ORDERS_USE_DISCRETION)
         return [*steps, Step("count_closing_d_orders", counted_ns, publish)]
 
     def changed(self, book: Book) -> None:
@@ -65,6 +66,8 @@ class ExchangeAuctions(Auctions):
         wanted = price = pricing.price(buys, sells)
         book.publish()
         if by_dmm:
+            if auction == CLOSE:
+                wanted = price = dmm.within_published_range(book, rules, price)
             dmm.indicate(book, rules, auction, price)
             dmm.supply(book, rules, auction, buys, sells, price)
         else:

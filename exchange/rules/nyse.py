@@ -85,7 +85,7 @@ def nyse(off: frozenset[str]) -> Rulebook:
         modifiers=MODIFIERS,
         restrictions=RESTRICTIONS if has_stpd else (*RESTRICTIONS, self_trade.ONLY_STPN_AND_STPO),
         self_trade=self_trade.PillarSelfTrade(),
-        auctions=ExchangeAuctions(auctions.PillarAuctions()),
+        auctions=ExchangeAuctions(auctions.PillarAuctions(auctions.CLOSING)),
         procedures=PillarProcedures(
             setter_may_join_nbbo=not setter_fills_first,
             withheld=d_order.WITHHELD if has_stpd else d_order.WITHHELD_BEFORE_STPD,

@@ -56,6 +56,8 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "etp": security.etp,
         "luld_tier": security.luld_tier,
         "leverage": security.leverage(),
+        "closing_volume": security.closing_volume,
+        "index": security.index or None,
         "tape_volume": day.volume,
         "vwap": price(day.vwap()),
     }

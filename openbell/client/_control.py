@@ -134,11 +134,13 @@ class ControlClient:
         etp: bool = False,
         luld_tier: int = 0,
         leverage: float = 1,
+        closing_volume: int = 0,
+        index: str | None = None,
     ) -> SymbolInfo:
         body = {"symbol": symbol, "previous_close": price_text(previous_close)}
         traits = {"round_lot": round_lot, "listed": listed, "etp": etp, "luld_tier": luld_tier}
-        whole = {**body, **traits, "leverage": leverage}
-        return _decode(SymbolInfo, self.call("POST", "/symbols", whole))
+        more = {"leverage": leverage, "closing_volume": closing_volume, "index": index}
+        return _decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits, **more}))
 
     def book(self, symbol: str) -> Book:
         """The displayed shares, by display price."""

@@ -61,6 +61,8 @@ class VenueInfo:
     roles: list[str]
     ports: dict[str, int]
     clock: Clock
+    amendments_on: list[str] = field(default_factory=list, kw_only=True)
+    auctions: str | None = field(default=None, kw_only=True)  # who runs them: dmm or exchange
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ class SymbolInfo:
     # Of today's consolidated tape. `volume` is this venue's alone.
     tape_volume: int = field(default=0, kw_only=True)
     vwap: Decimal | None = field(default=None, kw_only=True)
+    closing_volume: int = field(default=0, kw_only=True)
+    index: str | None = field(default=None, kw_only=True)
     indication: Indication | None = field(default=None, kw_only=True)
 
 

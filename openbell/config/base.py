@@ -112,11 +112,13 @@ Symbol = Annotated[
 ]
 # In a file, relative to that file's folder; in an override, to the working directory.
 FilePath = Annotated[Path, BeforeValidator(_read_path)]
-RulebookName = Literal["nyse", "nyse-national", "nyse-2015"]
+RulebookName = Literal["nyse", "nyse-national", "nyse-2015", "nyse-2026", "nyse-national-2026"]
 Role = Literal["member", "floor_broker", "dmm"]
 DialectName = Literal["standard", "pillar"]
 FixVersion = Literal["FIX.4.2", "FIX.4.4"]
 RoundLot = Annotated[int, Field(ge=1, le=100)]
+ClosingVolume = Annotated[int, Field(ge=0, le=10**10)]
+IndexName = Literal["sp500", "sp400", "sp600"]
 LuldTier = Annotated[int, Field(ge=0, le=2)]
 
 

@@ -10,10 +10,11 @@ from openbell.venue.setup import Setup
 
 def setup_of(config: Config) -> Setup:
     venue = config.venue
-    rulebook = rulebook_for(venue.rulebook, venue.amendments_off)
+    rulebook = rulebook_for(venue.rulebook, venue.amendments_off, venue.amendments_on)
     return Setup(
         rulebook=venue.rulebook,
         amendments_off=venue.amendments_off,
+        amendments_on=venue.amendments_on,
         auctions=config.auctions(),
         securities=tuple(entry.security() for entry in config.symbols),
         seed=venue.seed,

@@ -9,8 +9,10 @@ from pydantic import Field, ValidationInfo, field_validator
 from exchange.commands import Security
 from exchange.rules import rulebook_for
 from openbell.config.base import (
+    ClosingVolume,
     CompId,
     FilePath,
+    IndexName,
     Leverage,
     LuldTier,
     Price,
@@ -28,6 +30,7 @@ class VenueConfig(Section):
     seed: int = 1
     data_dir: FilePath | None = None
     amendments_off: tuple[str, ...] = ()
+    amendments_on: tuple[str, ...] = ()
     auctions: Literal["dmm", "exchange"] | None = None  # see Config.auctions
     fsync: bool = False
     max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000  # of one session
@@ -39,6 +42,13 @@ class VenueConfig(Section):
     def _rulebook_has_them(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
         if names and "rulebook" in info.data:
             rulebook_for(info.data["rulebook"], names)
+        return names
+
+    @field_validator("amendments_on")
+    @classmethod
+    def _they_are_pending(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if names and "rulebook" in info.data:
+            rulebook_for(info.data["rulebook"], (), names)
         return names
 
     @field_validator("auctions")
@@ -78,6 +88,8 @@ class SymbolConfig(Section):
     etp: bool = False
     luld_tier: LuldTier = 0
     leverage: Leverage = 1.0
+    closing_volume: ClosingVolume = 0
+    index: IndexName | None = None
 
     @field_validator("leverage")
     @classmethod
@@ -90,4 +102,5 @@ class SymbolConfig(Section):
         return Security(
             self.symbol, self.previous_close, self.round_lot, self.listed, self.etp, self.luld_tier,
             0 if self.leverage == 1 else round(self.leverage * 100),
+            self.closing_volume, self.index or "",
         )  # fmt: skip

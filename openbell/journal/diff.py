@@ -48,10 +48,11 @@ _COUNTED: Final[dict[type, str]] = {
 class Rules(NamedTuple):
     rulebook: str
     amendments_off: tuple[str, ...] = ()
+    amendments_on: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        off = self.amendments_off
-        return self.rulebook + (f" without {', '.join(off)}" if off else "")
+        on, off = ", ".join(self.amendments_on), ", ".join(self.amendments_off)
+        return self.rulebook + (on and f" with {on}") + (off and f" without {off}")
 
 
 @dataclass(slots=True)

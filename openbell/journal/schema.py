@@ -134,7 +134,8 @@ Layout(4, Owner, "mpid role | retail_attested sub_id")
 Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
     | auction cross_id""")
-Layout(7, c.Security, "symbol previous_close round_lot listed etp luld_tier | leverage_percent")
+Layout(7, c.Security, """symbol previous_close round_lot listed etp luld_tier
+    | leverage_percent closing_volume index""")
 
 # Entries.
 _CHANGE_END: Final = "| echo refusal reuse_id legitimate_error mpid"

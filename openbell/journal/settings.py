@@ -15,7 +15,14 @@ from openbell.venue.errors import CannotStart
 # These change what a replay does. All else (addresses, limits, the clock's pace) may change.
 # So may the sources of quotes and background orders, since the journal has all that they made.
 _SOURCES: Final = ("away", "background")
-_VENUE_KEYS: Final = {"rulebook", "amendments_off", "seed", "comp_id", "max_open_orders"}
+_VENUE_KEYS: Final = {
+    "rulebook",
+    "amendments_off",
+    "amendments_on",
+    "seed",
+    "comp_id",
+    "max_open_orders",
+}
 _SESSION_KEYS: Final = {"comp_id", "mpid", "role", "fix_version", "dialect"}
 _KEPT: Final[dict[str, Any]] = {
     "venue": _VENUE_KEYS,
@@ -32,6 +39,7 @@ def kept(config: Config) -> dict[str, Any]:
     """Named key by key, so that no password or token is among them."""
     settings = config.model_dump(mode="json", include=_KEPT)
     settings["venue"]["amendments_off"].sort()
+    settings["venue"]["amendments_on"].sort()
     settings["venue"]["auctions"] = config.auctions()
     if config.away.volatility is None and config.away.mode != "live":
         settings["away"]["volatility"] = RANDOM_VOLATILITY

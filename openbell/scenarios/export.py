@@ -71,6 +71,7 @@ def export(recording: Recording, name: str, symbol: str = "") -> Iterator[str]:
     head = {"version": VERSION, "rulebook": venue.rulebook}
     given = {
         "amendments_off": list(venue.amendments_off),
+        "amendments_on": list(venue.amendments_on),
         "auctions": venue.auctions,
         "always_open": recording.config.clock.always_open,
         "seed": venue.seed,
@@ -95,7 +96,7 @@ def _scenario(draft: Draft, name: str) -> Iterator[str]:
         close, plain = format_price(security.previous_close), commands.Security("", 0)
         traits = {
             key: getattr(security, key)
-            for key in ("round_lot", "listed", "etp", "luld_tier")
+            for key in ("round_lot", "listed", "etp", "luld_tier", "closing_volume", "index")
             if getattr(security, key) != getattr(plain, key)
         }
         if security.leverage_percent:

@@ -69,6 +69,7 @@ class MarketSetup:
             "venue": {
                 "rulebook": self.rulebook,
                 "amendments_off": market.amendments_off,
+                "amendments_on": market.amendments_on,
                 "auctions": market.auctions,
                 "seed": market.seed,
             },

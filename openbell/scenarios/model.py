@@ -6,8 +6,10 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from openbell.config.away import AwayConfig
 from openbell.config.base import (
+    ClosingVolume,
     DialectName,
     FixVersion,
+    IndexName,
     Leverage,
     LuldTier,
     Mpid,
@@ -55,6 +57,8 @@ class Listing(Table):
     etp: bool = False
     luld_tier: LuldTier = 0
     leverage: Leverage = 1.0
+    closing_volume: ClosingVolume = 0
+    index: IndexName | None = None
 
     @model_validator(mode="after")
     def _has_a_price(self) -> Self:
@@ -99,6 +103,7 @@ class Market(Table):
     """The venue that the steps start from."""
 
     amendments_off: Annotated[list[str], one_or_many(str)] = Field(default=[])
+    amendments_on: Annotated[list[str], one_or_many(str)] = Field(default=[])
     auctions: Literal["dmm", "exchange"] | None = Field(
         default=None, description="Who runs the auctions, as venue.auctions."
     )

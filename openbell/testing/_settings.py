@@ -11,7 +11,7 @@ from typing import Any
 DEFAULT_FILE = Path(__file__).with_name("default.toml")
 HOST = "127.0.0.1"
 START = "2026-03-02T11:00:00"
-SHORTHANDS = ("rulebook", "amendments_off", "seed")  # keys of [venue]
+SHORTHANDS = ("rulebook", "amendments_off", "amendments_on", "auctions", "seed")  # of [venue]
 NAMING_KEYS = {"symbols.": "symbol", "sessions.": "comp_id"}
 
 

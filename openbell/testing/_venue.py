@@ -39,7 +39,8 @@ class Venue:
     """Starts a server on free loopback ports: an open market on a manual clock.
 
     `config` is a TOML file. `settings` are its sections as dicts and lists, and the keys
-    `rulebook`, `amendments_off` and `seed`. Relative paths start from `cwd`. Raises StartFailed.
+    `rulebook`, `amendments_off`, `amendments_on`, `auctions` and `seed`. Relative paths start from
+    `cwd`. Raises StartFailed.
     """
 
     def __init__(

@@ -86,7 +86,7 @@ _WAKE: Final = Wake()
 class Sequencer:
     def __init__(self, setup: Setup, store: StorePort) -> None:
         self.setup = setup
-        self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off)
+        self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off, setup.amendments_on)
         self.ids = Ids()
         self.blotter = Blotter(store)
         self.listings = Listings()

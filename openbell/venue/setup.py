@@ -12,6 +12,7 @@ class Setup(Struct, frozen=True, kw_only=True):
 
     rulebook: str = "nyse"
     amendments_off: tuple[str, ...] = ()
+    amendments_on: tuple[str, ...] = ()
     auctions: str | None = None  # "dmm" or "exchange"; None: as the rulebook has it
     securities: tuple[Security, ...] = ()
     seed: int = 1

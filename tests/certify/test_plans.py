@@ -65,6 +65,7 @@ FAULTY = [
     ("self-trade", "no_instructions", "stpn`", {}),
     ("d-order", "no_instructions", "d_limit`", {"role": "floor_broker"}),
     ("closing-auction", "day_only", "at_close`", {}),
+    ("close-late-order", "day_only", "at_close`", {}),
     ("alo-use", "posts_at_its_limit", "took liquidity", {}),
     ("alo-use", "posts_blind_to_away", "10.02 is right", {}),
     ("iso-use", "always_iso", "have not been swept", {}),
@@ -75,6 +76,10 @@ SOUND = [
     ("basic-orders", {"fix_version": "FIX.4.4", "symbol": "BRK A", "target": "NYSE"}),
     ("nyse-order-types", {"role": "floor_broker"}),
     ("nyse-order-types", {"role": "floor_broker", "dialect": "pillar", "symbol": "BRK A"}),
+    *(
+        ("closing-auction", {"role": "floor_broker", "dialect": each, "only": ["close-d-order"]})
+        for each in ("standard", "pillar")
+    ),
 ]
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from exchange.rules import AMENDMENTS
+from exchange.rules import AMENDMENTS, FILED_AS
 from openbell.journal.diff import Rules, compare
 from openbell.journal.recording import Recording
 from openbell.model import terms as t
@@ -51,7 +51,8 @@ def staged(open_floor, stage, rulebook="nyse"):
 
 
 @pytest.mark.parametrize(
-    ("rulebook", "amendment"), [(book, name) for book in AMENDMENTS for name in AMENDMENTS[book]]
+    ("rulebook", "amendment"),
+    [(book, name) for book in dict.fromkeys(FILED_AS.values()) for name in AMENDMENTS[book]],
 )
 def test_diff_finds_each_amendment(open_floor, rulebook, amendment):
     stage, *statuses = STAGES[rulebook, amendment]

@@ -7,7 +7,7 @@ import pytest
 import openbell.assembly  # noqa: F401 - it imports every module that defines a reason
 from exchange.book.dependents import REFERENCES
 from exchange.book.order import CATEGORY_NAMES
-from exchange.rules import RULEBOOKS, rulebook_for
+from exchange.rules import FILED_AS, RULEBOOKS, rulebook_for
 from exchange.trading_day.timetable import timetable
 from openbell.model.reasons import REASONS, reason
 from tests.rules.market import Market
@@ -20,7 +20,10 @@ def stable_ids():
     found |= {f"reference {each}" for each in REFERENCES}
     found |= {f"category {each}" for each in CATEGORY_NAMES}
     for name in RULEBOOKS:
-        found |= {f"type {name} {each.id}" for each in rulebook_for(name).order_types}
+        filed = {each.id for each in rulebook_for(FILED_AS[name]).order_types}
+        types = {each.id for each in rulebook_for(name).order_types}
+        assert filed <= types
+        found |= {f"type {FILED_AS[name] if each in filed else name} {each}" for each in types}
         found |= {f"step {each.name}" for each in timetable(Market(name, luld_tier=1).engine.book)}
     return found
 

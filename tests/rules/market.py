@@ -40,6 +40,7 @@ from openbell.venue.blotter import Blotter
 from openbell.venue.dmm import BuiltInDmm
 
 NYSE, NATIONAL, FLOOR_2015 = "nyse", "nyse-national", "nyse-2015"
+NYSE_2026, NATIONAL_2026 = "nyse-2026", "nyse-national-2026"
 PILLAR = (NYSE, NATIONAL)
 EVERY = (NYSE, NATIONAL, FLOOR_2015)
 DAY = 24 * HOUR
@@ -61,6 +62,7 @@ class Market:
         mirrored=False,
         start="11:00",
         off=(),
+        on=(),
         slow_routes=False,
         previous_close="10.00",
         always_open=False,
@@ -74,7 +76,7 @@ class Market:
         self.center = parse_price(previous_close)
         self.ids = Ids()
         self.security = Security("IBM", self.center, **security)
-        self.rules = rulebook_for(rulebook, off)
+        self.rules = rulebook_for(rulebook, off, on)
         self.engine = Engine(self.security, self.rules, self.ids, self._built_in_dmm(auctions))
         self.events = []
         self.quotes = {}

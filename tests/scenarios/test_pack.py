@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 import yaml
 
-from exchange.rules import RULEBOOKS, rulebook_for
+from exchange.rules import FILED_AS, RULEBOOKS, rulebook_for
 from openbell.model.reasons import Reject
 from openbell.model.terms import BUY, FIELDS, INSTRUCTIONS, Terms
 from openbell.scenarios.loading import PACK, find_files, load_all
@@ -24,14 +24,14 @@ async def test_the_pack_passes(case):
 
 
 def entered(rulebook):
-    """The instructions and the role of each order that the pack enters under this rulebook."""
+    """The instructions and the role of each order that the pack enters, amended or as filed."""
     return [
         (
             step.line.over(Terms(BUY, 0)).all_instructions(),
             case.setup.participants[owner_name(step)].role,
         )
         for case in CASES
-        if case.setup.rulebook == rulebook
+        if case.setup.rulebook in (rulebook, FILED_AS[rulebook])
         for _, step in case.steps
         if step.line
     ]

@@ -15,6 +15,7 @@ from openbell.model import feed
 from openbell.model.prices import parse_price
 from openbell.model.terms import AT_CLOSE, AT_OPEN, MARKET, Owner, Terms
 from openbell.scenarios.export import export
+from openbell.venue.errors import CannotStart
 from openbell.venue.inputs import BUILT_IN_DMM, Reset
 from openbell.venue.order_record import OrderRecord
 from tests.serving import run_openbell
@@ -109,3 +110,34 @@ def test_a_sources_prices_are_kept_for_replay_diff_and_export(open_floor, monkey
     scenario.write_text("\n".join(export(recording, "a run")))
     assert "average_price: 10.70" in scenario.read_text()
     assert run_openbell("run", str(scenario)).returncode == 0
+
+
+def test_a_diff_from_nyse_to_nyse_2026_brings_in_the_dmm(open_floor):
+    floor = open_floor(durable=True, clock=LATE)
+    buy_on_close(floor, 500)
+    floor.move("16:00:00")
+    found = compare(Recording(floor.data_dir), (Rules("nyse"), Rules("nyse-2026")), 10)
+    assert [fate.order.status for fate in found.divergences[0].fates] == ["cancelled", "filled"]
+
+
+def test_a_pending_amendment_is_kept_for_restart_replay_diff_and_export(open_floor):
+    venue = {"rulebook": "nyse-2026", "amendments_on": ["sr-nyse-2026-36"]}
+    symbols = [{"symbol": "IBM", "previous_close": "10", "closing_volume": 9, "index": "sp400"}]
+    floor = open_floor(durable=True, venue=venue, clock=LATE, symbols=symbols)
+    order = floor.buy(100, "9.00", AT_CLOSE, role="floor_broker", auction_price=parse_price("9.50"))
+    floor.move("15:59:10")
+    floor.restart()
+    floor.cancel(order)
+    assert floor.venue.order(order.id).status == "open"
+    assert floor.venue.securities["IBM"].index == "sp400"
+    assert replays(floor)
+    run = run_openbell("diff", str(floor.data_dir), "--against", "nyse-2026")
+    assert "A: nyse-2026 with sr-nyse-2026-36" in run.stdout
+    assert "Orders that differ: 1 of 1" in run.stdout
+    scenario = "\n".join(export(Recording(floor.data_dir), "a run"))
+    assert "amendments_on: [sr-nyse-2026-36]" in scenario
+    assert "closing_volume: 9, index: sp400" in scenario
+    without = floor.config.venue.model_copy(update={"amendments_on": ()})
+    floor.config = floor.config.model_copy(update={"venue": without})
+    with pytest.raises(CannotStart, match="amendments_on was"):
+        floor.restart()

@@ -2,11 +2,13 @@
 
 from typing import Final
 
+from exchange.auction.closing import Closing, closing_as_filed
 from exchange.auction.orders import AuctionOnly, Cutoffs
 from exchange.auction.price import T_YIELDING
 from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
 from exchange.book.order import Order
+from exchange.book.order_type import OrderType
 from exchange.book.rulebook import Restriction
 from exchange.rules.common.terms import check_price
 from exchange.rules.pillar import DESCRIBING, OFF_FLOOR
@@ -15,6 +17,8 @@ from openbell.model import terms as t
 from openbell.model.durations import MINUTE, SECOND
 from openbell.model.prices import DOLLAR, PENNY
 from openbell.model.reasons import Reject, reason
+
+FREEZE: Final = 10 * MINUTE  # before the close
 
 # fmt: off
 NO_AUCTIONS: Final = Restriction(0, t.AT_OPEN | t.AT_CLOSE, "pillar.auction.none", "7.31(c)",
@@ -27,6 +31,8 @@ OPENING_FILL: Final = reason("pillar.auction.opening-fill", "7.35A(h)",
     "traded in the opening or reopening auction")
 CLOSING_FILL: Final = reason("pillar.auction.closing-fill", "7.35B(h)",
     "traded in the closing auction")
+LAST_SECONDS: Final = reason("pillar.auction.last-seconds", "7.35B(f)",
+    "a Closing D Order is fixed ten seconds before the close", codes.PAST_CUTOFF)
 CUTOFFS: Final = Cutoffs(
     cancel_ns=2 * MINUTE,
     no_auctions=NO_AUCTIONS.reason,
@@ -38,18 +44,18 @@ CUTOFFS: Final = Cutoffs(
         "after the freeze, only a legitimate error may be corrected", codes.FROZEN),
     too_late_to_cancel=reason("pillar.auction.too-late-to-cancel", "7.35B(f)",
         "closing orders are fixed two minutes before the close", codes.PAST_CUTOFF),
-    last_seconds=reason("pillar.auction.last-seconds", "7.35B(f)",
-        "a Closing D Order is fixed ten seconds before the close", codes.PAST_CUTOFF),
+    last_seconds=LAST_SECONDS,
+    d_too_late=LAST_SECONDS,
 )
 # fmt: on
 
 
 class _AuctionOrder(AuctionOnly):
-    def __init__(self, type_id: str, name: str, needs: int, allows: int = 0) -> None:
+    def __init__(self, cutoffs: Cutoffs, type_id: str, name: str, needs: int, allows: int) -> None:
         paragraph = "7.31(c)(1)" if needs & t.AT_OPEN else "7.31(c)(2)"
         allows |= DESCRIBING | t.ANY_STP | t.NO_ROUTE
         is_d_order = needs & (t.AUCTION_PRICE | t.D_LIMIT) != 0
-        super().__init__(CUTOFFS, type_id, name, paragraph, needs, allows, is_d_order)
+        super().__init__(cutoffs, type_id, name, paragraph, needs, allows, is_d_order)
 
     def check_terms(self, book: Book, order: Order) -> None:
         terms = order.terms
@@ -59,27 +65,35 @@ class _AuctionOrder(AuctionOnly):
                 raise Reject(SHORT_OF_LIMIT)
 
 
-# fmt: off
-ORDER_TYPES: Final = (
-    _AuctionOrder("limit-on-open-order", "Limit-on-Open Order", t.AT_OPEN),
-    _AuctionOrder("market-on-open-order", "Market-on-Open Order", t.AT_OPEN | t.MARKET),
-    _AuctionOrder("limit-on-close-order", "Limit-on-Close Order", t.AT_CLOSE),
-    _AuctionOrder("market-on-close-order", "Market-on-Close Order", t.AT_CLOSE | t.MARKET),
-    _AuctionOrder("closing-io-order", "Closing IO Order", t.AT_CLOSE | t.OFFSET),
-    _AuctionOrder("opening-d-order", "Opening D Order", t.AT_OPEN | t.AUCTION_PRICE, t.D_LIMIT),
-    _AuctionOrder("opening-d-order-at-its-limit", "Opening D Order at its limit",
-        t.AT_OPEN | t.D_LIMIT),
-    _AuctionOrder("closing-d-order", "Closing D Order",
-        t.AT_CLOSE | t.AUCTION_PRICE, t.D_LIMIT | t.YIELDING),
-    _AuctionOrder("closing-d-order-at-its-limit", "Closing D Order at its limit",
-        t.AT_CLOSE | t.D_LIMIT),
-)
-# fmt: on
+def order_types(cutoffs: Cutoffs) -> list[OrderType]:
+    table = (
+        ("limit-on-open-order", "Limit-on-Open Order", t.AT_OPEN, 0),
+        ("market-on-open-order", "Market-on-Open Order", t.AT_OPEN | t.MARKET, 0),
+        ("limit-on-close-order", "Limit-on-Close Order", t.AT_CLOSE, 0),
+        ("market-on-close-order", "Market-on-Close Order", t.AT_CLOSE | t.MARKET, 0),
+        ("closing-io-order", "Closing IO Order", t.AT_CLOSE | t.OFFSET, 0),
+        ("opening-d-order", "Opening D Order", t.AT_OPEN | t.AUCTION_PRICE, t.D_LIMIT),
+        ("opening-d-order-at-its-limit", "Opening D Order at its limit", t.AT_OPEN | t.D_LIMIT, 0),
+        (
+            "closing-d-order",
+            "Closing D Order",
+            t.AT_CLOSE | t.AUCTION_PRICE,
+            t.D_LIMIT | t.YIELDING,
+        ),
+        ("closing-d-order-at-its-limit", "Closing D Order at its limit", t.AT_CLOSE | t.D_LIMIT, 0),
+    )
+    return [
+        _AuctionOrder(cutoffs, kind, name, needs, allows) for kind, name, needs, allows in table
+    ]
+
+
+ORDER_TYPES: Final = tuple(order_types(CUTOFFS))
+CLOSING: Final = closing_as_filed(CUTOFFS)
 
 
 class PillarAuctions(AuctionRules):
-    def __init__(self) -> None:
-        super().__init__(OPENING_FILL, CLOSING_FILL, freeze_ns=10 * MINUTE)
+    def __init__(self, closing: Closing) -> None:
+        super().__init__(OPENING_FILL, CLOSING_FILL, FREEZE, closing)
         self.opening_imbalances = ((90 * MINUTE, SECOND),)
         self.collar_percent = 10
         self.reopening_collar_percent = 5

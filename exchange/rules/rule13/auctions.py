@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.auction.closing import closing_as_filed
 from exchange.auction.orders import AuctionOnly, Cutoffs
 from exchange.auction.price import T_DISPLAYED, T_HIDDEN, T_LOC, Interest, Pricing
 from exchange.auction.rules import AuctionRules
@@ -26,6 +27,8 @@ OPENING_FILL: Final = reason("rule13.auction.opening-fill", "123D",
     "traded in the opening or reopening")
 CLOSING_FILL: Final = reason("rule13.auction.closing-fill", "123C(7)",
     "traded in the closing transaction")
+LAST_SECONDS: Final = reason("rule13.auction.last-seconds", "70.25(a)(ii)",
+    "a closing d-Quote is fixed ten seconds before the close", codes.PAST_CUTOFF)
 CUTOFFS: Final = Cutoffs(
     cancel_ns=2 * MINUTE,
     no_auctions=reason("rule13.auction.none", "13(c)",
@@ -38,8 +41,8 @@ CUTOFFS: Final = Cutoffs(
         "after the freeze, only a legitimate error may be corrected", codes.FROZEN),
     too_late_to_cancel=reason("rule13.auction.too-late-to-cancel", "123C(3)",
         "closing orders are fixed two minutes before the close", codes.PAST_CUTOFF),
-    last_seconds=reason("rule13.auction.last-seconds", "70.25(a)(ii)",
-        "a closing d-Quote is fixed ten seconds before the close", codes.PAST_CUTOFF),
+    last_seconds=LAST_SECONDS,
+    d_too_late=LAST_SECONDS,
 )
 # fmt: on
 
@@ -70,7 +73,7 @@ ORDER_TYPES: Final = (
 
 class FloorAuctions(AuctionRules):
     def __init__(self) -> None:
-        super().__init__(OPENING_FILL, CLOSING_FILL, freeze_ns=15 * MINUTE)
+        super().__init__(OPENING_FILL, CLOSING_FILL, 15 * MINUTE, closing_as_filed(CUTOFFS))
         self.opening_imbalances = (
             (HOUR, 5 * MINUTE), (30 * MINUTE, MINUTE), (10 * MINUTE, 15 * SECOND),
         )  # fmt: skip

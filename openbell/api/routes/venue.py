@@ -57,6 +57,8 @@ async def get_venue(venue: VenueDep, config: ConfigDep) -> VenueInfo:
         version=__version__,
         rulebook=venue.rulebook.name,
         amendments_off=list(config.venue.amendments_off),
+        amendments_on=list(config.venue.amendments_on),
+        auctions=_auctions(venue),
         mic=venue.rulebook.mic,
         comp_id=config.venue.comp_id,
         seed=config.venue.seed,
@@ -110,6 +112,12 @@ async def reset(request: Request, config: ConfigDep, body: Empty | None = None) 
     await until_step_ends(request)
     venue.execute(Reset())
     return _clock(venue, config)
+
+
+def _auctions(venue: Venue) -> str | None:
+    if not venue.rulebook.lists_securities:
+        return None
+    return "dmm" if venue.processor.sequencer.dmm.runs_auctions else "exchange"
 
 
 def _clock(venue: Venue, config: Config) -> Clock:

@@ -30,11 +30,17 @@ def diff(
     off: Annotated[
         Names, typer.Option(metavar="AMENDMENT", help="Turn one off in A. May be repeated.")
     ] = None,
+    on: Annotated[
+        Names, typer.Option(metavar="AMENDMENT", help="Turn a pending one on in A.")
+    ] = None,
     against: Annotated[
         str | None, typer.Option(metavar="B", help="By default, A's rulebook.")
     ] = None,
     against_off: Annotated[
         Names, typer.Option(metavar="AMENDMENT", help="Turn one off in B. May be repeated.")
+    ] = None,
+    against_on: Annotated[
+        Names, typer.Option(metavar="AMENDMENT", help="Turn a pending one on in B.")
     ] = None,
     limit: Annotated[int, typer.Option(min=0, help="Orders to list; 0 lists all.")] = 100,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -43,14 +49,14 @@ def diff(
 
     The exit status is 0 if none does, and 1 if any does.
     """
-    if against is None and not (off or against_off):
+    if against is None and not (off or against_off or on or against_on):
         raise UserError("give --against RULEBOOK or --against-off AMENDMENT to compare with")
     recording = Recording(data_dir)
     recorded = recording.config.venue
-    first = Rules(rulebook or recorded.rulebook, tuple(off or ()))
-    if rulebook is None and not off:
-        first = Rules(recorded.rulebook, recorded.amendments_off)
-    second = Rules(against or first.rulebook, tuple(against_off or ()))
+    first = Rules(rulebook or recorded.rulebook, tuple(off or ()), tuple(on or ()))
+    if rulebook is None and not off and not on:
+        first = Rules(recorded.rulebook, recorded.amendments_off, recorded.amendments_on)
+    second = Rules(against or first.rulebook, tuple(against_off or ()), tuple(against_on or ()))
     report = _report(compare(recording, (first, second), limit or sys.maxsize))
     print(json.dumps(report, indent=2) if as_json else "\n".join(map(printable, _lines(report))))
     raise typer.Exit(1 if report["differing"] else 0)

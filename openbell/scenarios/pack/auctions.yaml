@@ -54,3 +54,27 @@ scenarios:
       - {buy: 100 at 10.00 at_open, expect: {status: rejected}}
       - {buy: 100 at_close, expect: {status: rejected}}
       - {buy: 100 at 10.00 at_close offset, expect: {status: rejected}}
+
+  - name: The DMM fills an MOC Order that the book cannot, at a price that pays for the size
+    description: Rule 7.35B(g); in 2015, Rule 123C(7).
+    rulebook: [nyse, nyse-2015, nyse-2026]
+    auctions: dmm
+    start: 15:30
+    steps:
+      - quote: 9.99 x 10.01
+      - sell: 100 at 10.01
+      - {buy: 5000 at_close, as: moc}
+      - clock: 16:00:01
+        expect: {order: moc, fills: 5000 at 10.03}
+
+  - name: The DMM opens a stock where it has gapped to
+    description: Rule 7.35A; in 2015, Rule 123D. The price bands start from the opening price.
+    rulebook: [nyse, nyse-2015, nyse-2026]
+    auctions: dmm
+    start: 09:00
+    symbols: {IBM: {previous_close: 10.00, luld_tier: 1}}
+    steps:
+      - {buy: 1000 at 11.50 at_open, as: bid}
+      - sell: 1000 at 11.50 at_open
+      - clock: 09:45
+        expect: [{order: bid, fills: 1000 at 11.50}, {state: open}]

@@ -1,0 +1,60 @@
+"""A dated change to a rulebook, and the ways to make one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Final
+
+from exchange.auction.closing import Closing
+from exchange.auction.run import ExchangeAuctions
+from exchange.book.order_type import OrderType
+from exchange.book.rulebook import Rulebook
+from exchange.rules.pillar import auctions
+
+# How much a source weighs.
+NYSES_OWN: Final = "NYSE's own document"
+SECOND_HAND: Final = "Second-hand"
+OUR_READING: Final = "Our reading"
+
+
+class Amendment:
+    """`amend` takes the rulebook as the earlier amendments left it, any of which may be off.
+
+    `date` is ISO, to the day or the month: when it took effect or, if it is `pending`, was filed.
+    `change` and `source` are sentences for the manual.
+    """
+
+    def __init__(
+        self, name: str, date: str, paragraph: str, change: str, source: str, weight: str,
+        amend: Callable[[Rulebook], Rulebook], pending: bool = False,
+    ) -> None:  # fmt: skip
+        self.name = name
+        self.date = date
+        self.paragraph = paragraph
+        self.change = change
+        self.source = source
+        self.weight = weight
+        self.amend = amend
+        self.pending = pending  # not in force, so it is on only by name
+
+
+def amended(rulebook: Rulebook, **fields: Any) -> Rulebook:
+    return replace(rulebook, classified={}, **fields)
+
+
+def with_order_types(rulebook: Rulebook, *order_types: OrderType) -> Rulebook:
+    """Each takes the place of the type with its ID, or else goes last."""
+    by_id = {each.id: each for each in (*rulebook.order_types, *order_types)}
+    return amended(rulebook, order_types=tuple(by_id.values()))
+
+
+def closing_of(rulebook: Rulebook) -> Closing:
+    assert isinstance(rulebook.auctions, ExchangeAuctions)
+    return rulebook.auctions.rules.closing
+
+
+def with_closing(rulebook: Rulebook, **fields: Any) -> Rulebook:
+    """Change these fields of the rulebook's `Closing`."""
+    closing = replace(closing_of(rulebook), **fields)
+    if "cutoffs" in fields:
+        rulebook = with_order_types(rulebook, *auctions.order_types(closing.cutoffs))
+    return amended(rulebook, auctions=ExchangeAuctions(auctions.PillarAuctions(closing)))
