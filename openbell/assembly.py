@@ -48,7 +48,7 @@ def open_venue(
         sequencer = Sequencer(setup_of(config), store)
     except ValueError as error:
         raise CannotStart(str(error)) from None
-    tape = sequencer.tape = Tape(sequencer.rulebook.mic, folder)
+    tape = sequencer.tape = Tape(sequencer.rulebook.mic, folder, disk.when_there_is_room)
     writer = None
     if folder is not None:
         writer = Writer(disk, kept(config), config.venue.fsync, config.venue.keep_segments)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
@@ -146,9 +147,11 @@ def load_plan(name: str) -> Plan:
         raise UserError(f"--plan: {nearest(name, shipped_plans(), 'a file or a shipped plan')}")
     source = Source(path)
     file = source.read_as(PlanFile)
-    problems = [source.problem(place, text) for place, text in _mistakes(file)]
+    problems = [
+        source.problem(place, text) for place, text in islice(_mistakes(file), MOST_PROBLEMS)
+    ]
     if problems:
-        raise UserError("\n".join(problems[:MOST_PROBLEMS]))
+        raise UserError("\n".join(problems))
     return Plan(path.stem, file)
 
 
@@ -161,9 +164,11 @@ def _mistakes(file: PlanFile) -> Iterator[tuple[Location, str]]:
     for name, participant in file.participants.items():
         if participant.fix:
             yield ("participants", name), "fix: in a plan, only the client is on FIX"
+    ids: set[str] = set()
     for number, step in enumerate(file.steps):
-        if step.id in (earlier.id for earlier in file.steps[:number]):
+        if step.id in ids:
             yield ("steps", number, "id"), f"an earlier step has the id {step.id} too"
+        ids.add(step.id)
         names = Names(setup, has_client=True)
         for at, action in enumerate(step.actions):
             for place, text in _action_mistakes(action, names):

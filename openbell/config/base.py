@@ -68,7 +68,10 @@ def _positive(price: int) -> int:
 def _read_path(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError("should be a path")
-    path = Path(value).expanduser()
+    try:
+        path = Path(value).expanduser()
+    except RuntimeError:
+        raise ValueError("starts with the home folder of a user who is not known") from None
     folder = (info.context or {}).get("folder")
     return path if folder is None or isinstance(value, Override) else folder / path
 

@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from exchange.rules import rulebook_for
 from openbell.config import overrides
 from openbell.config.base import ConfigError
+from openbell.config.limits import TooLarge, check_lists, check_toml
 from openbell.config.problems import describe, key_path
 from openbell.config.root import Config
 from openbell.config.shapes import Location
@@ -101,13 +102,18 @@ def read_text(path: Path) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
-        return tomllib.loads(text)
+        check_toml(text)
+        data = tomllib.loads(text)
+        check_lists(data)
+    except TooLarge as error:
+        raise ConfigError(f"{path}: {error}") from None
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(
             f"{path}: is not valid TOML: {error}{_odd_character(text, error)}"
         ) from None
     except RecursionError:
         raise ConfigError(f"{path}: is nested too deeply") from None
+    return data
 
 
 def _odd_character(text: str, error: tomllib.TOMLDecodeError) -> str:

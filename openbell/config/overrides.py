@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from openbell.config.base import ConfigError, Override
+from openbell.config.limits import LONGEST_WORD, TooLarge, check_toml
 from openbell.config.problems import keys_in
 from openbell.config.root import NAMING_KEYS, Config
 from openbell.config.shapes import Location, is_list, keys_of, step, unknown_key
@@ -35,6 +36,8 @@ def settings(pairs: Iterable[str], environ: Mapping[str, str]) -> Iterator[Setti
 def apply(data: dict[str, Any], setting: Setting) -> Location:
     """Apply one setting to the file's data, and return its place. An empty value unsets."""
     where = f"{setting.source}: {'.'.join(setting.keys)}"
+    if len(where) > LONGEST_WORD:
+        raise ConfigError(f"{where:.60}...: a key has at most {LONGEST_WORD} characters")
     node: Any = data
     kind: Any = Config
     location: list[str | int] = []
@@ -112,7 +115,12 @@ def _value(text: str, kind: Any, where: str) -> Any:
     nested = is_list(kind) or step(kind, "") is not None or keys_of(kind) is not None
     if nested and text[0] in "[{":
         try:
+            check_toml(text)
             return tomllib.loads(f"value = {text}")["value"]
+        except TooLarge as error:
+            raise ConfigError(f"{where}: {error}") from None
+        except RecursionError:
+            raise ConfigError(f"{where}: the value is nested too deeply") from None
         except tomllib.TOMLDecodeError:
             if not (is_list(kind) and text[0] + text[-1] == "[]"):
                 raise ConfigError(f"{where}: the value is not a TOML array or table") from None

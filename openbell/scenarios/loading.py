@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Final
 
 from openbell.config.loader import MOST_PROBLEMS
 from openbell.config.shapes import Location
 from openbell.errors import UserError
+from openbell.scenarios.limits import MOST_SET_UP
 from openbell.scenarios.market_setup import MarketSetup, Names
 from openbell.scenarios.model import Scenario, ScenarioFile
 from openbell.scenarios.reading import Mistake, Source
@@ -74,8 +76,16 @@ def load(path: Path) -> list[Case]:
     listed: list[tuple[Location, Scenario]] = [
         (("scenarios", number), each) for number, each in enumerate(file.scenarios)
     ]
-    for place, own in listed or [((), file)]:
-        scenario = file.model_copy(update={key: getattr(own, key) for key in own.written()})
+    scenarios = [
+        (place, own, file.model_copy(update={key: getattr(own, key) for key in own.written()}))
+        for place, own in listed or [((), file)]
+    ]
+    if sum(_set_up(scenario) for _, _, scenario in scenarios) > MOST_SET_UP:
+        why = f"its scenarios set up over {MOST_SET_UP:,} symbols and participants: split the file"
+        raise UserError(source.problem((), why))
+    for place, own, scenario in scenarios:
+        if len(problems) >= MOST_PROBLEMS:
+            break
         for rulebook in dict.fromkeys(scenario.rulebook):
             try:
                 setup = MarketSetup(scenario, rulebook)
@@ -85,9 +95,9 @@ def load(path: Path) -> list[Case]:
                 continue
             steps = list(_steps(scenario, rulebook, place))
             names = Names(setup)
-            for at, step in steps:
-                for within, text in names.check(step):
-                    problems[source.problem((*at, *within), text)] = None
+            found = (((*at, *key), text) for at, step in steps for key, text in names.check(step))
+            for where, text in islice(found, MOST_PROBLEMS):
+                problems[source.problem(where, text)] = None
             numbered = [(source.line(at), step) for at, step in steps]
             cases.append(Case(path, scenario.name or path.stem, setup, numbered))
         for number, step in enumerate(scenario.steps):
@@ -97,6 +107,14 @@ def load(path: Path) -> list[Case]:
     if problems:
         raise UserError("\n".join([*problems][:MOST_PROBLEMS]))
     return cases
+
+
+def _set_up(scenario: Scenario) -> int:
+    """How much is built for it. Every market has a few participants of its own."""
+    away = scenario.away
+    parts = len(scenario.symbols) + len(scenario.participants) + len(scenario.amendments_off) + 6
+    parts += 0 if away is None else len(away.symbols) + len(away.markets)
+    return parts * len(set(scenario.rulebook))
 
 
 def _steps(scenario: Scenario, rulebook: str, place: Location) -> Iterator[tuple[Location, Step]]:

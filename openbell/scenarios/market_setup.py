@@ -60,10 +60,11 @@ class MarketSetup:
             )
             for name, each in everyone.items()
         }
+        self.on_fix = {name: each for name, each in self.participants.items() if each.fix}
         self.config = self._configure(market)
 
     def _configure(self, market: Market) -> Config:
-        sessions = {name: each for name, each in self.participants.items() if each.fix}
+        sessions = self.on_fix
         own_keys = {"mpid", "role", "retail_attested", "fix_version", "cancel_on_disconnect"}
         data: dict[str, Any] = {
             "venue": {
@@ -108,7 +109,7 @@ class Names:
         self._setup, self._has_client = setup, has_client
         self.owners: dict[str, str] = {}  # of the named orders
         self._faults: set[str] = set()
-        self._sessions = [name for name, each in setup.participants.items() if each.fix]
+        self._sessions = setup.on_fix
 
     def check(self, step: Step, has_own_order: bool = False) -> Iterator[tuple[Location, str]]:
         action, setup = step.action, self._setup

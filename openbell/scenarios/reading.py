@@ -4,23 +4,31 @@ YAML's implicit types are not used: they make 10.10 a float, 9:30 the number 570
 Every scalar stays text until the model says what it is.
 """
 
-from collections.abc import Iterable
+import gc
+from collections import deque
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import Any, Final, TypeVar
 
 import yaml
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, PydanticCustomError
 
 from openbell.config.loader import MOST_PROBLEMS, read_text
 from openbell.config.shapes import Location, keys_of, step
 from openbell.errors import UserError
+from openbell.scenarios.limits import PastLimit, count_events, measure
 
 Model = TypeVar("Model", bound=BaseModel)
 
-MOST_VALUES: Final = 2_000_000  # after aliases are followed
-MOST_DEPTH: Final = 30
+# PyYAML's own parser names mistakes better, but libyaml reads a long text twenty times as fast.
+_LONG_TEXT: Final = 1 << 17
+_FAST_LOADER: Final = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_MOST_FAILURES: Final = 200  # of tables; after so many, the rest of a file is not checked
+_MOST_CANDIDATES: Final = 1000  # for "did you mean"
+_UNCHECKED: Final = PydanticCustomError("unchecked", "")
 _NULLS: Final = ("", "~", "null")
 # What a word processor or a web page puts in the place of plain characters.
 _PLAIN: Final = str.maketrans("\u00a0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff")
@@ -34,10 +42,24 @@ class Mistake(ValueError):
         self.place = place
 
 
+def unless_hopeless(read: Callable[[], Model], context: dict[str, Any] | None) -> Model:
+    """Reads one table. To say what is wrong with each of a great many would take minutes."""
+    if context is None or "failures" not in context:
+        return read()
+    if context["failures"] >= _MOST_FAILURES:
+        raise _UNCHECKED.with_traceback(None)
+    try:
+        return read()
+    except ValueError:
+        context["failures"] += 1
+        raise
+
+
 def nearest(word: str, allowed: Iterable[str], what: str) -> str:
-    by_lower = {each.lower(): each for each in allowed}
-    swapped = [each for each in by_lower if sorted(each) == sorted(word.lower())]
-    near = swapped or get_close_matches(word.lower(), by_lower, n=1)
+    by_lower = {each[:100].lower(): each for each in deque(allowed, _MOST_CANDIDATES)}
+    meant = word[:100].lower()
+    swapped = [each for each in by_lower if sorted(each) == sorted(meant)]
+    near = swapped or get_close_matches(meant, by_lower, n=1)
     shown = f"{word[:40]!r} is not {what}"
     if near:
         return f"{shown}; did you mean {by_lower[near[0]]}?"
@@ -53,8 +75,13 @@ class Source:
         self.path = path
         self._text = read_text(path).translate(_PLAIN)
         self._lines: dict[Location, int] = {}
-        self._count = 0
-        self.data = self._plain(self._compose(), ())
+        collects = gc.isenabled()
+        gc.disable()  # A long file makes millions of objects and no cycle.
+        try:
+            self.data = self._plain(self._compose(), ())
+        finally:
+            if collects:
+                gc.enable()
 
     def line(self, place: Location) -> int:
         """Keys that the file lacks are passed over: a list may be written as its one entry."""
@@ -68,18 +95,27 @@ class Source:
         return f"{self.path}:{self.line(place)}: {text}"
 
     def read_as(self, model: type[Model]) -> Model:
+        context = {"folder": self.path.absolute().parent, "failures": 0}
         try:
-            return model.model_validate(self.data, context={"folder": self.path.absolute().parent})
+            return model.model_validate(self.data, context=context)
         except ValidationError as failure:
+            errors = (each for each in failure.errors() if each["type"] != _UNCHECKED.type)
             found = sorted(
                 (self.line(place), self.problem(place, text))
-                for place, text in (_describe(error, model) for error in failure.errors())
+                for place, text in (_describe(e, model) for e in islice(errors, _MOST_FAILURES))
             )
             raise UserError("\n".join(text for _, text in found[:MOST_PROBLEMS])) from None
 
     def _compose(self) -> yaml.Node:
+        loader: Any = _FAST_LOADER if len(self._text) > _LONG_TEXT else yaml.BaseLoader
         try:
-            nodes = list(yaml.compose_all(self._text, Loader=yaml.BaseLoader))
+            if len(self._text) > _LONG_TEXT:
+                count_events(self._text, loader)
+            nodes = list(yaml.compose_all(self._text, Loader=loader))
+            for node in nodes:
+                measure(node)
+        except PastLimit as error:
+            raise UserError(f"{self.path}:{error.line}: {error}") from None
         except yaml.MarkedYAMLError as error:
             raise UserError(self._not_yaml(error)) from None
         except yaml.reader.ReaderError as error:
@@ -110,10 +146,6 @@ class Source:
 
     def _plain(self, node: yaml.Node, place: Location) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
-        self._count += 1
-        if self._count > MOST_VALUES or len(place) > MOST_DEPTH:
-            limits = f"{MOST_VALUES:,} values, nested {MOST_DEPTH} deep"
-            raise UserError(self.problem(place, f"a file holds at most {limits}"))
         if isinstance(node, yaml.ScalarNode):
             return None if node.value in _NULLS and not node.style else node.value
         if isinstance(node, yaml.SequenceNode):

@@ -3,7 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationInfo,
+    model_validator,
+)
 
 from openbell.api.models import OrderStatus, SymbolState
 from openbell.api.routes.faults import NewFault
@@ -27,7 +35,7 @@ from openbell.scenarios.phrases import (
     Time,
     one_or_many,
 )
-from openbell.scenarios.reading import Mistake, nearest
+from openbell.scenarios.reading import Mistake, nearest, unless_hopeless
 
 LONGEST_WAIT_NS: Final = 10 * MINUTE
 
@@ -60,6 +68,13 @@ class Table(BaseModel):
         if isinstance(data, dict):
             _check_keys(data, cls)
         return data
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _counts_failures(
+        cls, data: Any, read: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        return unless_hopeless(lambda: read(data), info.context)
 
     def written(self) -> list[str]:
         """The fields that the file gives, in the model's order."""

@@ -7,6 +7,8 @@ find any of its prints, however long the day is. A record is written once and ne
 import io
 import os
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Final
 
@@ -14,6 +16,8 @@ from openbell.tape.prints import RECORD_BYTES
 
 TAPE_FILES: Final = "tape-*.bin"
 FIRST_EXTENT: Final = 64  # records
+
+Retry = Callable[[Callable[[], None]], None]  # repeats a write until the disk has room for it
 
 
 class TapeDamaged(Exception):
@@ -34,14 +38,23 @@ def _place(index: int) -> tuple[int, int, int]:
 class TapeFile:
     """Without a `folder`, the file is a temporary one that the system removes with the process."""
 
-    def __init__(self, folder: Path | None, number: int, length: int = 0) -> None:
+    def __init__(
+        self, folder: Path | None, number: int, length: int = 0, retry: Retry | None = None
+    ) -> None:
         self.number = number
+        self.retry = retry
         self.path = None if folder is None else folder / f"tape-{number:06d}.bin"
         self.length = length  # to the end of the last extent
         self._file: io.FileIO | None = None
 
     def write(self, extents: list[int], first: int, records: bytes) -> None:
         """Write a symbol's records from the index `first` on, and add to its extents as needed."""
+        if self.retry is None:
+            self._write(extents, first, records)
+        else:
+            self.retry(partial(self._write, extents, first, records))
+
+    def _write(self, extents: list[int], first: int, records: bytes) -> None:
         file, done = self._open(), 0
         while done < len(records):
             extent, at, size = _place(first + done // RECORD_BYTES)

@@ -43,6 +43,7 @@ class SymbolTape:
         self._crc = 0
         self._trade_id = 0
         self._is_busted: set[int] = set()
+        self._prices: dict[int, int] | None = None  # from the first bust: the prints at each
 
     def add(
         self, time_ns: int, price: int, shares: int, trade_id: int, market: int, flags: int
@@ -63,12 +64,17 @@ class SymbolTape:
             return False
         self.busted.append(index + 1)
         self._is_busted.add(index + 1)
-        day = self.day
-        if flags & AUCTION or price in (day.high, day.low):
+        day, prices = self.day, self._prices
+        if flags & AUCTION or prices is None:
             self._sum_again()
-        else:
-            day.volume -= shares
-            day.notional -= price * shares
+            return True
+        day.volume -= shares
+        day.notional -= price * shares
+        prices[price] -= 1
+        if not prices[price]:
+            del prices[price]
+            if price in (day.high, day.low):
+                day.high, day.low = max(prices, default=0), min(prices, default=0)
         return True
 
     def prints(self, after: int, limit: int) -> list[Print]:
@@ -132,6 +138,8 @@ class SymbolTape:
 
     def _count_in(self, price: int, shares: int, flags: int) -> None:
         self.day.add(price, shares)
+        if self._prices is not None:
+            self._prices[price] = self._prices.get(price, 0) + 1
         if flags & OPENING:
             self.opening_price = price
         elif flags & CLOSING:
@@ -139,6 +147,7 @@ class SymbolTape:
 
     def _sum_again(self) -> None:
         self.day, self.opening_price, self.closing_price = Totals(), 0, 0
+        self._prices = {}
         for index, (_, price, shares, _, _, flags) in enumerate(self._records(0, self.count)):
             if index + 1 not in self._is_busted:
                 self._count_in(price, shares, flags)

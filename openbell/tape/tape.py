@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Final
 
 from exchange.events import Printed
-from openbell.tape.file import TAPE_FILES, TapeFile
+from openbell.tape.file import TAPE_FILES, Retry, TapeFile
 from openbell.tape.prints import HERE, VOLUME_ONLY, Print, auction_flags
 from openbell.tape.saving import SavedTape
 from openbell.tape.symbol import SymbolTape
@@ -20,11 +20,11 @@ MOST_UNWRITTEN: Final = 32_768
 class Tape:
     """`mic` is this venue's. Without a `folder`, the prints go to a temporary file."""
 
-    def __init__(self, mic: str, folder: Path | None = None) -> None:
+    def __init__(self, mic: str, folder: Path | None = None, retry: Retry | None = None) -> None:
         self.mic = mic
         self.symbols: dict[str, SymbolTape] = {}  # those with a print today
         self._folder = folder
-        self._file = TapeFile(folder, 1)
+        self._file = TapeFile(folder, 1, 0, retry)
         self._markets: list[str] = []
         self._market_numbers: dict[str, int] = {}
         self._none = SymbolTape("", self._file, [])
@@ -67,7 +67,7 @@ class Tape:
         """For a new day or run. The last snapshot may name the old file, so that stays for now."""
         if self._file.length:
             self._file.close()
-            self._file = TapeFile(self._folder, self._file.number + 1)
+            self._file = TapeFile(self._folder, self._file.number + 1, 0, self._file.retry)
             self._has_old_files = True
         self.symbols, self._markets, self._market_numbers = {}, [], {}
         self._unwritten, self._full = 0, []
@@ -90,7 +90,7 @@ class Tape:
 
     def restore(self, saved: SavedTape) -> None:
         """Raises TapeDamaged unless the file has all that the snapshot counts."""
-        self._file = TapeFile(self._folder, saved.number, saved.length)
+        self._file = TapeFile(self._folder, saved.number, saved.length, self._file.retry)
         self._markets = saved.markets
         self._market_numbers = {market: number for number, market in enumerate(saved.markets)}
         for each in saved.symbols:
