@@ -23,6 +23,8 @@ test-browser: .venv/.has-dev
 
 long: .venv/.has-test
 	$(BIN)/pytest -q -n auto --dist worksteal -m long
+	@if [ -d ../shared/checks ]; then $(MAKE) compile && ../shared/checks/strain.py growth alive_and_; \
+	else echo "../shared is absent: skipping its checks of growth and load"; fi
 	.ci/newest-python
 
 bench: install compile

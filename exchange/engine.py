@@ -111,6 +111,10 @@ class Engine:
         """Everything that rests, by working price, best first."""
         return inspection.ladder(self.book.side(side), most_levels)
 
+    def copy_levels(self, side: int, most_levels: int) -> list[inspection.LevelCopy]:
+        """As `ladder`, for a reader that takes its time."""
+        return inspection.copy_levels(self.book.side(side), most_levels)
+
     def order(self, order_id: int) -> OrderView | None:
         order = self.book.orders.get(order_id)
         return None if order is None else inspection.order_view(order)

@@ -1,5 +1,7 @@
 """A book's state, as views for people and programs. Nothing here changes it."""
 
+from collections.abc import Iterator
+
 from exchange.book.book import Book
 from exchange.book.level import Level, Queue
 from exchange.book.order import BOOK, CATEGORY_NAMES, Order, Slice
@@ -8,6 +10,9 @@ from exchange.book.signed import NONE, unsigned
 from exchange.commands import HALT_LULD_PAUSE, AwayQuote
 from exchange.events import CLOSED, PRE_OPEN
 from exchange.views import LevelView, MarketView, OrderView, QueuePlace, Quote, SliceView
+
+# A slice's category, time, place in its level, order, feed ID, shares and display price.
+_Row = tuple[int, int, int, Order, int, int, int]
 
 
 def market_view(book: Book) -> MarketView:
@@ -37,8 +42,66 @@ def depth(side: Side) -> list[tuple[int, int]]:
     return [(abs(price), side.shown[price]) for price in reversed(side.shown_prices)]
 
 
+class LevelCopy:
+    """A level at one moment. It is quick to take, and its views can be made later."""
+
+    def __init__(self, side: Side, level: Level) -> None:
+        self.price = unsigned(level.price)
+        self.displayed = 0
+        self.wheels = {
+            CATEGORY_NAMES[queue.category]: queue.participants()
+            for queue in level.queues
+            if side.on_parity(queue.category)
+        }
+        self._has_parity = side.has_parity
+        self._setters: set[int] = set()
+        self._rows: list[_Row] = []
+        elsewhere: list[Slice] = []
+        for at, part in enumerate(level.slices()):
+            self._rows.append(
+                (
+                    part.category,
+                    part.time,
+                    at,
+                    part.order,
+                    part.feed_id,
+                    part.quantity,
+                    part.display,
+                )
+            )
+            if side.is_setter(part):
+                self._setters.add(at)
+            if part.display != NONE:
+                self.displayed += part.quantity
+                if part.display != level.price:
+                    elsewhere.append(part)
+        self.hidden = level.shares() - self.displayed
+        self.shown_elsewhere = [_slice(part) for part in sorted(elsewhere, key=_rank, reverse=True)]
+        self.count = len(self._rows)
+
+    def slices(self) -> Iterator[SliceView]:
+        """By category and time."""
+        self._rows.sort()
+        return map(self._view, self._rows)
+
+    def _view(self, row: _Row) -> SliceView:
+        category, _, at, order, feed_id, quantity, display = row
+        participant = order.participant() if self._has_parity else BOOK
+        return SliceView(
+            order.id, feed_id, quantity, self.price, unsigned(display), CATEGORY_NAMES[category],
+            participant, at in self._setters,
+        )  # fmt: skip
+
+
+def copy_levels(side: Side, most_levels: int) -> list[LevelCopy]:
+    return [LevelCopy(side, side.levels[price]) for price in side.prices[: -most_levels - 1 : -1]]
+
+
 def ladder(side: Side, most_levels: int) -> list[LevelView]:
-    return [_level(side, side.levels[price]) for price in side.prices[::-1][:most_levels]]
+    return [
+        LevelView(each.price, each.displayed, each.hidden, list(each.slices()), each.wheels)
+        for each in copy_levels(side, most_levels)
+    ]
 
 
 def order_view(order: Order) -> OrderView:
@@ -96,18 +159,6 @@ def _slice(part: Slice) -> SliceView:
 
 def _wheel(side: Side, queue: Queue) -> list[str]:
     return queue.participants() if side.on_parity(queue.category) else []
-
-
-def _level(side: Side, level: Level) -> LevelView:
-    parts = sorted(level.slices(), key=_rank, reverse=True)
-    displayed = sum([part.quantity for part in parts if part.display != NONE])
-    wheels = {
-        CATEGORY_NAMES[queue.category]: _wheel(side, queue)
-        for queue in level.queues
-        if side.on_parity(queue.category)
-    }
-    views = [_slice(part) for part in parts]
-    return LevelView(unsigned(level.price), displayed, level.shares() - displayed, views, wheels)
 
 
 def _place(part: Slice) -> QueuePlace:

@@ -14,6 +14,10 @@ ROWS_AT_ONCE = 250
 _BETWEEN_TURNS_S = 0.001  # another call of the API takes several turns of the event loop
 
 
+async def take_turns() -> None:
+    await asyncio.sleep(_BETWEEN_TURNS_S)
+
+
 class LargeAnswer:
     """Writes JSON a few rows at a time, and lets the venue work in between.
 
@@ -35,7 +39,7 @@ class LargeAnswer:
             if len(piece) < wanted:
                 return Raw(b"[%b]" % b",".join(pieces))
             self._rows = 0
-            await asyncio.sleep(_BETWEEN_TURNS_S)
+            await take_turns()
 
     async def holding(self, outline: object, **parts: Raw | list[Raw]) -> Raw:
         """A JSON object: the fields of `outline`, with `parts` in the place of some."""

@@ -94,9 +94,20 @@ class SymbolTape:
     def bars(self, interval_ns: int, origin_ns: int, since_ns: int = 0) -> list[Bar]:
         """Intervals count from `origin_ns`. The first is the one that `since_ns` is in."""
         bars: list[Bar] = []
-        bar, end_ns = Bar(0, 0), 0
-        index = self._first_with(TIME_FIELD, since_ns - (since_ns - origin_ns) % interval_ns)
-        for time_ns, price, shares, _, _, _ in self._records(index, self.count):
+        first = self.first_in_bar(interval_ns, origin_ns, since_ns)
+        self.add_to_bars(bars, interval_ns, origin_ns, first, self.count)
+        return bars
+
+    def first_in_bar(self, interval_ns: int, origin_ns: int, time_ns: int) -> int:
+        """The index of the first print from the start of this time's interval on."""
+        return self._first_with(TIME_FIELD, time_ns - (time_ns - origin_ns) % interval_ns)
+
+    def add_to_bars(
+        self, bars: list[Bar], interval_ns: int, origin_ns: int, index: int, end: int
+    ) -> None:
+        """Takes the prints from one index up to another, after those that `bars` has."""
+        bar, end_ns = (bars[-1], bars[-1].time_ns + interval_ns) if bars else (Bar(0, 0), 0)
+        for time_ns, price, shares, _, _, _ in self._records(index, end):
             index += 1
             if index in self._is_busted:
                 continue
@@ -106,7 +117,6 @@ class SymbolTape:
                 bars.append(bar)
             bar.add(price, shares)
             bar.close = price
-        return bars
 
     def write(self) -> None:
         if self.unwritten:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from exchange.views import LevelView, SliceView
+from exchange.inspection import LevelCopy
+from exchange.views import SliceView
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.client.answers import Slice, SymbolInfo
@@ -67,7 +69,7 @@ class LevelQueues:
 async def get_levels(symbol: str, venue: VenueDep, depth: Depth = 50) -> Levels:
     """The shares that work, hide and show at each price, best first. Market Orders have none."""
     engine = venue.engine(symbol)
-    bids, asks = (_price_levels(engine.ladder(side, depth), side) for side in (BUY, SELL))
+    bids, asks = (_price_levels(engine.copy_levels(side, depth), side) for side in (BUY, SELL))
     return Levels(**views.symbol_fields(venue, symbol), bids=bids, asks=asks)
 
 
@@ -81,18 +83,17 @@ async def get_level(
 ) -> LevelQueues:
     """The slices that work at this price, then those that only show at it. 0: Market Orders."""
     engine = venue.engine(symbol)
-    bid, ask = (_queue(venue, engine.ladder(side, depth), price, limit) for side in (BUY, SELL))
+    bid, ask = (
+        _queue(venue, engine.copy_levels(side, depth), price, limit) for side in (BUY, SELL)
+    )
     return LevelQueues(bid, ask)
 
 
-def _shown_elsewhere(ladder: list[LevelView]) -> Iterator[SliceView]:
-    for level in ladder:
-        for each in level.slices:
-            if each.display_price and each.display_price != level.price:
-                yield each
+def _shown_elsewhere(ladder: list[LevelCopy]) -> Iterator[SliceView]:
+    return (each for level in ladder for each in level.shown_elsewhere)
 
 
-def _price_levels(ladder: list[LevelView], side: int) -> list[PriceLevel]:
+def _price_levels(ladder: list[LevelCopy], side: int) -> list[PriceLevel]:
     rows = {
         level.price: PriceLevel(
             views.price(level.price), level.displayed + level.hidden, level.hidden, level.displayed
@@ -109,11 +110,12 @@ def _price_levels(ladder: list[LevelView], side: int) -> list[PriceLevel]:
     return [rows[price] for price in sorted(rows, key=lambda price: (price > 0, -side * price))]
 
 
-def _queue(venue: Venue, ladder: list[LevelView], price: int, limit: int) -> SideQueue:
-    level = next((each for each in ladder if each.price == price), LevelView(price, 0, 0, [], {}))
-    slices = level.slices + [s for s in _shown_elsewhere(ladder) if s.display_price == price]
-    queue = [_queued(venue, each) for each in slices[:limit]]
-    return SideQueue(queue, len(slices) - len(queue), level.wheels)
+def _queue(venue: Venue, ladder: list[LevelCopy], price: int, limit: int) -> SideQueue:
+    level = next((each for each in ladder if each.price == price), None)
+    working, count, wheels = (level.slices(), level.count, level.wheels) if level else ((), 0, {})
+    shown = [each for each in _shown_elsewhere(ladder) if each.display_price == price]
+    queue = [_queued(venue, each) for each in islice(chain(working, shown), limit)]
+    return SideQueue(queue, count + len(shown) - len(queue), wheels)
 
 
 def _queued(venue: Venue, view: SliceView) -> Queued:

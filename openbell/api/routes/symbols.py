@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from msgspec import Raw
 
-from exchange.views import LevelView
+from exchange.inspection import LevelCopy
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Limit, example
@@ -64,15 +64,16 @@ async def get_ladder(
     """All shares, hidden too, by working price, with each level's queue and parity wheels."""
     engine, large = venue.engine(symbol), LargeAnswer()
     outline = Ladder(**views.symbol_fields(venue, symbol), bids=[], asks=[])
-    bids, asks = engine.ladder(BUY, depth), engine.ladder(SELL, depth)
+    bids, asks = engine.copy_levels(BUY, depth), engine.copy_levels(SELL, depth)
     sides = {"bids": await _rungs(large, bids), "asks": await _rungs(large, asks)}
     return answer(await large.holding(outline, **sides))
 
 
-async def _rungs(large: LargeAnswer, levels: list[LevelView]) -> list[Raw]:
+async def _rungs(large: LargeAnswer, levels: list[LevelCopy]) -> list[Raw]:
     rungs = []
-    for level in levels:
+    while levels:
+        level = levels.pop(0)  # so that the copies are not all freed at once
         outline = Rung(views.price(level.price), level.displayed, level.hidden, [], level.wheels)
-        queue = await large.rows(Slice, map(views.slice_of, level.slices))
+        queue = await large.rows(Slice, map(views.slice_of, level.slices()))
         rungs.append(await large.holding(outline, queue=queue))
     return rungs

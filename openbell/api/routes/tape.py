@@ -2,15 +2,18 @@
 
 from typing import Annotated
 
-import msgspec
 from fastapi import APIRouter, HTTPException, Query, Response
 
 from openbell.api.deps import VenueDep
 from openbell.api.models import Id, Limit
+from openbell.api.pacing import listed, take_turns
 from openbell.api.views import dollars
 from openbell.client.answers import Bar, Print
 from openbell.model.durations import DAY, SECOND
 from openbell.model.times import at_time, parse_time, to_date, to_datetime
+from openbell.tape.prints import Bar as Sums
+
+PRINTS_AT_ONCE = 10_000  # summed into bars
 
 router = APIRouter(prefix="/symbols/{symbol}", tags=["Symbols"])
 
@@ -25,13 +28,13 @@ async def get_tape(
     """
     tape = venue.tape(symbol)
     prints = tape.prints(max(after, tape.count - limit) if latest else after, limit)
-    return _answer([
+    return await listed(Print, (
         Print(
             each.id, to_datetime(each.time_ns), dollars(each.price), each.quantity, each.market,
             each.auction, each.busted, each.volume_only,
         )
         for each in prints
-    ])  # fmt: skip
+    ))  # fmt: skip
 
 
 @router.get("/bars", response_model=list[Bar])
@@ -50,15 +53,18 @@ async def get_bars(
         since_ns = 0 if since is None else parse_time(since, venue.now_ns)
     except ValueError as error:
         raise HTTPException(422, f"since: {error}") from None
-    return _answer([
+    bars: list[Sums] = []
+    first = tape.first_in_bar(interval_s * SECOND, midnight_ns, since_ns)
+    for at in range(first, tape.count, PRINTS_AT_ONCE):
+        if at > first:
+            await take_turns()
+            if venue.tape(symbol) is not tape:  # A reset or midnight has emptied it.
+                return await listed(Bar, [])
+        tape.add_to_bars(bars, interval_s * SECOND, midnight_ns, at, at + PRINTS_AT_ONCE)
+    return await listed(Bar, (
         Bar(
             to_datetime(bar.time_ns), dollars(bar.open), dollars(bar.high), dollars(bar.low),
             dollars(bar.close), bar.volume, dollars(bar.vwap()),
         )
-        for bar in tape.bars(interval_s * SECOND, midnight_ns, since_ns)
-    ])  # fmt: skip
-
-
-def _answer(rows: list[Print] | list[Bar]) -> Response:
-    """FastAPI would check every row again, and trading waits while it does."""
-    return Response(msgspec.json.encode(rows), media_type="application/json")
+        for bar in bars
+    ))  # fmt: skip
