@@ -121,9 +121,10 @@ class Fuzzer:
     def write(self):
         rng = self.rng
         words = ("%s", "%s", "%s", "%s", "%", "%%", "%d", "58=", "\x01", "x" * 500, "\xe9")
-        template = "".join(rng.choices(words, k=rng.randrange(8))) + "y" * rng.choice(SIZES)
+        template = "".join(rng.choices(words, k=rng.randrange(8))) + "y" * rng.choice((0, *SIZES[::3]))
         count = template.count("%s") + rng.choice((0, 0, 0, 1, -1))
-        values = [rng.choice((self.text(0x2000), rng.choice(EDGES), True)) for _ in range(count)]
+        choices = (self.text(0x2000), self.text(), "v" * rng.choice(SIZES), rng.choice(EDGES), True)
+        values = rng.choices(choices, (1, 4, 4, 4, 1), k=max(0, count))
         wanted = outcome(template.__mod__, tuple(values))
         assert outcome(self.c_codec.fill, template, *values) == wanted, (template, values)
         parts = [self.text(rng.choice((0xFF, 0x10FFFF))) for _ in range(4)]
