@@ -8,6 +8,7 @@ import pytest
 
 from openbell.config import ConfigError, load_config
 from openbell.config.loader import LARGEST_FILE, SANDBOX
+from openbell.config.venue import SymbolConfig
 from openbell.config.writer import to_toml
 from tests.serving import ROOT
 
@@ -166,3 +167,12 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
 def test_what_is_printed_reads_back_the_same(load, path):
     config = load_config(path, environ={})
     assert load(to_toml(config.model_dump(mode="json"))) == config
+
+
+def test_leverage_is_an_etps_and_reaches_the_engine_as_a_whole_number():
+    fund = {"symbol": "SPXL", "previous_close": "100", "leverage": 1.15}
+    assert SymbolConfig.model_validate(fund | {"etp": True}).security().leverage_percent == 115
+    with pytest.raises(ValueError, match="needs etp = true"):
+        SymbolConfig.model_validate(fund)
+    with pytest.raises(ValueError, match="two decimals"):
+        SymbolConfig.model_validate(fund | {"etp": True, "leverage": 1.125})
