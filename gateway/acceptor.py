@@ -317,7 +317,6 @@ class Gateway:
                 if session.connection is None:
                     self._write_log(session)
             context.changed.clear()
-        self._mass_cancels.blocks_changed = False
         context.wall.fresh = False
 
     def _store_sent(self, session: Session) -> None:
@@ -348,7 +347,6 @@ class Gateway:
             session.clear_lockout()
             session.touch()
         self.latency.reset()
-        self._mass_cancels.unblock_all()
 
     def new_day(self) -> None:
         """Sessions of a dialect that starts afresh each day are logged out, and restart at 1."""
@@ -358,7 +356,6 @@ class Gateway:
                 if session.connection is not None:
                     session.connection.log_out("the trading day has ended")
                 session.set_numbers(1, 1)
-        self._mass_cancels.unblock_all()
 
     def set_sequence(self, comp_id: str, inbound: int | None, outbound: int | None) -> None:
         session = self.sessions[comp_id]
@@ -371,35 +368,28 @@ class Gateway:
 
     def changes(self, batch: int = 0) -> GatewayChanges | None:
         """`batch` is the position at which the journal will keep them, or 0 if it will not."""
-        blocks, changed = self._mass_cancels, self._context.changed
-        if not changed and not blocks.blocks_changed:
-            return None
-        blocked = sorted(blocks.blocked_mpids) if blocks.blocks_changed else None
-        return GatewayChanges([session.changes(batch) for session in changed], blocked)
+        changed = self._context.changed
+        return GatewayChanges([session.changes(batch) for session in changed]) if changed else None
 
     def snapshot(self) -> GatewaySnapshot:
         if self._context.settings.fsync:
             for session in self.sessions.values():
                 session.store.sync()
         states = [session.snapshot() for session in self.sessions.values()]
-        return GatewaySnapshot(states, sorted(self._mass_cancels.blocked_mpids))
+        return GatewaySnapshot(states, [])
 
     def restore(
         self, snapshot: GatewaySnapshot | None, changes: Iterable[tuple[int, GatewayChanges]]
     ) -> None:
         """Writes nothing. Raises StoreDamaged if a file that the snapshot lists is not whole."""
         if snapshot is not None:
-            self._restore(snapshot.sessions, snapshot.blocked_mpids, 0)
+            self._restore(snapshot.sessions, 0)
         for batch, change in changes:
-            self._restore(change.sessions, change.blocked_mpids, batch)
+            self._restore(change.sessions, batch)
         for session in self.sessions.values():
             session.store.verify()
 
-    def _restore(
-        self, states: list[SessionState], blocked_mpids: list[str] | None, batch: int
-    ) -> None:
-        if blocked_mpids is not None:
-            self._mass_cancels.blocked_mpids = set(blocked_mpids)
+    def _restore(self, states: list[SessionState], batch: int) -> None:
         for state in states:
             session = self.sessions.get(state.comp_id)
             if session is None and state.dynamic is not None:

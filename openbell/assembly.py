@@ -12,7 +12,7 @@ from gateway.session.store import StoreDamaged
 from gateway.wire.timestamps import WallClock
 from marketdata.feed.service import Feed
 from openbell.config import Config
-from openbell.config.parts import gateway_settings, setup_of
+from openbell.config.parts import gateway_settings, risk_settings, setup_of
 from openbell.facade import Venue
 from openbell.faults.orders import OrderFaults
 from openbell.faults.packets import PacketFaults
@@ -26,11 +26,14 @@ from openbell.journal.segments import find_segments
 from openbell.journal.settings import changed_sources, check_unchanged, kept, quoting_markets
 from openbell.journal.writer import Writer
 from openbell.model.durations import MILLISECOND
+from openbell.model.prices import format_price
 from openbell.model.times import to_ns
 from openbell.tape.tape import Tape
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import Clock
 from openbell.venue.errors import CannotStart
+from openbell.venue.risk.entity import Entity
+from openbell.venue.risk.saving import Alert
 from openbell.venue.sequencer import Sequencer
 from openbell.venue.sources import change_sources
 
@@ -67,6 +70,9 @@ def open_venue(
             every = config.venue.snapshot_every
             journal = Journal(writer, sequencer, store, feed, gateway, faults, tape, every)
             restored, first = _restore(journal, sequencer, config)
+        sequencer.risk.on_alert = _log_alert
+        if (risk := risk_settings(config)) != sequencer.risk.configuration:
+            sequencer.accept(risk)
         processor.open(gateway, journal, restored, first)
     except BaseException as error:
         store.close()
@@ -77,6 +83,17 @@ def open_venue(
             raise CannotStart(f"cannot use {error.filename or folder}: {error.strerror}") from None
         raise
     return Venue(processor, store, tape, gateway, faults, journal, restored, disk)
+
+
+def _log_alert(entity: Entity, alert: Alert) -> None:
+    structlog.get_logger().warning(
+        f"gross credit is over {alert.percent}%",
+        firm=entity.name,
+        counts=alert.counts,
+        used=format_price(alert.value),
+        limit=format_price(alert.dollars),
+        action=alert.action or "none",
+    )
 
 
 def _restore(

@@ -21,6 +21,7 @@ from openbell.venue.errors import NotFound
 from openbell.venue.inputs import BACKGROUND, AnyInput, BustOrCorrect, Control
 from openbell.venue.listings import NEVER
 from openbell.venue.order_record import OrderRecord
+from openbell.venue.requests import Change
 from openbell.venue.trades import Trade
 from openbell.venue.watching import Changed
 
@@ -42,6 +43,7 @@ class Venue:
         self.processor, self.gateway = processor, gateway
         self.feed, self.clock, self.faults = processor.feed, processor.clock, faults
         self.away, self.rulebook = processor.sequencer.away, processor.sequencer.rulebook
+        self.risk = processor.sequencer.risk
         self.ports: dict[str, int] = {}
         self.journal, self.disk = journal, disk
         self._store, self._tape = store, tape
@@ -90,6 +92,12 @@ class Venue:
                 if not name or "\x01" in name:
                     raise Refused("a session or a ClOrdID cannot be empty or hold an SOH")
         return self.processor.execute(given)
+
+    def change(self, request: Change) -> str:
+        """Executes a cancel or replace. Says why, if it was refused at once."""
+        self.execute(request)
+        refused, cause = self._blotter.last_refusal or (None, None)
+        return cause.text if cause is not None and refused is request else ""
 
     def fill(self, any_id: int, quantity: int) -> None:
         """Trade against a resting order: for so many shares or, with 0, all."""

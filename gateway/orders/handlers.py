@@ -18,16 +18,12 @@ from openbell.model import codes, term_table
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Owner, Terms
-from openbell.model.values import replace
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import VenuePort
 from openbell.venue.requests import CancelRequest, Change, ReplaceRequest
 
 _ZERO_QUANTITY: Final = fix_reason(
     "zero_quantity", "OrderQty (38) must be above 0", codes.BAD_QUANTITY
-)
-_MPID_BLOCKED: Final = fix_reason(
-    "mpid_blocked", "a bulk cancel has blocked MPID {0}", codes.MPID_BLOCKED
 )
 
 _SIDES: Final = term_table.SIDES
@@ -78,25 +74,20 @@ class OrderEntry:
             reason = dialect.checks.check_request(session, message, terms, self._venue) or reason
         return terms, reason
 
-    def _check_block(self, owner: Owner) -> Reason | None:
-        blocked = self._mass_cancels.blocked_mpids
-        return _MPID_BLOCKED.given(owner.mpid) if blocked and owner.mpid in blocked else None
-
     def _new_order(self, session: Session, message: Message) -> None:
         if not self._admit(session, message):
             return
         dialect, fields = session.dialect, message.fields
         owner = session.owner_for(fields)
         terms, reason = self._decode(session, message)
-        reason = reason or self._check_block(owner)
         if reason is None and not terms.quantity:
             reason = _ZERO_QUANTITY
-        if (
-            dialect.has_sub_ids
-            and Tag.ON_BEHALF_OF_SUB_ID in fields
-            and fields.get(Tag.SUB_ID_INDICATOR) != _IGNORE_SUB_ID
-        ):
-            owner = replace(owner, sub_id=fields[Tag.ON_BEHALF_OF_SUB_ID])
+        if Tag.ON_BEHALF_OF_SUB_ID in fields:
+            # The risk controls always see it, and self-trade prevention only if it is asked to.
+            desk = fields[Tag.ON_BEHALF_OF_SUB_ID]
+            narrows = dialect.has_sub_ids and fields.get(Tag.SUB_ID_INDICATOR) != _IGNORE_SUB_ID
+            sub_id, risk_sub_id = (desk, "") if narrows else ("", desk)
+            owner = Owner(owner.mpid, owner.role, owner.retail_attested, sub_id, risk_sub_id)
         symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
         if reason is not None:
             # The terms cannot hold a side that the venue lacks, and the reject must repeat it.
@@ -119,7 +110,6 @@ class OrderEntry:
             request = CancelRequest(name, cl_ord_id, orig, symbol, terms.side, echo)
         else:
             request = ReplaceRequest(name, cl_ord_id, orig, symbol, terms, echo)
-            reason = reason or self._check_block(session.owner_for(fields))
         self._submit_change(session, fields, request, reason)
 
     def _cancel(self, session: Session, message: Message) -> None:

@@ -15,7 +15,7 @@ from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.term_table import SIDES
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import CancelRequest, MassCancelRequest
+from openbell.venue.requests import BlockRequest, CancelRequest, MassCancelRequest
 
 _BULK: Final = fix_reason("bulk_cancel", "bulk cancel {0} from {1}", codes.BULK_CANCELLED)
 _MASS: Final = fix_reason("mass_cancel", "mass cancel {0}", codes.BULK_CANCELLED)
@@ -78,17 +78,8 @@ _SYMBOL_NAMED: Final = fix_reason(
 
 
 class MassCancels:
-    """Also keeps the MPIDs that a bulk cancel has blocked."""
-
     def __init__(self, venue: VenuePort) -> None:
         self._venue = venue
-        self.blocked_mpids: set[str] = set()
-        self.blocks_changed = False  # in this batch
-
-    def unblock_all(self) -> None:
-        if self.blocked_mpids:
-            self.blocked_mpids.clear()
-            self.blocks_changed = True
 
     def bulk_cancel(
         self, session: Session, fields: dict[int, str], request: CancelRequest
@@ -107,8 +98,7 @@ class MassCancels:
             return _UNKNOWN_SYMBOL.given(printable(request.symbol, 20))
         mpid = session.owner_for(fields).mpid
         if bulk.blocks is not None:
-            (self.blocked_mpids.add if bulk.blocks else self.blocked_mpids.discard)(mpid)
-            self.blocks_changed = True
+            self._venue.submit(BlockRequest(session.comp_id, request.cl_ord_id, mpid, bulk.blocks))
         # Pillar 8.2: a market maker's ID limits it to Q Orders, which this venue does not have.
         only_q_orders = session.dialect.has_market_maker_ids and Tag.SENDER_SUB_ID in fields
         if bulk.cancels and not only_q_orders:

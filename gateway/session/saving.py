@@ -83,7 +83,7 @@ class SessionState:
 @dataclass
 class GatewaySnapshot:
     sessions: list[SessionState]
-    blocked_mpids: list[str]
+    blocked_mpids: list[str]  # only in older journals: the risk controls now keep these
 
 
 class GatewayChanges:

@@ -109,6 +109,8 @@ class Session(Counterparty):
         self.context = context
         self.is_drop_copy = bool(settings.drop_copy_of)
         self.configured = configured
+        self.fees = context.settings.fees
+        self.states_liquidity = settings.liquidity_indicator or context.settings.liquidity_indicator
         self.dialect = dialect_for(settings.dialect, settings.fix_version)
         self.version = settings.fix_version
         self.ignored_tags = frozenset(settings.ignore_tags)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from openbell.model.terms import MEMBER
+from openbell.venue.fees import FeeTable
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class SessionSettings:
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     retail_attested: bool = False
+    liquidity_indicator: bool = False
     ignore_tags: tuple[int, ...] = ()
     password: str | None = field(default=None, repr=False)
     drop_copy_of: tuple[str, ...] = ()  # CompIDs, MPIDs or "*"
@@ -31,6 +33,8 @@ class Settings:
     mic: str = "XNYS"
     sessions: tuple[SessionSettings, ...] = ()
     fsync: bool = False
+    fees: FeeTable | None = None
+    liquidity_indicator: bool = False
     host: str = "127.0.0.1"
     port: int = 9878
     accept_unknown: bool = False

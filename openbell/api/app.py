@@ -24,7 +24,7 @@ DESCRIPTION = (
     "effects are sequenced and their reports are queued. Prices are decimal strings, and an "
     "absent price is null. An error has a `detail` that names the cause."
 )
-SECTIONS = ("Venue", "Symbols", "Market", "Orders", "Sessions", "Waiting")
+SECTIONS = ("Venue", "Symbols", "Market", "Orders", "Sessions", "Risk", "Waiting")
 
 
 @dataclass

@@ -168,6 +168,7 @@ class PlanRunner:
         talk.timeout_s = step.timeout / 1e9 or self._options.timeout_s
         venue.execute(MoveClock(_start_ns(step.start or self._plan.start)))
         driver = Driver(venue, self._setup)
+        driver.client_mpid = self._options.mpid
         orders, reached = OrderChecks(talk, driver), False
         try:
             talk.tell("begin", step.title)

@@ -24,6 +24,7 @@ from openbell.client.answers import (
     Book,
     Clock,
     Fault,
+    FirmRisk,
     Ladder,
     LiveMarket,
     OrderDetail,
@@ -46,6 +47,8 @@ class StagingOptions(TermKeywords, total=False):
     role: Literal["member", "floor_broker", "dmm"]
     retail_attested: bool
     cl_ord_id: str
+    sub_id: str
+    locate_broker: str
 
 
 FaultKind = Literal[
@@ -73,6 +76,30 @@ class FaultOptions(TypedDict, total=False):
     gap: int
     poss_dup: bool
     per_second: int
+
+
+BreachAction = Literal["notify", "block", "cancel_and_block"]
+
+
+class RiskLimits(TypedDict, total=False):
+    max_order_shares: int
+    max_order_value: PriceLike
+    gross_credit: PriceLike
+    open_credit: PriceLike
+    executed_credit: PriceLike
+    breach_action: BreachAction
+    open_breach_action: BreachAction
+    executed_breach_action: BreachAction
+    clearing_approval: bool
+    duplicates: Mapping[str, int]
+    order_rate: Mapping[str, int]
+    refuse: list[str]
+    restricted_symbols: list[str]
+    no_short_sales: list[str]
+    no_short_exempt: list[str]
+    require_locate: bool
+    max_adv: Mapping[str, Any]
+    price_protection: Mapping[str, Any]
 
 
 class ControlClient:
@@ -376,6 +403,51 @@ class ControlClient:
     def clear_faults(self) -> None:
         self.call("DELETE", "/faults")
 
+    def firms(self) -> list[FirmRisk]:
+        """Every session's MPID, and every MPID or sub-ID that has limits or a block."""
+        return _decode(list[FirmRisk], self.call("GET", "/firms"))
+
+    def firm(self, mpid: str, *, sub_id: str | None = None) -> FirmRisk:
+        """Its risk limits, usage, blocks and alerts."""
+        return self._firm("GET", mpid, sub_id, "")
+
+    def set_limits(
+        self, mpid: str, *, sub_id: str | None = None, **limits: Unpack[RiskLimits]
+    ) -> FirmRisk:
+        """Replace all its risk limits. The keywords are the keys of `[[risk]]`."""
+        return self._firm("PUT", mpid, sub_id, "/limits", limits)
+
+    def clear_limits(self, mpid: str, *, sub_id: str | None = None) -> FirmRisk:
+        return self._firm("DELETE", mpid, sub_id, "/limits")
+
+    def kill(
+        self,
+        mpid: str,
+        *,
+        sub_id: str | None = None,
+        block: bool = True,
+        cancel: Literal["all", "auction", "others", "none"] = "all",
+    ) -> FirmRisk:
+        """The kill switch: cancel the firm's orders, and block new ones until `lift_kill`."""
+        return self._firm("POST", mpid, sub_id, "/kill", {"block": block, "cancel": cancel})
+
+    def lift_kill(self, mpid: str, *, sub_id: str | None = None) -> FirmRisk:
+        return self._firm("DELETE", mpid, sub_id, "/kill")
+
+    def reinstate(
+        self,
+        mpid: str,
+        *,
+        sub_id: str | None = None,
+        by: Literal["entering", "clearing"] = "entering",
+    ) -> FirmRisk:
+        """Approve the end of a credit block."""
+        return self._firm("POST", mpid, sub_id, "/reinstate", {"by": by})
+
+    def set_adv(self, symbol: str, shares: int) -> None:
+        """Set the average daily volume that `max_adv` measures orders against."""
+        self.call("PUT", f"/symbols/{_part(symbol)}/adv", {"shares": shares})
+
     def sessions(self) -> list[SessionInfo]:
         return _decode(list[SessionInfo], self.call("GET", "/sessions"))
 
@@ -419,6 +491,12 @@ class ControlClient:
 
     def _symbol(self, method: str, symbol: str, tail: str, body: Any = None) -> SymbolInfo:
         return _decode(SymbolInfo, self.call(method, f"/symbols/{_part(symbol)}{tail}", body))
+
+    def _firm(
+        self, method: str, mpid: str, sub_id: str | None, tail: str, body: Any = None
+    ) -> FirmRisk:
+        path = f"/firms/{_part(mpid)}{tail}"
+        return _decode(FirmRisk, self.call(method, path, body, sub_id=sub_id))
 
     def _wait(self, kind: type[T], what: str, timeout_s: float, **query: object) -> T:
         query["timeout_ms"] = round(timeout_s * 1000)

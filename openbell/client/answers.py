@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 __all__ = [
     "AwayQuote",
@@ -10,7 +11,9 @@ __all__ = [
     "Bar",
     "Book",
     "Clock",
+    "CreditUsage",
     "Fault",
+    "FirmRisk",
     "Imbalance",
     "Indication",
     "Ladder",
@@ -24,6 +27,7 @@ __all__ = [
     "Queue",
     "Quote",
     "RefusedLogon",
+    "RiskAlert",
     "Rung",
     "SessionDetail",
     "SessionInfo",
@@ -364,6 +368,47 @@ class SessionReject:
 class SessionDetail(SessionInfo):
     messages: list[LoggedMessage]
     rejects: list[SessionReject]
+
+
+@dataclass(frozen=True)
+class CreditUsage:
+    """One gross credit limit. It `counts` the open value, the executed, or `open_and_executed`."""
+
+    counts: str
+    limit: Decimal
+    used: Decimal
+    breach_action: str
+
+
+@dataclass(frozen=True)
+class RiskAlert:
+    """Usage has passed 50, 75, 90 or 100 percent of a limit. Only the last has an `action`."""
+
+    time: datetime
+    counts: str
+    percent: int
+    limit: Decimal
+    used: Decimal
+    action: str | None
+
+
+@dataclass(frozen=True)
+class FirmRisk:
+    """An MPID or a sub-ID. Its values are counted only while it has limits or a block."""
+
+    mpid: str
+    sub_id: str | None
+    limits: dict[str, Any] | None = None  # the keys that would set them
+    blocks: list[str] = field(default_factory=list)  # kill, credit, bulk_cancel
+    awaits: list[str] = field(default_factory=list)  # whose approval a credit block still needs
+    counted_since: datetime | None = None
+    open: Decimal | None = None
+    open_auction: Decimal | None = None
+    executed: Decimal | None = None
+    executed_auction: Decimal | None = None
+    credit: list[CreditUsage] = field(default_factory=list)
+    alerts: list[RiskAlert] = field(default_factory=list)
+    rejects: int = 0  # since the venue started
 
 
 @dataclass(frozen=True)

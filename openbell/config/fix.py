@@ -38,6 +38,7 @@ class FixConfig(Section):
     max_queued_messages: Annotated[int, Field(ge=1)] = 10_000
     max_unsent_bytes: Annotated[int, Field(ge=262_144)] = 32 << 20
     max_log_bytes: Annotated[int, Field(ge=0)] = 64 << 20
+    liquidity_indicator: bool = False  # for every session
     busy_poll_us: Annotated[int, Field(ge=0, le=10_000)] = 300  # accepted, with no effect
 
 
@@ -50,6 +51,7 @@ class SessionConfig(Section):
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     retail_attested: bool = False
+    liquidity_indicator: bool = False
     ignore_tags: tuple[Annotated[int, Field(gt=0)], ...] = ()
     password: SecretStr | None = None
     drop_copy_of: tuple[CompId, ...] = ()

@@ -55,7 +55,7 @@ def apply(data: dict[str, Any], setting: Setting) -> Location:
         location.append(key)
         whole_table = depth == len(keys) and is_list(kind) and keys_of(inner)
         if whole_table and text and not text.startswith("{"):
-            named = ", ".join(key for key in keys_of(inner) or () if key not in NAMING_KEYS)
+            named = ", ".join(key for key in keys_of(inner) or () if key != _naming_key(inner))
             raise ConfigError(f"{where}: needs one of its keys after it: {named}")
         if depth < len(keys):
             if isinstance(node, dict):
@@ -91,9 +91,13 @@ def _names_rejoined(keys: list[str]) -> list[str]:
     return joined
 
 
+def _naming_key(kind: Any) -> str | None:
+    return next((key for key in NAMING_KEYS if key in (keys_of(kind) or ())), None)
+
+
 def _entry(tables: Any, name: str, kind: Any, where: str, may_add: bool) -> int | None:
     """The place of the table that `name` names. A new name adds a table."""
-    naming_key = next((key for key in NAMING_KEYS if key in (keys_of(kind) or ())), None)
+    naming_key = _naming_key(kind)
     if naming_key is not None:
         names = [str(each.get(naming_key)) if isinstance(each, dict) else "" for each in tables]
         if name in names:

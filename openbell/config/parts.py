@@ -5,6 +5,7 @@ from typing import Any
 from exchange.rules import rulebook_for
 from gateway.session.settings import SessionSettings, Settings
 from openbell.config.root import Config
+from openbell.venue.inputs import ConfigureRisk
 from openbell.venue.setup import Setup
 
 
@@ -27,6 +28,19 @@ def setup_of(config: Config) -> Setup:
     )
 
 
+def risk_settings(config: Config) -> ConfigureRisk:
+    """They reach the sequencer as an input, so that a restart may change them."""
+    daily = {entry.symbol: entry.daily_volume for entry in config.away.symbols}
+    volumes = {
+        entry.symbol: daily.get(entry.symbol) or config.away.daily_volume or 0
+        if entry.adv is None
+        else entry.adv
+        for entry in config.symbols
+    }
+    entities = tuple(entry.entity_limits() for entry in config.risk)
+    return ConfigureRisk(entities, {symbol: adv for symbol, adv in volumes.items() if adv})
+
+
 def gateway_settings(config: Config, mic: str) -> Settings:
     unstepped: dict[str, Any] = {} if config.clock.mode == "lockstep" else {"lockstep": False}
     return Settings(
@@ -34,5 +48,6 @@ def gateway_settings(config: Config, mic: str) -> Settings:
         mic=mic,
         sessions=tuple(SessionSettings(**entry.plain() | unstepped) for entry in config.sessions),
         fsync=config.venue.fsync,
+        fees=None if config.fees is None else config.fees.table(),
         **config.fix.model_dump(exclude={"busy_poll_us"}),
     )

@@ -1,6 +1,6 @@
 """The whole configuration, and the checks that span its sections."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -10,11 +10,13 @@ from openbell.config.background import BackgroundConfig
 from openbell.config.base import Section, check_unique
 from openbell.config.control import ControlConfig, LogConfig
 from openbell.config.feed import FeedConfig
+from openbell.config.fees import FeesConfig
 from openbell.config.fix import FixConfig, SessionConfig, check_sessions
+from openbell.config.risk import RiskConfig
 from openbell.config.venue import ClockConfig, SymbolConfig, VenueConfig
 
 # The key that names each table of a list, in messages and in overrides.
-NAMING_KEYS = ("symbol", "comp_id", "mic", "name")
+NAMING_KEYS = ("symbol", "comp_id", "mic", "name", "mpid")
 
 
 class Config(Section):
@@ -28,6 +30,8 @@ class Config(Section):
     log: LogConfig = Field(default_factory=LogConfig)
     symbols: tuple[SymbolConfig, ...] = ()
     sessions: tuple[SessionConfig, ...] = ()
+    risk: Annotated[tuple[RiskConfig, ...], Field(max_length=10_000)] = ()
+    fees: FeesConfig | None = None
 
     def auctions(self) -> str | None:
         """Who runs the auctions. None leaves it to the rulebook."""
@@ -40,6 +44,17 @@ class Config(Section):
     def _names_are_unique(self) -> Self:
         check_unique("symbols", [entry.symbol for entry in self.symbols])
         check_unique("sessions", [entry.comp_id for entry in self.sessions])
+        check_unique("risk", [f"{e.mpid}/{e.sub_id}" if e.sub_id else e.mpid for e in self.risk])
+        return self
+
+    @model_validator(mode="after")
+    def _risk_names_listed_symbols(self) -> Self:
+        listed = {entry.symbol for entry in self.symbols}
+        for entry in self.risk:
+            if unknown := sorted(entry.symbols_named() - listed):
+                raise ValueError(
+                    f"risk: {entry.mpid} names {unknown[0]!a:.30}, which is not listed"
+                )
         return self
 
     @model_validator(mode="after")

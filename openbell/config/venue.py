@@ -90,6 +90,7 @@ class SymbolConfig(Section):
     leverage: Leverage = 1.0
     closing_volume: ClosingVolume = 0
     index: IndexName | None = None
+    adv: Annotated[int, Field(ge=0, le=10**12)] | None = None  # for the risk controls alone
 
     @field_validator("leverage")
     @classmethod

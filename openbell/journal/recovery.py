@@ -12,6 +12,7 @@ from openbell.journal.tape_entries import restore_tape
 from openbell.tape.tape import Tape
 from openbell.venue.blotter import Blotter
 from openbell.venue.entries import Outcome
+from openbell.venue.requests import BlockRequest
 from openbell.venue.saving import Restorer
 from openbell.venue.sequencer import Sequencer
 
@@ -56,3 +57,9 @@ class Recovery:
         feed.restore(self._feed, [(each.symbol, each.events) for each in self._outcomes])
         gateway.restore(self._snapshot.gateway, self._gateway)
         faults.restore(self._faults)
+        # Older journals have a bulk cancel's blocks with the gateway. They become inputs.
+        blocked = self._snapshot.gateway.blocked_mpids
+        for _, changes in self._gateway:
+            blocked = blocked if changes.blocked_mpids is None else changes.blocked_mpids
+        for mpid in blocked:
+            sequencer.accept(BlockRequest("", "", mpid, True))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -11,14 +11,16 @@ from typing import Final
 from exchange.events import StatusChanged, Traded
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
+from gateway.session.session import Session
 from marketdata.feed.service import Feed
 from openbell.config.parts import gateway_settings, setup_of
 from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
-from openbell.journal.format import REPORTS_REVISION
+from openbell.journal.format import REPORTS_REVISION, Header
 from openbell.journal.order_store import OrderStore
 from openbell.journal.recording import Recording, play
 from openbell.journal.schema import Batch
+from openbell.journal.settings import fee_table, stated_liquidity
 from openbell.journal.words import describe_input
 from openbell.model.framing import split_sent
 from openbell.model.reasons import Reason
@@ -54,7 +56,7 @@ def replay(recording: Recording, on_report: OnReport) -> Verdict:
         replayer = _Replayer(recording, scratch, on_report)
         try:
             for header, batch in recording.batches_with_headers(replayer.sequencer):
-                replayer.is_older = header.reports_revision != REPORTS_REVISION
+                replayer.enter_segment(header)
                 replayer.play(batch)
                 if replayer.verdict.difference:
                     break
@@ -69,7 +71,8 @@ class _Replayer:
         self.store = OrderStore()
         self.sequencer = sequencer = Sequencer(setup_of(config), self.store)
         self.verdict = Verdict()
-        self.is_older = False  # the batch's reports are in another release's spelling
+        self.is_older = False  # the segment's reports are in another release's spelling
+        self._header: Header | None = None
         feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
         processor = BatchProcessor(
             sequencer, Clock(MANUAL), feed, OrderFaults(Faults(0), sequencer)
@@ -83,6 +86,19 @@ class _Replayer:
         self._held: Counter[str] = Counter()  # by a fault or in flight, in the recorded run
         self._known = {session.comp_id for session in config.sessions}
 
+    def enter_segment(self, header: Header) -> None:
+        if header is not self._header:
+            self._header, self.is_older = header, header.reports_revision != REPORTS_REVISION
+            self._bill(self._gateway.sessions.values())
+
+    def _bill(self, sessions: Iterable[Session]) -> None:
+        assert self._header is not None
+        settings = self._header.config
+        fees = fee_table(settings)
+        for session in sessions:
+            session.fees = fees
+            session.states_liquidity = stated_liquidity(settings, session.comp_id)
+
     def play(self, batch: Batch) -> None:
         sessions = batch.gateway.sessions if batch.gateway else []
         for state in sessions:
@@ -90,6 +106,7 @@ class _Replayer:
                 self._known.add(state.comp_id)
                 dynamic = SessionState(state.comp_id, 1, 1, dynamic=state.dynamic)
                 self._gateway.restore(None, [(0, GatewayChanges([dynamic]))])
+                self._bill([self._gateway.sessions[state.comp_id]])
         self.sequencer.ids.auction_shares_id = _auction_shares_id(batch.venue.entries)
         for entry in batch.venue.entries:
             play(self.sequencer, entry)

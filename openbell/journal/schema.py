@@ -32,6 +32,8 @@ from openbell.tape.saving import SavedSymbolTape, SavedTape
 from openbell.venue import entries, inputs, mass_cancels, requests
 from openbell.venue.blotter import BlotterState
 from openbell.venue.order_record import OrderRecord, Step
+from openbell.venue.risk import limits
+from openbell.venue.risk import saving as risk
 from openbell.venue.saving import VenueChanges, VenueState
 from openbell.venue.statuses import Status
 from openbell.venue.trades import Trade
@@ -130,7 +132,7 @@ def _read_order(values: Row) -> OrderRecord:
 Layout(REASON, Reason, "", _write_reason, _read_reason)
 Layout(3, Terms, """side quantity | limit instructions sessions display stop min_size trigger_volume
     discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
-Layout(4, Owner, "mpid role | retail_attested sub_id")
+Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id")
 Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
     | auction cross_id""")
@@ -224,10 +226,10 @@ Layout(78, day.HaltedChild, "quantity time feed_id")
 # A batch, and the venue's own state.
 Layout(80, Batch, "venue | gateway feed faults snapshot")
 Layout(81, VenueChanges, """time_ns last_order_id last_trade_id last_exec_id entries
-    | engines away background mass_cancels""")
+    | engines away background mass_cancels risk""")
 Layout(82, Snapshot, "venue days gateway feed faults | tape")
 Layout(83, VenueState, """start_ns securities engines breaker_level breaker_ns blotter away
-    background | mass_cancels""")
+    background | mass_cancels risk""")
 Layout(84, BlotterState, "orders pending sessions statuses status_serial corrected last_order_id")
 Layout(85, Status, "time_ns event serial last_order_id")
 Layout(86, SavedDay, "number length oldest_batch")
@@ -252,6 +254,26 @@ Layout(102, feed_book.SymbolState, """index previous_close scale seq bbo_seq cha
     | halt short_sale_test status_ns quoted open high low close volume previous_volume imbalance
     imbalance_ns last_trade pre_opening""")
 Layout(103, feed_book.DisplayedOrder, "feed_id side price shares")
+
+# The risk controls.
+Layout(180, limits.Limits, """| max_order_shares max_order_value credit clearing_approval duplicates
+    order_rate refuse restricted_symbols no_short_sales no_short_exempt require_locate adv
+    price_protection""")
+Layout(181, limits.CreditLimit, "counts dollars action")
+Layout(182, limits.CountLimit, "count window_ns")
+Layout(183, limits.VolumeLimit, "by_range by_symbol minimum")
+Layout(184, limits.PriceProtection, "dollars percents early_late_multiplier closing_multiplier")
+Layout(210, limits.EntityLimits, "mpid sub_id limits")
+Layout(211, risk.SavedRisk, "entities market_prices | whole configured configured_volumes volumes")
+Layout(212, risk.SavedEntity, """mpid sub_id limits since_ns since_trade_id executed
+    executed_auction killed self_blocked awaits alerted alerts arrivals order_times order_keys""")
+Layout(213, risk.Alert, "time_ns counts percent value dollars action")
+Layout(214, inputs.ConfigureRisk, "entities volumes")
+Layout(215, inputs.SetLimits, "mpid sub_id limits")
+Layout(216, inputs.KillSwitch, "mpid sub_id blocks | cancels_auction_orders cancels_others")
+Layout(217, inputs.Reinstate, "mpid sub_id by")
+Layout(218, requests.BlockRequest, "session cl_ord_id mpid blocks")
+Layout(219, inputs.SetAverageVolume, "symbol shares")
 
 # The away markets, the background participants and the faults.
 Layout(110, away.SavedAway, "answers quotes sent returned queued queued_ns source | protection")

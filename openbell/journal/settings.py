@@ -9,8 +9,10 @@ from pydantic import ValidationError
 from marketdata.away.settings import RANDOM_VOLATILITY
 from openbell.config import Config
 from openbell.config.away import AwayConfig
+from openbell.config.fees import FeesConfig
 from openbell.errors import UserError
 from openbell.venue.errors import CannotStart
+from openbell.venue.fees import FeeTable
 
 # These change what a replay does. All else (addresses, limits, the clock's pace) may change.
 # So may the sources of quotes and background orders, since the journal has all that they made.
@@ -32,6 +34,7 @@ _KEPT: Final[dict[str, Any]] = {
     "away": True,
     "background": True,
 }
+_BILLING: Final = "billing"  # what fills carry. Each segment has its own
 _MOST_SHOWN: Final = 5
 
 
@@ -41,6 +44,13 @@ def kept(config: Config) -> dict[str, Any]:
     settings["venue"]["amendments_off"].sort()
     settings["venue"]["amendments_on"].sort()
     settings["venue"]["auctions"] = config.auctions()
+    for symbol in settings["symbols"]:
+        del symbol["adv"]  # an input of the risk controls
+    opted = [each.comp_id for each in config.sessions if each.liquidity_indicator]
+    settings[_BILLING] = {
+        "fees": config.fees and config.fees.model_dump(mode="json", exclude_none=True),
+        "liquidity_indicator": config.fix.liquidity_indicator or opted,
+    }
     if config.away.volatility is None and config.away.mode != "live":
         settings["away"]["volatility"] = RANDOM_VOLATILITY
     if settings["away"].get("file"):  # the folder may move; the away markets check the content
@@ -54,7 +64,9 @@ def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> 
     A key that an earlier release did not have is not compared.
     """
     then = then | {"venue": then["venue"] | {"auctions": now["venue"]["auctions"]}}
-    fixed = {key: value for key, value in _by_name(then).items() if key not in _SOURCES}
+    fixed = {
+        key: value for key, value in _by_name(then).items() if key not in (*_SOURCES, _BILLING)
+    }
     changes = list(_differences("", fixed, _by_name(now)))
     symbols = [[each["symbol"] for each in side["symbols"]] for side in (then, now)]
     changes += [f"symbols.{name} is new" for name in symbols[1] if name not in symbols[0]]
@@ -91,13 +103,25 @@ def for_replay(settings: dict[str, Any], first: dict[str, Any]) -> Config:
     Routes are answered by the `first` settings, until the journal says otherwise.
     """
     away = {key: value for key, value in first["away"].items() if key not in ("file", "replay")}
-    settings = settings | {"away": away | {"mode": "manual"}, "background": {}}
+    settings = settings | {"away": away | {"mode": "manual"}, "background": {}, _BILLING: None}
     try:
         return Config.model_validate(_without_nulls(settings))
     except ValidationError as error:
         problem = error.errors()[0]
         key = ".".join(map(str, problem["loc"]))
         raise UserError(f"the journal's configuration: {key}: {problem['msg']}") from None
+
+
+def fee_table(settings: dict[str, Any]) -> FeeTable | None:
+    """The fees that were charged under a segment's settings."""
+    fees = settings.get(_BILLING, {}).get("fees")
+    return None if fees is None else FeesConfig.model_validate(fees).table()
+
+
+def stated_liquidity(settings: dict[str, Any], comp_id: str) -> bool:
+    """Whether this session had opted in to tag 9730 under a segment's settings."""
+    opted = settings.get(_BILLING, {}).get("liquidity_indicator", [])
+    return opted is True or comp_id in opted
 
 
 def _without_nulls(value: Any) -> Any:

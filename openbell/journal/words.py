@@ -16,6 +16,8 @@ from openbell.venue.inputs import (
     CancelMore,
     CancelOrder,
     Instruct,
+    KillSwitch,
+    SetLimits,
     SetQuote,
     TripBreaker,
 )
@@ -59,6 +61,10 @@ def describe_input(entry: Entry) -> str:
             return f"the venue {'corrects' if entry.quantity else 'busts'} trade {entry.trade_id}"
         case TripBreaker():
             return f"circuit breaker level {entry.level}"
+        case KillSwitch():
+            return f"the kill switch of {entry.mpid}"
+        case SetLimits():
+            return f"the risk limits of {entry.mpid} change"
         case At():
             return "the clock moves"
     return type(entry).__name__

@@ -136,6 +136,7 @@ class Tag:
     MASS_STATUS_REQ_TYPE: Final = 585
 
     # NYSE's own.
+    LOCATE_BROKER: Final = 5700
     SELF_TRADE_TYPE: Final = 7928
     SPECIAL_ORD_TYPE: Final = 9202
     ROUTING_INST: Final = 9303

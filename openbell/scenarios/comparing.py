@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
+from openbell.api.firm_views import firm_risk
 from openbell.api.views import order_detail
 from openbell.client import Message
 from openbell.explain import average_price
 from openbell.model.terms import BUY, SELL
 from openbell.scenarios.driver import Driver, Placed
+from openbell.scenarios.market_setup import owner_name
 from openbell.scenarios.phrases import NONE, Lot, Spread, TapeLine, price_text
-from openbell.scenarios.steps import Expectation, FeedExpectation, Step
+from openbell.scenarios.steps import Expectation, FeedExpectation, RiskExpectation, Step
 from openbell.scenarios.traders import FixTrader
 from openbell.venue.order_record import OrderRecord
 
@@ -68,7 +70,11 @@ def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
                 findings.notes.append(_transcript(session))
         if expected.feed is not None:
             findings.add(_feed_rows(driver, expected.feed))
-        if of_market := [key for key in keys if key not in (*of_order, *of_session, "feed")]:
+        if expected.risk is not None:
+            name = owner_name(step) if step.line else step.by
+            findings.add(_risk_rows(driver, expected.risk, expected.risk.of or name))
+        others = (*of_order, *of_session, "feed", "risk")
+        if of_market := [key for key in keys if key not in others]:
             order = driver.order(placed) if placed else None
             symbol = expected.symbol or (order.symbol if order else driver.symbol_of(step))
             findings.add(_market_rows(driver, symbol, expected, of_market))
@@ -217,6 +223,17 @@ def _tags(tags: dict[int, str]) -> str:
 def _transcript(session: FixTrader) -> str:
     lines = [f"  {'>' if m.outgoing else '<'} {m}" for m in session.log[-_MOST_LOGGED:]]
     return "\n".join([f"The latest messages that {session.session} sent (>) and got (<):", *lines])
+
+
+def _risk_rows(driver: Driver, expected: RiskExpectation, participant: str) -> Iterator[Row]:
+    firm = firm_risk(driver.venue, driver.mpid_of(participant), expected.sub_id)
+    seen = vars(firm) | {"alerts": [alert.percent for alert in firm.alerts]}
+    for key in expected.compared():
+        wanted, actual = getattr(expected, key), seen[key]
+        if key == "blocks":
+            wanted, actual = sorted(wanted), sorted(actual)
+        shown = "not counted" if actual is None else wanted if actual == wanted else actual
+        yield _row(f"{firm.mpid} {expected.sub_id}".strip(), key, wanted, shown)
 
 
 def _feed_rows(driver: Driver, expected: FeedExpectation) -> Iterator[Row]:

@@ -29,7 +29,11 @@ from openbell.venue.inputs import (
     CancelOrder,
     Instruct,
     Instruction,
+    KillSwitch,
     MoveClock,
+    Reinstate,
+    RiskInput,
+    SetLimits,
     SetQuote,
     TripBreaker,
 )
@@ -97,6 +101,17 @@ async def open_driver(setup: MarketSetup, reads_feed: bool) -> AsyncIterator["Dr
         yield driver
 
 
+def _risk_input(step: Step, mpid: str) -> RiskInput:
+    if step.limits is not None:
+        return SetLimits(mpid, step.sub_id, step.limits.limits())
+    if step.action == "reinstate":
+        return Reinstate(mpid, step.sub_id, step.reinstate)
+    how = step.kill_switch
+    blocks = {"kill": True, "block": True, "unblock": False}.get(how)
+    auction, others = (how in ("kill", each) for each in ("cancel_auction", "cancel_others"))
+    return KillSwitch(mpid, step.sub_id, blocks, auction, others)
+
+
 class Driver:
     def __init__(
         self,
@@ -112,6 +127,7 @@ class Driver:
         }
         self.sessions = {n: each for n, each in self.traders.items() if isinstance(each, FixTrader)}
         self.orders: dict[str, Placed] = {}
+        self.client_mpid = ""
         self._faults: dict[str, int] = {}
         self._clock = clock or ManualClock()
 
@@ -129,6 +145,12 @@ class Driver:
 
     def symbol_of(self, step: Step) -> str:
         return step.named_symbol or self.setup.first_symbol
+
+    def mpid_of(self, participant: str) -> str:
+        """With no name, that of a plan's client, or else the buyer's."""
+        if not participant and self.client_mpid:
+            return self.client_mpid
+        return self.setup.participants[participant or "buyer"].mpid or ""
 
     def order(self, placed: Placed) -> OrderRecord | None:
         """None while the order has not reached the venue."""
@@ -184,6 +206,8 @@ class Driver:
             case "end_fault":
                 with venue.batch():
                     venue.faults.remove(self._faults[step.end_fault])
+            case "limits" | "kill_switch" | "reinstate":
+                venue.execute(_risk_input(step, self.mpid_of(step.by)))
             case "disconnect":
                 self.sessions[step.disconnect].hang_up()
             case "logon":

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Final
 
 from exchange import commands
-from exchange.events import Cancelled, CancelRejected, Filled, Noted, OrderEvent, Routed
+from exchange.events import Cancelled, CancelRejected, Filled, Noted, OrderEvent, Rejected, Routed
 from openbell.api.views import HALT_NAMES
 from openbell.explain import average_price
 from openbell.journal.order_store import OrderStore
@@ -34,6 +34,7 @@ from openbell.venue.entries import (
 )
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import Change, MassCancelRequest, ReplaceRequest
+from openbell.venue.risk.reasons import is_of_risk
 from openbell.venue.saving import follow
 from openbell.venue.screening import mass_cancel_targets
 
@@ -224,7 +225,26 @@ class _Exporter:
         kept = {name: each for name, each in self._securities.items() if self._keeps(name)}
         self.drafts.append(Draft(start_ns, kept))
 
+    def _follow_risk(self, event: OrderEvent) -> None:
+        """The scenario has no limits: their rejects are left out, and their cancels are steps."""
+        if type(event) is Rejected:
+            self._step, self._own = None, 0
+            self.drafts[-1].orders -= 1
+            name = self._names.pop(event.order_id)
+            self.drafts[-1].lines.append(
+                f"Left out, as it reached no book: {name} ({event.reason.text})"
+            )
+        elif type(event) is Cancelled:
+            self._cancel_unasked(event.order_id)
+
     def _outcome(self, outcome: Outcome) -> None:
+        for event in outcome.events:
+            if (
+                isinstance(event, OrderEvent)
+                and event.order_id in self._names
+                and is_of_risk(event.reason)
+            ):
+                self._follow_risk(event)
         for event in outcome.events:
             if not isinstance(event, OrderEvent) or event.order_id not in self._names:
                 continue

@@ -65,7 +65,14 @@ class MarketSetup:
 
     def _configure(self, market: Market) -> Config:
         sessions = self.on_fix
-        own_keys = {"mpid", "role", "retail_attested", "fix_version", "cancel_on_disconnect"}
+        own_keys = {
+            "mpid",
+            "role",
+            "retail_attested",
+            "fix_version",
+            "cancel_on_disconnect",
+            "liquidity_indicator",
+        }
         data: dict[str, Any] = {
             "venue": {
                 "rulebook": self.rulebook,
@@ -82,6 +89,7 @@ class MarketSetup:
             "fix": {"max_clock_skew_s": 0},
             "feed": {"port": 0},
             "away": market.away or {},
+            "fees": market.fees,
             "symbols": [
                 dict(each) | {"symbol": name, "previous_close": format_price(each.previous_close)}
                 for name, each in self.symbols.items()
@@ -131,6 +139,10 @@ class Names:
                 yield (action,), f"{step.fault.kind} {why}"
             if step.fault.symbol:
                 yield from self.known(step.fault.symbol, setup.symbols, "one of `symbols`", action)
+        if step.action in step.RISK_ACTIONS and step.by:
+            yield from self.known(step.by, setup.participants, "a participant", "by")
+        for symbol in sorted(step.limits.symbols_named()) if step.limits else ():
+            yield from self.known(symbol, setup.symbols, "one of `symbols`", "limits")
         if step.line:
             yield from self.known(owner_name(step), setup.participants, "a participant", "by")
             yield from self.give(step.name, owner_name(step))
@@ -170,6 +182,10 @@ class Names:
             yield from self.order(expected.order, "order")
         elif keys & expected.ORDER_KEYS and not (name or step.line or has_own_order):
             yield (), "say which order is meant, with `order: NAME`"
+        if expected.risk is not None and expected.risk.of:
+            yield from self.known(
+                expected.risk.of, self._setup.participants, "a participant", "risk"
+            )
         if expected.symbol:
             yield from self.known(
                 expected.symbol, self._setup.symbols, "one of `symbols`", "symbol"

@@ -19,6 +19,7 @@ from openbell.config.base import (
     Symbol,
     matching,
 )
+from openbell.config.fees import FeesConfig
 from openbell.scenarios.phrases import PricePhrase, Text, Time, one_or_many
 from openbell.scenarios.reading import Mistake
 from openbell.scenarios.steps import Step, Table
@@ -59,6 +60,9 @@ class Listing(Table):
     leverage: Leverage = 1.0
     closing_volume: ClosingVolume = 0
     index: IndexName | None = None
+    adv: Annotated[int, Field(ge=0, le=10**12)] | None = Field(
+        default=None, description="Its average daily volume."
+    )
 
     @model_validator(mode="after")
     def _has_a_price(self) -> Self:
@@ -76,22 +80,23 @@ class Participant(Table):
     role: Role = "member"
     retail_attested: bool = False
     desk: Text = Field(
-        default="", description="Narrows self-trade prevention, as Pillar's tag 116 does."
+        default="",
+        description="Its risk sub-ID. Except on standard FIX, it narrows self-trade prevention.",
     )
+    locate_broker: Text = Field(default="", description="Its tag 5700, on every short sale.")
     fix: DialectName | None = Field(
         default=None,
         description="It trades over a FIX session in this dialect, with its name as CompID.",
     )
     fix_version: FixVersion = "FIX.4.2"
     cancel_on_disconnect: bool = False
+    liquidity_indicator: bool = False
 
     @model_validator(mode="after")
     def _session_keys_need_a_session(self) -> Self:
-        for key in ("fix_version", "cancel_on_disconnect"):
+        for key in ("fix_version", "cancel_on_disconnect", "liquidity_indicator"):
             if key in self.model_fields_set and not self.fix:
                 raise Mistake(f"{key} needs `fix: standard` or `fix: pillar`", key)
-        if self.desk and self.fix == "standard":
-            raise Mistake("desk: the standard dialect has no desks", "desk")
         return self
 
 
@@ -125,6 +130,7 @@ class Market(Table):
         ],
     ] = Field(default={}, description="Beside buyer, seller, other, floor and dmm.")
     away: AwayConfig | None = Field(default=None, description="As [away] in the configuration.")
+    fees: FeesConfig | None = Field(default=None, description="As [fees] in the configuration.")
 
 
 class Scenario(Market):

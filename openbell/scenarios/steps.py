@@ -1,11 +1,13 @@
 """One step of a scenario: an action, what is expected after it, or both."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     ModelWrapValidatorHandler,
@@ -15,6 +17,7 @@ from pydantic import (
 
 from openbell.api.models import OrderStatus, SymbolState
 from openbell.api.routes.faults import NewFault
+from openbell.api.routes.firms import NewLimits
 from openbell.api.routes.market import CorporateAction
 from openbell.api.views import HALTS
 from openbell.config.base import Mic, RulebookName, Symbol
@@ -99,6 +102,41 @@ class FeedExpectation(Table):
     late: Count = Field(default=0, description="Messages that came after a later one.")
 
 
+def _none_is_empty(value: object) -> object:
+    return [] if value == "none" else value if isinstance(value, list) else [value]
+
+
+def _list_or_none(kind: Any) -> BeforeValidator:
+    return BeforeValidator(
+        _none_is_empty, json_schema_input_type=list[kind] | kind | Literal["none"]
+    )
+
+
+Block = Literal["kill", "credit", "bulk_cancel"]
+
+
+class RiskExpectation(Table):
+    """Of an MPID's risk controls, or of a sub-ID's."""
+
+    of: Text = Field(default="", description="A participant. By default, the step's.")
+    sub_id: Text = ""
+    blocks: Annotated[list[Block], _list_or_none(Block)] = []
+    open: Annotated[Decimal, Field(ge=0)] = Field(default=Decimal(), description="In dollars.")
+    executed: Annotated[Decimal, Field(ge=0)] = Field(default=Decimal(), description="In dollars.")
+    alerts: Annotated[list[int], _list_or_none(int)] = Field(
+        default=[], description="The percentage of each so far."
+    )
+
+    def compared(self) -> list[str]:
+        return [key for key in self.written() if key not in ("of", "sub_id")]
+
+    @model_validator(mode="after")
+    def _compares_something(self) -> Self:
+        if not self.compared():
+            raise ValueError("names nothing to compare, such as `blocks: none`")
+        return self
+
+
 class Expectation(Table):
     """Only the keys that are written are compared."""
 
@@ -151,6 +189,7 @@ class Expectation(Table):
     )
 
     feed: FeedExpectation | None = None
+    risk: RiskExpectation | None = None
 
     ORDER_KEYS: ClassVar[frozenset[str]] = frozenset(
         ("status", "filled", "leaves", "fills", "average_price", "working_price", "display_price",
@@ -216,10 +255,16 @@ class Step(Table):
         default="", description="A participant on FIX hangs up without a Logout."
     )
     logon: Text = Field(default="", description="A participant on FIX logs on again, and recovers.")
+    limits: NewLimits | None = Field(default=None, description="All of a firm's risk limits.")
+    kill_switch: Literal["kill", "block", "unblock", "cancel_auction", "cancel_others"] = "kill"
+    reinstate: Literal["entering", "clearing"] = Field(
+        default="entering", description="That firm approves the end of a credit block."
+    )
 
     name: Text = Field(default="", alias="as", description="A name for the order or the fault.")
     by: Text = Field(default="", description="The participant; by default `buyer` or `seller`.")
     to: OrderPhrase | None = None
+    sub_id: Text = Field(default="", description="A desk, in place of the whole MPID.")
     unsolicited: bool = Field(default=False, description="The venue cancels, unasked.")
     legitimate_error: bool = False
     symbol: Symbol = ""
@@ -271,7 +316,11 @@ class Step(Table):
         "correct": ("to", "trade"),
         "disconnect": (),
         "logon": (),
+        "limits": ("by", "sub_id"),
+        "kill_switch": ("by", "sub_id"),
+        "reinstate": ("by", "sub_id"),
     }
+    RISK_ACTIONS: ClassVar[tuple[str, ...]] = ("limits", "kill_switch", "reinstate")
 
     NEED_NO_VALUE: ClassVar[tuple[str, ...]] = ("halt", "resume")
 
@@ -302,7 +351,11 @@ class Step(Table):
         for key in data:
             if key in Expectation.model_fields and key not in cls.model_fields:
                 raise Mistake(f"{key} belongs under `expect`, indented further than it", key)
-        for key, body in (("fault", NewFault), ("corporate_action", CorporateAction)):
+        for key, body in (
+            ("fault", NewFault),
+            ("corporate_action", CorporateAction),
+            ("limits", NewLimits),
+        ):
             if isinstance(data.get(key), dict):
                 _check_keys(data[key], body, key)
         kind = data["fault"].get("kind") if isinstance(data.get("fault"), dict) else None

@@ -10,10 +10,10 @@ from openbell.facade import Venue
 from openbell.model.terms import FLOOR_BROKER, Owner, Terms
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms
-from openbell.venue.entries import ChangeRejected
 from openbell.venue.inputs import INTERNAL
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.risk.order_checks import locate_echo
 
 HEARTBEAT_S = 30
 
@@ -25,27 +25,26 @@ class Trader:
         self.session = INTERNAL + name
         self._venue = venue
         self._participant = participant
+        self._echo = locate_echo(participant.locate_broker)
         self._ids = (f"C{number}" for number in count(1))
-        self.refusals: dict[str, str] = {}  # by ClOrdID: those that reached no engine
+        self.refusals: dict[str, str] = {}  # by ClOrdID
 
     def enter(self, symbol: str, terms: Terms) -> str:
         own, cl_ord_id = self._participant, next(self._ids)
         owner = Owner(own.mpid or "", own.role, own.retail_attested, own.desk)
-        self._venue.execute(OrderRecord(self.session, cl_ord_id, symbol, owner, terms))
+        self._venue.execute(OrderRecord(self.session, cl_ord_id, symbol, owner, terms, self._echo))
         return cl_ord_id
 
     def change(self, order: OrderRecord, terms: Terms | None, legitimate_error: bool) -> str:
         """Without `terms`, a cancel."""
         named = self.session, next(self._ids), order.cl_ord_id, order.symbol
-        log = self._venue.processor.sequencer.log
-        self._venue.execute(
+        refusal = self._venue.change(
             CancelRequest(*named, order.reported_terms.side, legitimate_error=legitimate_error)
             if terms is None
-            else ReplaceRequest(*named, terms, legitimate_error=legitimate_error)
+            else ReplaceRequest(*named, terms, self._echo, legitimate_error=legitimate_error)
         )
-        for entry in log:
-            if type(entry) is ChangeRejected:
-                self.refusals[named[1]] = entry.reason.text
+        if refusal:
+            self.refusals[named[1]] = refusal
         return named[1]
 
 
@@ -155,8 +154,11 @@ class FixTrader(Trader):
         if not self.logged_on:
             raise ValueError(f"{self.session} is not logged on")
         own, cl_ord_id = self._participant, next(self._ids)
+        if msg_type != "F" and str(tags[54]) in ("5", "6"):
+            tags[5700] = own.locate_broker or None
+        tags[116] = own.desk or None
         if self._pillar:
-            tags |= {115: own.mpid, 116: own.desk or None}
+            tags |= {115: own.mpid}
             if own.role == FLOOR_BROKER:
                 tags[116] = own.desk or "1"
                 tags |= {} if msg_type == "F" else {9448: "1", 9451: cl_ord_id}

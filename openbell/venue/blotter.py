@@ -47,6 +47,7 @@ class Blotter:
         self.last_order_id = 0
         self.exec_id = 0
         self.rejects = self.trades = self.shares = 0
+        self.last_refusal: tuple[Change, Reason] | None = None  # of a request with no session
         self._cl_ord_ids = ClOrdIds()
         self._background: dict[str, int] = {}  # these ClOrdIDs last only while their orders do
         self._pending: dict[int, list[Change]] = {}
@@ -121,7 +122,9 @@ class Blotter:
         self, request: Change, order: OrderRecord | None, cause: Reason, now_ns: int
     ) -> None:
         self.rejects += 1
-        if self.reports is not None and not request.session.startswith(INTERNAL):
+        if request.session.startswith(INTERNAL):
+            self.last_refusal = (request, cause)
+        elif self.reports is not None:
             self.reports.refuse(request, order, cause, now_ns)
 
     def record(self, symbol: str, events: list[Event], now_ns: int) -> None:

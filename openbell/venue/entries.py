@@ -7,7 +7,7 @@ from openbell.model.terms import Owner, Terms
 from openbell.model.values import Value
 from openbell.venue.inputs import BUILT_IN_DMM, AnyInput, BustOrCorrect, Control
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import Change, MassCancelRequest
+from openbell.venue.requests import BlockRequest, Change, MassCancelRequest
 
 
 class At(Value):
@@ -95,7 +95,7 @@ class Outcome(Value):
         self.events = events
 
 
-Entry = Value | Control  # one of the classes above, a MassCancelRequest or a control input
+Entry = Value | Control  # one of the classes above, another request, or a control input
 
 
 def input_of(entry: Entry) -> AnyInput | None:
@@ -104,4 +104,4 @@ def input_of(entry: Entry) -> AnyInput | None:
         return None if entry.session == BUILT_IN_DMM else entry.new_record()  # An auction makes it.
     if isinstance(entry, (ChangePending, ChangeRejected, TradeCorrected)):
         return entry.request
-    return entry if isinstance(entry, (MassCancelRequest, Control)) else None
+    return entry if isinstance(entry, (MassCancelRequest, BlockRequest, Control)) else None

@@ -18,6 +18,7 @@ from exchange.commands import (
 from marketdata.away.saving import Stress
 from marketdata.away.settings import Market
 from openbell.venue.requests import AnyRequest
+from openbell.venue.risk.limits import EntityLimits, Limits
 
 # A session whose name starts with this has no FIX connection, and gets no reports.
 INTERNAL: Final = "@"
@@ -107,6 +108,44 @@ class BustOrCorrect(Control, frozen=True):
     why: str = ""
     quantity: int = 0
     price: int = 0
+
+
+class RiskInput(Control, frozen=True):
+    """A setting or an action of the risk controls. An empty `sub_id` is the whole MPID."""
+
+
+class ConfigureRisk(RiskInput, frozen=True):
+    """What the configuration sets, at each start that finds it changed."""
+
+    entities: tuple[EntityLimits, ...]
+    volumes: dict[str, int]
+
+
+class SetLimits(RiskInput, frozen=True):
+    mpid: str
+    sub_id: str
+    limits: Limits | None
+
+
+class KillSwitch(RiskInput, frozen=True):
+    mpid: str
+    sub_id: str
+    blocks: bool | None  # None leaves the block as it is
+    cancels_auction_orders: bool = False
+    cancels_others: bool = False
+
+
+class Reinstate(RiskInput, frozen=True):
+    """The entering or the clearing firm approves the end of a credit block."""
+
+    mpid: str
+    sub_id: str
+    by: str
+
+
+class SetAverageVolume(RiskInput, frozen=True):
+    symbol: str
+    shares: int
 
 
 AnyInput = AnyRequest | Control

@@ -66,4 +66,14 @@ class MassCancelRequest(Value):
         self.answer = answer  # then, the header and body of the report that follows the last
 
 
-AnyRequest = OrderRecord | Change | MassCancelRequest
+class BlockRequest(Value):
+    """A firm blocks its own new orders and replaces, on every session, or lifts that block."""
+
+    def __init__(self, session: str, cl_ord_id: str, mpid: str, blocks: bool) -> None:
+        self.session = session
+        self.cl_ord_id = cl_ord_id
+        self.mpid = mpid
+        self.blocks = blocks
+
+
+AnyRequest = OrderRecord | Change | MassCancelRequest | BlockRequest

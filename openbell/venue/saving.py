@@ -21,6 +21,7 @@ from openbell.venue.entries import (
 )
 from openbell.venue.inputs import AddSymbol, TripBreaker
 from openbell.venue.mass_cancels import Progress
+from openbell.venue.risk.saving import SavedRisk
 from openbell.venue.sequencer import Sequencer
 
 
@@ -31,7 +32,7 @@ class VenueChanges:
         self, time_ns: int, last_order_id: int, last_trade_id: int, last_exec_id: int,
         entries: list[Entry], engines: dict[str, EngineState] | None = None,
         away: SavedAway | None = None, background: SavedBackground | None = None,
-        mass_cancels: list[Progress] | None = None,
+        mass_cancels: list[Progress] | None = None, risk: SavedRisk | None = None,
     ) -> None:  # fmt: skip
         self.time_ns = time_ns
         self.last_order_id = last_order_id
@@ -42,6 +43,7 @@ class VenueChanges:
         self.away = away
         self.background = background
         self.mass_cancels = mass_cancels
+        self.risk = risk
 
     def is_idle(self) -> bool:
         """Whether nothing has happened but that time passed."""
@@ -61,6 +63,7 @@ class VenueState:
     away: SavedAway
     background: SavedBackground
     mass_cancels: list[Progress] | None = None
+    risk: SavedRisk | None = None
 
 
 def counters(sequencer: Sequencer) -> VenueChanges:
@@ -80,6 +83,7 @@ def changes(sequencer: Sequencer, with_engines: bool) -> VenueChanges:
             listing.fresh = False
     batch.away, batch.background = sequencer.away.changes(), sequencer.background.changes()
     batch.mass_cancels = sequencer.mass_cancels.changes()
+    batch.risk = sequencer.risk.changes()
     return batch
 
 
@@ -97,6 +101,7 @@ def snapshot(sequencer: Sequencer) -> VenueState:
         sequencer.away.snapshot(),
         sequencer.background.snapshot(),
         mass_cancels=sequencer.mass_cancels.snapshot(),
+        risk=sequencer.risk.snapshot(),
     )
 
 
@@ -131,6 +136,7 @@ class Restorer:
         self._engines = {symbol: [engine] for symbol, engine in state.engines.items()}
         self._away, self._background = [state.away], [state.background]
         self._mass_cancels = state.mass_cancels or []
+        self._risk: list[SavedRisk] = [] if state.risk is None else [state.risk]
         blotter.exec_id = batch.last_exec_id
         blotter.restore(state.blotter)
 
@@ -155,6 +161,10 @@ class Restorer:
             self._background.append(batch.background)
         if batch.mass_cancels is not None:
             self._mass_cancels = batch.mass_cancels
+        if batch.risk is not None:
+            if batch.risk.whole:
+                self._risk.clear()
+            self._risk.append(batch.risk)
         self._last = batch
 
     def finish(self, sequencer: Sequencer) -> None:
@@ -175,5 +185,6 @@ class Restorer:
         sequencer.away.restore(self._away)
         sequencer.background.restore(self._background)
         sequencer.mass_cancels.restore(self._mass_cancels, blotter)
+        sequencer.risk.restore(self._risk)
         sequencer.enter_day()
         sequencer.reschedule()

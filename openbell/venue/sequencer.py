@@ -58,6 +58,7 @@ from openbell.venue.inputs import (
     Control,
     Instruct,
     Reset,
+    RiskInput,
     SetQuote,
     SetRouting,
     SetStresses,
@@ -69,11 +70,13 @@ from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import FeedPort, SessionsPort, StorePort
 from openbell.venue.requests import (
     AnyRequest,
+    BlockRequest,
     CancelRequest,
     Change,
     MassCancelRequest,
     ReplaceRequest,
 )
+from openbell.venue.risk.controls import RiskControls
 from openbell.venue.router import Router
 from openbell.venue.screening import is_duplicate, mass_cancel_targets, screen_change, screen_order
 from openbell.venue.setup import Setup
@@ -91,6 +94,7 @@ class Sequencer:
         self.blotter = Blotter(store)
         self.listings = Listings()
         self.breakers = Breakers()
+        self.risk = RiskControls(self.blotter, self.listings, self.ids)
         self.mass_cancels = MassCancels()
         self.simulated = SimulatedEntry(self.listings, self.blotter, self.accept, self._apply)
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.simulated)
@@ -143,6 +147,9 @@ class Sequencer:
         if isinstance(request, Change):
             return self._change(request)
         self.log.append(request)
+        if isinstance(request, BlockRequest):
+            self.risk.set_own_block(request.mpid, request.blocks, self.now_ns)
+            return 0
         if request.step:
             self._begin_mass_cancel(request)
             return 0
@@ -214,8 +221,11 @@ class Sequencer:
         self.log.append(entered)
         blotter.add(order, order_id, duplicate, self.now_ns)
         cause = screen_order(blotter, order, duplicate, listing is not None, self._max_open_orders)
+        if cause is None and self.risk.active:
+            cause = self.risk.screen_order(order, self.now_ns)
         if cause is not None:
             self._record(order.symbol, [Rejected(order_id, self.now_ns, cause, 0, 0)])
+            self._cancel_for_risk()
             return 0
         assert listing is not None
         self._apply(listing, order)
@@ -225,9 +235,13 @@ class Sequencer:
         blotter = self.blotter
         order = blotter.target_of(request)
         cause = screen_change(blotter, request, order)
+        if self.risk.active and cause is None and isinstance(request, ReplaceRequest):
+            assert order is not None
+            cause = self.risk.screen_replace(order, request, self.now_ns)
         if cause is not None:
             self.log.append(ChangeRejected(request, cause))
             blotter.reject(request, order, cause, self.now_ns)
+            self._cancel_for_risk()
             return 0
         assert order is not None
         self.log.append(ChangePending(request, order.id))
@@ -278,6 +292,15 @@ class Sequencer:
                     count += 1
         return count
 
+    def _cancel_for_risk(self) -> None:
+        """No command may be under way. These cancels may set off trades, and so more breaches."""
+        while self.risk.cancels:
+            due = self.risk.cancels.pop(0)
+            for order in due.orders:
+                if order.status == "open":
+                    cancel = Cancel(order.id, "", False, due.reason)
+                    self._apply(self.listings.by_symbol[order.symbol], cancel)
+
     def _control(self, control: Control) -> None:
         # MoveClock is only a note of who moved the time: the At entries after it are the move.
         if isinstance(control, SetQuote):
@@ -299,6 +322,10 @@ class Sequencer:
             self._cancel_more(control.last)
         elif isinstance(control, BustOrCorrect):
             self._bust_or_correct(control)
+            self._cancel_for_risk()
+        elif isinstance(control, RiskInput):
+            self.risk.act(control, self.now_ns)
+            self._cancel_for_risk()
         elif isinstance(control, TripBreaker):
             self.breakers.check(control.level, self.now_ns, self.day, self._breaker_rule)
             self.breakers = Breakers(control.level, self.now_ns)
@@ -324,6 +351,7 @@ class Sequencer:
         self.now_ns = self.start_ns = start_ns
         self.wants_snapshot = True
         self.listings.clear()
+        self.risk.reset(start_ns)
         if self.tape is not None:
             self.tape.clear()
         self.away.reset(start_ns)
@@ -372,6 +400,8 @@ class Sequencer:
         new_id = self.ids.next_trade() if given.quantity else 0
         self.log[-1] = TradeCorrected(given, new_id)
         corrections.record(self.blotter, given, new_id, now_ns)
+        if self.risk.active:
+            self.risk.correct(matches, given.quantity, given.price, now_ns)
         feed, symbol, shares = self.feed, matches[0].symbol, sum(m.quantity for m in matches)
         if self.tape is not None:
             self.tape.correct(symbol, given.trade_id, new_id, given.price, given.quantity, now_ns)
@@ -417,6 +447,7 @@ class Sequencer:
         if self._midnight_ns <= now_ns:
             self.log.append(NewDay())
             self.blotter.new_day()
+            self.risk.new_day(now_ns)
             if self.tape is not None:
                 self.tape.clear()
             self._start_day(at_midnight=True)
@@ -436,7 +467,7 @@ class Sequencer:
 
     def _apply(self, listing: Listing, command: Command | Order) -> None:
         self._tell(listing, command)
-        if self.router.waiting or listing.engine.wake_ns != listing.wake_ns:
+        if self.router.waiting or listing.engine.wake_ns != listing.wake_ns or self.risk.cancels:
             self._finish_command(listing)
 
     def _tell(self, listing: Listing, command: Command | Order) -> None:
@@ -470,6 +501,8 @@ class Sequencer:
     def _record(self, symbol: str, events: list[Event]) -> None:
         self.log.append(Outcome(symbol, events))
         self.blotter.record(symbol, events, self.now_ns)
+        if self.risk.active:
+            self.risk.follow(events, self.now_ns)
 
     def _finish_command(self, listing: Listing) -> None:
         """Send the routes, and leave nothing due for the next input to pass."""
@@ -486,6 +519,7 @@ class Sequencer:
         if engine.wake_ns != listing.wake_ns:
             self.listings.schedule(listing)
         self.reschedule()
+        self._cancel_for_risk()
 
     def _background_leaves(self, cl_ord_id: str) -> int:
         order = self.blotter.open.get(self.blotter.named(BACKGROUND, cl_ord_id))

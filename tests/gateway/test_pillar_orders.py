@@ -4,7 +4,7 @@ import pytest
 
 from exchange import events as e
 from exchange.commands import AwayQuote
-from gateway.dialects.pillar.liquidity import liquidity_indicator
+from gateway.dialects.common.liquidity import liquidity_indicator
 from gateway.dialects.pillar.tables import REASONS
 from openbell.model import terms as t
 from openbell.model.reasons import stated

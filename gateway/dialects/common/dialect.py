@@ -13,6 +13,7 @@ from gateway.wire.validation import SessionReject, Validator
 from openbell.model.reasons import Reason
 from openbell.model.tags import Tag
 from openbell.model.terms import Owner, Terms
+from openbell.venue.fees import FeeTable
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
 from openbell.venue.requests import Change
@@ -28,6 +29,8 @@ class Counterparty(ABC):
         self.mic = mic  # of the venue that it trades on
         self.wall = wall
         self.reports_replenishments = False  # a Pillar Logon can ask for these
+        self.fees: FeeTable | None = None  # these two add to the standard dialect's fills
+        self.states_liquidity = False
         self.throttled = False  # the message being handled had to wait for the throttle
 
     def owner_for(self, fields: dict[int, str]) -> Owner:

@@ -6,9 +6,9 @@ from exchange import events as e
 from exchange.events import OrderEvent
 from gateway.dialects.common.dialect import Counterparty, Writer
 from gateway.dialects.common.echo import read_echo, write_fields
+from gateway.dialects.common.liquidity import liquidity_indicator
 from gateway.dialects.common.reasons import BAD_VALUE_CODES
 from gateway.dialects.pillar import tables as p
-from gateway.dialects.pillar.liquidity import liquidity_indicator
 from gateway.wire.cache import remember
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.text import printable

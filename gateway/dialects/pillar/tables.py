@@ -123,6 +123,7 @@ REASONS: Final = {
     115: "Modify in progress",
     116: "Would flip the imbalance",
     117: "Would enlarge the imbalance",
+    125: "Too many identical orders",
     126: "Cancelled by the exchange",
     133: "Self-trade prevention",
     136: "Invalid bulk cancel",
@@ -140,9 +141,11 @@ REASONS: Final = {
     213: "Trading collar",
     223: "Over the size limit",
     224: "Over the value limit",
+    225: "Gross credit breach",
     226: "Kill switch",
     230: "Would lock a displayed order",
     241: "Cancelled instead of repriced",
+    260: "Risk control",
     263: "Too late to replace",
 }
 

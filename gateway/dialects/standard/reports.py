@@ -8,6 +8,7 @@ from exchange import events as e
 from exchange.events import OrderEvent
 from gateway.dialects.common.dialect import Counterparty, Writer
 from gateway.dialects.common.echo import read_echo, reversed_route, write_fields
+from gateway.dialects.common.liquidity import liquidity_indicator
 from gateway.wire.cache import remember
 from gateway.wire.message import Message
 from gateway.wire.text import price_text, printable
@@ -19,6 +20,7 @@ from openbell.model.framing import fill
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
+from openbell.venue.fees import fee_of, format_fee
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.requests import Change, ReplaceRequest
 
@@ -28,7 +30,7 @@ REVERSE_ROUTE: Final = {
 }  # fmt: skip
 ECHOED: Final = frozenset(
     (*REVERSE_ROUTE, Tag.ACCOUNT, Tag.RULE_80A, Tag.SECONDARY_CL_ORD_ID, Tag.ORDER_CAPACITY)
-)
+) | {Tag.LOCATE_BROKER}  # for the risk controls
 
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "C", "rejected": "8"}
 # A stock dictionary lacks 18=f, and gives 18=N another meaning.
@@ -67,8 +69,9 @@ _REJECT_REASONS: Final = {
     codes.MARKET_CLOSED: 2,
     84: 2,  # the symbol is closed
     codes.NOT_OPEN_YET: 2,
-    223: 3,  # over the size limit
-    224: 3,  # over the value limit
+    codes.OVER_SIZE_LIMIT: 3,
+    codes.OVER_VALUE_LIMIT: 3,
+    codes.CREDIT_BREACH: 3,
     codes.PAST_CUTOFF: 4,
     codes.DUPLICATE: 6,
 }
@@ -153,7 +156,7 @@ class StandardWriter(Writer):
             kind = "0"
         elif isinstance(event, e.Filled):
             kind, feed_id = version.fill or ("1" if event.leaves else "2"), event.feed_id or feed_id
-            more = self._fill(to, event)
+            more = self._fill(to, order, event)
         elif isinstance(event, e.Cancelled):
             kind, cl_ord_id = "4", event.cl_ord_id or cl_ord_id
             asked = bool(event.cl_ord_id and orig)
@@ -200,7 +203,7 @@ class StandardWriter(Writer):
             f"11={order.cl_ord_id}\x0117={correction.exec_id}\x0119={correction.fill_exec_id}\x01"
             f"{kind.format(1 if filled.leaves else 2)}39={status}\x01"
         )
-        more = self._fill(to, filled)
+        more = self._fill(to, order, filled)
         feed_id = filled.feed_id or order.reported_feed_id
         self._send(
             to, order, feed_id, what, correction.time_ns, more + _text(correction.reason.text)
@@ -261,11 +264,16 @@ class StandardWriter(Writer):
         reason = version.reject_reasons.get(cause.code, version.other_reject_reason)
         return f"{version.no_fill}103={reason}\x01{_text(cause.text)}"
 
-    def _fill(self, to: Counterparty, event: e.Filled) -> str:
+    def _fill(self, to: Counterparty, order: OrderRecord, event: e.Filled) -> str:
         market = event.market or to.mic
         text = fill("32=%s\x0131=%s\x0130=%s\x01", event.quantity, price_text(event.price), market)
         if not event.market:
             text = fill("%s%s=%s\x01", text, self._version.trade_id_tag, event.trade_id)
+        if to.fees is not None:
+            fee = fee_of(to.fees, event.liquidity, event.quantity, event.price)
+            text += f"12={format_fee(fee)}\x0113=3\x01"  # 3: an amount of money
+        if to.states_liquidity:
+            text += f"9730={liquidity_indicator(event, order.reported_terms)}\x01"
         if self._version.has_liquidity:
             return text + _last_liquidity(event.liquidity)
         return text

@@ -148,6 +148,7 @@ PILLAR_FIELDS: Final = """
 _VENUE_FIELDS: Final = """
 9487 RoutingInstruction STRING ALO:ALO CO:CLOSING_OFFSET DNS:DO_NOT_SHIP ISO:ISO SOC:REG_NMS_IOC
   RPI RTO RTNR RTR
+9730 LiquidityIndicator STRING
 22004 CountAwayVolume BOOLEAN
 22005 DiscretionAuction CHAR O:OPEN C:CLOSE B:BOTH
 22006 ExcludeFromDMM BOOLEAN
@@ -271,8 +272,8 @@ _OPTIONAL: Final = """1 15 18 21 38 44 47 59 63 100 114 120 336 388 528 5700 792
 _NEW_ONLY: Final = " 23 81 117 140 "
 # Engines repeat these of an order on its cancel, as they do its descriptions.
 _REPEATED_ON_CANCEL: Final = "15 18 47 63 120 528 5700 9448 9451 20013"
-_REPORT: Final = """37! 17! 150! 39! 55! 54! 151! 14! 6! 1 11 18 19 30 31 32 38 40 41 44 58 59 60 65
-99 103 110 111 198 378 """
+_REPORT: Final = """37! 17! 150! 39! 55! 54! 151! 14! 6! 1 11 12 13 18 19 30 31 32 38 40 41 44 58 59
+60 65 9730 99 103 110 111 198 378 """
 
 _SESSION_MESSAGES: Final = {
     "0 Heartbeat": "112",

@@ -10,7 +10,9 @@ from fastapi.responses import PlainTextResponse
 
 from openbell import __version__
 from openbell.api.deps import VenueDep
+from openbell.api.firm_views import blocks_of
 from openbell.facade import Venue
+from openbell.model.prices import DOLLAR
 
 router = APIRouter(tags=["Venue"])
 
@@ -67,6 +69,33 @@ def _lines(venue: Venue) -> Iterator[str]:
     for key, (name, text) in SESSION_METRICS.items():
         samples = [({"session": each.comp_id}, int(getattr(each, key))) for each in sessions]
         yield from _family(name, text, samples)
+    yield from _risk(venue)
+
+
+def _risk(venue: Venue) -> Iterator[str]:
+    entities = [({"mpid": e.mpid, "sub_id": e.sub_id}, e) for e in venue.risk.entities.values()]
+    credit = [
+        (labels | {"counts": limit.counts}, entity, limit)
+        for labels, entity in entities
+        for limit in entity.limits.credit
+    ]
+    families: list[tuple[str, str, list[Sample]]] = [
+        ("open_dollars", "The value of a risk entity's open orders.",
+            [(labels, e.open_value / DOLLAR) for labels, e in entities]),
+        ("executed_dollars", "The value of its fills today.",
+            [(labels, e.executed / DOLLAR) for labels, e in entities]),
+        ("credit_limit_dollars", "Each of its gross credit limits.",
+            [(labels, limit.dollars / DOLLAR) for labels, _, limit in credit]),
+        ("credit_used_ratio", "How much of that limit is used.",
+            [(labels, e.value(limit) / limit.dollars) for labels, e, limit in credit]),
+        ("blocked", "1 while it is blocked for that cause.",
+            [(labels | {"cause": cause}, int(is_on))
+             for labels, e in entities for cause, is_on in blocks_of(e).items()]),
+        ("rejects_total", "Orders and replaces that its controls or blocks refused.",
+            [(labels, e.rejects) for labels, e in entities]),
+    ]  # fmt: skip
+    for name, text, samples in families:
+        yield from _family(f"risk_{name}", text, samples)
 
 
 def _resident() -> list[Sample]:

@@ -15,6 +15,7 @@ from openbell.api.pacing import listed
 from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import Mpid, Price, Role, matching
+from openbell.config.risk import SubId
 from openbell.facade import Venue
 from openbell.model.term_table import NAMED_TERMS, SESSIONS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
@@ -22,6 +23,7 @@ from openbell.model.values import replace
 from openbell.venue.inputs import BACKGROUND, CancelOrder
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
+from openbell.venue.risk.order_checks import locate_echo
 
 router = APIRouter(tags=["Orders"])
 
@@ -91,6 +93,8 @@ class NewOrder(Changes):
     role: Role = "member"
     retail_attested: bool = False
     cl_ord_id: ClOrdId | None = None
+    sub_id: SubId | None = None
+    locate_broker: SubId | None = None
 
 
 @router.get("/orders", response_model=list[OrderSummary])
@@ -132,9 +136,10 @@ async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
     if body.role != "member" and not venue.rulebook.has_floor:
         raise HTTPException(422, f"role: {venue.rulebook.name} has only members")
     cl_ord_id = body.cl_ord_id or _fresh_name(venue)
-    owner = Owner(body.mpid, body.role, body.retail_attested)
+    owner = Owner(body.mpid, body.role, body.retail_attested, risk_sub_id=body.sub_id or "")
     terms = body.over(Terms(BUY if body.side == "buy" else SELL, body.quantity))
-    order = OrderRecord(SESSION, cl_ord_id, body.symbol, owner, terms)
+    echo = locate_echo(body.locate_broker or "")
+    order = OrderRecord(SESSION, cl_ord_id, body.symbol, owner, terms, echo)
     venue.execute(order)
     return views.order_detail(venue, order)
 
@@ -156,7 +161,9 @@ async def replace_order(order_id: OrderId, body: Changes, venue: VenueDep) -> Or
     if "quantity" in body.model_fields_set and body.quantity is None:
         raise HTTPException(422, "quantity: should be a number of shares")
     name, terms = _fresh_name(venue), body.over(order.reported_terms)
-    venue.execute(ReplaceRequest(SESSION, name, order.cl_ord_id, order.symbol, terms))
+    request = ReplaceRequest(SESSION, name, order.cl_ord_id, order.symbol, terms, order.echo)
+    if refusal := venue.change(request):
+        raise HTTPException(409, refusal)
     return _outcome(venue, order_id, name)
 
 

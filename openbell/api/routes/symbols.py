@@ -13,7 +13,7 @@ from openbell.api.pacing import LargeAnswer, answer, listed
 from openbell.client.answers import Book, Ladder, Level, Rung, Slice, SymbolInfo
 from openbell.config.venue import SymbolConfig
 from openbell.model.terms import BUY, SELL
-from openbell.venue.inputs import AddSymbol
+from openbell.venue.inputs import AddSymbol, SetAverageVolume
 
 router = APIRouter(prefix="/symbols", tags=["Symbols"])
 
@@ -36,6 +36,8 @@ async def list_symbols(venue: VenueDep, prefix: str = "", limit: Limit | None = 
 async def add_symbol(body: NewSymbol, venue: VenueDep) -> SymbolInfo:
     """List another symbol, until the next reset."""
     venue.execute(AddSymbol(body.security()))
+    if body.adv is not None:
+        venue.execute(SetAverageVolume(body.symbol, body.adv))
     return views.symbol_info(venue, body.symbol)
 
 
