@@ -16,6 +16,7 @@ from openbell.model.durations import MILLISECOND
 SEARCHED_BYTES: Final = 16 << 20
 MOST_FOUND: Final = 200  # of more, the first and the last halves of this many
 _LINE: Final = re.compile(rb"(\d{8}-\d\d:\d\d:\d\d\.\d{3}) (in|out) (.*)")
+_REJECT: Final = b"\x01150=8\x01"
 _CL_ORD_ID: Final = re.compile(rb"\x0111=[^\x01]*\x01")
 
 
@@ -31,14 +32,21 @@ def read_tail(log: MessageLog) -> bytes:
     return "".join([line + "\n" for line in lines]).encode("latin-1")
 
 
-def messages_of_order(log: bytes, ids: set[int], cl_ord_id: str) -> list[LoggedMessage]:
+def messages_of_order(
+    log: bytes, ids: set[int], cl_ord_id: str, reject_exec_id: int = 0
+) -> list[LoggedMessage]:
     """The reports with one of these IDs in tag 37, and the request that each one answers.
 
     A ClOrdID may be used again after a reset or on another day, so a request is the nearest
     with that name before the report. An order that has had no report yet has its request alone.
+    A reject goes by its ExecID, since that of a duplicate has the first order's tag 37.
     """
     named = re.compile(b"\x0137=(?:%b)\x01" % b"|".join([b"%d" % each for each in ids]))
+    if reject_exec_id:
+        named = re.compile(b"\x0117=%d\x01" % reject_exec_id)
     starts = {log.rfind(b"\n", 0, found.start()) + 1 for found in named.finditer(log)}
+    if not reject_exec_id:
+        starts = {start for start in starts if _REJECT not in _line(log, start)}
     reports = _ends(sorted([start for start in starts if _direction(log, start) == OUT]))
     firsts: dict[bytes, int] = {}
     for start in reports:

@@ -87,6 +87,8 @@ def test_an_orders_messages_are_its_own_though_its_name_is_used_again(server, br
     order_id = order.order_id
     broker.replace(order, price="9.01")
     broker.buy(100, "IBM", "7.00", cl_ord_id="same")
+    (duplicate,) = server.call("GET", "/orders", status="rejected")
+    assert exchanged(server, duplicate["order_id"]) == [("in", "D", "7.00"), ("out", "8", "9.01")]
     for _ in range(150):  # more than the session's view keeps
         broker.buy(100, "IBM", "6.00", wait=False)
     broker.cancel(order)

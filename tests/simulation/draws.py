@@ -84,6 +84,7 @@ class Actions:
             self.quote: 8, self.sale: 2, self.advance: 8, self.jump: 1.5, self.wait: 3,
             self.stage: 4, self.corporate_action: 1.5, self.fault: 3, self.end_faults: 1.5,
             self.intervene: 4, self.look: 3, self.hang_up: 1, self.fill_disk: 1.5, self.reset: 0.2,
+            self.risk: 3,
         }  # fmt: skip
 
     def step(self):
@@ -253,6 +254,23 @@ class Actions:
         for trade in rng.sample(found := venue.latest_trades(limit=10), bool(found)):
             path, body = rng.choice((("bust", {}), ("correct", {"price": self.price()})))
             call("POST", f"/trades/{trade.trade_id}/{path}", body)
+
+    def risk(self):
+        rng, call = self.rng, self.world.call
+        firm, roll = f"/firms/{rng.choice(self.world.firms).settings.mpid}", rng.random()
+        if roll < 0.4:
+            limits = {
+                rng.choice(("gross_credit", "executed_credit")): rng.choice((9000, 10**12 - 1)),
+                "breach_action": rng.choice(("notify", "block", "cancel_and_block")),
+                "order_rate": {"count": 20, "window_ms": 1000},
+            }
+            call("PUT", f"{firm}/limits", limits)
+        elif roll < 0.5:
+            call("POST", f"{firm}/kill", {"block": rng.random() < 0.3})
+        else:
+            for mpid, _ in list(self.world.venue.risk.entities):
+                call("DELETE", f"/firms/{mpid}/kill")
+                call("POST", f"/firms/{mpid}/reinstate")
 
     def look(self):
         if self.rng.random() < 0.4:

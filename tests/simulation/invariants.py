@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from openbell.api.firm_views import firm_risk
 from openbell.faults.kinds import FEED_KINDS
 from openbell.model.feed import MAX_PX, MAX_U32
 from openbell.model.prices import format_price
@@ -19,7 +20,8 @@ def check_books(world):
         resting |= {order.id: order.leaves for order in engine.book.orders.values()}
         bids, asks = engine.depth(BUY), engine.depth(SELL)
         assert (bids, asks) == (venue.feed.depth(symbol, BUY), venue.feed.depth(symbol, SELL))
-        if not world.has_had(*FEED_KINDS):
+        # Before the open, the feed also has the orders that wait for it.
+        if not world.has_had(*FEED_KINDS) and engine.market().state != "pre_open":
             book = world.feed.handler.books[symbol]
             assert world.feed.handler.synced
             _check_feed(book, book.bids(), bids)
@@ -52,6 +54,7 @@ def visible_state(world):
         "now": venue.now_ns,
         "symbols": symbols,
         "orders": facts(venue.orders(limit=40)),
+        "risk": [vars(firm_risk(venue, *key)) | {"rejects": 0} for key in venue.risk.entities],
         "trades": venue.latest_trades(limit=40),
         # A fault of the feed may strike the packets of the start itself.
         "faults": [(f.fault_id, f.kind in FEED_KINDS or f.struck) for f in venue.faults.all],

@@ -48,8 +48,9 @@ async def list_order_messages(order_id: OrderId, venue: VenueDep) -> OrderMessag
     ids = {order.id, order.reported_feed_id}
     ids |= {e.feed_id for e in order.history if isinstance(e, Filled | Replaced | Replenished)}
     name = order.cl_ord_id
+    reject_id = order.kept_steps[-1].exec_id if order.status == "rejected" else 0
     log = read_tail(session.log)
-    found = await asyncio.to_thread(messages_of_order, log, ids - {0}, name)
+    found = await asyncio.to_thread(messages_of_order, log, ids - {0}, name, reject_id)
     messages = [LoggedMessage(to_datetime(m.time_ns), m.direction, m.text) for m in found]
     return OrderMessages(session.dialect.name, session.version, messages)
 
