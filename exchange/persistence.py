@@ -12,16 +12,17 @@ from exchange.book.order import CATEGORY_NAMES, Order, Slice
 from exchange.book.quantities import register, set_quantities
 from exchange.book.references import follow
 from exchange.book.signed import NONE, UNLIMITED, unsigned
-from exchange.market.away_quotes import refresh_quote
+from exchange.market.away_quotes import add_route, refresh_quote
 from exchange.matching.post import category_of
-from exchange.state import EngineState, OrderState, SliceState, WheelState
+from exchange.state import EngineState, OrderState, Route, SliceState, WheelState
 from exchange.trading_day.timetable import resume_timetable
 from openbell.model.terms import BUY, SELL
 
 
 def snapshot(book: Book) -> EngineState:
     orders = [_order_state(book.orders[order_id]) for order_id in sorted(book.orders)]
-    state = _state(book, orders, [], with_away=True)
+    state = _state(book, orders, [], quotes=True)
+    state.routes = list(book.away.routes.values())
     sides = (book.bids, book.asks)
     levels = [side.levels[price] for side in sides for price in side.prices]
     state.wheels = _wheels([queue for level in levels for queue in level.queues])
@@ -40,6 +41,11 @@ def changes(book: Book) -> EngineState:
         else:
             orders.append(_order_state(order))
     state = _state(book, orders, ended, unsaved.away)
+    if unsaved.routes:
+        out = book.away.routes
+        state.routes_sent = [out[key] for key in unsaved.routes if key in out]
+        state.routes_returned = [key for key in unsaved.routes if key not in out]
+        unsaved.routes.clear()
     if unsaved.wheels:
         state.wheels = _wheels(list(dict.fromkeys(unsaved.wheels)))
         unsaved.wheels.clear()
@@ -53,6 +59,7 @@ def changes(book: Book) -> EngineState:
 def restore(book: Book, states: list[EngineState], orders: Mapping[int, Order]) -> None:
     latest: dict[int, OrderState] = {}
     wheels: dict[tuple[int, str], list[str]] = {}
+    routes: dict[int, Route] = {}
     for state in states:
         for each in state.orders:
             latest[each.order_id] = each
@@ -63,7 +70,11 @@ def restore(book: Book, states: list[EngineState], orders: Mapping[int, Order]) 
         if state.quotes is not None:
             book.away.quotes = {quote.market: quote for quote in state.quotes}
         if state.routes is not None:
-            book.away.routes = {route.route_id: route for route in state.routes}
+            routes = {route.route_id: route for route in state.routes}
+        for route in state.routes_sent or []:
+            routes[route.route_id] = route
+        for route_id in state.routes_returned or []:
+            routes.pop(route_id, None)
         if state.day is not None:
             book.day = replace(state.day)
     last, sales = states[-1], book.sales
@@ -72,11 +83,12 @@ def restore(book: Book, states: list[EngineState], orders: Mapping[int, Order]) 
     sales.tick, sales.volume = last.tick, last.volume
     book.day_changed()
     resume_timetable(book)
+    routed: Counter[int] = Counter()
+    for route in routes.values():
+        add_route(book, route)
+        routed[route.order_id] += route.quantity
     for market in book.away.quotes:
         refresh_quote(book, market)
-    routed: Counter[int] = Counter()
-    for route in book.away.routes.values():
-        routed[route.order_id] += route.quantity
     for each in latest.values():
         _restore_order(book, orders[each.order_id], each, routed[each.order_id])
     parts = [part for order in book.orders.values() for part in order.slices()]
@@ -92,14 +104,13 @@ def restore(book: Book, states: list[EngineState], orders: Mapping[int, Order]) 
     book.rules.procedures.restored(book)
 
 
-def _state(book: Book, orders: list[OrderState], ended: list[int], with_away: bool) -> EngineState:
+def _state(book: Book, orders: list[OrderState], ended: list[int], quotes: bool) -> EngineState:
     sales, away = book.sales, book.away
     state = EngineState(
         book.last_time, sales.last, sales.own_last, sales.tick, sales.volume, orders, ended
     )
-    if with_away:
+    if quotes:
         state.quotes = [away.quotes[market] for market in sorted(away.quotes)]
-        state.routes = list(away.routes.values())
     return state
 
 
@@ -127,7 +138,7 @@ def _order_state(order: Order) -> OrderState:
         order.id, order.type.id, order.sessions, order.time, order.leaves, order.filled,
         order.feed_id, unsigned(order.price), slices, order.displayed_before, follows,
         order.waiting, unsigned(order.cap), order.discretionary_shares, order.pending_cancel,
-        order.pending_replace,
+        order.pending_replace, unsigned(order.swept),
     )  # fmt: skip
 
 
@@ -148,6 +159,7 @@ def _restore_order(book: Book, order: Order, state: OrderState, routed: int) -> 
     order.discretionary_shares = state.discretionary_shares
     order.pending_cancel = state.pending_cancel
     order.pending_replace = state.pending_replace
+    order.swept = -sign * state.swept_price or NONE
     for each in state.slices:
         part = Slice(order, each.quantity, each.feed_id)
         part.price = sign * each.working_price

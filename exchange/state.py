@@ -54,7 +54,7 @@ class OrderState(Value):
         feed_id: int, working_price: int, slices: list[SliceState], displayed_before: bool,
         follows: tuple[str, ...] = (), waiting: bool = False, cap: int = 0,
         discretionary_shares: int = 0, pending_cancel: PendingCancel | None = None,
-        pending_replace: Replace | None = None,
+        pending_replace: Replace | None = None, swept_price: int = 0,
     ) -> None:  # fmt: skip
         self.order_id = order_id
         self.order_type = order_type  # its stable ID
@@ -72,6 +72,7 @@ class OrderState(Value):
         self.discretionary_shares = discretionary_shares
         self.pending_cancel = pending_cancel
         self.pending_replace = pending_replace
+        self.swept_price = swept_price
 
 
 class WheelState(Value):
@@ -91,7 +92,8 @@ class EngineState(Value):
         self, last_time: int, last_sale: int, own_last_sale: int, tick: int, volume: int,
         orders: list[OrderState], ended: list[int], wheels: list[WheelState] | None = None,
         quotes: list[AwayQuote] | None = None, routes: list[Route] | None = None,
-        day: Day | None = None,
+        day: Day | None = None, routes_sent: list[Route] | None = None,
+        routes_returned: list[int] | None = None,
     ) -> None:  # fmt: skip
         self.last_time = last_time  # the latest working time given out
         self.last_sale = last_sale
@@ -102,5 +104,7 @@ class EngineState(Value):
         self.ended = ended  # order IDs
         self.wheels = wheels
         self.quotes = quotes
-        self.routes = routes
+        self.routes = routes  # all that are out
         self.day = day
+        self.routes_sent = routes_sent  # these two change `routes`
+        self.routes_returned = routes_returned

@@ -11,6 +11,7 @@ class Aggressor:
     def __init__(self, order: Order, shares: int, arriving: bool) -> None:
         self.order = order
         self.remaining = shares
+        self.traded = 0  # here, in this sweep
         self.arriving = arriving
         self.found_bbo = order.side.contra.bbo  # Setter Priority applies at this price only.
         self.least_fill = 0

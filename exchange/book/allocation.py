@@ -58,9 +58,12 @@ class MovePointer(Step):
 
 
 class Offer(Step):
-    def __init__(self, interest: DiscretionaryInterest, slices: list[Slice]) -> None:
-        self.interest = interest
-        self.slices = slices
+    """All the discretionary interest at one price, and the slices in which it is offered."""
+
+    def __init__(self, interests: list[DiscretionaryInterest]) -> None:
+        self.interests = interests
+        self.price = interests[0].price
+        self.slices: dict[Slice, DiscretionaryInterest] = {}
 
 
 class WithdrawOffer(Step):
@@ -87,6 +90,7 @@ class Allocation:
         self.traded = 0
         self.bound = modifier_bound(book, aggressor.order)
         self.offers_made = 0
+        self.set_off: list[Order] = []  # contra orders that go on to trade with resting interest
         self._lot = book.lot
         self._offer: Offer | None = None
         self._from_slice: dict[Slice, int] = {}
@@ -116,17 +120,22 @@ class Allocation:
             return
         self.steps.append(Cancellation(order, cause, prevented, price))
 
-    def offer(self, interest: DiscretionaryInterest) -> None:
-        slices: list[Slice] = []
-        for order, most in interest.orders:
-            if order.is_live() and min(most, self.unrouted(order)):
-                part = Slice(order, min(most, self.unrouted(order)))
-                part.price = interest.price
-                part.category = interest.category
-                slices.append(part)
-        self._offer = Offer(interest, slices)
-        self.steps.append(self._offer)
-        self.offers_made += 1
+    def withhold(self, part: Slice, shares: int) -> None:
+        """These shares are due to interest that rests on the aggressor's own side."""
+        self._from_slice[part] = self._from_slice.get(part, 0) + shares
+        self.set_off.append(part.order)
+
+    def offer(self, interests: list[DiscretionaryInterest]) -> None:
+        offer = self._offer = Offer(interests)
+        for interest in interests:
+            for order, most in interest.orders:
+                if order.is_live() and min(most, self.unrouted(order)):
+                    part = Slice(order, min(most, self.unrouted(order)))
+                    part.price = interest.price
+                    part.category = interest.category
+                    offer.slices[part] = interest
+        self.steps.append(offer)
+        self.offers_made += len(interests)
 
     def withdraw_offer(self) -> None:
         self._offer = None
@@ -138,22 +147,26 @@ class Allocation:
         return order.unrouted() - self._from_order.get(order, 0)
 
     def left(self, part: Slice) -> int:
-        if not self.steps:
+        if not self.steps and not self.set_off:
             return part.quantity
         return min(part.quantity - self._from_slice.get(part, 0), self.unrouted(part.order))
 
     def below(self, price: int) -> int:
         """The next price after this one at which shares rest or are offered."""
         resting = self.contra.below(price)
-        if self._offer is not None and resting < self._offer.interest.price < price:
-            return self._offer.interest.price
+        if self._offer is not None and resting < self._offer.price < price:
+            return self._offer.price
         return resting
+
+    def offered_at(self, price: int) -> list[Slice]:
+        offer = self._offer
+        return [] if offer is None or offer.price != price else list(offer.slices)
 
     def categories(self, price: int) -> list[int]:
         level = self.contra.levels.get(price)
         found = [] if level is None else [queue.category for queue in level.queues]
-        if self._offer is not None and self._offer.interest.price == price:
-            return sorted({*found, self._offer.interest.category})
+        if self._offer is not None and self._offer.price == price:
+            return sorted({*found, *[each.category for each in self._offer.interests]})
         return found
 
     def seats(self, price: int, category: int) -> list[SeatView]:
@@ -165,11 +178,13 @@ class Allocation:
             if queue.category == category
             for seat in queue.seats
         ]
-        offer = self._offer
-        if offer is None or offer.interest.price != price or offer.interest.category != category:
+        if self._offer is None:
+            return seats
+        offered = [part for part in self.offered_at(price) if part.category == category]
+        if not offered:
             return seats
         by_name = {seat.participant: seat for seat in seats if any(self.slices(seat))}
-        for part in offer.slices:
+        for part in offered:
             name = self.contra.participant(part)
             if name not in by_name:
                 by_name[name] = SeatView(name, rotates(name, category), None)
@@ -189,11 +204,13 @@ class Allocation:
             if self.left(offered):
                 yield offered
 
-    def queue(self, price: int, category: int) -> list[Slice]:
-        return [part for seat in self.seats(price, category) for part in self.slices(seat)]
+    def queue(self, price: int, category: int) -> Iterator[Slice]:
+        for seat in self.seats(price, category):
+            yield from self.slices(seat)
 
-    def level(self, price: int) -> list[Slice]:
-        return [part for each in self.categories(price) for part in self.queue(price, each)]
+    def level(self, price: int) -> Iterator[Slice]:
+        for category in self.categories(price):
+            yield from self.queue(price, category)
 
     def _take(self, part: Slice, shares: int, exact: bool) -> None:
         """As `quantities.py` will: unless they are a resting slice's, see Rule 7.31(d)(1)(E)."""

@@ -26,6 +26,7 @@ class Away:
     def __init__(self) -> None:
         self.quotes: dict[str, AwayQuote] = {}
         self.routes: dict[int, Route] = {}
+        self.routed: dict[str, dict[int, int]] = {}  # their shares, by market and signed price
 
 
 class Sales:

@@ -32,6 +32,10 @@ class Unpublished:
             part.published_price = part.display
         self.slices.clear()
 
+    def put_in_time_order(self) -> None:
+        """For slices that were moved in another order than the one in which they rank."""
+        self.slices.sort(key=lambda part: part.time if part.quantity else 0)
+
     def executed(self, part: Slice, shares: int) -> None:
         """A Traded event has told the feed that these shares are gone."""
         part.published -= shares
@@ -55,8 +59,13 @@ class Unsaved:
         self.tracking = False
         self.orders: dict[int, Order] = {}
         self.wheels: list[Queue] = []
-        self.away = False  # the away quotes or the routes
+        self.away = False  # the away quotes
+        self.routes: list[int] = []  # the IDs of those sent or returned
         self.day: Day | None = None  # as it was last taken
+
+    def add_route(self, route_id: int) -> None:
+        if self.tracking:
+            self.routes.append(route_id)
 
     def add_wheel(self, queue: Queue) -> None:
         if self.tracking:
@@ -70,3 +79,12 @@ class Unevaluated:
         self.quotes = False  # a reference price may have moved
         self.every_order = False  # the bands or the short sale test have changed
         self.depleted: list[Order] = []  # Reserve Orders that have lost shares
+        # The working times that await shares whose reference prices have moved. A child order is
+        # its own key, and the order is the key of its non-displayed shares.
+        self.times: dict[Slice | Order, int] = {}
+
+    def forget_times(self, order: Order, children: tuple[Slice, ...]) -> None:
+        """The order has moved as far as it will."""
+        self.times.pop(order, 0)
+        for child in children:
+            self.times.pop(child, 0)

@@ -44,9 +44,13 @@ class PriceIndex:
 
 
 class Reference:
-    """A price that orders can follow, signed for their side. Journals store its name."""
+    """A price that orders can follow, signed for their side. Journals store its name.
 
-    def __init__(self, name: str, price: Callable[[Book, Side], int]) -> None:
+    Unless it depends on `hidden` interest, it moves only with a quote or a sale.
+    """
+
+    def __init__(self, name: str, price: Callable[[Book, Side], int], hidden: bool = False) -> None:
+        self.hidden = hidden
         self.name = name
         self.price = price
         REFERENCES[name] = self
@@ -65,6 +69,7 @@ class Followers:
         self.reference = reference
         self.index = PriceIndex()
         self._price = price
+        self._judged = price  # where it was when the orders were last looked at
         self._lowest = _UNMOVED  # the lowest price at which something has changed
 
     def see(self, price: int) -> None:
@@ -73,6 +78,9 @@ class Followers:
             self.changed_at(min(self._price, price))
             self._price = price
 
+    def has_risen(self) -> bool:
+        return self._price > self._judged
+
     def changed_at(self, price: int) -> None:
         self._lowest = min(self._lowest, price)
 
@@ -80,10 +88,10 @@ class Followers:
         """If none is, the changes seen so far are forgotten."""
         if self.index.keys[-1] >= self._lowest:
             return True
-        self._lowest = _UNMOVED
+        self._lowest, self._judged = _UNMOVED, self._price
         return False
 
     def take_affected(self) -> list[Order]:
         lowest = self._lowest
-        self._lowest = _UNMOVED
+        self._lowest, self._judged = _UNMOVED, self._price
         return self.index.at_least(lowest)

@@ -15,17 +15,21 @@ class Seat:
         self.rotates = rotates  # a Floor broker's orders share on parity among themselves
         self.first: Slice | None = None
         self.last: Slice | None = None
+        self._inserted: Slice | None = None  # the latest that did not go last
 
     def insert(self, part: Slice) -> None:
         before = self.last
-        while before is not None and before.ranks_after(part):
-            before = before.before
+        if before is not None and before.ranks_after(part):
+            before = self._place_of(part)
+            self._inserted = part
         after = self.first if before is None else before.after
         part.seat = self
         self._join(before, part)
         self._join(part, after)
 
     def remove(self, part: Slice) -> None:
+        if part is self._inserted:
+            self._inserted = part.before
         self._join(part.before, part.after)
         part.seat = None
         part.before = None
@@ -38,6 +42,15 @@ class Seat:
             parts.append(part)
             part = part.after
         return parts
+
+    def _place_of(self, part: Slice) -> Slice | None:
+        """The slice that it follows. Slices that move together land near each other."""
+        before = self.last if self._inserted is None else self._inserted
+        while before is not None and before.after is not None and part.ranks_after(before.after):
+            before = before.after
+        while before is not None and before.ranks_after(part):
+            before = before.before
+        return before
 
     def _join(self, before: Slice | None, after: Slice | None) -> None:
         if before is None:
@@ -58,6 +71,22 @@ class Queue:
         self.category = category
         self.seats: list[Seat] = []
         self.shares = 0
+        self.length = 0
+        self.marked: dict[tuple[str, str], dict[Slice, None]] | None = None  # by MPID and sub-ID
+
+    def mark(self, part: Slice) -> None:
+        """The slice's order has a self-trade prevention modifier."""
+        if self.marked is None:
+            self.marked = {}
+        owner = part.order.owner
+        self.marked.setdefault((owner.mpid, owner.sub_id), {})[part] = None
+
+    def unmark(self, part: Slice) -> None:
+        assert self.marked is not None
+        firm = (part.order.owner.mpid, part.order.owner.sub_id)
+        del self.marked[firm][part]
+        if not self.marked[firm]:
+            del self.marked[firm]
 
     def seat_for(self, participant: str, rotates: bool) -> Seat:
         for seat in self.seats:

@@ -82,10 +82,12 @@ class Order:
         self.sessions = CORE  # those still to come in which it may trade
         self.leaves = terms.quantity
         self.filled = 0
+        self.filled_before = 0  # its latest arrival; it is read only while the order arrives
         self.routed = 0
         self.discretionary_shares = 0  # where a rule limits the shares that may use discretion
         self.cap = UNLIMITED  # a price short of its limit that a rule holds it to for now
         self.price = NONE  # the working price that it was last given
+        self.swept = NONE  # the contra away quote that an ISO found on arrival
         self.time = 0  # of its arrival, or its working time when it was taken off the book
         self.children: tuple[Slice, ...] = ()  # displayed, oldest first
         self.hidden: Slice | None = None

@@ -136,6 +136,10 @@ class OrderType(Rule):
         """The furthest resting price that it takes, given its marketable limit."""
         return limit
 
+    def provides_to(self, order: Order, resting: Order) -> bool:
+        """Whether an order that removes no liquidity trades with this one, once it is set off."""
+        return False
+
     def why_took(self, book: Book) -> Reason:
         return book.rules.reasons.took
 
@@ -174,11 +178,13 @@ class OrderType(Rule):
         """Whether a resting order must act as the aggressor before it is posted at `at`."""
         return False
 
+    def takes_before_replenishing(self, book: Book, order: Order) -> bool:
+        """Whether a Reserve Order acts as the aggressor before it displays more."""
+        return True
+
     def repricing_time(self, order: Order) -> int:
-        """Its rank among orders whose non-displayed shares are repriced together."""
-        if order.hidden is not None and order.children and order.children[0].display == order.limit:
-            return order.hidden.time
-        return order.working_time()
+        """The rank of its non-displayed shares among those that are repriced together."""
+        return order.time if order.hidden is None else order.hidden.time
 
 
 class Modifier(Rule):

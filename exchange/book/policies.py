@@ -65,6 +65,10 @@ class SelfTradePrevention:
     def before_price(self, book: Book, allocation: Allocation, price: int, limit: int) -> None:
         pass
 
+    def owns_queue(self, allocation: Allocation, price: int, category: int) -> bool:
+        """Whether it passes over everything there."""
+        return False
+
     def after_price(self, allocation: Allocation, price: int) -> None:
         pass
 
@@ -118,6 +122,15 @@ class Procedures:
     ) -> list[DiscretionaryInterest]:
         """What the contra side offers to this aggressor, best first."""
         return []
+
+    def serve_resting_first(self, book: Book, allocation: Allocation, price: int) -> None:
+        """Interest on the aggressor's own side already rests at this contra price, or through it.
+
+        This may withhold contra shares for that interest.
+        """
+
+    def set_off(self, book: Book, order: Order) -> None:
+        """The aggressor has traded, and this order now gives out the shares that were withheld."""
 
     def stopped_at_cap(self, book: Book, order: Order) -> None:
         """An order with a `cap` has traded as far as it may. This may cancel it."""

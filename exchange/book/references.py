@@ -13,26 +13,29 @@ from exchange.book.side import Side
 from exchange.book.signed import NONE, UNLIMITED, floor
 
 
-def _for_every_limit(version: int) -> int:
+def for_every_limit(version: int) -> int:
     """A price that every limit reaches, and that moves whenever `version` changes."""
     return NONE + version
 
 
 def _same_quote(book: Book, side: Side) -> int:
-    return _for_every_limit(1) if book.is_locked() and side.unpegged != NONE else side.unpegged
+    return for_every_limit(1) if book.is_locked() and side.unpegged != NONE else side.unpegged
 
 
 def _contra_quote(book: Book, side: Side) -> int:
     contra = side.contra
     if contra.protected == NONE:
         return NONE
-    return _for_every_limit(contra.quoted) if book.is_locked() else -contra.protected
+    return for_every_limit(contra.quoted) if book.is_locked() else -contra.protected
 
 
 # For a buy: the PBB, the PBO, the away markets' PBO, and the best displayed sell of any size.
 SAME_QUOTE: Final = Reference("same_quote", _same_quote)
 CONTRA_QUOTE: Final = Reference("contra_quote", _contra_quote)
 AWAY_QUOTE: Final = Reference("away_quote", lambda _, side: min(-side.contra.away, UNLIMITED))
+CONTRA_PROTECTED: Final = Reference(  # the PBO again, but a lock does not move it
+    "contra_protected", lambda _, side: min(-side.contra.protected, UNLIMITED)
+)
 CONTRA_DISPLAY: Final = Reference(
     "contra_display", lambda _, side: min(-side.contra.best_shown(), UNLIMITED)
 )
@@ -41,9 +44,17 @@ LAST_SALE: Final = Reference(
     "last_sale", lambda book, side: floor(side.sign * book.sales.last) or NONE
 )
 PERMITTED_PRICE: Final = Reference("permitted_price", lambda _, side: permitted_price(side))
-WHOLE_BOOK: Final = Reference("whole_book", lambda book, _: _for_every_limit(book.revision))
+# Orders in older journals follow this one until they are next looked at.
+WHOLE_BOOK: Final = Reference("whole_book", lambda book, _: for_every_limit(book.revision), True)
 # The prices at which this side is displayed, here or away. The side itself reports each change.
 SAME_DEPTH: Final = Reference("same_depth", lambda _, __: 0)
+
+
+def look_at(book: Book, side: Side, group: Followers) -> None:
+    """However far off it is, an away offer that rises frees the orders that reach a sell here."""
+    group.see(group.reference.price(book, side))
+    if group.reference is AWAY_QUOTE and group.has_risen():
+        group.changed_at(-side.contra.best)
 
 
 def follow(book: Book, order: Order, references: tuple[Reference, ...]) -> None:

@@ -9,6 +9,7 @@ from exchange.book.dependents import Followers, PriceIndex
 from exchange.book.level import Level, Queue
 from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Slice
 from exchange.book.signed import NONE, UNLIMITED, unsigned
+from openbell.model.terms import ANY_STP
 
 
 class Side:
@@ -27,6 +28,8 @@ class Side:
         self.shown: dict[int, int] = {}  # shares by display price
         self.shown_prices: list[int] = []
         self.pegged: dict[int, int] = {}  # the part of `shown` that is pegged
+        self.hidden_pegged: dict[int, int] = {}  # non-displayed pegs' shares, by working price
+        self.at_midpoint: dict[int, int] = {}  # the same for orders that trade only there
         self.bbo = NONE
         self.bbo_size = 0
         self.away = NONE  # the best away quote
@@ -37,6 +40,7 @@ class Side:
         self.band = UNLIMITED
         self.setters: dict[int, Slice] = {}  # by display price
         self.followers: list[Followers] = []
+        self.contra_rose = False  # the away offer or best displayed sell, as a buy is repriced
         self.depth_followers: Followers | None = None  # those that follow the displayed prices
         self.discretionary = PriceIndex()  # orders with discretion, by how far it may go
         self.conditional = PriceIndex()  # orders that need a minimum contra size, by limit
@@ -58,6 +62,9 @@ class Side:
         if 0 < seats < len(queue.seats):
             self._unsaved.add_wheel(queue)
         queue.shares += part.quantity
+        queue.length += 1
+        if part.order.instructions & ANY_STP:
+            queue.mark(part)
         self._show(part, part.quantity)
 
     def unlink(self, part: Slice) -> None:
@@ -66,6 +73,9 @@ class Side:
         queue = seat.queue
         seat.remove(part)
         queue.shares -= part.quantity
+        queue.length -= 1
+        if part.order.instructions & ANY_STP:
+            queue.unmark(part)
         if seat.first is None:
             queue.seats.remove(seat)
             if not queue.seats:
@@ -77,6 +87,20 @@ class Side:
         part.quantity += change
         part.seat.queue.shares += change
         self._show(part, change)
+
+    def seat_by_time(self, part: Slice) -> None:
+        """A participant that came with this slice sits ahead of those whose slices are later."""
+        seat = part.seat
+        assert seat is not None
+        seats = seat.queue.seats
+        position = seats.index(seat) if seat.first is part else 0
+        while position:
+            ahead = seats[position - 1].first
+            if ahead is None or ahead.turn <= part.turn:
+                break
+            seats[position - 1], seats[position] = seat, seats[position - 1]
+            position -= 1
+            self._unsaved.add_wheel(seat.queue)
 
     def on_parity(self, category: int) -> bool:
         """Whether participants share this category on parity. Otherwise it goes by time."""
@@ -95,6 +119,10 @@ class Side:
 
     def best_shown(self) -> int:
         return self.shown_prices[-1] if self.shown_prices else NONE
+
+    def shown_below(self, price: int) -> int:
+        position = bisect_left(self.shown_prices, price)
+        return self.shown_prices[position - 1] if position else NONE
 
     def shares_from(self, price: int) -> int:
         """The resting shares that work at this price or a better one."""
@@ -143,6 +171,11 @@ class Side:
     def _show(self, part: Slice, change: int) -> None:
         price = part.display
         if price == NONE:
+            kind = part.order.type
+            if kind.trades_at_own_price:
+                _add(self.at_midpoint, part.price, change)
+            elif kind.pegged and not kind.displayed:
+                _add(self.hidden_pegged, part.price, change)
             return
         before = self.shown.get(price, 0)
         if before + change:
@@ -153,9 +186,7 @@ class Side:
             del self.shown[price]
             del self.shown_prices[bisect_left(self.shown_prices, price)]
         if part.order.type.pegged:
-            shares = self.pegged.pop(price, 0) + change
-            if shares:
-                self.pegged[price] = shares
+            _add(self.pegged, price, change)
         elif self.depth_followers is not None:
             unpegged = before - self.pegged.get(price, 0)
             if not unpegged or not unpegged + change:
@@ -170,6 +201,12 @@ class Side:
             del self.levels[level.price]
             del self.prices[bisect_left(self.prices, level.price)]
             self.best = self.prices[-1] if self.prices else NONE
+
+
+def _add(shares: dict[int, int], price: int, change: int) -> None:
+    total = shares.pop(price, 0) + change
+    if total:
+        shares[price] = total
 
 
 def rotates(participant: str, category: int) -> bool:

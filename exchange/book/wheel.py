@@ -26,6 +26,7 @@ class Participant:
         self.name = name
         self.rotates = rotates
         self.claims: deque[Claim] = deque()
+        self.turned: dict[Claim, None] = {}  # those that went to the back, in that order
         self.shares = 0
 
     def add(self, claim: Claim) -> None:
@@ -45,6 +46,8 @@ class Participant:
                 self.claims.popleft()
             elif self.rotates and given == lot:
                 self.claims.rotate(-1)
+                self.turned.pop(claim, None)
+                self.turned[claim] = None
 
 
 def allocate_on_parity(wheel: list[Participant], shares: int, lot: int) -> list[Claim]:

@@ -2,6 +2,7 @@
 
 from exchange.book.book import Book
 from exchange.commands import AwayQuote, Refused
+from exchange.state import Route
 from openbell.model.prices import format_price, tick
 from openbell.model.terms import BUY
 
@@ -26,18 +27,38 @@ def set_quote(book: Book, quote: AwayQuote) -> None:
     refresh_quote(book, quote.market)
 
 
+def add_route(book: Book, route: Route) -> None:
+    book.away.routes[route.route_id] = route
+    _count(book, route, route.quantity)
+
+
+def remove_route(book: Book, route: Route) -> None:
+    del book.away.routes[route.route_id]
+    _count(book, route, -route.quantity)
+
+
+def _count(book: Book, route: Route, change: int) -> None:
+    book.unsaved.add_route(route.route_id)
+    routed, price = book.away.routed.setdefault(route.market, {}), route.side * route.price
+    shares = routed.pop(price, 0) + change
+    if shares:
+        routed[price] = shares
+    elif not routed:
+        del book.away.routed[route.market]
+
+
 def refresh_quote(book: Book, market: str) -> None:
     """While a route is out, the size that it aims at counts as taken."""
     book.unsaved.away = True
     book.revision += 1
-    quote = book.away.quotes.get(market)
+    quote, routed = book.away.quotes.get(market), book.away.routed.get(market)
     for side in (book.bids, book.asks):
         price = size = 0
         if quote is not None:
             price = quote.bid if side.sign == BUY else -quote.ask
             size = quote.bid_size if side.sign == BUY else quote.ask_size
-        for route in book.away.routes.values():
-            aimed_here = route.market == market and route.side != side.sign
-            if aimed_here and price + route.side * route.price >= 0:
-                size -= route.quantity
+        if routed is not None:
+            for limit, shares in routed.items():
+                if limit * side.sign < 0 <= price + limit:
+                    size -= shares
         side.set_away(market, price, size)

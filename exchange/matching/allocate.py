@@ -13,39 +13,37 @@ from openbell.model.reasons import Reason
 
 
 def plan(
-    book: Book,
-    aggressor: Aggressor,
-    limit: int,
-    offers: list[DiscretionaryInterest],
-    prevents_self_trades: bool = True,
+    book: Book, aggressor: Aggressor, limit: int, offers: list[DiscretionaryInterest]
 ) -> Allocation:
-    """Allocate as far as `limit`. Each offer in turn joins the interest at its price."""
+    """Allocate as far as `limit`. The offers, best first, join the interest at their prices."""
     allocation = Allocation(book, aggressor)
-    planner = _Planner(book, allocation, prevents_self_trades)
-    for interest in offers:
-        if not allocation.remaining or interest.price + limit < 0:
+    planner = _Planner(book, allocation)
+    while allocation.offers_made < len(offers) and allocation.remaining:
+        price = offers[allocation.offers_made].price
+        if price + limit < 0:
             break
-        allocation.offer(interest)
-        planner.allocate(-interest.price)
+        allocation.offer([interest for interest in offers if interest.price == price])
+        planner.allocate(-price)
         allocation.withdraw_offer()
     planner.allocate(limit)
     return allocation
 
 
 class _Planner:
-    def __init__(self, book: Book, allocation: Allocation, prevents_self_trades: bool) -> None:
+    def __init__(self, book: Book, allocation: Allocation) -> None:
         self.book = book
         self.allocation = allocation
         self.least_fill = allocation.aggressor.least_fill
         self.self_trade = book.rules.self_trade
-        self.prevents_self_trades = prevents_self_trades and self.self_trade.concerns(
-            allocation.order
-        )
+        self.provides = not allocation.order.type.removes_liquidity
+        self.prevents_self_trades = self.self_trade.concerns(allocation.order) and not self.provides
 
     def allocate(self, limit: int) -> None:
         allocation = self.allocation
         price = allocation.below(UNLIMITED)
         while allocation.remaining and price + min(limit, allocation.bound) >= 0:
+            if price + allocation.contra.contra.best >= 0:
+                self.book.rules.procedures.serve_resting_first(self.book, allocation, price)
             if self.prevents_self_trades:
                 self.self_trade.before_price(self.book, allocation, price, limit)
             for category in allocation.categories(price):
@@ -80,6 +78,8 @@ class _Planner:
 
     def _to_category(self, price: int, category: int) -> None:
         allocation, reasons = self.allocation, self.book.rules.reasons
+        if self.prevents_self_trades and self.self_trade.owns_queue(allocation, price, category):
+            return
         seats = allocation.seats(price, category)
         if not allocation.contra.on_parity(category):
             self._by_time(seats, reasons.by_category.get(category, reasons.by_time))
@@ -115,25 +115,50 @@ class _Planner:
         served = allocate_on_parity(wheel, allocation.remaining, self.book.lot)
         own = [claim for claim in served if self._is_own(claim.slice())]
         if own and self.self_trade.voids(allocation, own):
+            if allocation.remaining:
+                self._void_successors(seats, served)
             return False
         if served and (len(seats) > 1 or seats[0].rotates):
             allocation.steps.append(MovePointer(served[0].slice(), idle + wheel))
         for claim in served:
-            if claim not in own:
+            if not own or not self._is_own(claim.slice()):
                 allocation.trade(claim.slice(), claim.given, self.book.rules.reasons.on_parity)
         if own:
             self.self_trade.decrement(allocation, own)
         return True
 
+    def _void_successors(self, seats: list[SeatView], served: list[Claim]) -> None:
+        """Own slices that would step into the voided places go too, without a new wheel each."""
+        allocation = self.allocation
+        due: dict[str, int] = {}
+        for claim in served:
+            name = claim.order.participant()
+            due[name] = due.get(name, 0) + claim.given
+        own: list[Claim] = []
+        for seat in seats:
+            shares = due.get(seat.participant, 0)
+            for part in allocation.slices(seat):
+                if shares <= 0 or seat.rotates:
+                    break
+                if self._is_eligible(part) and self._is_own(part):
+                    own.append(Claim(part.order, part, allocation.left(part)))
+                elif self._is_eligible(part):
+                    shares -= allocation.left(part)
+        if own:
+            self.self_trade.voids(allocation, own)
+
     def _claims(self, seat: SeatView) -> Participant:
         """Enough of the seat's slices to take all that remains, and to tell if any is left then."""
         allocation = self.allocation
         participant = Participant(seat.participant, seat.rotates)
+        first_turns = 0
         for part in allocation.slices(seat):
             if self._is_eligible(part):
-                participant.add(Claim(part.order, part, allocation.left(part)))
-            if participant.shares > allocation.remaining and not seat.rotates:
-                break
+                shares = allocation.left(part)
+                participant.add(Claim(part.order, part, shares))
+                first_turns += min(shares, self.book.lot) if seat.rotates else shares
+                if first_turns > allocation.remaining:
+                    break
         return participant
 
     def _is_own(self, part: Slice) -> bool:
@@ -142,5 +167,8 @@ class _Planner:
 
     def _is_eligible(self, part: Slice) -> bool:
         if self.self_trade.passes_over and self._is_own(part):
+            return False
+        order = self.allocation.order
+        if self.provides and not order.type.provides_to(order, part.order):
             return False
         return may_trade(self.book, self.allocation, part)

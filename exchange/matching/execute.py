@@ -1,7 +1,6 @@
 """Committing an allocation: each of its steps changes the book, and is reported."""
 
 from exchange import events as e
-from exchange.book.aggressor import DiscretionaryInterest
 from exchange.book.allocation import Allocation, Cancellation, Decrement, MovePointer, Offer, Trade
 from exchange.book.book import Book
 from exchange.book.order import Order
@@ -13,7 +12,7 @@ from openbell.model.terms import BUY, CORE
 
 def commit(book: Book, allocation: Allocation) -> None:
     order = allocation.order
-    offered: DiscretionaryInterest | None = None
+    offered: Offer | None = None
     for step in allocation.steps:
         if isinstance(step, Trade):
             _trade(book, order, step, offered)
@@ -24,14 +23,17 @@ def commit(book: Book, allocation: Allocation) -> None:
         elif isinstance(step, Decrement):
             _decrement(book, order, step)
         elif isinstance(step, Offer):
-            offered = step.interest
+            offered = step
             _post_offer(book, step)
         elif offered is not None:
             _withdraw_offer(book, offered)
     allocation.aggressor.remaining = allocation.remaining
+    allocation.aggressor.traded += allocation.traded
+    for contra in allocation.set_off:
+        book.rules.procedures.set_off(book, contra)
 
 
-def _trade(book: Book, taker: Order, trade: Trade, offered: DiscretionaryInterest | None) -> None:
+def _trade(book: Book, taker: Order, trade: Trade, offered: Offer | None) -> None:
     """At the resting slice's working price."""
     book.publish()
     part, shares, why = trade.part, trade.shares, trade.reason
@@ -41,7 +43,7 @@ def _trade(book: Book, taker: Order, trade: Trade, offered: DiscretionaryInteres
     price = abs(taker.price if taker.type.trades_at_own_price else part.price)
     trade_id = book.ids.next_trade()
     if offered is not None and part is maker.discretionary:
-        why = offered.why_traded(book, taker)
+        why = offered.slices[part].why_traded(book, taker)
     made = e.REMOVED if trade.resting_takes else e.ADDED
     took = e.ADDED if trade.resting_takes else e.REMOVED
     if not taker.type.displayed:
@@ -100,13 +102,13 @@ def _move_pointer(book: Book, step: MovePointer) -> None:
     if len(queue.seats) > 1:
         book.unsaved.add_wheel(queue)
     for participant in step.wheel:
-        if participant.rotates and len(participant.claims) > 1:
-            seat = queue.seat_for(participant.name, True)
-            for claim in participant.claims:
-                part = claim.slice()
-                seat.remove(part)
+        for claim in participant.turned:
+            part = claim.slice()
+            own_seat = part.seat
+            if claim.given < claim.shares and own_seat is not None:
+                own_seat.remove(part)
                 part.turn = book.next_time()
-                seat.insert(part)
+                own_seat.insert(part)
                 book.touch(claim.order)
 
 
@@ -118,8 +120,9 @@ def _post_offer(book: Book, offer: Offer) -> None:
         book.link(part)
 
 
-def _withdraw_offer(book: Book, interest: DiscretionaryInterest) -> None:
-    for order, _ in interest.orders:
-        if order.discretionary is not None:
-            book.resize(order.discretionary, -order.discretionary.quantity)
-    interest.withdrawn(book)
+def _withdraw_offer(book: Book, offer: Offer) -> None:
+    for part in offer.slices:
+        if part is part.order.discretionary:
+            book.resize(part, -part.quantity)
+    for interest in offer.interests:
+        interest.withdrawn(book)

@@ -26,6 +26,8 @@ def post(book: Book, order: Order, at: Placement, replenishes: bool = False) -> 
     if at.action == WAIT:
         if order.arriving or order.price != NONE:
             book.note(order, "waiting", at.reason)
+        if order.type.pegged and order.hidden is not None:  # It returns in this order.
+            order.time = book.unevaluated.times.get(order, order.time)
         pull(book, order)
     elif order.type.displayed:
         _post_displayed(book, order, at, replenishes)
@@ -34,6 +36,14 @@ def post(book: Book, order: Order, at: Placement, replenishes: bool = False) -> 
     order.price = at.working
     book.touch(order)
     follow(book, order, _references(book, order))
+
+
+def retreat(book: Book, order: Order, at: Placement) -> None:
+    """Post the order at `at`, even though its type keeps a display price."""
+    if _why_cancelled(book, order, at, False) is None:
+        for child in order.children:
+            _move_child(book, child, at, keeps_display_price=False)
+    post(book, order, at)
 
 
 def advances(order: Order, at: Placement) -> bool:
@@ -50,7 +60,10 @@ def post_hidden(book: Book, order: Order, price: int, why: Reason) -> None:
         book.resize(part, unplaced)
     if part is None or part.price == price:
         return
-    rank(book, part, price, NONE, order.time if order.type.keeps_time else book.next_time())
+    if order.type.keeps_time:
+        rank(book, part, price, NONE, order.time)
+    else:
+        _move(book, part, price, NONE)
     unusual = not order.type.displayed and why is not order.type.why_priced
     if price != order.limit or unusual or not order.arriving:
         book.note(order, "repriced", why, part.quantity, price)
@@ -79,9 +92,26 @@ def rank(book: Book, part: Slice, working: int, display: int, time: int) -> None
     book.link(part)
 
 
+def _move(book: Book, part: Slice, working: int, display: int) -> None:
+    """With the working time that awaits the slice, or else a new one."""
+    times = book.unevaluated.times
+    time = times.pop(part.order if display == NONE else part, 0) if times else 0
+    rank(book, part, working, display, time or book.next_time())
+    if time:
+        part.order.side.seat_by_time(part)
+
+
 def category_of(part: Slice) -> int:
-    order = part.order
-    category = order.type.category(part.price, part.display)
+    return category_at(part.order, part.price, part.display)
+
+
+def displayed_category(order: Order) -> int:
+    """The priority category that the order has while it displays where it works, if it can."""
+    return category_at(order, order.limit, order.limit if order.type.displayed else NONE)
+
+
+def category_at(order: Order, working: int, display: int) -> int:
+    category = order.type.category(working, display)
     for modifier in order.modifiers:
         category = modifier.category(order, category)
     return category
@@ -113,7 +143,7 @@ def _has_shares_to_show(book: Book, order: Order, replenishes: bool) -> bool:
 
 def _post_displayed(book: Book, order: Order, at: Placement, replenishes: bool) -> None:
     for child in order.children:
-        _move_child(book, child, at)
+        _move_child(book, child, at, order.type.keeps_display_price)
     unplaced = order.unplaced()
     if order.replenishment is not None:
         order.replenishment.post(book, order, at, replenishes)
@@ -127,10 +157,10 @@ def _post_displayed(book: Book, order: Order, at: Placement, replenishes: bool) 
         post_child(book, order, unplaced, at, at.reason)
 
 
-def _move_child(book: Book, child: Slice, at: Placement) -> None:
+def _move_child(book: Book, child: Slice, at: Placement, keeps_display_price: bool) -> None:
     order = child.order
     working, display, why = at.working, at.display, at.reason
-    if order.type.keeps_display_price and display < child.display <= display_bound(book, order):
+    if keeps_display_price and display < child.display <= display_bound(book, order):
         working = display = child.display
         why = order.type.why_stays
     if working == child.price and display == child.display:
@@ -141,11 +171,10 @@ def _move_child(book: Book, child: Slice, at: Placement) -> None:
         del side.setters[child.display]
     book.unlink(child)
     bbo = side.bbo
-    rank(book, child, working, display, book.next_time())
+    _move(book, child, working, display)
     book.note(order, "repriced", why, child.quantity, working, display)
     if len(order.children) > 1:
-        order.drop_child(child)
-        order.add_child(child)
+        order.children = tuple(sorted(order.children, key=lambda each: each.time))
     if redisplayed:
         book.rules.procedures.displayed(book, child, bbo)
 

@@ -9,9 +9,13 @@ from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.order import Order
+from exchange.book.references import look_at
 from exchange.book.side import Side
+from exchange.book.signed import NONE
 from exchange.market.luld import review_bands, watch_limit_state
-from exchange.matching.reprice import Marketable, reprice
+from exchange.matching.marketable import Marketable
+from exchange.matching.post import post
+from exchange.matching.reprice import reprice
 from exchange.matching.work import work
 
 _MOST_ROUNDS: Final = 10_000
@@ -26,6 +30,8 @@ def reevaluate(book: Book) -> None:
             rounds -= 1
             if not rounds:
                 raise RuntimeError(f"the book of {book.security.symbol} does not come to rest")
+        if marketable.moved_children:
+            book.unpublished.put_in_time_order()
     forgo_replenishment(book)
     book.unevaluated.every_order = False
     book.rules.procedures.evaluated(book)
@@ -56,10 +62,9 @@ def trade_by_rank(book: Book, orders: list[Order]) -> None:
     for order in orders:
         part = order.hidden
         if part is None:  # It trades before it is posted.
-            marketable.add(order, order.limit, False, order.time)
+            marketable.add(order, order.limit, NONE, order.time)
         elif part.price + order.side.contra.best >= 0:
-            marketable.add(order, part.price, False, part.time)
-    marketable.rank()
+            marketable.add(order, part.price, NONE, part.time)
     while marketable.orders:
         if not reprice(book, marketable):
             marketable.trade_next(book)
@@ -82,7 +87,7 @@ def _is_due(book: Book) -> bool:
 
 def _moves_a_follower(book: Book, side: Side) -> bool:
     for group in side.followers:
-        group.see(group.reference.price(book, side))
+        look_at(book, side, group)
         if group.any_affected():
             return True
     return False
@@ -117,4 +122,7 @@ def _replenish(book: Book) -> None:
         reserve = order.replenishment
         due = reserve is not None and reserve.shortfall(book, order) > 0
         if due and order.is_working() and order.undisplayed():
-            work(book, order, order.undisplayed(), may_route=True, triggers_discretion=False)
+            if order.type.takes_before_replenishing(book, order):
+                work(book, order, order.undisplayed(), may_route=True, triggers_discretion=False)
+            else:
+                post(book, order, order.type.placement(book, order), replenishes=True)

@@ -5,7 +5,7 @@ from exchange.book.order import Order
 from exchange.book.quantities import cancel, fill_away, report_fill, take_back
 from exchange.commands import Refused, RouteReturn
 from exchange.events import ROUTED, Filled, Printed
-from exchange.market.away_quotes import refresh_quote, set_quote
+from exchange.market.away_quotes import refresh_quote, remove_route, set_quote
 from exchange.market.last_sale import record_sale
 from exchange.matching.cancel_replace import replace_order
 from exchange.matching.reevaluate import reevaluate
@@ -21,7 +21,7 @@ def take_return(book: Book, command: RouteReturn) -> None:
     order = book.orders[route.order_id]
     if command.filled:
         _fill(book, order, command.filled, command.price, route.market)
-    del book.away.routes[route.route_id]
+    remove_route(book, route)
     set_quote(book, command.quote)
     if command.quote.market != route.market:
         refresh_quote(book, route.market)

@@ -5,7 +5,7 @@ from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.book.quantities import send_away
 from exchange.events import Routed
-from exchange.market.away_quotes import refresh_quote
+from exchange.market.away_quotes import add_route, refresh_quote
 from exchange.state import Route
 from openbell.model.reasons import Reason
 
@@ -32,5 +32,5 @@ def route(book: Book, aggressor: Aggressor, why: Reason) -> None:
         )
         send_away(book, order, shares)
         aggressor.remaining -= shares
-        book.away.routes[route_id] = Route(route_id, order.id, market, sign, shares, abs(price))
+        add_route(book, Route(route_id, order.id, market, sign, shares, abs(price)))
         refresh_quote(book, market)

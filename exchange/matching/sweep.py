@@ -57,7 +57,7 @@ def _take_and_route(
             if order_type.routed(order, price):
                 return
         elif _limit_has_grown(book, order, limit):
-            limit = order_type.marketable_limit(book, order)
+            limit = min(order_type.marketable_limit(book, order), order.cap)
             if order_type.trades_at_own_price:
                 order.price = limit
         else:
@@ -70,4 +70,4 @@ def _take_and_route(
 def _limit_has_grown(book: Book, order: Order, limit: int) -> bool:
     """Taking the quote moves a limit that is priced from it, such as the Permitted Price."""
     may_move = order.type.limit_moves or is_short(order)
-    return may_move and order.type.marketable_limit(book, order) > limit
+    return may_move and min(order.type.marketable_limit(book, order), order.cap) > limit

@@ -7,7 +7,7 @@ from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.book.quantities import cancel
 from exchange.book.signed import NONE, UNLIMITED
-from exchange.matching.post import post
+from exchange.matching.post import displayed_category, post
 from exchange.matching.sweep import sweep
 from openbell.model.reasons import Reject
 
@@ -15,6 +15,9 @@ from openbell.model.reasons import Reject
 def arrive(book: Book, order: Order) -> None:
     order.waiting = False
     order.arriving = True
+    order.filled_before = order.filled
+    if order.intermarket_sweep:
+        order.swept = order.side.contra.away
     work(book, order, order.unplaced(), may_route=True)
     order.arriving = False
 
@@ -54,6 +57,7 @@ def start(book: Book, order: Order) -> None:
 def restart(book: Book, order: Order, as_arrival: bool) -> None:
     """Put a waiting order to work. An ISO swept only the quotes of its own moment."""
     release(order)
+    order.swept = NONE
     if as_arrival and not order.intermarket_sweep:
         arrive(book, order)
     else:
@@ -70,12 +74,13 @@ def release(order: Order) -> None:
 def as_arrival(order: Order) -> Iterator[None]:
     """For a rulebook that returns an order to the book in steps of its own."""
     order.arriving = True
+    order.filled_before = order.filled
     yield
     order.arriving = False
 
 
 def in_rank_order(book: Book, oldest_first: list[Order]) -> list[Order]:
-    """For a return to the book: the side with the oldest order first, and each best price first."""
+    """For a return to the book: the side with the oldest order first, and each by its rank."""
     sides: dict[int, dict[int, list[Order]]] = {}
     for order in oldest_first:
         levels = sides.setdefault(order.side.sign, {})
@@ -83,5 +88,5 @@ def in_rank_order(book: Book, oldest_first: list[Order]) -> list[Order]:
     ranked: list[Order] = []
     for levels in sides.values():
         for price in sorted(levels, reverse=True):
-            ranked += levels[price]
+            ranked += sorted(levels[price], key=displayed_category)
     return ranked

@@ -207,10 +207,10 @@ Layout(151, entries.DmmPrices, "symbol auction time_ns shares prices")
 
 # An engine's state.
 Layout(70, state.EngineState, """last_time last_sale own_last_sale tick volume orders ended
-    | wheels quotes routes day""")
+    | wheels quotes routes day routes_sent routes_returned""")
 Layout(71, state.OrderState, """order_id order_type sessions time leaves filled feed_id
     working_price slices displayed_before
-    | follows waiting cap discretionary_shares pending_cancel pending_replace""")
+    | follows waiting cap discretionary_shares pending_cancel pending_replace swept_price""")
 Layout(72, state.SliceState, "quantity working_price display_price time turn feed_id setter")
 Layout(73, state.WheelState, "side price category participants")
 Layout(74, state.PendingCancel, "reason cl_ord_id")

@@ -13,12 +13,16 @@ from exchange.commands import (
 from exchange.rules.offers import modified, offers
 from openbell.model import terms as t
 from openbell.model.durations import MINUTE, SECOND
-from openbell.model.prices import PENNY, format_price
+from openbell.model.prices import DOLLAR, PENNY, SUB_PENNY, format_price
 from openbell.model.values import replace
 from tests.rules.market import Order
 
 SIZES = (30, 70, 100, 100, 100, 150, 200, 300, 500, 1000)
 MARKETS = ("ARCX", "XNAS", "BATS")
+
+
+def on_tick(price):
+    return price if price < DOLLAR else price - price % PENNY
 
 
 class Flow:
@@ -48,7 +52,15 @@ class Flow:
             assert action not in (self.enter, self.cancel, self.change, self.quote, self.answer)
 
     def price(self, lean=0):
-        return self.m.center + (self.random.randint(-4, 4) + lean) * PENNY
+        return self.at(self.random.randint(-4, 4) + lean)
+
+    def at(self, pennies):
+        """So many pennies from the center. Below $1.00 a price may have hundredths of a penny."""
+        price = self.m.center + pennies * PENNY
+        return price + self.fraction() if price < DOLLAR else price
+
+    def fraction(self):
+        return self.random.choice((0, 0, 1, 50, 99)) * SUB_PENNY
 
     def enter(self):
         random = self.random
@@ -77,11 +89,14 @@ class Flow:
             stop=terms.stop and self.price(side),
             min_size=terms.min_size and random.choice((100, 200)),
             trigger_volume=terms.trigger_volume and random.choice((100, 300)),
-            discretion=terms.discretion and random.randint(1, 3) * PENNY,
+            discretion=terms.discretion and self.discretion(limit),
             discretion_size=terms.discretion and random.choice((0, 0, 100, 200)),
             min_contra_size=terms.discretion and random.choice((0, 0, 200, 400)),
-            auction_price=terms.auction_price and limit + side * PENNY,
+            auction_price=terms.auction_price and on_tick(limit + side * PENNY),
         )
+
+    def discretion(self, limit):
+        return self.random.randint(1, 3) * PENNY + (self.fraction() if limit < DOLLAR else 0)
 
     def _open_order(self):
         ids = sorted(self.m.engine.book.orders)
@@ -101,7 +116,7 @@ class Flow:
         """The quotes lock, cross and vanish."""
         random = self.random
         bid = self.price(-2)
-        ask = bid + random.choice((0, 1, 2, 3, 4, 5, 6, 6, 7)) * PENNY
+        ask = on_tick(bid + random.choice((0, 1, 2, 3, 4, 5, 6, 6, 7)) * PENNY)
         sides = [None if random.random() < 0.15 else format_price(each) for each in (bid, ask)]
         self.m.away(
             *sides, random.choice((100, 300)), random.choice(MARKETS), random.random() < 0.7

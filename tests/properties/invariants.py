@@ -7,7 +7,12 @@ from exchange.book.order import Order as NewOrder
 from exchange.engine import Engine
 from exchange.ids import Ids
 from openbell.model import terms as t
+from openbell.model.prices import DOLLAR, PENNY, SUB_PENNY
 from tests.rules.market import FLOOR_2015, Market
+
+
+def is_off_tick(price):
+    return price % (PENNY if price >= DOLLAR else SUB_PENNY) != 0
 
 
 class Audited(Market):
@@ -35,6 +40,7 @@ class Audited(Market):
         for event in events:
             self._tally(event)
         self._check_no_trade_through(events, before, self.engine.market())
+        self._check_ticks(events, before.pbbo)
         self._check_shares(events)
         self._check_minimum_sizes(events)
         self._check_feed()
@@ -90,6 +96,17 @@ class Audited(Market):
         if terms.limit:
             reach = terms.side * (terms.auction_price or terms.limit) + terms.discretion
             assert terms.side * fill.price <= reach, "a fill is outside its limit"
+
+    def _check_ticks(self, events, found):
+        """Rules 7.6 and 62.10. Only a trade at a midpoint of the PBBO may be between two ticks."""
+        quotes = {(each.pbb, each.pbo) for each in events if isinstance(each, e.OrderEvent)}
+        midpoints = {(bid + ask) / 2 for bid, ask in {*quotes, (found.bid, found.ask)} if bid < ask}
+        for event in events:
+            if isinstance(event, e.Printed) and is_off_tick(event.price):
+                assert not event.auction and event.price in midpoints, "a trade is off the tick"
+        for side in (t.BUY, t.SELL):
+            for price, _ in self.engine.depth(side):
+                assert not is_off_tick(price), "a quote is off the tick"
 
     def _check_shares(self, events):
         book = self.engine.book

@@ -17,7 +17,7 @@ seeded = settings(max_examples=20)
 seeds = st.integers(0, 2**32)
 
 
-def run(rulebook, seed, events, market=Audited):
+def run(rulebook, seed, events, market=Audited, previous_close="10.00"):
     random = Random(seed)
     m = market(
         rulebook,
@@ -25,6 +25,7 @@ def run(rulebook, seed, events, market=Audited):
         off=[name for name in AMENDMENTS[rulebook] if random.random() < 0.25],
         slow_routes=random.random() < 0.5,
         always_open=events and random.random() < 0.1,
+        previous_close=previous_close,
         listed=random.random() < 0.8,
         etp=random.random() < 0.2,
         luld_tier=random.choice((0, 0, 1)) if events else 0,
@@ -35,10 +36,10 @@ def run(rulebook, seed, events, market=Audited):
     return m
 
 
-def run_many(rulebook, events, market):
+def run_many(rulebook, events, market, **options):
     for seed in range(MANY_SEEDS):
         try:
-            run(rulebook, seed, events, market)
+            run(rulebook, seed, events, market, **options)
         except AssertionError as error:
             error.add_note(f"seed {seed}")
             raise

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from exchange.book.order import Order as NewOrder
 from exchange.commands import Refused
@@ -47,6 +47,13 @@ def test_invariants_hold_through_the_day_and_a_restored_engine_acts_alike(rulebo
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_invariants_hold_where_the_tick_changes(rulebook, seed):
+    assert run(rulebook, seed, events=seed % 2 == 1, previous_close="1.00").events
+
+
+@pytest.mark.parametrize("rulebook", EVERY)
 def test_the_same_input_gives_the_same_events(rulebook):
     first, second = (run(rulebook, 7, events=True).events for _ in range(2))
     assert first == second
@@ -57,3 +64,10 @@ def test_the_same_input_gives_the_same_events(rulebook):
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_on_many_seeds(rulebook, events):
     run_many(rulebook, events, Shadowed)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("rulebook", EVERY)
+@pytest.mark.parametrize("events", [False, True])
+def test_invariants_hold_around_a_dollar_on_many_seeds(rulebook, events):
+    run_many(rulebook, events, Audited, previous_close="1.00")

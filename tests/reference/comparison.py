@@ -21,22 +21,20 @@ PLAINEST = {"stp": "", "display": 0, "kind": "limit", "trader": "member1", "shar
 
 class Disagreement(AssertionError):
     def __init__(self, commands, expected, actual):
-        found = list(differences(expected, actual))
+        found = differences(expected, actual)
         lines = [f"{command!r}," for command in commands]
-        lines += [f"{what}: matcher {ours}, engine {theirs}" for _, what, ours, theirs in found]
+        lines += [f"{what}: matcher {ours}, engine {theirs}" for what, ours, theirs in found]
         super().__init__("\n".join(["the last command's outcomes differ", *lines]))
         self.commands = commands
-        self.names = {name for name, *_ in found}
 
 
 def differences(expected, actual):
-    """For each: the order's name, what differs, and the two values."""
+    """For each: what differs, and the two values."""
     for field, ours in vars(expected).items():
         theirs = getattr(actual, field)
         for key in sorted({*ours, *theirs}):
             if ours.get(key) != theirs.get(key):
-                name = key if isinstance(key, str) else key[0]
-                yield name, f"{field} {key}", ours.get(key), theirs.get(key)
+                yield f"{field} {key}", ours.get(key), theirs.get(key)
 
 
 def compare(rulebook, commands):
@@ -57,7 +55,7 @@ def excuses(rulebook, disagreement):
     matcher = Watched()
     for command in disagreement.commands:
         matcher.apply(command)
-    return matcher.excuses(disagreement.names)
+    return matcher.situations
 
 
 def unexcused(rulebook, commands):

@@ -37,12 +37,16 @@ def test_dmm_interest_that_would_meet_only_its_own_is_cancelled(m):
 
 
 @rule("104(b)(ii)", "13(b)(3)(C)")
-def test_the_dmms_own_interest_counts_toward_its_minimum_trade_size(m):
+def test_the_dmms_own_interest_does_not_count_toward_its_minimum_trade_size(m):
     resting = m.dmm.buy(100, "10.00")
     for spelling in ((IOC,), (IOC, NO_ROUTE)):
         order = m.dmm.sell(100, "10.00", *spelling, min_size=100)
-        order.expect("cancelled", filled=0, cites="104(b)(ii)")
+        order.expect("rejected", cites="13(b)(3)(C)")
+    m.a.buy(100, "10.00")
+    m.dmm.sell(200, "10.00", IOC, min_size=200).expect("rejected", cites="13(b)(3)(C)")
     resting.expect("open")
+    m.dmm.sell(200, "10.00", IOC, min_size=100).expect("cancelled", filled=100)
+    resting.expect("cancelled", cites="104(b)(ii)")
 
 
 @rule("104(b)(ii)")

@@ -94,11 +94,11 @@ def test_who_may_enter_a_d_quote_and_with_what(m):
 
 
 @rule("70.25(a)(i)")
-def test_the_furthest_range_wins_and_equal_ranges_share(m):
+def test_floor_brokers_share_at_one_price_whatever_their_ranges(m):
     near = m.floor.buy(200, "10.00", discretion="0.02")
     far = [trader.buy(200, "10.00", discretion="0.03") for trader in (m.floor, m.floor2)]
     sells(m, 200, "10.02")
-    assert filled(near, *far) == [0, 100, 100]
+    assert filled(near, *far) == [100, 0, 100]
 
 
 @rule("70.25(a)(i)")

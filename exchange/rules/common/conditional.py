@@ -34,12 +34,14 @@ def has_conditional_orders(book: Book) -> bool:
 
 
 def retry_conditional_orders(book: Book) -> bool:
-    """Oldest first, until one changes the book. Returns whether one did."""
+    """Each side by rank, until one changes the book. Returns whether one did."""
     if book.bids.best + book.asks.best < 0:
         return False
     revision = book.revision
     orders = book.bids.conditional.at_least(-book.asks.best)
-    for order in in_time_order(orders + book.asks.conditional.at_least(-book.bids.best)):
+    orders = in_time_order(orders + book.asks.conditional.at_least(-book.bids.best))
+    first = orders[0].side if orders else None
+    for order in sorted(orders, key=lambda each: (each.side is not first, -each.price)):
         if order.is_working() and order.price + order.side.contra.best >= 0:
             work(book, order, order.leaves, may_route=False, triggers_discretion=False)
             if book.revision != revision:

@@ -62,7 +62,8 @@ def check_amount(book: Book, order: Order, amount: int) -> None:
 
 
 def require_round_lot(book: Book, order: Order, why: Reason) -> None:
-    if order.terms.quantity < book.lot:
+    """A replace that makes a new arrival enters only the shares that are left."""
+    if order.leaves < book.lot:
         raise Reject(why)
 
 

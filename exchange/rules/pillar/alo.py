@@ -32,6 +32,7 @@ class AloText:
     took: Reason  # on arrival
     at_away: Reason
     at_away_after_taking: Reason
+    at_away_locking_hidden: Reason
     locks_displayed: Reason
     locks_hidden: Reason
     follows_away: Reason  # once resting
@@ -53,6 +54,8 @@ NYSE: Final = AloText(
         "its limit crosses a resting order, so it takes"),
     at_away_after_taking=reason("pillar.alo.rest-at-away", "7.31(e)(2)(B)(ii)",
         "the rest works at the away quote"),
+    at_away_locking_hidden=reason("pillar.alo.locks-hidden-at-away", "7.31(e)(2)(B)(iii)",
+        "locks a non-displayed order at the away quote, and displays one MPV behind it"),
     locks_displayed=reason("pillar.alo.locks-displayed", "7.31(e)(2)(B)(ii)",
         "ALO would lock a displayed order", codes.LOCKS_DISPLAYED),
     locks_hidden=reason("pillar.alo.locks-hidden", "7.31(e)(2)(B)(iii)",
@@ -72,17 +75,21 @@ NYSE_REPRICING: Final = replace(NYSE,
         "priced one MPV behind the displayed order it locks"),
     locks_hidden=reason("pillar.repricing-alo.locks-hidden", "7.31(e)(2)(B)(iv)",
         "rests at its limit against a non-displayed order"),
+    at_away_locking_hidden=reason("pillar.repricing-alo.locks-hidden-at-away", "7.31(e)(2)(B)(iv)",
+        "locks a non-displayed order at the away quote, and displays one MPV behind it"),
     comes_to_lock=reason("pillar.repricing-alo.comes-to-lock", "7.31(e)(2)(C)(i)",
         "priced one MPV behind the displayed order it locks"),
 )
+_NATIONAL_AT_AWAY: Final = reason("national.alo.at-away", "7.31(e)(2)(B)(ii)",
+    "works at the away quote, and may not display there")
 NATIONAL: Final = replace(NYSE_REPRICING,
     needs_round_lot=False,
     took=reason("national.alo.took", "7.31(e)(2)(A)",
         "its limit crosses a resting order, so it takes"),
     locks_displayed=reason("national.alo.locks-displayed", "7.31(e)(2)(B)(i)",
         "priced one MPV behind the displayed order it locks"),
-    at_away=reason("national.alo.at-away", "7.31(e)(2)(B)(ii)",
-        "works at the away quote, and may not display there"),
+    at_away=_NATIONAL_AT_AWAY,
+    at_away_locking_hidden=_NATIONAL_AT_AWAY,
     locks_hidden=reason("national.alo.locks-hidden", "7.31(e)(2)(C)",
         "rests at its limit against a non-displayed order"),
     follows_away=reason("national.alo.follows-away", "7.31(e)(2)(E)(i)",
@@ -133,25 +140,44 @@ class Alo(OrderType):
         # (B)(ii): it may not lock a displayed order. But a later order that locks a working price
         # at which the ALO is not displayed does not push it back.
         was_there_first = order.price >= working and (not self.displayed or away <= price)
+        if shown == price and _replenishes(book, order):  # Rule 7.31(d)(1)(B)(ii)
+            was_there_first = False
         if shown <= working and not was_there_first:
+            if not self.displayed and order.price >= shown:
+                return Placement(order.price, order.price, text.comes_to_lock)
             why = text.locks_displayed if order.arriving else text.comes_to_lock
             if text.cancels_on_lock:
                 return cancelled(why)
             return Placement(behind(shown), behind(shown), why)
         # (B)(iii) and (iv): clear of the away quote, it rests at its limit.
+        locks_hidden = order.arriving and order.limit + contra.best == 0
         if price < away:
-            locks_hidden = order.arriving and order.limit + contra.best == 0
             why = text.locks_hidden if locks_hidden else text.clear
             return Placement(price, price, why_bound(book, order, price, why))
         # (B)(i) and (C): otherwise it works at the away quote, and displays one MPV behind.
-        if order.arriving:
-            why = text.at_away_after_taking if order.filled else text.at_away
+        if locks_hidden:
+            why = text.at_away_locking_hidden
+        elif order.arriving:
+            why = text.at_away_after_taking if order.filled > order.filled_before else text.at_away
         else:
             why = text.stays if away < order.price else text.follows_away
         return Placement(away, behind(away), why)
 
     def takes_before_repricing(self, book: Book, order: Order, at: Placement) -> bool:
         """(C)(i): when what held it back moves away, it takes what its limit now crosses."""
-        limit, contra = self.marketable_limit(book, order), order.side.contra
-        has_room = min(limit, -contra.away) > order.price
-        return has_room and limit_here(order, limit) + contra.best >= 0
+        limit, side = self.marketable_limit(book, order), order.side
+        if min(limit, -side.contra.away) <= order.price:
+            return False
+        # One MPV behind a displayed order it has room all along, which is no cause by itself.
+        is_behind = not self.text.cancels_on_lock and behind(limit) <= order.price
+        has_cause = side.contra_rose or not is_behind
+        return has_cause and limit_here(order, limit) + side.contra.best >= 0
+
+    def takes_before_replenishing(self, book: Book, order: Order) -> bool:
+        """A new child is only priced, by Rule 7.31(d)(1)(B)(ii), unless the order moves up too."""
+        return self.placement(book, order).working > order.price
+
+
+def _replenishes(book: Book, order: Order) -> bool:
+    reserve = order.replenishment
+    return reserve is not None and order.undisplayed() > 0 and reserve.shortfall(book, order) > 0

@@ -9,7 +9,7 @@ from exchange.book.bounds import bound
 from exchange.book.dependents import Reference
 from exchange.book.order import P_DISPLAYED, Order
 from exchange.book.order_type import Placement
-from exchange.book.references import AWAY_QUOTE, CONTRA_QUOTE
+from exchange.book.references import AWAY_QUOTE, CONTRA_PROTECTED
 from exchange.matching.execute import commit
 from exchange.matching.sweep import away_limit
 from exchange.rules.common.hidden import NonDisplayed
@@ -27,7 +27,7 @@ REMOVED: Final = reason("pillar.non-display-remove", "7.31(d)(2)(B)",
 
 
 class NonDisplayedLimit(NonDisplayed):
-    """A minimum trade size can keep it from taking this market's own quote, so it follows that."""
+    """(A): the PBO that caps it may be this market's own offer, until it has taken that."""
 
     def __init__(self, also_allows: int = 0) -> None:
         super().__init__(
@@ -38,12 +38,14 @@ class NonDisplayedLimit(NonDisplayed):
         self.why_priced = PRICED
 
     def placement(self, book: Book, order: Order) -> Placement:
-        if not order.terms.min_size:
-            return super().placement(book, order)
         return self.hidden_at(book, order, min(bound(book, order), -order.side.contra.protected))
 
     def follows_now(self, book: Book, order: Order) -> tuple[Reference, ...]:
-        return (AWAY_QUOTE, CONTRA_QUOTE) if order.terms.min_size else self.follows
+        """The offer here comes down through it only if a minimum trade size keeps them apart."""
+        at_offer_here = order.price + order.side.contra.bbo >= 0
+        if at_offer_here or order.terms.min_size:
+            return (AWAY_QUOTE, CONTRA_PROTECTED)
+        return self.follows
 
 
 def offer_to_removers(book: Book, alo: Aggressor, limit: int) -> None:

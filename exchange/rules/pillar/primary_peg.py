@@ -85,6 +85,10 @@ class Pegged(OrderType):
             why = why_bound(book, order, price, why).given(code=why.code)
         return Placement(price, price, why, HOLD)
 
+    def takes_before_replenishing(self, book: Book, order: Order) -> bool:
+        """(B): in a locked or crossed PBBO the whole order is cancelled instead."""
+        return not book.is_locked()
+
 
 class PrimaryPeg(Pegged):
     def __init__(self, odd_lots: bool) -> None:

@@ -8,14 +8,14 @@ from typing import Final
 
 from exchange.book.aggressor import Aggressor
 from exchange.book.book import Book
-from exchange.book.bounds import is_restricted
+from exchange.book.bounds import bound, is_restricted
 from exchange.book.order import Order, by_limit
 from exchange.book.policies import HALT, SESSION_START
 from exchange.book.quantities import cancel
 from exchange.book.signed import NONE
 from exchange.day import HaltedChild, HaltedReserveOrder
 from exchange.matching import reevaluate
-from exchange.matching.post import post, rank
+from exchange.matching.post import category_at, displayed_category, post, rank
 from exchange.matching.routing import route
 from exchange.matching.work import as_arrival, in_rank_order, release, restart, start, work
 from exchange.rules.pillar.limit import TOO_FAR_THROUGH, is_too_far_through
@@ -49,30 +49,54 @@ def start_trading(book: Book, orders: list[Order], after: int, fills: dict[Order
                 start(book, order)
                 reevaluate.reevaluate(book)
     else:
-        _clear_away_quotes(book, orders)
+        _clear_away_quotes(book, orders, fills)
         _return_to_book(book, [order for order in orders if order.is_live()], fills)
     state.had_midpoint = False  # Rule 7.31(d)(4)(E): to the D Orders that waited, it is new.
     reevaluate.reevaluate_quotes(book)
     state.withholds_setter = False
 
 
-def _clear_away_quotes(book: Book, orders: list[Order]) -> None:
+def _clear_away_quotes(book: Book, orders: list[Order], fills: dict[Order, int]) -> None:
     """Steps (i) and (ii): what is marketable against an away quote routes, or is cancelled."""
     for order in orders:
         if order.price == NONE and is_too_far_through(order):
             cancel(book, order, TOO_FAR_THROUGH)
     listed = book.status.listed
     ranked = sorted([order for order in orders if _is_tested(book, order)], key=by_limit)
-    for order in [each for each in ranked if each.type.routes]:
-        aggressor = Aggressor(order, order.unplaced(), arriving=False)
+    for order, shares in _by_rank(book, [each for each in ranked if each.type.routes], fills):
+        aggressor = Aggressor(order, shares, arriving=False)
         while aggressor.remaining and _is_marketable_away(book, order):
             price = -order.side.contra.away
-            route(book, aggressor, ROUTES_AT_OPEN if listed else ROUTES_AFTER_HALT)
-            if order.type.routed(order, price):
+            if price > order.cap:
                 break
+            route(book, aggressor, ROUTES_AT_OPEN if listed else ROUTES_AFTER_HALT)
+            order.type.routed(order, price)
     for order in ranked:
         if not order.type.routes and _is_marketable_away(book, order):
             cancel(book, order, CANCELS_AT_OPEN if listed else CANCELS_AFTER_HALT)
+
+
+def _by_rank(book: Book, orders: list[Order], fills: dict[Order, int]) -> list[tuple[Order, int]]:
+    """Rule 7.36(c): the orders' shares by price, category and time. A reserve ranks by itself."""
+    halted = _halted_reserve_orders(book)
+    reserves = [order for order in orders if order.replenishment is not None]
+    children = _children_left(reserves, halted, fills)
+    ranks: list[tuple[int, int, int, int, int]] = []
+    for number, order in enumerate(orders):
+        price, left = -bound(book, order), order.unplaced()
+        first = HaltedChild(order.terms.display or left, order.time, order.feed_id)
+        for child in children.get(order, [first]):
+            shares = min(child.quantity, left)
+            ranks.append((price, displayed_category(order), child.time, number, shares))
+            left -= shares
+        time = halted[order.time].reserve_time if order.time in halted else order.time
+        ranks.append((price, category_at(order, order.limit, NONE), time, number, left))
+    return [(orders[number], shares) for _, _, _, number, shares in sorted(ranks) if shares]
+
+
+def _halted_reserve_orders(book: Book) -> dict[int, HaltedReserveOrder]:
+    """By the working time with which each waits."""
+    return {each.children[0].time: each for each in book.day.halted_reserve_orders}
 
 
 def _is_tested(book: Book, order: Order) -> bool:
@@ -103,9 +127,7 @@ def _return_to_book(book: Book, orders: list[Order], fills: dict[Order, int]) ->
             if not order.type.displayed or order.replenishment is not None:
                 undisplayed.append(order)
     reserves = [order for order in undisplayed if order.replenishment is not None]
-    halted: dict[int, HaltedReserveOrder] = {
-        each.children[0].time: each for each in book.day.halted_reserve_orders
-    }
+    halted = _halted_reserve_orders(book)
     book.day.halted_reserve_orders = ()
     reevaluate.forgo_replenishment(book)  # Nothing replenishes before step (iv).
     _display(book, displayed, _children_left(reserves, halted, fills))

@@ -4,12 +4,12 @@ from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.bounds import bound
+from exchange.book.dependents import Reference
 from exchange.book.order import Order
 from exchange.book.order_type import OrderType, Placement
-from exchange.book.references import WHOLE_BOOK
 from exchange.book.rulebook import Restriction
 from exchange.book.side import Side
-from exchange.book.signed import NONE, behind
+from exchange.book.signed import NONE, UNLIMITED, behind
 from exchange.rules.common.terms import require_round_lot
 from exchange.rules.rule13 import COMMON, E_QUOTE
 from openbell.model import codes
@@ -23,6 +23,7 @@ ODD_LOT: Final = reason("rule13.alo.odd-lot", "13(e)(1)(A)",
 BEHIND_CONTRA: Final = reason("rule13.alo.behind-contra", "13(e)(1)(B)",
     "priced one MPV behind the best-priced contra interest")
 AT_LIMIT: Final = reason("rule13.alo.at-limit", "13(e)(1)(B)", "has climbed to its limit")
+STAYS: Final = reason("rule13.alo.stays", "13(e)(1)(B)", "keeps the price that it displays")
 RESTRICTIONS: Final[tuple[Restriction, ...]] = (
     Restriction(t.ALO, t.GTC | t.IOC | t.MARKET | t.STOP | t.AT_OPEN | t.AT_CLOSE,
         "rule13.alo.day-only", "13(e)(1)(A)", "ALO is for day Limit Orders and MPL Orders"),
@@ -37,6 +38,24 @@ RESTRICTIONS: Final[tuple[Restriction, ...]] = (
 # fmt: on
 
 
+def best_priced(side: Side, with_hidden_pegs: bool = False) -> int:
+    """Rule 13.10: the best interest here, less what is not displayed and priced from the PBBO."""
+    price = side.best
+    while price != NONE:
+        shares = side.levels[price].shares() - side.at_midpoint.get(price, 0)
+        if shares > (0 if with_hidden_pegs else side.hidden_pegged.get(price, 0)):
+            return price
+        price = side.below(price)
+    return NONE
+
+
+def _best_contra(book: Book, side: Side) -> int:
+    return min(-max(best_priced(side.contra), side.contra.away), UNLIMITED)
+
+
+BEST_CONTRA: Final = Reference("best_contra", _best_contra, hidden=True)
+
+
 class AddLiquidity(OrderType):
     """(B): it rests one MPV behind the best-priced contra interest, climbs, and never retreats."""
 
@@ -44,8 +63,9 @@ class AddLiquidity(OrderType):
         allows |= COMMON | t.NO_ROUTE | t.RESERVE | t.CANCEL_AT_BAND
         super().__init__(type_id, name, accepted, t.ALO | needs, allows)
         self.removes_liquidity = False
-        self.follows = (WHOLE_BOOK,)
+        self.follows = (BEST_CONTRA,)
         self.why_priced = AT_LIMIT
+        self.why_stays = STAYS
         self.odd_lot = ODD_LOT
         self.behind_contra = BEHIND_CONTRA
 
@@ -64,20 +84,3 @@ class AddLiquidity(OrderType):
 
 
 ALO: Final = AddLiquidity("alo-order", "ALO Order", ACCEPTED, 0, E_QUOTE)
-
-
-def best_priced(side: Side, with_hidden_pegs: bool = False) -> int:
-    """Rule 13.10: the best interest here, less what is not displayed and priced from the PBBO."""
-    price = side.best
-    while price != NONE:
-        for queue in side.levels[price].queues:
-            for seat in queue.seats:
-                part = seat.first
-                while part is not None:
-                    order = part.order
-                    hidden_peg = order.type.pegged and not order.type.displayed
-                    if not order.instructions & t.MPL and (with_hidden_pegs or not hidden_peg):
-                        return price
-                    part = part.after
-        price = side.below(price)
-    return NONE

@@ -9,6 +9,7 @@ from exchange.auction.rules import AuctionRules
 from exchange.book.book import Book
 from exchange.book.bounds import price_test_bound
 from exchange.book.order import Order
+from exchange.book.signed import floor
 from exchange.events import CLOSE, OPEN
 from exchange.rules.rule13 import COMMON, D_QUOTE_SIZES, ioc, stops
 from openbell.model import codes
@@ -110,7 +111,7 @@ class FloorAuctions(AuctionRules):
         other = t.DISCRETION_AT_OPEN if auction == CLOSE else t.DISCRETION_AT_CLOSE
         if not order.discretionary_shares or only == other:
             return None
-        furthest = min(price_test_bound(book, order), limit + order.terms.discretion)
+        furthest = min(price_test_bound(book, order), floor(limit + order.terms.discretion))
         if order.type.pegged:
             furthest = min(furthest, order.limit)
         tier = T_G_QUOTE if instructions & t.YIELDING else T_HIDDEN

@@ -11,10 +11,11 @@ from exchange.book.aggressor import Aggressor, DiscretionaryInterest
 from exchange.book.allocation import Allocation
 from exchange.book.book import Book
 from exchange.book.bounds import price_test_bound
-from exchange.book.order import P_HIDDEN, P_YIELDING_HIDDEN, Order, in_time_order
+from exchange.book.order import BOOK, P_HIDDEN, P_YIELDING_HIDDEN, Order, in_time_order
 from exchange.book.order_type import Modifier
 from exchange.book.side import Side
-from exchange.book.signed import NONE, ahead
+from exchange.book.signed import NONE, ahead, floor
+from exchange.book.wheel import Claim, Participant, allocate_on_parity
 from exchange.matching.allocate import plan
 from exchange.matching.execute import commit
 from exchange.matching.sweep import sweep
@@ -22,7 +23,7 @@ from exchange.rules.common.terms import check_amount
 from exchange.rules.rule13 import D_QUOTE_TERMS, RESTING
 from exchange.rules.rule13.contra_interest import eligible_at, eligible_within
 from exchange.rules.rule13.limit import Limit
-from exchange.rules.rule13.self_trade import own_at
+from exchange.rules.rule13.self_trade import meets_own
 from exchange.rules.rule13.state import state_of
 from openbell.model import codes
 from openbell.model import terms as t
@@ -43,6 +44,8 @@ NO_MINIMUM: Final = reason("rule13.d-quote.no-minimum", "70.25(c)(iv)",
     "away volume counts only toward a minimum contra size", codes.NOT_OFFERED)
 IN_RANGE: Final = reason("rule13.d-quote.in-range", "70.25(c)(v)",
     "enough contra interest rests within its range")
+RESTS_IN_RANGE: Final = reason("rule13.d-quote.rests-in-range", "70.25(a)(i)",
+    "contra interest rests within its range")
 # fmt: on
 
 D_QUOTE: Final = Limit("d-quote", "d-Quote", ACCEPTED, t.DISCRETION, RESTING | t.ROUTE | t.RESERVE)
@@ -83,7 +86,7 @@ def furthest_price(book: Book, order: Order) -> int:
     auction_only = order.instructions & (t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE)
     if auction_only or not (order.discretionary_shares and order.is_working() and order.slices()):
         return NONE
-    price = min(order.price + order.terms.discretion, price_test_bound(book, order))
+    price = min(floor(order.price + order.terms.discretion), price_test_bound(book, order))
     if order.type.pegged:  # Rule 13(f)(3)(A)(i)(c)
         price = min(price, order.limit)
     return min(price, min(order.side.band, -order.side.contra.away))
@@ -109,27 +112,27 @@ class _DQuoteInterest(DiscretionaryInterest):
         """(c)(v): one that traded goes on to the resting interest that helped meet its minimum."""
         for order, offered in self.orders:
             if order.terms.min_contra_size and order.discretionary_shares < offered:
-                state_of(book).triggered.append(order)
+                state_of(book).triggered[order] = None
 
 
 def exercise_discretion(
     book: Book, aggressor: Aggressor, limit: int
 ) -> list[DiscretionaryInterest]:
-    """At the least discretion that wins any shares, with the furthest range first."""
+    """At the least discretion that wins any shares. Rule 72(c)(x): all share at that price."""
     side = aggressor.order.side.contra
     price = -limit if aggressor.order.intermarket_sweep else max(-limit, side.away)
     if not aggressor.order.type.trades_at_own_price:
         price = max(price, _first_price_with_shares(book, aggressor))
-    by_range: dict[tuple[int, int], DiscretionaryInterest] = {}
+    by_category: dict[int, DiscretionaryInterest] = {}
     for order in in_time_order(side.discretionary.at_least(price)):
         furthest = furthest_price(book, order)
         if order.price < price <= furthest and _is_enough(book, order, price, furthest, aggressor):
             # (a)(ii): within its range, a d-Quote is non-displayable interest.
             category = P_YIELDING_HIDDEN if order.instructions & t.YIELDING else P_HIDDEN
-            interest = _DQuoteInterest(price, category, LEAST_DISCRETION)
-            offered = by_range.setdefault((category, -furthest), interest)
-            offered.orders.append((order, order.discretionary_shares))
-    return [by_range[rank] for rank in sorted(by_range)]
+            if category not in by_category:
+                by_category[category] = _DQuoteInterest(price, category, LEAST_DISCRETION)
+            by_category[category].orders.append((order, order.discretionary_shares))
+    return list(by_category.values())
 
 
 def _is_enough(book: Book, order: Order, price: int, furthest: int, aggressor: Aggressor) -> bool:
@@ -153,7 +156,7 @@ def _first_price_with_shares(book: Book, aggressor: Aggressor) -> int:
         resting, shown = eligible_at(book, aggressor, price)
         if resting >= shares:
             return ahead(price) if shown >= shares and not _d_quote_is_first(side, price) else price
-        if aggressor.order.instructions & t.STPN and own_at(Allocation(book, aggressor), price):
+        if aggressor.order.instructions & t.STPN and meets_own(Allocation(book, aggressor), price):
             return price  # Rule 13(f)(5)(C)(i): the aggressor goes no further.
         shares -= resting
         price = side.below(price)
@@ -174,11 +177,15 @@ def use_ranges(book: Book) -> bool:
 
 
 def take_within_range(
-    book: Book, order: Order, furthest: int, offers: list[DiscretionaryInterest]
+    book: Book, order: Order, furthest: int, offers: list[DiscretionaryInterest], most: int = 0
 ) -> bool:
-    allocation = plan(book, _as_aggressor(order), furthest, offers)
+    """With `most`, it takes no more than that many shares."""
+    aggressor = _as_aggressor(order)
+    aggressor.remaining = min(aggressor.remaining, most or aggressor.remaining)
+    allocation = plan(book, aggressor, furthest, offers)
     if offers or allocation.traded:
-        book.note(order, "discretion", RANGES_MEET if offers else IN_RANGE, 0, furthest)
+        why = IN_RANGE if order.terms.min_contra_size else RESTS_IN_RANGE
+        book.note(order, "discretion", RANGES_MEET if offers else why, 0, furthest)
     commit(book, allocation)
     order.discretionary_shares -= allocation.traded
     return allocation.traded > 0
@@ -187,18 +194,39 @@ def take_within_range(
 def _take_resting(book: Book) -> bool:
     """(c)(v): a d-Quote takes the resting interest in its range once there is enough."""
     for side in (book.bids, book.asks):
-        ranks = [
-            (-furthest_price(book, order), order.working_time(), order.id)
-            for order in side.discretionary.at_least(-side.contra.best)
-        ]
-        for contra_price, _, order_id in sorted(ranks):
-            order, furthest = book.orders[order_id], -contra_price
-            ready = side.contra.best >= contra_price and _meets_contra_size(
-                book, order, furthest, 0
-            )
-            if ready and take_within_range(book, order, furthest, []):
+        ready: dict[Order, int] = {}  # with how far each goes
+        for order in in_time_order(side.discretionary.at_least(-side.contra.best)):
+            furthest = furthest_price(book, order)
+            if furthest + side.contra.best >= 0 and _meets_contra_size(book, order, furthest, 0):
+                ready[order] = furthest
+        if len(ready) > 1 and _share_resting(book, side.contra, ready):
+            return True
+        for order, furthest in ready.items():
+            if take_within_range(book, order, furthest, []):
                 return True
     return False
+
+
+def _share_resting(book: Book, contra: Side, ready: dict[Order, int]) -> bool:
+    """Rule 72(c)(x): at each price, the d-Quotes that reach it share on parity, g-Quotes last."""
+    traded, price = False, contra.best
+    while orders := [each for each in ready if ready[each] + price >= 0 and _has_shares(each)]:
+        for yields in (0, t.YIELDING):
+            wheel: dict[str, Participant] = {}
+            for order in orders:
+                if order.instructions & t.YIELDING == yields:
+                    name = BOOK if yields else order.participant()
+                    broker = wheel.setdefault(name, Participant(name, rotates=not yields))
+                    broker.add(Claim(order, None, _as_aggressor(order).remaining))
+            shares = eligible_at(book, _as_aggressor(orders[0]), price)[0]
+            for claim in allocate_on_parity(list(wheel.values()), shares, book.lot):
+                traded = take_within_range(book, claim.order, -price, [], claim.given) or traded
+        price = contra.below(price)
+    return traded
+
+
+def _has_shares(order: Order) -> bool:
+    return order.is_working() and min(order.discretionary_shares, order.unrouted()) > 0
 
 
 def _meet_d_quotes(book: Book) -> bool:

@@ -2,16 +2,13 @@
 
 from typing import Final
 
-from exchange.book.aggressor import Aggressor, DiscretionaryInterest
-from exchange.book.allocation import Allocation
+from exchange.book.aggressor import Aggressor
 from exchange.book.book import Book
-from exchange.book.order import THE_DMM, Order
+from exchange.book.order import Order
 from exchange.book.order_type import OPENINGS
 from exchange.book.signed import NONE
 from exchange.events import PRE_OPEN
 from exchange.matching.allocate import plan
-from exchange.matching.sweep import limit_here
-from exchange.rules.common.conditional import MinimumTradeSize
 from exchange.rules.rule13 import COMMON
 from exchange.rules.rule13.limit import Limit
 from openbell.model import codes
@@ -59,22 +56,6 @@ NYSE_IOC: Final = Immediate(
 )
 
 
-class IocMinimum(MinimumTradeSize):
-    """A DMM's own interest counts toward the minimum. Rule 104(b)(ii) acts only as it trades."""
-
-    def accepts(
-        self, book: Book, allocation: Allocation, limit: int, offers: list[DiscretionaryInterest]
-    ) -> bool:
-        if super().accepts(book, allocation, limit, offers):
-            return True
-        order = allocation.order
-        if order.participant() != THE_DMM:
-            return False
-        here = limit_here(order, limit)
-        with_own = plan(book, allocation.aggressor, here, offers, prevents_self_trades=False)
-        return with_own.traded >= order.terms.min_size
-
-
 def admit_minimum(book: Book, order: Order) -> None:
     if not 0 < order.terms.min_size <= order.leaves:
         raise Reject(MINIMUM_TOO_LARGE)
@@ -91,7 +72,7 @@ def check_minimum_is_met(book: Book, order: Order) -> None:
     if limit != NONE:
         aggressor = Aggressor(order, order.leaves, arriving=True)
         offers = book.rules.procedures.offer_discretion(book, aggressor, limit)
-        allocation = plan(book, aggressor, limit, offers, prevents_self_trades=False)
+        allocation = plan(book, aggressor, limit, offers)
         accepted = all(each.accepts(book, allocation, limit, offers) for each in order.modifiers)
         if accepted and allocation.traded >= order.terms.min_size:
             return

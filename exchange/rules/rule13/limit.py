@@ -14,6 +14,7 @@ from openbell.model.reasons import Reason, reason
 # fmt: off
 ACCEPTED: Final = reason("rule13.limit", "13(a)(2)", "a Limit Order")
 AT_LIMIT: Final = reason("rule13.limit.at-limit", "13(a)(2)", "works and displays at its limit")
+STAYS: Final = reason("rule13.limit.stays", "13(a)(2)", "keeps the price that it displays")
 DNS_ACCEPTED: Final = reason("rule13.dns", "13(e)(2)", "a Do Not Ship Order")
 WOULD_SHIP: Final = reason("rule13.dns.would-ship", "13(e)(2)",
     "a DNS Order would have to route, or would lock an away quote", codes.LOCKS_AWAY)
@@ -25,6 +26,7 @@ class Limit(OrderType):
         super().__init__(type_id, name, accepted, needs, allows)
         self.routes = allows & t.ROUTE != 0
         self.why_priced = AT_LIMIT
+        self.why_stays = STAYS
 
 
 LIMIT: Final = Limit(

@@ -7,11 +7,11 @@ off, and then trades with the resting interest too.
 from typing import Final
 
 from exchange.book.aggressor import Aggressor, DiscretionaryInterest
-from exchange.book.allocation import Allocation, may_trade
+from exchange.book.allocation import Allocation, Trade
 from exchange.book.book import Book
 from exchange.book.order import THE_DMM, Order, Slice
 from exchange.book.rulebook import Restriction
-from exchange.book.signed import NONE, UNLIMITED
+from exchange.book.signed import NONE
 from exchange.matching.allocate import plan
 from exchange.matching.execute import commit
 from exchange.rules.common.conditional import Conditional
@@ -128,6 +128,10 @@ class MplAlo(Mpl):
         by_d_quote = order.discretionary_shares > 0 and order.side.best + part.price < 0
         return (allocation.aggressor.arriving or by_d_quote) and not order.instructions & t.ALO
 
+    def provides_to(self, order: Order, resting: Order) -> bool:
+        both_dmm = order.participant() == resting.participant() == THE_DMM  # Rule 104(b)(ii)
+        return not (resting.instructions & t.ALO or both_dmm or is_own(order, resting))
+
     def allocated(self, book: Book, order: Order) -> None:
         _set_off(book, order)
 
@@ -140,24 +144,13 @@ ORDER_TYPES: Final = (
 
 
 def _set_off(book: Book, order: Order) -> None:
-    if order not in state_of(book).triggered:
-        state_of(book).triggered.append(order)
+    state_of(book).triggered[order] = None
 
 
 def trade_once_set_off(book: Book, order: Order) -> None:
-    aggressor = Aggressor(order, order.leaves, arriving=False)
-    if order.type.removes_liquidity:
-        commit(book, plan(book, aggressor, order.price, []))
-        return
-    allocation = Allocation(book, aggressor)
-    price = allocation.below(UNLIMITED)
-    while allocation.remaining and price + order.price >= 0:
-        for part in allocation.level(price):
-            other = part.order
-            both_dmm = order.participant() == other.participant() == THE_DMM  # Rule 104(b)(ii)
-            barred = other.instructions & t.ALO or both_dmm or is_own(order, other)
-            if allocation.remaining and not barred and may_trade(book, allocation, part):
-                shares = min(allocation.remaining, part.quantity)
-                allocation.trade(part, shares, ALO_PROVIDED, resting_takes=True)
-        price = allocation.below(price)
+    allocation = plan(book, Aggressor(order, order.leaves, arriving=False), order.price, [])
+    if not order.type.removes_liquidity:
+        for step in allocation.steps:
+            if isinstance(step, Trade):
+                step.reason, step.resting_takes = ALO_PROVIDED, True
     commit(book, allocation)

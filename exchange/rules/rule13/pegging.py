@@ -8,10 +8,10 @@ from exchange.book.bounds import bound
 from exchange.book.dependents import Reference
 from exchange.book.order import Order
 from exchange.book.order_type import THE_CLOSE, OrderType, Placement, waiting
-from exchange.book.references import SAME_DEPTH, SAME_QUOTE, WHOLE_BOOK
+from exchange.book.references import SAME_DEPTH, SAME_QUOTE, for_every_limit
 from exchange.book.rulebook import Restriction
 from exchange.book.side import Side
-from exchange.book.signed import NONE, behind, short_of
+from exchange.book.signed import NONE, UNLIMITED, behind, short_of, unsigned
 from exchange.rules.common.terms import require_round_lot
 from exchange.rules.rule13 import COMMON, D_QUOTE, E_QUOTE, alo
 from openbell.model import codes
@@ -41,6 +41,26 @@ BEHIND_HIDDEN: Final = reason("rule13.pegging.behind-hidden", "13(f)(3)(B)(v)",
 # fmt: on
 
 
+def _short_of_offer(book: Book, side: Side) -> int:
+    """(B)(i) names this market's offer alone. Nor may it lock an odd lot that it cannot take."""
+    contra = side.contra
+    return min(short_of(-max(contra.bbo, contra.shown_below(contra.away))), UNLIMITED)
+
+
+# What else can move pegging interest that is not simply at the PBB or its limit.
+_FOLLOWS: Final = (
+    Reference("any_same_quote", lambda _, side: for_every_limit(unsigned(side.unpegged))),
+    Reference("short_of_offer", _short_of_offer, hidden=True),
+    SAME_DEPTH,
+)
+_BEST_HERE: Final = Reference(
+    "best_contra_here", lambda _, side: min(-alo.best_priced(side.contra), UNLIMITED), hidden=True
+)
+_QUOTE_SIZE: Final = Reference(
+    "same_quote_size", lambda _, side: for_every_limit(_volume(side, side.unpegged)), hidden=True
+)
+
+
 class Pegging(OrderType):
     def __init__(self, type_id: str, name: str, needs: int, allows: int) -> None:
         allows |= COMMON | E_QUOTE | t.NO_ROUTE | t.PEG_MIN_SIZE
@@ -62,7 +82,7 @@ class Pegging(OrderType):
     def placement(self, book: Book, order: Order) -> Placement:
         side, contra = order.side, order.side.contra
         quote, in_range = side.unpegged, bound(book, order)
-        furthest = min(in_range, min(short_of(-contra.bbo), -contra.away))
+        furthest = min(in_range, _short_of_offer(book, side))
         price, why = quote, PEGGED
         if quote > in_range == order.price:
             price, why = in_range, END_OF_RANGE
@@ -83,10 +103,12 @@ class Pegging(OrderType):
         """In the plain cases, most changes to the book cannot move it."""
         quote = order.side.unpegged
         if order.instructions & (t.ALO | t.PEG_MIN_SIZE | t.SHORT) or book.is_locked():
-            return (WHOLE_BOOK,)
+            alo_follows = () if self.removes_liquidity else (_BEST_HERE,)
+            size_follows = (_QUOTE_SIZE,) if order.terms.peg_min_size else ()
+            return (*_FOLLOWS, *alo_follows, *size_follows)
         if order.price == min(quote, order.limit) != NONE:
             return (SAME_QUOTE,)
-        return (SAME_QUOTE, SAME_DEPTH) if quote > order.limit else (WHOLE_BOOK,)
+        return (SAME_QUOTE, SAME_DEPTH) if quote > order.limit else _FOLLOWS
 
 
 ORDER_TYPES: Final = (

@@ -3,6 +3,7 @@
 from typing import Final
 
 from exchange.book.aggressor import Aggressor, DiscretionaryInterest
+from exchange.book.allocation import Allocation
 from exchange.book.book import Book
 from exchange.book.order import THE_DMM, Order
 from exchange.book.policies import SESSION_START, AuctionResult, Procedures
@@ -17,8 +18,10 @@ from exchange.rules.rule13 import (
     d_quote,
     ex_date,
     ioc,
+    locked_markets,
     market,
     midpoint,
+    minimum_volume,
     pegging,
     reserve,
     stops,
@@ -40,6 +43,9 @@ NOT_ATTESTED: Final = reason("rule13.retail.not-attested", "13(f)(4)(C)",
 class FloorProcedures(Procedures):
     def new_state(self) -> object:
         return FloorState()
+
+    def restored(self, book: Book) -> None:
+        locked_markets.see_bbo(book)
 
     def check_terms(self, book: Book, order: Order) -> None:
         check_limit(book, order)
@@ -93,6 +99,15 @@ class FloorProcedures(Procedures):
             offers.sort(key=lambda interest: -interest.price)
         return offers
 
+    def serve_resting_first(self, book: Book, allocation: Allocation, price: int) -> None:
+        minimum_volume.serve_resting_first(book, allocation, price)
+
+    def set_off(self, book: Book, order: Order) -> None:
+        if order.is_working() and order.terms.discretion:
+            d_quote.take_within_range(book, order, d_quote.furthest_price(book, order), [])
+        elif order.is_working():
+            midpoint.trade_once_set_off(book, order)
+
     def stopped_at_cap(self, book: Book, order: Order) -> None:
         market.stop_at_collar(book, order)
 
@@ -107,16 +122,16 @@ class FloorProcedures(Procedures):
         triggered = state_of(book).triggered
         if not triggered:
             return False
-        order = triggered.pop(0)
-        if order.is_working() and order.terms.discretion:
-            d_quote.take_within_range(book, order, d_quote.furthest_price(book, order), [])
-        elif order.is_working():
-            midpoint.trade_once_set_off(book, order)
+        order = next(iter(triggered))
+        del triggered[order]
+        self.set_off(book, order)
         return True
 
     def act_last(self, book: Book) -> bool:
         if (
-            d_quote.use_ranges(book)
+            locked_markets.clear_new_bbo(book, book.bids)
+            or locked_markets.clear_new_bbo(book, book.asks)
+            or d_quote.use_ranges(book)
             or retry_conditional_orders(book)
             or stops.elect_and_start(book)
         ):
@@ -127,6 +142,7 @@ class FloorProcedures(Procedures):
 
     def evaluated(self, book: Book) -> None:
         stops.forget_sales(book)
+        locked_markets.see_bbo(book)
 
     def start_trading(
         self, book: Book, orders: list[Order], after: int, auction: AuctionResult

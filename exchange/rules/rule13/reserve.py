@@ -3,7 +3,9 @@
 from typing import Final
 
 from exchange.book.book import Book
+from exchange.book.bounds import bound
 from exchange.book.order import Order
+from exchange.book.order_type import Placement
 from exchange.rules.common.hidden import NonDisplayed
 from exchange.rules.common.reserve import Reserve, ReserveReasons
 from exchange.rules.rule13 import RESTING
@@ -20,7 +22,7 @@ REASONS: Final = ReserveReasons(
     waits=reason("rule13.reserve.waits", "13(d)(2)(C)",
         "under a round lot is left, so it waits for its route"),
     reserve_price=reason("rule13.reserve.price", "13(d)(2)(C)",
-        "the reserve works no further than the contra PBBO"),
+        "the reserve works at the price that the order may display"),
     routed=reason("rule13.reserve.routed", "15A.50",
         "routed from the reserve before any shares were displayed"),
     returned=reason("rule13.reserve.returned", "15A.50", "returned shares join the reserve"),
@@ -45,6 +47,13 @@ class MinimumDisplay(Reserve):
         """(C): the display is topped up as soon as it is below its size."""
         return max(0, order.terms.display - order.displayed())
 
+    def reserve_price(self, book: Book, order: Order, at: Placement) -> int:
+        """No paragraph moves it for an away quote, so it works where its latest child shows."""
+        if order.displayed() < book.lot:
+            return super().reserve_price(book, order, at)
+        shown = order.children[-1].price
+        return min(max(shown, super().reserve_price(book, order, at)), bound(book, order))
+
 
 class NonDisplayedReserve(NonDisplayed):
     def __init__(self) -> None:
@@ -59,5 +68,5 @@ def admit(book: Book, order: Order) -> None:
     instructions = order.instructions
     if instructions & t.EXCLUDE_FROM_DMM and not instructions & (t.RESERVE | t.HIDDEN):
         raise Reject(NOTHING_TO_EXCLUDE)
-    if instructions & t.RESERVE and order.terms.quantity < book.lot:
+    if instructions & t.RESERVE and order.leaves < book.lot:
         raise Reject(E_QUOTE_ODD_LOT if order.owner.role == t.FLOOR_BROKER else ODD_LOT)

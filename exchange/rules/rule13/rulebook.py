@@ -5,6 +5,7 @@ from typing import Final
 from exchange.auction.run import ExchangeAuctions
 from exchange.book.rulebook import Hours, Restriction, Rulebook
 from exchange.rules.common import modifiers
+from exchange.rules.common.conditional import MinimumTradeSize
 from exchange.rules.rule13 import (
     D_QUOTE,
     EX_DATE,
@@ -103,7 +104,7 @@ def nyse_2015(off: frozenset[str]) -> Rulebook:
         ),
         modifiers=(
             reserve.MinimumDisplay(reserve.REASONS),
-            ioc.IocMinimum(t.MIN_SIZE),
+            MinimumTradeSize(t.MIN_SIZE),
             midpoint.TriggeringVolume(),
             d_quote.Discretion(),
             TickSensitive(),

@@ -3,13 +3,15 @@
 Both look at a whole price point, and not at the next order in line.
 """
 
+from collections.abc import Iterator
 from typing import Final
 
-from exchange.book.allocation import Allocation, may_trade
+from exchange.book.allocation import Allocation, SeatView, may_trade
 from exchange.book.book import Book
+from exchange.book.level import Queue
 from exchange.book.order import THE_DMM, Order, Slice
 from exchange.book.rulebook import Restriction
-from exchange.rules.common.self_trade import ByModifier, is_own
+from exchange.rules.common.self_trade import ByModifier, own_in
 from exchange.rules.rule13 import STP
 from openbell.model import terms as t
 from openbell.model.codes import SELF_TRADE
@@ -47,52 +49,85 @@ class FloorSelfTrade(ByModifier):
     def before_price(self, book: Book, allocation: Allocation, price: int, limit: int) -> None:
         incoming = allocation.order
         if incoming.instructions & t.STPO:
-            for order in own_at(allocation, price):
-                allocation.cancel(order, OLDEST)
-        elif incoming.participant() == THE_DMM:
-            eligible = _eligible(book, allocation, allocation.level(price))
-            own = [part.order for part in eligible if part.order.participant() == THE_DMM]
-            has_traded = incoming.filled + allocation.traded > 0
-            if own and (has_traded or _reaches_others(book, allocation, price, limit)):
-                for order in own:
-                    allocation.cancel(order, DMM_RESTING)
-            elif own:
+            for part in sorted(_own_at(allocation, price), key=_by_rank):
+                allocation.cancel(part.order, OLDEST)
+        elif incoming.participant() == THE_DMM and any(_dmm_at(book, allocation, price)):
+            has_traded = allocation.aggressor.traded + allocation.traded > 0
+            if has_traded or _reaches_others(book, allocation, price, limit):
+                for part in _dmm_at(book, allocation, price):
+                    allocation.cancel(part.order, DMM_RESTING)
+            else:
                 allocation.cancel(incoming, DMM_INCOMING)
+
+    def owns_queue(self, allocation: Allocation, price: int, category: int) -> bool:
+        for queue in _queues(allocation, price):
+            if queue.category == category:
+                own = sum([len(parts) for parts in own_in(queue, allocation.order)])
+                return own == queue.length and not allocation.offered_at(price)
+        return False
 
     def after_price(self, allocation: Allocation, price: int) -> None:
         """(C)(i): STPN trades with all the others at a price before it cancels."""
-        if allocation.order.instructions & t.STPN and own_at(allocation, price):
+        if allocation.order.instructions & t.STPN and meets_own(allocation, price):
             allocation.cancel(allocation.order, NEWEST)
 
 
-def own_at(allocation: Allocation, price: int) -> list[Order]:
-    """The aggressor's own orders at a price that cause a cancel."""
-    incoming, own = allocation.order, []
-    for part in allocation.level(price):
-        instructions = part.order.instructions
-        # Rule 13(d)(1)(D): between an MPL Order and another kind, neither is cancelled.
-        same_kind = not (incoming.instructions ^ instructions) & t.MPL
-        # Rule 13(d)(1)(E): only an arrival meets an MPL-ALO.
-        is_met = allocation.aggressor.arriving or not (
-            instructions & t.MPL and instructions & t.ALO
-        )
-        if is_own(incoming, part.order) and same_kind and is_met:
-            own.append(part.order)
-    return own
+def meets_own(allocation: Allocation, price: int) -> bool:
+    return any(_own_at(allocation, price))
 
 
-def _eligible(book: Book, allocation: Allocation, parts: list[Slice]) -> list[Slice]:
-    return [part for part in parts if may_trade(book, allocation, part)]
+def _queues(allocation: Allocation, price: int) -> list[Queue]:
+    level = allocation.contra.levels.get(price)
+    return [] if level is None else level.queues
+
+
+def _by_rank(part: Slice) -> tuple[int, int]:
+    return part.category, part.time
+
+
+def _own_at(allocation: Allocation, price: int) -> Iterator[Slice]:
+    """The slices of the aggressor's own orders at a price that cause a cancel."""
+    incoming = allocation.order
+    for queue in _queues(allocation, price):
+        for parts in own_in(queue, incoming):
+            for part in parts:
+                instructions = part.order.instructions
+                # Rule 13(d)(1)(D): between an MPL Order and another kind, neither is cancelled.
+                same_kind = not (incoming.instructions ^ instructions) & t.MPL
+                # Rule 13(d)(1)(E): only an arrival meets an MPL-ALO.
+                is_mpl_alo = instructions & t.MPL != 0 and instructions & t.ALO != 0
+                is_met = allocation.aggressor.arriving or not is_mpl_alo
+                if same_kind and is_met and allocation.left(part):
+                    yield part
+
+
+def _eligible(book: Book, allocation: Allocation, seat: SeatView) -> Iterator[Slice]:
+    for part in allocation.slices(seat):
+        if may_trade(book, allocation, part):
+            yield part
+
+
+def _dmm_at(book: Book, allocation: Allocation, price: int) -> Iterator[Slice]:
+    """The DMM's interest is always on parity, so it has a seat of its own."""
+    for category in allocation.categories(price):
+        for seat in allocation.seats(price, category):
+            if seat.participant == THE_DMM:
+                yield from _eligible(book, allocation, seat)
 
 
 def _reaches_others(book: Book, allocation: Allocation, price: int, limit: int) -> bool:
     """Whether the DMM's order is large enough to reach a queue that holds others' interest."""
     shares = allocation.remaining
-    while shares > 0 and price + limit >= 0:
+    while price + limit >= 0:
         for category in allocation.categories(price):
-            parts = _eligible(book, allocation, allocation.queue(price, category))
-            if shares > 0 and any(part.order.participant() != THE_DMM for part in parts):
-                return True
-            shares -= sum([allocation.left(part) for part in parts])
+            seats = allocation.seats(price, category)
+            for seat in seats:
+                if seat.participant != THE_DMM and any(_eligible(book, allocation, seat)):
+                    return True
+            for seat in seats:
+                for part in _eligible(book, allocation, seat):
+                    shares -= allocation.left(part)
+                    if shares <= 0:
+                        return False
         price = allocation.below(price)
     return False

@@ -13,8 +13,9 @@ class FloorState:
     def __init__(self) -> None:
         self.stops = {BUY: PriceIndex(), SELL: PriceIndex()}  # by the negative of the stop price
         self.schedule: dict[int, dict[int, Order]] = {BUY: {}, SELL: {}}  # the DMM's CCS
+        self.bbo = {BUY: NONE, SELL: NONE}  # when the orders there were last looked at
         # These last only while one command is applied.
-        self.triggered: list[Order] = []  # MPL Orders and d-Quotes that an aggressor has set off
+        self.triggered: dict[Order, None] = {}  # MPL Orders and d-Quotes that have been set off
         self.elected: list[Order] = []  # stops that have yet to arrive as Market Orders
         self.highest_sale = NONE  # signed as a buy
         self.lowest_sale = NONE  # and as a sell

@@ -53,6 +53,8 @@ class Slice:
     turn: int = 0  # its place among a Floor broker's orders, lowest first
     setter: bool = False
     discretionary: bool = False
+    time_due: int = 0  # the working time that it gets once it has moved
+    arrived: int = 0
     affected: bool = False  # a change has repriced it, or may have made it marketable
 
     @property
@@ -91,6 +93,7 @@ class Book:
         self.slices = []
         self.away = []
         self.earlier_offer = {BUY: inf, SELL: inf}  # the away offer when prices last moved
+        self.earlier_sell = {BUY: inf, SELL: inf}  # and the best displayed sell
         self.clock = count(1)
 
     def of(self, order):
@@ -113,7 +116,8 @@ class Book:
 
     def post(self, piece):
         """Give a slice a new working time. A Participant that is new to the queue sits last."""
-        piece.time = piece.turn = next(self.clock)
+        piece.time = piece.turn = piece.time_due or next(self.clock)
+        piece.time_due, piece.arrived = 0, piece.arrived or piece.time
         piece.seat = next((each.seat for each in self.seated_with(piece)), piece.time)
         self.slices.append(piece)
 
@@ -149,6 +153,13 @@ class Book:
 
     def offer_rose(self, side):
         return self.away_offer(side) > self.earlier_offer[side]
+
+    def displayed_sell(self, side):
+        prices = [-s.display for s in self.slices if s.order.side != side and s.display]
+        return min(prices, default=inf)
+
+    def displayed_sell_rose(self, side):
+        return self.displayed_sell(side) > self.earlier_sell[side]
 
     def pbb(self, side, counts=lambda piece: True):
         return max(self.bid(side, counts), self.away_bid(side))

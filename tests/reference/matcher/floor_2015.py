@@ -1,7 +1,7 @@
 """Where `nyse-2015` differs: Rule 72's setter, and Rule 13's reserve and self-trade prevention."""
 
 from itertools import groupby
-from math import ceil
+from math import ceil, inf
 
 from . import order_types
 from .allocation import by_time, on_parity
@@ -14,7 +14,9 @@ class Limit(order_types.Limit):
     """13(a)(2)."""
 
     def reserve_price(self, book, order):
-        """13(d)(2)(D): all reserve interest works no higher than the away offer."""
+        """13(d)(2): a reserve stays with its display. With none, it stops at the away offer."""
+        if book.displayed(order) >= LOT:
+            return order.limit
         return min(order.limit, book.away_offer(order.side))
 
 
@@ -36,12 +38,13 @@ class Nyse2015(Nyse):
 
     def __init__(self):
         super().__init__(ORDER_TYPES)
+        self.quoted = {BUY: -inf, SELL: -inf}
 
     def admits(self, order):
         """13(f)(5)(B) and (C): there are only STPN and STPO, and not for the DMM."""
         if order.stp and (order.stp not in "NO" or order.trader == "dmm"):
             return False
-        if order.display and order.terms.shares < LOT:  # 13(d)(2)(C)
+        if order.display and order.leaves < LOT:  # 13(d)(2)(C)
             return False
         return super().admits(order)
 
@@ -50,8 +53,25 @@ class Nyse2015(Nyse):
 
     def re_evaluate(self):
         super().re_evaluate()
+        while self.route_new_bbo(BUY) or self.route_new_bbo(SELL):
+            super().re_evaluate()
         for side in (BUY, SELL):
             self.find_setter(side)
+            self.quoted[side] = self.book.bid(side)
+
+    def route_new_bbo(self, side):
+        """15A.50: orders that become the best bid route to an away offer that they reach."""
+        book, before, routes = self.book, self.quoted[side], len(self.routes)
+        bid = book.bid(side)
+        if bid < book.away_offer(side):
+            return False
+        self.quoted[side] = bid
+        new = [each.order for each in book.ranked(side) if bid <= (each.display or -inf) < before]
+        for order in dict.fromkeys(new):
+            shares = sum(each.shares for each in book.of(order))
+            if shares and order.limit >= book.away_offer(side):
+                self.reduce(order, shares - self.take(order, shares, may_route=True))
+        return len(self.routes) > routes
 
     def find_setter(self, side):
         """72(a): the one displayed round lot at the BBO, beside less than a round lot of others."""
@@ -105,7 +125,7 @@ class Nyse2015(Nyse):
         order = aggressor.order
         own = [each.order for each in at_price if each.order.trader == "dmm"]
         if own:
-            for each in own if order.filled or self.reaches_others(aggressor) else [order]:
+            for each in own if aggressor.traded or self.reaches_others(aggressor) else [order]:
                 self.end(each)
         return bool(own)
 

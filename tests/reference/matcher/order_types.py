@@ -55,6 +55,9 @@ class Limit:
     def may_replenish(self, book):
         return True
 
+    def takes_to_replenish(self, book, order):
+        return self.may_replenish(book)
+
     def reserve_price(self, book, order):
         """7.31(d)(1): reserve interest is priced as a Non-Displayed Limit Order."""
         return min(order.limit, book.pbo(order.side))
@@ -109,7 +112,7 @@ class MplIoc(Mpl):
     immediate = True
 
     def admits(self, book, order):
-        return order.terms.shares >= LOT and book.midpoint(order.side) is not None
+        return order.leaves >= LOT and book.midpoint(order.side) is not None
 
 
 class MplAlo(Mpl):
@@ -149,7 +152,7 @@ class Alo(NonRoutable):
     """7.31(e)(2) on NYSE."""
 
     def admits(self, book, order):
-        return order.terms.shares >= LOT
+        return order.leaves >= LOT
 
     def takes_at(self, book, order, price):
         """(B)(ii) and (iii): it takes what its limit crosses, and not what it only locks."""
@@ -191,9 +194,22 @@ class NationalAlo(Alo):
             return working, display
         return max(working, min(piece.working, book.away_offer(piece.order.side))), display
 
+    def judged_again(self, book, piece):
+        """(E)(i)."""
+        side, limit = piece.order.side, piece.order.limit
+        freed = book.displayed_sell_rose(side) and book.earlier_sell[side] <= limit
+        held = piece.working < min(limit, book.away_offer(side))
+        return super().judged_again(book, piece) or (freed and held)
+
+    def takes_to_replenish(self, book, order):
+        """(E) gives the causes for which a resting ALO trades, and this is none."""
+        return False
+
     def reserve_price(self, book, order):
-        """(B)(i) is for any untraded quantity, and so for the reserve too."""
-        return min(super().reserve_price(book, order), self.prices(book, order)[0])
+        """(B)(i) is for any untraded quantity. A later sell that locks it does not push it back."""
+        children = book.children(order)
+        price = max(self.prices(book, order)[0], children[-1].working if children else -inf)
+        return min(super().reserve_price(book, order), price)
 
 
 class NonDisplayedAlo(NationalAlo):
@@ -205,6 +221,8 @@ class NonDisplayedAlo(NationalAlo):
 
     def moved_prices(self, book, piece):
         working, _ = self.prices(book, piece.order)
+        if not piece.affected:
+            working = piece.working
         return min(max(working, piece.working), book.away_offer(piece.order.side)), None
 
 

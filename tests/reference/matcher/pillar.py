@@ -75,7 +75,7 @@ class National(Resting):
         again. If it is not, the order stands as it was.
         """
         new = Order(replace(order.terms, shares=command.shares, limit=command.limit))
-        leaves = max(0, command.shares - order.filled)
+        leaves = new.leaves = max(0, command.shares - order.filled)
         if not leaves or (new.limit == order.limit and leaves <= order.leaves):
             self.reduce(order, order.leaves - leaves)
             order.terms, order.leaves = new.terms, leaves

@@ -3,8 +3,10 @@
 from math import inf
 
 from .book import BUY, LOT, SELL, Slice
-from .order_types import CANCEL
+from .order_types import CANCEL, NonRoutable
 from .taking import Taking
+
+ALO = ("alo", "hidden alo", "day iso alo")
 
 
 class Resting(Taking):
@@ -70,7 +72,7 @@ class Resting(Taking):
             return False
         order = self.reduced[0]
         book, rule = self.book, self.rule(order)
-        if rule.may_replenish(book):  # It trades and, by 7.31(d)(1)(D), routes before it shows.
+        if rule.takes_to_replenish(book, order):  # By 7.31(d)(1)(D) it also routes.
             shares = book.reserve(order).shares
             limit = rule.marketable_limit(book, order)
             self.reduce(order, shares - self.take_to(order, shares, limit, rule.routes))
@@ -108,27 +110,36 @@ class Resting(Taking):
     def reprice(self):
         """Move each slice whose reference price has changed. Returns whether any did.
 
-        Unstated: hidden orders go first, so they see the display prices of before the change.
+        Unstated: hidden orders go first, so they see the display prices of before the change,
+        and take only what is there then.
         """
         book = self.book
         old = {piece: piece.prices for piece in book.slices}
-        known = [piece for piece in old if piece.affected]
         for piece in old:
             piece.affected |= self.rule(piece.order).judged_again(book, piece)
         book.earlier_offer = {side: book.away_offer(side) for side in (BUY, SELL)}
-        changed = []
-        for piece in sorted(old, key=self.trades_before_moving):
-            if piece.order.ended:
-                continue
-            prices = self.due_prices(piece)
-            if prices != old[piece]:
-                piece.affected = True
-                if piece not in known:
-                    changed.append(piece)
-            if piece.affected and not self.waits(piece, prices):
-                self.set_prices(piece, prices)
+        book.earlier_sell = {side: book.displayed_sell(side) for side in (BUY, SELL)}
+        # A peg follows the quote as it stood, and so comes after an order that moves the quote.
+        pegged = {piece: self.due_prices(piece) for piece in old if piece.order.pegged}
+        hidden = [piece for piece in old if not self.trades_before_moving(piece)]
+        changed = [piece for piece in hidden if self.move(piece, pegged.get(piece))]
+        for piece in hidden:
+            piece.affected = piece.affected and bool(self.target(piece))
+        changed += [p for p in old if p not in hidden and self.move(p, pegged.get(p))]
         self.renew_times(changed, old)
         return {piece: piece.prices for piece in book.slices} != old
+
+    def move(self, piece, prices):
+        """Returns whether the slice is due new prices, or is to take."""
+        if piece.order.ended:
+            return False
+        prices = prices if prices and piece.display else self.due_prices(piece)
+        moves = prices != piece.prices
+        piece.affected |= moves
+        if piece.affected and not self.waits(piece, prices):
+            self.set_prices(piece, prices)
+            return moves
+        return moves or (piece.affected and bool(self.target(piece)))
 
     def waits(self, piece, prices):
         """Whether a slice keeps its old prices until the marketable orders have had their turns.
@@ -159,23 +170,21 @@ class Resting(Taking):
     def renew_times(self, changed, old):
         """7.36(f): a new price brings a new time. Slices that move together keep their order.
 
-        Unstated: so do MPL Orders while they wait for a midpoint within their limits.
+        A slice that waits for its turn is given its time now. Unstated: MPL Orders go by arrival.
         """
         book = self.book
-        if any("mpl" in piece.order.kind for piece in changed):
-            changed = changed + [piece for piece in old if "mpl" in piece.order.kind]
-        in_order = [p for p in book.slices if p in changed or p.prices != old[p]]
-        moved = [piece for piece in in_order if piece.prices != old[piece]]
+        moved = [piece for piece in book.slices if piece.prices != old[piece]]
+        due = [piece for piece in book.slices if piece in changed or piece in moved]
+        for piece in sorted(due, key=lambda p: p.arrived if "mpl" in p.order.kind else p.time):
+            piece.time_due = piece.time_due or next(book.clock)
         for piece in moved:
             book.pull(piece)
-        for piece in sorted(moved, key=lambda each: -(each.working or -inf)):
+        for piece in sorted(moved, key=lambda each: (-(each.working or -inf), each.time_due)):
             if piece.display == old[piece][1]:
                 book.post(piece)
             else:  # 7.36(h): Setter Priority is lost, and tested for, on a new display price
                 piece.setter = False
                 self.post(piece)
-        for piece in in_order:
-            piece.time = next(book.clock)
         book.slices.sort(key=lambda each: each.time)
 
     # Trading after a move
@@ -192,7 +201,7 @@ class Resting(Taking):
         able = [piece for piece in book.slices if piece.affected and self.target(piece)]
         if not able:
             for piece in book.slices:
-                piece.affected = False
+                piece.affected, piece.time_due = False, 0
             return False
         first = self.next_aggressor(able)
         # Unstated: a Reserve Order takes with all its shares, and spends its reserve first.
@@ -216,11 +225,15 @@ class Resting(Taking):
         while True:
             sides = ([p for p in contenders if p.order.side == side] for side in (BUY, SELL))
             best = [min(each, key=self.due_rank) for each in sides if each]
-            later = max(best, key=lambda piece: (piece.affected, piece.time))
+            later = max(best, key=lambda piece: (piece.affected, piece.time_due or piece.time))
             if later in able:
                 return later
             contenders.remove(later)
 
     def due_rank(self, piece):
         working, display = self.due_prices(piece)
-        return -working, working != display, piece.time
+        if piece.order.kind in ALO and piece.affected and self.target(piece):
+            # It takes before any lock can price it lower.
+            working, shown = NonRoutable.prices(self, self.book, piece.order)
+            display = display and shown
+        return -working, working != display, piece.time_due or piece.time

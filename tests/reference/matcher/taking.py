@@ -11,6 +11,7 @@ class Aggressor:
     order: Order
     remaining: int
     bbo: float  # the best offer here when it arrived
+    traded: int = 0
 
 
 @dataclass
@@ -88,6 +89,7 @@ class Taking:
     def execute(self, aggressor, piece, shares):
         """7.37(a): a trade is at the resting order's working price."""
         aggressor.remaining -= shares
+        aggressor.traded += shares
         self.book.reduce(piece, shares)
         self.reduced.append(piece.order)
         for order in (aggressor.order, piece.order):
