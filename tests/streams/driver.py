@@ -1,7 +1,6 @@
 """Plays commands on the engine of the source tree in the working directory, as plain data.
 
-It runs in a process of its own, so that the tree may be the released commit's, whose modules and
-fields have other names.
+It runs in a process of its own, so that the tree may be another commit's.
 """
 
 import pickle
@@ -10,25 +9,13 @@ import sys
 sys.path.insert(0, ".")
 
 from exchange import commands
+from exchange.book.order import Order
 from exchange.engine import Engine
 from exchange.ids import Ids
-
-try:
-    from exchange.book.order import Order
-    from exchange.rules import rulebook_for
-    from openbell.model.terms import Owner, Terms
-except ImportError:
-    from exchange.rulebooks import rulebook_for
-    from exchange.terms import Owner, Terms
-
-    from exchange.commands import NewOrder as Order
+from exchange.rules import rulebook_for
+from openbell.model.terms import Owner, Terms
 
 CLASSES = vars(commands) | {"Order": Order, "Owner": Owner, "Terms": Terms}
-RENAMED = {"ChangeRefused": "CancelRejected", "ref": "cl_ord_id"}
-HAVE_CODES = ("Rejected", "Cancelled", "CancelRejected")
-# The release gave a whole auction one trade ID, and named no market for a trigger.
-LEFT_OUT = ("exec_id", "trade_id", "cross_id", "trigger_market")
-NOT_RELEASED = ("QuoteChanged", "Printed")
 
 
 def build(data):
@@ -39,15 +26,12 @@ def plain(value):
     if isinstance(value, int | str | dict | None):
         return value
     if isinstance(value, list | tuple):
-        return [plain(each) for each in value if type(each).__name__ not in NOT_RELEASED]
-    name = RENAMED.get(type(value).__name__, type(value).__name__)
+        return [plain(each) for each in value]
     names = getattr(value, "__struct_fields__", None) or value.__getstate__()
-    fields = {
-        RENAMED.get(each, each): getattr(value, each) for each in names if each not in LEFT_OUT
-    }
+    fields = {each: getattr(value, each) for each in names}
     if reason := fields.pop("reason", None):
-        fields |= {"why": reason.text} | ({"code": reason.code} if name in HAVE_CODES else {})
-    return {"type": name} | {key: plain(each) for key, each in fields.items()}
+        fields |= {"why": reason.text, "code": reason.code}
+    return {"type": type(value).__name__} | {key: plain(each) for key, each in fields.items()}
 
 
 def play(rulebook, off, security, inputs):

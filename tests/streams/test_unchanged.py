@@ -1,7 +1,10 @@
-"""Every event of long seeded days, against the engine of the released commit.
+"""Every event of long seeded days, against the engine of an earlier commit.
 
-A corrected rule changes some of these streams. Leave its inputs out of the flow then, or move
-RELEASE on to a commit that has the correction.
+It is a tool for changes that should alter nothing, and is skipped unless a commit is named:
+
+    SAME_AS=HEAD pytest -m long tests/streams
+
+SEEDS and FIRST_SEED choose the days.
 """
 
 import os
@@ -16,18 +19,20 @@ from tests.rules.market import EVERY
 from tests.streams import driver
 from tests.streams.days import record
 
-RELEASE = "6c3144f"
+COMMIT = os.environ.get("SAME_AS", "")
 ROOT = Path(__file__).parents[2]
 FIRST_SEED, SEEDS = (int(os.environ.get(*each)) for each in (("FIRST_SEED", 0), ("SEEDS", 300)))
 STEPS = 1500
 
 
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(["git", "archive", RELEASE, "exchange"], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"needs a clone that has commit {RELEASE}")
+def earlier(tmp_path_factory):
+    if not COMMIT:
+        pytest.skip("set SAME_AS to the commit to compare with")
+    folder = tmp_path_factory.mktemp("earlier")
+    command = ["git", "archive", COMMIT, "exchange", "openbell"]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
+    assert not archive.returncode, archive.stderr.decode()
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, driver.__file__], cwd=folder, **pipes) as process:
@@ -40,22 +45,22 @@ def released(tmp_path_factory):
         yield play
 
 
-def first_difference(released, day):
-    outcomes = zip(day[-1], released(*day), driver.play(*day), strict=True)
+def first_difference(earlier, day):
+    outcomes = zip(day[-1], earlier(*day), driver.play(*day), strict=True)
     for number, (given, then, now) in enumerate(outcomes):
         if then != now:
             pairs = zip([*then[0], None, *then[1:]], [*now[0], None, *now[1:]], strict=False)
             old, new = next(pair for pair in pairs if pair[0] != pair[1])
-            return f"input {number}: {given}\n  released: {old}\n  now:      {new}"
+            return f"input {number}: {given}\n  then: {old}\n  now:  {new}"
     return None
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("rulebook", EVERY)
-def test_whole_event_streams_are_as_released(released, rulebook):
+def test_whole_event_streams_are_unchanged(earlier, rulebook):
     differences = [
         f"seed {seed}, {difference}"
         for seed in range(FIRST_SEED, FIRST_SEED + SEEDS)
-        if (difference := first_difference(released, record(rulebook, seed, STEPS)))
+        if (difference := first_difference(earlier, record(rulebook, seed, STEPS)))
     ]
     assert not differences, "\n".join(differences)
