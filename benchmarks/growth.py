@@ -26,7 +26,7 @@ NOW_NS = 11 * HOUR
 BID, OFFER = 10 * DOLLAR - 4 * PENNY, 10 * DOLLAR + 4 * PENNY
 MIDPOINT = 10 * DOLLAR
 SHARES = 300
-HITS = 10
+HITS = 5
 MOST = 3  # times
 OTHER = t.Owner("BBBB")
 # Modifiers that change neither where an order rests nor how it is allocated.
@@ -78,8 +78,9 @@ def phases(rulebook, owner, terms, count):
     market.answer_routes()
     yield "returns", count
     for name, price in (("hit at the midpoint", MIDPOINT), ("hit at the bid", BID)):
-        market.enter(seller, t.Terms(t.SELL, 100, price, t.IOC | t.NO_ROUTE | stp), HITS)
-        yield name, HITS
+        for each in (OTHER, seller):
+            market.enter(each, t.Terms(t.SELL, 100, price, t.IOC | t.NO_ROUTE | stp), HITS)
+        yield name, 2 * HITS
     for move in (PENNY, 0):
         market.quote(move)
     yield "quotes", count
@@ -114,13 +115,14 @@ def worst_growth(rulebook, owner, terms, count):
 
 
 def queues(rulebook, role, with_modifiers):
-    """Each kind of order, priced inside the away quote and at the away offer."""
+    """Each kind of order, at the midpoint and at the away offer. A d-Quote is a penny short."""
     for offer in offers(rulebook, role):
         names = [each for each in offer.modifiers if with_modifiers and each not in IDLE]
         for name in ("", *names):
             terms = modified(offer.terms, name) if name else offer.terms
             terms = replace(terms, quantity=SHARES, stop=terms.stop and BID - DOLLAR)
-            priced = [replace(terms, limit=limit) for limit in (MIDPOINT, OFFER) if terms.limit]
+            limits = (MIDPOINT - terms.discretion, OFFER) if terms.limit else ()
+            priced = [replace(terms, limit=limit) for limit in limits]
             yield ", ".join(filter(None, (offer.name, name))), priced or [terms]
 
 

@@ -9,7 +9,7 @@ from exchange.book.book import Book
 from exchange.book.dependents import REFERENCES
 from exchange.book.level import Queue
 from exchange.book.order import CATEGORY_NAMES, Order, Slice
-from exchange.book.quantities import register, set_quantities
+from exchange.book.quantities import placed, register, set_quantities
 from exchange.book.references import follow
 from exchange.book.signed import NONE, UNLIMITED, unsigned
 from exchange.market.away_quotes import add_route, refresh_quote
@@ -101,6 +101,7 @@ def restore(book: Book, states: list[EngineState], orders: Mapping[int, Order]) 
                 queue.reseat(participants)
     for each in latest.values():
         follow(book, orders[each.order_id], tuple([REFERENCES[name] for name in each.follows]))
+        placed(book, orders[each.order_id])
     book.rules.procedures.restored(book)
 
 

@@ -223,6 +223,9 @@ class Modifier(Rule):
     def before_posting(self, book: Book, order: Order) -> None:
         """The order has had its chance to trade. This may cancel it."""
 
+    def placed(self, book: Book, order: Order) -> None:
+        """The order may have come onto the book, moved, left it or lost shares."""
+
     def cancels_off_limit(self, book: Book, order: Order, needs_price: bool) -> Reason | None:
         """Why the order ends rather than rest short of its limit, if it does."""
         return None

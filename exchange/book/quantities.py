@@ -43,6 +43,11 @@ def deregister(book: Book, order: Order) -> None:
         modifier.deregister(book, order)
 
 
+def placed(book: Book, order: Order) -> None:
+    for modifier in order.modifiers:
+        modifier.placed(book, order)
+
+
 def set_quantities(order: Order, leaves: int, filled: int, routed: int = 0) -> None:
     """For an order that is not on the book's records."""
     order.leaves = leaves
@@ -68,6 +73,7 @@ def hold(book: Book, order: Order) -> None:
     order.cap = UNLIMITED
     pull(book, order)
     follow(book, order, ())
+    placed(book, order)
     book.touch(order)
 
 
@@ -129,6 +135,7 @@ def cancel(
             order.pending_cancel = PendingCancel(cause, cl_ord_id)
             book.note(order, "pending_cancel", AWAITS_ROUTES, order.routed)
         follow(book, order, ())
+        placed(book, order)
         book.touch(order)
     else:
         now, pbb, pbo, left = book.now, book.bids.quoted, book.asks.quoted, order.leaves
@@ -184,6 +191,8 @@ def _lost_shares(book: Book, order: Order) -> None:
         book.resize(offered, order.unrouted() - offered.quantity)
     if order.replenishment is not None and not order.arriving:
         book.unevaluated.depleted.append(order)
+    if order.modifiers:
+        placed(book, order)
     book.touch(order)
 
 

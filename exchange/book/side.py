@@ -6,6 +6,7 @@ from bisect import bisect_left, insort
 
 from exchange.book.changes import Unevaluated, Unsaved
 from exchange.book.dependents import Followers, PriceIndex
+from exchange.book.discretion import DiscretionIndex
 from exchange.book.level import Level, Queue
 from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Slice
 from exchange.book.signed import NONE, UNLIMITED, unsigned
@@ -42,7 +43,7 @@ class Side:
         self.followers: list[Followers] = []
         self.contra_rose = False  # the away offer or best displayed sell, as a buy is repriced
         self.depth_followers: Followers | None = None  # those that follow the displayed prices
-        self.discretionary = PriceIndex()  # orders with discretion, by how far it may go
+        self.discretionary = DiscretionIndex()  # the resting orders that can use discretion now
         self.conditional = PriceIndex()  # orders that need a minimum contra size, by limit
         self._lot = lot
         self._unsaved = unsaved

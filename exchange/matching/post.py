@@ -7,7 +7,7 @@ from exchange.book.bounds import display_bound, is_restricted
 from exchange.book.dependents import Reference
 from exchange.book.order import Order, Slice
 from exchange.book.order_type import CANCEL, HOLD, WAIT, Placement
-from exchange.book.quantities import cancel, pull
+from exchange.book.quantities import cancel, placed, pull
 from exchange.book.references import PERMITTED_PRICE, follow
 from exchange.book.signed import NONE
 from openbell.model import codes
@@ -36,6 +36,8 @@ def post(book: Book, order: Order, at: Placement, replenishes: bool = False) -> 
     order.price = at.working
     book.touch(order)
     follow(book, order, _references(book, order))
+    if order.modifiers:
+        placed(book, order)
 
 
 def retreat(book: Book, order: Order, at: Placement) -> None:

@@ -9,7 +9,8 @@ from typing import Final
 from exchange.book.aggressor import Aggressor, DiscretionaryInterest
 from exchange.book.book import Book
 from exchange.book.bounds import bound, display_bound
-from exchange.book.order import P_DISCRETION, Order, by_limit, in_time_order
+from exchange.book.discretion import oldest_first
+from exchange.book.order import P_DISCRETION, Order, by_limit
 from exchange.book.order_type import Modifier
 from exchange.book.rulebook import Restriction
 from exchange.book.signed import NONE, ahead
@@ -107,17 +108,24 @@ def order_types(odd_lots: bool) -> tuple[DOrder, ...]:
 
 
 class Discretion(Modifier):
-    """Keeps each side's D Orders indexed by limit."""
+    """Keeps each side's resting D Orders indexed by limit."""
 
     def __init__(self) -> None:
         super().__init__(t.ANY_D_ORDER)
 
     def register(self, book: Book, order: Order) -> None:
-        order.side.discretionary.add(order.limit, order)
         see_midpoint(book)
 
+    def placed(self, book: Book, order: Order) -> None:
+        if order.children:
+            if not _has_d_orders(book):  # Nothing has watched the midpoint meanwhile.
+                see_midpoint(book)
+            order.side.discretionary.add(order, order.limit, order.working_time())
+        else:
+            order.side.discretionary.discard(order)
+
     def deregister(self, book: Book, order: Order) -> None:
-        order.side.discretionary.discard(order.limit, order)
+        order.side.discretionary.discard(order)
 
 
 class _DOrderInterest(DiscretionaryInterest):
@@ -127,21 +135,24 @@ class _DOrderInterest(DiscretionaryInterest):
 
 
 def exercise_discretion(
-    book: Book, aggressor: Order, limit: int, withheld: Reason
+    book: Book, aggressor: Aggressor, limit: int, withheld: Reason
 ) -> list[DiscretionaryInterest]:
     """(C) and (D), against the PBBO that the aggressor found."""
-    side = aggressor.side.contra
+    side = aggressor.order.side.contra
     midpoint = side.sign * book.midpoint()
     asked = -limit
     if not midpoint or not side.protected < asked <= midpoint:  # (C)(i)
         return []
     price = asked if side.best < asked else min(ahead(side.best), midpoint)  # (C)(ii)
     offers: list[DiscretionaryInterest] = []
-    for order in sorted(in_time_order(side.discretionary.at_least(asked)), key=by_limit):  # (D)(ii)
+    timed: list[tuple[int, Order]] = []
+    for group in side.discretionary.reaching(asked):
+        timed += group.enough_for(aggressor.remaining, book.lot)
+    for order in sorted(oldest_first(timed), key=by_limit):  # (D)(ii)
         at = min(price, display_bound(book, order))
         if not order.is_working() or at < asked:
             continue
-        if is_own(aggressor, order):
+        if is_own(aggressor.order, order):
             book.note(order, "withheld", withheld)
             continue
         if not offers or offers[-1].price != at:
@@ -155,8 +166,11 @@ def see_midpoint(book: Book) -> None:
 
 
 def midpoint_came_or_went(book: Book) -> bool:
-    has_d_orders = bool(book.bids.discretionary.keys or book.asks.discretionary.keys)
-    return has_d_orders and state_of(book).had_midpoint != (book.midpoint() != 0)
+    return _has_d_orders(book) and state_of(book).had_midpoint != (book.midpoint() != 0)
+
+
+def _has_d_orders(book: Book) -> bool:
+    return bool(book.bids.discretionary.keys or book.asks.discretionary.keys)
 
 
 def trade_if_midpoint_is_back(book: Book) -> bool:
@@ -168,7 +182,7 @@ def trade_if_midpoint_is_back(book: Book) -> bool:
     for side in (book.bids, book.asks):
         ranks = [
             (-min(side.sign * midpoint, display_bound(book, order)), order.working_time(), order.id)
-            for order in side.discretionary.at_least(-side.contra.best)
+            for order in side.discretionary.orders_reaching(-side.contra.best)
         ]
         for contra_price, _, order_id in sorted(ranks):
             order = book.orders.get(order_id)

@@ -72,7 +72,7 @@ class PillarProcedures(Procedures):
     def offer_discretion(
         self, book: Book, aggressor: Aggressor, limit: int
     ) -> list[DiscretionaryInterest]:
-        return d_order.exercise_discretion(book, aggressor.order, limit, self.withheld)
+        return d_order.exercise_discretion(book, aggressor, limit, self.withheld)
 
     def displayed(self, book: Book, child: Slice, bbo_before: int) -> None:
         if book.rules.setter_percent:

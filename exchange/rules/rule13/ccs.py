@@ -8,7 +8,8 @@ from typing import Final
 from exchange.book.aggressor import Aggressor, DiscretionaryInterest
 from exchange.book.book import Book
 from exchange.book.bounds import bound
-from exchange.book.order import P_HIDDEN, P_LAST, Order, in_time_order
+from exchange.book.discretion import oldest_first
+from exchange.book.order import P_HIDDEN, P_LAST, Order
 from exchange.book.order_type import OrderType
 from exchange.book.signed import NONE, ahead, short_of
 from exchange.rules.rule13.contra_interest import eligible_at, eligible_within
@@ -36,10 +37,10 @@ class ScheduleLine(OrderType):
         self.why_waiting = WAITS
 
     def register(self, book: Book, order: Order) -> None:
-        state_of(book).schedule[order.side.sign][order.id] = order
+        state_of(book).schedule[order.side.sign].add(order, order.limit, order.time)
 
     def deregister(self, book: Book, order: Order) -> None:
-        del state_of(book).schedule[order.side.sign][order.id]
+        state_of(book).schedule[order.side.sign].discard(order)
 
 
 def commit_capital(book: Book, aggressor: Aggressor, limit: int) -> list[DiscretionaryInterest]:
@@ -49,8 +50,11 @@ def commit_capital(book: Book, aggressor: Aggressor, limit: int) -> list[Discret
     small = small and shares <= eligible_within(book, aggressor, -side.bbo, shares)
     least = max(-limit, side.bbo + 1) if small else -limit
     lines: dict[int, list[Order]] = {}
-    for order in in_time_order(list(state_of(book).schedule[side.sign].values())):
-        if least <= order.limit <= min(bound(book, order), -own.protected):
+    timed: list[tuple[int, Order]] = []
+    for group in state_of(book).schedule[side.sign].reaching(least):
+        timed += group.enough_for(shares, book.lot)
+    for order in oldest_first(timed):
+        if order.limit <= min(bound(book, order), -own.protected):
             lines.setdefault(order.limit, []).append(order)
     prices = {*lines, *side.prices, *[price for price, _ in side.away_sizes.values()]}
     candidates: list[int] = []

@@ -11,8 +11,10 @@ from exchange.book.aggressor import Aggressor, DiscretionaryInterest
 from exchange.book.allocation import Allocation
 from exchange.book.book import Book
 from exchange.book.bounds import price_test_bound
+from exchange.book.discretion import oldest_first
 from exchange.book.order import BOOK, P_HIDDEN, P_YIELDING_HIDDEN, Order, in_time_order
 from exchange.book.order_type import Modifier
+from exchange.book.quantities import placed
 from exchange.book.side import Side
 from exchange.book.signed import NONE, ahead, floor
 from exchange.book.wheel import Claim, Participant, allocate_on_parity
@@ -57,11 +59,23 @@ class Discretion(Modifier):
     def __init__(self) -> None:
         super().__init__(t.DISCRETION)
 
-    def register(self, book: Book, order: Order) -> None:
-        order.side.discretionary.add(order.limit + order.terms.discretion, order)
+    def placed(self, book: Book, order: Order) -> None:
+        if _has_discretion(order):
+            furthest = order.price + order.terms.discretion
+            order.side.discretionary.add(order, furthest, order.time)
+        else:
+            order.side.discretionary.discard(order)
 
     def deregister(self, book: Book, order: Order) -> None:
-        order.side.discretionary.discard(order.limit + order.terms.discretion, order)
+        order.side.discretionary.discard(order)
+
+
+def _has_discretion(order: Order) -> bool:
+    """Whether the order rests, with discretion that it can use in continuous trading."""
+    if order.instructions & (t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE):
+        return False
+    has_shares = min(order.discretionary_shares, order.unrouted()) > 0
+    return has_shares and order.is_working() and order.price != NONE
 
 
 def check_terms(book: Book, order: Order) -> None:
@@ -83,8 +97,7 @@ def admit(book: Book, order: Order) -> None:
 
 def furthest_price(book: Book, order: Order) -> int:
     """How far a resting d-Quote's discretion goes in continuous trading, or NONE."""
-    auction_only = order.instructions & (t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE)
-    if auction_only or not (order.discretionary_shares and order.is_working() and order.slices()):
+    if not _has_discretion(order):
         return NONE
     price = min(floor(order.price + order.terms.discretion), price_test_bound(book, order))
     if order.type.pegged:  # Rule 13(f)(3)(A)(i)(c)
@@ -124,14 +137,20 @@ def exercise_discretion(
     if not aggressor.order.type.trades_at_own_price:
         price = max(price, _first_price_with_shares(book, aggressor))
     by_category: dict[int, DiscretionaryInterest] = {}
-    for order in in_time_order(side.discretionary.at_least(price)):
+    timed: list[tuple[int, Order]] = []
+    for group in side.discretionary.reaching(price):
+        order = group.first()
         furthest = furthest_price(book, order)
         if order.price < price <= furthest and _is_enough(book, order, price, furthest, aggressor):
-            # (a)(ii): within its range, a d-Quote is non-displayable interest.
-            category = P_YIELDING_HIDDEN if order.instructions & t.YIELDING else P_HIDDEN
-            if category not in by_category:
-                by_category[category] = _DQuoteInterest(price, category, LEAST_DISCRETION)
-            by_category[category].orders.append((order, order.discretionary_shares))
+            # One with a minimum shares out more than the aggressor brings.
+            resting = side.contra.shares_from(-price) if order.terms.min_contra_size else 0
+            timed += group.enough_for(aggressor.remaining + resting, book.lot)
+    for order in oldest_first(timed):
+        # (a)(ii): within its range, a d-Quote is non-displayable interest.
+        category = P_YIELDING_HIDDEN if order.instructions & t.YIELDING else P_HIDDEN
+        if category not in by_category:
+            by_category[category] = _DQuoteInterest(price, category, LEAST_DISCRETION)
+        by_category[category].orders.append((order, order.discretionary_shares))
     return list(by_category.values())
 
 
@@ -188,17 +207,20 @@ def take_within_range(
         book.note(order, "discretion", RANGES_MEET if offers else why, 0, furthest)
     commit(book, allocation)
     order.discretionary_shares -= allocation.traded
+    placed(book, order)
     return allocation.traded > 0
 
 
 def _take_resting(book: Book) -> bool:
     """(c)(v): a d-Quote takes the resting interest in its range once there is enough."""
     for side in (book.bids, book.asks):
-        ready: dict[Order, int] = {}  # with how far each goes
-        for order in in_time_order(side.discretionary.at_least(-side.contra.best)):
+        timed: list[tuple[int, Order]] = []
+        for group in side.discretionary.reaching(-side.contra.best):
+            order = group.first()
             furthest = furthest_price(book, order)
             if furthest + side.contra.best >= 0 and _meets_contra_size(book, order, furthest, 0):
-                ready[order] = furthest
+                timed += group.enough_for(side.contra.shares_from(-furthest), book.lot)
+        ready = {each: furthest_price(book, each) for each in oldest_first(timed)}
         if len(ready) > 1 and _share_resting(book, side.contra, ready):
             return True
         for order, furthest in ready.items():
@@ -210,7 +232,7 @@ def _take_resting(book: Book) -> bool:
 def _share_resting(book: Book, contra: Side, ready: dict[Order, int]) -> bool:
     """Rule 72(c)(x): at each price, the d-Quotes that reach it share on parity, g-Quotes last."""
     traded, price = False, contra.best
-    while orders := [each for each in ready if ready[each] + price >= 0 and _has_shares(each)]:
+    while orders := [each for each in ready if ready[each] + price >= 0 and _has_discretion(each)]:
         for yields in (0, t.YIELDING):
             wheel: dict[str, Participant] = {}
             for order in orders:
@@ -225,16 +247,12 @@ def _share_resting(book: Book, contra: Side, ready: dict[Order, int]) -> bool:
     return traded
 
 
-def _has_shares(order: Order) -> bool:
-    return order.is_working() and min(order.discretionary_shares, order.unrouted()) > 0
-
-
 def _meet_d_quotes(book: Book) -> bool:
     """Where the ranges of two d-Quotes overlap, the later one spends its discretion first."""
     bids, asks = book.bids.discretionary, book.asks.discretionary
     if not (bids.keys and asks.keys):
         return False
-    orders = bids.at_least(-asks.keys[-1]) + asks.at_least(-bids.keys[-1])
+    orders = bids.orders_reaching(-asks.furthest()) + asks.orders_reaching(-bids.furthest())
     best = {t.BUY: NONE, t.SELL: NONE}
     for order in orders:
         best[order.side.sign] = max(best[order.side.sign], furthest_price(book, order))
@@ -252,8 +270,9 @@ def _meet_d_quotes(book: Book) -> bool:
 def _set_off_mpl_orders(book: Book) -> bool:
     """Rule 13(d)(1)(C): d-Quotes that reach the midpoint add up toward a triggering volume."""
     for side in (book.bids, book.asks):
-        ranges = side.contra.discretionary.keys
-        for order in in_time_order(side.conditional.at_least(-ranges[-1]) if ranges else []):
+        ranges = side.contra.discretionary
+        orders = side.conditional.at_least(-ranges.furthest()) if ranges.keys else []
+        for order in in_time_order(orders):
             leaves = order.leaves
             if order.is_working() and order.price != NONE:
                 sweep(book, order, leaves, routes=False, triggers_discretion=True)

@@ -86,14 +86,14 @@ class FloorProcedures(Procedures):
         return automatic_execution.HIGH_PRICED if book.day.high_priced else book.rules.reasons.waits
 
     def has_discretion(self, book: Book, side: Side) -> bool:
-        return bool(side.discretionary.keys or state_of(book).schedule[side.sign])
+        return bool(side.discretionary.keys or state_of(book).schedule[side.sign].keys)
 
     def offer_discretion(
         self, book: Book, aggressor: Aggressor, limit: int
     ) -> list[DiscretionaryInterest]:
         order = aggressor.order
         offers = d_quote.exercise_discretion(book, aggressor, limit)
-        has_schedule = bool(state_of(book).schedule[-order.side.sign])
+        has_schedule = bool(state_of(book).schedule[-order.side.sign].keys)
         if has_schedule and aggressor.arriving and order.participant() != THE_DMM:
             offers += ccs.commit_capital(book, aggressor, limit)
             offers.sort(key=lambda interest: -interest.price)

@@ -4,6 +4,7 @@ from typing import cast
 
 from exchange.book.book import Book
 from exchange.book.dependents import PriceIndex
+from exchange.book.discretion import DiscretionIndex
 from exchange.book.order import Order
 from exchange.book.signed import NONE
 from openbell.model.terms import BUY, SELL
@@ -12,7 +13,7 @@ from openbell.model.terms import BUY, SELL
 class FloorState:
     def __init__(self) -> None:
         self.stops = {BUY: PriceIndex(), SELL: PriceIndex()}  # by the negative of the stop price
-        self.schedule: dict[int, dict[int, Order]] = {BUY: {}, SELL: {}}  # the DMM's CCS
+        self.schedule = {BUY: DiscretionIndex(), SELL: DiscretionIndex()}  # the DMM's CCS
         self.bbo = {BUY: NONE, SELL: NONE}  # when the orders there were last looked at
         # These last only while one command is applied.
         self.triggered: dict[Order, None] = {}  # MPL Orders and d-Quotes that have been set off
