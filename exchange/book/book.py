@@ -58,6 +58,7 @@ class Book:
         self.unevaluated = Unevaluated()
         self.bids = Side(BUY, self.lot, rules.has_floor, self.unsaved, self.unevaluated)
         self.asks = Side(SELL, self.lot, rules.has_floor, self.unsaved, self.unevaluated)
+        self.bids.marks = self.asks.marks = rules.self_trade.looks_up
         self.bids.contra = self.asks
         self.asks.contra = self.bids
         self.orders: dict[int, Order] = {}

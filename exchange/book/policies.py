@@ -54,6 +54,7 @@ class SelfTradePrevention:
 
     def __init__(self, passes_over: bool) -> None:
         self.passes_over = passes_over  # own orders get no allocation, so none is prevented
+        self.looks_up = 0  # the instructions of the orders that it must find in a queue
 
     def concerns(self, aggressor: Order) -> bool:
         """If not, nothing else here is asked."""

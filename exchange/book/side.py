@@ -10,7 +10,6 @@ from exchange.book.discretion import DiscretionIndex
 from exchange.book.level import Level, Queue
 from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Slice
 from exchange.book.signed import NONE, UNLIMITED, unsigned
-from openbell.model.terms import ANY_STP
 
 
 class Side:
@@ -23,6 +22,7 @@ class Side:
     ) -> None:
         self.sign = sign
         self.has_parity = has_parity
+        self.marks = 0  # the instructions whose slices each queue keeps by firm
         self.levels: dict[int, Level] = {}  # by working price
         self.prices: list[int] = []
         self.best = NONE  # working price
@@ -64,7 +64,7 @@ class Side:
             self._unsaved.add_wheel(queue)
         queue.shares += part.quantity
         queue.length += 1
-        if part.order.instructions & ANY_STP:
+        if part.order.instructions & self.marks:
             queue.mark(part)
         self._show(part, part.quantity)
 
@@ -75,7 +75,7 @@ class Side:
         seat.remove(part)
         queue.shares -= part.quantity
         queue.length -= 1
-        if part.order.instructions & ANY_STP:
+        if part.order.instructions & self.marks:
             queue.unmark(part)
         if seat.first is None:
             queue.seats.remove(seat)

@@ -146,6 +146,17 @@ def test_a_peg_does_not_lock_an_odd_lot_beyond_the_away_offer(m):
     m.floor.buy(100, "10.08", PRIMARY_PEG).expect("open", filled=0, prices=("10.01", "10.01"))
 
 
+@rule("13(f)(3)(B)")
+@pytest.mark.parametrize("marks", [(), (HIDDEN,)])
+def test_a_peg_takes_a_hidden_sell_once_the_away_offer_lets_it(m, marks):
+    m.b.sell(100, "10.04", HIDDEN)
+    m.away("10.01", "10.03", mic="XNAS")
+    m.away("10.04", "10.10")
+    peg = m.floor.buy(100, "10.08", PRIMARY_PEG, *marks).expect("open", filled=0)
+    m.away("10.01", "10.04", mic="XNAS")
+    peg.expect("filled", fills=[(100, "10.04")])
+
+
 def crossed_behind_the_bbo(m, *marks):
     m.away("9.90", "10.10")
     top, order = m.c.buy(100, "10.05"), m.a.buy(100, "10.03", *marks)

@@ -199,8 +199,7 @@ def take_within_range(
     book: Book, order: Order, furthest: int, offers: list[DiscretionaryInterest], most: int = 0
 ) -> bool:
     """With `most`, it takes no more than that many shares."""
-    aggressor = _as_aggressor(order)
-    aggressor.remaining = min(aggressor.remaining, most or aggressor.remaining)
+    aggressor = Aggressor(order, most, arriving=False) if most else _as_aggressor(order)
     allocation = plan(book, aggressor, furthest, offers)
     if offers or allocation.traded:
         why = IN_RANGE if order.terms.min_contra_size else RESTS_IN_RANGE

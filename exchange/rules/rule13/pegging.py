@@ -8,10 +8,11 @@ from exchange.book.bounds import bound
 from exchange.book.dependents import Reference
 from exchange.book.order import Order
 from exchange.book.order_type import THE_CLOSE, OrderType, Placement, waiting
-from exchange.book.references import SAME_DEPTH, SAME_QUOTE, for_every_limit
+from exchange.book.references import AWAY_QUOTE, SAME_DEPTH, SAME_QUOTE, for_every_limit
 from exchange.book.rulebook import Restriction
 from exchange.book.side import Side
 from exchange.book.signed import NONE, UNLIMITED, behind, short_of, unsigned
+from exchange.matching.sweep import limit_here
 from exchange.rules.common.terms import require_round_lot
 from exchange.rules.rule13 import COMMON, D_QUOTE, E_QUOTE, alo
 from openbell.model import codes
@@ -52,6 +53,7 @@ _FOLLOWS: Final = (
     Reference("any_same_quote", lambda _, side: for_every_limit(unsigned(side.unpegged))),
     Reference("short_of_offer", _short_of_offer, hidden=True),
     SAME_DEPTH,
+    AWAY_QUOTE,
 )
 _BEST_HERE: Final = Reference(
     "best_contra_here", lambda _, side: min(-alo.best_priced(side.contra), UNLIMITED), hidden=True
@@ -98,6 +100,11 @@ class Pegging(OrderType):
             if price + best >= 0:
                 price, why = behind(-best), BEHIND_HIDDEN
         return Placement(price, price, why)
+
+    def takes_before_repricing(self, book: Book, order: Order, at: Placement) -> bool:
+        """Pegged across the away offer, it could not take a sell here until that offer rose."""
+        is_freed = order.side.contra_rose and self.removes_liquidity
+        return is_freed and limit_here(order, at.working) + order.side.contra.best >= 0
 
     def follows_now(self, book: Book, order: Order) -> tuple[Reference, ...]:
         """In the plain cases, most changes to the book cannot move it."""

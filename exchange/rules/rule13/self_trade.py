@@ -42,6 +42,7 @@ DMM_RESTING: Final = reason("rule13.dmm.resting", "104(b)(ii)",
 class FloorSelfTrade(ByModifier):
     def __init__(self) -> None:
         super().__init__(passes_over=True)
+        self.looks_up = STP
 
     def concerns(self, aggressor: Order) -> bool:
         return super().concerns(aggressor) or aggressor.participant() == THE_DMM
