@@ -30,8 +30,9 @@ openbell diff state --rulebook nyse-2026 --against-off significant-closing-imbal
 openbell diff state --rulebook nyse-2026 --against-on sr-nyse-2026-36
 ```
 
-This page is generated from the amendments, each of which is one file in
-`exchange/rules/amendments/`: `python -m openbell.amendment_table > docs/amendments.md`."""
+An amendment is one file in `exchange/rules/amendments/`, with a function from one rulebook to
+another, and a line in that package's list for each market that it amends. This page is generated
+from them: `python -m openbell.amendment_table > docs/amendments.md`."""
 
 
 def page() -> str:

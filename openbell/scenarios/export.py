@@ -320,7 +320,7 @@ class _Exporter:
         blotter = self.blotter
         trade = self.store.todays_trade(given.trade_id)[0]
         sides = [blotter.order(each) for each in (trade.buy_order_id, trade.sell_order_id)]
-        orders = [order for order in sides if order is not None]
+        orders = [order for order in sides if order is not None and order.id in self._names]
         if orders and self._keeps(trade.symbol):
             standing = [
                 0 if event.market else event.trade_id

@@ -6,8 +6,12 @@ from exchange import events as e
 from exchange.book.order import Order as NewOrder
 from exchange.engine import Engine
 from exchange.ids import Ids
+from openbell.journal.order_store import OrderStore
 from openbell.model import terms as t
 from openbell.model.prices import DOLLAR, PENNY, SUB_PENNY
+from openbell.venue.blotter import Blotter
+from openbell.venue.dmm import BuiltInDmm
+from openbell.venue.entries import OrderEntered
 from tests.rules.market import FLOOR_2015, Market
 
 
@@ -37,6 +41,10 @@ class Audited(Market):
         before = self.engine.market()
         super()._tell(command)
         events = self.events[first:]
+        for entered in self.dmm_log:
+            if isinstance(entered, OrderEntered):
+                self.terms[entered.order_id] = entered.terms
+                self.owners[entered.order_id] = entered.owner
         for event in events:
             self._tally(event)
         self._check_no_trade_through(events, before, self.engine.market())
@@ -52,7 +60,10 @@ class Audited(Market):
 
     def restored(self):
         """Another engine, built from what a journal would hold."""
-        engine = Engine(self.security, self.rules, Ids(self.ids.order, self.ids.trade))
+        ids = Ids(self.ids.order, self.ids.trade)
+        dmm = BuiltInDmm(ids, Blotter(OrderStore()), self._ask_dmm, [].append)
+        dmm.runs_auctions = self.engine.book.dmm.runs_auctions
+        engine = Engine(self.security, self.rules, ids, dmm)
         orders = {key: NewOrder(key, self.owners[key], self.terms[key]) for key in self.leaves}
         engine.restore(self.saves, orders)
         return engine

@@ -16,7 +16,7 @@ from openbell.model.prices import parse_price
 from openbell.model.terms import AT_CLOSE, AT_OPEN, MARKET, Owner, Terms
 from openbell.scenarios.export import export
 from openbell.venue.errors import CannotStart
-from openbell.venue.inputs import BUILT_IN_DMM, Reset
+from openbell.venue.inputs import BUILT_IN_DMM, BustOrCorrect, Reset
 from openbell.venue.order_record import OrderRecord
 from tests.serving import run_openbell
 from tests.venue.floor import steps
@@ -141,3 +141,11 @@ def test_a_pending_amendment_is_kept_for_restart_replay_diff_and_export(open_flo
     floor.config = floor.config.model_copy(update={"venue": without})
     with pytest.raises(CannotStart, match="amendments_on was"):
         floor.restart()
+
+
+def test_a_bust_of_the_dmms_purchase_is_exported_by_the_sellers_name(open_floor):
+    floor = open_floor(durable=True, venue=BY_DMM, clock=LATE)
+    order = floor.sell(500, "9.00", AT_CLOSE)
+    floor.move("16:00:00")
+    floor.venue.execute(BustOrCorrect(order.history[-1].trade_id))
+    assert f"- bust: {order.cl_ord_id}" in "\n".join(export(Recording(floor.data_dir), "a run"))
