@@ -17,8 +17,10 @@ from openbell.model.terms import BUY, CORE, HIDDEN, MPL, NO_ROUTE, SELL, Terms
 
 _NEAR_PRICES: Final = 4  # each of these has an order; further ones are ever further apart
 _FURTHEST: Final = 0.11  # of the price: past every trading collar
-_SHORT: Final = 0.7  # of the room, below which an order is added
-_FILLED_TO: Final = 0.88
+_SHORT: Final = 0.6  # of the room, below which an order is added
+_FILLED_TO: Final = 0.8
+_NEAR_FILLED_TO: Final = 0.65
+_NEAR_VARIATION: Final = 0.3
 _MOST_ORDERS_AT_ONCE: Final = 3
 _HIDDEN_RATE: Final = 0.1
 _RESERVE_RATE: Final = 0.15
@@ -84,7 +86,7 @@ class Depth:
             near = distance < _NEAR_PRICES * unit
             empty = not kept or kept[-1].limit >= before
             if shares < room * (_SHORT / 2 if near and not empty else _SHORT) or (near and empty):
-                part = _SHORT + (1 - _SHORT) * part_of(bits, 0) if near else _FILLED_TO
+                part = _NEAR_FILLED_TO + _NEAR_VARIATION * part_of(bits, 0) if near else _FILLED_TO
                 shares += self._add(kept, price, int(room * part) - shares, near, bits)
                 bits = bits >> 5 | (bits & 31) << 56
             if distance >= furthest:

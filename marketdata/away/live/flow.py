@@ -17,8 +17,13 @@ from openbell.model.terms import BUY, SELL
 _AFTER_LAST: Final = 0.12  # the pull of the last sign on the next
 _AFTER_TREND: Final = 0.45  # and that of the recent mean
 _TREND_ORDERS: Final = 12
-_INFORMED: Final = 0.8  # the part of a move that the order's sign explains
-_NEWS: Final = 0.6
+_OFF_EXCHANGE_PART: Final = 0.45  # of the orders
+_HERE_PART: Final = 0.25  # what this venue cannot fill at the inside trades away
+# How far an order's sign moves the value, and the news that comes with it. Their variances make 1.
+# On an exchange it is about half the spread, so that resting orders there earn nothing.
+_INFORMED: Final = 1.25
+_INFORMED_OFF_EXCHANGE: Final = 0.2
+_NEWS: Final = 0.35
 _OVERNIGHT: Final = 0.3  # the move between two days, against a day's volatility
 
 # Trades, in shares: odd lots, the customary 100, and a heavy tail of hundreds.
@@ -33,7 +38,10 @@ class MarketableOrder:
     def __init__(self, side: int, trades: list[int], bits: int) -> None:
         self.side = side
         self.trades = trades  # the shares of each print that it makes
-        self.bits = bits  # random, for where and how it trades
+        self.bits = bits  # random, for how it trades
+        where = part_of(bits, 0)
+        self.off_exchange = where < _OFF_EXCHANGE_PART
+        self.here = _OFF_EXCHANGE_PART <= where < _OFF_EXCHANGE_PART + _HERE_PART
 
 
 class Flow:
@@ -78,19 +86,20 @@ class Flow:
             wait -= rate * (until_ns - time_ns)
             time_ns = until_ns
 
-    def next_order(self) -> MarketableOrder:
+    def next_order(self, size: float) -> MarketableOrder:
         side = BUY if fraction(self._signs, self.count) < (1 + self._expected()) / 2 else SELL
         bits = draw(self._sizes, self.count)
         many = part_of(bits, 0)
-        count = 1 + int((self._mean_trades - 1) * 3 * many * many + part_of(bits, 1))
+        count = 1 + int((self._mean_trades * size - 1) * 3 * many * many + part_of(bits, 1))
         trades = [self._shares(draw(bits, each)) for each in range(count)]
         return MarketableOrder(side, trades, draw(self._places, self.count))
 
-    def move(self, side: int, step: float) -> None:
+    def move(self, order: MarketableOrder, step: float) -> None:
         """The order has traded. `step` is the standard deviation of its move, as a return."""
-        expected = self._expected()
+        side, expected = order.side, self._expected()
+        informed = _INFORMED_OFF_EXCHANGE if order.off_exchange else _INFORMED
         surprise = (side - expected) / sqrt(1 - expected * expected)
-        move = step * (_INFORMED * surprise + _NEWS * even(self._news, self.count))
+        move = step * (informed * surprise + _NEWS * even(self._news, self.count))
         self.value *= 1 + min(max(move, -0.5), 0.5)
         self.sign = side
         self.trend += (side - self.trend) / _TREND_ORDERS

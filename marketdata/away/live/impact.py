@@ -19,18 +19,16 @@ _SLOW_WEIGHT: Final = 0.55
 _KNEE: Final = 0.0001  # of a day's volume: the curve is linear below it, and a square root above
 _ROOT_OF_KNEE: Final = 0.01
 _BOOK_VOLUME: Final = 0.0375  # the part of a day's volume that walks the book by a day's volatility
+LEAST_LOTS: Final = 1.5  # at the best price: a round lot away, and an odd lot here
 
 
 class Curve:
     """Fixed for a day. `scale` is a day's volatility, as a price."""
 
-    def __init__(self, scale: float, daily_volume: float, daily_orders: float) -> None:
+    def __init__(self, scale: float, daily_volume: float) -> None:
         self._scale = scale
         self._volume = daily_volume
         self.book_slope = scale / (_BOOK_VOLUME * daily_volume)
-        self.book_kept = _kept(_BOOK_LIFE * daily_orders)
-        self.medium_kept = _kept(_MEDIUM_LIFE * daily_orders)
-        self.slow_kept = _kept(_SLOW_LIFE * daily_orders)
 
     def root(self, shares: float) -> float:
         move = (sqrt(abs(shares) / self._volume + _KNEE) - _ROOT_OF_KNEE) * self._scale
@@ -45,6 +43,10 @@ class Curve:
     def most_move(self, shares: float) -> float:
         """The furthest that these shares can move the price, whatever came before them."""
         return self.book_slope * shares + 2 * self.root(shares / 2)
+
+    def least_half_spread(self, lot: int) -> float:
+        """It must pay for the mean impact of the least that is quoted."""
+        return 0.55 * self.most_move(LEAST_LOTS * lot)
 
     def depth(self, move: float) -> float:
         """The shares that a book may offer within this move: the inverse of `most_move`."""
@@ -75,11 +77,11 @@ class Impact:
         self.medium += shares
         self.slow += shares
 
-    def decay(self, curve: Curve) -> None:
-        """One background order has passed."""
-        self.book *= curve.book_kept
-        self.medium *= curve.medium_kept
-        self.slow *= curve.slow_kept
+    def decay(self, days: float) -> None:
+        """This part of a day's volume has passed."""
+        self.book *= _BOOK_LIFE / (_BOOK_LIFE + days)
+        self.medium *= _MEDIUM_LIFE / (_MEDIUM_LIFE + days)
+        self.slow *= _SLOW_LIFE / (_SLOW_LIFE + days)
 
     def split(self, ratio: float) -> None:
         self.book *= ratio
@@ -95,7 +97,3 @@ class Impact:
         """The mean displacement over users' net order in an auction."""
         medium, slow = curve.mean_root(self.medium, shares), curve.mean_root(self.slow, shares)
         return _MEDIUM_WEIGHT * medium + _SLOW_WEIGHT * slow
-
-
-def _kept(life_in_orders: float) -> float:
-    return life_in_orders / (1 + life_in_orders)

@@ -1,13 +1,9 @@
 """The background's best bid and offer, and the shares that all markets together may offer."""
 
-from typing import Final
-
 from exchange.book.book import Book
 from exchange.book.signed import ahead, floor
-from marketdata.away.live.impact import Curve
+from marketdata.away.live.impact import LEAST_LOTS, Curve
 from openbell.model.prices import SUB_PENNY, tick
-
-_LEAST_LOTS: Final = 1.5  # at the best price: a round lot away, and an odd lot here
 
 
 class Inside:
@@ -17,9 +13,8 @@ class Inside:
         self.curve = curve
         self.middle = middle = min(max(middle, 2.0 * SUB_PENNY), book.status.max_price * 0.85)
         self.tick = step = tick(int(middle))
-        self.least = _LEAST_LOTS * book.lot
-        # The spread must pay for the impact of the least that is quoted.
-        half_spread = max(half_spread, step / 2, 0.55 * curve.most_move(self.least))
+        self.least = LEAST_LOTS * book.lot
+        half_spread = max(half_spread, step / 2, curve.least_half_spread(book.lot))
         self.half_spread = half_spread = min(half_spread, max(step / 2, middle / 10))
         bid = floor(max(SUB_PENNY, int(middle - half_spread + step / 2)))
         ask = max(ahead(bid), floor(int(middle + half_spread + step / 2)))

@@ -36,6 +36,7 @@ _EXTENDED_WIDTH: Final = 3.0
 
 # The spread, in moves of the value by one order. A wider one would pay those who rest orders.
 _SPREAD_IN_STEPS: Final = 2.5
+_MOST_WIDENED: Final = 2.0
 _FEWEST_ORDERS: Final = 100.0
 MOST_ORDERS: Final = 60_000.0
 _LEAST_CURVE_VOLATILITY: Final = 0.001  # a price that never moves by itself still has impact
@@ -60,33 +61,38 @@ def usual_spread(price: int) -> int:
 class Pace:
     """A stretch of the day. `width` multiplies both the spread and each order's move."""
 
-    def __init__(self, from_ns: int, until_ns: int, orders_per_ns: float, width: float) -> None:
+    def __init__(
+        self, from_ns: int, until_ns: int, orders_per_ns: float, width: float, size: float = 1.0
+    ) -> None:
         self.from_ns = from_ns
         self.until_ns = until_ns  # 0: for the rest of the day
         self.orders_per_ns = orders_per_ns  # 0: the markets are closed
         self.width = width
+        self.size = size  # of each order, against the day's mean
 
 
 class Profile:
     """`open_ns` and `close_ns` are 0 in a venue that is always open, where it is always midday."""
 
     def __init__(
-        self, settings: QuoteSettings, price: int, key: int, open_ns: int, close_ns: int
+        self, settings: QuoteSettings, price: int, lot: int, key: int, open_ns: int, close_ns: int
     ) -> None:
         self.price = price
         self.key = key
         self.open_ns = open_ns
         self.close_ns = close_ns
         self.daily_volume: int = settings.daily_volume or usual_volume(price)
-        self.spread: int = max(tick(price), settings.spread or usual_spread(price))
         given = settings.volatility
         self.volatility: float = usual_volatility(price) if given is None else float(given)
+        scale = max(self.volatility, _LEAST_CURVE_VOLATILITY) * price
+        self.curve = Curve(scale, float(self.daily_volume))
+        least = max(tick(price), round(2 * self.curve.least_half_spread(lot)))
+        self.spread: int = max(least, settings.spread or usual_spread(price))
+        self._least_width = least / self.spread
         root = _SPREAD_IN_STEPS * self.volatility * price / self.spread
         self.orders = max(_FEWEST_ORDERS, min(root * root, MOST_ORDERS, self.daily_volume / 10))
         self.mean_order = self.daily_volume * _CORE_PART / self.orders
         self.step = self.volatility / sqrt(self.orders)  # one order's move, as a return
-        scale = max(self.volatility, _LEAST_CURVE_VOLATILITY) * price
-        self.curve = Curve(scale, float(self.daily_volume), self.orders)
         self._slots = key_of(key, "slots")
         self._level = 1.0
         if close_ns:
@@ -132,7 +138,10 @@ class Profile:
         volume = _VOLUME_PERCENT[half_hour] / 100 * self._level
         variance = _VOLATILITY[half_hour] * _VOLATILITY[half_hour] / _VARIANCE
         rate = self.orders * volume * busy / _HALF_HOUR
-        return Pace(from_ns, until_ns, rate, sqrt(variance / volume))
+        # Where the spread cannot be as narrow as the curves ask, orders are fewer and larger.
+        width = sqrt(variance / volume)
+        wider = min(max(1.0, self._least_width / width), _MOST_WIDENED)
+        return Pace(from_ns, until_ns, rate / wider / wider, width * wider, wider * wider)
 
     def _extended(self, from_ns: int, until_ns: int, part: float) -> Pace:
         orders = self.orders * self._level * part / _CORE_PART

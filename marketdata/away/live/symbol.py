@@ -24,8 +24,6 @@ from marketdata.ticks import snap
 from openbell.model.prices import SUB_PENNY
 from openbell.model.terms import BUY, CORE, IOC, NO_ROUTE, SELL, SHORT, Terms
 
-_OFF_EXCHANGE_PART: Final = 0.45  # of the orders
-_HERE_PART: Final = 0.25  # what this venue cannot fill at the inside trades away
 _SHORT_PART: Final = 0.45  # of the sales
 _MOST_PRICES_TAKEN: Final = 256  # in one move of the quotes; the next move takes the rest
 _LAST_MOMENT_NS: Final = 1_000_000  # before the close, when the resting orders leave it to the DMM
@@ -40,7 +38,7 @@ class LiveSymbol:
         self.name = entry.symbol
         self.stresses = Stresses()
         self.actions: list[CorporateAction] = []  # to apply when the next day starts
-        self.profile = Profile(settings, price, key, 0, 0)
+        self.profile = Profile(settings, price, entry.book.lot, key, 0, 0)
         self.wake_ns = 0  # as last scheduled
         self._entry, self._book = entry, entry.book
         self._markets, self._settings, self._key = markets, settings, key
@@ -173,7 +171,9 @@ class LiveSymbol:
     def _follow_day(self, number: int, price: int, open_ns: int, close_ns: int) -> None:
         key = key_of(self._key, number)
         self._day = number
-        self.profile = profile = Profile(self._settings, price, key, open_ns, close_ns)
+        self.profile = profile = Profile(
+            self._settings, price, self._book.lot, key, open_ns, close_ns
+        )
         self._flow.follow(profile)
         self._quotes.key = key_of(key, "quotes")
         last = [close_ns - _LAST_MOMENT_NS] if close_ns else []
@@ -208,16 +208,17 @@ class LiveSymbol:
     def _take_order(self, now_ns: int) -> None:
         """In a halt the order does not trade, but its news still moves the value."""
         flow, profile = self._flow, self.profile
-        order = flow.next_order()
+        size = profile.pace(now_ns).size
+        order = flow.next_order(size)
         if self._is_quoting(now_ns):
             inside = self._inside(now_ns, 0)
             if self._review_ns or inside.bid != self._bid or inside.ask != self._ask:
                 self._quote(now_ns)
                 inside = self._inside(now_ns, 0)
             self._trade(order, inside, now_ns)
-        flow.move(order.side, profile.step * width_of(profile, self.stresses, now_ns))
+        flow.move(order, profile.step * width_of(profile, self.stresses, now_ns))
         self._keep_value_in_range()
-        self._impact.decay(profile.curve)
+        self._impact.decay(size / profile.orders)
         flow.plan(profile, self.stresses, now_ns)
         bits = draw(order.bits, 1)
         self._bids.cancel_at_random(part_of(bits, 0))
@@ -225,12 +226,11 @@ class LiveSymbol:
         self._quote(now_ns)
 
     def _trade(self, order: MarketableOrder, inside: Inside, now_ns: int) -> None:
-        entry, side, where = self._entry, order.side, part_of(order.bits, 0)
+        entry, side, off_exchange = self._entry, order.side, order.off_exchange
         short = side == SELL and part_of(order.bits, 1) < _SHORT_PART
-        off_exchange, filled = where < _OFF_EXCHANGE_PART, 0
-        contra = self._book.side(-side)
-        here = where < _OFF_EXCHANGE_PART + _HERE_PART or contra.bbo > contra.away
-        if here and not off_exchange and self._book.status.trading:
+        contra, filled = self._book.side(-side), 0
+        here = order.here or (contra.bbo > contra.away and not off_exchange)
+        if here and self._book.status.trading:
             filled = self._take(side, sum(order.trades), SHORT if short else 0, inside, now_ns)
         self._quotes.read()
         chance = part_of(order.bits, 2) if off_exchange else 1.0
