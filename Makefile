@@ -23,8 +23,9 @@ test-browser: .venv/.has-dev
 
 long: .venv/.has-test
 	$(BIN)/pytest -q -n auto --dist worksteal -m long
-	@if [ -d ../shared/checks ]; then $(MAKE) compile && ../shared/checks/strain.py growth alive_and_; \
-	else echo "../shared is absent: skipping its checks of growth and load"; fi
+	@if [ -d ../shared/checks ]; then $(MAKE) compile && ../shared/checks/strain.py growth alive_and_ && \
+	for seed in 2 3 4 5 6 7 8 9 10 11; do SEED=$$seed ../shared/checks/living.py live away lockstep || exit; done; \
+	else echo "../shared is absent: skipping its checks of growth, load and the live market"; fi
 	.ci/newest-python
 
 bench: install compile

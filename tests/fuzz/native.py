@@ -121,7 +121,9 @@ class Fuzzer:
     def write(self):
         rng = self.rng
         words = ("%s", "%s", "%s", "%s", "%", "%%", "%d", "58=", "\x01", "x" * 500, "\xe9")
-        template = "".join(rng.choices(words, k=rng.randrange(8))) + "y" * rng.choice((0, *SIZES[::3]))
+        template = "".join(rng.choices(words, k=rng.randrange(8))) + "y" * rng.choice(
+            (0, *SIZES[::3])
+        )
         count = template.count("%s") + rng.choice((0, 0, 0, 1, -1))
         choices = (self.text(0x2000), self.text(), "v" * rng.choice(SIZES), rng.choice(EDGES), True)
         values = rng.choices(choices, (1, 4, 4, 4, 1), k=max(0, count))

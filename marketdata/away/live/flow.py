@@ -31,7 +31,8 @@ _ODD: Final = 0.48
 _HUNDRED: Final = 0.32
 _MEAN_ODD: Final = 100 / 3
 _LEAST_MIXED: Final = 88.0  # the mean when every larger trade is 200
-_MOST_MEAN_TRADES: Final = 8.0  # for one order
+_MOST_MEAN_TRADES: Final = 8.0  # for one order, unless the day would then have fewer than this:
+_ENOUGH_TRADES: Final = 20_000
 
 
 class MarketableOrder:
@@ -61,7 +62,8 @@ class Flow:
         self._news, self._sizes = key_of(key, "news"), key_of(key, "sizes")
         self._places = key_of(key, "places")
         usual = min(profile.mean_order, 100 * sqrt(100 * DOLLAR / profile.price))
-        self._mean_trade = max(usual, profile.mean_order / _MOST_MEAN_TRADES)
+        most = max(_MOST_MEAN_TRADES, _ENOUGH_TRADES / profile.orders)
+        self._mean_trade = max(usual, profile.mean_order / most)
         self._mean_trades = profile.mean_order / self._mean_trade
 
     def pass_night(self, key: int, volatility: float) -> None:
