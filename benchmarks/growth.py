@@ -13,7 +13,7 @@ from benchmarks.support.figures import is_quick, show
 from exchange.book.order import Order
 from exchange.commands import AwayQuote, Cancel, RouteReturn, Security, StartDay
 from exchange.engine import Engine
-from exchange.events import Routed
+from exchange.events import Cancelled, Routed
 from exchange.ids import Ids
 from exchange.rules import RULEBOOKS, rulebook_for
 from exchange.rules.offers import modified, offers
@@ -39,6 +39,7 @@ class Market:
         self.engine = Engine(Security("IBM", MIDPOINT), rulebook, self.ids)
         self.engine.track_changes()
         self.routes = []
+        self.cancelled = 0  # by STPO, which may end a whole queue at one hit
         self.apply(StartDay(9 * HOUR, 16 * HOUR))
         self.quote(0)
 
@@ -46,6 +47,8 @@ class Market:
         events = self.engine.apply(command, NOW_NS)
         self.engine.changes()
         self.routes += [each for each in events if isinstance(each, Routed)]
+        if isinstance(command, Order) and command.terms.instructions & t.STPO:
+            self.cancelled += sum(isinstance(each, Cancelled) for each in events)
 
     def quote(self, move):
         self.away = AwayQuote("ARCX", BID + move, 5_000_000, OFFER + move, 5_000_000)
@@ -78,9 +81,10 @@ def phases(rulebook, owner, terms, count):
     market.answer_routes()
     yield "returns", count
     for name, price in (("hit at the midpoint", MIDPOINT), ("hit at the bid", BID)):
+        cancelled = market.cancelled
         for each in (OTHER, seller):
             market.enter(each, t.Terms(t.SELL, 100, price, t.IOC | t.NO_ROUTE | stp), HITS)
-        yield name, 2 * HITS
+        yield name, 2 * HITS + market.cancelled - cancelled
     for move in (PENNY, 0):
         market.quote(move)
     yield "quotes", count

@@ -6,7 +6,7 @@ Rule 7.37(b), and Rule 72(c) in 2015. Planning changes nothing; `execute.py` com
 from exchange.book.aggressor import Aggressor, DiscretionaryInterest
 from exchange.book.allocation import Allocation, MovePointer, SeatView, may_trade
 from exchange.book.book import Book
-from exchange.book.order import P_DISPLAYED, Slice
+from exchange.book.order import P_DISPLAYED, P_MINIMUM_SIZE, Slice
 from exchange.book.signed import UNLIMITED
 from exchange.book.wheel import Claim, Participant, allocate_on_parity
 from openbell.model.reasons import Reason
@@ -93,6 +93,9 @@ class _Planner:
         allocation = self.allocation
         for seat in seats:
             for part in allocation.slices(seat):
+                by_size = part.category == P_MINIMUM_SIZE
+                if by_size and part.order.terms.min_size > allocation.remaining:
+                    return  # The rest have minimums at least as large.
                 if self._is_eligible(part):
                     self._to_slice(part, min(allocation.remaining, allocation.left(part)), why)
                 if not allocation.remaining:

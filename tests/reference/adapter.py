@@ -74,7 +74,11 @@ class Adapter:
                 instructions = self.instructions[command.kind] + STP[command.stp]
                 enter = getattr(self.traders[trader], side)
                 self.orders[name] = enter(
-                    shares, dollars(limit), *instructions, display=command.display
+                    shares,
+                    dollars(limit),
+                    *instructions,
+                    display=command.display,
+                    min_size=command.minimum,
                 )
                 self.open.append(name)
             case Cancel(name) if name in self.open:

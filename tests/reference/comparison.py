@@ -16,7 +16,14 @@ MATCHERS = {NYSE: NyseWithDOrders, NATIONAL: National, NYSE_2015: Nyse2015}
 # After ten examples, most that Hypothesis tries are near copies of earlier ones. Short runs with
 # seeds of their own find more in the same time.
 EXAMPLES_A_RUN = 9
-PLAINEST = {"stp": "", "display": 0, "kind": "limit", "trader": "member1", "shares": 100}
+PLAINEST = {
+    "stp": "",
+    "display": 0,
+    "minimum": 0,
+    "kind": "limit",
+    "trader": "member1",
+    "shares": 100,
+}
 
 
 class Disagreement(AssertionError):

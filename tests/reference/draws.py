@@ -79,8 +79,11 @@ def enter(choose, focus, earlier):
         kind = kind.removesuffix("reserve").strip() or "limit"
         display = choose((100, 200))
         shares += display
+    minimum = choose((0, 0, 100, 200, shares)) if "ioc" in kind and "mpl" not in kind else 0
     name, trader, stp = f"o{len(earlier) + 1}", choose(focus.traders), choose(focus.stp)
-    return Enter(name, trader, side, shares, limit, kind=kind, display=display, stp=stp)
+    return Enter(
+        name, trader, side, shares, limit, kind=kind, display=display, stp=stp, minimum=minimum
+    )
 
 
 def cancel(choose, focus, earlier):

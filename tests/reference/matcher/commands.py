@@ -37,6 +37,7 @@ class Enter(Command):
     kind: str = optional("limit")
     display: int = optional(0)  # the display size of a Reserve Order
     stp: str = optional("")  # "N", "O", "D" or "C"
+    minimum: int = optional(0)  # the minimum trade size of an IOC order
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,5 +1,6 @@
 """Where `nyse-2015` differs: Rule 72's setter, and Rule 13's reserve and self-trade prevention."""
 
+from dataclasses import replace
 from itertools import groupby
 from math import ceil, inf
 
@@ -47,6 +48,19 @@ class Nyse2015(Nyse):
         if order.display and order.leaves < LOT:  # 13(d)(2)(C)
             return False
         return super().admits(order)
+
+    def admits_minimum(self, order):
+        """13(b)(3)(C): any IOC order, unless the interest here cannot meet it. 13(f)(5)(B): no STP.
+
+        One that routes is judged on all that its limit reaches here, as an ISO is.
+        """
+        kind = "ioc iso" if order.kind == "routable ioc" else order.kind
+        shares = self.would_get(replace(order.terms, kind=kind))
+        return "ioc" in kind and not order.stp and shares >= order.terms.minimum
+
+    def meets_minimum(self, order):
+        """It has been judged on entry, and its shares may then execute away."""
+        return True
 
     def post(self, piece):
         self.book.post(piece)

@@ -1,12 +1,13 @@
 """The commands of continuous trading on `nyse-national`, and the setter and parity of `nyse`."""
 
+from copy import deepcopy
 from dataclasses import replace
 from math import inf
 
 from . import order_types
 from .allocation import by_time, move_pointers, on_parity
 from .book import BUY, DISPLAYED, LOT, SELL, AwayQuote, Order
-from .commands import Cancel, Enter, OpenOrder, Outcome, Quote, Replace
+from .commands import HERE, Cancel, Enter, OpenOrder, Outcome, Quote, Replace
 from .resting import Resting
 from .taking import self_trade
 
@@ -52,12 +53,32 @@ class National(Resting):
             return False
         if order.display and (order.kind not in self.with_reserve or order.display % LOT):
             return False  # 7.31(d)(1)(A) and (C). Unstated: it may exceed the order's size.
+        if order.terms.minimum and not self.admits_minimum(order):
+            return False
         return self.rule(order).admits(self.book, order)
+
+    def admits_minimum(self, order):
+        """7.31(i)(3): on a Limit IOC Order, from a round lot to the order's size."""
+        return order.kind == "ioc" and LOT <= order.terms.minimum <= order.leaves
+
+    def would_get(self, terms):
+        """The shares that an order would trade here at once, found by trying it on a copy."""
+        copy, order = deepcopy(self), Order(terms)
+        copy.take(order, order.leaves, may_route=False)
+        fills = copy.outcome.fills
+        return sum(fills[key] for key in fills if (key[0], key[2]) == (order.name, HERE))
+
+    def meets_minimum(self, order):
+        """7.31(i)(3): contra orders add up to it, or else the order is cancelled untraded."""
+        return not order.terms.minimum or self.would_get(order.terms) >= order.terms.minimum
 
     def enter(self, order):
         if self.admits(order):
             self.orders.append(order)
-            self.arrive(order, order.leaves)
+            if self.meets_minimum(order):
+                self.arrive(order, order.leaves)
+            else:
+                self.end(order)
         else:
             self.outcome.rejected[order.name] += 1
 
