@@ -49,6 +49,10 @@ def is_nothing(text: str) -> bool:
     return tidy(text).lower() in _NOTHING
 
 
+def reads_two_ways(text: str) -> bool:
+    return bool(_EITHER.fullmatch(tidy(text)))
+
+
 def decimal_mark(prices: Iterable[str]) -> str:
     """The mark in the first price that can be read only one way, or none."""
     for text in map(tidy, prices):

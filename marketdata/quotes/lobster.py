@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from itertools import takewhile
-from pathlib import Path
 from typing import Final
 
 from msgspec import Struct
@@ -16,6 +16,7 @@ from marketdata.quotes.store import ROW
 from marketdata.quotes.table import SEPARATORS, TITLE_LINES, Table, is_filler, open_table, split
 from marketdata.quotes.times import NEW_YORK, SECONDS_OF_DAY, Times
 from openbell.model.terms import BUY, SELL
+from openbell.unpacking import Delivered, on_disk
 
 _MESSAGE: Final = "message"
 _BOOK: Final = "orderbook"
@@ -71,7 +72,8 @@ def _mark(cell: str) -> str:
     return cells.decimal_mark([cell]) or ("," if re.search(r"\.\d{3}$", cell) else ".")
 
 
-def partner_of(path: Path, kind: str) -> Path:
+def partner_of(table: Table, kind: str) -> Delivered:
+    path = table.path
     other = _BOOK if kind == _MESSAGE else _MESSAGE
     name = re.sub(kind, other, path.name.lower())
     if kind not in path.name.lower():
@@ -79,10 +81,14 @@ def partner_of(path: Path, kind: str) -> Path:
             f"{path}: has no header, and looks like a LOBSTER {kind} file, but its name lacks "
             f"'{kind}', so its {other} file cannot be found"
         )
-    siblings = {sibling.name.lower(): sibling for sibling in path.parent.iterdir()}
-    for wanted in (name, name.removesuffix(".gz"), name + ".gz"):
-        if wanted in siblings:
-            return siblings[wanted]
+    siblings = [file for file in table.others if file.path.parent == path.parent]
+    if path.parent.is_dir():
+        siblings += [on_disk(file) for file in path.parent.iterdir() if file.is_file()]
+    # The halves may be packed differently.
+    for key in (str, partial(re.sub, r"\.(gz|zst|bz2|xz)$", "")):
+        for sibling in siblings:
+            if key(sibling.path.name.lower()) == key(name):
+                return sibling
     name = re.sub(kind, other, path.name, flags=re.IGNORECASE)
     raise QuoteFileError(f"{path}: is a LOBSTER {kind} file, and needs {name} beside it")
 
@@ -91,10 +97,9 @@ def lobster_rows(reading: Reading, shape: Shape) -> Iterator[bytes]:
     table = reading.table
     times = Times(SECONDS_OF_DAY, NEW_YORK, table.path.name, reading.options)
     reading.recognise("LOBSTER", times)
-    reading.sizes = "shares"
     if reading.options.sizes == "lots":
         reading.unused("sizes", "LOBSTER counts in shares")
-    with open_table(partner_of(table.path, shape.kind)) as other:
+    with open_table(partner_of(table, shape.kind), []) as other:
         other_shape = find_shape(other)
         if other_shape is None or other_shape.kind == shape.kind:
             raise QuoteFileError(f"{other.path}: is not the other half of {table.path.name}")

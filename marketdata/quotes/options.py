@@ -1,6 +1,6 @@
 """What a user can say about a quote file, and what is said back when it cannot be read."""
 
-from datetime import date
+from datetime import date, datetime, time
 from typing import Literal
 
 from msgspec import Struct
@@ -17,6 +17,8 @@ class ReadOptions(Struct, frozen=True):
     only: frozenset[str] | None = None  # the symbols to keep
     trades: bool = False  # whether to read the trades of a file that has both those and quotes
     book: bool = False  # whether to read its orders or levels too
+    since: time | datetime | None = None  # the stretch to keep, in New York time
+    until: time | datetime | None = None
 
 
 class QuoteFileError(ValueError):

@@ -1,17 +1,19 @@
-"""One pass over a quote file: the names met so far, and what has been understood of it."""
+"""One pass over some files: the names met so far, and what has been understood of them."""
 
 from collections.abc import Callable
 from typing import Final
 
 from marketdata.quotes.cells import read_symbol
+from marketdata.quotes.nbbo import NOBODY, BestQuotes
 from marketdata.quotes.options import QuoteFileError, ReadOptions, quoted
 from marketdata.quotes.table import Table
 from marketdata.quotes.times import Times
-from marketdata.quotes.venues import NO_MARKET
+from marketdata.quotes.venues import KNOWN_MARKETS, NO_MARKET, read_market
 from marketdata.ticks import snap
 from openbell.model.prices import SUB_PENNY, format_price, tick
 
-LEFT_OUT: Final = -1
+LEFT_OUT: Final = NOBODY
+PLACES_IN_A_FILE: Final = 1 << 40
 MOST_SYMBOLS: Final = 100_000
 MOST_MARKETS: Final = 1_000
 
@@ -19,23 +21,42 @@ _OTHER_SUFFIX_MARK: Final = str.maketrans(" .", ". ")  # TAQ's BRK B is Polygon'
 
 
 class Reading:
-    def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options = table, options
+    table: Table  # the file that is being read
+
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
         self.symbols: list[str] = []
         self.markets: list[str] = []
-        self.format = self.sizes = ""
-        self.sizes_look = ""  # the unit that its sizes suggest, where the date decides
-        self.times: Times | None = None
+        self.formats: list[str] = []
+        self.clocks: list[Times] = []  # of each file
+        self.best = BestQuotes()
+        self.first_place = 0  # of this file's rows, among rows with the same time
         self.ineligible = 0  # rows whose condition withdraws the quote
-        self.lots_until_ns = 0  # before this time, the file counts in round lots
+        self.no_volume = 0  # rows of a trade file that are not trades
+        self.lots_until_ns: int | None = None  # before this time, every file counts in round lots
         self.warnings: dict[str, str] = {}  # by kind, each for its first case
         self._symbols: dict[str, int] = {}
+        self._file = ""  # its name, if there are several
+
+    def begin(self, table: Table, several: bool) -> None:
+        self.table = table
+        self.first_place = len(self.clocks) * PLACES_IN_A_FILE
+        self._file = f"{table.path.name}, " if several else ""
 
     def recognise(self, name: str, times: Times) -> None:
-        self.format, self.times = name, times
+        self.clocks.append(times)
+        if name not in self.formats:
+            self.formats.append(name)
+
+    def count_in_lots(self, until_ns: int) -> None:
+        so_far = self.lots_until_ns
+        self.lots_until_ns = until_ns if so_far is None else min(so_far, until_ns)
+
+    def warn(self, kind: str, text: str) -> None:
+        self.warnings.setdefault(kind, self._file + text)
 
     def warn_once(self, kind: str, text: str) -> None:
-        self.warnings.setdefault(kind, f"line {self.table.line}: {text}")
+        self.warn(kind, f"line {self.table.line}: {text}")
 
     def unused(self, option: str, why: str) -> None:
         flag = option.replace("_", "-")
@@ -65,6 +86,13 @@ class Reading:
             self._symbols[symbol] = len(self.symbols)
             self.symbols.append(symbol)
         return self._symbols[symbol]
+
+    def read_market(self, text: str, ids: dict[int, str] | None) -> int:
+        mic = read_market(text, ids)
+        number = self.market_number(mic)
+        if mic not in KNOWN_MARKETS:
+            self.warn_once(mic, f"{quoted(text)} is not a known market; it is read as {mic}")
+        return number
 
     def market_number(self, mic: str) -> int:
         if mic == NO_MARKET:

@@ -1,34 +1,22 @@
-"""A delimited text file, however it was saved: compressed or not, in UTF-8 or UTF-16."""
+"""A delimited text file, however it was saved: in any packing, in UTF-8 or UTF-16."""
 
 import codecs
 import csv
-import gzip
 import io
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
-from pathlib import Path
-from typing import IO, Final
+from typing import Final
 
+from marketdata.quotes.binary import as_text
 from marketdata.quotes.options import QuoteFileError
+from openbell.unpacking import START, Delivered, UnpackError, is_capture
 
 SEPARATORS: Final = ",|;\t "
 LONGEST_LINE: Final = 16_384
 HEAD_LINES: Final = 2_000  # read ahead, to learn how the file spells its numbers
 TITLE_LINES: Final = 50  # that may come before the table
-
-_FOREIGN: Final = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook: unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save it as CSV",
-    b"PAR1": "a Parquet file: export it as CSV",
-    b"DBN": "a Databento binary file: export it as CSV",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd: unpack it, or use gzip",
-    b"BZh": "compressed with bzip2: unpack it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz: unpack it, or use gzip",
-    b"7z\xbc\xaf": "a 7z archive: unpack it",
-}
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -47,9 +35,14 @@ def is_filler(cells: list[str]) -> bool:
 
 
 class Table:
-    def __init__(self, path: Path, raw: IO[bytes], text: IO[str]) -> None:
-        self.path = path
-        self._raw = raw
+    def __init__(self, file: Delivered, data: io.BufferedReader, others: list[Delivered]) -> None:
+        self.path = file.path
+        self.others = others  # the files that came with it
+        start = data.peek(START)
+        self.capture = data if is_capture(start) else None  # which has no lines
+        # Every cell that matters is ASCII, so a title in some legacy encoding does no harm.
+        lines = io.BytesIO() if self.capture else data
+        text = io.TextIOWrapper(lines, _encoding(start), errors="replace", newline="")
         self._lines = iter(partial(text.readline, LONGEST_LINE), "")
         self._skipped = 0
         self._reader = csv.reader(())
@@ -60,10 +53,6 @@ class Table:
     def line(self) -> int:
         """The number of the last line that `rows` has given."""
         return self._skipped + self._reader.line_num
-
-    @property
-    def bytes_read(self) -> int:
-        return self._raw.tell()
 
     def rows(self, skip: int, separator: str) -> Iterator[list[str]]:
         """The rows after the first `skip` lines. Read them inside `guard`."""
@@ -83,30 +72,15 @@ class Table:
             raise self.problem(
                 f"a quotation mark is out of place or not closed ({error})"
             ) from None
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            after = f" after line {self.line}" if self.line else ""
-            raise QuoteFileError(f"{self.path}: is damaged or cut short{after}: {error}") from None
+        except UnpackError as error:
+            after = f" (after line {self.line})" if self.line and error.path == self.path else ""
+            raise QuoteFileError(f"{error}{after}") from None
 
 
 @contextmanager
-def open_table(path: Path) -> Iterator[Table]:
-    with ExitStack() as stack:
-        try:
-            if path.exists() and not path.is_file():
-                raise QuoteFileError(f"{path}: is not a file")
-            raw = stack.enter_context(path.open("rb"))
-            compressed = raw.peek(2).startswith(b"\x1f\x8b")
-            data = stack.enter_context(gzip.GzipFile(fileobj=raw)) if compressed else raw
-            start = data.peek(8)[:8]
-        except (OSError, EOFError, zlib.error) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise QuoteFileError(f"{path}: cannot be read: {cause}") from None
-        for magic, what in _FOREIGN.items():
-            if start.startswith(magic):
-                raise QuoteFileError(f"{path}: is {what}")
-        # Every cell that matters is ASCII, so a title in some legacy encoding does no harm.
-        text = io.TextIOWrapper(data, _encoding(start), errors="replace", newline="")
-        yield Table(path, raw, stack.enter_context(text))
+def open_table(file: Delivered, others: list[Delivered]) -> Iterator[Table]:
+    with file.open() as data:
+        yield Table(file, as_text(data, file.path), others)
 
 
 def _encoding(start: bytes) -> str:

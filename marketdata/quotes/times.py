@@ -19,6 +19,7 @@ YEARS: Final = range(1990, 2100)
 EPOCH: Final = "epoch"  # seconds, or thousandths, millionths or billionths, by its length
 PACKED: Final = "packed"  # HHMMSS, then 0, 3, 6 or 9 decimals
 SECONDS_OF_DAY: Final = "seconds of day"
+MILLISECONDS_OF_DAY: Final = "milliseconds of day"
 
 _SPREADSHEET_EPOCH: Final = date(1899, 12, 30)
 _MONTHS: Final = (
@@ -88,15 +89,19 @@ class Times:
         self.zone_assumed = False  # some time carried no offset
         self.day_assumed = False  # some row had no date
         self.undated = False  # some time had no date anywhere
-        self._zone = find_zone(self.zone)
+        self._zone = find_zone(self.zone) if self.zone else None
         self._numbers = numbers
         self._day = options.day or date_in_name(file_name)
         self._order: str | None = options.date_order
         self._minutes = Memo(self._minute)
+        self._packed_minutes = Memo(lambda text: self._minutes[f"\n{text[:2]}:{text[2:]}\n"])
 
     def read(self, text: str, day: str = "") -> int:
         """`day` is the cell of the date column, if there is one."""
         if ":" not in text:
+            is_usual = len(text) == 15 and self._numbers == PACKED and text[4] < "6" and not day
+            if is_usual and text.isdigit() and text.isascii():  # Daily TAQ's, which must be fast
+                return self._packed_minutes[text[:4]] + int(text[4:])
             return self._number(text, day)
         if found := _CLOCK.fullmatch(text):
             head, seconds, part, tail = found.groups("")
@@ -157,8 +162,11 @@ class Times:
             whole, part = plain.groups()
         else:
             whole, part = _digits(text, self._numbers != SECONDS_OF_DAY)
+        of_day = self._numbers in (SECONDS_OF_DAY, MILLISECONDS_OF_DAY)
+        if self._numbers == MILLISECONDS_OF_DAY:
+            whole, part = whole[:-3] or "0", whole[-3:].zfill(3) + part
         length = len(whole)
-        if self._numbers == SECONDS_OF_DAY and length < 6 and int(whole) < 86_400:
+        if of_day and length < 6 and int(whole) < 86_400:
             minutes, seconds = divmod(int(whole), 60)
             minute = self._minutes[f"{day}\n{minutes // 60}:{minutes % 60:02d}\n"]
             return minute + seconds * SECOND + int(part[:9].ljust(9, "0"))
@@ -168,7 +176,7 @@ class Times:
             if whole[4] < "6":
                 minute = self._minutes[f"{day}\n{whole[:2]}:{whole[2:4]}\n"]
                 return minute + int((whole[4:] + part)[:11].ljust(11, "0"))
-        elif self._numbers != SECONDS_OF_DAY and length in (10, 13, 16, 19) and "1" < whole < "41":
+        elif not of_day and length in (10, 13, 16, 19) and "1" < whole < "41":
             return int((whole + part)[:19].ljust(19, "0"))
         raise ValueError(_NOT_A_TIME)
 
@@ -203,6 +211,8 @@ class Times:
             return ZoneInfo(NEW_YORK)
         if name:
             return timezone(timedelta(hours=_OFFSET_HOURS[name])) if name[0] == "E" else UTC
+        if self._zone is None:
+            raise ValueError(f"has no time zone, and vendors differ: {option_hint('time_zone')}")
         self.zone_assumed = True
         return self._zone
 

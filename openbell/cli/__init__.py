@@ -21,7 +21,7 @@ COMMANDS: Final = {
     "feed": "Print the feed's packets, live or from a capture.",
     "load": "Measure a running venue's throughput or latency over FIX.",
     "order": "Send one order over FIX, and print its reports.",
-    "quotes": "Check a quote file, and print what was understood of it.",
+    "quotes": "Check quote or trade files, and print what was understood of them.",
     "replay": "Match a journal's input again, and print the run's FIX reports.",
     "run": "Run scenario files, each on a venue of its own.",
     "serve": "Run the venue: the sandbox, or what a configuration asks for.",

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from marketdata.away.settings import (
     USUAL_LAGS_NS,
@@ -16,6 +16,7 @@ from marketdata.away.settings import (
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import YEARS, find_zone
 from openbell.config.base import FilePath, Mic, Price, Section, Symbol, check_unique
+from openbell.config.dates import read_date, read_limit
 from openbell.config.stress import MOST_SET, StressConfig
 
 _USUAL = QuoteSettings()
@@ -93,15 +94,23 @@ class AwayConfig(Section):
     one_sided_rate: Rate = 0
 
     file: FilePath | None = None
-    date: FileDate | None = None
     ticker: Symbol | None = None
     sizes: Literal["shares", "lots"] | None = None
     time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
+    date: FileDate | None = None
+    since: datetime.datetime | datetime.time | None = None
+    until: datetime.datetime | datetime.time | None = None
 
     markets: tuple[AwayMarketConfig, ...] = ()
     symbols: tuple[AwaySymbolConfig, ...] = ()
     stresses: Annotated[tuple[StressConfig, ...], Field(max_length=MOST_SET)] = ()
+
+    @field_validator("date", "since", "until", mode="before")
+    @classmethod
+    def _in_any_spelling(cls, value: object, info: ValidationInfo) -> object:
+        read = read_date if info.field_name == "date" else read_limit
+        return read(value, info.data.get("date_order"))
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -151,7 +160,14 @@ class AwayConfig(Section):
     def read_options(self, only: Collection[str] | None = None) -> ReadOptions:
         kept = frozenset(only) if only else None
         return ReadOptions(
-            self.date, self.ticker, self.sizes, self.time_zone, self.date_order, kept
+            self.date,
+            self.ticker,
+            self.sizes,
+            self.time_zone,
+            self.date_order,
+            kept,
+            since=self.since,
+            until=self.until,
         )
 
     def _quote_settings(self, entry: AwaySymbolConfig | None) -> QuoteSettings:

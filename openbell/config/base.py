@@ -115,7 +115,10 @@ Symbol = Annotated[
 ]
 # In a file, relative to that file's folder; in an override, to the working directory.
 FilePath = Annotated[Path, BeforeValidator(_read_path)]
-RulebookName = Literal["nyse", "nyse-national", "nyse-2015", "nyse-2026", "nyse-national-2026"]
+RulebookName = Annotated[
+    Literal["nyse", "nyse-national", "nyse-2015", "nyse-2026", "nyse-national-2026"],
+    BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name),
+]
 Role = Literal["member", "floor_broker", "dmm"]
 DialectName = Literal["standard", "pillar"]
 FixVersion = Literal["FIX.4.2", "FIX.4.4"]

@@ -13,7 +13,17 @@ _QUOTING = ("spread", "volatility", "locked_rate", "crossed_rate", "one_sided_ra
 AWAY_KEYS: Keys = {
     "live": (*_QUOTING, "daily_volume", "volume_variation", "stresses"),
     "random": (*_QUOTING, "updates_per_s", "trades_per_s", "ignore_venue"),
-    "replay": ("file", "date", "ticker", "sizes", "time_zone", "date_order", "ignore_venue"),
+    "replay": (
+        "file",
+        "date",
+        "ticker",
+        "sizes",
+        "time_zone",
+        "date_order",
+        "since",
+        "until",
+        "ignore_venue",
+    ),
 }
 
 

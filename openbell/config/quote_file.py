@@ -1,8 +1,7 @@
 """Reads the quote file that `away.file` names, with its warnings and a progress bar."""
 
-import os
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -35,26 +34,34 @@ def store_for(
     return found.store
 
 
-def read(path: Path, options: ReadOptions) -> QuoteFile:
-    """Load a quote file, with a progress bar if it is long and someone is watching."""
-    with _progress_bar(path) as progress:
-        return load(path, options, progress)
+def read(paths: Path | Sequence[Path], options: ReadOptions) -> QuoteFile:
+    """Load quote or trade files, with a progress bar if they are long and someone is watching."""
+    with _progress_bar() as progress:
+        return load(paths, options, progress)
 
 
 @contextmanager
-def _progress_bar(path: Path) -> Iterator[Progress | None]:
-    size = os.path.getsize(path) if os.path.isfile(path) else 0
-    if size < LONG_FILE_BYTES or not sys.stderr.isatty():
+def _progress_bar() -> Iterator[Progress | None]:
+    if not sys.stderr.isatty():
         yield None
         return
     from rich import console, progress
 
     columns = (
-        progress.TextColumn("Reading quotes"),
+        progress.TextColumn("Reading"),
         progress.BarColumn(),
         progress.DownloadColumn(),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=size)
-        yield lambda done: bar.update(task, completed=done)
+    bar = progress.Progress(*columns, console=console.Console(stderr=True), transient=True)
+    task = bar.add_task("", total=None)
+
+    def report(done: int, total: int) -> None:
+        if max(done, total) >= LONG_FILE_BYTES:
+            bar.start()
+            bar.update(task, completed=done, total=total or None)
+
+    try:
+        yield report
+    finally:
+        bar.stop()

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from marketdata.away import settings
 from marketdata.away.settings import StressSetting
 from openbell.config.base import Section, Symbol
+from openbell.config.dates import iso_time
 from openbell.model.durations import SECOND
 from openbell.model.times import parse_time
 
@@ -58,6 +59,7 @@ class StressConfig(StressTerms):
     def _is_a_time(cls, value: object) -> object:
         text = value.isoformat() if isinstance(value, datetime | time) else value
         if isinstance(text, str):
+            text = text if ":" in text[:3] else iso_time(text)
             parse_time(text, 86_400 * 365 * 2 * SECOND)  # any day in winter
         return text
 

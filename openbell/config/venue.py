@@ -21,6 +21,7 @@ from openbell.config.base import (
     Section,
     Symbol,
 )
+from openbell.config.dates import is_time_of_day, iso_time
 from openbell.model.times import parse_time
 
 
@@ -73,9 +74,11 @@ class ClockConfig(Section):
         if value is None:
             return None
         text = value.isoformat() if isinstance(value, date) else value
-        if not isinstance(text, str) or not re.match(r"\d{4}-?\d\d", text):
+        text = str(text) if isinstance(text, int) and len(str(text)) == 8 else text
+        if not isinstance(text, str) or is_time_of_day(text) or not re.search(r"\d", text):
             given = f"{text!r:.60} " if isinstance(text, str) else ""
             raise ValueError(f'{given}should be a date and time such as "2026-03-02T11:00:00"')
+        text = iso_time(text)
         parse_time(text, 0)
         return datetime.fromisoformat(text)
 

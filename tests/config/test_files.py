@@ -89,7 +89,7 @@ def test_a_path_starts_from_the_files_folder(load, tmp_path):
     [
         ("[venue]\nrulebok = 'nyse'", "venue.rulebok: unknown key (did you mean rulebook?)"),
         ("[venu]", "venu: unknown key (did you mean venue?); allowed: venue, clock"),
-        ("[venue]\nrulebook = 'NYSE'", "should be 'nyse', 'nyse-national', 'nyse-2015', "),
+        ("[venue]\nrulebook = 'nasdaq'", "should be 'nyse', 'nyse-national', 'nyse-2015', "),
         ("[fix]\nport = 70000", "fix.port: should be less than or equal to 65535, not 70000"),
         ("[fix]\nport = true", "fix.port: true is a flag, and this key is not"),
         ("[fix]\naccept_unknown = 'maybe'", "fix.accept_unknown: should be true or false"),
@@ -104,7 +104,10 @@ def test_a_path_starts_from_the_files_folder(load, tmp_path):
         (IBM + IBM, "symbols: IBM is given 2 times"),
         (BROKER + BROKER, "sessions: BROKER1 is given 2 times"),
         (BROKER + "role = 'broker'", "sessions.BROKER1.role: should be 'member', 'floor_broker'"),
-        ("[clock]\nstart = '02/03/2026 09:20'", "clock.start: '02/03/2026 09:20' should be a date"),
+        (
+            "[clock]\nstart = '02/03/2026 09:20'",
+            "clock.start: '02/03/2026 09:20' may have the day or",
+        ),
         ("[clock]\nstart = 09:30:00", "clock.start: should be a date and time"),
         ("[clock]\nspeed = inf", "clock.speed: should be a finite number"),
         ("[control]\nhost = '0.0.0.0'", "control: host 0.0.0.0 is beyond loopback, so set"),

@@ -124,7 +124,7 @@ def test_a_key_under_the_wrong_heading_is_told_its_own(tmp_path):
         load_config(path, (), {})
 
 
-@pytest.mark.parametrize("start", ["09:30", "02/03/2026 11:00:00", "2026/03/02 11:00:00"])
+@pytest.mark.parametrize("start", ["09:30", "11:00 AM"])
 def test_a_start_in_another_spelling_is_shown_the_right_one(start):
     with pytest.raises(ConfigError, match='a date and time such as "2026-03-02T11:00:00"'):
         sandbox(f"clock.start={start}")

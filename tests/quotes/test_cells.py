@@ -123,7 +123,7 @@ def test_a_broken_row_is_named_by_line_and_column(old, new, message, tmp_path):
         (HEADER.replace("venue,", ""), "line 1: the header has no column for venue"),
         ("bid," + HEADER, "two columns for bid"),
         (HEADER + '09:30:00,A,P,"1,234",1,"1,235",1', "decimal comma or a thousands comma"),
-        (b"PK\x03\x04", "zip archive or an Excel workbook"),
+        (b"PK\x03\x04", "damaged or cut short"),
         (gzip.compress((HEADER + ROW * 5_000).encode(), mtime=0)[:-20], "damaged or cut short"),
     ],
     ids=range(8),

@@ -8,6 +8,7 @@ from marketdata.quotes.options import QuoteFileError, ReadOptions
 from tests.quotes.reading import FILES, HEADER, SAVINGS, rows_of, saved
 
 TAQ = "SPLITS_US_ALL_BBO_A_20240319.psv"
+TAQ_HEADER = "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size|Quote_Condition\n"
 MESSAGES = "ACME_2024-03-19_34200000_57600000_message_1.csv"
 BOOK = MESSAGES.replace("message", "orderbook")
 QUOTES = [
@@ -53,22 +54,27 @@ def test_each_format_reads_the_same_however_it_was_saved(name, saving, tmp_path)
     assert (load(path, ReadOptions()).format, rows_of(path)) == FORMATS[name]
 
 
-@pytest.mark.parametrize(("day", "size"), [("20251031", 300), ("20251103", 3)])
-def test_sip_sizes_are_round_lots_until_november_2025(day, size, tmp_path):
-    path = saved(tmp_path, (FILES / TAQ).read_text(), f"EQY_US_ALL_BBO_{day}")
-    assert f" 41.20x{size} " in rows_of(path)[0]
+@pytest.mark.parametrize(("day", "zeros"), [("20251031", ""), ("20251103", "00")])
+def test_sip_sizes_are_round_lots_until_november_2025(day, zeros, tmp_path):
+    text = TAQ_HEADER + f"093000250000000|P|ACME|41.2|3{zeros}|41.23|12{zeros}|R\n"
+    assert " 41.20x300 " in rows_of(saved(tmp_path, text, f"EQY_US_ALL_BBO_{day}"))[0]
+
+
+def test_sizes_that_contradict_the_date_need_the_option(tmp_path):
+    path = saved(tmp_path, (FILES / TAQ).read_text(), "EQY_US_ALL_BBO_20251103")
+    with pytest.raises(QuoteFileError, match=r"are shares, but they look like lots.*--sizes"):
+        rows_of(path)
     assert " 41.20x3 " in rows_of(path, sizes="shares")[0]
     assert " 41.20x300 " in rows_of(path, sizes="lots")[0]
 
 
 def test_daily_taq_without_a_date_takes_its_unit_from_the_sizes_or_asks(tmp_path):
-    header = "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size\n"
-    row = "93000250000000|P|ACME|41.2|{0}|41.23|{0}\n"
+    row = "93000250000000|P|ACME|41.2|{0}|41.23|{0}|R\n"
     for size in ("3", "300.0"):
-        path = saved(tmp_path, header + row.format(size))
+        path = saved(tmp_path, TAQ_HEADER + row.format(size))
         assert rows_of(path)[0].endswith("09:30:00.250000000 ACME ARCX 41.20x300 41.23x300")
         assert not load(path, ReadOptions()).dated
-    path = saved(tmp_path, header + row.format(20))
+    path = saved(tmp_path, TAQ_HEADER + row.format(20))
     with pytest.raises(QuoteFileError, match="may be shares or round lots"):
         rows_of(path)
     assert rows_of(path, day=date(2020, 7, 1)) == [
@@ -102,19 +108,18 @@ def test_monthly_wrds(tmp_path):
 def test_raw_databento_has_integer_times_and_prices_and_no_symbol(tmp_path):
     text = (
         "ts_recv,publisher_id,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00\n"
-        "1710855000250000001,95,41200000000,9223372036854775807,7,0\n"
+        "1710855000250000001,995,41200000000,9223372036854775807,7,0\n"
     )
     with pytest.raises(QuoteFileError, match=r"no column for symbol.*--ticker"):
         rows_of(saved(tmp_path, text))
     assert rows_of(saved(tmp_path, text), ticker="ACME") == [
-        "2024-03-19 09:30:00.250000001 ACME V095 41.20x7 0.00x0"
+        "2024-03-19 09:30:00.250000001 ACME V995 41.20x7 0.00x0"
     ]
 
 
-def test_polygon_rows_in_falling_time_order_are_refused(tmp_path):
+def test_polygon_rows_in_falling_time_order_read_the_same(tmp_path):
     header, *rows = (FILES / "polygon.csv").read_text().splitlines(keepends=True)
-    with pytest.raises(QuoteFileError, match=r"line 3: .*sort the file by time"):
-        rows_of(saved(tmp_path, header + "".join(reversed(rows))))
+    assert rows_of(saved(tmp_path, header + "".join(reversed(rows)))) == POLYGON
 
 
 @pytest.mark.parametrize(
@@ -139,7 +144,7 @@ def test_half_of_a_lobster_pair_names_the_other(tmp_path):
 
 def test_only_the_wanted_symbols_are_kept():
     assert rows_of(FILES / TAQ, only=frozenset(["BOLT A"])) == [QUOTES[3], QUOTES[5]]
-    with pytest.raises(QuoteFileError, match="has no quotes for IBM"):
+    with pytest.raises(QuoteFileError, match="has no quotes or trades for IBM"):
         rows_of(FILES / TAQ, only=frozenset(["IBM"]))
 
 
@@ -174,11 +179,12 @@ def test_five_digits_that_read_both_ways_are_refused(tmp_path):
         rows_of(wrds(tmp_path, ["54000.25", "54001"]))
 
 
-def test_sizes_that_look_like_the_other_unit_get_a_warning(tmp_path):
+def test_sizes_that_look_like_the_other_unit_are_refused(tmp_path):
     times = ["9:30:00"] * 10
     assert load(wrds(tmp_path, times), ReadOptions()).warnings == []
     path = wrds(tmp_path, times, size=300)
-    assert "look like shares" in load(path, ReadOptions()).warnings[0]
+    with pytest.raises(QuoteFileError, match=r"look like shares.*--sizes"):
+        rows_of(path)
     assert load(path, ReadOptions(sizes="lots")).warnings == []
 
 

@@ -58,8 +58,9 @@ def feed() -> None:
 
 @app.command()
 def dump(
-    file: Annotated[
-        Path | None, typer.Argument(help="A pcap or pcapng file. Without one, the live feed.")
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Captures, a folder of them, or - for a pipe. Else the live feed."),
     ] = None,
     stream: Annotated[
         str | None,
@@ -84,26 +85,26 @@ def dump(
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a packet.")] = False,
 ) -> None:
     """Print each packet and its messages. Prices are in dollars once the mapping has been seen."""
-    if file is not None and (stream or udp):
+    if files and (stream or udp):
         raise UserError("give a file or a live feed (--feed, --udp), not both")
     mappings: Mappings = {}
-    if file is not None:
-        packets = _recorded(file)
+    if files:
+        packets = _recorded(files)
     else:
         if not udp:
             stream = stream or os.environ.get("OPENBELL_FEED") or DEFAULT_STREAM
         packets = _live(stream, udp or [], interface, mappings)
     if symbol is not None:
-        packets = _checked(packets, symbol, mappings, live=file is None)
+        packets = _checked(packets, symbol, mappings, live=not files)
     with suppress(KeyboardInterrupt):
         for packet in islice(_described(packets, symbol, mappings), count):
-            print(json.dumps(packet) if as_json else _text(packet), flush=file is None)
+            print(json.dumps(packet) if as_json else _text(packet), flush=not files)
 
 
-def _recorded(file: Path) -> Packets:
-    found = False
+def _recorded(files: list[Path]) -> Packets:
+    found, file = False, ", ".join(map(str, files))
     try:
-        for datagram in read_capture(file):
+        for datagram in read_capture(files):
             try:
                 packet = Packet.decode(datagram.payload)
             except FeedError as error:
