@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import Security
-from marketdata.away.replay import Replay
+from marketdata.away.replay.quotes import Replay
 from marketdata.away.timers import NEVER
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions

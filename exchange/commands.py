@@ -141,6 +141,15 @@ class StartDay(Command):
         self.close_ns = close_ns
 
 
+class PlanAuction(Command):
+    """Today's open or close will run at this time, and the DMM will bring it to this volume."""
+
+    def __init__(self, auction: str, time_ns: int, shares: int) -> None:
+        self.auction = auction
+        self.time_ns = time_ns
+        self.shares = shares
+
+
 class Wake(Command):
     """The clock has reached `Engine.wake_ns`."""
 

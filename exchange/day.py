@@ -2,8 +2,9 @@
 
 from msgspec import Struct
 
-from exchange.commands import CorporateAction
-from exchange.events import CLOSED, Imbalance, Indicated
+from exchange.commands import CorporateAction, PlanAuction
+from exchange.events import CLOSE, CLOSED, OPEN, Imbalance, Indicated
+from openbell.model.durations import HOUR
 
 
 class HaltedChild(Struct, frozen=True):
@@ -51,3 +52,15 @@ class Day(Struct):
     halted_reserve_orders: tuple[HaltedReserveOrder, ...] = ()  # until trading resumes
     indication: Indicated | None = None  # the latest, until the next halt or day
     indication_due_ns: int = 0
+    plans: tuple[PlanAuction, ...] = ()  # of today's auctions, in the replay of a real day
+    awaits_close: bool = False  # trading has ended, and the closing auction is late
+    planned_auction_ns: int = 0  # when the latest of those auctions ran
+
+    def planned(self, auction: str) -> PlanAuction | None:
+        return next((each for each in self.plans if each.auction == auction), None)
+
+    def allows_auction(self, auction: str, time_ns: int) -> bool:
+        """An open may be late until an hour before the close, and a close by an hour."""
+        if auction == OPEN:
+            return self.open_ns <= time_ns < self.close_ns - HOUR
+        return auction == CLOSE and 0 < self.close_ns <= time_ns < self.close_ns + HOUR

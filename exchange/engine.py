@@ -74,6 +74,8 @@ class Engine:
             last_sale.record_away_sale(book, command)
         elif isinstance(command, c.StartDay):
             timetable.start_day(book, command)
+        elif isinstance(command, c.PlanAuction):
+            timetable.plan_auction(book, command)
         elif isinstance(command, c.Halt):
             halts.halt(book, command.condition, command.until_ns)
         elif isinstance(command, c.Resume):

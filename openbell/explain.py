@@ -29,6 +29,7 @@ NOTES = {
     "priced": "Priced {shares} on arrival, {prices}",
     "setter": "Now the setter, with {shares} at {price}",
     "discretion": "Used its discretion as far as {price}",
+    "real_event": "The real event behind its next fill",
     "returned": "{shares} came back",
     "pending_cancel": "A cancel is pending, with {shares} out",
     "pending_replace": "A replace is pending, with {shares} out",
@@ -187,10 +188,10 @@ def _priced_on_arrival(order: OrderRecord) -> bool:
 
 
 def _took_first(order: OrderRecord) -> bool:
-    match order.history[:2]:
-        case [_, e.Routed() as second]:
+    match order.history[:3]:
+        case [_, e.Routed() as second, *_]:
             return second.time_ns == order.history[0].time_ns
-        case [_, e.Filled() as fill]:
+        case [_, e.Filled() as fill, *_] | [_, e.Noted(step="real_event"), e.Filled() as fill]:
             return bool(fill.liquidity & e.REMOVED) and fill.time_ns == order.history[0].time_ns
     return False
 

@@ -31,7 +31,7 @@ _AUCTION_LIQUIDITY: Final = OrderType(
 
 def is_run_by_dmm(book: Book) -> bool:
     """With no order and no away quote there is nothing to price, as when a run starts at noon."""
-    return book.dmm.runs_auctions and bool(book.orders or book.away.quotes)
+    return book.dmm.runs_auctions and bool(book.orders or book.away.quotes or book.day.plans)
 
 
 def schedule_indication(book: Book) -> None:
@@ -86,9 +86,15 @@ def within_published_range(book: Book, rules: AuctionRules, price: int) -> int:
 def supply(
     book: Book, rules: AuctionRules, auction: str, buys: AuctionSide, sells: AuctionSide, price: int
 ) -> None:
-    """Enter the order that fills every Market and better-priced order, if they need one."""
+    """Enter the order that fills every Market and better-priced order, if they need one.
+
+    In a planned auction it also stands for the real orders, on both sides.
+    """
+    plan, volume = book.day.planned(auction), 0
+    if plan is not None:
+        volume, book.day.planned_auction_ns = plan.shares, book.now
     for sign, own, contra in ((BUY, buys, sells), (SELL, sells, buys)):
-        shares = shortfall(contra, own, -sign * price)
+        shares = max(shortfall(contra, own, -sign * price), volume - own.shares_at(sign * price))
         if not shares:
             continue
         terms = Terms(sign, shares, price, AT_CLOSE if auction == CLOSE else AT_OPEN)

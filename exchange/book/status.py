@@ -41,6 +41,7 @@ class Status:
     def update(self, day: Day) -> None:
         self.session = _SESSIONS.get(day.phase, 0)
         self.trading = self.session != 0 and not (day.halt or day.suspended or day.high_priced)
+        self.trading = self.trading and not day.awaits_close
         self.sessions_left = self.sessions & ~(max(self.session, EARLY) - 1)
         if day.phase == CLOSED:
             self.sessions_left = 0

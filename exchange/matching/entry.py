@@ -59,7 +59,7 @@ def admit(book: Book, order: Order) -> None:
     rules.attach_modifiers(order)
     rules.procedures.check_terms(book, order)
     if not book.status.trading:
-        if book.day.phase == CLOSED:
+        if book.day.phase == CLOSED or book.day.awaits_close:
             raise Reject(rules.reasons.closed)
         if book.day.halt and not book.status.listed:
             raise Reject(rules.reasons.halted_elsewhere)

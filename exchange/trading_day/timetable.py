@@ -8,7 +8,7 @@ from exchange.book.order import in_time_order
 from exchange.book.policies import AUCTION, SESSION_START, AuctionResult
 from exchange.book.quantities import cancel, hold
 from exchange.book.status import Step
-from exchange.commands import HALT_BREAKERS, HALT_LULD_PAUSE, Refused, StartDay
+from exchange.commands import HALT_BREAKERS, HALT_LULD_PAUSE, PlanAuction, Refused, StartDay
 from exchange.market import short_sales
 from exchange.market.luld import DOUBLED_FOR, clear_bands, restart_bands, review_bands
 from exchange.trading_day.corporate_actions import apply_action
@@ -23,6 +23,7 @@ EARLY_BEGAN: Final = reason("day.early", "", "the Early Trading Session has begu
 CORE_BEGAN: Final = reason("day.core", "", "the Core session has begun")
 LATE_BEGAN: Final = reason("day.late", "", "the Late Trading Session has begun")
 CLOSED: Final = reason("day.closed", "", "the market has closed")
+AWAITS_CLOSE: Final = reason("day.awaits-close", "", "trading has ended, and the close is to come")
 
 
 def timetable(book: Book) -> list[Step]:
@@ -35,7 +36,8 @@ def timetable(book: Book) -> list[Step]:
     steps = [Step("take_orders", open_ns - hours.entry, _take_orders)]
     if status.sessions & EARLY:
         steps.append(Step("start_early", open_ns - hours.early, _start_early))
-    steps.append(Step("open_core", open_ns, _open_core))
+    opening, closing = book.day.planned(e.OPEN), book.day.planned(e.CLOSE)
+    steps.append(Step("open_core", open_ns if opening is None else opening.time_ns, _open_core))
     if book.security.luld_tier and hours.wide_bands_after_open:
         narrowed_ns = min(close_ns, open_ns + hours.wide_bands_after_open)
         steps.append(Step("narrow_bands", narrowed_ns, review_bands))
@@ -43,7 +45,9 @@ def timetable(book: Book) -> list[Step]:
         steps.append(Step("widen_bands", max(open_ns, close_ns - DOUBLED_FOR), review_bands))
     if status.listed:
         steps += book.rules.auctions.steps(book)
-    steps.append(Step("close_core", close_ns, _close_core))
+    if closing is not None and closing.time_ns > close_ns:
+        steps.append(Step("end_trading", close_ns, _end_trading))
+    steps.append(Step("close_core", close_ns if closing is None else closing.time_ns, _close_core))
     if status.sessions & LATE:
         steps.append(Step("end_late", close_ns + hours.late, _end_day))
     return sorted(steps, key=lambda step: step.time_ns)
@@ -56,6 +60,16 @@ def resume_timetable(book: Book) -> None:
     if book.day.last_step not in names:
         raise ValueError(f"the timetable has no step {book.day.last_step!r}")
     book.status.steps_left = steps[names.index(book.day.last_step) :]
+
+
+def plan_auction(book: Book, plan: PlanAuction) -> None:
+    day = book.day
+    due_ns: int = day.open_ns if plan.auction == e.OPEN else day.close_ns
+    possible = book.status.listed and book.now < due_ns and day.planned(plan.auction) is None
+    if not (possible and day.allows_auction(plan.auction, plan.time_ns)):
+        raise Refused("this auction cannot be planned for that time")
+    day.plans = (*day.plans, plan)
+    resume_timetable(book)
 
 
 def next_wake(book: Book) -> int:
@@ -125,6 +139,7 @@ def _clear_yesterday(book: Book) -> None:
     if day.halt in HALT_BREAKERS:
         end_halt(book)
     day.last_step = ""
+    day.plans = ()
     day.indication = None
     day.closing_price = book.sales.own_last = book.sales.volume = 0
     if day.phase == e.CLOSED:
@@ -175,6 +190,14 @@ def _open(book: Book, holds_auction: bool, why: Reason) -> AuctionResult:
     return result
 
 
+def _end_trading(book: Book) -> None:
+    """Rule 7.35B: the DMM closes the symbol after the end of Core Trading Hours."""
+    book.day.awaits_close = True
+    book.day.limit_state_ns = book.day.band_review_ns = 0
+    book.day_changed()
+    stop_trading(book, AWAITS_CLOSE)
+
+
 def _close_core(book: Book) -> None:
     day, auctions = book.day, book.rules.auctions
     book.rules.procedures.closing(book)
@@ -183,7 +206,7 @@ def _close_core(book: Book) -> None:
     price = auctions.run(book, e.CLOSE).price if holds_auction else 0
     auctions.end_core_session(book)
     day.closing_price = price or book.sales.last
-    day.frozen = False
+    day.frozen = day.awaits_close = False
     day.imbalance = None
     day.imbalance_side = day.imbalance_due_ns = 0
     clear_bands(book)

@@ -7,6 +7,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from exchange.book.order import Order
 from exchange.commands import (
     AwayQuote,
     CorporateAction,
@@ -18,7 +19,8 @@ from exchange.events import Routed
 from marketdata.away.live.market import LiveMarket
 from marketdata.away.protection import Protection
 from marketdata.away.random_quotes import RandomQuotes
-from marketdata.away.replay import Replay
+from marketdata.away.replay.day import RealDay
+from marketdata.away.replay.quotes import Replay
 from marketdata.away.saving import Route, SavedAway, Standing, Stress
 from marketdata.away.settings import AwaySettings, Market
 from marketdata.away.source import Source, Update
@@ -59,7 +61,14 @@ class AwayMarkets:
         self._protection = Protection(settings, self._venue)
         self._source: Source | None = None
         self.live: LiveMarket | None = None
-        if settings.store is not None:
+        self.real_day: RealDay | None = None
+        if settings.store is not None and settings.history is not None:
+            self._source = self.real_day = RealDay(
+                settings.store, settings.history, settings.own_market, start_ns, self._venue,
+                settings.ignore_venue,
+            )  # fmt: skip
+            self._protection.real_orders = self.real_day.real_orders
+        elif settings.store is not None:
             self._source = Replay(settings.store, settings.own_market, start_ns)
         elif settings.live:
             self._source = self.live = LiveMarket(settings, self._seed, self._venue)
@@ -118,14 +127,26 @@ class AwayMarkets:
         return [each for each in self._standing.values() if each.quote.bid or each.quote.ask]
 
     def add_fill(self, symbol: str, shares: int, auction: bool, now_ns: int) -> None:
-        """This and the next two say what has happened here, and matter only while `watches`."""
+        """This and the next three say what has happened here, and matter only while `watches`."""
         if self.live is not None:
             self.live.add_fill(symbol, shares, auction, now_ns)
+            self._reschedule()
+        elif self.real_day is not None:
+            self.real_day.add_user_fill(symbol, abs(shares))
+            self._reschedule()
+
+    def add_real_fill(
+        self, symbol: str, order: Order, shares: int, by_user: bool, now_ns: int
+    ) -> None:
+        if self.real_day is not None:
+            self.real_day.add_fill(symbol, order, shares, by_user, now_ns)
             self._reschedule()
 
     def status_changed(self, symbol: str, answer_ns: int) -> None:
         if self.live is not None:
             self.live.review(symbol, answer_ns)
+        elif self.real_day is not None:
+            self.real_day.review(symbol, answer_ns)
         self._protection.notice(symbol, answer_ns)
         self._reschedule()
 
@@ -254,6 +275,8 @@ class AwayMarkets:
             wanted = min(route.quantity, size)
             filled = self._shares_filled(route, wanted)
             size = size - filled if filled == wanted else 0
+        if filled and self.real_day is not None and not self._settings.ignore_venue:
+            self._protection.add_routed_fill(route.symbol, quote, -route.side, price, filled)
         quote = showing(quote, -route.side, price, size)
         key = (route.symbol, route.market)
         self._standing[key] = self._changed[key] = Standing(route.symbol, quote, firm)

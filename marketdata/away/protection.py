@@ -2,20 +2,24 @@
 
 A market whose quote would lock or cross this venue's protected quote, or whose trade would go
 through it, sends this venue an IOC ISO instead. Meanwhile it quotes a tick behind.
+On a real day only a user's order is protected: history's own locks are replayed as they were.
 """
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Final
 
 from msgspec.structs import replace
 
 from exchange.book.book import Book
+from exchange.book.side import Side
 from exchange.book.signed import NONE, behind, through
 from exchange.commands import AwayQuote, LastSale
 from marketdata.away.saving import Locking, SavedProtection, Sweep
 from marketdata.away.settings import AwaySettings
 from marketdata.away.venue import Venue
 from marketdata.ticks import showing, shown, snap
+from openbell.model.prices import format_price
 from openbell.model.terms import BUY, IOC, ISO, SELL, Owner, Terms
 
 _FURTHEST_PERCENT: Final = 2  # through the quote, so that limit price protection takes the order
@@ -28,6 +32,7 @@ class Protection:
         self._sweeps: list[Sweep] = []  # a heap of the orders on their way here
         self._moved: list[str] = []  # symbols whose quote here has changed, at `_moved_ns`
         self._moved_ns = 0
+        self.real_orders: Callable[[str], dict[int, int]] | None = None  # by symbol: OrderIDs
 
     def next_ns(self) -> int:
         """When `step` is due, or 0."""
@@ -44,7 +49,7 @@ class Protection:
             if before is not None and shown(before.quote, side)[0] == price:
                 taken = shown(before.quote, side)[1] - shown(before.left, side)[1]
                 left = showing(left, side, price, max(0, size - taken))
-        if left is quote and not _locks(self._venue.book(symbol), quote):
+        if left is quote and not self._locks(self._venue.book(symbol), quote):
             self._venue.set_quote(symbol, quote)
         else:
             self._settle(Locking(symbol, quote, left), now_ns, sends=True)
@@ -57,6 +62,16 @@ class Protection:
             self._send(Sweep(now_ns, symbol, sale.market, side, shares, sale.price, True))
         else:
             self._venue.report_sale(symbol, sale)
+
+    def add_routed_fill(
+        self, symbol: str, quote: AwayQuote, side: int, price: int, shares: int
+    ) -> None:
+        """A user took these shares of the quote's side, and repeating it must not restore them."""
+        locking = self.locking.get(symbol, {}).get(quote.market) or Locking(symbol, quote, quote)
+        at, size = shown(locking.left, side)
+        if at == price:
+            left = showing(locking.left, side, price, max(0, size - shares))
+            self.locking.setdefault(symbol, {})[quote.market] = Locking(symbol, locking.quote, left)
 
     def notice(self, symbol: str, answer_ns: int) -> None:
         """This venue's quote has changed, so a market that stood behind it looks again."""
@@ -99,7 +114,7 @@ class Protection:
         book, displayed = self._venue.book(symbol), left
         for side in (BUY, SELL):
             price, size = shown(left, side)
-            if not _reaches(book, side, shown(quote, side)[0]):
+            if not self._reaches(book, side, shown(quote, side)[0]):
                 continue
             if size and sends:
                 self._send(Sweep(now_ns, symbol, quote.market, side, size, price))
@@ -118,12 +133,12 @@ class Protection:
     def _arrive(self, sweep: Sweep, now_ns: int) -> None:
         symbol, side, book = sweep.symbol, sweep.side, self._venue.book(sweep.symbol)
         filled = 0
-        if _reaches(book, side, sweep.price):
-            furthest = through(-book.side(-side).bbo, _FURTHEST_PERCENT)
-            limit = snap(abs(min(side * sweep.price, furthest)), side)
+        if self._reaches(book, side, sweep.price):
+            limit = sweep_limit(side, sweep.price, book.side(-side).bbo)
             terms = Terms(side, min(sweep.quantity, book.rules.max_quantity), limit, IOC | ISO)
             name = f"{sweep.market}-{now_ns}"
-            filled = self._venue.place(symbol, name, Owner(sweep.market), terms).filled
+            event = "" if self.real_orders is None else _described(sweep)
+            filled = self._venue.place(symbol, name, Owner(sweep.market), terms, event).filled
         rest = sweep.quantity - filled
         if sweep.trade:
             sale = LastSale(sweep.price, rest, sweep.market)
@@ -137,15 +152,44 @@ class Protection:
             left = showing(locking.left, side, sweep.price, size)
             self._settle(Locking(symbol, locking.quote, left), now_ns, sends=filled > 0)
 
+    def _locks(self, book: Book, quote: AwayQuote) -> bool:
+        return self._reaches(book, BUY, quote.bid) or self._reaches(book, SELL, quote.ask)
+
+    def _reaches(self, book: Book, side: int, price: int) -> bool:
+        if not _reaches(book, side, price):
+            return False
+        real_orders = self.real_orders
+        if real_orders is None:
+            return True
+        real = real_orders(book.security.symbol)
+        return not real or reaches_others(book.side(-side), -side * price, real, True)
+
+
+def sweep_limit(side: int, price: int, contra: int) -> int:
+    """The limit of an order that trades up to `price`, from this signed contra price on."""
+    return snap(abs(min(side * price, through(-contra, _FURTHEST_PERCENT))), side)
+
+
+def reaches_others(side: Side, price: int, real: dict[int, int], displayed: bool) -> bool:
+    """Whether any order but the `real` ones works, or is `displayed`, at this price or better."""
+    for at in reversed(side.prices):
+        if at < price:
+            break
+        for part in side.levels[at].slices():
+            if part.order.id not in real and (not displayed or part.display >= price):
+                return True
+    return False
+
+
+def _described(sweep: Sweep) -> str:
+    what = "bid" if sweep.side == BUY else "offer"
+    return f"{sweep.market}'s {what} of {sweep.quantity:,} at {format_price(sweep.price)}"
+
 
 def _reaches(book: Book, side: int, price: int) -> bool:
     """Whether a bid or offer at this price would trade with this venue's protected quote."""
     contra = book.side(-side).bbo
     return price != 0 and book.status.trading and contra != NONE and side * price + contra >= 0
-
-
-def _locks(book: Book, quote: AwayQuote) -> bool:
-    return _reaches(book, BUY, quote.bid) or _reaches(book, SELL, quote.ask)
 
 
 def _side_through(book: Book, sale: LastSale) -> int:

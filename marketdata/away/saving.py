@@ -53,6 +53,23 @@ class SavedReplay(Record, frozen=True):
     checksum: int
 
 
+class SavedRealSymbol(Record, frozen=True):
+    symbol: str
+    placed: int
+    taken: list[tuple[int, int]]  # a real order's key, and the shares that users took
+    review_ns: int
+    user_shares: int
+    warned: bool
+
+
+class SavedRealDay(Record, frozen=True):
+    quotes: SavedReplay
+    row: int  # of the events
+    checksum: int
+    symbols: list[SavedRealSymbol]
+    reviews: list[str]
+
+
 class Stress(Record, frozen=True):
     """`size` is a move of the price, as a return, or a factor."""
 
@@ -91,7 +108,7 @@ class SavedLive(Record, frozen=True):
     symbols: list[SavedLiveSymbol]
 
 
-SavedSource = SavedRandomQuotes | SavedReplay | SavedLive
+SavedSource = SavedRandomQuotes | SavedReplay | SavedRealDay | SavedLive
 
 
 class Locking(Record, frozen=True):

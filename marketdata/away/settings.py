@@ -4,6 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 
+from marketdata.quotes.history import History
 from marketdata.quotes.store import QuoteStore
 
 
@@ -65,6 +66,7 @@ class AwaySettings(Struct, frozen=True):
     quotes: QuoteSettings = QuoteSettings()
     symbol_quotes: dict[str, QuoteSettings] = {}  # for the symbols that differ from `quotes`
     store: QuoteStore | None = None  # the quotes to replay
+    history: History | None = None  # with it, the replay is a real day
     own_market: str = ""  # the venue's own MIC, whose quotes in a file are not replayed
 
     def round_trip_ns(self, mic: str) -> int:

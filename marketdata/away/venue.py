@@ -4,7 +4,7 @@ from typing import Protocol
 
 from exchange.book.book import Book
 from exchange.book.order import Order
-from exchange.commands import AwayQuote, LastSale, RouteReturn
+from exchange.commands import AwayQuote, LastSale, PlanAuction, RouteReturn
 from openbell.model.terms import Owner, Terms
 
 
@@ -20,7 +20,18 @@ class Venue(Protocol):
 
     def return_route(self, symbol: str, answer: RouteReturn) -> None: ...
 
-    def place(self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms) -> Order: ...
+    def plan_auction(self, symbol: str, plan: PlanAuction) -> None: ...
+
+    def place(
+        self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms, real_event: str = ""
+    ) -> Order:
+        """`real_event` says what the order stands for, in a replay. `explain` repeats it."""
+
+    def reduce(self, order: Order, cl_ord_id: str, shares: int) -> None:
+        """Take off this many shares. The order keeps its place, under a new ClOrdID."""
+
+    def name_of(self, order: Order) -> str:
+        """Its ClOrdID."""
 
     def cancel(self, order: Order) -> None: ...
 

@@ -8,6 +8,8 @@ from typing import Final
 
 from msgspec import Struct
 
+from marketdata.quotes import integrated
+from marketdata.quotes.databento_book import databento_rows
 from marketdata.quotes.headed import HeadedRows
 from marketdata.quotes.layouts import find_header
 from marketdata.quotes.lobster import find_shape, lobster_rows
@@ -114,6 +116,12 @@ def _bare_path(file: Delivered) -> str:
 
 def _rows(reading: Reading) -> Iterable[bytes]:
     table = reading.table
+    if rows := databento_rows(reading):
+        return rows
+    if integrated.is_integrated_csv(reading):
+        return integrated.csv_rows(reading)
+    if table.capture:
+        return integrated.capture_rows(reading, table.capture)
     if header := find_header(table):
         return (TradeRows if "price" in header.places else HeadedRows)(reading, header)
     if shape := find_shape(table):
@@ -122,8 +130,6 @@ def _rows(reading: Reading) -> Iterable[bytes]:
 
 
 def _why_unknown(table: Table) -> str:
-    if table.capture:
-        return "is a packet capture, but not of a feed that is read"
     if not "".join(table.head).strip():
         return "is empty"
     for pattern, what in _NOT_READ.items():

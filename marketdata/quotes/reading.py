@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
+from marketdata.quotes.book_rows import Rows
 from marketdata.quotes.cells import read_symbol
 from marketdata.quotes.nbbo import NOBODY, BestQuotes
 from marketdata.quotes.options import QuoteFileError, ReadOptions, quoted
@@ -30,6 +31,7 @@ class Reading:
         self.formats: list[str] = []
         self.clocks: list[Times] = []  # of each file
         self.best = BestQuotes()
+        self.books = Rows(options, self.on_tick)
         self.first_place = 0  # of this file's rows, among rows with the same time
         self.ineligible = 0  # rows whose condition withdraws the quote
         self.no_volume = 0  # rows of a trade file that are not trades

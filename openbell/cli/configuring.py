@@ -3,11 +3,18 @@
 from pathlib import Path
 
 from openbell.config import Config, load_config
+from openbell.errors import UserError
 
 
-def configured(file: Path | None, pairs: list[str] | None, quotes: Path | None) -> Config:
+def configured(
+    file: Path | None, pairs: list[str] | None, quotes: Path | None, trades: str | None = None
+) -> Config:
     if quotes is None:
+        if trades is not None:
+            raise UserError("--trades needs --quotes. In a configuration, set away.trades")
         return load_config(file, pairs or ())
     from openbell.config.with_quotes import load_with_quotes
 
-    return load_with_quotes(quotes, file, pairs or ())
+    return load_with_quotes(
+        quotes, file, pairs or (), Path(trades) if trades else trades is not None
+    )

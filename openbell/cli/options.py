@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from openbell.errors import UserError
 from openbell.text import printable
@@ -25,6 +26,12 @@ SetOption = Annotated[
 QuotesOption = Annotated[
     Path | None,
     typer.Option("--quotes", metavar="FILE", help="Replay this quote file as the away markets."),
+]
+TradesOption = Annotated[
+    str | None,
+    typer.Option(
+        "--trades", metavar="[FILE]", help="Run a real day, with the quote file's trades or FILE's."
+    ),
 ]
 UrlOption = Annotated[
     str, typer.Option("--url", envvar="OPENBELL_URL", metavar="URL", help="The control API.")
@@ -69,3 +76,14 @@ def check_writable(*reports: Path | None) -> None:
             raise UserError(f"{report} is no name for a report; is the report's own name missing?")
         report.parent.mkdir(parents=True, exist_ok=True)
         report.write_bytes(b"")
+
+
+class WithTrades(TyperCommand):
+    """Typer has no option whose value may be left out, so a bare --trades gets an empty one."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        pairs = zip(args, [*args[1:], "-"], strict=False)
+        given = [
+            f"{arg}=" if arg == "--trades" and after[:1] == "-" else arg for arg, after in pairs
+        ]
+        return super().parse_args(ctx, given)

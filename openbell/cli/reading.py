@@ -34,13 +34,17 @@ DateOrder = Annotated[str | None, _option("--date-order", "ORDER", "day-first or
 
 
 def read_files(
-    files: list[Path], symbols: list[str] | None, trades: bool, **keys: str | None
+    files: list[Path],
+    symbols: list[str] | None,
+    trades: bool,
+    book: bool = False,
+    **keys: str | None,
 ) -> QuoteFile:
     """`keys` are those of [away]."""
     only = [_symbol(name) for names in symbols or () for name in names.split(",")]
     try:
         options = AwayConfig.model_validate(keys).read_options(only)
-        found = read(files, replace(options, trades=trades))
+        found = read(files, replace(options, trades=trades, book=book))
     except ValidationError as failure:
         error = failure.errors()[0]
         flag = str(error["loc"][0]).replace("_", "-")

@@ -1,10 +1,19 @@
 """[away]."""
 
 import datetime
+import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from marketdata.away.settings import (
     USUAL_LAGS_NS,
@@ -15,7 +24,7 @@ from marketdata.away.settings import (
 )
 from marketdata.quotes.options import ReadOptions
 from marketdata.quotes.times import YEARS, find_zone
-from openbell.config.base import FilePath, Mic, Price, Section, Symbol, check_unique
+from openbell.config.base import FilePath, Mic, Price, Section, Symbol, check_unique, read_path
 from openbell.config.dates import read_date, read_limit
 from openbell.config.stress import MOST_SET, StressConfig
 
@@ -25,6 +34,23 @@ _USUAL = QuoteSettings()
 def _known_zone(name: str) -> str:
     find_zone(name)
     return name
+
+
+def _flag(value: object) -> bool | None:
+    """An override is text, and its "true" is neither a path nor a market."""
+    return {"true": True, "false": False}.get(str(value).lower())
+
+
+def _flag_or_path(value: object, info: ValidationInfo) -> bool | Path:
+    flag = _flag(value)
+    return read_path(value, info) if flag is None else flag
+
+
+def _flag_or_mic(value: object) -> object:
+    flag = _flag(value)
+    if flag is None and not (isinstance(value, str) and re.fullmatch("[A-Z0-9]{4}", value)):
+        raise ValueError("should be true, false or a MIC, such as XNAS")
+    return value if flag is None else flag
 
 
 def _ns(milliseconds: float) -> int:
@@ -38,6 +64,8 @@ DailyVolume = Annotated[int, Field(ge=1_000, le=2_000_000_000)]
 Variation = Annotated[float, Field(ge=0, le=0.5)]
 UpdateRate = Annotated[float, Field(ge=0.001, le=10_000)]
 TradeRate = Annotated[float, Field(ge=0, le=10_000)]
+Trades = Annotated[bool | Path, BeforeValidator(_flag_or_path)]
+OwnBook = Annotated[bool | str, BeforeValidator(_flag_or_mic)]
 FileDate = Annotated[
     datetime.date, Field(ge=datetime.date(YEARS[0], 1, 1), le=datetime.date(YEARS[-1], 12, 31))
 ]
@@ -94,6 +122,8 @@ class AwayConfig(Section):
     one_sided_rate: Rate = 0
 
     file: FilePath | None = None
+    trades: Trades = False
+    own_book: OwnBook = False
     ticker: Symbol | None = None
     sizes: Literal["shares", "lots"] | None = None
     time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
@@ -131,11 +161,16 @@ class AwayConfig(Section):
         markets = self.markets_around(own_mic)
         if own_mic in markets:
             raise ValueError(f"away.markets: {own_mic} is this venue, not an away market")
-        store = None
+        store = history = None
         if self.mode == "replay" and self.file is not None:
             from openbell.config.quote_file import store_for  # slow to import, and seldom needed
 
             store = store_for(self.file, self.read_options(), own_mic, symbols)
+            if self.is_real_day():
+                from openbell.config.real_day import history_for
+
+                options = self.read_options()
+                history = history_for(store, self.trades, self.own_book, options, own_mic, symbols)
         return AwaySettings(
             route_latency_ns=_ns(self.route_latency_ms),
             markets=markets,
@@ -146,8 +181,12 @@ class AwayConfig(Section):
             quotes=self._quote_settings(None),
             symbol_quotes={entry.symbol: self._quote_settings(entry) for entry in self.symbols},
             store=store,
+            history=history,
             own_market=own_mic,
         )
+
+    def is_real_day(self) -> bool:
+        return self.mode == "replay" and bool(self.trades or self.own_book)
 
     def markets_around(self, own_mic: str) -> dict[str, Market]:
         if self.mode == "random" and not self.markets:
@@ -166,6 +205,8 @@ class AwayConfig(Section):
             self.time_zone,
             self.date_order,
             kept,
+            trades=self.trades is True,
+            book=self.is_real_day(),
             since=self.since,
             until=self.until,
         )

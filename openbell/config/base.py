@@ -65,7 +65,7 @@ def _positive(price: int) -> int:
     return price
 
 
-def _read_path(value: object, info: ValidationInfo) -> Path:
+def read_path(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError("should be a path")
     try:
@@ -114,7 +114,7 @@ Symbol = Annotated[
     ),
 ]
 # In a file, relative to that file's folder; in an override, to the working directory.
-FilePath = Annotated[Path, BeforeValidator(_read_path)]
+FilePath = Annotated[Path, BeforeValidator(read_path)]
 RulebookName = Annotated[
     Literal["nyse", "nyse-national", "nyse-2015", "nyse-2026", "nyse-national-2026"],
     BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name),

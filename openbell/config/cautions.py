@@ -15,6 +15,8 @@ AWAY_KEYS: Keys = {
     "random": (*_QUOTING, "updates_per_s", "trades_per_s", "ignore_venue"),
     "replay": (
         "file",
+        "trades",
+        "own_book",
         "date",
         "ticker",
         "sizes",

@@ -25,7 +25,7 @@ def store_for(
     found = read_ahead.pop((path, options), None)
     found = found or read(path, replace(options, only=frozenset(symbols or ()) or None))
     warnings = list(found.warnings)
-    if found.store.markets == [own_mic]:
+    if found.store.markets == [own_mic] and not options.book:
         warnings.append(f"every quote is this venue's own ({own_mic}), so none is replayed")
     if absent := sorted(set(symbols or ()) - set(found.store.symbols)):
         warnings.append(f"no quotes for {', '.join(absent[:10])}")

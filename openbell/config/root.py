@@ -35,7 +35,7 @@ class Config(Section):
 
     def auctions(self) -> str | None:
         """Who runs the auctions. None leaves it to the rulebook."""
-        needs_dmm = self.away.mode == "live"
+        needs_dmm = self.away.mode == "live" or self.away.is_real_day()
         if needs_dmm and rulebook_for(self.venue.rulebook).lists_securities:
             return self.venue.auctions or "dmm"
         return self.venue.auctions

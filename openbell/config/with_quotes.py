@@ -15,26 +15,36 @@ from openbell.config.base import ConfigError, Symbol
 from openbell.config.loader import SANDBOX, build_config, read_toml
 from openbell.config.quote_file import read, read_ahead
 from openbell.config.root import Config
-from openbell.model.durations import SECOND
+from openbell.model.durations import MINUTE, SECOND
 from openbell.model.prices import format_price
-from openbell.model.times import to_datetime
+from openbell.model.times import at_time, to_date, to_datetime
 
 MOST_LISTED = 500  # symbols that `serve --quotes` lists by itself
+_BEFORE_OPEN_NS = 30 * SECOND
 
 
-def load_with_quotes(quotes: Path, path: Path | None, pairs: Iterable[str]) -> Config:
+def load_with_quotes(
+    quotes: Path, path: Path | None, pairs: Iterable[str], trades: bool | Path = False
+) -> Config:
     """The sandbox or a configuration, replaying `quotes`, with that file's symbols and start.
 
-    Symbols and a start that the user has given are kept.
+    Symbols and a start that the user has given are kept. With trades it is a real day, which has
+    its hours and auctions, and no traders but its own.
     """
     pairs, quotes = list(pairs), quotes.absolute()
     data = read_toml(path or SANDBOX)
     if isinstance(data.setdefault("away", {}), dict):
         data["away"].update(mode="replay", file=str(quotes))
+        if trades:
+            data["away"]["trades"] = trades is True or str(Path(trades).absolute())
     own_symbols = bool(path and data.get("symbols"))
     first = build_config(
         deepcopy(data), path, [p for p in pairs if own_symbols or not _of_symbols(p)], os.environ
     )
+    if first.away.is_real_day() and path is None:
+        data["clock"]["always_open"] = False
+        data["away"].pop("route_latency_ms", None)
+        data.pop("background", None)
     options = first.away.read_options([s.symbol for s in first.symbols] if own_symbols else None)
     try:
         found = read_ahead[quotes, first.away.read_options()] = read(quotes, options)
@@ -45,6 +55,11 @@ def load_with_quotes(quotes: Path, path: Path | None, pairs: Iterable[str]) -> C
         data["symbols"] = _listing(seen, quotes)
     # The next whole second, so that the first quote is already standing.
     start = to_datetime(seen.start_ns + SECOND - 1).replace(microsecond=0, tzinfo=None)
+    if first.away.trades:  # early enough to send an order for the opening
+        open_ns = at_time(to_date(seen.start_ns), 9, 30)
+        near_open = 0 <= seen.start_ns - open_ns < MINUTE
+        start_ns = open_ns - _BEFORE_OPEN_NS if near_open else seen.start_ns - 1
+        start = to_datetime(start_ns).replace(microsecond=0, tzinfo=None)
     data.setdefault("clock", {}).setdefault("start", start)
     return build_config(data, path, pairs, os.environ)
 

@@ -219,7 +219,7 @@ Layout(76, day.Day, """previous_close open_ns close_ns last_step phase | halt ha
     high_priced closing_price closing_bid action short_sale_days frozen imbalance_side imbalance
     imbalance_due_ns lower_band upper_band bands_fixed band_reference band_reference_ns
     band_review_ns recent_sales limit_state_ns limit_state_price halted_reserve_orders
-    indication indication_due_ns""")
+    indication indication_due_ns plans awaits_close planned_auction_ns""")
 Layout(77, day.HaltedReserveOrder, "children reserve_time")
 Layout(78, day.HaltedChild, "quantity time feed_id")
 
@@ -292,6 +292,9 @@ Layout(162, away.Locking, "symbol quote left")
 Layout(163, away.Sweep, "due_ns symbol market side quantity price | trade")
 Layout(164, Market, "lag_ns route_latency_ns partial_fill_rate fade_rate share")
 Layout(165, inputs.SetStresses, "symbol stresses | replace")
+Layout(220, away.SavedRealDay, "quotes row checksum symbols reviews")
+Layout(221, away.SavedRealSymbol, "symbol placed taken review_ns user_shares warned")
+Layout(222, c.PlanAuction, "auction time_ns shares")
 Layout(166, inputs.SetRouting, "latency_ns markets")
 Layout(120, background.SavedBackground, "timers reviews symbols")
 Layout(121, background.SavedTraders, "symbol placed maker depth")

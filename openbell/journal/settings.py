@@ -55,6 +55,8 @@ def kept(config: Config) -> dict[str, Any]:
         settings["away"]["volatility"] = RANDOM_VOLATILITY
     if settings["away"].get("file"):  # the folder may move; the away markets check the content
         settings["away"]["file"] = Path(settings["away"]["file"]).name
+    if isinstance(settings["away"]["trades"], str):
+        settings["away"]["trades"] = Path(settings["away"]["trades"]).name
     return settings
 
 

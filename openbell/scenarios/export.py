@@ -190,6 +190,9 @@ class _Exporter:
                 self.drafts[-1].symbols[entry.security.symbol] = entry.security
             case inputs.CancelOrder():
                 self._cancel_unasked(entry.order_id)
+            case inputs.Instruct(command=commands.PlanAuction()) if self._keeps(entry.symbol):
+                self.close_step()
+                self.drafts[-1].lines.append("Left out: a real day's auction time and volume")
             case inputs.SetQuote() | inputs.Instruct() if self._keeps(entry.symbol):
                 self._open_step(self._with_symbol(entry))
             case inputs.TripBreaker():
@@ -391,6 +394,7 @@ def _instruction_step(command: inputs.Instruction, symbol: str) -> dict[str, Any
             return {"suspend_execution": command.suspended}
         case commands.LastSale():
             return _last_sale_step(command)
+    assert isinstance(command, commands.CorporateAction)
     amounts = {"cash_dividend": command.cash_dividend, "rights_value": command.rights_value}
     action = {key: format_price(amount) for key, amount in amounts.items() if amount}
     ratio = Fraction(command.new_shares, command.old_shares)

@@ -9,6 +9,7 @@ from exchange.commands import (
     CorporateAction,
     Halt,
     LastSale,
+    PlanAuction,
     Resume,
     Security,
     SetBands,
@@ -26,7 +27,14 @@ BACKGROUND: Final = "@background"
 BUILT_IN_DMM: Final = "@built-in dmm"  # The space keeps it apart from a scenario's participants.
 
 Instruction = (
-    Halt | Resume | SetBands | SetShortSaleTest | SuspendExecution | CorporateAction | LastSale
+    Halt
+    | Resume
+    | SetBands
+    | SetShortSaleTest
+    | SuspendExecution
+    | CorporateAction
+    | LastSale
+    | PlanAuction
 )
 
 

@@ -68,6 +68,7 @@ from openbell.venue.listings import NEVER, Listing, Listings
 from openbell.venue.mass_cancels import MassCancel, MassCancels, Progress
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import FeedPort, SessionsPort, StorePort
+from openbell.venue.real_events import with_real_events
 from openbell.venue.requests import (
     AnyRequest,
     BlockRequest,
@@ -477,8 +478,10 @@ class Sequencer:
             listing.touched = True
             self.listings.touched.append(listing)
         events: list[Event] = []
+        printed = False
         for event in told:
             if isinstance(event, TapeEvent):
+                printed = printed or isinstance(event, Printed)
                 if isinstance(event, Printed) and self.tape is not None:
                     self.tape.add(symbol, event, now_ns)
                 for listener in self.tape_listeners:
@@ -492,6 +495,8 @@ class Sequencer:
             self.due_ns = min(self.due_ns, self.away.wake_ns or NEVER)
         if self.feed is not None:
             self.feed.publish(symbol, events, now_ns)
+        if printed and events:
+            events = with_real_events(self.blotter, listing.engine.book, events)
         if events:
             self._record(symbol, events)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from exchange.book.book import Book
 from exchange.book.order import Order
-from exchange.commands import AwayQuote, LastSale, Refused, RouteReturn
+from exchange.commands import AwayQuote, LastSale, PlanAuction, Refused, RouteReturn
 from exchange.events import (
     CLOSING,
     OPENING,
@@ -14,14 +14,17 @@ from exchange.events import (
     Filled,
     QuoteChanged,
     StatusChanged,
+    Traded,
 )
 from marketdata.away.markets import AwayMarkets
 from openbell.model.terms import Owner, Terms
+from openbell.model.values import replace
 from openbell.venue.blotter import Blotter
 from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, AnyInput, Instruct, SetQuote
 from openbell.venue.listings import Listing, Listings
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import CancelRequest
+from openbell.venue.real_events import is_history
+from openbell.venue.requests import CancelRequest, ReplaceRequest
 
 
 class SimulatedEntry:
@@ -47,12 +50,27 @@ class SimulatedEntry:
     def return_route(self, symbol: str, answer: RouteReturn) -> None:
         self._apply(self._listings.by_symbol[symbol], answer)
 
-    def place(self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms) -> Order:
-        order = OrderRecord(BACKGROUND, cl_ord_id, symbol, owner, terms)
+    def plan_auction(self, symbol: str, plan: PlanAuction) -> None:
+        self._offer(Instruct(symbol, plan))
+
+    def place(
+        self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms, real_event: str = ""
+    ) -> Order:
+        order = OrderRecord(BACKGROUND, cl_ord_id, symbol, owner, terms, real_event.encode())
         self._accept(order)
         if order.status != "open":
             order.ended = True  # even if it was rejected before it reached its engine
         return order
+
+    def reduce(self, order: Order, cl_ord_id: str, shares: int) -> None:
+        assert isinstance(order, OrderRecord)
+        terms = replace(order.terms, quantity=order.terms.quantity - shares)
+        name, symbol = order.cl_ord_id, order.symbol
+        self._accept(ReplaceRequest(BACKGROUND, cl_ord_id, name, symbol, terms, order.echo))
+
+    def name_of(self, order: Order) -> str:
+        assert isinstance(order, OrderRecord)
+        return order.cl_ord_id
 
     def cancel(self, order: Order) -> None:
         assert isinstance(order, OrderRecord)
@@ -86,6 +104,12 @@ def tell_away(
             if order.session != BACKGROUND and order.session != BUILT_IN_DMM:
                 auction = event.liquidity in (OPENING, CLOSING)
                 away.add_fill(symbol, order.terms.side * event.quantity, auction, now_ns)
+        elif isinstance(event, Traded) and away.real_day is not None:
+            buyer, seller = blotter.open[event.buy_order_id], blotter.open[event.sell_order_id]
+            for own, contra in ((buyer, seller), (seller, buyer)):
+                if is_history(own):
+                    by_user = not is_history(contra) and contra.session != BUILT_IN_DMM
+                    away.add_real_fill(symbol, own, event.quantity, by_user, now_ns)
         elif isinstance(event, QuoteChanged):
             away.quote_changed(symbol, now_ns + 1)
         elif isinstance(event, BandsChanged):

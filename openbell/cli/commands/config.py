@@ -6,22 +6,23 @@ from typing import Annotated
 import typer
 
 from openbell.cli.configuring import configured
-from openbell.cli.options import ConfigOption, QuotesOption, SetOption
+from openbell.cli.options import ConfigOption, QuotesOption, SetOption, TradesOption, WithTrades
 from openbell.config.cautions import cautions
 from openbell.config.writer import to_toml
 
 app = typer.Typer(add_completion=False)
 
 
-@app.command()
+@app.command(cls=WithTrades)
 def config(
     file: ConfigOption = None,
     pairs: SetOption = None,
     quotes: QuotesOption = None,
+    trades: TradesOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not TOML.")] = False,
 ) -> None:
     """Print the configuration in force, with defaults and overrides. Secrets are masked."""
-    loaded = configured(file, pairs, quotes)
+    loaded = configured(file, pairs, quotes, trades)
     for caution in cautions(loaded):
         print(f"openbell: warning: {caution}", file=sys.stderr)
     if as_json:

@@ -45,12 +45,21 @@ def quotes(
     sizes: reading.Sizes = None,
     time_zone: reading.TimeZone = None,
     date_order: reading.DateOrder = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Compare our allocation with the real executions.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Read every row of some files. Print their format, symbols, venues, span and first rows."""
     keys = {"since": since, "until": until, "date": date, "ticker": ticker, "sizes": sizes}
     keys |= {"time_zone": time_zone, "date_order": date_order}
-    facts = _facts(reading.read_files(files, symbol, trades, **keys), rows)
+    found = reading.read_files(files, symbol, trades or verify, verify, **keys)
+    if verify:
+        from openbell.cli.verifying import report  # It imports the engine.
+
+        print(report(found.store, as_json))
+        return
+    facts = _facts(found, rows)
     print(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))
 
 

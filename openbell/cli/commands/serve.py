@@ -14,7 +14,7 @@ import typer
 
 from openbell import FORM, __version__
 from openbell.cli.configuring import configured
-from openbell.cli.options import ConfigOption, QuotesOption, SetOption
+from openbell.cli.options import ConfigOption, QuotesOption, SetOption, TradesOption, WithTrades
 from openbell.compiled import COMPILED, pure_is_asked_for
 from openbell.config import Config
 from openbell.config.cautions import cautions
@@ -26,11 +26,12 @@ MOST_NAMED = 8
 HOW_TO_COMPILE = "For speed, run `make compile` in a checkout, or reinstall with a C compiler"
 
 
-@app.command()
+@app.command(cls=WithTrades)
 def serve(
     file: ConfigOption = None,
     pairs: SetOption = None,
     quotes: QuotesOption = None,
+    trades: TradesOption = None,
     ready_file: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Gets the ports, as JSON, once every socket listens."),
@@ -42,7 +43,7 @@ def serve(
 ) -> None:
     """Run the venue until SIGINT or SIGTERM. With no configuration it is the sandbox."""
     gc.disable()  # imports make no garbage; the server turns it on again
-    config = configured(file, pairs, quotes)
+    config = configured(file, pairs, quotes, trades)
     # Imported here, so that --help and a mistake in the configuration do not wait for them.
     import structlog
 

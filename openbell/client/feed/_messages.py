@@ -3,16 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from openbell.capture import FeedError as FeedError
 from openbell.model import feed
 from openbell.model.durations import SECOND
 from openbell.model.feed import LAYOUTS, MESSAGE_HEADER, PACKET_HEADER
 from openbell.model.layout import Layout
 
 _UNKNOWN = Layout(MESSAGE_HEADER, 0, "unknown", "")
-
-
-class FeedError(ValueError):
-    """The bytes are not what the feed or a capture of it holds, or a request was refused."""
 
 
 @dataclass(slots=True)

@@ -24,7 +24,9 @@ class Replay:
             self._shift_ns = at_time(today, 12) - at_time(first, 12)
         # Of the rows up to this time, only each market's last is played. 0 once that is done.
         self._catch_up_ns = start_ns
-        self._seek(0)
+        self._row = 0
+        self._rows: Iterator[Row] = store.read(0)
+        self._head: Row | None = next(self._rows, None)
 
     def next_ns(self) -> int:
         if self._catch_up_ns:
@@ -40,7 +42,7 @@ class Replay:
         latest: dict[tuple[int, int], Row] = {}
         while self._head and self._head[0] + self._shift_ns <= now_ns:
             if self._plays(self._head):
-                latest[self._head[2:4]] = self._head
+                latest[self._head[2], self._head[3]] = self._head
             self._advance()
         return [self._update(row) for row in sorted(latest.values())]
 
@@ -66,7 +68,7 @@ class Replay:
     def skip_to(self, time_ns: int) -> None:
         self._catch_up_ns = max(self._catch_up_ns, time_ns)
 
-    def save(self, whole: bool) -> SavedReplay:
+    def save(self, whole: bool) -> SavedSource:
         return SavedReplay(self._row, self._catch_up_ns, self._shift_ns, self._store.checksum)
 
     def restore(self, saved: SavedSource, last: bool) -> None:
@@ -81,7 +83,7 @@ class Replay:
 
     def _seek(self, row: int) -> None:
         self._row = row
-        self._rows: Iterator[Row] = self._store.read(row)
+        self._rows = self._store.read(row)
         self._head = next(self._rows, None)
 
     def _advance(self) -> None:
@@ -98,8 +100,11 @@ class Replay:
         return row[2] in self._listed and row[3] != self._own
 
     def _update(self, row: Row) -> Update:
+        return self._store.symbols[row[2]], self._quote(row)
+
+    def _quote(self, row: Row) -> AwayQuote:
         time_ns, _, symbol, market, bid, bid_size, ask, ask_size = row
         store, lot = self._store, self._listed[symbol]
         if lot != LOT and time_ns < store.lots_until_ns:
             bid_size, ask_size = bid_size // LOT * lot, ask_size // LOT * lot
-        return store.symbols[symbol], AwayQuote(store.markets[market], bid, bid_size, ask, ask_size)
+        return AwayQuote(store.markets[market], bid, bid_size, ask, ask_size)

@@ -10,7 +10,6 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from openbell.client.feed._messages import FeedError
 from openbell.unpacking import (
     PCAP_BYTE_ORDERS,
     PCAPNG_SECTION,
@@ -32,6 +31,10 @@ UDP = 17
 
 Frame = tuple[int, int, bytes]  # when it was captured, its link type, and its bytes
 PathName = str | PathLike[str]
+
+
+class FeedError(ValueError):
+    """The bytes are not what the feed or a capture of it holds, or a request was refused."""
 
 
 class Datagram(NamedTuple):
