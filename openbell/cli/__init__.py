@@ -12,6 +12,7 @@ from openbell.errors import UserError
 from openbell.text import printable
 
 COMMANDS: Final = {
+    "calibrate": "Print the live market's settings for each symbol of a real day.",
     "certify": "Test your own FIX client against a plan.",
     "config": "Check a configuration, and print it as it would be in force.",
     "dictionary": "Write a FIX dialect's data dictionary, for QuickFIX or QuickFIX/J.",

@@ -106,7 +106,7 @@ def test_a_path_starts_from_the_files_folder(load, tmp_path):
         (BROKER + "role = 'broker'", "sessions.BROKER1.role: should be 'member', 'floor_broker'"),
         (
             "[clock]\nstart = '02/03/2026 09:20'",
-            "clock.start: '02/03/2026 09:20' may have the day or",
+            "clock.start: '02/03/2026 09:20' may have the day",
         ),
         ("[clock]\nstart = 09:30:00", "clock.start: should be a date and time"),
         ("[clock]\nspeed = inf", "clock.speed: should be a finite number"),

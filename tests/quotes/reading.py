@@ -21,6 +21,14 @@ def rows_of(path, **options):
     ]
 
 
+def trades_of(path, **options):
+    store = load(path, ReadOptions(**options)).store
+    return [
+        (f"{to_datetime(ns):%T.%f}"[:-3], store.markets[market], format_price(price), size, flags)
+        for ns, _, _, market, _, _, flags, price, size, _ in store.events.read()
+    ]
+
+
 def saved(folder, content, name="quotes.csv"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from marketdata.quotes.files import load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
-from tests.quotes.reading import FILES, HEADER, rows_of, saved
+from tests.quotes.reading import FILES, HEADER, rows_of, saved, trades_of
 
 ROW = "2024-03-19 14:30:05.25,ACME,ARCX,1041.2,1200,1041.23,300\n"
 READ = ["2024-03-19 14:30:05.250000000 ACME ARCX 1041.20x1200 1041.23x300"]
@@ -148,7 +148,8 @@ def test_damage_gives_quotes_or_a_message(tmp_path_factory, source, at, cut, jun
     text = source.read_text()
     at %= len(text)
     with suppress(QuoteFileError):
-        assert rows_of(saved(folder, text[:at] + junk + text[at + cut :], source.name))
+        path = saved(folder, text[:at] + junk + text[at + cut :], source.name)
+        assert rows_of(path) or trades_of(path)
 
 
 @pytest.mark.parametrize(

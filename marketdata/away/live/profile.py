@@ -58,6 +58,14 @@ def usual_spread(price: int) -> int:
     return max(tick(price), price * (3 if price >= DOLLAR else 20) // 10_000)
 
 
+def core_minute(minute: int, minutes: int) -> tuple[float, float, float]:
+    """Of a day with so many Core minutes: one's part of the volume and variance, and its width."""
+    half_hour = minute * len(_VOLATILITY) // minutes
+    volume = _VOLUME_PERCENT[half_hour] / 100
+    variance = _VOLATILITY[half_hour] * _VOLATILITY[half_hour] / _VARIANCE
+    return _CORE_PART * volume / 30, variance / 30, sqrt(variance / volume)
+
+
 class Pace:
     """A stretch of the day. `width` multiplies both the spread and each order's move."""
 
