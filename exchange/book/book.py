@@ -63,7 +63,7 @@ class Book:
         self.asks.contra = self.bids
         self.orders: dict[int, Order] = {}
         self.last_time = 0  # the latest working time given out
-        self.revision = 0  # counts changes to what rests here or is quoted away
+        self.revision: int = 0  # counts changes to what rests here or is quoted away
         self.now = 0  # the venue time of the command in hand
         self.events: list[Event] = []  # and what it has caused so far
         self.day_changed()
