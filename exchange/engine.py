@@ -113,9 +113,11 @@ class Engine:
         """Everything that rests, by working price, best first."""
         return inspection.ladder(self.book.side(side), most_levels)
 
-    def copy_levels(self, side: int, most_levels: int) -> list[inspection.LevelCopy]:
-        """As `ladder`, for a reader that takes its time."""
-        return inspection.copy_levels(self.book.side(side), most_levels)
+    def copy_next_level(
+        self, side: int, after: inspection.LevelCopy | None
+    ) -> inspection.LevelCopy | None:
+        """As `ladder`, a level at a time."""
+        return inspection.copy_next_level(self.book.side(side), after)
 
     def order(self, order_id: int) -> OrderView | None:
         order = self.book.orders.get(order_id)

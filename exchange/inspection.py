@@ -1,5 +1,6 @@
 """A book's state, as views for people and programs. Nothing here changes it."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
 from exchange.book.book import Book
@@ -46,6 +47,7 @@ class LevelCopy:
     """A level at one moment. It is quick to take, and its views can be made later."""
 
     def __init__(self, side: Side, level: Level) -> None:
+        self.signed_price = level.price
         self.price = unsigned(level.price)
         self.displayed = 0
         self.wheels = {
@@ -93,14 +95,17 @@ class LevelCopy:
         )  # fmt: skip
 
 
-def copy_levels(side: Side, most_levels: int) -> list[LevelCopy]:
-    return [LevelCopy(side, side.levels[price]) for price in side.prices[: -most_levels - 1 : -1]]
+def copy_next_level(side: Side, after: LevelCopy | None) -> LevelCopy | None:
+    """The best level or, given one, the best that is now behind it."""
+    at = len(side.prices) if after is None else bisect_left(side.prices, after.signed_price)
+    return LevelCopy(side, side.levels[side.prices[at - 1]]) if at else None
 
 
 def ladder(side: Side, most_levels: int) -> list[LevelView]:
+    copies = [LevelCopy(side, side.levels[price]) for price in side.prices[::-1][:most_levels]]
     return [
         LevelView(each.price, each.displayed, each.hidden, list(each.slices()), each.wheels)
-        for each in copy_levels(side, most_levels)
+        for each in copies
     ]
 
 

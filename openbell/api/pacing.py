@@ -1,6 +1,7 @@
 """Keeps readers from holding up orders: large answers take turns, and watched paths pause."""
 
 import asyncio
+from collections import deque
 from collections.abc import Iterable
 from functools import cache
 from itertools import islice
@@ -10,12 +11,36 @@ from msgspec import Raw, json
 from pydantic import TypeAdapter
 from starlette.responses import Response
 
+from exchange.engine import Engine
+from exchange.inspection import LevelCopy
+from openbell.model.terms import BUY, SELL
+
 ROWS_AT_ONCE = 250
+SLICES_AT_ONCE = 10_000  # copied from a book
 _BETWEEN_TURNS_S = 0.001  # another call of the API takes several turns of the event loop
 
 
 async def take_turns() -> None:
     await asyncio.sleep(_BETWEEN_TURNS_S)
+
+
+async def copy_ladder(engine: Engine, depth: int) -> tuple[list[LevelCopy], list[LevelCopy]]:
+    """The bids and the offers, best first. Each level is of one moment, and so are small books."""
+    bids: list[LevelCopy] = []
+    asks: list[LevelCopy] = []
+    slices, going = 0, deque([(BUY, bids), (SELL, asks)])
+    while going:  # The sides alternate, so that the best of both are of one moment.
+        side, levels = going.popleft()
+        level = engine.copy_next_level(side, levels[-1] if levels else None)
+        if level is not None:
+            levels.append(level)
+            slices += level.count
+            if len(levels) < depth:
+                going.append((side, levels))
+        if going and slices > SLICES_AT_ONCE:
+            slices = 0
+            await take_turns()
+    return bids, asks
 
 
 class LargeAnswer:

@@ -9,7 +9,7 @@ from typing import Final
 from exchange.commands import Refused
 from openbell.model.durations import DAY
 from openbell.model.times import LAST_YEAR, format_time, to_datetime
-from openbell.venue.clock import ACCELERATED, Clock
+from openbell.venue.clock import ACCELERATED, END_NS, Clock
 from openbell.venue.inputs import MoveClock
 from openbell.venue.listings import NEVER
 from openbell.venue.ports import FaultsPort, LatencyPort, LockstepPort
@@ -53,7 +53,7 @@ class Advancer:
         if move is not None:
             return 0 if move.is_step else NEVER
         if self._clock.step_ns:
-            return 0 if not self.pauses and self.lockstep.is_ready() else NEVER
+            return 0 if self._may_step() else NEVER
         due_ns = self._sequencer.due_ns
         return min(due_ns, self._latency.due_ns()) if self._has_latency else due_ns
 
@@ -149,13 +149,17 @@ class Advancer:
             if not lockstep.end_step():
                 return
             self.arrive()
-            if self.pauses or not lockstep.is_ready() or len(sequencer.log) >= BATCH_ENTRIES:
+            if not self._may_step() or len(sequencer.log) >= BATCH_ENTRIES:
                 return
             from_ns, to_ns = sequencer.now_ns, self._next_step_ns()
             if not self.advance(to_ns):
                 self._start(Move(from_ns, to_ns, True))
                 return
             lockstep.ask(to_ns)
+
+    def _may_step(self) -> bool:
+        is_in_calendar = self._sequencer.now_ns + self._clock.step_ns <= END_NS
+        return is_in_calendar and not self.pauses and self.lockstep.is_ready()
 
     def _next_step_ns(self) -> int:
         """Steps are counted from the run's start, so a jump or a restart shifts none of them."""

@@ -2,12 +2,18 @@
 
 import time
 from collections.abc import Callable
+from datetime import datetime
 from typing import Final
+
+from openbell.model.times import LAST_YEAR, to_ns
 
 REALTIME: Final = "realtime"
 ACCELERATED: Final = "accelerated"
 MANUAL: Final = "manual"
 LOCKSTEP: Final = "lockstep"
+
+# Every clock stops with the calendar. Not long after, the feed's seconds would overflow.
+END_NS: Final[int] = to_ns(datetime(LAST_YEAR + 1, 1, 1)) - 1
 
 
 class Clock:
@@ -34,7 +40,7 @@ class Clock:
     def read(self) -> int:
         if not self.speed:
             return self._set_to_ns
-        return self._set_to_ns + int((self._wall_ns() - self._set_at_ns) * self.speed)
+        return min(END_NS, self._set_to_ns + int((self._wall_ns() - self._set_at_ns) * self.speed))
 
     def set(self, time_ns: int) -> None:
         self._set_at_ns = self._wall_ns()

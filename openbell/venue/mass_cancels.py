@@ -1,5 +1,6 @@
 """Large mass cancels, which are carried out in steps so that other input is served in between."""
 
+from bisect import bisect_left, bisect_right
 from collections import deque
 from dataclasses import dataclass
 from typing import Final
@@ -7,7 +8,7 @@ from typing import Final
 from openbell.venue.blotter import Blotter
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import MassCancelRequest
-from openbell.venue.screening import is_target, mass_cancel_targets
+from openbell.venue.screening import is_target
 
 MOST_AT_ONCE: Final = 5000  # orders; a mass cancel of more goes in steps
 STEP_ORDERS: Final = 500
@@ -26,10 +27,10 @@ class Progress:
 class MassCancel:
     def __init__(self, progress: Progress, blotter: Blotter) -> None:
         self.progress = progress
-        first, last = progress.next_id, progress.last_id
-        self._orders = [
-            each for each in reversed(blotter.open.values()) if first <= each.id <= last
-        ]
+        ids = list(blotter.open)  # oldest first, and so in order
+        first, end = bisect_left(ids, progress.next_id), bisect_right(ids, progress.last_id)
+        self._orders = list(blotter.open.values())[first:end]
+        self._orders.reverse()
 
     def take(self, most: int) -> list[OrderRecord]:
         """The next so many of its orders, oldest first."""
@@ -56,9 +57,14 @@ class MassCancels:
 
     def step_for(self, blotter: Blotter, request: MassCancelRequest) -> int:
         """0 if it is small enough to be done at once."""
-        most = self.most_at_once
-        is_large = len(blotter.open) > most and len(mass_cancel_targets(blotter, request)) > most
-        return self.step_orders if is_large else 0
+        count = 0
+        if len(blotter.open) > self.most_at_once:
+            for order in blotter.open.values():
+                if is_target(order, request):
+                    count += 1
+                    if count > self.most_at_once:
+                        return self.step_orders
+        return 0
 
     def snapshot(self) -> list[Progress]:
         self.changed = False

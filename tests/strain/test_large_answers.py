@@ -6,6 +6,7 @@ import httpx
 import pytest
 
 from exchange.commands import Security
+from openbell.api import pacing
 from openbell.api.app import create_app
 from openbell.api.pacing import ROWS_AT_ONCE
 from openbell.venue.inputs import AddSymbol
@@ -45,3 +46,12 @@ async def test_long_lists_come_whole(client):
     for limit in (ROWS_AT_ONCE, ROWS_AT_ONCE + 1, 2 * COUNT):
         orders = (await http.get(f"/orders?limit={limit}")).json()
         assert len({order["order_id"] for order in orders}) == limit
+
+
+async def test_a_deep_ladder_is_copied_in_turns(client, monkeypatch):
+    floor, _ = client
+    monkeypatch.setattr(pacing, "SLICES_AT_ONCE", 10)
+    asyncio.get_running_loop().call_soon(lambda: [floor.sell(100, at) for at in ("10.50", "20.00")])
+    bids, asks = await pacing.copy_ladder(floor.venue.engine("IBM"), 1000)
+    assert len(bids) == COUNT // 2 and len(asks) == COUNT + 1
+    assert (asks[0].price, asks[-1].price) == (11_000_000, 20_000_000)

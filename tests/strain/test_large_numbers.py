@@ -11,6 +11,7 @@ from exchange.commands import CorporateAction, Refused
 from openbell.journal.rows import encode
 from openbell.journal.schema import decode
 from openbell.model.prices import DOLLAR
+from openbell.venue.clock import ACCELERATED, END_NS, Clock
 from openbell.venue.inputs import Instruct
 
 NOTIONAL = 25_000_000 * 750_000 * DOLLAR
@@ -69,3 +70,11 @@ def test_splits_that_undo_each_other_do_not_pile_up_and_others_have_a_limit(open
     floor.restart()
     floor.move("2026-03-03T10:00")
     assert floor.venue.market("IBM").previous_close == 9_990_000
+
+
+def test_a_running_clock_stops_before_the_feeds_seconds_overflow(open_floor):
+    wall_ns = [0]
+    clock = Clock(ACCELERATED, END_NS - 10**9, 1_000_000, lambda: wall_ns[0])
+    floor = open_floor(venue_clock=clock, clock={"always_open": True})
+    wall_ns[0] = 3600 * 10**9  # over a century, on the venue's clock
+    assert floor.buy(100, "9.00").status == "open" and floor.venue.now_ns == END_NS

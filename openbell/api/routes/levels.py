@@ -1,6 +1,7 @@
 """A symbol's book price by price, with working and display prices side by side."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, islice
@@ -12,10 +13,12 @@ from exchange.inspection import LevelCopy
 from exchange.views import SliceView
 from openbell.api import views
 from openbell.api.deps import VenueDep
+from openbell.api.pacing import copy_ladder
 from openbell.client.answers import Slice, SymbolInfo
 from openbell.config.base import Amount
 from openbell.facade import Venue
 from openbell.model.terms import BUY, SELL
+from openbell.venue.errors import NotFound
 
 router = APIRouter(prefix="/symbols/{symbol}/levels", tags=["Symbols"])
 
@@ -68,9 +71,9 @@ class LevelQueues:
 @router.get("")
 async def get_levels(symbol: str, venue: VenueDep, depth: Depth = 50) -> Levels:
     """The shares that work, hide and show at each price, best first. Market Orders have none."""
-    engine = venue.engine(symbol)
-    bids, asks = (_price_levels(engine.copy_levels(side, depth), side) for side in (BUY, SELL))
-    return Levels(**views.symbol_fields(venue, symbol), bids=bids, asks=asks)
+    fields = views.symbol_fields(venue, symbol)
+    bids, asks = await copy_ladder(venue.engine(symbol), depth)
+    return Levels(**fields, bids=_price_levels(bids, BUY), asks=_price_levels(asks, SELL))
 
 
 @router.get("/{price}")
@@ -82,11 +85,8 @@ async def get_level(
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> LevelQueues:
     """The slices that work at this price, then those that only show at it. 0: Market Orders."""
-    engine = venue.engine(symbol)
-    bid, ask = (
-        _queue(venue, engine.copy_levels(side, depth), price, limit) for side in (BUY, SELL)
-    )
-    return LevelQueues(bid, ask)
+    bids, asks = await copy_ladder(venue.engine(symbol), depth)
+    return LevelQueues(_queue(venue, bids, price, limit), _queue(venue, asks, price, limit))
 
 
 def _shown_elsewhere(ladder: list[LevelCopy]) -> Iterator[SliceView]:
@@ -114,7 +114,10 @@ def _queue(venue: Venue, ladder: list[LevelCopy], price: int, limit: int) -> Sid
     level = next((each for each in ladder if each.price == price), None)
     working, count, wheels = (level.slices(), level.count, level.wheels) if level else ((), 0, {})
     shown = [each for each in _shown_elsewhere(ladder) if each.display_price == price]
-    queue = [_queued(venue, each) for each in islice(chain(working, shown), limit)]
+    queue = []
+    for each in islice(chain(working, shown), limit):
+        with suppress(NotFound):  # It has gone since its level was copied.
+            queue.append(_queued(venue, each))
     return SideQueue(queue, count + len(shown) - len(queue), wheels)
 
 

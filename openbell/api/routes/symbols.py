@@ -9,7 +9,7 @@ from exchange.inspection import LevelCopy
 from openbell.api import views
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, Limit, example
-from openbell.api.pacing import LargeAnswer, answer, listed
+from openbell.api.pacing import LargeAnswer, answer, copy_ladder, listed
 from openbell.client.answers import Book, Ladder, Level, Rung, Slice, SymbolInfo
 from openbell.config.venue import SymbolConfig
 from openbell.model.terms import BUY, SELL
@@ -66,7 +66,7 @@ async def get_ladder(
     """All shares, hidden too, by working price, with each level's queue and parity wheels."""
     engine, large = venue.engine(symbol), LargeAnswer()
     outline = Ladder(**views.symbol_fields(venue, symbol), bids=[], asks=[])
-    bids, asks = engine.copy_levels(BUY, depth), engine.copy_levels(SELL, depth)
+    bids, asks = await copy_ladder(engine, depth)
     sides = {"bids": await _rungs(large, bids), "asks": await _rungs(large, asks)}
     return answer(await large.holding(outline, **sides))
 
