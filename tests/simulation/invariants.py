@@ -20,10 +20,14 @@ def check_books(world):
         resting |= {order.id: order.leaves for order in engine.book.orders.values()}
         bids, asks = engine.depth(BUY), engine.depth(SELL)
         assert (bids, asks) == (venue.feed.depth(symbol, BUY), venue.feed.depth(symbol, SELL))
-        # Before the open, the feed also has the orders that wait for it.
-        if not world.has_had(*FEED_KINDS) and engine.market().state != "pre_open":
-            book = world.feed.handler.books[symbol]
-            assert world.feed.handler.synced
+        if world.has_had(*FEED_KINDS):
+            continue
+        book = world.feed.handler.books[symbol]
+        assert world.feed.handler.synced
+        if symbol in venue.feed._publisher.before_open:  # It shows orders that wait off the book.
+            for feed_id, shown in book.orders.items():
+                assert shown.shares <= venue.order(feed_id).leaves_qty, shown
+        else:
             _check_feed(book, book.bids(), bids)
             _check_feed(book, book.asks(), asks)
     assert resting == {order.id: order.leaves_qty for order in recorded.values()}
@@ -36,7 +40,8 @@ def _check_feed(book, heard, depth):
     unit = 10 ** (6 - book.scale)
     if all(not price % unit and price // unit <= MAX_PX and n <= MAX_U32 for price, n in depth):
         wanted = [(Decimal(format_price(price)), shares) for price, shares in depth]
-        assert [(level.price, level.shares) for level in heard] == wanted
+        found = [(level.price, level.shares) for level in heard]
+        assert found == wanted, f"{book.symbol}: {found} on the feed, {wanted} on the book"
 
 
 def visible_state(world):

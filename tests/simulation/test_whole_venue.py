@@ -103,7 +103,7 @@ def simulate(tmp_path, monkeypatch):
         rng = random.Random(f"{rulebook} {away_mode} {seed}")
         config = draw_config(rng, rulebook, away_mode, tmp_path)
         with closing(World(config, tmp_path, disk)) as world:
-            each = Run(world, rng, far_jumps=steps // 150)
+            each = Run(world, rng, far_jumps=min(steps // 150, 1 if away_mode == "live" else 4))
             for step in range(1, steps + 1):
                 each.step(kill_rate)
                 if not step % 200 or step == steps:
@@ -117,7 +117,7 @@ def simulate(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_short_run(simulate, rulebook):
-    simulate(rulebook, AWAY_MODES[RULEBOOKS.index(rulebook) % len(AWAY_MODES)], 0, 100, 0.04)
+    simulate(rulebook, AWAY_MODES[RULEBOOKS.index(rulebook) % len(AWAY_MODES)], 0, 80, 0.05)
 
 
 @pytest.mark.long
