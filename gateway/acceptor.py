@@ -11,9 +11,10 @@ import structlog
 
 from exchange.events import OrderEvent
 from gateway.orders.handlers import OrderEntry
-from gateway.orders.mass_cancel import MassCancels
+from gateway.orders.mass_cancel import SPARED_ON_DISCONNECT, MassCancels
 from gateway.orders.reporting import Reporter
 from gateway.session.connection import Connection
+from gateway.session.incidents import LOGOUT
 from gateway.session.link import Link
 from gateway.session.logon import LogonHandler
 from gateway.session.message_log import MOST_UNWRITTEN
@@ -264,6 +265,8 @@ class Gateway:
             session = disconnected.pop(0)
             if not self._stopping:
                 self.latency.disconnected(session)
+                spared = SPARED_ON_DISCONNECT.get(session.cancel_level, 0)
+                session.add_incident(LOGOUT, session.last_disconnect or "", spared=spared)
             if session.in_flight is not None:
                 session.in_flight.end_connection()
             for hook in self._logout_hooks:
@@ -310,6 +313,7 @@ class Gateway:
         if context.changed:
             for session in context.changed:
                 session.changed = False
+                session.incidents = None
                 session.holding.end_batch()
                 if session.in_flight is not None:
                     session.in_flight.end_batch()

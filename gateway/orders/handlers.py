@@ -89,6 +89,8 @@ class OrderEntry:
             sub_id, risk_sub_id = (desk, "") if narrows else ("", desk)
             owner = Owner(owner.mpid, owner.role, owner.retail_attested, sub_id, risk_sub_id)
         symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
+        if session.ignored_tags:
+            echo += dialect.decoder.ignored_fields(message, session.ignored_tags)
         if reason is not None:
             # The terms cannot hold a side that the venue lacks, and the reject must repeat it.
             echo += f"54={fields[Tag.SIDE]}\x01".encode("latin-1")

@@ -46,7 +46,7 @@ BULK_CANCELS: Final = {
     "11": BulkCancel(True, cancels=False, blocks=False),
     "12": BulkCancel(True, cancels=False),  # directed orders, which this venue does not have
 }
-_SPARED_ON_DISCONNECT: Final = {1: _NOT_DAY, 2: t.GTC}  # by the session's `cancel_level`
+SPARED_ON_DISCONNECT: Final = {1: _NOT_DAY, 2: t.GTC}  # by the session's `cancel_level`
 
 # MassCancelRequestType.
 _ONE_SYMBOL: Final = "1"
@@ -167,7 +167,7 @@ class MassCancels:
 
     def cancel_on_disconnect(self, session: Session, level: int) -> None:
         if level:
-            spare = _SPARED_ON_DISCONNECT[level] | t.IOC
+            spare = SPARED_ON_DISCONNECT[level] | t.IOC
             self._venue.submit(MassCancelRequest(session.comp_id, "", _DISCONNECTED, spare=spare))
 
 

@@ -10,8 +10,9 @@ import structlog
 
 from gateway.dialects.catalog import VERSIONS
 from gateway.session.connection import ENDED_BY_VENUE, Connection
+from gateway.session.incidents import SEQUENCE
 from gateway.session.message_log import IN, OUT
-from gateway.session.sequence import SessionProtocol, check_sending_time
+from gateway.session.sequence import SessionProtocol, check_sending_time, too_high
 from gateway.session.session import Context, Session
 from gateway.session.settings import SessionSettings
 from gateway.wire import dictionary as d
@@ -143,7 +144,11 @@ class LogonHandler:
             raise
         wanted = whole_number(fields.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM, ""))
         if not (first or reset):
-            self._check_numbers(session, message.seq, wanted)
+            try:
+                self._check_numbers(session, message.seq, wanted)
+            except Refused as refusal:
+                session.add_incident(SEQUENCE, f"A Logon was refused: {refusal}", message.raw)
+                raise
         if first:
             self._register(session).record(IN, message.raw)
             session.set_numbers(message.seq, 1 if reset else max(wanted, 1))
@@ -161,6 +166,9 @@ class LogonHandler:
         if 0 < wanted < sent:
             protocol.resend(wanted, sent)
         if not in_step:
+            # If the venue cut the last connection or was restarted, it may have lost them itself.
+            if session.next_in == 1 or (session.last_disconnect or "").startswith("the client"):
+                session.add_incident(SEQUENCE, too_high(session, message), message.raw)
             protocol.await_gap(message.seq, b"")
 
     def _check(self, session: Session, message: Message) -> None:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from gateway.session.incidents import Incident
+
 
 @dataclass
 class Chunk:
@@ -65,7 +67,7 @@ class SessionState:
         self, comp_id: str, next_in: int, next_out: int, sent: bytes = b"", forget_from: int = 0,
         dynamic: tuple[str, str] | None = None, generation: int = 0,
         chunks: list[Chunk] | None = None, held: list[Outbound] | None = None, released: int = 0,
-        in_flight: InFlightState | None = None,
+        in_flight: InFlightState | None = None, incidents: list[Incident] | None = None,
     ) -> None:  # fmt: skip
         self.comp_id = comp_id
         self.next_in = next_in
@@ -78,6 +80,7 @@ class SessionState:
         self.held = held  # reports that follow those which a fault already holds
         self.released = released  # then, this many of the oldest are held no more
         self.in_flight = in_flight
+        self.incidents = incidents  # in this batch; a restart does not read them
 
 
 @dataclass

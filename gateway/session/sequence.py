@@ -3,6 +3,7 @@
 from typing import Final
 
 from gateway.session.connection import Connection
+from gateway.session.incidents import SEQUENCE
 from gateway.session.outbox import MOST_RESENDS, Resend
 from gateway.session.session import Session
 from gateway.wire import dictionary as d
@@ -26,6 +27,10 @@ def check_sending_time(session: Session, sending_time: str) -> SessionReject | N
         return None
     detail = f"it is over {most_s:g} s from {context.wall.stamp} UTC"
     return SessionReject(d.SENDING_TIME_PROBLEM, Tag.SENDING_TIME, detail)
+
+
+def too_high(session: Session, message: Message) -> str:
+    return f"MsgSeqNum too high, expecting {session.next_in} but received {message.seq}"
 
 
 class SessionProtocol:
@@ -181,6 +186,7 @@ class SessionProtocol:
         new = int(message.fields[Tag.NEW_SEQ_NO])
         if new < least:
             detail = f"NewSeqNo (36) must be at least {least}"
+            self._session.add_incident(SEQUENCE, f"A SequenceReset's {detail}", message.raw)
             self._reject(message, d.BAD_VALUE, Tag.NEW_SEQ_NO, detail)
             return
         self._session.next_in = new
@@ -217,7 +223,9 @@ class SessionProtocol:
         text = f"MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
         if message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y":
             self._is_valid_duplicate(message)
-        elif self._rules.rejects_low_numbers:
+            return
+        session.add_incident(SEQUENCE, text, message.raw)
+        if self._rules.rejects_low_numbers:
             self._reject(message, d.BAD_VALUE, Tag.MSG_SEQ_NUM, text)
             self._connection.close(text)
         elif message.type == MsgType.RESEND_REQUEST:  # so that neither side waits for ever
@@ -227,6 +235,8 @@ class SessionProtocol:
             self._connection.log_out(text)
 
     def _too_high(self, message: Message) -> None:
+        if self._session.next_in >= self._gap.end:  # or else the gap is known, and being filled
+            self._session.add_incident(SEQUENCE, too_high(self._session, message), message.raw)
         # Pillar drops a Logout like any other message (7.1).
         if message.type == MsgType.LOGOUT and self._rules.queues_behind_gap:
             self._answer_logout()  # the gap will show again at the next Logon

@@ -9,9 +9,11 @@ from typing import Final
 from gateway.dialects.catalog import dialect_for
 from gateway.dialects.common.dialect import Counterparty
 from gateway.dialects.common.echo import reversed_route
+from gateway.session import incidents
 from gateway.session.gap import Gap
 from gateway.session.holding import Holding
 from gateway.session.in_flight import InFlight
+from gateway.session.incidents import Incident
 from gateway.session.link import Link
 from gateway.session.message_log import NOTE, OUT, MessageLog
 from gateway.session.saving import Held, Outbound, SessionState
@@ -144,6 +146,7 @@ class Session(Counterparty):
         self.reject_count = 0
         self.rejects: deque[RejectView] = deque(maxlen=RECENT_REJECTS)
         self.last_disconnect: str | None = None
+        self.incidents: list[Incident] | None = None  # in this batch
         self._stamp = self._envelope = ""
 
     def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:
@@ -199,6 +202,17 @@ class Session(Counterparty):
         self.wall.sample()
         self.record(NOTE, text.encode("latin-1", "replace"), may_hold_password=False)
 
+    def add_incident(
+        self, kind: str, text: str, raw: bytes = b"", cl_ord_id: str = "", spared: int = 0
+    ) -> None:
+        kept = self.incidents or []
+        if len(kept) < incidents.MOST_IN_A_BATCH or kind == incidents.LOGOUT:
+            raw = masked(raw)[: incidents.LONGEST_MESSAGE] if raw else b""
+            most = incidents.LONGEST_TEXT
+            kept.append(Incident(kind, text[:most], raw, cl_ord_id[:most], spared))
+            self.incidents = kept
+            self.touch()
+
     def reject(self, message: Message, reject: SessionReject) -> None:
         dialect = self.dialect
         reason = dialect.dictionary.reject_reasons.get(reject.reason, reject.reason)
@@ -231,6 +245,7 @@ class Session(Counterparty):
 
     def _count_reject(self, message: Message, tag: int | None, text: str) -> None:
         self.reject_count += 1
+        self.add_incident(incidents.REJECT, text, b"", message.fields.get(Tag.CL_ORD_ID, ""))
         kind = shown_type(message)
         self.rejects.append(RejectView(self.wall.now_ns, message.seq, kind, tag, text))
 
@@ -278,6 +293,7 @@ class Session(Counterparty):
     def changes(self, batch: int) -> SessionState:
         forget_from, sent = self.store.changes(batch)
         state = SessionState(self.comp_id, self.next_in, self.next_out, sent, forget_from)
+        state.incidents = self.incidents
         held = self.holding.changes()
         if held is not None:
             state.held, state.released = held.added or None, held.removed

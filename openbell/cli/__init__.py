@@ -24,6 +24,7 @@ COMMANDS: Final = {
     "order": "Send one order over FIX, and print its reports.",
     "quotes": "Check quote or trade files, and print what was understood of them.",
     "replay": "Match a journal's input again, and print the run's FIX reports.",
+    "report": "Measure a run's execution quality, and list what its sessions did wrong.",
     "run": "Run scenario files, each on a venue of its own.",
     "serve": "Run the venue: the sandbox, or what a configuration asks for.",
     "watch": "Show a symbol's live book, from the feed.",

@@ -30,6 +30,7 @@ class Header(Struct, frozen=True):
     previous_bytes: int = 0  # the length of the segment before, less any torn record
     config: dict[str, Any] = {}
     reports_revision: int = 0
+    incidents: bool = False  # whether its batches have the sessions' incidents and KEPT_TAGS
 
 
 class Page(Struct, array_like=True):

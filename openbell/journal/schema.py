@@ -19,6 +19,7 @@ from exchange import commands as c
 from exchange import day, state
 from exchange import events as e
 from gateway.session import saving as sessions
+from gateway.session.incidents import Incident
 from marketdata.away import saving as away
 from marketdata.away.settings import Market
 from marketdata.feed import book as feed_book
@@ -240,7 +241,8 @@ Layout(197, mass_cancels.Progress, "request next_id last_id count")
 Layout(90, sessions.GatewayChanges, "sessions | blocked_mpids")
 Layout(91, sessions.GatewaySnapshot, "sessions blocked_mpids")
 Layout(92, sessions.SessionState, """comp_id next_in next_out
-    | sent forget_from dynamic generation chunks held released in_flight""")
+    | sent forget_from dynamic generation chunks held released in_flight incidents""")
+Layout(245, Incident, "kind text | raw cl_ord_id spared")
 Layout(93, sessions.Chunk, "first_seq last_seq offset length crc | first_batch last_batch")
 Layout(94, sessions.Outbound, "msg_type body header keep | due_ns")
 Layout(140, sessions.InFlightState, "asked_ns | answered reports inbound waiting admitted")

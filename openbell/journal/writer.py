@@ -95,6 +95,7 @@ class Writer:
             self.length,
             self._config,
             REPORTS_REVISION,
+            incidents=True,
         )
         data = pack(HEADER, msgspec.json.encode(header)) + pack(SNAPSHOT, encode(batch))
         path, draft = segment_path(self.folder, header.segment), self.folder / "journal.new"

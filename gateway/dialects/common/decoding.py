@@ -7,7 +7,7 @@ that the venue lacks, a bad number, or a contradiction.
 from collections.abc import Iterable
 from typing import Final
 
-from gateway.dialects.common.echo import SUFFIX_TAGS, write_fields
+from gateway.dialects.common.echo import KEPT_TAGS, SUFFIX_TAGS, user_defined_fields, write_fields
 from gateway.dialects.common.reasons import UNSUPPORTED_TAG, UNSUPPORTED_VALUE, code_for, fix_reason
 from gateway.wire.dictionary import Dictionary, Field, unsupported_tags
 from gateway.wire.message import Message
@@ -131,7 +131,7 @@ class OrderDecoder:
         self, dictionary: Dictionary, spellings: table.Spellings, echoed: Iterable[int]
     ) -> None:
         self._dictionary = dictionary
-        self._echoed = frozenset(echoed)
+        self._echoed = frozenset(echoed) | KEPT_TAGS
         field = dictionary.field
         decoders: list[TagDecoder] = [
             BitsDecoder(field(Tag.TRADING_SESSION_ID), "sessions", table.TRADING_SESSION_IDS)
@@ -160,6 +160,10 @@ class OrderDecoder:
     def echo(self, message: Message) -> bytes:
         echoed = self._plan(message).echoed
         return write_fields(message.fields, echoed).encode("latin-1") if echoed else b""
+
+    def ignored_fields(self, message: Message, ignored: frozenset[int]) -> bytes:
+        """For the echo, less any that a report would repeat, since those are to have no effect."""
+        return user_defined_fields(message.raw, ignored - self._echoed)
 
     def decode(self, message: Message, self_trade: int) -> tuple[Terms, Reason | None]:
         """The terms, and any reason to reject them. `self_trade` is the session's default mode.
