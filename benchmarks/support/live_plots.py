@@ -45,6 +45,9 @@ def draw_impact(paths, stock, path):
     )
     by_size.loglog(parts, peaks, "o", label="Measured")
     by_size.set(xlabel="Bought in an hour, % of daily volume", ylabel="Move of the price, cents")
+    by_size.set_xticks(parts, [f"{part:g}" for part in parts])
+    by_size.set_yticks((2, 5, 10, 20, 40), ("2", "5", "10", "20", "40"))
+    by_size.minorticks_off()
     by_size.legend(frameon=False)
     for part, moves in paths.items():
         if len(moves) > 120:
