@@ -1,4 +1,4 @@
-"""How fast quote files are read and replayed, and in how much memory, at two sizes.
+"""How fast quote and trade files are read, and in how much memory, at two sizes.
 
 Each file is read in a process of its own. The rate covers checking and sorting it, and handing
 every quote to the caller as the venue takes it, in processor time. The engines are not included.
@@ -24,6 +24,9 @@ from marketdata.quotes.options import ReadOptions
 SYMBOLS = [f"S{first}{second}" for first in "ABCDE" for second in "ABCDEFGHIJ"]
 SESSION_NS = 23_400 * 10**9
 TAQ_HEADER = "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size|Quote_Condition"
+TRADE_HEADER = (
+    "Time|Exchange|Symbol|Sale Condition|Trade Volume|Trade Price|Trade Correction Indicator"
+)
 
 
 def quotes(rows, by_symbol):
@@ -62,9 +65,18 @@ def write_taq(folder, rows):
     return path
 
 
-def measure(path):
-    began = time.process_time()
-    store = load(path, ReadOptions()).store
+def write_taq_trades(folder, rows):
+    path = folder / "EQY_US_ALL_TRADE_20260302.gz"
+    with gzip.open(path, "wt", compresslevel=1) as file:
+        file.write(TRADE_HEADER + "".join(f"|Other_{n}" for n in range(8)) + "\n")
+        for clock, symbol, venue, price, size, *_ in quotes(rows, by_symbol=True):
+            stamp = "{:02}{:02}{:02}{:09}".format(*clock)
+            rest = f"00|N|113201|52983525033037|C||{stamp}||1"
+            file.write(f"{stamp}|{venue}|{symbol}| F  |{size}|{price}|{rest}\n")
+    return path
+
+
+def play(store):
     start_ns = store.first_ns - 1
     replay = Replay(store, "", start_ns)
     for symbol in store.symbols:
@@ -72,10 +84,17 @@ def measure(path):
     played = 0
     while (due_ns := replay.next_ns()) != NEVER:
         played += len(replay.step(due_ns))
+    return played
+
+
+def measure(path):
+    began = time.process_time()
+    store = load(path, ReadOptions()).store
+    rows = play(store) if store.rows else sum(1 for _ in store.events.read())
     took = time.process_time() - began
-    assert played == store.rows
+    assert rows == store.rows + store.events.rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return played / took, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+    return rows / took, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
 def measure_apart(write, rows):
@@ -91,11 +110,12 @@ def main(quick):
     for title, write in (
         ("plain, by time", write_plain),
         ("Daily TAQ, by symbol, gzip", write_taq),
+        ("Daily TAQ trades, by symbol, gzip", write_taq_trades),
     ):
         peaks = []
         for count in (rows, 10 * rows):
             rate, peak = measure_apart(write, count)
-            show(f"{title}, {count:,} rows", rate, "quotes/s", digits=0, least=100_000)
+            show(f"{title}, {count:,} rows", rate, "rows/s", digits=0, least=100_000)
             peaks.append(peak)
         show(
             "  peak memory, {:.0f} and {:.0f} MB".format(*peaks),

@@ -64,6 +64,10 @@ class Delivered:
         self.bytes_read = 0
         self._opener = opener
 
+    @property
+    def is_member(self) -> bool:
+        return any(map(Path.is_file, self.path.parents))
+
     @contextmanager
     def open(self) -> Iterator[io.BufferedReader]:
         """Its `peek` shows at least START bytes at first, if there are as many."""

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any, Final
 
@@ -68,7 +69,10 @@ def _from_parquet(data: IO[bytes], path: Path) -> Iterator[bytes]:
             return column.cast(arrow.duration("ns")).cast(arrow.int64()).cast(arrow.time64("ns"))
         return arrow.nulls(len(column), arrow.string()) if kinds.is_nested(kind) else column
 
-    with spooled(data) as copy:
+    with ExitStack() as stack:
+        copy: IO[bytes] | None = stack.enter_context(path.open("rb")) if path.is_file() else None
+        if copy is None or copy.read(4) != b"PAR1":  # It came packed, or through a pipe.
+            copy = stack.enter_context(spooled(data))
         batches = parquet.ParquetFile(copy).iter_batches(_PARQUET_ROWS, use_threads=False)
         for number, batch in enumerate(batches):
             text = io.BytesIO()

@@ -84,7 +84,7 @@ def _parts(
     reading: Reading, files: list[Delivered], progress: Progress | None
 ) -> Iterator[Iterable[bytes]]:
     """The rows, in batches."""
-    names, total = set(map(_bare_path, files)), sum(file.size for file in files)
+    names, total = _distinct(files), sum(file.size for file in files)
     passed_over = []
     for file in files:
         message = re.sub("orderbook(?=[^/]*$)", "message", _bare_path(file))
@@ -111,7 +111,20 @@ def _parts(
 
 
 def _bare_path(file: Delivered) -> str:
-    return re.sub(r"\.(gz|zst|bz2|xz)$", "", file.path.as_posix().lower())
+    """As it would be once unpacked in place."""
+    return re.sub(r"\.(gz|zst|bz2|xz)$|[^/]*\.zip/", "", file.path.as_posix().lower())
+
+
+def _distinct(files: list[Delivered]) -> set[str]:
+    """A file beside its unpacked copy would have every trade count twice."""
+    seen: dict[str, Delivered] = {}
+    for file in files:
+        other = seen.setdefault(_bare_path(file), file)
+        if other is not file and (
+            other.path.parent == file.path.parent or other.is_member != file.is_member
+        ):
+            raise QuoteFileError(f"{file.path}: is {other.path} in another packing: give only one")
+    return set(seen)
 
 
 def _rows(reading: Reading) -> Iterable[bytes]:

@@ -91,6 +91,7 @@ class HeadedRows(Columns):
             except ValueError as error:
                 self._explain(row, error)
         units.check()
+        reading.note_quoted(self._symbols.values(), as_nbbo=ask_venue_at >= 0)
 
     def _parsers(self) -> Parsers:
         return {

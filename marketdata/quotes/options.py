@@ -1,9 +1,12 @@
 """What a user can say about a quote file, and what is said back when it cannot be read."""
 
 from datetime import date, datetime, time
+from pathlib import Path
 from typing import Literal
 
 from msgspec import Struct
+
+Paths = Path | tuple[Path, ...]
 
 
 class ReadOptions(Struct, frozen=True):

@@ -1,6 +1,6 @@
 """One pass over some files: the names met so far, and what has been understood of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from marketdata.quotes.book_rows import Rows
@@ -32,6 +32,7 @@ class Reading:
         self.clocks: list[Times] = []  # of each file
         self.best = BestQuotes()
         self.books = Rows(options, self.on_tick)
+        self.quoted: dict[int, bool] = {}  # whether each symbol's quotes came as an NBBO
         self.first_place = 0  # of this file's rows, among rows with the same time
         self.ineligible = 0  # rows whose condition withdraws the quote
         self.no_volume = 0  # rows of a trade file that are not trades
@@ -53,6 +54,15 @@ class Reading:
     def count_in_lots(self, until_ns: int) -> None:
         so_far = self.lots_until_ns
         self.lots_until_ns = until_ns if so_far is None else min(so_far, until_ns)
+
+    def note_quoted(self, symbols: Iterable[int], as_nbbo: bool) -> None:
+        """An NBBO withdraws a beaten quote, which the market's own rows leave standing."""
+        for symbol in symbols:
+            if symbol != LEFT_OUT and self.quoted.setdefault(symbol, as_nbbo) != as_nbbo:
+                raise QuoteFileError(
+                    f"{self.table.path}: {self.symbols[symbol]} is in an NBBO file and in a file "
+                    "of each market's quotes: give only one of the two"
+                )
 
     def warn(self, kind: str, text: str) -> None:
         self.warnings.setdefault(kind, self._file + text)

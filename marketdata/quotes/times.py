@@ -114,6 +114,8 @@ class Times:
 
     def read_date(self, text: str) -> date:
         text = re.sub(r"([T ]00?:00(:00(\.0+)?)?Z?|(?<=\d{8})[.,]0+)$", "", tidy(text))
+        if re.fullmatch(r"(19|20)([,. '])\d{3}\2\d{3}", text):  # as a spreadsheet shows a number
+            text = text.replace(text[2], "")
         if re.fullmatch("[0-9]{8}", text):
             return _date(int(text[:4]), int(text[4:6]), int(text[6:]))
         if re.fullmatch("[3-6][0-9]{4}", text):

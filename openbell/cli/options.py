@@ -24,8 +24,8 @@ SetOption = Annotated[
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override one key. May be repeated."),
 ]
 QuotesOption = Annotated[
-    Path | None,
-    typer.Option("--quotes", metavar="FILE", help="Replay this quote file as the away markets."),
+    list[Path] | None,
+    typer.Option("--quotes", metavar="FILE", help="Replay these quotes. May be repeated."),
 ]
 TradesOption = Annotated[
     str | None,

@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Collection
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -22,9 +21,9 @@ from marketdata.away.settings import (
     Market,
     QuoteSettings,
 )
-from marketdata.quotes.options import ReadOptions
+from marketdata.quotes.options import Paths, ReadOptions
 from marketdata.quotes.times import YEARS, find_zone
-from openbell.config.base import FilePath, Mic, Price, Section, Symbol, check_unique, read_path
+from openbell.config.base import Mic, Price, Section, Symbol, check_unique, read_path
 from openbell.config.dates import read_date, read_limit
 from openbell.config.stress import MOST_SET, StressConfig
 
@@ -41,9 +40,15 @@ def _flag(value: object) -> bool | None:
     return {"true": True, "false": False}.get(str(value).lower())
 
 
-def _flag_or_path(value: object, info: ValidationInfo) -> bool | Path:
+def _paths(value: object, info: ValidationInfo) -> Paths:
+    if isinstance(value, list | tuple) and value:
+        return tuple(read_path(each, info) for each in value)
+    return read_path(value, info)
+
+
+def _flag_or_paths(value: object, info: ValidationInfo) -> bool | Paths:
     flag = _flag(value)
-    return read_path(value, info) if flag is None else flag
+    return _paths(value, info) if flag is None else flag
 
 
 def _flag_or_mic(value: object) -> object:
@@ -64,7 +69,7 @@ DailyVolume = Annotated[int, Field(ge=1_000, le=2_000_000_000)]
 Variation = Annotated[float, Field(ge=0, le=0.5)]
 UpdateRate = Annotated[float, Field(ge=0.001, le=10_000)]
 TradeRate = Annotated[float, Field(ge=0, le=10_000)]
-Trades = Annotated[bool | Path, BeforeValidator(_flag_or_path)]
+Trades = Annotated[bool | Paths, BeforeValidator(_flag_or_paths)]
 OwnBook = Annotated[bool | str, BeforeValidator(_flag_or_mic)]
 FileDate = Annotated[
     datetime.date, Field(ge=datetime.date(YEARS[0], 1, 1), le=datetime.date(YEARS[-1], 12, 31))
@@ -121,7 +126,7 @@ class AwayConfig(Section):
     crossed_rate: Rate = 0
     one_sided_rate: Rate = 0
 
-    file: FilePath | None = None
+    file: Annotated[Paths, BeforeValidator(_paths)] | None = None
     trades: Trades = False
     own_book: OwnBook = False
     ticker: Symbol | None = None

@@ -9,28 +9,32 @@ import structlog
 from msgspec.structs import replace
 
 from marketdata.quotes.files import Progress, QuoteFile, load
-from marketdata.quotes.options import ReadOptions
+from marketdata.quotes.options import Paths, ReadOptions
 from marketdata.quotes.store import QuoteStore
 
 LONG_FILE_BYTES = 2 << 20
 
 # `serve --quotes` reads the file to make the configuration, and leaves it here for the venue.
 # The key's options name no symbols.
-read_ahead: dict[tuple[Path, ReadOptions], QuoteFile] = {}
+read_ahead: dict[tuple[Paths, ReadOptions], QuoteFile] = {}
 
 
 def store_for(
-    path: Path, options: ReadOptions, own_mic: str, symbols: Collection[str] | None
+    path: Paths, options: ReadOptions, own_mic: str, symbols: Collection[str] | None
 ) -> QuoteStore:
     found = read_ahead.pop((path, options), None)
     found = found or read(path, replace(options, only=frozenset(symbols or ()) or None))
+    if not found.store.rows and not options.book:
+        raise ValueError(
+            f"away.file: {found.store.path} has trades and no quotes; a trade file is away.trades"
+        )
     warnings = list(found.warnings)
     if found.store.markets == [own_mic] and not options.book:
         warnings.append(f"every quote is this venue's own ({own_mic}), so none is replayed")
     if absent := sorted(set(symbols or ()) - set(found.store.symbols)):
         warnings.append(f"no quotes for {', '.join(absent[:10])}")
     for warning in warnings:
-        structlog.get_logger().warning(warning, file=str(path))
+        structlog.get_logger().warning(warning, file=found.store.path)
     return found.store
 
 

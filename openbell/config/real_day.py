@@ -1,31 +1,30 @@
 """What `away.trades` and `away.own_book` add to a replay."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 import structlog
 from msgspec.structs import replace
 
 from marketdata.quotes.events import TRADE
 from marketdata.quotes.history import History
-from marketdata.quotes.options import ReadOptions
+from marketdata.quotes.options import Paths, ReadOptions
 from marketdata.quotes.store import QuoteStore
 from openbell.config.quote_file import read
 from openbell.model.times import to_date
 
 
 def history_for(
-    store: QuoteStore, trades: bool | Path, own_book: bool | str, options: ReadOptions,
+    store: QuoteStore, trades: bool | Paths, own_book: bool | str, options: ReadOptions,
     own_mic: str, symbols: Collection[str] | None,
 ) -> History:  # fmt: skip
     """Raises ValueError."""
     market, source = _market(store, own_book, own_mic), store if trades else None
-    if isinstance(trades, Path):
+    if not isinstance(trades, bool):
         # A trade file counts in shares, whatever the quotes do.
         only = frozenset(symbols or ()) or None
         found = read(trades, replace(options, only=only, sizes=None, trades=True, book=False))
         for warning in found.warnings:
-            structlog.get_logger().warning(warning, file=str(trades))
+            structlog.get_logger().warning(warning, file=found.store.path)
         source = found.store
     if source is not None:
         _check_trades(store, source)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from marketdata.quotes.options import QuoteFileError
+from marketdata.quotes.options import Paths, QuoteFileError
 from marketdata.quotes.survey import Survey, survey
 from openbell.config.base import ConfigError, Symbol
 from openbell.config.loader import SANDBOX, build_config, read_toml
@@ -24,17 +24,18 @@ _BEFORE_OPEN_NS = 30 * SECOND
 
 
 def load_with_quotes(
-    quotes: Path, path: Path | None, pairs: Iterable[str], trades: bool | Path = False
+    quotes: Paths, path: Path | None, pairs: Iterable[str], trades: bool | Path = False
 ) -> Config:
     """The sandbox or a configuration, replaying `quotes`, with that file's symbols and start.
 
     Symbols and a start that the user has given are kept. With trades it is a real day, which has
     its hours and auctions, and no traders but its own.
     """
-    pairs, quotes = list(pairs), quotes.absolute()
+    pairs = list(pairs)
+    quotes = quotes.absolute() if isinstance(quotes, Path) else tuple(map(Path.absolute, quotes))
     data = read_toml(path or SANDBOX)
     if isinstance(data.setdefault("away", {}), dict):
-        data["away"].update(mode="replay", file=str(quotes))
+        data["away"].update(mode="replay", file=quotes)
         if trades:
             data["away"]["trades"] = trades is True or str(Path(trades).absolute())
     own_symbols = bool(path and data.get("symbols"))
@@ -52,7 +53,7 @@ def load_with_quotes(
         raise ConfigError(str(error)) from None
     seen = survey(found.store)
     if not own_symbols:
-        data["symbols"] = _listing(seen, quotes)
+        data["symbols"] = _listing(seen, Path(found.store.path))
     # The next whole second, so that the first quote is already standing.
     start = to_datetime(seen.start_ns + SECOND - 1).replace(microsecond=0, tzinfo=None)
     if first.away.trades:  # early enough to send an order for the opening

@@ -42,7 +42,9 @@ def test_spellings_of_a_time(time, tmp_path):
     assert rows_of(saved(tmp_path, HEADER + row)) == READ
 
 
-@pytest.mark.parametrize("day", ["20240319", "20240319.0", "45370", "2024-03-19 00:00:00"])
+@pytest.mark.parametrize(
+    "day", ["20240319", "20.240.319", "20240319.0", "45370", "2024-03-19 00:00:00"]
+)
 def test_spellings_of_a_date_column(day, tmp_path):
     assert rows_of(saved(tmp_path, "date," + HEADER + f"{day},{ROW[11:]}")) == READ
 

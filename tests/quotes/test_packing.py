@@ -14,6 +14,8 @@ import pytest
 from marketdata.quotes.files import load
 from marketdata.quotes.options import QuoteFileError, ReadOptions
 from openbell.client.feed import FeedError, read_capture
+from openbell.config.away import AwayConfig
+from openbell.config.with_quotes import load_with_quotes
 from tests.quotes.reading import FILES, rows_of, saved
 from tests.quotes.test_formats import BOOK, LOBSTER, MESSAGES, POLYGON, QUOTES
 
@@ -71,6 +73,28 @@ def test_several_files_a_pattern_and_a_folder_are_one_file(name, rows, tmp_path)
     paths[1].write_text(header + "broken\n")
     with pytest.raises(QuoteFileError, match=r"0\.csv, line 2"):
         rows_of(tmp_path)
+
+
+def test_files_that_say_the_same_thing_twice_are_refused(tmp_path):
+    plain = saved(tmp_path, PLAIN)
+    for copy in (
+        saved(tmp_path, gzip.compress(PLAIN), "quotes.csv.gz"),
+        saved(tmp_path, zipped({"quotes.csv": PLAIN}), "day.zip"),
+    ):
+        with pytest.raises(QuoteFileError, match="in another packing"):
+            rows_of([plain, copy])
+    with pytest.raises(QuoteFileError, match="ACME is in an NBBO file and in"):
+        rows_of([plain, FILES / "polygon.csv"])
+
+
+def test_a_configuration_may_list_several_files():
+    trades = FILES / "EQY_US_ALL_TRADE_20240319.psv"
+    config = load_with_quotes((FILES / "plain.csv", FILES / BOOK, trades), None, [])
+    assert config.away.settings("XNYS").store.rows == len(QUOTES) + len(LOBSTER)
+    away = AwayConfig(mode="replay", file=[str(FILES / "plain.csv")], trades=[str(trades)])
+    assert away.settings("XNYS").history is not None
+    with pytest.raises(ValueError, match="has trades and no quotes"):
+        AwayConfig(mode="replay", file=trades).settings("XNYS")
 
 
 def test_parquet_with_typed_columns(tmp_path):

@@ -43,7 +43,7 @@ def command(
     """Measure quote and trade files, and print a configuration of a live market like them."""
     keys = {"since": since, "until": until, "date": date, "ticker": ticker, "sizes": sizes}
     keys |= {"time_zone": time_zone, "date_order": date_order}
-    found = reading.read_files([*files, trades] if trades else files, symbol, True, **keys)
+    found = reading.read_files([*files, trades] if trades else files, symbol, True, False, **keys)
     measured = calibrate(found.store, trading_day)
     if not any(each.close and _fits(SYMBOL, each.symbol) for each in measured):
         raise UserError(f"{found.store.path}: has no price for any symbol that can be listed")
