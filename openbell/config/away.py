@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Collection
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -146,6 +146,15 @@ class AwayConfig(Section):
     def _in_any_spelling(cls, value: object, info: ValidationInfo) -> object:
         read = read_date if info.field_name == "date" else read_limit
         return read(value, info.data.get("date_order"))
+
+    @field_validator("until")
+    @classmethod
+    def _is_after_since(cls, until: Any, info: ValidationInfo) -> Any:
+        since = info.data.get("since")
+        is_alike = since and type(since) is type(until) and since.tzinfo == until.tzinfo
+        if is_alike and until < since:
+            raise ValueError(f"{until} is before since, {since}")
+        return until
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

@@ -146,3 +146,8 @@ def test_a_configuration_takes_the_spellings_of_a_file(day):
     assert (config.away.date, config.away.since) == (date(2024, 3, 19), time(9, 30))
     assert config.away.until == datetime(2024, 3, 19, 10)
     assert Config.model_validate(config.model_dump(mode="json")).away == config.away
+
+
+def test_a_stretch_cannot_end_before_it_begins():
+    with pytest.raises(ValueError, match="09:30:00 is before since"):
+        Config.model_validate({"away": {"since": "9:31", "until": "9:30"}})
