@@ -1,6 +1,7 @@
 """Rebuilds a file's orders in the engine, and asks whom our allocation names for each execution."""
 
-from msgspec import Struct
+from dataclasses import dataclass
+from typing import Final
 
 from exchange.book.aggressor import Aggressor
 from exchange.book.allocation import Trade
@@ -18,10 +19,11 @@ from openbell.model.reasons import Reject
 from openbell.model.terms import IOC, ISO, Owner, Terms
 from openbell.model.values import replace
 
-_OWNER = Owner("REAL")
+_OWNER: Final[Owner] = Owner("REAL")
 
 
-class Verdict(Struct):
+@dataclass
+class Verdict:
     """Counts of displayed executions. A `contested` one had two or more orders at its price."""
 
     executions: int = 0
@@ -82,10 +84,10 @@ class _EngineBook(RealBook):
         agreed = next((s.part.order for s in steps if isinstance(s, Trade)), None) is entered
         if self.sizes[real.side * real.price] > real.shares:
             verdict.contested += 1
-            verdict.contested_agreed += agreed
+            verdict.contested_agreed += int(agreed)
         else:
             verdict.alone += 1
-            verdict.alone_agreed += agreed
+            verdict.alone_agreed += int(agreed)
 
 
 def verify(store: QuoteStore, rulebook: Rulebook) -> Verdict:

@@ -1,8 +1,7 @@
 """`openbell quotes --verify`."""
 
 import json
-
-from msgspec.structs import asdict
+from dataclasses import asdict
 
 from exchange.rules import rulebook_for
 from marketdata.quotes.store import QuoteStore

@@ -219,10 +219,17 @@ def on_auction(floor, side, shares, marks):
     return order.id
 
 
-def test_the_real_opening_and_closing_prints_are_this_venues_auctions(day):
+@pytest.mark.parametrize("rulebook", ["nyse", "nyse-2015", "nyse-2026"])
+def test_the_real_opening_and_closing_prints_are_this_venues_auctions(day, rulebook):
     sales = ("09:30:00.5 T O 700 10.50", "09:30:26 N O 5000 10.10", "16:00:07 N 6 9000 10.20")
     text = quotes("09:00:00 ARCX 10.00 100 10.30 100")
-    floor = day(text, trades(*sales, "16:00:07 N M 9000 10.20"), start="09:00:00", durable=True)
+    floor = day(
+        text,
+        trades(*sales, "16:00:07 N M 9000 10.20"),
+        start="09:00:00",
+        durable=True,
+        venue={"rulebook": rulebook},
+    )
     opening = on_auction(floor, SELL, 8000, t.AT_OPEN | t.MARKET)
     floor.move("09:30:10")
     closing = on_auction(floor, BUY, 1000, t.AT_CLOSE | t.MARKET)
