@@ -10,7 +10,7 @@ from openbell.facade import Venue
 from openbell.model.terms import FLOOR_BROKER, Owner, Terms
 from openbell.scenarios.model import Participant
 from openbell.scenarios.phrases import client_terms
-from openbell.venue.inputs import INTERNAL
+from openbell.venue.inputs import BACKGROUND, INTERNAL
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 from openbell.venue.risk.order_checks import locate_echo
@@ -23,6 +23,8 @@ class Trader:
 
     def __init__(self, venue: Venue, name: str, participant: Participant) -> None:
         self.session = INTERNAL + name
+        if self.session == BACKGROUND:  # whose orders the venue forgets when they end
+            self.session += " participant"
         self._venue = venue
         self._participant = participant
         self._echo = locate_echo(participant.locate_broker)

@@ -11,8 +11,10 @@ from openbell.model import terms as t
 from openbell.model.prices import format_price, parse_price
 from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.model.times import format_time
+from openbell.scenarios.export import export
 from openbell.venue.inputs import Reset
 from openbell.venue.order_record import OrderRecord
+from tests.serving import run_openbell
 from tests.venue.floor import Floor
 
 MBO = "ts_event,publisher_id,action,side,price,size,order_id,symbol\n"
@@ -129,6 +131,16 @@ def test_what_a_user_took_stays_taken_until_history_removes_it(day):
         sizes += [shares for _, shares in depth(floor)]
     assert sizes == [600, 550, 300, 200, 70]
     assert replays(floor)
+
+
+def test_an_exported_day_passes_as_a_scenario(day, tmp_path):
+    floor = day(QUEUE, durable=True)
+    floor.move("11:00:02")
+    floor.buy(100, "10.00")
+    floor.move("11:00:08")
+    scenario = tmp_path / "day.yaml"
+    scenario.write_text("\n".join(export(Recording(floor.data_dir), "a real day")))
+    assert "1 passed" in run_openbell("run", scenario).stdout
 
 
 def test_a_real_order_that_crosses_a_users_trades_at_the_users_limit_once(day):
