@@ -108,7 +108,10 @@ class _Reader:
                 off_exchange = reading.markets[market] == OFF_EXCHANGE
                 self._level_trade(book, side, price, shares, off_exchange)
             if self._levels:
-                book.both_sides(self._side(row, BUY), self._side(row, SELL), len(self._levels))
+                deep = reading.options.wants_book(reading.markets[market])
+                levels = self._levels if deep else self._levels[:1]
+                bids, asks = self._side(row, levels, BUY), self._side(row, levels, SELL)
+                book.both_sides(bids, asks, len(levels))
         book.quote()
 
     def _order_record(
@@ -149,9 +152,9 @@ class _Reader:
         flags = LAST_SALE if off_exchange else REGULAR if aggressor else REGULAR | HIDDEN
         book.trade(side, flags, price, shares)
 
-    def _side(self, row: list[str], side: int) -> dict[int, int]:
+    def _side(self, row: list[str], levels: list[list[int]], side: int) -> dict[int, int]:
         first, found = 0 if side == BUY else 2, {}
-        for level in self._levels:
+        for level in levels:
             price, shares = self._prices[row[level[first]]], self._sizes[row[level[first + 1]]]
             if price and shares:
                 found[side * price] = shares

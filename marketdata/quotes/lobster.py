@@ -139,7 +139,7 @@ class _Events:
     def __init__(
         self, reading: Reading, halves: dict[str, tuple[Table, Shape]], symbol: int, market: int
     ) -> None:
-        self._halves, self._reads_book = halves, reading.options.book
+        self._halves, self._reads_book = halves, reading.options.wants_book("XNAS")
         self._rows = reading.books
         self._book = self._rows.book(symbol, market)
         self._prices, self._sizes = cells.Memo(_read_price), cells.Memo(_read_size)

@@ -22,6 +22,10 @@ class ReadOptions(Struct, frozen=True):
     book: bool = False  # whether to read its orders or levels too
     since: time | datetime | None = None  # the stretch to keep, in New York time
     until: time | datetime | None = None
+    book_of: str = ""  # the one market whose book is wanted; empty: every market's
+
+    def wants_book(self, market: str) -> bool:
+        return self.book and self.book_of in ("", market)
 
 
 class QuoteFileError(ValueError):

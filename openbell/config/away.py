@@ -179,11 +179,11 @@ class AwayConfig(Section):
         if self.mode == "replay" and self.file is not None:
             from openbell.config.quote_file import store_for  # slow to import, and seldom needed
 
-            store = store_for(self.file, self.read_options(), own_mic, symbols)
+            options = self.read_options(None, own_mic)
+            store = store_for(self.file, options, own_mic, symbols)
             if self.is_real_day():
                 from openbell.config.real_day import history_for
 
-                options = self.read_options()
                 history = history_for(store, self.trades, self.own_book, options, own_mic, symbols)
         return AwaySettings(
             route_latency_ns=_ns(self.route_latency_ms),
@@ -210,7 +210,10 @@ class AwayConfig(Section):
             entries = tuple(AwayMarketConfig(mic=mic) for mic in USUAL_SHARES if mic != own_mic)
         return {entry.mic: entry.market() for entry in entries}
 
-    def read_options(self, only: Collection[str] | None = None) -> ReadOptions:
+    def read_options(self, only: Collection[str] | None = None, own_mic: str = "") -> ReadOptions:
+        book_of = (
+            "" if self.own_book is True or not self.is_real_day() else self.own_book or own_mic
+        )
         kept = frozenset(only) if only else None
         return ReadOptions(
             self.date,
@@ -221,6 +224,7 @@ class AwayConfig(Section):
             kept,
             trades=self.trades is True,
             book=self.is_real_day(),
+            book_of=book_of,
             since=self.since,
             until=self.until,
         )

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from exchange.rules import rulebook_for
 from marketdata.quotes.options import Paths, QuoteFileError
 from marketdata.quotes.survey import Survey, survey
 from openbell.config.base import ConfigError, Symbol
@@ -46,9 +47,12 @@ def load_with_quotes(
         data["clock"]["always_open"] = False
         data["away"].pop("route_latency_ms", None)
         data.pop("background", None)
-    options = first.away.read_options([s.symbol for s in first.symbols] if own_symbols else None)
+    mic = rulebook_for(first.venue.rulebook).mic
+    options = first.away.read_options(
+        [s.symbol for s in first.symbols] if own_symbols else None, mic
+    )
     try:
-        found = read_ahead[quotes, first.away.read_options()] = read(quotes, options)
+        found = read_ahead[quotes, first.away.read_options(None, mic)] = read(quotes, options)
     except QuoteFileError as error:
         raise ConfigError(str(error)) from None
     seen = survey(found.store)

@@ -160,3 +160,12 @@ def test_verify_counts_an_execution_out_of_turn_as_a_miss(tmp_path):
     assert json.loads(report(store, as_json=True))["agreement"] == 2 / 3
     with pytest.raises(UserError, match="needs an order-by-order file"):
         report(store_of(mbo(tmp_path, rows[0])), as_json=False)
+
+
+def test_the_deeper_levels_of_a_market_whose_book_is_not_wanted_are_not_read(tmp_path):
+    levels = ",".join(f"{s}_{k}_0{n}" for n in (0, 1) for s in ("bid", "ask") for k in ("px", "sz"))
+    header = f"ts_event,publisher_id,action,side,price,size,{levels},symbol\n"
+    path = saved(tmp_path, f"{header}{SECOND}000000000,2,T,A,10,1,10,300,,0,9 .9,100,,0,ACME\n")
+    assert load(path, ReadOptions(trades=True, book=True, book_of="XNYS")).store.rows == 1
+    with pytest.raises(QuoteFileError, match="bid_px_01"):
+        store_of(path)
