@@ -88,3 +88,6 @@ class Unevaluated:
         self.times.pop(order, 0)
         for child in children:
             self.times.pop(child, 0)
+
+    def is_moving(self, order: Order) -> bool:
+        return order in self.times

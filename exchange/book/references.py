@@ -57,6 +57,11 @@ def look_at(book: Book, side: Side, group: Followers) -> None:
         group.changed_at(-side.contra.best)
 
 
+def is_due_to_rise(book: Book, order: Order, reference: Reference) -> bool:
+    """Whether the order follows a price that has risen since its followers were looked at."""
+    return reference in order.follows and _followers(book, order.side, reference).has_risen()
+
+
 def follow(book: Book, order: Order, references: tuple[Reference, ...]) -> None:
     """Record what the price that the order has just been given depends on."""
     if not references and not order.follows:

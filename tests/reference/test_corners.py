@@ -6,6 +6,17 @@ from tests.reference.comparison import compare
 from tests.reference.matcher.commands import NATIONAL, NYSE, Enter, Quote
 
 CORNERS = {
+    "7.36(f): reserves that a route frees stay behind an earlier hidden order": (
+        NATIONAL,
+        [
+            Enter("hidden", "member1", "sell", 100, 1000, kind="hidden"),
+            Enter("reserve", "member1", "sell", 1800, 1000, display=200),
+            Enter("other", "member1", "sell", 1800, 1000, display=200),
+            Quote("XNAS", 1002, 1003),
+            Enter("first", "member1", "buy", 400, 1000),
+            Enter("second", "member1", "buy", 660, 1000),
+        ],
+    ),
     "7.36(c): an ALO that a quote frees ranks by its working price": (
         NYSE,
         [

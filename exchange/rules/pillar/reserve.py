@@ -5,6 +5,7 @@ from typing import Final
 from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.book.order_type import Placement
+from exchange.book.references import AWAY_QUOTE, is_due_to_rise
 from exchange.book.rulebook import Restriction
 from exchange.matching.post import post
 from exchange.rules.common.reserve import Reserve, ReserveReasons, waits_for_route
@@ -62,6 +63,13 @@ class PillarReserve(Reserve):
             book.note(order, "rejoined", REJOINED, later.quantity)
             book.resize(later, -later.quantity)
         self.display(book, order, most, at)
+
+    def reserve_price(self, book: Book, order: Order, at: Placement) -> int:
+        """A route may free the reserve as it replenishes. It moves up in turn with the others."""
+        price = super().reserve_price(book, order, at)
+        if order.hidden is None or price <= order.hidden.price or book.unevaluated.is_moving(order):
+            return price
+        return order.hidden.price if is_due_to_rise(book, order, AWAY_QUOTE) else price
 
     def why_child_priced(self, order: Order, at: Placement) -> Reason:
         if at.working == at.display:

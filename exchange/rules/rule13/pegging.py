@@ -49,7 +49,7 @@ def _short_of_offer(book: Book, side: Side) -> int:
 
 
 # What else can move pegging interest that is not simply at the PBB or its limit.
-_FOLLOWS: Final = (
+_FOLLOWS: Final[tuple[Reference, ...]] = (
     Reference("any_same_quote", lambda _, side: for_every_limit(unsigned(side.unpegged))),
     Reference("short_of_offer", _short_of_offer, hidden=True),
     SAME_DEPTH,

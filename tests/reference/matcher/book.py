@@ -23,6 +23,7 @@ class Order:
         self.leaves = terms.shares
         self.filled = 0
         self.routed = 0
+        self.reach = -inf  # how far it trades, while it is the aggressor
         self.rested = False
         self.ended = False
 

@@ -90,11 +90,9 @@ class Nyse2015(Nyse):
     def find_setter(self, side):
         """72(a): the one displayed round lot at the BBO, beside less than a round lot of others."""
         queue = [s for s in self.book.slices if s.queue == (side, self.book.bid(side), DISPLAYED)]
-        lots = {each.order for each in queue if self.book.displayed(each.order) >= LOT}
-        others = sum(each.shares for each in queue if each.order not in lots)
-        if len(lots) == 1 and others < LOT and not any(each.setter for each in queue):
-            for each in queue:
-                each.setter = each.order in lots
+        lone = next((each for each in queue if each.shares >= LOT), None)
+        if lone and not any(each.setter for each in queue):
+            lone.setter = sum(each.shares for each in queue if each.order is not lone.order) < LOT
 
     def least_display(self, order):
         """13(d)(2)(C): any fill is made good from the reserve."""

@@ -119,7 +119,7 @@ class MplAlo(Mpl):
     """7.31(d)(3)(E). It takes only below the midpoint."""
 
     def takes_at(self, book, order, price):
-        return price < self.marketable_limit(book, order)
+        return price < max(order.reach, self.marketable_limit(book, order))
 
     def provides(self, book, piece, aggressor):
         """Not while it locks a displayed sell. Unstated: the aggressor's own does not count."""

@@ -152,8 +152,14 @@ class Resting(Taking):
             return False
         if self.target(piece):
             return True
-        if self.rule(piece.order).cancels_when_moved(self.book, piece.order):
+        order = piece.order
+        if self.rule(order).cancels_when_moved(self.book, order) and not piece.time_due:
             return False
+        meets = any(-each.working <= prices[0] for each in self.book.ranked(-order.side))
+        if piece.display and prices[0] != prices[1] and not meets:
+            return False  # It is bound for Priority 3, and moves as a hidden order does.
+        if any(each.working >= prices[0] > piece.working for each in self.book.of(order)):
+            return False  # An order's slices move together.
         return any(
             self.target(each)
             for each in self.book.slices

@@ -1,6 +1,7 @@
 """An aggressor's way through the other side: trades, self-trade prevention and routes."""
 
 from dataclasses import dataclass
+from math import inf
 
 from .book import AwayQuote, Book, Order
 from .commands import HERE, Outcome
@@ -51,6 +52,7 @@ class Taking:
         book, rule = self.book, self.rule(order)
         aggressor = Aggressor(order, shares, -book.bid(-order.side))
         while aggressor.remaining and not order.ended:
+            order.reach = limit
             if queue := self.best_queue(order, limit):
                 self.trade_in(queue, aggressor)
                 left = self.best_queue(order, -queue[0].working)
@@ -61,6 +63,7 @@ class Taking:
                 limit = rule.marketable_limit(book, order)
             else:
                 break
+        order.reach = -inf
         return 0 if order.ended else aggressor.remaining
 
     def best_queue(self, order, limit):
