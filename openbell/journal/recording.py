@@ -18,6 +18,7 @@ from openbell.venue.sequencer import Sequencer
 
 class Recording:
     def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self._segments = require_segments(folder)
         first = self._segments[0].header
         if first.segment != 1:

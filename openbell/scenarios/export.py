@@ -1,25 +1,37 @@
 """A journal's inputs as steps, with the recorded outcomes as their expectations."""
 
-import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import Any, Final
+from dataclasses import dataclass
+from typing import Any, Final, NamedTuple
 
-from exchange import commands
-from exchange.events import Cancelled, CancelRejected, Filled, Noted, OrderEvent, Rejected, Routed
-from openbell.api.views import HALT_NAMES
+from exchange.commands import PlanAuction
+from exchange.events import (
+    BandsChanged,
+    Cancelled,
+    CancelRejected,
+    Filled,
+    Noted,
+    OrderEvent,
+    Rejected,
+    Routed,
+)
+from openbell.analysis.reading import Folder, Progress
+from openbell.config.loader import LARGEST_FILE
+from openbell.errors import UserError
 from openbell.explain import average_price
 from openbell.journal.order_store import OrderStore
 from openbell.journal.recording import Recording
 from openbell.journal.words import describe_input
 from openbell.model.prices import format_price
 from openbell.model.reasons import Reason
-from openbell.model.terms import BUY, Owner
-from openbell.model.times import format_time
-from openbell.scenarios.model import VERSION
+from openbell.model.terms import BUY, Owner, Terms
+from openbell.model.times import format_time, parse_time
+from openbell.model.values import replace
+from openbell.scenarios.limits import MOST_STEPS
 from openbell.scenarios.phrases import Spread, order_line
+from openbell.scenarios.staging import Stage
+from openbell.scenarios.writing import Draft, clock_text, file_lines, instruction_step, quote_step
 from openbell.venue import inputs
 from openbell.venue.blotter import Blotter
 from openbell.venue.entries import (
@@ -38,101 +50,85 @@ from openbell.venue.risk.reasons import is_of_risk
 from openbell.venue.saving import follow
 from openbell.venue.screening import mass_cancel_targets
 
-_PLAIN: Final = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9_.+= -]|:(?=[0-9]))*(?<! )")
-_AWAY_KEYS: Final = {"route_latency_ms", "markets"}
-
-Line = dict[str, Any] | str  # a step, or a comment
-
-
-@dataclass
-class Draft:
-    """The run from its start or a reset to the next reset."""
-
-    start_ns: int
-    symbols: dict[str, commands.Security]
-    participants: dict[tuple[str, Owner], str] = field(default_factory=dict)
-    lines: list[Line] = field(default_factory=list)
-    orders: int = 0
+# A file ends here, which leaves room for its head and its last steps.
+MOST_CHARACTERS = LARGEST_FILE * 15 // 16
+_MOST_STEPS: Final = MOST_STEPS * 15 // 16
+# An excerpt starts and ends ahead of one of these, and so never amid the outcomes of an input.
+_BOUNDARIES: Final = (
+    At, OrderEntered, ChangePending, MassCancelRequest, inputs.SetQuote, inputs.Instruct,
+)  # fmt: skip
 
 
-def export(recording: Recording, name: str, symbol: str = "") -> Iterator[str]:
+@dataclass(frozen=True)
+class Excerpt:
+    """The part of a journal to export. A time without a date is on the day its run starts."""
+
+    since: str = ""
+    until: str = ""
+    run: int = 0  # counted from 1; 0 takes each
+    order_id: int = 0  # it ends with this order and, with no `since`, starts with it
+
+
+WHOLE: Final = Excerpt()
+
+
+class File(NamedTuple):
+    lines: list[str]
+    end_ns: int  # where the next file starts; 0 for the last
+    order_name: str  # of the excerpt's order
+
+
+class TooLong(UserError):
+    def __init__(self, end_ns: int) -> None:
+        self.end = format_time(end_ns)
+        super().__init__(f"by {self.end} the scenario has all that `openbell run` reads at once")
+
+
+def export(recording: Recording, name: str, symbol: str = "") -> list[str]:
     """The lines of a scenario file, with a scenario for each stretch that has an order."""
-    exporter = _Exporter(recording, symbol)
+    return one_file(recording, name, symbol).lines
+
+
+def one_file(
+    recording: Recording,
+    name: str,
+    symbol: str = "",
+    excerpt: Excerpt = WHOLE,
+    progress: Progress | None = None,
+) -> File:
+    file = next(files(recording, name, symbol, excerpt, progress), File([], 0, ""))
+    if file.end_ns:
+        raise TooLong(file.end_ns)
+    return file
+
+
+def files(
+    recording: Recording,
+    name: str,
+    symbol: str = "",
+    excerpt: Excerpt = WHOLE,
+    progress: Progress | None = None,
+) -> Iterator[File]:
+    """As many as it takes. Each starts from the book that the one before it left."""
+    exporter = _Exporter(recording, symbol, excerpt)
+
+    def take(end_ns: int) -> Iterator[File]:
+        if drafts := exporter.take_drafts():
+            yield File([*file_lines(recording.config, drafts, name)], end_ns, exporter.order_name)
+
     try:
-        for batch in recording.batches():
-            for entry in batch.venue.entries:
+        for read in Folder(recording.folder, progress).batches():
+            for entry in read.batch.venue.entries:
+                if exporter.is_full(entry):
+                    yield from take(exporter.now_ns)
+                    exporter.start_from_book(exporter.now_ns)
                 exporter.follow(entry)
-        exporter.close_step()
+            exporter.stage.batch_ends(read.batch)
+            if exporter.done:
+                break
+        yield from take(0)
     finally:
         exporter.store.close()
-    drafts = [draft for draft in exporter.drafts if draft.orders]
-    if not drafts:
-        return
-    venue, away = recording.config.venue, recording.config.away
-    head = {"version": VERSION, "rulebook": venue.rulebook}
-    given = {
-        "amendments_off": list(venue.amendments_off),
-        "amendments_on": list(venue.amendments_on),
-        "auctions": venue.auctions,
-        "always_open": recording.config.clock.always_open,
-        "seed": venue.seed,
-        "away": away.model_dump(mode="json", include=_AWAY_KEYS, exclude_defaults=True),
-    }
-    yield from (f"{key}: {_flow(value)}" for key, value in head.items())
-    yield from (f"{k}: {_flow(v)}" for k, v in given.items() if v or k == "seed")
-    if len(drafts) == 1:
-        yield from _scenario(drafts[0], name)
-        return
-    yield "scenarios:"
-    for number, draft in enumerate(drafts, 1):
-        for at, line in enumerate(_scenario(draft, f"{name}, part {number}")):
-            yield f"    {line}" if at else f"  - {line}"
-
-
-def _scenario(draft: Draft, name: str) -> Iterator[str]:
-    yield f"name: {_flow(name)}"
-    yield f"start: {format_time(draft.start_ns)}"
-    yield "symbols:"
-    for symbol, security in draft.symbols.items():
-        close, plain = format_price(security.previous_close), commands.Security("", 0)
-        traits = {
-            key: getattr(security, key)
-            for key in ("round_lot", "listed", "etp", "luld_tier", "closing_volume", "index")
-            if getattr(security, key) != getattr(plain, key)
-        }
-        if security.leverage_percent:
-            traits["leverage"] = security.leverage()
-        yield f"  {symbol}: {_flow({'previous_close': close} | traits if traits else close)}"
-    yield "participants:"
-    for (_, owner), participant in draft.participants.items():
-        keys = {"mpid": owner.mpid, "role": owner.role, "desk": owner.sub_id}
-        given = keys | {"retail_attested": owner.retail_attested}
-        yield f"  {participant}: {_flow({key: value for key, value in given.items() if value})}"
-    yield "steps:"
-    for line in draft.lines:
-        yield from _step_lines(line)
-
-
-def _step_lines(line: Line) -> Iterator[str]:
-    if isinstance(line, str):
-        yield f"  # {ascii(line)[1:-1]}"
-        return
-    for at, (key, value) in enumerate(line.items()):
-        lead = "    " if at else "  - "
-        if key == "expect" and len(value) > 1:
-            yield f"{lead}expect:"
-            yield from (f"      - {_flow(each)}" for each in value)
-        else:
-            yield f"{lead}{key}: {_flow(value[0] if key == 'expect' else value)}"
-
-
-def _flow(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(each)}" for key, each in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
-    plain = isinstance(value, str) and _PLAIN.fullmatch(value) and value != "null"
-    return str(value) if plain else json.dumps(value)
 
 
 def _unique(wanted: str, taken: set[str]) -> str:
@@ -144,16 +140,27 @@ def _unique(wanted: str, taken: set[str]) -> str:
     return name
 
 
+def _with_shares(terms: Terms, shares: int) -> Terms:
+    display = terms.display if terms.display < shares else 0
+    return replace(terms, quantity=shares, display=display, min_size=min(terms.min_size, shares))
+
+
 class _Exporter:
     """Its blotter follows the recorded events, so the expectations depend on no engine."""
 
-    def __init__(self, recording: Recording, symbol: str) -> None:
-        self._symbol = symbol
+    def __init__(self, recording: Recording, symbol: str, excerpt: Excerpt) -> None:
+        self._symbol, self._excerpt = symbol, excerpt
         self.store = OrderStore()
         self.blotter = Blotter(self.store)
-        self.drafts: list[Draft] = []
-        self._securities = {each.symbol: each.security() for each in recording.config.symbols}
-        self._now_ns = self._written_ns = 0
+        kept = [each.security() for each in recording.config.symbols if self._keeps(each.symbol)]
+        self.stage = Stage(self.blotter, kept, symbol)
+        self.done = False
+        self.order_name = ""
+        self.now_ns = self._written_ns = 0
+        self._drafts: list[Draft] = []
+        self._earlier_characters = self._earlier_steps = 0  # of all drafts but the last
+        self._run = self._since_ns = self._until_ns = 0
+        self._writes = self._waits = False  # the excerpt is under way in this run, or is to come
         self._step: dict[str, Any] | None = None
         self._own = 0  # the order that the step is about
         self._touched: dict[int, OrderRecord] = {}
@@ -162,15 +169,105 @@ class _Exporter:
         self._names: dict[int, str] = {}
         self._stepwise: list[Reason] = []  # of the mass cancels that went in steps
         self._taken: set[str] = set()
+        self._before: dict[
+            int, tuple[int, int]
+        ] = {}  # of staged orders: shares filled, their value
+        self._last_trade_id = 0  # before the book was staged
+        self._unstaged: set[int] = set()
 
     def follow(self, entry: Entry) -> None:
+        if isinstance(entry, inputs.Begin | inputs.Reset):
+            self._begin(entry.start_ns)
+        elif isinstance(entry, _BOUNDARIES):
+            self._start_or_end(entry)
+        if self._writes:
+            self._write(entry)
+        if isinstance(entry, At):
+            self.now_ns = entry.time_ns
+        self.stage.follow(entry, self.now_ns)
+        follow(self.blotter, entry, self.now_ns)
+        if self._writes and isinstance(entry, Outcome) and self._drafts[-1].staged:
+            self._bands(entry)
+
+    def is_full(self, entry: Entry) -> bool:
+        """A file ends where no route is out, since a scenario cannot start with one."""
+        if not (self._writes and isinstance(entry, _BOUNDARIES)):
+            return False
+        draft = self._drafts[-1]
+        share = max(
+            (self._earlier_characters + draft.characters) / MOST_CHARACTERS,
+            (self._earlier_steps + draft.steps) / _MOST_STEPS,
+        )
+        return share > 1 and (share > 1.03 or not self.stage.routes_are_out())
+
+    def take_drafts(self) -> list[Draft]:
+        self.close_step()
+        drafts, self._drafts = self._drafts, []
+        return [draft for draft in drafts if draft.orders]
+
+    def start_from_book(self, time_ns: int) -> None:
+        start_ns = self.stage.start_ns(time_ns)
+        draft = self._start_draft(start_ns, staged=True)
+        self._last_trade_id = self.stage.last_trade_id
+        draft.add(f"The book at {format_time(time_ns)}")
+        for at_ns, what in self.stage.steps(time_ns):
+            if at_ns // 1000 > self._written_ns // 1000:
+                draft.add({"clock": clock_text(at_ns, self._written_ns)})
+                self._written_ns = at_ns
+            draft.add(self._staged(what) if isinstance(what, OrderRecord) else what)
+        if draft.characters > MOST_CHARACTERS / 2:
+            raise UserError(
+                f"at {format_time(time_ns)} the book has {draft.orders:,} orders, too many for a "
+                "scenario to start from: end earlier with --to"
+                + (", or keep one --symbol" if len(draft.symbols) > 1 else "")
+            )
+        draft.add("What happened from then on")
+        self.now_ns = time_ns
+
+    def _staged(self, order: OrderRecord) -> dict[str, Any]:
+        """Only its leaves are entered, so its earlier fills are taken off all that follows."""
+        if order.cum_qty:
+            self._before[order.id] = order.cum_qty, order.notional
+        terms = _with_shares(order.reported_terms, order.leaves_qty)
+        step = self._order_step(order.id, order, terms)
+        return step | {"expect": [{"leaves": order.leaves_qty}]}
+
+    def _start_draft(self, start_ns: int, staged: bool) -> Draft:
+        self._drafts = [draft for draft in self._drafts if draft.orders]
+        self._earlier_characters = sum(draft.characters for draft in self._drafts)
+        self._earlier_steps = sum(draft.steps for draft in self._drafts)
+        self._drafts.append(Draft(start_ns, self.stage.securities(), staged))
+        self._names, self._taken, self._before, self._last_trade_id = {}, set(), {}, 0
+        self._written_ns, self._writes, self._waits = start_ns, True, False
+        self._unstaged = set()
+        return self._drafts[-1]
+
+    def _start_or_end(self, entry: Entry) -> None:
+        wanted = self._excerpt.order_id
+        time_ns = entry.time_ns if isinstance(entry, At) else self.now_ns
+        if self._waits:
+            if self._since_ns and time_ns >= self._since_ns:
+                self.start_from_book(max(self._since_ns, self.now_ns))
+            elif isinstance(entry, OrderEntered) and entry.order_id == wanted:
+                self.start_from_book(self.now_ns)
+        ended = bool(wanted and self.order_name) and wanted not in self.blotter.open
+        if self._writes and (ended or 0 < self._until_ns < time_ns):
+            self.close_step()
+            self._writes = False
+            self.done = bool(self._excerpt.run or self.order_name)
+
+    def _bands(self, outcome: Outcome) -> None:
+        """The sales that the bands were worked out from are not staged, so the bands are given."""
+        for event in outcome.events if self._keeps(outcome.symbol) else ():
+            if type(event) is BandsChanged and "luld" not in (self._step or ()):
+                bands = str(Spread(event.lower, event.upper))
+                self._open_step({"luld": bands, "symbol": outcome.symbol})
+
+    def _write(self, entry: Entry) -> None:
         match entry:
-            case inputs.Begin() | inputs.Reset():
-                self._begin(entry.start_ns)
             case At():
                 if self._step is not None and "clock" not in self._step:
                     self.close_step()
-                self._now_ns = entry.time_ns
             case Outcome():
                 self._step_of_mass_cancel(entry)
                 self._outcome(entry)
@@ -183,31 +280,30 @@ class _Exporter:
             case ChangeRejected():
                 self._leave_out(entry.request, entry.reason.text)
             case TradeCorrected():
-                self._corrected(entry.request)
+                self._corrected(entry.request, entry.new_trade_id)
             case MassCancelRequest():
                 self._mass_cancel(entry)
             case inputs.AddSymbol() if self._keeps(entry.security.symbol):
-                self.drafts[-1].symbols[entry.security.symbol] = entry.security
+                self._drafts[-1].symbols[entry.security.symbol] = entry.security
             case inputs.CancelOrder():
                 self._cancel_unasked(entry.order_id)
-            case inputs.Instruct(command=commands.PlanAuction()) if self._keeps(entry.symbol):
+            case inputs.Instruct(command=PlanAuction()) if self._keeps(entry.symbol):
                 self.close_step()
-                self.drafts[-1].lines.append("Left out: a real day's auction time and volume")
+                self._drafts[-1].add("Left out: a real day's auction time and volume")
             case inputs.SetQuote() | inputs.Instruct() if self._keeps(entry.symbol):
                 self._open_step(self._with_symbol(entry))
             case inputs.TripBreaker():
                 self._open_step({"circuit_breaker": entry.level})
-        follow(self.blotter, entry, self._now_ns)
 
     def close_step(self) -> None:
         step, self._step = self._step, None
         if step is None:
             return
         if "clock" in step:
-            self._written_ns = self._now_ns
-            step["clock"] = _clock_text(self._now_ns, step["clock"])
+            self._written_ns = self.now_ns
+            step["clock"] = clock_text(self.now_ns, step["clock"])
         expected = [self._expectation(order) for order in self._touched.values()]
-        self.drafts[-1].lines.append(step | ({"expect": expected} if expected else {}))
+        self._drafts[-1].add(step | ({"expect": expected} if expected else {}))
         self._touched, self._own, self._ref, self._refused = {}, 0, "", False
 
     def _keeps(self, symbol: str) -> bool:
@@ -215,7 +311,7 @@ class _Exporter:
 
     def _open_step(self, step: dict[str, Any], own: int = 0) -> None:
         self.close_step()
-        if self._now_ns // 1000 != self._written_ns // 1000:
+        if self.now_ns // 1000 != self._written_ns // 1000:
             self._step = {"clock": self._written_ns}
             self.close_step()
         self._step, self._own = step, own
@@ -223,20 +319,30 @@ class _Exporter:
     def _begin(self, start_ns: int) -> None:
         self.close_step()
         self.blotter.reset()
-        self._now_ns = self._written_ns = start_ns
-        self._names, self._taken = {}, set()
-        kept = {name: each for name, each in self._securities.items() if self._keeps(name)}
-        self.drafts.append(Draft(start_ns, kept))
+        self.stage.reset()
+        if self._excerpt.order_id and not self.order_name:
+            self._drafts = []  # Only the run that has the order is wanted.
+        self._run += 1
+        self.now_ns, excerpt = start_ns, self._excerpt
+        self.done |= 0 < excerpt.run < self._run or bool(excerpt.order_id and self.order_name)
+        self._since_ns = parse_time(excerpt.since, start_ns) if excerpt.since else 0
+        self._until_ns = parse_time(excerpt.until, start_ns) if excerpt.until else 0
+        if 0 < self._until_ns < self._since_ns:
+            raise UserError(f"--to {excerpt.until} is before --from {excerpt.since}")
+        self._writes = False
+        self._waits = excerpt.run in (0, self._run) and not self.done
+        if 0 < self._until_ns < start_ns:
+            self._waits = False
+        if self._waits and self._since_ns <= start_ns and (excerpt.since or not excerpt.order_id):
+            self._start_draft(start_ns, staged=False)
 
     def _follow_risk(self, event: OrderEvent) -> None:
         """The scenario has no limits: their rejects are left out, and their cancels are steps."""
         if type(event) is Rejected:
             self._step, self._own = None, 0
-            self.drafts[-1].orders -= 1
+            self._drafts[-1].orders -= 1
             name = self._names.pop(event.order_id)
-            self.drafts[-1].lines.append(
-                f"Left out, as it reached no book: {name} ({event.reason.text})"
-            )
+            self._drafts[-1].add(f"Left out, as it reached no book: {name} ({event.reason.text})")
         elif type(event) is Cancelled:
             self._cancel_unasked(event.order_id)
 
@@ -261,36 +367,47 @@ class _Exporter:
     def _expectation(self, order: OrderRecord) -> dict[str, Any]:
         own = order.id == self._own
         expected: dict[str, Any] = {} if own else {"order": self._names[order.id]}
-        expected |= {"status": order.status, "filled": order.cum_qty}
-        if order.cum_qty:
-            expected["average_price"] = format_price(average_price(order))
+        shares, value = self._before.get(order.id, (0, 0))
+        since = order.as_reported() if shares else order
+        if shares:
+            since.cum_qty, since.notional = order.cum_qty - shares, order.notional - value
+        is_emptied = order.status == "filled" and not since.cum_qty  # by a replace
+        expected |= {"status": "cancelled" if is_emptied else order.status, "filled": since.cum_qty}
+        if since.cum_qty:
+            expected["average_price"] = format_price(average_price(since))
         if order.leaves_qty:
             expected["leaves"] = order.leaves_qty
         return expected | ({"refused": True} if own and self._refused else {})
 
     def _entered(self, request: OrderEntered) -> None:
-        draft = self.drafts[-1]
+        draft = self._drafts[-1]
         why = "a duplicate ClOrdID" if request.duplicate else ""
         why = request.refusal.text if request.refusal else why
         if why or request.symbol not in draft.symbols:
             self._leave_out(request, why or "an unknown symbol")
         else:
-            name = self._names[request.order_id] = _unique(request.cl_ord_id, self._taken)
-            key = request.session, request.owner
-            if key not in draft.participants:
-                draft.participants[key] = _unique(request.session, {*draft.participants.values()})
-            side = "buy" if request.terms.side == BUY else "sell"
-            line = order_line(request.terms, request.symbol)
-            self._open_step(
-                {side: line, "as": name, "by": draft.participants[key]}, request.order_id
-            )
-            draft.orders += 1
+            step = self._order_step(request.order_id, request, request.terms)
+            self._open_step(step, request.order_id)
+
+    def _order_step(
+        self, order_id: int, order: OrderEntered | OrderRecord, terms: Terms
+    ) -> dict[str, Any]:
+        draft = self._drafts[-1]
+        name = self._names[order_id] = _unique(order.cl_ord_id, self._taken)
+        if order_id == self._excerpt.order_id:
+            self.order_name = name
+        key: tuple[str, Owner] = order.session, order.owner
+        if key not in draft.participants:
+            draft.participants[key] = _unique(order.session, {*draft.participants.values()})
+        draft.orders += 1
+        side = "buy" if terms.side == BUY else "sell"
+        return {side: order_line(terms, order.symbol), "as": name, "by": draft.participants[key]}
 
     def _dmm_prices(self, given: DmmPrices) -> None:
         """They go ahead of the step that is open, since that is what brings on the auction."""
         prices = dict(zip(given.shares, map(format_price, given.prices), strict=True))
         step = {"dmm_prices": prices, "in_auction": given.auction, "symbol": given.symbol}
-        self.drafts[-1].lines.append(step)
+        self._drafts[-1].add(step)
 
     def _change(self, request: Change, order_id: int) -> None:
         if order_id not in self._names:
@@ -298,7 +415,10 @@ class _Exporter:
         step: dict[str, Any] = {"cancel": self._names[order_id]}
         if isinstance(request, ReplaceRequest):
             before = self.blotter.open[order_id].reported_terms
-            step = {"replace": step["cancel"], "to": order_line(request.terms, before=before)}
+            terms, filled = request.terms, self._before.get(order_id, (0, 0))[0]
+            if not filled or terms.quantity > filled:
+                terms = _with_shares(terms, terms.quantity - filled) if filled else terms
+                step = {"replace": step["cancel"], "to": order_line(terms, before=before)}
         excuse = {"legitimate_error": True} if request.legitimate_error else {}
         self._open_step(step | excuse, order_id)
         self._ref = request.cl_ord_id
@@ -319,16 +439,23 @@ class _Exporter:
             if type(event) is Cancelled and event.reason in self._stepwise:
                 self._cancel_unasked(event.order_id)
 
-    def _corrected(self, given: inputs.BustOrCorrect) -> None:
+    def _corrected(self, given: inputs.BustOrCorrect, new_trade_id: int) -> None:
         blotter = self.blotter
         trade = self.store.todays_trade(given.trade_id)[0]
         sides = [blotter.order(each) for each in (trade.buy_order_id, trade.sell_order_id)]
         orders = [order for order in sides if order is not None and order.id in self._names]
-        if orders and self._keeps(trade.symbol):
+        if self._is_earlier(trade.trade_id):
+            for order in orders:
+                shares, value = self._before.get(order.id, (0, 0))
+                value += given.quantity * given.price - trade.quantity * trade.price
+                self._before[order.id] = shares + given.quantity - trade.quantity, value
+            self._unstaged.add(new_trade_id)
+        elif orders and self._keeps(trade.symbol):
             standing = [
                 0 if event.market else event.trade_id
                 for event in orders[0].history
                 if type(event) is Filled
+                and not self._is_earlier(event.trade_id)
                 and (event.market or event.trade_id not in blotter.corrected)
             ]
             name, number = self._names[orders[0].id], standing.index(trade.trade_id) + 1
@@ -337,69 +464,23 @@ class _Exporter:
             self._open_step(step | {"trade": number}, orders[0].id)
             self._touched = {order.id: order for order in orders}
 
+    def _is_earlier(self, trade_id: int) -> bool:
+        """Whether the trade came before the book was staged, or is a correction of one that did."""
+        return 0 < trade_id <= self._last_trade_id or trade_id in self._unstaged
+
     def _leave_out(self, request: OrderEntered | Change, why: str) -> None:
         if not self._keeps(request.symbol):
             return
         self.close_step()
         text = f"Left out, as it reached no book: {describe_input(request)} ({why})"
-        self.drafts[-1].lines.append(text)
+        self._drafts[-1].add(text)
 
     def _with_symbol(self, entry: inputs.SetQuote | inputs.Instruct) -> dict[str, Any]:
         if isinstance(entry, inputs.SetQuote):
-            step = _quote_step(entry)
+            step = quote_step(entry)
         else:
-            step = _instruction_step(entry.command, entry.symbol)
-        implied = entry.symbol == next(iter(self.drafts[-1].symbols)) or {"halt", "resume"} & {
+            step = instruction_step(entry.command, entry.symbol)
+        implied = entry.symbol == next(iter(self._drafts[-1].symbols)) or {"halt", "resume"} & {
             *step
         }
         return step if implied else step | {"symbol": entry.symbol}
-
-
-def _clock_text(time_ns: int, since_ns: int) -> str:
-    text = format_time(time_ns)
-    return text[11:] if text[:10] == format_time(since_ns)[:10] else text
-
-
-def _quote_step(given: inputs.SetQuote) -> dict[str, Any]:
-    quote = given.quote
-    step: dict[str, Any] = {"quote": str(Spread(quote.bid, quote.ask)), "mic": quote.market}
-    sizes = {"bid_size": quote.bid_size, "ask_size": quote.ask_size}
-    step |= {key: size for key, size in sizes.items() if size not in (0, 100)}
-    return step if given.firm else step | {"firm": False}
-
-
-def _last_sale_step(sale: commands.LastSale) -> dict[str, Any]:
-    step = {
-        "last_sale": format_price(sale.price),
-        "quantity": sale.quantity,
-        "mic": "" if sale.market == commands.OFF_EXCHANGE else sale.market,
-        "auction": sale.auction,
-        "volume_only": sale.volume_only,
-    }
-    return {key: value for key, value in step.items() if value}
-
-
-def _instruction_step(command: inputs.Instruction, symbol: str) -> dict[str, Any]:
-    match command:
-        case commands.Halt():
-            until = {"until": format_time(command.until_ns)} if command.until_ns else {}
-            return {"halt": symbol, "condition": HALT_NAMES[command.condition]} | until
-        case commands.Resume():
-            return {"resume": symbol}
-        case commands.SetBands():
-            return {"luld": str(Spread(command.lower, command.upper))}
-        case commands.SetShortSaleTest():
-            return {"short_sale_restriction": command.active}
-        case commands.SuspendExecution():
-            return {"suspend_execution": command.suspended}
-        case commands.LastSale():
-            return _last_sale_step(command)
-    assert isinstance(command, commands.CorporateAction)
-    amounts = {"cash_dividend": command.cash_dividend, "rights_value": command.rights_value}
-    action = {key: format_price(amount) for key, amount in amounts.items() if amount}
-    ratio = Fraction(command.new_shares, command.old_shares)
-    if max(ratio.numerator, ratio.denominator) > 9999:  # beyond a split's four digits
-        action["stock_dividend"] = f"{float(ratio - 1) * 100:.2f}%"
-    elif ratio != 1:
-        action["split"] = f"{ratio.numerator}:{ratio.denominator}"
-    return {"corporate_action": action}
