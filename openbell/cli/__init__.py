@@ -20,6 +20,7 @@ COMMANDS: Final = {
     "explain": "Tell an order's life, with the rule behind each step.",
     "export": "Write a journal as a scenario, so that a run seen once becomes a test.",
     "feed": "Print the feed's packets, live or from a capture.",
+    "import": "Play a production FIX log here, and show where the reports differ.",
     "load": "Measure a running venue's throughput or latency over FIX.",
     "order": "Send one order over FIX, and print its reports.",
     "quotes": "Check quote or trade files, and print what was understood of them.",
@@ -27,6 +28,7 @@ COMMANDS: Final = {
     "report": "Measure a run's execution quality, and list what its sessions did wrong.",
     "run": "Run scenario files, each on a venue of its own.",
     "serve": "Run the venue: the sandbox, or what a configuration asks for.",
+    "study": "Run a command over many seeds or real days, or compare two commands.",
     "watch": "Show a symbol's live book, from the feed.",
 }
 HELP_OPTIONS: Final = ["-h", "--help"]
