@@ -71,7 +71,7 @@ def _verdict(name: str, figure: dict[str, Any], confidence: float) -> str:
     difference = figure.get("difference")
     if difference is None or difference["p"] is None:
         days = difference["days"] if difference else 0
-        return f"No verdict: it takes 2 days on which both have {name}, and there are {days}."
+        return f"No verdict: it takes 2 days with {name} for both, and there are {days}."
     mean, low, high, days = (difference[key] for key in ("mean", "low", "high", "days"))
     if not (low or high):
         return f"There is no difference: {name} is the same on each of {days} days."
@@ -87,7 +87,7 @@ def _verdict(name: str, figure: dict[str, Any], confidence: float) -> str:
 def lines(summary: dict[str, Any]) -> Iterator[str]:
     arms, days = summary["commands"], summary["days"]
     yield from (f"{arm}: {command}" for arm, command in arms.items())
-    yield f"Days: {days:,}. Each figure is a mean, +/- its {summary['confidence'] * 100:g}% interval."
+    yield f"Days: {days:,}. Each is a mean, +/- its {summary['confidence'] * 100:g}% interval."
     columns = [*arms, "difference"] if len(arms) > 1 else [*arms]
     rows = [["figure", *(each.replace("difference", "B - A") for each in columns), ""]]
     for name, figure in summary["figures"].items():

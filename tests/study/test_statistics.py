@@ -4,7 +4,7 @@ import pytest
 
 from openbell.study.statistics import critical_t, estimate, holm
 
-# Student's sleep data of 1908: each patient's extra hours with two drugs. R's t.test gives the values.
+# Student's sleep data of 1908: extra hours with two drugs. The results are R's t.test's.
 FIRST = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0]
 SECOND = [1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4]
 
