@@ -200,6 +200,8 @@ def find_header(table: Table) -> Header | None:
         if separator in text and re.search("[a-z]{2}", text, re.IGNORECASE)
         for titles in [split(text, separator)]
     ]
+    # Titles with spaces in them, as Daily TAQ has, fall into more known names than they are.
+    found = [each for each in found if each[0] >= 3 and each[3] != " "] or found
     count, minus_line, _, separator, titles = max(found, default=(0, 0, 0, "", []))
     names, where = plain_names(titles), f"{table.path}, line {-minus_line}"
     for what, marks in _NOT_STOCK_TICKS.items():

@@ -57,6 +57,12 @@ def test_daily_taq_trades_read_the_same_however_they_were_saved(saving, tmp_path
     assert trades_of(saved(tmp_path, SAVINGS[saving](TAQ.read_text()), TAQ.name)) == TRADES
 
 
+def test_spaces_within_titles_are_not_taken_for_the_separator(tmp_path):
+    header, *rows = TAQ.read_text().replace("|", " | ").splitlines()
+    lines = [header + " | Market Day Mode Shares", *(row + " | " for row in rows)]
+    assert trades_of(saved(tmp_path, "\n".join(lines), TAQ.name)) == TRADES
+
+
 @pytest.mark.parametrize(
     ("conditions", "flags"),
     [
