@@ -3,6 +3,7 @@
 from typing import Final
 
 from openbell.model.compiling import mypyc_attr
+from openbell.model.prices import HALF_PENNY, PENNY
 from openbell.model.reasons import Reason
 from openbell.model.terms import Terms
 from openbell.model.values import Value
@@ -46,6 +47,9 @@ class Security(Value):
         leverage_percent: int = 0,
         closing_volume: int = 0,
         index: str = "",
+        lot_by_price: bool = False,
+        average_spread: int = 0,
+        half_penny: bool = False,
     ) -> None:
         self.symbol = symbol
         self.previous_close = previous_close
@@ -56,6 +60,13 @@ class Security(Value):
         self.leverage_percent = leverage_percent  # 300 for a fund that moves threefold; 0: none
         self.closing_volume = closing_volume  # the closing auction's 20-day average
         self.index = index  # sp500, sp400 or sp600
+        self.lot_by_price = lot_by_price  # no round lot was given, so the rulebook sets it
+        self.average_spread = average_spread  # quoted, and weighted by time; 0: not known
+        self.half_penny = half_penny  # the rulebook sets it
+
+    def mpv(self) -> int:
+        """From $1.00 up."""
+        return HALF_PENNY if self.half_penny else PENNY
 
     def leverage(self) -> float:
         return (self.leverage_percent or 100) / 100

@@ -49,7 +49,7 @@ class Engine:
         elif isinstance(command, c.Replace):
             replace_order(book, command)
         elif isinstance(command, c.AwayQuote):
-            away_quotes.check_quote(command)
+            away_quotes.check_quote(command, book.mpv)
             away_quotes.set_quote(book, command)
         else:
             may_move_timers = True

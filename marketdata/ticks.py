@@ -3,25 +3,25 @@
 from collections.abc import Iterable
 
 from exchange.commands import AwayQuote
-from openbell.model.prices import MAX_PRICE, SUB_PENNY, tick
+from openbell.model.prices import MAX_PRICE, PENNY, SUB_PENNY, tick
 from openbell.model.terms import BUY
 
 
-def snap(price: int, side: int) -> int:
+def snap(price: int, side: int, mpv: int = PENNY) -> int:
     """The nearest quotable price that is no more aggressive, or 0 if there is none."""
-    step = tick(price)
+    step = tick(price, mpv)
     price = price - price % step if side == BUY else price + -price % step
     return price if SUB_PENNY <= price <= MAX_PRICE else 0
 
 
-def behind(price: int, side: int) -> int:
+def behind(price: int, side: int, mpv: int = PENNY) -> int:
     """One tick less aggressive, or 0."""
-    return snap(price - side, side)
+    return snap(price - side, side, mpv)
 
 
-def usual_spread(price: int) -> int:
+def usual_spread(price: int, mpv: int = PENNY) -> int:
     """About two basis points, in whole ticks."""
-    step = tick(price)
+    step = tick(price, mpv)
     return max(1, price // 5_000 // step) * step
 
 

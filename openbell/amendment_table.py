@@ -12,8 +12,9 @@ INTRODUCTION = """\
 [`nyse-national`](rulebooks/nyse-national.md) with each later change that we have a source for. The
 full text of today's Rule 7 was not among those sources, so each amendment is marked as from NYSE's
 own document, second-hand, or our reading. On `nyse-2026` the built-in DMM
-[runs the auctions](trading-day.md#auctions-that-the-dmm-runs) by default, and
-[the close](trading-day.md#the-close-on-nyse-2026) has its own section.
+[runs the auctions](trading-day.md#auctions-that-the-dmm-runs) by default.
+[The 2026 rulebooks](rulebooks/2026.md) and [the close](trading-day.md#the-close-on-nyse-2026) say
+how orders then behave.
 
 ```toml
 [venue]

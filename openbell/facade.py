@@ -22,6 +22,7 @@ from openbell.venue.inputs import BACKGROUND, AnyInput, BustOrCorrect, Control
 from openbell.venue.listings import NEVER
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import Change
+from openbell.venue.securities import as_listed
 from openbell.venue.trades import Trade
 from openbell.venue.watching import Changed
 
@@ -57,6 +58,9 @@ class Venue:
     @property
     def securities(self) -> dict[str, Security]:
         return self._sequencer.listings.securities
+
+    def as_listed(self, security: Security) -> Security:
+        return as_listed(security, self.rulebook, self._sequencer.setup.away)
 
     @property
     def breaker_level(self) -> int:

@@ -36,7 +36,7 @@ def _section(rulebook: Rulebook) -> Iterator[str]:
     offered = {role: {offer.name: offer for offer in offers(rulebook, role)} for role in roles}
     yield f"## {rulebook.name}\n"
     filed = FILED_AS[rulebook.name]
-    since = "" if filed == rulebook.name else ", and [what has changed since](amendments.md)"
+    since = "" if filed == rulebook.name else ", and [what has changed since](rulebooks/2026.md)"
     yield f"[What each paragraph does](rulebooks/{filed}.md){since}.\n"
     yield "| Order type | Rule | Instructions | Who | Modifiers |"
     yield "|---|---|---|---|---|"

@@ -63,8 +63,8 @@ def indicate(book: Book, rules: AuctionRules, auction: str, price: int) -> None:
     elif last.low <= price <= last.high:
         return
     width = price * INDICATION_PERCENT // 100
-    low = max(SUB_PENNY, behind(price - width + 1))
-    high = min(book.status.max_price, ahead(price + width - 1))
+    low = max(SUB_PENNY, behind(price - width + 1, book.mpv))
+    high = min(book.status.max_price, ahead(price + width - 1, book.mpv))
     day.indication = Indicated(auction, min(low, price), max(high, price), book.now)
     book.events.append(day.indication)
 

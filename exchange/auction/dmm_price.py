@@ -28,7 +28,8 @@ class DmmPricing(Pricing):
 
     def price(self, buys: AuctionSide, sells: AuctionSide) -> int:
         fair = self._ask(0) or self._fair_price(buys, sells)
-        start = self._valid(floor(fair + tick(fair) // 2))
+        mpv = self.book.mpv
+        start = self._valid(floor(fair + tick(fair, mpv) // 2, mpv))
         if shortfall(buys, sells, start):
             return self._valid(self._meet(BUY, buys, sells, fair, start))
         if shortfall(sells, buys, -start):
@@ -61,7 +62,8 @@ class DmmPricing(Pricing):
         if not shares:
             return NONE
         price = self._ask(sign * shares) if self._ask(0) else 0
-        return -floor(-sign * (price or square_root_price(fair, sign * shares, self.book.lot)))
+        price = price or square_root_price(fair, sign * shares, self.book.lot)
+        return -floor(-sign * price, self.book.mpv)
 
     def _ask(self, shares: int) -> int:
         if shares not in self._answers:

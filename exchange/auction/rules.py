@@ -54,12 +54,13 @@ class AuctionRules:
             price = max(book.bids.bbo, min(book.sales.own_last or price, -book.asks.bbo))
         elif day.halt == HALT_LULD_PAUSE and day.limit_state_price:
             price = day.limit_state_price
-        return floor(price)
+        return floor(price, book.mpv)
 
     def within_collar(self, book: Book, auction: str, reference: int, price: int) -> int:
         percent = self.reopening_collar_percent if auction == REOPEN else self.collar_percent
         if percent:
-            price = max(-through(-reference, percent), min(price, through(reference, percent)))
+            low = -through(-reference, percent, book.mpv)
+            price = max(low, min(price, through(reference, percent, book.mpv)))
         return max(SUB_PENNY, min(price, book.status.max_price))
 
     def needs_indication(self, before: int, move: int) -> bool:

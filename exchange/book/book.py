@@ -43,6 +43,7 @@ class Book:
     def __init__(self, security: Security, rules: Rulebook, ids: Ids) -> None:
         self.security = security
         self.lot = security.round_lot
+        self.mpv = security.mpv()
         self.rules = rules
         self.rule_state = rules.procedures.new_state()  # only the rulebook looks inside
         self.ids = ids
@@ -59,6 +60,7 @@ class Book:
         self.bids = Side(BUY, self.lot, rules.has_floor, self.unsaved, self.unevaluated)
         self.asks = Side(SELL, self.lot, rules.has_floor, self.unsaved, self.unevaluated)
         self.bids.marks = self.asks.marks = rules.self_trade.looks_up
+        self.bids.mpv = self.asks.mpv = self.mpv
         self.bids.contra = self.asks
         self.asks.contra = self.bids
         self.orders: dict[int, Order] = {}

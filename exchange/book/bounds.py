@@ -11,7 +11,7 @@ from openbell.model.terms import SHORT
 def permitted_price(side: Side) -> int:
     """Rule 7.16(f)(5): one MPV above the national best bid."""
     bid = side.contra.protected
-    return UNLIMITED if bid == NONE else behind(-bid)
+    return UNLIMITED if bid == NONE else behind(-bid, side.mpv)
 
 
 def is_short(order: Order) -> bool:

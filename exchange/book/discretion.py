@@ -8,7 +8,7 @@ from bisect import bisect_left, insort
 
 from exchange.book.order import Order
 
-Key = tuple[int, int, int, int, int, str, str]
+Key = tuple[int, int, int, int, int, str, str, str]
 
 
 class Alike:
@@ -55,7 +55,7 @@ class DiscretionIndex:
         owner = order.owner
         key = (
             furthest, order.limit, order.price, order.instructions, order.terms.min_contra_size,
-            owner.mpid, owner.sub_id,
+            owner.mpid, owner.sub_id, owner.client_id,
         )  # fmt: skip
         if self._key_of.get(order) == key and self._groups[key].times[order] == time:
             return

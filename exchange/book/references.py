@@ -41,7 +41,7 @@ CONTRA_DISPLAY: Final = Reference(
 )
 MIDPOINT: Final = Reference("midpoint", lambda book, side: side.sign * book.midpoint() or NONE)
 LAST_SALE: Final = Reference(
-    "last_sale", lambda book, side: floor(side.sign * book.sales.last) or NONE
+    "last_sale", lambda book, side: floor(side.sign * book.sales.last, book.mpv) or NONE
 )
 PERMITTED_PRICE: Final = Reference("permitted_price", lambda _, side: permitted_price(side))
 # Orders in older journals follow this one until they are next looked at.

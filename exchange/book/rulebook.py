@@ -7,8 +7,11 @@ from exchange.book.order import Order
 from exchange.book.order_type import Modifier, OrderType
 from exchange.book.policies import Auctions, Procedures, SelfTradePrevention
 from exchange.book.step_reasons import MarketReasons, StepReasons
+from exchange.commands import Security
+from openbell.model import values
 from openbell.model.codes import NOT_OFFERED
 from openbell.model.durations import HOUR, MINUTE
+from openbell.model.prices import HALF_PENNY, PENNY
 from openbell.model.reasons import Reject, reason
 from openbell.model.terms import FIELDS, INSTRUCTIONS, ROLES
 
@@ -71,7 +74,25 @@ class Rulebook:
     reasons: StepReasons
     market_reasons: MarketReasons
     dmm_by_default: bool = False  # the built-in DMM runs the auctions, unless the venue says not
+    also_allows: dict[str, int] = field(default_factory=dict)  # more instructions, by type ID
+    round_lots: tuple[tuple[int, int], ...] = ()  # each with the price above which it holds, rising
+    half_penny_spread: int = 0  # the widest average spread that earns that tick; 0: none does
     classified: dict[str, dict[int, OrderType]] = field(default_factory=dict, repr=False)
+
+    def round_lot_at(self, price: int) -> int:
+        return min([100] + [lot for lot, above in self.round_lots if price > above])
+
+    def finest_mpv(self) -> int:
+        return HALF_PENNY if self.half_penny_spread else PENNY
+
+    def listed(self, security: Security) -> Security:
+        """With the round lot and the tick that it has here, whatever it had on another rulebook."""
+        lot, widest = self.round_lot_at(security.previous_close), self.half_penny_spread
+        return values.replace(
+            security,
+            round_lot=lot if security.lot_by_price else security.round_lot,
+            half_penny=widest > 0 and security.average_spread <= widest,
+        )
 
     def order_type_for(self, instructions: int, role: str) -> OrderType:
         """The order type that these instructions name. Raises Reject if there is none."""
@@ -99,6 +120,9 @@ class Rulebook:
                     order.modifiers += (modifier,)
                     modifier.attach(order)
 
+    def _may_have(self, order_type: OrderType) -> int:
+        return order_type.needs | order_type.allows | self.also_allows.get(order_type.id, 0)
+
     def _find(self, instructions: int, role: str) -> OrderType:
         for restriction in self.restrictions:
             if restriction.applies(instructions, role):
@@ -106,16 +130,16 @@ class Rulebook:
         offered = 0
         nearest = self.order_types[0]
         for each in self.order_types:
-            offered |= each.needs | each.allows
+            offered |= self._may_have(each)
             if instructions & each.needs != each.needs:
                 continue
-            if not instructions & ~(each.needs | each.allows):
+            if not instructions & ~self._may_have(each):
                 return each
             if each.needs.bit_count() > nearest.needs.bit_count():
                 nearest = each
         if instructions & ~offered:
             raise Reject(UNOFFERED.given(self.name, _names(instructions & ~offered)))
-        extra = _names(instructions & ~(nearest.needs | nearest.allows))
+        extra = _names(instructions & ~self._may_have(nearest))
         raise Reject(UNCOMBINED.given(nearest.accepted.paragraph, nearest.name, extra))
 
 

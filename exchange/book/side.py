@@ -10,6 +10,7 @@ from exchange.book.discretion import DiscretionIndex
 from exchange.book.level import Level, Queue
 from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Slice
 from exchange.book.signed import NONE, UNLIMITED, unsigned
+from openbell.model.prices import PENNY
 
 
 class Side:
@@ -22,6 +23,7 @@ class Side:
     ) -> None:
         self.sign = sign
         self.has_parity = has_parity
+        self.mpv = PENNY  # the symbol's, from $1.00 up
         self.marks = 0  # the instructions whose slices each queue keeps by firm
         self.levels: dict[int, Level] = {}  # by working price
         self.prices: list[int] = []

@@ -13,14 +13,14 @@ NONE: Final = -(1 << 60)  # no price: worse than any
 UNLIMITED: Final = 1 << 59  # a Market Order's limit: it reaches every price but NONE
 
 
-def floor(price: int) -> int:
+def floor(price: int, mpv: int = PENNY) -> int:
     """The most aggressive valid price that does not pass this one."""
-    return price - price % (PENNY if abs(price) >= DOLLAR else SUB_PENNY)
+    return price - price % (mpv if abs(price) >= DOLLAR else SUB_PENNY)
 
 
-def behind(price: int) -> int:
+def behind(price: int, mpv: int = PENNY) -> int:
     """One minimum price variation less aggressive."""
-    return floor(price - 1)
+    return floor(price - 1, mpv)
 
 
 def short_of(price: int) -> int:
@@ -28,8 +28,8 @@ def short_of(price: int) -> int:
     return price - 1
 
 
-def ahead(price: int) -> int:
-    return -behind(-price)
+def ahead(price: int, mpv: int = PENNY) -> int:
+    return -behind(-price, mpv)
 
 
 def unsigned(price: int) -> int:
@@ -43,6 +43,6 @@ def collar_percent(price: int) -> int:
     return 10 if price <= 25 * DOLLAR else 5 if price <= 50 * DOLLAR else 3
 
 
-def through(price: int, percent: int) -> int:
+def through(price: int, percent: int, mpv: int = PENNY) -> int:
     """`percent`, and at least $0.15, more aggressive than `price`."""
-    return floor(price + max(15 * PENNY, abs(price) * percent // 100))
+    return floor(price + max(15 * PENNY, abs(price) * percent // 100), mpv)

@@ -7,15 +7,15 @@ from openbell.model.prices import format_price, tick
 from openbell.model.terms import BUY
 
 
-def check_quote(quote: AwayQuote) -> None:
-    _check_side(quote.bid, quote.bid_size)
-    _check_side(quote.ask, quote.ask_size)
+def check_quote(quote: AwayQuote, mpv: int) -> None:
+    _check_side(quote.bid, quote.bid_size, mpv)
+    _check_side(quote.ask, quote.ask_size, mpv)
 
 
-def _check_side(price: int, size: int) -> None:
+def _check_side(price: int, size: int, mpv: int) -> None:
     if size < 0 or price < 0 or (size and not price):
         raise Refused("a side of a quote needs a price and a size above zero, or neither")
-    if price % tick(price):
+    if price % tick(price, mpv):
         raise Refused(f"the quote {format_price(price)} is not a whole number of ticks")
 
 

@@ -22,7 +22,7 @@ def fix_bands(book: Book, lower: int, upper: int) -> None:
         if not 0 < lower < upper:
             raise Refused("the lower band must be above zero and below the upper band")
         for price in (lower, upper):
-            if price % tick(price):
+            if price % tick(price, book.mpv):
                 raise Refused(f"the band {format_price(price)} is not a whole number of ticks")
     book.day.bands_fixed = upper != 0
     _set(book, lower, upper)
@@ -112,7 +112,7 @@ def _center(book: Book) -> None:
     width = width * (book.security.leverage_percent or 100) // 100
     if _is_doubled(book, second_tier and day.previous_close > 3 * DOLLAR):
         width *= 2
-    _set(book, _nearest_tick(price - width), _nearest_tick(price + width))
+    _set(book, _nearest_tick(price - width, book.mpv), _nearest_tick(price + width, book.mpv))
 
 
 def _is_doubled(book: Book, widest_tier: bool) -> bool:
@@ -124,8 +124,8 @@ def _is_doubled(book: Book, widest_tier: bool) -> bool:
     return book.now < day.open_ns + hours.wide_bands_after_open
 
 
-def _nearest_tick(price: int) -> int:
-    step = tick(price)
+def _nearest_tick(price: int, mpv: int) -> int:
+    step = tick(price, mpv)
     return max(SUB_PENNY, (price + step // 2) // step * step)
 
 

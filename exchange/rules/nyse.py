@@ -22,6 +22,7 @@ from exchange.rules.pillar import (
     reserve,
     self_trade,
 )  # fmt: skip
+from exchange.rules.pillar.locked_markets import RepricingProcedures
 from exchange.rules.pillar.procedures import MODIFIERS, PillarProcedures
 from exchange.rules.pillar.reasons import MARKET_REASONS, REASONS
 from openbell.model.durations import HOUR
@@ -29,6 +30,7 @@ from openbell.model.terms import CORE, EARLY, YIELDING
 
 AMENDMENTS: Final = (
     "alo-cancels-on-lock", "stp-decrement-and-both", "odd-lot-pegs", "setter-fills-first",
+    "locked-orders-stand",
 )  # fmt: skip
 
 RESTRICTIONS: Final[tuple[Restriction, ...]] = (
@@ -51,6 +53,10 @@ def nyse(off: frozenset[str]) -> Rulebook:
     has_stpd = "stp-decrement-and-both" not in off
     odd_lot_pegs = "odd-lot-pegs" not in off
     setter_fills_first = "setter-fills-first" not in off
+    withheld = d_order.WITHHELD if has_stpd else d_order.WITHHELD_BEFORE_STPD
+    procedures = PillarProcedures(not setter_fills_first, withheld)
+    if "locked-orders-stand" in off:
+        procedures = RepricingProcedures(not setter_fills_first, withheld)
     return Rulebook(
         name="nyse",
         mic="XNYS",
@@ -86,10 +92,7 @@ def nyse(off: frozenset[str]) -> Rulebook:
         restrictions=RESTRICTIONS if has_stpd else (*RESTRICTIONS, self_trade.ONLY_STPN_AND_STPO),
         self_trade=self_trade.PillarSelfTrade(),
         auctions=ExchangeAuctions(auctions.PillarAuctions(auctions.CLOSING)),
-        procedures=PillarProcedures(
-            setter_may_join_nbbo=not setter_fills_first,
-            withheld=d_order.WITHHELD if has_stpd else d_order.WITHHELD_BEFORE_STPD,
-        ),
+        procedures=procedures,
         reasons=REASONS,
         market_reasons=MARKET_REASONS,
     )

@@ -7,7 +7,7 @@ from exchange.book.book import Book
 from exchange.book.signed import floor
 from exchange.commands import CorporateAction, Refused
 from exchange.market.luld import clear_bands
-from openbell.model.prices import MAX_PRICE, SUB_PENNY
+from openbell.model.prices import MAX_PRICE, PENNY, SUB_PENNY
 
 LARGEST_RATIO_TERM: Final = 1 << 64
 
@@ -29,7 +29,7 @@ def announce_action(book: Book, action: CorporateAction) -> None:
             new // common,
             old // common,
         )
-    if not 0 < ex_price(book.last_sale_or_close(), action) <= MAX_PRICE:
+    if not 0 < ex_price(book.last_sale_or_close(), action, mpv=book.mpv) <= MAX_PRICE:
         raise Refused(f"that would leave {book.security.symbol} without a valid price")
     book.day.action = action
 
@@ -38,12 +38,13 @@ def apply_action(book: Book) -> None:
     day = book.day
     action = day.action
     if action is not None:
-        day.previous_close = max(SUB_PENNY, min(ex_price(day.previous_close, action), MAX_PRICE))
+        close = ex_price(day.previous_close, action, mpv=book.mpv)
+        day.previous_close = max(SUB_PENNY, min(close, MAX_PRICE))
         book.rules.procedures.ex_date(book, action)
         day.action = None
         clear_bands(book)
 
 
-def ex_price(price: int, action: CorporateAction, less_cash: bool = True) -> int:
+def ex_price(price: int, action: CorporateAction, less_cash: bool = True, mpv: int = PENNY) -> int:
     price -= action.rights_value + (action.cash_dividend if less_cash else 0)
-    return floor(price * action.old_shares // action.new_shares)
+    return floor(price * action.old_shares // action.new_shares, mpv)

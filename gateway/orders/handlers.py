@@ -87,7 +87,9 @@ class OrderEntry:
             desk = fields[Tag.ON_BEHALF_OF_SUB_ID]
             narrows = dialect.has_sub_ids and fields.get(Tag.SUB_ID_INDICATOR) != _IGNORE_SUB_ID
             sub_id, risk_sub_id = (desk, "") if narrows else ("", desk)
-            owner = Owner(owner.mpid, owner.role, owner.retail_attested, sub_id, risk_sub_id)
+            owner = Owner(
+                owner.mpid, owner.role, owner.retail_attested, sub_id, risk_sub_id, owner.client_id
+            )
         symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
         if session.ignored_tags:
             echo += dialect.decoder.ignored_fields(message, session.ignored_tags)

@@ -103,10 +103,14 @@ class Session(Counterparty):
     """
 
     def __init__(self, settings: SessionSettings, context: Context, configured: bool) -> None:
-        owner = Owner(settings.mpid, settings.role, settings.retail_attested)
+        owner = Owner(
+            settings.mpid, settings.role, settings.retail_attested, "", "", settings.client_id or ""
+        )
         super().__init__(settings.comp_id, owner, context.settings.mic, context.wall)
         for mpid in settings.other_mpids:
-            self.owners[mpid] = Owner(mpid, settings.role, settings.retail_attested)
+            self.owners[mpid] = Owner(
+                mpid, owner.role, owner.retail_attested, "", "", owner.client_id
+            )
         self.settings = settings
         self.context = context
         self.is_drop_copy = bool(settings.drop_copy_of)

@@ -16,6 +16,7 @@ class SessionSettings:
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     retail_attested: bool = False
+    client_id: str | None = None
     liquidity_indicator: bool = False
     ignore_tags: tuple[int, ...] = ()
     password: str | None = field(default=None, repr=False)

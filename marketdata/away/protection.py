@@ -119,7 +119,7 @@ class Protection:
             if size and sends:
                 self._send(Sweep(now_ns, symbol, quote.market, side, size, price))
                 left = showing(left, side, 0, 0)
-            away = snap(abs(behind(-book.side(-side).bbo)), side)
+            away = snap(abs(behind(-book.side(-side).bbo, book.mpv)), side, book.mpv)
             displayed = showing(displayed, side, away, size or book.lot)
         if displayed != book.away.quotes.get(quote.market):
             self._venue.set_quote(symbol, displayed)
@@ -134,7 +134,7 @@ class Protection:
         symbol, side, book = sweep.symbol, sweep.side, self._venue.book(sweep.symbol)
         filled = 0
         if self._reaches(book, side, sweep.price):
-            limit = sweep_limit(side, sweep.price, book.side(-side).bbo)
+            limit = sweep_limit(side, sweep.price, book.side(-side).bbo, book.mpv)
             terms = Terms(side, min(sweep.quantity, book.rules.max_quantity), limit, IOC | ISO)
             name = f"{sweep.market}-{now_ns}"
             event = "" if self.real_orders is None else _described(sweep)
@@ -165,9 +165,9 @@ class Protection:
         return not real or reaches_others(book.side(-side), -side * price, real, True)
 
 
-def sweep_limit(side: int, price: int, contra: int) -> int:
+def sweep_limit(side: int, price: int, contra: int, mpv: int) -> int:
     """The limit of an order that trades up to `price`, from this signed contra price on."""
-    return snap(abs(min(side * price, through(-contra, _FURTHEST_PERCENT))), side)
+    return snap(abs(min(side * price, through(-contra, _FURTHEST_PERCENT, mpv))), side, mpv)
 
 
 def reaches_others(side: Side, price: int, real: dict[int, int], displayed: bool) -> bool:

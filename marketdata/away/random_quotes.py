@@ -31,6 +31,7 @@ class _Symbol:
     ) -> None:
         self.name = security.symbol
         self.lot = security.round_lot
+        self.mpv = security.mpv()
         self.settings = settings
         self.key = key
         self.keys = [key_of(key, market) for market in markets]
@@ -47,9 +48,9 @@ class _Symbol:
         """The best bid and offer that this update calls for."""
         if self.last_inside[0] != firing:
             value = self.path.at(max(self.timer.time_of(firing), self.anchor.time_ns))
-            spread = self.settings.spread or usual_spread(self.anchor.price)
-            bid = snap(value - (spread - tick(value)) // 2, BUY) or SUB_PENNY
-            self.last_inside = (firing, bid, snap(bid + spread, SELL))
+            spread = self.settings.spread or usual_spread(self.anchor.price, self.mpv)
+            bid = snap(value - (spread - tick(value, self.mpv)) // 2, BUY, self.mpv) or SUB_PENNY
+            self.last_inside = (firing, bid, snap(bid + spread, SELL, self.mpv))
         return self.last_inside[1], self.last_inside[2]
 
 
@@ -189,7 +190,7 @@ class RandomQuotes:
         others = [latest.get((name, mic)) or self._quote_of(name, mic) for mic in self._markets]
         standing = others.pop(rank)
         quote = self._ordinary(symbol, rank, firing)
-        changed = _uncross(others, quote)
+        changed = _uncross(others, quote, symbol.mpv)
         if rank == len(others):
             quote = _locking(symbol, firing, quote, others)
         if repeat or quote != standing:
@@ -204,8 +205,8 @@ class RandomQuotes:
         key = symbol.keys[rank]
         bits = draw(key, (firing + key) // _STEADY_UPDATES)
         if rank:
-            bid = (bits & 1 and behind(bid, BUY)) or bid
-            ask = (bits & 2 and behind(ask, SELL)) or ask
+            bid = (bits & 1 and behind(bid, BUY, symbol.mpv)) or bid
+            ask = (bits & 2 and behind(ask, SELL, symbol.mpv)) or ask
         bid_size = (1 + (bits >> 8 & 0xFFFF) % 10) * symbol.lot
         ask_size = (1 + (bits >> 24 & 0xFFFF) % 10) * symbol.lot
         quote = AwayQuote(self._markets[rank], bid, bid_size, ask, ask_size if ask else 0)
@@ -239,7 +240,7 @@ class RandomQuotes:
             updates.append((symbol.name, LastSale(price, shares, market)))
 
 
-def _uncross(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote]:
+def _uncross(others: list[AwayQuote], quote: AwayQuote, mpv: int) -> list[AwayQuote]:
     """Move back each of `others` that the quote would lock, and return those.
 
     Without this, lagging markets would lock the others more often than `locked_rate` allows.
@@ -247,9 +248,9 @@ def _uncross(others: list[AwayQuote], quote: AwayQuote) -> list[AwayQuote]:
     moved = []
     for index, other in enumerate(others):
         if other.ask and quote.bid >= other.ask:
-            other = showing(other, SELL, behind(quote.bid, SELL), other.ask_size)
+            other = showing(other, SELL, behind(quote.bid, SELL, mpv), other.ask_size)
         if quote.ask and other.bid >= quote.ask:
-            other = showing(other, BUY, behind(quote.ask, BUY), other.bid_size)
+            other = showing(other, BUY, behind(quote.ask, BUY, mpv), other.bid_size)
         if other is not others[index]:
             others[index] = other
             moved.append(other)
@@ -267,6 +268,6 @@ def _locking(symbol: _Symbol, firing: int, quote: AwayQuote, others: list[AwayQu
     if chance >= settings.locked_rate + settings.crossed_rate or not price:
         return quote
     if chance >= settings.locked_rate:
-        price = behind(price, -side) or price
+        price = behind(price, -side, symbol.mpv) or price
     quote = showing(quote, side, price, shown(quote, side)[1] or symbol.lot)
-    return showing(quote, -side, behind(price, -side), shown(quote, -side)[1])
+    return showing(quote, -side, behind(price, -side, symbol.mpv), shown(quote, -side)[1])

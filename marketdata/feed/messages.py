@@ -42,10 +42,11 @@ def mapping(book: Book, market: int) -> bytes:
     # A UTP security's listing market is not configured, so report Arca for a fund, else Nasdaq.
     listing = b"N" if security.listed else b"P" if security.etp else b"Q"
     lot = min(security.round_lot, 0xFFFF)
+    mpv = tick(state.previous_close, security.mpv())
     return feed.MAPPING.pack(
         state.index, book.name.encode(), market, PARTITION, listing, state.scale,
         b"E" if security.etp else b"C", lot, book.px(state.previous_close),
-        min(state.previous_volume, MAX_U32), 0, b"N", tick(state.previous_close) // SUB_PENNY, 1,
+        min(state.previous_volume, MAX_U32), 0, b"N", mpv // SUB_PENNY, 1,
     )  # fmt: skip
 
 

@@ -21,7 +21,7 @@ _DEPTH_STEPS: Final = 10  # how many usual spreads from the inside depth is plac
 _DEPTH_BURST: Final = 8  # orders placed at once while the book is thin
 
 
-def inside(view: MarketView, side: int) -> int:
+def inside(view: MarketView, side: int, mpv: int) -> int:
     """The best price that locks no away quote and is within the bands, or 0 if there is none.
 
     It follows the away markets, or else the last sale. Following this venue's book would make the
@@ -30,13 +30,13 @@ def inside(view: MarketView, side: int) -> int:
     price, contra = best(view.away, side), best(view.away, -side)
     if not price:
         middle = view.last_sale or view.previous_close
-        price = snap(middle - side * usual_spread(middle), side)
+        price = snap(middle - side * usual_spread(middle, mpv), side, mpv)
     if price and contra and (price - contra) * side >= 0:
-        price = behind(contra, side)
+        price = behind(contra, side, mpv)
     band = view.upper_band if side == BUY else view.lower_band
     if price and band and (price - band) * side >= 0:
-        price = behind(band, side)
-    return snap(price, side)
+        price = behind(band, side, mpv)
+    return snap(price, side, mpv)
 
 
 class SymbolTraders:
@@ -48,6 +48,7 @@ class SymbolTraders:
         self.symbol = security.symbol
         self.intents: list[Intent] = []
         self._lot = security.round_lot
+        self._mpv = security.mpv()
         self._settings = settings
         self._leaves_of = leaves_of
         self._placed = 0
@@ -59,8 +60,8 @@ class SymbolTraders:
         if view.state != "open":
             self._maker = self._keep(self._maker, lambda order: False)
             return
-        tops = {side: inside(view, side) for side in (BUY, SELL)}
-        furthest = 2 * _DEPTH_STEPS * usual_spread(view.previous_close)
+        tops = {side: inside(view, side, self._mpv) for side in (BUY, SELL)}
+        furthest = 2 * _DEPTH_STEPS * usual_spread(view.previous_close, self._mpv)
         contra = {BUY: best(view.away, SELL) or tops[SELL], SELL: best(view.away, BUY) or tops[BUY]}
         self._depth = self._keep(
             self._depth,
@@ -70,7 +71,7 @@ class SymbolTraders:
             ),
         )
         if self._settings.market_maker:
-            self._make_market(tops, usual_spread(view.previous_close))
+            self._make_market(tops, usual_spread(view.previous_close, self._mpv))
 
     def add_depth(self, view: MarketView, bits: int) -> None:
         """Join a queue, most often near the inside. When the book is full, cancel an order."""
@@ -84,9 +85,10 @@ class SymbolTraders:
         for _ in range(max(1, min(_DEPTH_BURST, most // 2 - len(self._depth)))):
             side = BUY if bits & 1 else SELL
             near = (bits >> 1 & 0xFF) / 256
-            top = inside(view, side)
-            distance = int(near * near * _DEPTH_STEPS * usual_spread(top))
-            if top and (price := snap(top - side * (distance - distance % tick(top)), side)):
+            top = inside(view, side, self._mpv)
+            distance = int(near * near * _DEPTH_STEPS * usual_spread(top, self._mpv))
+            distance -= distance % tick(top, self._mpv)
+            if top and (price := snap(top - side * distance, side, self._mpv)):
                 self._depth.append(self._rest(DEPTH, side, self._size(bits >> 9), price))
             bits = bits >> 7 | (bits & 0x7F) << 57
 
@@ -96,11 +98,11 @@ class SymbolTraders:
             return
         side = BUY if bits & 1 else SELL
         for each, own in ((BUY, view.bbo.ask), (SELL, view.bbo.bid)):
-            if own and (inside(view, each) - own) * each >= 0:
+            if own and (inside(view, each, self._mpv) - own) * each >= 0:
                 side = each
         own = view.bbo.ask if side == BUY else view.bbo.bid
         limit = best(view.away, -side) or own
-        if own and (limit - own) * side >= 0 and (limit := snap(limit, side)):
+        if own and (limit - own) * side >= 0 and (limit := snap(limit, side, self._mpv)):
             self._place(TAKER, Terms(side, self._size(bits >> 1), limit, IOC | NO_ROUTE))
 
     def join_open(self, view: MarketView, bits: int) -> None:
@@ -124,7 +126,7 @@ class SymbolTraders:
                 if not price:
                     break
                 wanted.append((side, price))
-                price = snap((price * side - 1) // step * step * side, side)
+                price = snap((price * side - 1) // step * step * side, side, self._mpv)
         self._maker = self._keep(self._maker, lambda order: (order.side, order.price) in wanted)
         standing = {(order.side, order.price) for order in self._maker}
         size = self._settings.maker_lots * self._lot
@@ -136,11 +138,11 @@ class SymbolTraders:
         """One order in three is a market order. The limits straddle the inside."""
         side = BUY if bits & 1 else SELL
         size = (1 + (bits >> 1 & 0xFF) % 20) * self._lot
-        top = inside(view, side)
-        offset = ((bits >> 9 & 0xFF) % 15 - 5) * usual_spread(top)
+        top = inside(view, side, self._mpv)
+        offset = ((bits >> 9 & 0xFF) % 15 - 5) * usual_spread(top, self._mpv)
         if (bits >> 17) % 3 == 0:
             self._place(AUCTION, Terms(side, size, 0, auction | MARKET))
-        elif top and (limit := snap(top + side * offset, side)):
+        elif top and (limit := snap(top + side * offset, side, self._mpv)):
             self._place(AUCTION, Terms(side, size, limit, auction))
 
     def _size(self, bits: int) -> int:

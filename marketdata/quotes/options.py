@@ -6,6 +6,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from openbell.model.prices import PENNY
+
 Paths = Path | tuple[Path, ...]
 
 
@@ -23,6 +25,7 @@ class ReadOptions(Struct, frozen=True):
     since: time | datetime | None = None  # the stretch to keep, in New York time
     until: time | datetime | None = None
     book_of: str = ""  # the one market whose book is wanted; empty: every market's
+    mpv: int = PENNY  # the finest tick that a quote of $1.00 or more keeps
 
     def wants_book(self, market: str) -> bool:
         return self.book and self.book_of in ("", market)

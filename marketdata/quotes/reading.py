@@ -76,15 +76,16 @@ class Reading:
 
     def on_tick(self, price: int, side: int) -> int:
         """No market may quote between ticks, but old files and converted ones do."""
-        step = tick(price)
+        mpv = self.options.mpv
+        step = tick(price, mpv)
         if price <= 0 or not price % step:
             return price
         nearest = (price + step // 2) // step * step
         if abs(price - nearest) <= min(1 + (price >> 23), SUB_PENNY - 1):  # a 32-bit float's error
-            return snap(nearest, side)
+            return snap(nearest, side, mpv)
         text = "is between ticks; such bids are rounded down, and offers up"
         self.warn_once("tick", f"{format_price(price)} {text}")
-        return snap(price, side)
+        return snap(price, side, mpv)
 
     def symbol_number(self, text: str) -> int:
         symbol, only = read_symbol(text), self.options.only

@@ -57,6 +57,7 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "luld_tier": security.luld_tier,
         "leverage": security.leverage(),
         "closing_volume": security.closing_volume,
+        "tick": price(security.mpv()),
         "index": security.index or None,
         "tape_volume": day.volume,
         "vwap": price(day.vwap()),

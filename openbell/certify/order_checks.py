@@ -142,7 +142,8 @@ class OrderChecks:
             did = "took liquidity" if order.cum_qty else f"was {order.status}"
             raise Failed(f"at {price} the ALO Order {did}: it locks or crosses the offer")
         offer = self._driver.venue.market(order.symbol).pbbo.ask
-        best = min(limit, offer - tick(offer - 1)) if offer else limit
+        mpv = self._driver.venue.securities[order.symbol].mpv()
+        best = min(limit, offer - tick(offer - 1, mpv)) if offer else limit
         if order.reported_terms.limit != best:
             right = (
                 f"with the protected offer at {price_text(offer)}, {format_price(best)} is right"

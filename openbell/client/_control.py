@@ -46,6 +46,7 @@ class StagingOptions(TermKeywords, total=False):
     mpid: str
     role: Literal["member", "floor_broker", "dmm"]
     retail_attested: bool
+    client_id: str
     cl_ord_id: str
     sub_id: str
     locate_broker: str
@@ -156,15 +157,18 @@ class ControlClient:
         symbol: str,
         previous_close: PriceLike,
         *,
-        round_lot: int = 100,
+        round_lot: int | None = None,
         listed: bool = True,
         etp: bool = False,
         luld_tier: int = 0,
         leverage: float = 1,
         closing_volume: int = 0,
         index: str | None = None,
+        average_spread: PriceLike | None = None,
     ) -> SymbolInfo:
         body = {"symbol": symbol, "previous_close": price_text(previous_close)}
+        if average_spread is not None:
+            body["average_spread"] = price_text(average_spread)
         traits = {"round_lot": round_lot, "listed": listed, "etp": etp, "luld_tier": luld_tier}
         more = {"leverage": leverage, "closing_volume": closing_volume, "index": index}
         return _decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits, **more}))

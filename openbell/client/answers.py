@@ -141,6 +141,7 @@ class SymbolInfo:
     vwap: Decimal | None = field(default=None, kw_only=True)
     closing_volume: int = field(default=0, kw_only=True)
     index: str | None = field(default=None, kw_only=True)
+    tick: Decimal = field(default=Decimal("0.01"), kw_only=True)  # from $1.00 up
     indication: Indication | None = field(default=None, kw_only=True)
 
 

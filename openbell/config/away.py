@@ -26,6 +26,7 @@ from marketdata.quotes.times import YEARS, find_zone
 from openbell.config.base import Mic, Price, Section, Symbol, check_unique, read_path
 from openbell.config.dates import read_date, read_limit
 from openbell.config.stress import MOST_SET, StressConfig
+from openbell.model.prices import PENNY
 
 _USUAL = QuoteSettings()
 
@@ -170,7 +171,9 @@ class AwayConfig(Section):
                 raise ValueError("locked_rate and crossed_rate need two or more away.markets")
         return self
 
-    def settings(self, own_mic: str, symbols: Collection[str] | None = None) -> AwaySettings:
+    def settings(
+        self, own_mic: str, symbols: Collection[str] | None = None, mpv: int = PENNY
+    ) -> AwaySettings:
         """Reads the quote file, if there is one, for these symbols. Raises ValueError."""
         markets = self.markets_around(own_mic)
         if own_mic in markets:
@@ -179,7 +182,7 @@ class AwayConfig(Section):
         if self.mode == "replay" and self.file is not None:
             from openbell.config.quote_file import store_for  # slow to import, and seldom needed
 
-            options = self.read_options(None, own_mic)
+            options = self.read_options(None, own_mic, mpv)
             store = store_for(self.file, options, own_mic, symbols)
             if self.is_real_day():
                 from openbell.config.real_day import history_for
@@ -210,7 +213,9 @@ class AwayConfig(Section):
             entries = tuple(AwayMarketConfig(mic=mic) for mic in USUAL_SHARES if mic != own_mic)
         return {entry.mic: entry.market() for entry in entries}
 
-    def read_options(self, only: Collection[str] | None = None, own_mic: str = "") -> ReadOptions:
+    def read_options(
+        self, only: Collection[str] | None = None, own_mic: str = "", mpv: int = PENNY
+    ) -> ReadOptions:
         book_of = (
             "" if self.own_book is True or not self.is_real_day() else self.own_book or own_mic
         )
@@ -227,6 +232,7 @@ class AwayConfig(Section):
             book_of=book_of,
             since=self.since,
             until=self.until,
+            mpv=mpv,
         )
 
     def _quote_settings(self, entry: AwaySymbolConfig | None) -> QuoteSettings:

@@ -115,6 +115,7 @@ Symbol = Annotated[
 ]
 # In a file, relative to that file's folder; in an override, to the working directory.
 FilePath = Annotated[Path, BeforeValidator(read_path)]
+ClientId = Annotated[str, matching(r"[A-Za-z0-9]{1,4}", "1 to 4 letters or digits")]
 RulebookName = Annotated[
     Literal["nyse", "nyse-national", "nyse-2015", "nyse-2026", "nyse-national-2026"],
     BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name),

@@ -8,6 +8,7 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 
 from openbell.config.base import (
     LOOPBACK,
+    ClientId,
     CompId,
     DialectName,
     FixVersion,
@@ -51,6 +52,7 @@ class SessionConfig(Section):
     reset_on_logon: bool = False
     cancel_on_disconnect: bool = False
     retail_attested: bool = False
+    client_id: ClientId | None = None
     liquidity_indicator: bool = False
     ignore_tags: tuple[Annotated[int, Field(gt=0)], ...] = ()
     password: SecretStr | None = None

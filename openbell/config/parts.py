@@ -2,26 +2,28 @@
 
 from typing import Any
 
-from exchange.rules import rulebook_for
 from gateway.session.settings import SessionSettings, Settings
 from openbell.config.root import Config
 from openbell.venue.inputs import ConfigureRisk
+from openbell.venue.securities import as_listed
 from openbell.venue.setup import Setup
 
 
 def setup_of(config: Config) -> Setup:
     venue = config.venue
-    rulebook = rulebook_for(venue.rulebook, venue.amendments_off, venue.amendments_on)
+    rulebook = venue.rules()
+    symbols = [entry.symbol for entry in config.symbols]
+    away = config.away.settings(rulebook.mic, symbols, rulebook.finest_mpv())
     return Setup(
         rulebook=venue.rulebook,
         amendments_off=venue.amendments_off,
         amendments_on=venue.amendments_on,
         auctions=config.auctions(),
-        securities=tuple(entry.security() for entry in config.symbols),
+        securities=tuple(as_listed(entry.security(), rulebook, away) for entry in config.symbols),
         seed=venue.seed,
         always_open=config.clock.always_open,
         max_open_orders=venue.max_open_orders,
-        away=config.away.settings(rulebook.mic, [entry.symbol for entry in config.symbols]),
+        away=away,
         background=config.background.settings(
             rulebook.lists_securities, config.away.mode == "live"
         ),

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from exchange.book.rulebook import Rulebook
 from exchange.commands import Security
 from exchange.rules import rulebook_for
 from openbell.config.base import (
@@ -60,6 +61,9 @@ class VenueConfig(Section):
             raise ValueError(f"{name} lists no securities, so it holds no auctions")
         return who
 
+    def rules(self) -> Rulebook:
+        return rulebook_for(self.rulebook, self.amendments_off, self.amendments_on)
+
 
 class ClockConfig(Section):
     mode: Literal["realtime", "accelerated", "manual", "lockstep"] = "realtime"
@@ -86,13 +90,14 @@ class ClockConfig(Section):
 class SymbolConfig(Section):
     symbol: Symbol
     previous_close: Price
-    round_lot: RoundLot = 100
+    round_lot: RoundLot | None = None  # None: as the rulebook has it
     listed: bool = True
     etp: bool = False
     luld_tier: LuldTier = 0
     leverage: Leverage = 1.0
     closing_volume: ClosingVolume = 0
     index: IndexName | None = None
+    average_spread: Price | None = None
     adv: Annotated[int, Field(ge=0, le=10**12)] | None = None  # for the risk controls alone
 
     @field_validator("leverage")
@@ -104,7 +109,7 @@ class SymbolConfig(Section):
 
     def security(self) -> Security:
         return Security(
-            self.symbol, self.previous_close, self.round_lot, self.listed, self.etp, self.luld_tier,
-            0 if self.leverage == 1 else round(self.leverage * 100),
-            self.closing_volume, self.index or "",
+            self.symbol, self.previous_close, self.round_lot or 100, self.listed, self.etp,
+            self.luld_tier, 0 if self.leverage == 1 else round(self.leverage * 100),
+            self.closing_volume, self.index or "", self.round_lot is None, self.average_spread or 0,
         )  # fmt: skip

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from exchange.rules import rulebook_for
 from marketdata.quotes.options import Paths, QuoteFileError
 from marketdata.quotes.survey import Survey, survey
 from openbell.config.base import ConfigError, Symbol
@@ -47,12 +46,13 @@ def load_with_quotes(
         data["clock"]["always_open"] = False
         data["away"].pop("route_latency_ms", None)
         data.pop("background", None)
-    mic = rulebook_for(first.venue.rulebook).mic
+    rules = first.venue.rules()
+    mic, mpv = rules.mic, rules.finest_mpv()
     options = first.away.read_options(
-        [s.symbol for s in first.symbols] if own_symbols else None, mic
+        [s.symbol for s in first.symbols] if own_symbols else None, mic, mpv
     )
     try:
-        found = read_ahead[quotes, first.away.read_options(None, mic)] = read(quotes, options)
+        found = read_ahead[quotes, first.away.read_options(None, mic, mpv)] = read(quotes, options)
     except QuoteFileError as error:
         raise ConfigError(str(error)) from None
     seen = survey(found.store)

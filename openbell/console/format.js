@@ -10,8 +10,9 @@ export const millionths = (price) => Math.round(Number(price) * DOLLAR);
 
 export const dollars = (amount) => (amount / DOLLAR).toFixed(6).replace(/0{1,4}$/, "");
 
-/** The minimum price variation at this price. */
-export const tick = (amount) => (amount >= DOLLAR ? 10_000 : 100);
+/** The minimum price variation at this price, of the symbol as the API gives it. */
+export const tick = (amount, symbol) =>
+  amount >= DOLLAR ? millionths(symbol?.tick ?? "0.01") : 100;
 
 export const shares = (count) => GROUPED.format(count);
 

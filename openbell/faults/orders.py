@@ -134,7 +134,7 @@ class OrderFaults:
         place, side, price = view.place, order.reported_terms.side, view.working_price
         ahead = place.shares_at_better_prices + place.shares_in_better_categories
         ahead += 0 if place.setter else place.shares_ahead
-        mpv = tick(price)
+        mpv = tick(price, engine.book.mpv)
         limit = price - price % mpv if side == BUY else price + -price % mpv  # for a midpoint
         return Terms(-side, ahead + wanted, limit, IOC | ISO)
 

@@ -52,7 +52,7 @@ class Recovery:
 
     def finish(self, sequencer: Sequencer, feed: Feed, gateway: Gateway, faults: Faults) -> None:
         self._venue.finish(sequencer)
-        for security in self._venue.securities:
+        for security in sequencer.listings.securities.values():
             feed.add_symbol(security)
         feed.restore(self._feed, [(each.symbol, each.events) for each in self._outcomes])
         gateway.restore(self._snapshot.gateway, self._gateway)

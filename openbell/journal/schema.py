@@ -133,12 +133,12 @@ def _read_order(values: Row) -> OrderRecord:
 Layout(REASON, Reason, "", _write_reason, _read_reason)
 Layout(3, Terms, """side quantity | limit instructions sessions display stop min_size trigger_volume
     discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
-Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id")
+Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id client_id")
 Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
     | auction cross_id""")
 Layout(7, c.Security, """symbol previous_close round_lot listed etp luld_tier
-    | leverage_percent closing_volume index""")
+    | leverage_percent closing_volume index lot_by_price average_spread half_penny""")
 
 # Entries.
 _CHANGE_END: Final = "| echo refusal reuse_id legitimate_error mpid"

@@ -6,13 +6,16 @@ from typing import Any, Final
 
 from pydantic import ValidationError
 
+from exchange.rules import rulebook_for
 from marketdata.away.settings import RANDOM_VOLATILITY
 from openbell.config import Config
 from openbell.config.away import AwayConfig
 from openbell.config.fees import FeesConfig
 from openbell.errors import UserError
+from openbell.model.prices import parse_price
 from openbell.venue.errors import CannotStart
 from openbell.venue.fees import FeeTable
+from openbell.venue.securities import usual_close
 
 # These change what a replay does. All else (addresses, limits, the clock's pace) may change.
 # So may the sources of quotes and background orders, since the journal has all that they made.
@@ -66,6 +69,7 @@ def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> 
     A key that an earlier release did not have is not compared.
     """
     then = then | {"venue": then["venue"] | {"auctions": now["venue"]["auctions"]}}
+    then, now = _with_round_lots(then), _with_round_lots(now)
     fixed = {
         key: value for key, value in _by_name(then).items() if key not in (*_SOURCES, _BILLING)
     }
@@ -106,6 +110,8 @@ def for_replay(settings: dict[str, Any], first: dict[str, Any]) -> Config:
     """
     away = {key: value for key, value in first["away"].items() if key not in ("file", "replay")}
     settings = settings | {"away": away | {"mode": "manual"}, "background": {}, _BILLING: None}
+    if first["away"]["mode"] == "live":
+        settings["symbols"] = [_with_usual_close(each, away) for each in settings["symbols"]]
     try:
         return Config.model_validate(_without_nulls(settings))
     except ValidationError as error:
@@ -124,6 +130,29 @@ def stated_liquidity(settings: dict[str, Any], comp_id: str) -> bool:
     """Whether this session had opted in to tag 9730 under a segment's settings."""
     opted = settings.get(_BILLING, {}).get("liquidity_indicator", [])
     return opted is True or comp_id in opted
+
+
+def _with_usual_close(symbol: dict[str, Any], away: dict[str, Any]) -> dict[str, Any]:
+    """As the live market listed it."""
+    own = [each["daily_volume"] for each in away["symbols"] if each["symbol"] == symbol["symbol"]]
+    daily_volume = (own and own[0]) or away["daily_volume"] or 0
+    usual = usual_close(daily_volume, parse_price(symbol["previous_close"]))
+    return symbol | {"closing_volume": symbol["closing_volume"] or usual}
+
+
+def _with_round_lots(settings: dict[str, Any]) -> dict[str, Any]:
+    """A round lot that is given is no change from the same one by default."""
+    venue = settings["venue"]
+    rules = rulebook_for(venue["rulebook"], venue["amendments_off"])
+    symbols = [
+        each
+        | {
+            "round_lot": each["round_lot"]
+            or rules.round_lot_at(parse_price(each["previous_close"]))
+        }
+        for each in settings["symbols"]
+    ]
+    return settings | {"symbols": symbols}
 
 
 def _without_nulls(value: Any) -> Any:

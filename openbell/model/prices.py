@@ -4,6 +4,7 @@ from typing import Final
 
 DOLLAR: Final = 1_000_000
 PENNY: Final = 10_000
+HALF_PENNY: Final = 5_000
 SUB_PENNY: Final = 100
 MAX_PRICE: Final = 1_000_000 * DOLLAR - 1
 _CENTS: Final = [f".{cents:02d}" for cents in range(100)]
@@ -31,9 +32,12 @@ def format_price(price: int) -> str:
     return f"{dollars}." + f"{millionths:06d}".rstrip("0").ljust(2, "0")
 
 
-def tick(price: int) -> int:
-    """The minimum price variation at this price: Rule 7.6, and Rule 62.10 in 2015."""
-    return PENNY if price >= DOLLAR else SUB_PENNY
+def tick(price: int, mpv: int = PENNY) -> int:
+    """The minimum price variation at this price: Rule 7.6, and Rule 62.10 in 2015.
+
+    `mpv`, here and wherever a price is rounded, is the symbol's own from $1.00 up.
+    """
+    return mpv if price >= DOLLAR else SUB_PENNY
 
 
 def price_or_none(price: int) -> str | None:

@@ -198,10 +198,11 @@ class Owner(Value):
 
     def __init__(
         self, mpid: str, role: str = MEMBER, retail_attested: bool = False, sub_id: str = "",
-        risk_sub_id: str = "",
+        risk_sub_id: str = "", client_id: str = "",
     ) -> None:  # fmt: skip
         self.mpid = mpid
         self.role = role
         self.retail_attested = retail_attested
         self.sub_id = sub_id  # where two orders both have one, self-trade prevention compares them
         self.risk_sub_id = risk_sub_id  # in its place, one that only the risk controls see
+        self.client_id = client_id  # registered for self-trade prevention across MPIDs

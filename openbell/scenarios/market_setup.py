@@ -12,7 +12,7 @@ from openbell.config import Config
 from openbell.config.problems import describe
 from openbell.config.shapes import Location
 from openbell.faults.kinds import ORDER_KINDS
-from openbell.model.prices import format_price
+from openbell.model.prices import format_price, price_or_none
 from openbell.model.terms import INSTRUCTIONS
 from openbell.model.times import format_time, parse_time
 from openbell.scenarios.model import Listing, Market, Participant
@@ -69,6 +69,7 @@ class MarketSetup:
             "mpid",
             "role",
             "retail_attested",
+            "client_id",
             "fix_version",
             "cancel_on_disconnect",
             "liquidity_indicator",
@@ -91,7 +92,9 @@ class MarketSetup:
             "away": market.away or {},
             "fees": market.fees,
             "symbols": [
-                dict(each) | {"symbol": name, "previous_close": format_price(each.previous_close)}
+                dict(each)
+                | {"symbol": name, "previous_close": format_price(each.previous_close)}
+                | {"average_spread": price_or_none(each.average_spread)}
                 for name, each in self.symbols.items()
             ],
             "sessions": [

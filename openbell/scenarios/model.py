@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from openbell.config.away import AwayConfig
 from openbell.config.base import (
+    ClientId,
     ClosingVolume,
     DialectName,
     FixVersion,
@@ -53,13 +54,14 @@ ParticipantName = Annotated[
 
 class Listing(Table):
     previous_close: PricePhrase
-    round_lot: RoundLot = 100
+    round_lot: RoundLot | None = Field(default=None, description="By default, the rulebook's.")
     listed: bool = Field(default=True, description="false: a UTP security.")
     etp: bool = False
     luld_tier: LuldTier = 0
     leverage: Leverage = 1.0
     closing_volume: ClosingVolume = 0
     index: IndexName | None = None
+    average_spread: PricePhrase = Field(default=0, description="It decides the half-penny tick.")
     adv: Annotated[int, Field(ge=0, le=10**12)] | None = Field(
         default=None, description="Its average daily volume."
     )
@@ -79,6 +81,7 @@ class Participant(Table):
     mpid: Mpid | None = Field(default=None, description="By default, one of its own.")
     role: Role = "member"
     retail_attested: bool = False
+    client_id: ClientId | None = Field(default=None, description="For self-trade prevention.")
     desk: Text = Field(
         default="",
         description="Its risk sub-ID. Except on standard FIX, it narrows self-trade prevention.",

@@ -33,7 +33,9 @@ class Trader:
 
     def enter(self, symbol: str, terms: Terms) -> str:
         own, cl_ord_id = self._participant, next(self._ids)
-        owner = Owner(own.mpid or "", own.role, own.retail_attested, own.desk)
+        owner = Owner(
+            own.mpid or "", own.role, own.retail_attested, own.desk, "", own.client_id or ""
+        )
         self._venue.execute(OrderRecord(self.session, cl_ord_id, symbol, owner, terms, self._echo))
         return cl_ord_id
 

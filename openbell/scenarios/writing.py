@@ -73,16 +73,20 @@ def _scenario(draft: Draft, name: str) -> Iterator[str]:
         close, plain = format_price(security.previous_close), commands.Security("", 0)
         traits = {
             key: getattr(security, key)
-            for key in ("round_lot", "listed", "etp", "luld_tier", "closing_volume", "index")
+            for key in ("listed", "etp", "luld_tier", "closing_volume", "index")
             if getattr(security, key) != getattr(plain, key)
         }
+        if not security.lot_by_price:
+            traits["round_lot"] = security.round_lot
+        if security.average_spread:
+            traits["average_spread"] = format_price(security.average_spread)
         if security.leverage_percent:
             traits["leverage"] = security.leverage()
         yield f"  {symbol}: {flow({'previous_close': close} | traits if traits else close)}"
     yield "participants:"
     for (_, owner), participant in draft.participants.items():
         keys = {"mpid": owner.mpid, "role": owner.role, "desk": owner.sub_id}
-        given = keys | {"retail_attested": owner.retail_attested}
+        given = keys | {"retail_attested": owner.retail_attested, "client_id": owner.client_id}
         yield f"  {participant}: {flow({key: value for key, value in given.items() if value})}"
     yield "steps:"
     yield from draft.text

@@ -203,6 +203,7 @@ class Sequencer:
         self.day = StartDay(0, 0) if self.setup.always_open else trading_day(self.now_ns)
 
     def add_listing(self, security: Security) -> Listing:
+        security = self.rulebook.listed(security)  # It may come from another rulebook's run.
         listing = self.listings.add(security, Engine(security, self.rulebook, self.ids, self.dmm))
         self.away.add_symbol(security, self.now_ns)
         self.background.add_symbol(security, self.now_ns)
@@ -368,7 +369,7 @@ class Sequencer:
     def _list(self, security: Security) -> Listing:
         listing = self.add_listing(security)
         if self.feed is not None:
-            self.feed.add_symbol(security, self.now_ns)
+            self.feed.add_symbol(listing.security, self.now_ns)
         return listing
 
     def _add_symbol(self, security: Security) -> None:
@@ -383,7 +384,7 @@ class Sequencer:
             self._apply(listing, self.day)
         self._halt_all([listing])
         for listener in self.listing_listeners:
-            listener(security)
+            listener(listing.security)
 
     def _cancel_unasked(self, control: CancelOrder) -> None:
         order = self.blotter.by_any_id(control.order_id)

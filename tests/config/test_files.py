@@ -33,6 +33,7 @@ def test_a_file_gets_only_what_it_asks_for(load):
     assert not config.fix.accept_unknown and not config.clock.always_open
     assert {config.fix.host, config.feed.host, config.control.host} == {"127.0.0.1"}
     (symbol,), (session,) = config.symbols, config.sessions
+    symbol = symbol.security()
     assert (symbol.round_lot, symbol.listed, symbol.etp, symbol.luld_tier) == (100, True, False, 0)
     assert (session.role, session.fix_version, session.dialect) == ("member", "FIX.4.2", "standard")
 

@@ -30,7 +30,7 @@ def test_a_list_is_written_with_commas_or_as_toml(text):
 
 def test_a_table_of_a_list_is_named_by_its_symbol_or_comp_id():
     config = sandbox("symbols.KO.round_lot=10", OPENBELL_SESSIONS__DMM1__PASSWORD="0123")
-    assert [each.round_lot for each in config.symbols] == [100, 10, 100, 100]
+    assert [each.security().round_lot for each in config.symbols] == [100, 10, 100, 100]
     assert config.sessions[1].password.get_secret_value() == "0123"
 
 

@@ -34,11 +34,19 @@ def reserve_alo(floor):
     return floor.buy(500, "10.00", t.ALO, display=100)
 
 
+def odd_lot_is_crossed(floor):
+    order = floor.buy(30, "10.02")
+    floor.away("9.95", "10.00")
+    floor.sell(30, "10.01", t.IOC, session="B")
+    return order
+
+
 STAGES = {
     ("nyse", "alo-cancels-on-lock"): (alo_locks, "cancelled", "open"),
     ("nyse", "stp-decrement-and-both"): (decrement, "open", "rejected"),
     ("nyse", "odd-lot-pegs"): (odd_lot_peg, "open", "rejected"),
     ("nyse", "setter-fills-first"): (setter, "filled", "open"),
+    ("nyse", "locked-orders-stand"): (odd_lot_is_crossed, "filled", "open"),
     ("nyse-national", "reserve-alo"): (reserve_alo, "open", "rejected"),
 }
 

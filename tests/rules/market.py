@@ -42,6 +42,7 @@ from openbell.venue.dmm import BuiltInDmm
 NYSE, NATIONAL, FLOOR_2015 = "nyse", "nyse-national", "nyse-2015"
 NYSE_2026, NATIONAL_2026 = "nyse-2026", "nyse-national-2026"
 PILLAR = (NYSE, NATIONAL)
+TODAY = (NYSE_2026, NATIONAL_2026)
 EVERY = (NYSE, NATIONAL, FLOOR_2015)
 DAY = 24 * HOUR
 PRICE_FIELDS = ("stop", "auction_price")
@@ -75,8 +76,11 @@ class Market:
         self.always_open = always_open
         self.center = parse_price(previous_close)
         self.ids = Ids()
-        self.security = Security("IBM", self.center, **security)
         self.rules = rulebook_for(rulebook, off, on)
+        by_price = "round_lot" not in security
+        self.security = self.rules.listed(
+            Security("IBM", self.center, lot_by_price=by_price, **security)
+        )
         self.engine = Engine(self.security, self.rules, self.ids, self._built_in_dmm(auctions))
         self.events = []
         self.quotes = {}

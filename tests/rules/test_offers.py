@@ -10,7 +10,7 @@ from exchange.rules import rulebook_for
 from exchange.rules.offers import modified, offers
 from openbell.model.terms import AT_OPEN, DISCRETION_AT_OPEN, MPL, ROLES, Owner
 from openbell.order_table import page
-from tests.rules.market import EVERY, Market
+from tests.rules.market import EVERY, TODAY, Market
 
 PAGE = Path(__file__).parents[2] / "docs" / "order-types.md"
 
@@ -30,7 +30,7 @@ def test_the_page_has_not_drifted():
     assert PAGE.read_text(encoding="utf-8") == page() + "\n", hint
 
 
-@pytest.mark.parametrize("rulebook", EVERY)
+@pytest.mark.parametrize("rulebook", (*EVERY, *TODAY))
 @pytest.mark.parametrize("role", ROLES)
 def test_each_offer_is_accepted_alone_and_with_each_of_its_modifiers(rulebook, role):
     refused = []
@@ -42,7 +42,7 @@ def test_each_offer_is_accepted_alone_and_with_each_of_its_modifiers(rulebook, r
     assert not refused, "\n".join(map(str, refused))
 
 
-@pytest.mark.parametrize("rulebook", EVERY)
+@pytest.mark.parametrize("rulebook", (*EVERY, *TODAY))
 def test_every_order_type_is_offered_to_some_role(rulebook):
     rules = rulebook_for(rulebook)
     offered = {offer.name for role in ROLES for offer in offers(rules, role)}

@@ -92,7 +92,8 @@ def record(rulebook, seed, steps):
     """The arguments of `driver.play`."""
     random = Random(seed)
     events = random.random() < 0.6
-    off = [name for name in AMENDMENTS[rulebook] if random.random() < 0.25]
+    released = [name for name in AMENDMENTS[rulebook] if name != "locked-orders-stand"]
+    off = [name for name in released if random.random() < 0.25]
     m = Recorded(
         rulebook,
         start=random.choice(("08:50", "09:29", "11:00", "15:40")) if events else "11:00",

@@ -6,14 +6,18 @@ from typing import Any, Final
 
 from exchange.auction.closing import Closing
 from exchange.auction.run import ExchangeAuctions
-from exchange.book.order_type import OrderType
+from exchange.book.order_type import Modifier, OrderType
 from exchange.book.rulebook import Rulebook
 from exchange.rules.pillar import auctions
+from exchange.rules.pillar.alo import Alo, AloText
 
 # How much a source weighs.
 NYSES_OWN: Final = "NYSE's own document"
 SECOND_HAND: Final = "Second-hand"
 OUR_READING: Final = "Our reading"
+
+JULY_2022: Final = "2022-07"
+JULY_2022_FILINGS: Final = "The opening summaries of SR-NYSE-2022-25 and SR-NYSENAT-2022-09"
 
 
 class Amendment:
@@ -45,6 +49,25 @@ def with_order_types(rulebook: Rulebook, *order_types: OrderType) -> Rulebook:
     """Each takes the place of the type with its ID, or else goes last."""
     by_id = {each.id: each for each in (*rulebook.order_types, *order_types)}
     return amended(rulebook, order_types=tuple(by_id.values()))
+
+
+def allowing(rulebook: Rulebook, instructions: int, *type_ids: str) -> Rulebook:
+    """Let orders of these types have these instructions too."""
+    before = rulebook.also_allows
+    more = {each: before.get(each, 0) | instructions for each in type_ids}
+    return amended(rulebook, also_allows={**before, **more})
+
+
+def with_modifier(rulebook: Rulebook, new: Modifier) -> Rulebook:
+    """It takes the place of the modifier for the same instructions."""
+    modifiers = [new if it.instructions == new.instructions else it for it in rulebook.modifiers]
+    return amended(rulebook, modifiers=tuple(modifiers))
+
+
+def alo_text_of(rulebook: Rulebook) -> AloText:
+    alo = rulebook.order_type("alo-order")
+    assert isinstance(alo, Alo)
+    return alo.text
 
 
 def closing_of(rulebook: Rulebook) -> Closing:

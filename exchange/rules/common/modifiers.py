@@ -12,6 +12,8 @@ from openbell.model.reasons import Reason, reason
 
 NOT_REPRICED: Final = reason("not-repriced", "7.31(e)(2)",
     "cancelled as instructed, rather than priced off its limit", codes.NOT_REPRICED)  # fmt: skip
+NON_ROUTABLE_NOT_REPRICED: Final = reason("not-repriced.non-routable", "7.31(e)(1)",
+    "cancelled as instructed, rather than displayed off its limit", codes.NOT_REPRICED)  # fmt: skip
 
 
 class IntermarketSweep(Modifier):
@@ -48,4 +50,4 @@ class CancelRatherThanReprice(Modifier):
             return None
         if is_restricted(book, order) and order.limit > permitted_price(order.side):
             return reasons.cancelled_at_permitted_price
-        return NOT_REPRICED
+        return NOT_REPRICED if order.instructions & t.ALO else NON_ROUTABLE_NOT_REPRICED

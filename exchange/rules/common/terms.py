@@ -50,14 +50,14 @@ def check_instructions(book: Book, order: Order) -> None:
 def check_price(book: Book, price: int, what: str) -> None:
     if price <= 0:
         raise Reject(NO_PRICE.given(what))
-    if price % tick(price):
+    if price % tick(price, book.mpv):
         raise Reject(book.rules.reasons.off_tick)
     if price > book.status.max_price:
         raise Reject(PRICE_TOO_HIGH.given(format_price(book.status.max_price)))
 
 
 def check_amount(book: Book, order: Order, amount: int) -> None:
-    if not 0 <= amount <= book.status.max_price or amount % tick(order.terms.limit):
+    if not 0 <= amount <= book.status.max_price or amount % tick(order.terms.limit, book.mpv):
         raise Reject(BAD_AMOUNT)
 
 

@@ -148,7 +148,7 @@ class Alo(OrderType):
             why = text.locks_displayed if order.arriving else text.comes_to_lock
             if text.cancels_on_lock:
                 return cancelled(why)
-            return Placement(behind(shown), behind(shown), why)
+            return Placement(behind(shown, book.mpv), behind(shown, book.mpv), why)
         # (B)(iii) and (iv): clear of the away quote, it rests at its limit.
         locks_hidden = order.arriving and order.limit + contra.best == 0
         if price < away:
@@ -161,7 +161,7 @@ class Alo(OrderType):
             why = text.at_away_after_taking if order.filled > order.filled_before else text.at_away
         else:
             why = text.stays if away < order.price else text.follows_away
-        return Placement(away, behind(away), why)
+        return Placement(away, behind(away, book.mpv), why)
 
     def takes_before_repricing(self, book: Book, order: Order, at: Placement) -> bool:
         """(C)(i): when what held it back moves away, it takes what its limit now crosses."""
@@ -169,7 +169,7 @@ class Alo(OrderType):
         if min(limit, -side.contra.away) <= order.price:
             return False
         # One MPV behind a displayed order it has room all along, which is no cause by itself.
-        is_behind = not self.text.cancels_on_lock and behind(limit) <= order.price
+        is_behind = not self.text.cancels_on_lock and behind(limit, book.mpv) <= order.price
         has_cause = side.contra_rose or not is_behind
         return has_cause and limit_here(order, limit) + side.contra.best >= 0
 

@@ -16,7 +16,6 @@ from exchange.book.rulebook import Restriction
 from exchange.book.signed import NONE, ahead
 from exchange.matching.allocate import plan
 from exchange.matching.execute import commit
-from exchange.rules.common.self_trade import is_own
 from exchange.rules.pillar import DESCRIBING, OFF_FLOOR
 from exchange.rules.pillar.primary_peg import Pegged, PegReasons
 from exchange.rules.pillar.state import state_of
@@ -143,7 +142,7 @@ def exercise_discretion(
     asked = -limit
     if not midpoint or not side.protected < asked <= midpoint:  # (C)(i)
         return []
-    price = asked if side.best < asked else min(ahead(side.best), midpoint)  # (C)(ii)
+    price = asked if side.best < asked else min(ahead(side.best, book.mpv), midpoint)  # (C)(ii)
     offers: list[DiscretionaryInterest] = []
     timed: list[tuple[int, Order]] = []
     for group in side.discretionary.reaching(asked):
@@ -152,7 +151,7 @@ def exercise_discretion(
         at = min(price, display_bound(book, order))
         if not order.is_working() or at < asked:
             continue
-        if is_own(aggressor.order, order):
+        if book.rules.self_trade.is_own(aggressor.order, order):
             book.note(order, "withheld", withheld)
             continue
         if not offers or offers[-1].price != at:

@@ -79,7 +79,7 @@ class MarketPeg(_HiddenPeg):
 
     def peg_price(self, order: Order) -> int:
         quote = order.side.contra.protected
-        return NONE if quote == NONE else floor(-quote - order.terms.peg_offset)
+        return NONE if quote == NONE else floor(-quote - order.terms.peg_offset, order.side.mpv)
 
 
 class NonDisplayedPrimaryPeg(_HiddenPeg):

@@ -64,10 +64,10 @@ class DayIso(NonRoutable):
 
 
 class DayIsoAlo(Alo):
-    def __init__(self, alo: AloText, also_allows: int = 0) -> None:
+    def __init__(self, alo: AloText, also_allows: int = 0, odd_lots: bool = False) -> None:
         text = replace(
-            alo, needs_round_lot=True, accepted=ALO_ACCEPTED, odd_lot=ALO_ODD_LOT, took=ALO_TOOK,
-            locks_displayed=ALO_LOCKS_DISPLAYED, locks_hidden=ALO_LOCKS_HIDDEN,
+            alo, needs_round_lot=not odd_lots, accepted=ALO_ACCEPTED, odd_lot=ALO_ODD_LOT,
+            took=ALO_TOOK, locks_displayed=ALO_LOCKS_DISPLAYED, locks_hidden=ALO_LOCKS_HIDDEN,
         )  # fmt: skip
         if not alo.cancels_on_lock:
             text = replace(

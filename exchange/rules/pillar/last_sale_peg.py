@@ -43,7 +43,7 @@ class LastSalePeg(OrderType):
             raise Reject(NO_LAST_SALE)
 
     def marketable_limit(self, book: Book, order: Order) -> int:
-        return min(bound(book, order), floor(book.sales.last))
+        return min(bound(book, order), floor(book.sales.last, book.mpv))
 
     def placement(self, book: Book, order: Order) -> Placement:
         price, contra = self.marketable_limit(book, order), order.side.contra
@@ -51,4 +51,4 @@ class LastSalePeg(OrderType):
         offer = min(-contra.away, -contra.best_shown())
         if price < offer:
             return self.displayed_at(book, order, price)
-        return Placement(offer, behind(offer), PEGGED)
+        return Placement(offer, behind(offer, book.mpv), PEGGED)

@@ -39,7 +39,7 @@ def is_too_far_through(order: Order) -> bool:
     quote = contra_nbbo(order)
     if order.limit + quote <= 0 or not order.has_limit():
         return False
-    return order.limit >= through(-quote, collar_percent(quote))
+    return order.limit >= through(-quote, collar_percent(quote), order.side.mpv)
 
 
 class InsideLimit(OrderType):

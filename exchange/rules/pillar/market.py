@@ -72,4 +72,4 @@ class Market(OrderType):
 
 def _inside_collar(book: Book, order: Order) -> int:
     last = book.last_sale_or_close()
-    return behind(through(order.side.sign * last, collar_percent(last)))
+    return behind(through(order.side.sign * last, collar_percent(last), book.mpv), book.mpv)

@@ -5,8 +5,10 @@ from typing import Final
 from exchange.book.aggressor import Aggressor
 from exchange.book.allocation import Allocation
 from exchange.book.book import Book
+from exchange.book.bounds import display_bound
 from exchange.book.order import Order, Slice
-from exchange.book.signed import short_of
+from exchange.book.order_type import Placement
+from exchange.book.signed import NONE, short_of
 from exchange.rules.common.hidden import Midpoint
 from exchange.rules.common.terms import require_round_lot
 from exchange.rules.pillar import LOCAL, SIZED
@@ -21,6 +23,10 @@ AT_MIDPOINT: Final = reason("pillar.mpl.at-midpoint", "7.31(d)(3)",
     "works at the midpoint of the PBBO")
 WAITS: Final = reason("pillar.mpl.waits", "7.31(d)(3)",
     "waits for a two-sided, unlocked PBBO with a midpoint within its limit", predicate=True)
+AT_LIMIT: Final = reason("pillar.mpl.at-limit", "7.31(d)(3)",
+    "works at its limit, since the midpoint of the PBBO is beyond it")
+WAITS_FOR_PBBO: Final = reason("pillar.mpl.waits-for-pbbo", "7.31(d)(3)",
+    "waits for a two-sided, unlocked PBBO that prices it within the bands", predicate=True)
 IOC_ACCEPTED: Final = reason("pillar.mpl-ioc", "7.31(d)(3)(D)", "an MPL-IOC Order")
 IOC_ODD_LOT: Final = reason("pillar.mpl-ioc.odd-lot", "7.31(d)(3)(D)",
     "an MPL-IOC Order needs a round lot", codes.BAD_QUANTITY)
@@ -35,20 +41,34 @@ ALO_TOOK: Final = reason("pillar.mpl-alo.took", "7.31(d)(3)(E)",
 
 
 class _PillarMidpoint(Midpoint):
-    def __init__(self, type_id: str, name: str, accepted: Reason, needs: int, allows: int) -> None:
+    def __init__(
+        self, type_id: str, name: str, accepted: Reason, needs: int, allows: int, at_limit: bool
+    ) -> None:
         super().__init__(type_id, name, accepted, t.MPL | needs, LOCAL | SIZED | t.HIDDEN | allows)
         self.why_priced = AT_MIDPOINT
-        self.why_waiting = WAITS
+        self.why_waiting = WAITS_FOR_PBBO if at_limit else WAITS
+        self.works_at_limit = at_limit  # while the midpoint is beyond it
+
+    def marketable_limit(self, book: Book, order: Order) -> int:
+        midpoint = order.side.sign * book.midpoint()
+        price = min(midpoint, order.limit) if self.works_at_limit else midpoint
+        return price if midpoint and price <= display_bound(book, order) else NONE
+
+    def placement(self, book: Book, order: Order) -> Placement:
+        at = super().placement(book, order)
+        if at.working == order.limit and at.working != order.side.sign * book.midpoint():
+            at.reason = AT_LIMIT
+        return at
 
 
 class Mpl(_PillarMidpoint):
-    def __init__(self, also_allows: int = 0) -> None:
-        super().__init__("mpl-order", "MPL Order", ACCEPTED, 0, also_allows)
+    def __init__(self, also_allows: int = 0, at_limit: bool = False) -> None:
+        super().__init__("mpl-order", "MPL Order", ACCEPTED, 0, also_allows, at_limit)
 
 
 class MplIoc(_PillarMidpoint):
-    def __init__(self) -> None:
-        super().__init__("mpl-ioc-order", "MPL-IOC Order", IOC_ACCEPTED, t.IOC, 0)
+    def __init__(self, at_limit: bool = False) -> None:
+        super().__init__("mpl-ioc-order", "MPL-IOC Order", IOC_ACCEPTED, t.IOC, 0, at_limit)
         self.immediate = True
         self.why_unfilled = IOC_UNFILLED
 
@@ -61,8 +81,10 @@ class MplIoc(_PillarMidpoint):
 
 
 class MplAlo(_PillarMidpoint):
-    def __init__(self, also_allows: int = 0) -> None:
-        super().__init__("mpl-alo-order", "MPL-ALO Order", ALO_ACCEPTED, t.ALO, also_allows)
+    def __init__(self, also_allows: int = 0, at_limit: bool = False) -> None:
+        super().__init__(
+            "mpl-alo-order", "MPL-ALO Order", ALO_ACCEPTED, t.ALO, also_allows, at_limit
+        )
 
     def takes_up_to(self, limit: int) -> int:
         """(E): it takes only what is priced better than the midpoint."""

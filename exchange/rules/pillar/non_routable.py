@@ -39,7 +39,7 @@ class NonRoutable(OrderType):
         price, away = bound(book, order), away_limit(order)
         if price < away:
             return self.displayed_at(book, order, price)
-        return Placement(away, behind(away), AT_AWAY if order.arriving else FOLLOWS_AWAY)
+        return Placement(away, behind(away, book.mpv), AT_AWAY if order.arriving else FOLLOWS_AWAY)
 
 
 def non_routable_limit(also_allows: int) -> NonRoutable:

@@ -78,6 +78,11 @@ def _header(session: str, mpid: str, fields: dict[int, str]) -> str:
     )
 
 
+def _client_id(order: OrderRecord) -> str:
+    """5.1: an acknowledgement gives the session's ClientID, which no request may carry."""
+    return f"109={order.owner.client_id}\x01" if order.owner.client_id else ""
+
+
 def _times(to: Counterparty, time_ns: int) -> str:
     wall = to.wall
     wall.sample()
@@ -101,7 +106,7 @@ class PillarWriter(Writer):
         more, feed_id, name = _NO_FILL, 0, str(exec_id)
         if isinstance(event, e.Accepted):
             kind = "0"
-            more += _resting(event)
+            more += _resting(event) + _client_id(order)
         elif isinstance(event, e.Filled):
             kind, feed_id = "1" if event.leaves else "2", event.feed_id
             more = _fill(to, order, event)
@@ -121,7 +126,7 @@ class PillarWriter(Writer):
             else:
                 more += self._reason(event.reason.code or codes.BY_EXCHANGE, event.reason)
         elif isinstance(event, e.Replaced):
-            kind, more = "5", more + (f"41={orig}\x01" if orig else "")
+            kind, more = "5", more + (f"41={orig}\x01" if orig else "") + _client_id(order)
         elif isinstance(event, e.Rejected):
             kind = "8"
             more += self._reason(event.reason.code or codes.NOT_OFFERED, event.reason)

@@ -48,6 +48,7 @@ _FIELDS: Final = f"""
 40 OrdType CHAR 1:MARKET 2:LIMIT 7:INSIDE_LIMIT P:PEGGED
 41 OrigClOrdID STRING <=20 {_PLAIN}
 44 Price PRICE <=16
+109 ClientID STRING <=4
 49 SenderCompID STRING <=32
 50 SenderSubID STRING <=32
 52 SendingTime {_MILLIS}
@@ -178,7 +179,7 @@ def pillar() -> Dictionary:
         "A Logon": "98! 108! 95! 96! 553! 789! 58 1409",
         "8 ExecutionReport": f"""11! 17! 20! 38! 39! 40! 54! 55! 59! 150! 386!( 336! ) 528! 20005!
             20009! 20010! 14 19 30 31 32 37 41 44 58 60 65 151 9483 9730 20004 20006 20007 20008
-            {_ECHOED}""",
+            109 {_ECHOED}""",
         "9 OrderCancelReject": "11! 37! 39! 434! 20009! 20010! 41 58 60",
     }
     fields = d.read_fields(

@@ -95,8 +95,8 @@ class AuctionOrders:
         wanted = min(wanted - wanted % entry.book.lot, entry.most_shares)
         if wanted <= 0:
             return
-        near = max(SUB_PENNY, floor(int(price)))
-        far = max(SUB_PENNY, floor(int(price * (1 + side * _LIMITS_THROUGH))))
+        near = max(SUB_PENNY, floor(int(price), entry.book.mpv))
+        far = max(SUB_PENNY, floor(int(price * (1 + side * _LIMITS_THROUGH)), entry.book.mpv))
         if marks == AT_CLOSE and entry.book.day.frozen:
             self.orders.append(entry.place(BROKER, self._discretionary(side, wanted, near, far)))
             return

@@ -68,7 +68,7 @@ class Depth:
         standing, kept, at, shares = self.orders, list[Order](), 0, 0
         distance, before = 0, best + 1
         while True:
-            price = floor(best - distance)
+            price = floor(best - distance, entry.book.mpv)
             while at < len(standing) and standing[at].limit >= price:
                 order = standing[at]
                 at += 1
@@ -146,5 +146,5 @@ class Midpoint:
         )
         shares = min(shares - shares % book.lot, self._entry.most_shares)
         if shares:
-            limit = abs(floor(-side * midpoint))
+            limit = abs(floor(-side * midpoint, book.mpv))
             self.order = self._entry.place(MIDPOINT, Terms(side, shares, limit, MPL))

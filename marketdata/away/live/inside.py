@@ -12,12 +12,12 @@ class Inside:
     def __init__(self, book: Book, curve: Curve, middle: float, half_spread: float) -> None:
         self.curve = curve
         self.middle = middle = min(max(middle, 2.0 * SUB_PENNY), book.status.max_price * 0.85)
-        self.tick = step = tick(int(middle))
+        self.tick = step = tick(int(middle), book.mpv)
         self.least = LEAST_LOTS * book.lot
         half_spread = max(half_spread, step / 2, curve.least_half_spread(book.lot))
         self.half_spread = half_spread = min(half_spread, max(step / 2, middle / 10))
-        bid = floor(max(SUB_PENNY, int(middle - half_spread + step / 2)))
-        ask = max(ahead(bid), floor(int(middle + half_spread + step / 2)))
+        bid = floor(max(SUB_PENNY, int(middle - half_spread + step / 2)), book.mpv)
+        ask = max(ahead(bid, book.mpv), floor(int(middle + half_spread + step / 2), book.mpv))
         self.bid = min(bid, book.bids.band)
         self.ask = min(-ask, book.asks.band)
         self._allowance = (step + half_spread) / 2

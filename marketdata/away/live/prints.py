@@ -29,7 +29,7 @@ def price_of(
     elif bid < ask and chance < _AT_MIDPOINT + _IMPROVED:
         price -= side * (inside.tick // 5 // SUB_PENNY * SUB_PENNY)
     if short and book.status.short_sale_test and price <= bid:
-        price = ahead(bid)
+        price = ahead(bid, book.mpv)
         if price > ask:
             return 0
     return price if -book.asks.band <= price <= book.bids.band else 0

@@ -8,7 +8,7 @@ from marketdata.away.settings import QuoteSettings
 from marketdata.away.timers import EARLY_NS, LATE_NS
 from marketdata.draws import even, key_of
 from openbell.model.durations import DAY, MINUTE
-from openbell.model.prices import DOLLAR, tick
+from openbell.model.prices import DOLLAR, PENNY, tick
 
 # Parts of the daily volume.
 OPEN_PART: Final = 0.015
@@ -53,9 +53,9 @@ def usual_volatility(price: int) -> float:
     return 0.015
 
 
-def usual_spread(price: int) -> int:
+def usual_spread(price: int, mpv: int) -> int:
     """3 basis points, or 20 below a dollar, and at least a tick."""
-    return max(tick(price), price * (3 if price >= DOLLAR else 20) // 10_000)
+    return max(tick(price, mpv), price * (3 if price >= DOLLAR else 20) // 10_000)
 
 
 def core_minute(minute: int, minutes: int) -> tuple[float, float, float]:
@@ -83,8 +83,9 @@ class Profile:
     """`open_ns` and `close_ns` are 0 in a venue that is always open, where it is always midday."""
 
     def __init__(
-        self, settings: QuoteSettings, price: int, lot: int, key: int, open_ns: int, close_ns: int
-    ) -> None:
+        self, settings: QuoteSettings, price: int, lot: int, key: int, open_ns: int, close_ns: int,
+        mpv: int = PENNY,
+    ) -> None:  # fmt: skip
         self.price = price
         self.key = key
         self.open_ns = open_ns
@@ -94,8 +95,8 @@ class Profile:
         self.volatility: float = usual_volatility(price) if given is None else float(given)
         scale = max(self.volatility, _LEAST_CURVE_VOLATILITY) * price
         self.curve = Curve(scale, float(self.daily_volume))
-        least = max(tick(price), round(2 * self.curve.least_half_spread(lot)))
-        self.spread: int = max(least, settings.spread or usual_spread(price))
+        least = max(tick(price, mpv), round(2 * self.curve.least_half_spread(lot)))
+        self.spread: int = max(least, settings.spread or usual_spread(price, mpv))
         self._least_width = least / self.spread
         root = _SPREAD_IN_STEPS * self.volatility * price / self.spread
         self.orders = max(_FEWEST_ORDERS, min(root * root, MOST_ORDERS, self.daily_volume / 10))

@@ -67,6 +67,7 @@ class QuotedSide:
 class Quotes:
     def __init__(self, entry: OrderEntry, markets: Markets, settings: QuoteSettings) -> None:
         self._entry, self._markets = entry, markets
+        self._mpv = entry.book.mpv
         self._locked_rate = float(settings.locked_rate)
         self._locking_rate = float(settings.locked_rate + settings.crossed_rate)
         self._one_sided_rate = float(settings.one_sided_rate)
@@ -110,7 +111,7 @@ class Quotes:
     def furthest(self, inside: Inside, side: int) -> int:
         """The best signed price on this side that locks none of the planned quotes."""
         contra = self._asks if side == BUY else self._bids
-        return min(inside.best(side), behind(-contra.best()))
+        return min(inside.best(side), behind(-contra.best(), self._mpv))
 
     def publish(self, now_ns: int) -> None:
         """In two rounds at most: a market waits for the others to step back before it improves."""
@@ -126,7 +127,7 @@ class Quotes:
             wanted = room * self._markets.shares[index] * (0.4 + part_of(bits >> rank % 32, 0))
             size = min(max(1, int(wanted / lot)) * lot, self._entry.most_shares)
             shares += size
-            price = floor(best - inside.distance(shares / _AWAY_PART)) if rank else best
+            price = floor(best - inside.distance(shares / _AWAY_PART), self._mpv) if rank else best
             planned.put(index, price, size if self._is_valid(side, price) else 0)
 
     def _plan_faults(self, bits: int) -> None:
@@ -139,11 +140,13 @@ class Quotes:
         same, contra = (self._bids, self._asks) if side == BUY else (self._asks, self._bids)
         best = max(contra.prices[:last]) if last else NONE
         if chance < self._locking_rate and best != NONE:
-            price = -best if chance < self._locked_rate else -behind(best)
-            if self._is_valid(side, price) and self._is_valid(-side, behind(-price)):
+            price = -best if chance < self._locked_rate else -behind(best, self._mpv)
+            if self._is_valid(side, price) and self._is_valid(-side, behind(-price, self._mpv)):
                 lot = self._entry.book.lot
                 same.put(last, price, lot)
-                contra.put(last, min(contra.prices[last], behind(-price)), contra.sizes[last])
+                contra.put(
+                    last, min(contra.prices[last], behind(-price, self._mpv)), contra.sizes[last]
+                )
                 self._locker = last
 
     def _publish(self, now_ns: int) -> bool:
@@ -177,7 +180,7 @@ class Quotes:
             for other, at in enumerate(standing.prices):
                 if other != index and other != self._locker:
                     contra = max(contra, max(at, planned.prices[other]) if stale else at)
-        return price if price + contra < 0 else behind(-contra)
+        return price if price + contra < 0 else behind(-contra, self._mpv)
 
     def _send(self, index: int, bid: int, bid_size: int, ask: int, ask_size: int) -> None:
         if not self._is_valid(BUY, bid):

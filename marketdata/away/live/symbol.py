@@ -38,7 +38,7 @@ class LiveSymbol:
         self.name = entry.symbol
         self.stresses = Stresses()
         self.actions: list[CorporateAction] = []  # to apply when the next day starts
-        self.profile = Profile(settings, price, entry.book.lot, key, 0, 0)
+        self.profile = Profile(settings, price, entry.book.lot, key, 0, 0, entry.book.mpv)
         self.wake_ns = 0  # as last scheduled
         self._entry, self._book = entry, entry.book
         self._markets, self._settings, self._key = markets, settings, key
@@ -172,7 +172,7 @@ class LiveSymbol:
         key = key_of(self._key, number)
         self._day = number
         self.profile = profile = Profile(
-            self._settings, price, self._book.lot, key, open_ns, close_ns
+            self._settings, price, self._book.lot, key, open_ns, close_ns, self._book.mpv
         )
         self._flow.follow(profile)
         self._quotes.key = key_of(key, "quotes")
@@ -326,7 +326,7 @@ class LiveSymbol:
                 self._auctions.enter_reopening(profile, price)
         elif scheduled and now_ns in (profile.open_ns, profile.close_ns) and not book.day.halt:
             shares = self._auctions.volume(profile, OPEN if now_ns == profile.open_ns else CLOSE)
-            at = snap(round(price + self._inside(now_ns, 0).tick / 2), BUY)
+            at = snap(round(price + self._inside(now_ns, 0).tick / 2), BUY, self._book.mpv)
             sale = LastSale(at, shares, self._markets.listing(book.security), auction=True)
             self._entry.venue.report_sale(self.name, sale)
 

@@ -7,6 +7,8 @@ from marketdata.away.saving import SavedReplay, SavedSource
 from marketdata.away.source import Update
 from marketdata.away.timers import NEVER
 from marketdata.quotes.store import LOT, QuoteStore, Row
+from marketdata.ticks import snap
+from openbell.model.terms import BUY, SELL
 from openbell.model.times import at_time, to_date
 
 
@@ -18,6 +20,7 @@ class Replay:
         self._own = store.markets.index(own_market) if own_market in store.markets else -1
         self._numbers = {symbol: number for number, symbol in enumerate(store.symbols)}
         self._listed: dict[int, int] = {}  # round lots, by the store's number for the symbol
+        self._mpvs: dict[int, int] = {}
         today, first = to_date(start_ns), to_date(store.first_ns)
         self._shift_ns = 0
         if not first <= today <= to_date(store.last_ns):
@@ -49,6 +52,7 @@ class Replay:
     def add_symbol(self, security: Security, now_ns: int) -> None:
         if security.symbol in self._numbers:
             self._listed[self._numbers[security.symbol]] = security.round_lot
+            self._mpvs[self._numbers[security.symbol]] = security.mpv()
             if not self._catch_up_ns:
                 self._seek(self._store.rows_through(now_ns - self._shift_ns))
                 self._skip_unplayed()
@@ -107,4 +111,7 @@ class Replay:
         store, lot = self._store, self._listed[symbol]
         if lot != LOT and time_ns < store.lots_until_ns:
             bid_size, ask_size = bid_size // LOT * lot, ask_size // LOT * lot
+        mpv = self._mpvs[symbol]
+        if bid % mpv or ask % mpv:  # The file was read at the finest tick of any symbol.
+            bid, ask = snap(bid, BUY, mpv), snap(ask, SELL, mpv)
         return AwayQuote(store.markets[market], bid, bid_size, ask, ask_size)

@@ -87,6 +87,6 @@ def _take(venue: Venue, real: RestingBook, trade: Trade, side: int, price: int =
     """Send the trade's shares against this resting side, and return those that filled."""
     book = venue.book(real.symbol)
     best = book.side(side).bbo if book.side(side).bbo != NONE else book.side(side).best
-    limit = sweep_limit(-side, price or trade.price, best)
+    limit = sweep_limit(-side, price or trade.price, best, book.mpv)
     terms = Terms(-side, min(trade.shares, book.rules.max_quantity), limit, IOC | ISO)
     return venue.place(real.symbol, real.next_name(0), OWNER, terms, trade.described()).filled

@@ -14,7 +14,7 @@ from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
 from openbell.api.pacing import listed
 from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
-from openbell.config.base import Mpid, Price, Role, matching
+from openbell.config.base import ClientId, Mpid, Price, Role, matching
 from openbell.config.risk import SubId
 from openbell.facade import Venue
 from openbell.model.term_table import NAMED_TERMS, SESSIONS
@@ -92,6 +92,7 @@ class NewOrder(Changes):
     mpid: Mpid = "STAG"
     role: Role = "member"
     retail_attested: bool = False
+    client_id: ClientId | None = None
     cl_ord_id: ClOrdId | None = None
     sub_id: SubId | None = None
     locate_broker: SubId | None = None
@@ -136,7 +137,9 @@ async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
     if body.role != "member" and not venue.rulebook.has_floor:
         raise HTTPException(422, f"role: {venue.rulebook.name} has only members")
     cl_ord_id = body.cl_ord_id or _fresh_name(venue)
-    owner = Owner(body.mpid, body.role, body.retail_attested, risk_sub_id=body.sub_id or "")
+    owner = Owner(
+        body.mpid, body.role, body.retail_attested, "", body.sub_id or "", body.client_id or ""
+    )
     terms = body.over(Terms(BUY if body.side == "buy" else SELL, body.quantity))
     echo = locate_echo(body.locate_broker or "")
     order = OrderRecord(SESSION, cl_ord_id, body.symbol, owner, terms, echo)

@@ -35,7 +35,7 @@ async def list_symbols(venue: VenueDep, prefix: str = "", limit: Limit | None = 
 @router.post("", status_code=201)
 async def add_symbol(body: NewSymbol, venue: VenueDep) -> SymbolInfo:
     """List another symbol, until the next reset."""
-    venue.execute(AddSymbol(body.security()))
+    venue.execute(AddSymbol(venue.as_listed(body.security())))
     if body.adv is not None:
         venue.execute(SetAverageVolume(body.symbol, body.adv))
     return views.symbol_info(venue, body.symbol)

@@ -7,7 +7,6 @@ import { html, useLayoutEffect } from "../html.js";
 import { dock } from "../place.js";
 import { Store } from "../store.js";
 
-const ROUND_LOT = "100";
 const edited = new Store(null);
 
 /** Opens the form on a quote as it now stands. */
@@ -20,18 +19,19 @@ const formOf = (quote) => ({
   mic: quote.mic,
   bid: quote.bid ?? "",
   ask: quote.ask ?? "",
-  bid_size: String(quote.bid_size || ROUND_LOT),
-  ask_size: String(quote.ask_size || ROUND_LOT),
+  bid_size: String(quote.bid_size || ""),
+  ask_size: String(quote.ask_size || ""),
 });
 
-export function AwayForm({ symbol, picker }) {
+export function AwayForm({ symbol, info, picker }) {
   const [form, bind, set] = useFields({ ...formOf({ mic: "ARCX" }), firm: true });
   useLayoutEffect(() => edited.follow((quote) => set(formOf(quote))), []);
   const [run, outcome] = useAction();
+  const lot = String(info?.round_lot ?? 100);
   const side = (name) =>
     form[name].trim() && {
       [name]: form[name].trim(),
-      [`${name}_size`]: numeric(form[`${name}_size`]),
+      [`${name}_size`]: numeric(form[`${name}_size`].trim() || lot),
     };
   const put = (quote) =>
     run(async () => {
@@ -45,8 +45,8 @@ export function AwayForm({ symbol, picker }) {
       ${picker()}
       <${Field} label="Bid" inputmode="decimal" placeholder="none" ...${bind("bid")} />
       <${Field} label="Offer" inputmode="decimal" placeholder="none" ...${bind("ask")} />
-      <${Field} label="Bid size" inputmode="numeric" ...${bind("bid_size")} />
-      <${Field} label="Offer size" inputmode="numeric" ...${bind("ask_size")} />
+      <${Field} label="Bid size" inputmode="numeric" placeholder=${lot} ...${bind("bid_size")} />
+      <${Field} label="Offer size" inputmode="numeric" placeholder=${lot} ...${bind("ask_size")} />
       <div class="wide">
         <${Check} label="Firm: it fills the orders routed to it" ...${bind("firm")} />
       </div>

@@ -10,15 +10,18 @@ import { centreOf, ladderRows } from "./rows.js";
 const DRIFT_TICKS = 2; // how far the market may move before the ladder follows it
 const MANY_SHARES = 100_000; // from here on, the figures need smaller type
 
-/** Under a dollar the tick has four decimals, and the rows line up only if all show them. */
-const rowPrice = (price) => dollars(price).padEnd(tick(price) < 10_000 ? 6 : 0, "0");
+/** A tick may have three or four decimals, and the rows line up only if all show them. */
+function rowPrice(price, book) {
+  const text = dollars(price);
+  return text.padEnd(text.indexOf(".") - 1 + dollars(tick(price, book)).length, "0");
+}
 
 export function Ladder({ book, opened, onOpen }) {
   const [following, follow] = useState(true);
   const anchor = useRef(0);
   const holder = useRef();
   const centre = centreOf(book);
-  if (following && Math.abs(centre - anchor.current) > DRIFT_TICKS * tick(centre)) {
+  if (following && Math.abs(centre - anchor.current) > DRIFT_TICKS * tick(centre, book)) {
     anchor.current = centre;
   }
   const rows = ladderRows(book, anchor.current);
@@ -36,7 +39,7 @@ export function Ladder({ book, opened, onOpen }) {
     return () => observer.disconnect();
   }, [following, anchor.current, middle]);
   const letGo = () => follow(false);
-  const digits = Math.max(5, ...rows.map((row) => rowPrice(row.price).length));
+  const digits = Math.max(5, ...rows.map((row) => rowPrice(row.price, book).length));
   const dense = [...book.bids, ...book.asks].some(
     (level) => Math.max(level.working, level.displayed) >= MANY_SHARES,
   );
@@ -84,7 +87,7 @@ function columnsFor(book) {
     cell: (row) => html`
       ${row.pbb && html`<i class="buy">PBB</i>`}
       <span class=${classes(row.price && row.price === last && "traded")}>
-        ${row.price ? rowPrice(row.price) : "Market"}
+        ${row.price ? rowPrice(row.price, book) : "Market"}
       </span>
       ${row.pbo && html`<i class="sell">PBO</i>`}
     `,
