@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
 import structlog
 
@@ -38,20 +39,34 @@ from openbell.venue.sequencer import Sequencer
 from openbell.venue.sources import change_sources
 
 
+class Past(Protocol):
+    """A moment of the journal in another folder, to be restored and only looked at."""
+
+    journal: Path
+
+    def restore(
+        self, sequencer: Sequencer, store: OrderStore, tape: Tape, feed: Feed, gateway: Gateway,
+        faults: Faults,
+    ) -> None: ...  # fmt: skip
+
+
 def open_venue(
-    config: Config, scratch: Path, clock: Clock | None = None, wall: WallClock | None = None
-) -> Venue:
+    config: Config, scratch: Path, clock: Clock | None = None, wall: WallClock | None = None,
+    past: Past | None = None,
+) -> Venue:  # fmt: skip
     """A venue that is running, but not yet listening. `scratch` stands in for `data_dir`."""
     folder, start = config.venue.data_dir, config.clock.start
     start_ns, step_ns = to_ns(start) if start else 0, config.clock.step_ms * MILLISECOND
     clock = clock or Clock(config.clock.mode, start_ns, config.clock.speed, step_ns=step_ns)
     disk = Disk(folder or scratch)
-    store = OrderStore(folder, folder is not None and not config.venue.keep_segments, disk)
+    files = folder if past is None else scratch  # of the index and the tape
+    keeps_all = files is not None and not config.venue.keep_segments
+    store = OrderStore(files, keeps_all, disk, None if past is None else past.journal)
     try:
         sequencer = Sequencer(setup_of(config), store)
     except ValueError as error:
         raise CannotStart(str(error)) from None
-    tape = sequencer.tape = Tape(sequencer.rulebook.mic, folder, disk.when_there_is_room)
+    tape = sequencer.tape = Tape(sequencer.rulebook.mic, files, disk.when_there_is_room)
     writer = None
     if folder is not None:
         writer = Writer(disk, kept(config), config.venue.fsync, config.venue.keep_segments)
@@ -71,7 +86,10 @@ def open_venue(
             journal = Journal(writer, sequencer, store, feed, gateway, faults, tape, every)
             restored, first = _restore(journal, sequencer, config)
         sequencer.risk.on_alert = _log_alert
-        if (risk := risk_settings(config)) != sequencer.risk.configuration:
+        if past is not None:
+            past.restore(sequencer, store, tape, feed, gateway, faults)
+            restored = True
+        elif (risk := risk_settings(config)) != sequencer.risk.configuration:
             sequencer.accept(risk)
         processor.open(gateway, journal, restored, first)
     except BaseException as error:

@@ -105,10 +105,7 @@ def history(order: OrderRecord, changes: Iterable[StateChange], head: int) -> li
 
 def standing(order: OrderRecord, view: OrderView | None) -> str:
     """Where the order stands now."""
-    traded = "no shares filled"
-    if order.cum_qty:
-        traded = f"{_shares(order.cum_qty)} filled at an average of "
-        traded += format_price(average_price(order))
+    traded = _traded(order)
     if view is None:
         return f"The order is {order.status}, with {traded}."
     unseen = "in reserve" if order.reported_terms.display else "not displayed"
@@ -126,6 +123,18 @@ def standing(order: OrderRecord, view: OrderView | None) -> str:
     if view.place is None:
         return f"{text} It is in no queue at present."
     return " ".join([text, *_place(view.place, view.working_price)])
+
+
+def left_open(order: OrderRecord, was_reset: bool) -> str:
+    """Where an order stood whose life the journal does not finish."""
+    when = "was open when the venue was reset" if was_reset else "is open at the journal's end"
+    return f"The order {when}, with {_traded(order)} and {order.leaves_qty:,} left."
+
+
+def _traded(order: OrderRecord) -> str:
+    if not order.cum_qty:
+        return "no shares filled"
+    return f"{_shares(order.cum_qty)} filled at an average of {format_price(average_price(order))}"
 
 
 def _place(place: QueuePlace, price: int) -> Iterator[str]:

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 import msgspec
 import structlog
@@ -17,6 +17,7 @@ import structlog
 from openbell.api.listener import ControlListener
 from openbell.assembly import open_venue
 from openbell.config import Config
+from openbell.config.control import ControlConfig
 from openbell.facade import Venue
 from openbell.listening import raise_file_limit
 from openbell.model.values import fields_of
@@ -24,6 +25,9 @@ from openbell.scratch import scratch_folder
 from openbell.timekeeper import Timekeeper
 from openbell.venue.entries import Entry
 from openbell.venue.errors import CannotStart
+
+if TYPE_CHECKING:
+    from openbell.analysis.moments import Moment, Timeline
 
 FAILED_BATCH: Final = "failed-batch.json"
 _BETWEEN_STEPS_S: Final = 0.002  # of a mass cancel: a call of the API takes several turns
@@ -41,6 +45,40 @@ def serve(config: Config, ready_file: Path | None = None, on_ready: OnReady | No
         asyncio.Runner(loop_factory=_loop_factory()) as runner,
     ):
         return runner.run(_Run(config).main(scratch, ready_file, on_ready))
+
+
+def serve_journal(
+    timeline: "Timeline", moment: "Moment", control: ControlConfig, ready_file: Path | None,
+    on_ready: OnReady,
+) -> None:  # fmt: skip
+    """Only the control API listens, and it only shows. It ends at a signal."""
+    from openbell.api.inspection import Inspection
+
+    async def main(scratch: Path) -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            with suppress(NotImplementedError):  # on Windows
+                asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        inspection = Inspection(timeline, moment, scratch, control)
+        async with AsyncExitStack() as stack:
+            stack.callback(lambda: inspection.venue.close())
+            listener = ControlListener(inspection.venue, inspection.config, inspection)
+            try:
+                inspection.venue.ports["control"] = await listener.start()
+            except OSError as error:
+                where = f"{control.host}:{control.port}: {error.strerror or error}"
+                raise CannotStart(f"cannot listen on {where}. Choose another --port") from None
+            stack.push_async_callback(listener.stop)
+            on_ready(inspection.venue.ports)
+            if ready_file is not None:
+                _write_ready_file(ready_file, inspection.venue.ports)
+                stack.callback(ready_file.unlink, missing_ok=True)
+            await stop.wait()
+
+    if ready_file is not None:
+        _write_ready_file(ready_file, None)
+    with scratch_folder() as scratch, asyncio.Runner(loop_factory=_loop_factory()) as runner:
+        runner.run(main(scratch))
 
 
 class _Run:

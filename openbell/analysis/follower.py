@@ -45,7 +45,9 @@ class Follower:
         self, header: Header, corrections: Corrections | None = None, everyone: bool = False
     ) -> None:
         venue = header.config["venue"]
-        self.rulebook = rulebook_for(venue["rulebook"], venue["amendments_off"])
+        self.rulebook = rulebook_for(
+            venue["rulebook"], venue["amendments_off"], venue.get("amendments_on", ())
+        )
         self.venue: str = self.rulebook.mic
         self.header = header
         self.observers: list[Observer] = []
@@ -93,6 +95,9 @@ class Follower:
         for observer in self.observers:
             observer.day_ends()
         self.orders, self.markets, self._correctable = {}, {}, {}
+
+    def charges_fees(self) -> bool:
+        return self._fees is not None
 
     def market(self, symbol: str) -> Market:
         market = self.markets.get(symbol)

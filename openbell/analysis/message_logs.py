@@ -4,15 +4,17 @@ import mmap
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from gateway.session.store import file_stem
 from gateway.wire.masking import escaped
 from openbell.analysis.findings import Finding, cl_ord_id_field, shown
 
-MOST_SEARCHES: Final = 500  # for one report
+Log = bytes | mmap.mmap
+
+MOST_SEARCHES: Final = 200  # examples, in one report
 _LOOK_BACK_BYTES: Final = 16 << 20
-_DIRECTION_AT: Final = len("20260302-16:00:00.000")
+_DIRECTION_AT: Final = len("20260302-16:00:00.000 ")
 
 
 def log_paths(folder: Path, session: str) -> list[Path]:
@@ -22,7 +24,7 @@ def log_paths(folder: Path, session: str) -> list[Path]:
 
 
 @contextmanager
-def mapped(path: Path) -> Iterator[bytes | mmap.mmap]:
+def mapped(path: Path) -> Iterator[Log]:
     """A file that is missing has no bytes."""
     data = None
     with suppress(OSError, ValueError), path.open("rb") as file:  # ValueError: it is empty
@@ -35,33 +37,38 @@ def mapped(path: Path) -> Iterator[bytes | mmap.mmap]:
 
 
 def add_requests(findings: list[Finding], folder: Path) -> None:
-    """Put each request before its first report, as far as the logs still have it."""
-    searches = 0
-    for finding in findings:
-        for example in finding["examples"]:
-            messages, placed = example["messages"], []
-            for name in dict.fromkeys(example["cl_ord_ids"]) if searches < MOST_SEARCHES else ():
-                field = cl_ord_id_field(name)
-                wanted = shown("", field)["text"]
-                at = next((n for n, each in enumerate(messages) if wanted in each["text"]), None)
-                if at is not None and messages[at]["direction"] == "out":
-                    searches += 1
-                    report = messages[at]["text"].encode("latin-1").replace(b"|", b"\x01")
-                    if request := _request(folder, finding["session"], field, report):
-                        placed.append((at, shown("in", request)))
-            for at, message in sorted(placed, key=lambda pair: -pair[0]):
-                messages.insert(at, message)
+    """Complete each example's messages from the logs, as far as they still have them."""
+    examples = [(each["session"], example) for each in findings for example in each["examples"]]
+    for session, example in [each for each in examples if each[1]["cl_ord_ids"]][:MOST_SEARCHES]:
+        for path in log_paths(folder, session):
+            with mapped(path) as log:
+                if _complete(example, log):
+                    break
 
 
-def _request(folder: Path, session: str, field: bytes, report: bytes) -> bytes:
-    """A ClOrdID may be used again, so it is the nearest with that name before the report."""
-    for path in log_paths(folder, session):
-        with mapped(path) as log:
-            end = log.rfind(escaped(report))
-            least = max(0, end - _LOOK_BACK_BYTES)
-            while end > 0 and (at := log.rfind(escaped(field), least, end)) >= 0:
-                end = log.rfind(b"\n", 0, at) + 1
-                start = end + _DIRECTION_AT
-                if log[start : start + 4] == b" in ":
-                    return log[start + 4 : log.find(b"\n", at)]
-    return b""
+def _complete(example: dict[str, Any], log: Log) -> bool:
+    """A ClOrdID may be used again, so each request is the nearest before the example's reports."""
+    known = {_start_of(log, each["text"]): each for each in example["messages"]}
+    places = list(known) or [log.rfind(b"\x0137=%d\x01" % each) for each in example["order_ids"]]
+    if max(places, default=-1) < 0 or -1 in known:
+        return False
+    end = log.find(b"\n", max(places))
+    for name in example["cl_ord_ids"]:
+        field = escaped(cl_ord_id_field(name))
+        before, answer = end, None
+        while (at := log.rfind(field, max(0, end - _LOOK_BACK_BYTES), before)) >= 0:
+            before = log.rfind(b"\n", 0, at) + 1
+            direction, _, raw = log[before + _DIRECTION_AT : log.find(b"\n", at)].partition(b" ")
+            start = before + _DIRECTION_AT + len(direction) + 1
+            if direction == b"out":
+                answer = start, shown("out", raw)
+            elif direction == b"in":
+                known[start] = shown("in", raw)
+                known.update([answer] if answer else [])
+                break
+    example["messages"][:] = [known[at] for at in sorted(known)]
+    return True
+
+
+def _start_of(log: Log, text: str) -> int:
+    return log.rfind(escaped(text.encode("latin-1").replace(b"|", b"\x01")))

@@ -53,7 +53,7 @@ class Folder:
         self.path = path
         self.segments = require_segments(path)
         self.sizes = [each.length or each.path.stat().st_size for each in self.segments]
-        self._progress = progress
+        self.progress = progress
 
     def batches(
         self, start: Place = FIRST, *, sessions: bool = False, stop: int | None = None
@@ -77,9 +77,9 @@ class Folder:
         segment, before, told = self.segments[index], sum(self.sizes[:index]), -_TELL_EVERY_BYTES
         try:
             for frame in read_frames(segment.path, start, self.sizes[index]):
-                if self._progress is not None and frame.offset - told >= _TELL_EVERY_BYTES:
+                if self.progress is not None and frame.offset - told >= _TELL_EVERY_BYTES:
                     told = frame.offset
-                    self._progress(before + told, sum(self.sizes))
+                    self.progress(before + told, sum(self.sizes))
                 if frame.kind != HEADER:
                     yield frame
         except Torn as torn:

@@ -5,6 +5,7 @@ import pkgutil
 import warnings
 from dataclasses import dataclass, is_dataclass
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from fastapi import Depends, FastAPI
 from pydantic import ConfigDict, with_config
@@ -19,12 +20,15 @@ from openbell.client import answers
 from openbell.config import Config
 from openbell.facade import Venue
 
+if TYPE_CHECKING:
+    from openbell.api.inspection import Inspection
+
 DESCRIPTION = (
     "Stage the market, move the clock and look inside the venue. A call returns after its "
     "effects are sequenced and their reports are queued. Prices are decimal strings, and an "
     "absent price is null. An error has a `detail` that names the cause."
 )
-SECTIONS = ("Venue", "Symbols", "Market", "Orders", "Sessions", "Risk", "Waiting")
+SECTIONS = ("Venue", "Symbols", "Market", "Orders", "Sessions", "Risk", "Waiting", "Journal")
 
 
 @dataclass
@@ -32,7 +36,7 @@ class Failure:
     detail: str
 
 
-def create_app(venue: Venue, config: Config) -> FastAPI:
+def create_app(venue: Venue, config: Config, inspection: "Inspection | None" = None) -> FastAPI:
     app = FastAPI(
         title="openbell control API",
         version=__version__,
@@ -47,6 +51,8 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
     )
     app.state.venue = venue
     app.state.config = config
+    app.state.inspection = inspection
+    app.state.reading = asyncio.Lock()  # of the journal
     app.state.waiting = 0
     app.state.pacer = Pacer()
     app.state.closing = asyncio.Event()  # set at shutdown, for calls that wait
@@ -57,6 +63,8 @@ def create_app(venue: Venue, config: Config) -> FastAPI:
         app.include_router(module.router)
         public += getattr(module, "PUBLIC", ())
     handle_errors(app)
+    if inspection is not None:
+        app.add_middleware(inspection.middleware)
     app.add_middleware(Guard, control=config.control, public=public)
     return app
 

@@ -5,7 +5,7 @@ import json
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import structlog
 import uvicorn
@@ -16,6 +16,9 @@ from openbell.config import Config
 from openbell.facade import Venue
 from openbell.listening import Listener
 from openbell.model import protocols
+
+if TYPE_CHECKING:
+    from openbell.api.inspection import Inspection
 
 MOST_CONNECTIONS = 1024
 IDLE_TIMEOUT_S = 120
@@ -62,9 +65,11 @@ class _Http(H11Protocol):
 
 
 class ControlListener:
-    def __init__(self, venue: Venue, config: Config) -> None:
+    def __init__(
+        self, venue: Venue, config: Config, inspection: "Inspection | None" = None
+    ) -> None:
         self._control = config.control
-        self._app = create_app(venue, config)
+        self._app = create_app(venue, config, inspection)
         self._task: asyncio.Task[None] | None = None
         self._server = _Server(
             uvicorn.Config(

@@ -1,24 +1,29 @@
 """The venue's state as answers. Their types are the client's, so the two cannot drift."""
 
+from __future__ import annotations
+
 from dataclasses import fields
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import asdict
 
 from exchange import commands
 from exchange.commands import AwayQuote
 from exchange.events import Imbalance, Indicated
-from exchange.views import Quote, SliceView
+from exchange.views import OrderView, Quote, SliceView
 from gateway.session.views import SessionView
 from openbell import explain
 from openbell.client import answers
-from openbell.facade import Venue
 from openbell.model.prices import format_price
 from openbell.model.times import to_datetime
 from openbell.venue.blotter import HISTORY_HEAD
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
+
+if TYPE_CHECKING:  # `explain --data-dir` should not wait for a whole venue to be imported.
+    from openbell.analysis.lives import Life
+    from openbell.facade import Venue
 
 HALT_NAMES = commands.HALT_NAMES
 HALTS = {name: code for code, name in HALT_NAMES.items() if code not in commands.HALT_BREAKERS}
@@ -96,7 +101,21 @@ def order_fields(order: OrderRecord) -> dict[str, Any]:
 
 def order_detail(venue: Venue, order: OrderRecord) -> answers.OrderDetail:
     view = venue.engine(order.symbol).order(order.id) if order.status == "open" else None
-    steps = explain.history(order, venue.status_changes(order), HISTORY_HEAD)
+    return _detail(order, view, venue.status_changes(order), explain.standing(order, view))
+
+
+def life_detail(life: Life) -> answers.OrderDetail:
+    """Of an order that was read from a journal, which is in no queue."""
+    standing = explain.standing(life.order, None)
+    if life.order.status == "open":
+        standing = explain.left_open(life.order, life.was_reset)
+    return _detail(life.order, None, life.changes, standing)
+
+
+def _detail(
+    order: OrderRecord, view: OrderView | None, changes: list[explain.StateChange], standing: str
+) -> answers.OrderDetail:
+    steps = explain.history(order, changes, HISTORY_HEAD)
     place = view.place if view else None
     return answers.OrderDetail(
         **order_fields(order),
@@ -109,7 +128,7 @@ def order_detail(venue: Venue, order: OrderRecord) -> answers.OrderDetail:
         children=[slice_of(child) for child in view.children] if view else [],
         queue=answers.Queue(**asdict(place)) if place else None,
         summary=explain.summary(order),
-        standing=explain.standing(order, view),
+        standing=standing,
         history=[_step(step) for step in steps],
     )
 

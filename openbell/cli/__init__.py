@@ -21,6 +21,7 @@ COMMANDS: Final = {
     "export": "Write a journal as a scenario, so that a run seen once becomes a test.",
     "feed": "Print the feed's packets, live or from a capture.",
     "import": "Play a production FIX log here, and show where the reports differ.",
+    "inspect": "Serve the console, read-only, at any moment of a journal.",
     "load": "Measure a running venue's throughput or latency over FIX.",
     "order": "Send one order over FIX, and print its reports.",
     "quotes": "Check quote or trade files, and print what was understood of them.",
@@ -29,6 +30,7 @@ COMMANDS: Final = {
     "run": "Run scenario files, each on a venue of its own.",
     "serve": "Run the venue: the sandbox, or what a configuration asks for.",
     "study": "Run a command over many seeds or real days, or compare two commands.",
+    "tables": "Write a run's orders, events, fills, quotes and tape as CSV or Parquet.",
     "watch": "Show a symbol's live book, from the feed.",
 }
 HELP_OPTIONS: Final = ["-h", "--help"]

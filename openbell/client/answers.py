@@ -67,6 +67,7 @@ class VenueInfo:
     clock: Clock
     amendments_on: list[str] = field(default_factory=list, kw_only=True)
     auctions: str | None = field(default=None, kw_only=True)  # who runs them: dmm or exchange
+    inspecting: bool = field(default=False, kw_only=True)  # it is `openbell inspect`
 
 
 @dataclass(frozen=True)

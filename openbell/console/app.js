@@ -15,6 +15,7 @@ import { MarketView } from "./market/view.js";
 import { OrdersView } from "./orders/view.js";
 import { chosenSymbol, place } from "./place.js";
 import { SessionsView } from "./sessions/view.js";
+import { TimeSlider } from "./slider.js";
 import { useStore } from "./store.js";
 
 const VIEWS = { market: MarketView, orders: OrdersView, sessions: SessionsView };
@@ -34,13 +35,14 @@ function App() {
   return html`
     <${Header} view=${view} venue=${venue} faults=${faults?.filter(isInForce).length} />
     <${ConnectionNotice} />
-    <div class=${classes("desk", state !== "live" && "stale")}>
+    ${venue?.inspecting && html`<${TimeSlider} />`}
+    <div class=${classes("desk", state !== "live" && "stale", venue?.inspecting && "past")}>
       ${
         venue &&
         symbols &&
         html`
         <${VIEWS[view]} ...${shared} subject=${subject} />
-        <${Dock} ...${shared} faults=${faults} />
+        ${!venue.inspecting && html`<${Dock} ...${shared} faults=${faults} />`}
       `
       }
     </div>

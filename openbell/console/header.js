@@ -18,7 +18,9 @@ const LINK_STATES = {
 };
 
 export function Header({ view, venue, faults }) {
-  const [tone, text] = LINK_STATES[useStore(link).state];
+  const { state } = useStore(link);
+  const past = venue?.inspecting;
+  const [tone, text] = past && state === "live" ? ["warn", "Read-only"] : LINK_STATES[state];
   const other = useStore(theme) === "dark" ? "Light" : "Dark";
   const docked = useStore(dock) !== "";
   const off = venue?.amendments_off.join(", ");
@@ -38,12 +40,12 @@ export function Header({ view, venue, faults }) {
         <span class="about" title=${off && `Amendments off: ${off}`}>
           Rulebook <b>${venue.rulebook}${off && "*"}</b>
         </span>
-        <span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>
+        ${!past && html`<span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>`}
         <${VenueClock} clock=${venue.clock} />
       `
       }
       <span class="link" role="status"><${Badge} tone=${tone}>${text}<//></span>
-      <${Button} aria-pressed=${docked} onClick=${toggleDock}>Controls<//>
+      ${!past && html`<${Button} aria-pressed=${docked} onClick=${toggleDock}>Controls<//>`}
       <${Button} onClick=${switchTheme}>${other}<//>
       <${Button} onClick=${() => showingKeys.set(true)}>Keys<//>
       <a href="docs" target="_blank">API</a>

@@ -26,7 +26,8 @@ def find_orders(folder: Path, name: str) -> list[OrderRecord]:
     # Version 1's order files are converted, and that must not write into the folder.
     indexed = segments[-1].header.version > 1
     with closing(OrderStore(folder if indexed else None, keeps_all=True)) as store:
-        blotter, search = Blotter(store), _Search(name)
+        number = int(name) if name.isascii() and name.isdigit() and len(name) < 20 else 0
+        blotter, search = Blotter(store), _Search(name, number)
         Recovery(segments, last_snapshot(segments[-1].path).start, blotter, store)
         days = sorted(store.ended + store.days, key=lambda day: day.number)
         for path in sorted(folder.glob(INDEX_FILES)) if indexed else []:
@@ -38,28 +39,40 @@ def find_orders(folder: Path, name: str) -> list[OrderRecord]:
     return [search.found[order_id] for order_id in sorted(search.found)]
 
 
+def indexed_orders(folder: Path, name: str, number: int) -> tuple[list[OrderRecord], set[int]]:
+    """From the index files alone: the orders with this ClOrdID, or with `number` as an ID.
+
+    The set has their OrderIDs, and also those of orders that the index names but does not have.
+    """
+    search = _Search(name, number)
+    for path in sorted(folder.glob(INDEX_FILES)):
+        with suppress(FileNotFoundError):  # A venue with keep_segments may have removed it.
+            search.read(DayIndex(0, path, Reader(folder)), _pages_of(path))
+    return list(search.found.values()), (search.wanted | set(search.found)) - {0}
+
+
 class _Search:
     """Give it the days in order: an order gets its names before it is stored."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, number: int) -> None:
         self.found: dict[int, OrderRecord] = {}
         self._name = name
-        self._number = int(name) if name.isascii() and name.isdigit() and len(name) < 20 else 0
-        self._wanted = {self._number}  # OrderIDs
+        self._number = number
+        self.wanted = {self._number}  # OrderIDs
 
     def read(self, day: DayIndex, pages: Iterable[Page]) -> None:
         needle = self._name.encode(errors="replace")
         for page in pages:
-            named = cl_ord_ids_on(page) if needle in bytes(page.cl_ord_ids) else ()
+            named = cl_ord_ids_on(page) if b"\x01%b\x01" % needle in bytes(page.cl_ord_ids) else ()
             self._note(named, page.feed_ids)
-            if not self._wanted.isdisjoint(page.order_ids) or self._may_hold(page, needle):
+            if not self.wanted.isdisjoint(page.order_ids) or self._may_hold(page, needle):
                 self.offer(day.orders_on(page))
         self._note(zip(day.keys, day.named_ids, strict=True), day.feed_ids)
         self.offer(day.orders.values())
 
     def offer(self, orders: Iterable[OrderRecord]) -> None:
         for order in orders:
-            if order.id in self._wanted or order.cl_ord_id == self._name:
+            if order.id in self.wanted or order.cl_ord_id == self._name:
                 self.found[order.id] = order
 
     def _may_hold(self, page: Page, needle: bytes) -> bool:
@@ -68,9 +81,10 @@ class _Search:
 
     def _note(self, named: Iterable[tuple[str, int]], feed_ids: list[int]) -> None:
         ending = key_of("", self._name)[2:]
-        self._wanted.update(order_id for key, order_id in named if key.endswith(ending))
-        pairs = zip(feed_ids[::2], feed_ids[1::2], strict=True)
-        self._wanted.update(order_id for feed_id, order_id in pairs if feed_id == self._number)
+        self.wanted.update(order_id for key, order_id in named if key.endswith(ending))
+        if self._number in feed_ids:
+            pairs = zip(feed_ids[::2], feed_ids[1::2], strict=True)
+            self.wanted.update(order_id for feed_id, order_id in pairs if feed_id == self._number)
 
 
 def _pages_of(path: Path) -> Iterator[Page]:

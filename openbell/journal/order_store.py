@@ -50,10 +50,12 @@ class OrderStore:
     """With `keeps_all`, the journal keeps every segment, and this store every day's index."""
 
     def __init__(
-        self, folder: Path | None = None, keeps_all: bool = False, disk: Disk | None = None
-    ) -> None:
+        self, folder: Path | None = None, keeps_all: bool = False, disk: Disk | None = None,
+        journal: Path | None = None,
+    ) -> None:  # fmt: skip
+        """`journal` is the folder of the segments, where that is not the index's own."""
         self._folder, self._disk = folder, disk
-        self._reader = None if folder is None else Reader(folder)
+        self._reader = None if folder is None else Reader(journal or folder)
         self._keeps_all = keeps_all
         self._first_batch = 1 if keeps_all else NO_BATCH  # that an order's record may refer to
         self.today = self._day(1)

@@ -37,11 +37,11 @@ class Recording:
         for segment in self._segments:
             for _, batch in read_batches(segment):
                 for sequencer in players:
-                    _prepare_dmm(sequencer, segment.header, batch)
+                    prepare_dmm(sequencer, segment.header, batch)
                 yield segment.header, batch
 
 
-def _prepare_dmm(sequencer: Sequencer, header: Header, batch: Batch) -> None:
+def prepare_dmm(sequencer: Sequencer, header: Header, batch: Batch) -> None:
     """An auction asks for its prices before the entry that has them is reached."""
     sequencer.run_auctions_by(header.config["venue"].get("auctions"))
     sequencer.dmm.unstage()

@@ -1,5 +1,7 @@
 """Brings a venue back from its last snapshot and the batches after it. No order is matched."""
 
+from collections.abc import Callable
+
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges
 from marketdata.feed.saving import SavedFeed
@@ -7,6 +9,7 @@ from marketdata.feed.service import Feed
 from openbell.faults.registry import Faults
 from openbell.journal.order_store import OrderStore
 from openbell.journal.reader import read_batches
+from openbell.journal.schema import Batch
 from openbell.journal.segments import Segment
 from openbell.journal.tape_entries import restore_tape
 from openbell.tape.tape import Tape
@@ -22,11 +25,13 @@ class Recovery:
 
     def __init__(
         self, segments: list[Segment], start: int, blotter: Blotter, store: OrderStore,
-        tape: Tape | None = None,
+        tape: Tape | None = None, adapt: Callable[[Batch], None] | None = None,
     ) -> None:  # fmt: skip
-        """`start` is the offset of the snapshot in the last segment."""
+        """`start` is the offset of the snapshot in the last segment. `adapt` edits each batch."""
         batches = read_batches(segments[-1], start)
         _, first = next(batches)
+        if adapt is not None:
+            adapt(first)
         assert first.snapshot is not None
         self._snapshot = snapshot = first.snapshot
         if segments[-1].header.version == 1:
@@ -40,6 +45,8 @@ class Recovery:
         self._outcomes: list[Outcome] = []
         prints = None if tape is None else restore_tape(tape, segments, start, first)
         for position, batch in batches:
+            if adapt is not None:
+                adapt(batch)
             if prints is not None:
                 prints.follow(batch)
             self._venue.follow(batch.venue, position)

@@ -18,13 +18,16 @@ class StartFailed(Exception):
 
 
 class ServerProcess:
-    def __init__(self, arguments: Sequence[str], cwd: Path | None) -> None:
+    def __init__(self, arguments: Sequence[str], cwd: Path | None, journal: bool = False) -> None:
+        """With `journal`, its data_dir is a folder that goes with the process."""
         from openbell.scratch import scratch_folder  # Every pytest run imports this module.
 
         self._cleanup = ExitStack()
         folder = self._cleanup.enter_context(scratch_folder())
         self._log = folder / "log"
         ready = folder / "ready.json"
+        if journal:
+            arguments = [*arguments, f"--set=venue.data_dir={folder / 'journal'}"]
         # -I keeps the caller's folder and PYTHONPATH, with any `gateway` of their own, out.
         command = [sys.executable, "-I", "-X", "utf8", "-m", "openbell", "serve", "--stop-on-eof"]
         with self._log.open("wb") as log:

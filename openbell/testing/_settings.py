@@ -40,6 +40,12 @@ class Settings:
     def token(self) -> str | None:
         return _text(_find(self._own, "control", "token"))
 
+    @property
+    def names_data_dir(self) -> bool:
+        """Whether the test has chosen a folder, or with None has chosen to have no journal."""
+        venue = self._own.get("venue")
+        return isinstance(venue, Mapping) and "data_dir" in venue
+
     def password(self, comp_id: str) -> str | None:
         keys = ("sessions", comp_id, "password")
         return _text(_find(self._own, *keys) or _find(self._file, *keys))
@@ -54,7 +60,7 @@ def _isolation(file: Mapping[str, Any]) -> dict[str, Any]:
         if _find(file, "feed", channel):
             feed[channel] = {"port": 0, **silent}
     return {
-        "venue": {"data_dir": None},
+        "venue": {"data_dir": None, "fsync": False},
         "clock": {"mode": "manual"} | ({} if _find(file, "clock", "start") else {"start": START}),
         "fix": listener,
         "feed": feed,

@@ -18,6 +18,7 @@ from openbell.client import (
 from openbell.client.feed import FeedClient
 from openbell.testing import _evidence
 from openbell.testing._process import ServerProcess
+from openbell.testing._report import Report
 from openbell.testing._settings import HOST, Settings
 
 
@@ -51,7 +52,8 @@ class Venue:
         **settings: Any,
     ) -> None:
         self._settings = Settings(config and Path(cwd or "", config), settings)
-        self._server = ServerProcess(self._settings.arguments, Path(cwd) if cwd else None)
+        journal = not self._settings.names_data_dir
+        self._server = ServerProcess(self._settings.arguments, Path(cwd) if cwd else None, journal)
         self.host = HOST
         self.ports = self._server.ports
         self.url = f"http://{HOST}:{self.ports['control']}"
@@ -123,6 +125,29 @@ class Venue:
             if used and not session["logged_on"]:
                 self.control.set_sequence(session["comp_id"], inbound=1, outbound=1)
         self._mark()
+
+    def report(
+        self,
+        *,
+        session: str | None = None,
+        symbol: str | None = None,
+        parent_tag: int | None = None,
+        html: str | PathLike[str] | None = None,
+        **thresholds: float,
+    ) -> Report:
+        """What `openbell report` says of all since the last reset. `html` also gets its page."""
+        for client in self._connected.values():
+            if client.logged_on:
+                with suppress(ClientError, TimeoutError):
+                    client.sync()  # so that the venue has all that it has sent
+        found = self.control.call(
+            "GET", "/report", session=session, symbol=symbol, parent_tag=parent_tag,
+            thresholds=",".join(f"{name}={value}" for name, value in thresholds.items()),
+            page="true" if html else None,
+        )  # fmt: skip
+        if html:
+            Path(html).write_text(found["page"], encoding="utf-8")
+        return Report(found["executions"], found["findings"], found["sessions"], found["summary"])
 
     def evidence(self) -> dict[str, str]:
         """By title: the FIX messages, the orders explained and the log, since the last reset."""

@@ -63,7 +63,7 @@ def record(blotter: Blotter, given: BustOrCorrect, new_trade_id: int, now_ns: in
                 blotter.reports.bust_or_correct(order, correction)
         if order.status != "open":
             blotter.store.add_order(order)
-    if given.quantity:
+    if given.quantity and matches:  # A reader of a part of the journal may lack the trade.
         changes = {"time_ns": now_ns, "price": given.price, "quantity": given.quantity}
         blotter.store.add_trade(replace(matches[0], trade_id=new_trade_id, **changes))
 

@@ -6,7 +6,7 @@ from openbell.venue.inputs import Instruct
 
 
 def messages(run, kind):
-    [finding] = [each for each in run.report()["findings"] if each["kind"] == kind]
+    finding = next(each for each in run.report()["findings"] if each["kind"] == kind)
     found = finding["examples"][0]["messages"]
     return [(each["direction"], each["text"].split("|")[2]) for each in found]
 
@@ -36,7 +36,9 @@ def test_reject_loop(run):
         if not number % 2:
             b.order(f"SLOW{number}", "55=NONE")
         run.after(2)
+    run.wait(0.2)  # The message log is written.
     assert run.findings("reject_loop") == {"A": 1, "A2": 1}
+    assert messages(run, "reject_loop") == [("in", "35=D"), ("out", "35=8")] * 5
     assert run.findings("reject_loop", thresholds=Thresholds(rejects_within_s=16))["B"] == 1
 
 
@@ -107,6 +109,7 @@ def test_open_at_logout(run):
     clients[1].hang_up()  # with cancel on disconnect
     clients[2].hang_up()
     assert run.findings("open_at_logout") == {"A": 1, "B": 1}
+    assert messages(run, "open_at_logout") == [("in", "35=D"), ("out", "35=8")]
 
 
 def test_order_in_halt(run):

@@ -155,3 +155,15 @@ def test_asking_again_with_options_gives_the_same_client_or_says_why_not(venue):
         FixClient("BROKER1", *venue.fix_address).connect()
     with pytest.raises(TypeError, match="give a name or an ID"):
         venue.control.wait_for_order(first.buy(100, "IBM", "10.00"))
+
+
+def test_a_report_is_of_one_test(venue, tmp_path):
+    for shares in (100, 200):
+        venue.reset()
+        client = venue.fix()
+        client.sell(shares, "IBM", "10.00")
+        client.buy(shares, "IBM", "10.00")
+        report = venue.report(html=tmp_path / "report.html", order_to_trade_ratio=0.5)
+        assert [each["filled"] for each in report.executions] == [shares, shares]
+        assert [each["kind"] for each in report.findings] == ["self_trade", "order_to_trade_ratio"]
+    assert "-> 8=FIX.4.2" in str(report) and "<svg" in (tmp_path / "report.html").read_text()

@@ -51,7 +51,7 @@ async def health(request: Request, config: ConfigDep) -> dict[str, str | list[st
 
 
 @router.get("/venue")
-async def get_venue(venue: VenueDep, config: ConfigDep) -> VenueInfo:
+async def get_venue(request: Request, venue: VenueDep, config: ConfigDep) -> VenueInfo:
     """What is running: version, rulebook, ports and clock."""
     return VenueInfo(
         version=__version__,
@@ -64,6 +64,7 @@ async def get_venue(venue: VenueDep, config: ConfigDep) -> VenueInfo:
         seed=config.venue.seed,
         roles=list(ROLES) if venue.rulebook.has_floor else [MEMBER],
         ports=venue.ports,
+        inspecting=request.app.state.inspection is not None,
         clock=_clock(venue, config),
     )
 

@@ -33,6 +33,7 @@ WATCHABLE = (
     "sessions",
     "refused-logons",
     "faults",
+    "inspection",
 )
 MOST_WATCHERS = 64
 MOST_PATHS = 16
@@ -64,12 +65,18 @@ class Reading:
 
 class Watcher:
     def __init__(self, socket: WebSocket, venue: Venue, config: Config, pacer: Pacer) -> None:
-        self._socket, self._venue, self._pacer = socket, venue, pacer
+        self._socket, self._pacer = socket, pacer
         self._readings: dict[str, Reading] = {}
         self._resets = venue.processor.resets
         self._headers = [(b"host", b"localhost")]
         if token := config.control.token:  # the guard has seen it in the socket's own request
             self._headers.append((b"authorization", f"Bearer {token.get_secret_value()}".encode()))
+
+    @property
+    def _venue(self) -> Venue:
+        """Under `openbell inspect`, each moment has its own."""
+        venue: Venue = self._socket.app.state.venue
+        return venue
 
     def subscribe(self, paths: list[str]) -> None:
         """Every path is answered afresh, but one that was watched already keeps its turn."""

@@ -24,8 +24,8 @@ export function Explanation({ id }) {
     ${
       order?.status === "open" &&
       html`
-      <${Button} title="Trade against it. Orders ahead of it fill first" onClick=${fill}>Fill<//>
-      <${Button} class="danger" onClick=${cancel}>Cancel order<//>
+      <${Button} class="acts" title="Trade against it. Orders ahead of it fill first" onClick=${fill}>Fill<//>
+      <${Button} class="danger acts" onClick=${cancel}>Cancel order<//>
     `
     }
     <${Button} onClick=${() => go("orders")}>Close<//>
