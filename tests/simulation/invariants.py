@@ -60,6 +60,9 @@ def visible_state(world):
         "symbols": symbols,
         "orders": facts(venue.orders(limit=40)),
         "risk": [vars(firm_risk(venue, *key)) | {"rejects": 0} for key in venue.risk.entities],
+        "mass cancels": [
+            each.progress for each in venue.processor.sequencer.mass_cancels.unfinished
+        ],
         "trades": venue.latest_trades(limit=40),
         # A fault of the feed may strike the packets of the start itself.
         "faults": [(f.fault_id, f.kind in FEED_KINDS or f.struck) for f in venue.faults.all],
