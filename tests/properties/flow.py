@@ -15,14 +15,14 @@ from openbell.model import terms as t
 from openbell.model.durations import MINUTE, SECOND
 from openbell.model.prices import DOLLAR, PENNY, SUB_PENNY, format_price
 from openbell.model.values import replace
-from tests.rules.market import Order
+from tests.rules.market import TODAY, Order
 
 SIZES = (30, 70, 100, 100, 100, 150, 200, 300, 500, 1000)
 MARKETS = ("ARCX", "XNAS", "BATS")
 
 
-def on_tick(price):
-    return price if price < DOLLAR else price - price % PENNY
+def on_tick(price, mpv=PENNY):
+    return price if price < DOLLAR else price - price % mpv
 
 
 class Flow:
@@ -34,7 +34,12 @@ class Flow:
         self.orders = {}
         self.modifier_chance = 0.08
         traders = (market.a, market.a2, market.b, market.floor, market.floor2, market.dmm)
-        self.menus = [(each.owner, offers(market.rules, each.owner.role)) for each in traders]
+        owners = [each.owner for each in traders]
+        self.displays, self.minimums = (100, 200), (100, 200)
+        if market.rulebook in TODAY:
+            owners += [replace(each.owner, client_id="C1") for each in (market.a, market.floor)]
+            self.displays, self.minimums = (100, 150, 200), (30, 100, 200)
+        self.menus = [(owner, offers(market.rules, owner.role)) for owner in owners]
         # Each run favours a few order types, so that they meet each other often.
         self.weights = {kind.name: random.choice((1, 1, 1, 8)) for kind in market.rules.order_types}
         self.weights["Limit Order"] = 12
@@ -54,10 +59,10 @@ class Flow:
     def price(self, lean=0):
         return self.at(self.random.randint(-4, 4) + lean)
 
-    def at(self, pennies):
-        """So many pennies from the center. Below $1.00 a price may have hundredths of a penny."""
-        price = self.m.center + pennies * PENNY
-        return price + self.fraction() if price < DOLLAR else price
+    def at(self, ticks):
+        """So many ticks from the center. Below $1.00 a price may have hundredths of a penny."""
+        price = self.m.center + ticks * self.m.mpv
+        return on_tick(price + self.fraction(), self.m.mpv) if price < DOLLAR else price
 
     def fraction(self):
         return self.random.choice((0, 0, 1, 50, 99)) * SUB_PENNY
@@ -85,9 +90,9 @@ class Flow:
             quantity=random.choice(SIZES),
             limit=limit,
             instructions=terms.instructions | (t.SHORT if short else 0),
-            display=terms.display and random.choice((100, 200)),
+            display=terms.display and random.choice(self.displays),
             stop=terms.stop and self.price(side),
-            min_size=terms.min_size and random.choice((100, 200)),
+            min_size=terms.min_size and random.choice(self.minimums),
             trigger_volume=terms.trigger_volume and random.choice((100, 300)),
             discretion=terms.discretion and self.discretion(limit),
             discretion_size=terms.discretion and random.choice((0, 0, 100, 200)),
@@ -116,7 +121,7 @@ class Flow:
         """The quotes lock, cross and vanish."""
         random = self.random
         bid = self.price(-2)
-        ask = on_tick(bid + random.choice((0, 1, 2, 3, 4, 5, 6, 6, 7)) * PENNY)
+        ask = on_tick(bid + random.choice((0, 1, 2, 3, 4, 5, 6, 6, 7)) * self.m.mpv, self.m.mpv)
         sides = [None if random.random() < 0.15 else format_price(each) for each in (bid, ask)]
         self.m.away(
             *sides, random.choice((100, 300)), random.choice(MARKETS), random.random() < 0.7

@@ -15,8 +15,8 @@ from openbell.venue.entries import OrderEntered
 from tests.rules.market import FLOOR_2015, Market
 
 
-def is_off_tick(price):
-    return price % (PENNY if price >= DOLLAR else SUB_PENNY) != 0
+def is_off_tick(price, mpv=PENNY):
+    return price % (mpv if price >= DOLLAR else SUB_PENNY) != 0
 
 
 class Audited(Market):
@@ -113,11 +113,11 @@ class Audited(Market):
         quotes = {(each.pbb, each.pbo) for each in events if isinstance(each, e.OrderEvent)}
         midpoints = {(bid + ask) / 2 for bid, ask in {*quotes, (found.bid, found.ask)} if bid < ask}
         for event in events:
-            if isinstance(event, e.Printed) and is_off_tick(event.price):
+            if isinstance(event, e.Printed) and is_off_tick(event.price, self.mpv):
                 assert not event.auction and event.price in midpoints, "a trade is off the tick"
         for side in (t.BUY, t.SELL):
             for price, _ in self.engine.depth(side):
-                assert not is_off_tick(price), "a quote is off the tick"
+                assert not is_off_tick(price, self.mpv), "a quote is off the tick"
 
     def _check_shares(self, events):
         book = self.engine.book

@@ -6,7 +6,7 @@ from random import Random
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from exchange.rules import AMENDMENTS
+from exchange.rules import AMENDMENTS, PENDING
 from tests.properties.flow import Flow
 from tests.properties.invariants import Audited
 
@@ -23,6 +23,7 @@ def run(rulebook, seed, events, market=Audited, previous_close="10.00"):
         rulebook,
         start=random.choice(("08:50", "09:29", "11:00", "15:40")) if events else "11:00",
         off=[name for name in AMENDMENTS[rulebook] if random.random() < 0.25],
+        on=[name for name in PENDING[rulebook] if random.random() < 0.5],
         slow_routes=random.random() < 0.5,
         always_open=events and random.random() < 0.1,
         previous_close=previous_close,

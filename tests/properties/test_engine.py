@@ -1,11 +1,12 @@
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from exchange.book.order import Order as NewOrder
 from exchange.commands import Refused
 from tests.properties.invariants import Audited
 from tests.properties.runs import run, run_many, seeded, seeds
-from tests.rules.market import EVERY
+from tests.rules.market import EVERY, TODAY
 
 
 class Shadowed(Audited):
@@ -53,6 +54,13 @@ def test_invariants_hold_where_the_tick_changes(rulebook, seed):
     assert run(rulebook, seed, events=seed % 2 == 1, previous_close="1.00").events
 
 
+@pytest.mark.parametrize("rulebook", TODAY)
+@settings(max_examples=8)
+@given(seed=seeds, close=st.sampled_from(("10.00", "10.00", "1.00", "600.00")))
+def test_invariants_hold_under_todays_rules(rulebook, seed, close):
+    assert run(rulebook, seed, seed % 2 == 1, Shadowed, close).twin is not None
+
+
 @pytest.mark.parametrize("rulebook", EVERY)
 def test_the_same_input_gives_the_same_events(rulebook):
     first, second = (run(rulebook, 7, events=True).events for _ in range(2))
@@ -60,14 +68,14 @@ def test_the_same_input_gives_the_same_events(rulebook):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("rulebook", EVERY)
+@pytest.mark.parametrize("rulebook", (*EVERY, *TODAY))
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_on_many_seeds(rulebook, events):
     run_many(rulebook, events, Shadowed)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("rulebook", EVERY)
+@pytest.mark.parametrize("rulebook", (*EVERY, *TODAY))
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_around_a_dollar_on_many_seeds(rulebook, events):
     run_many(rulebook, events, Audited, previous_close="1.00")

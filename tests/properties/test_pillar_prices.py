@@ -3,12 +3,11 @@
 from math import inf
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from openbell.model import terms as t
-from openbell.model.prices import PENNY
 from tests.properties.runs import run, run_many, seeded, seeds
-from tests.rules.market import PILLAR, Market
+from tests.rules.market import PILLAR, TODAY, Market
 
 
 class Quotes:
@@ -59,12 +58,14 @@ class Priced(Market):
             assert view.displayed >= 100, "7.31(d)(1)(A): a reserve is not replenished"
         if marks & t.MPL:
             midpoint = (bid + offer) / 2 if -inf < bid < offer < inf else inf
+            if self.rulebook in TODAY and "mpl-at-limit" not in self.off and midpoint < inf:
+                midpoint = min(midpoint, limit)
             assert working == (midpoint if midpoint <= limit else None), "7.31(d)(3)"
         elif marks & t.MARKET_PEG:
             assert offer < inf
             assert working == (None if locked else min(limit, offer - terms.peg_offset))
         elif marks & t.LAST_SALE_PEG:
-            last_sale = self.engine.market().last_sale // PENNY * PENNY
+            last_sale = self.engine.market().last_sale // self.mpv * self.mpv
             assert working == min(limit, last_sale, offer), "7.31(i)(4)"
         elif marks & PEGGED and view.leaves > view.routed:
             assert same.unpegged > -inf, "7.31(h)(2): there is nothing to peg to"
@@ -75,7 +76,7 @@ class Priced(Market):
             assert working == min(limit, offer), "7.31(d)(2)(A)"
         elif marks & t.HIDDEN:
             furthest = min(limit, -contra.away)
-            assert min(furthest, -contra.shown - PENNY) <= working <= furthest, "7.31(e)(2)"
+            assert min(furthest, -contra.shown - self.mpv) <= working <= furthest, "7.31(e)(2)"
         elif marks & (t.NO_ROUTE | t.ALO):
             for child in view.children:
                 self._check_non_routable(terms, child, contra)
@@ -84,7 +85,9 @@ class Priced(Market):
         limit = terms.side * terms.limit
         working, display = terms.side * child.working_price, terms.side * child.display_price
         assert working <= limit
-        assert display >= min(limit, -contra.away - PENNY, -contra.shown - PENNY), "left behind"
+        assert display >= min(limit, -contra.away - self.mpv, -contra.shown - self.mpv), (
+            "left behind"
+        )
         assert working in (display, -contra.away), "7.31(e)(1)(A)"
 
 
@@ -95,7 +98,14 @@ def test_every_resting_order_is_priced_as_its_paragraph_says(rulebook, seed):
     assert run(rulebook, seed, events=False, market=Priced).events
 
 
+@pytest.mark.parametrize("rulebook", TODAY)
+@settings(max_examples=6)
+@given(seed=seeds)
+def test_so_it_is_under_todays_rules(rulebook, seed):
+    assert run(rulebook, seed, events=False, market=Priced).events
+
+
 @pytest.mark.long
-@pytest.mark.parametrize("rulebook", PILLAR)
+@pytest.mark.parametrize("rulebook", (*PILLAR, *TODAY))
 def test_prices_hold_on_many_seeds(rulebook):
     run_many(rulebook, False, Priced)

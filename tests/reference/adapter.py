@@ -2,8 +2,9 @@
 
 from exchange.events import Cancelled, Filled, Rejected, Restated, Routed
 from openbell.model import terms as t
+from openbell.model.values import replace
 from tests.reference.matcher.commands import HERE, Cancel, Enter, OpenOrder, Outcome, Quote, Replace
-from tests.rules.market import FLOOR_2015, Market
+from tests.rules.market import FLOOR_2015, Market, Trader
 
 INSTRUCTIONS = {
     "limit": (),
@@ -27,6 +28,7 @@ INSTRUCTIONS = {
 }
 INSTRUCTIONS_2015 = INSTRUCTIONS | {"ioc": (t.IOC, t.NO_ROUTE), "routable ioc": (t.IOC,)}
 STP = {"": (), "N": (t.STPN,), "O": (t.STPO,), "D": (t.STPD,), "C": (t.STPC,)}
+MARKS = {"": (), "remove": (t.NON_DISPLAY_REMOVE,), "cancel": (t.CANCEL_IF_REPRICED,)}
 
 
 class Adapter:
@@ -72,7 +74,9 @@ class Adapter:
         match command:
             case Enter(name, trader, side, shares, limit):
                 instructions = self.instructions[command.kind] + STP[command.stp]
-                enter = getattr(self.traders[trader], side)
+                instructions += MARKS[command.mark]
+                owner = replace(self.traders[trader].owner, client_id=command.client)
+                enter = getattr(Trader(self.market, owner), side)
                 self.orders[name] = enter(
                     shares,
                     dollars(limit),

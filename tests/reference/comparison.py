@@ -7,12 +7,14 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from tests.reference.adapter import Adapter
 from tests.reference.draws import command_lists
 from tests.reference.exceptions import Watching
-from tests.reference.matcher.commands import NATIONAL, NYSE, NYSE_2015
+from tests.reference.matcher.commands import NATIONAL, NATIONAL_2026, NYSE, NYSE_2015, NYSE_2026
 from tests.reference.matcher.d_orders import NyseWithDOrders
 from tests.reference.matcher.floor_2015 import Nyse2015
 from tests.reference.matcher.pillar import National
+from tests.reference.matcher.today import National2026, Nyse2026
 
 MATCHERS = {NYSE: NyseWithDOrders, NATIONAL: National, NYSE_2015: Nyse2015}
+MATCHERS |= {NYSE_2026: Nyse2026, NATIONAL_2026: National2026}
 # After ten examples, most that Hypothesis tries are near copies of earlier ones. Short runs with
 # seeds of their own find more in the same time.
 EXAMPLES_A_RUN = 9
@@ -24,6 +26,7 @@ PLAINEST = {
     "trader": "member1",
     "shares": 100,
 }
+PLAINEST |= {"mark": "", "client": ""}
 
 
 class Disagreement(AssertionError):

@@ -11,13 +11,16 @@ from hypothesis import strategies as st
 
 from tests.reference.matcher.commands import (
     NATIONAL,
+    NATIONAL_2026,
     NYSE,
     NYSE_2015,
+    NYSE_2026,
     Cancel,
     Enter,
     Quote,
     Replace,
 )
+from tests.reference.matcher.today import MARKED
 
 LENGTH = 45
 CENTER = 1000
@@ -32,6 +35,8 @@ KINDS = {
     NATIONAL: (*ON_PILLAR, "alo reserve", "hidden alo", "market peg"),
     NYSE_2015: ON_EVERY,
 }
+KINDS[NYSE_2026] = (*KINDS[NYSE], "alo reserve", "hidden alo", "hidden", "mpl")
+KINDS[NATIONAL_2026] = (*KINDS[NATIONAL], "hidden", "mpl")
 TRADERS = (
     ("member1", "broker1"),
     ("member1", "member2", "broker1"),
@@ -53,6 +58,7 @@ class Focus:
     stp: tuple
     deep_side: str | None  # its orders are larger, so that they queue and fill in parts
     actions: tuple
+    today: bool  # it draws what the 2026 rulebooks add
 
 
 def draw_focus(choose, rulebook):
@@ -60,12 +66,15 @@ def draw_focus(choose, rulebook):
     common = choose(("reserve", "hidden" if rulebook == NYSE_2015 else "alo"))
     return Focus(
         kinds=("limit", "limit", common, *(choose(KINDS[rulebook]) for _ in range(3))),
-        traders=("member1", "member2") if rulebook == NATIONAL else choose(TRADERS),
+        traders=("member1", "member2")
+        if rulebook in (NATIONAL, NATIONAL_2026)
+        else choose(TRADERS),
         sizes=choose(SIZES),
         aggression=choose(AGGRESSION),
         stp=choose((("",), ("",), ("", *stp))),
         deep_side=choose((None, "buy", "sell")),
         actions=(None, cancel, *[enter] * 12, *[replace] * 3, *[quote] * choose((0, 1, 3, 6))),
+        today=rulebook in (NYSE_2026, NATIONAL_2026),
     )
 
 
@@ -77,13 +86,16 @@ def enter(choose, focus, earlier):
         shares += 200
     if kind.endswith("reserve"):
         kind = kind.removesuffix("reserve").strip() or "limit"
-        display = choose((100, 200))
+        display = choose((100, 150, 200) if focus.today else (100, 200))
         shares += display
     minimum = choose((0, 0, 100, 200, shares)) if "ioc" in kind and "mpl" not in kind else 0
     name, trader, stp = f"o{len(earlier) + 1}", choose(focus.traders), choose(focus.stp)
-    return Enter(
-        name, trader, side, shares, limit, kind=kind, display=display, stp=stp, minimum=minimum
-    )
+    terms = {"kind": kind, "display": display, "stp": stp, "minimum": minimum}
+    if focus.today:
+        terms["mark"] = choose(("", *[mark for mark in MARKED if kind in MARKED[mark]]))
+        terms["client"] = stp and choose(("", "", "C1", "C1", "C2"))
+        terms["minimum"] = minimum and choose((minimum, 20))
+    return Enter(name, trader, side, shares, limit, **terms)
 
 
 def cancel(choose, focus, earlier):

@@ -34,7 +34,7 @@ from exchange.rules import rulebook_for
 from openbell.journal.order_store import OrderStore
 from openbell.model import terms as t
 from openbell.model.durations import HOUR, MINUTE, SECOND
-from openbell.model.prices import format_price, parse_price
+from openbell.model.prices import HALF_PENNY, PENNY, format_price, parse_price
 from openbell.model.values import replace
 from openbell.venue.blotter import Blotter
 from openbell.venue.dmm import BuiltInDmm
@@ -77,6 +77,8 @@ class Market:
         self.center = parse_price(previous_close)
         self.ids = Ids()
         self.rules = rulebook_for(rulebook, off, on)
+        self.off = off
+        self.mpv = HALF_PENNY if "half-penny-tick" in on else PENNY  # as the tests expect it
         by_price = "round_lot" not in security
         self.security = self.rules.listed(
             Security("IBM", self.center, lot_by_price=by_price, **security)

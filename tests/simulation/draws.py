@@ -3,7 +3,7 @@
 import errno
 from itertools import count
 
-from exchange.rules import AMENDMENTS, rulebook_for
+from exchange.rules import AMENDMENTS, PENDING, rulebook_for
 from exchange.rules.offers import modified, offers
 from openbell.client._tags import order_tags
 from openbell.config import Config
@@ -54,6 +54,10 @@ def draw_config(rng, rulebook, away_mode, folder):
         {"symbol": "LOW", "previous_close": rng.choice(("0.0002", "0.9998", "1.01"))},
         {"symbol": "TOP", "previous_close": rng.choice(("2100.00", "750000.00")), "round_lot": 1},
     ]
+    if PENDING[rulebook]:
+        venue["amendments_on"] = [each for each in PENDING[rulebook] if rng.random() < 0.6]
+        sessions[1]["client_id"] = sessions[-1]["client_id"] = "C1"
+        symbols[2] |= {"round_lot": None, "average_spread": "0.50"}
     day = rng.choice(("2026-03-02", "2026-03-06", "2026-11-25", "2099-12-30"))
     start = f"{day}T{rng.choice(('09:29:30', '11:00:00', '11:00:00', '15:49:00'))}"
     return Config.model_validate(
@@ -96,8 +100,9 @@ class Actions:
             return format_price(self.rng.choice(EDGE_PRICES))
         market = self.world.venue.market(self.symbol)
         near = market.last_sale or market.previous_close
-        price = max(100, min(near + (self.rng.randint(-4, 4) + lean) * tick(near), MAX_PRICE))
-        return format_price(price - price % tick(price))
+        mpv = self.world.venue.securities[self.symbol].mpv()
+        price = max(100, min(near + (self.rng.randint(-4, 4) + lean) * tick(near, mpv), MAX_PRICE))
+        return format_price(price - price % tick(price, mpv))
 
     def size(self):
         is_huge = self.rng.random() < (0.3 if self.symbol == "TOP" else 0.03)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 NYSE, NATIONAL, NYSE_2015 = "nyse", "nyse-national", "nyse-2015"
+NYSE_2026, NATIONAL_2026 = "nyse-2026", "nyse-national-2026"
 HERE = "here"
 
 
@@ -38,6 +39,8 @@ class Enter(Command):
     display: int = optional(0)  # the display size of a Reserve Order
     stp: str = optional("")  # "N", "O", "D" or "C"
     minimum: int = optional(0)  # the minimum trade size of an IOC order
+    mark: str = optional("")  # "remove" for Non-Display Remove, or "cancel" in place of repricing
+    client: str = optional("")  # its ClientID
 
 
 @dataclass(frozen=True, repr=False)

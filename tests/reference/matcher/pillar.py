@@ -51,11 +51,14 @@ class National(Resting):
     def admits(self, order):
         if order.kind not in self.types:
             return False
-        if order.display and (order.kind not in self.with_reserve or order.display % LOT):
+        if order.display and not (order.kind in self.with_reserve and self.may_show(order.display)):
             return False  # 7.31(d)(1)(A) and (C). Unstated: it may exceed the order's size.
         if order.terms.minimum and not self.admits_minimum(order):
             return False
         return self.rule(order).admits(self.book, order)
+
+    def may_show(self, shares):
+        return shares % LOT == 0
 
     def admits_minimum(self, order):
         """7.31(i)(3): on a Limit IOC Order, from a round lot to the order's size."""

@@ -23,8 +23,10 @@ class Route:
 
 
 def self_trade(order, other):
-    """7.31(i)(2): both orders carry a modifier, and are the same firm's."""
-    return bool(order.stp and other.stp) and order.trader == other.trader
+    """7.31(i)(2): both orders carry a modifier, and are the same firm's, by any ClientID."""
+    clients = order.terms.client, other.terms.client
+    same_firm = clients[0] == clients[1] if any(clients) else order.trader == other.trader
+    return bool(order.stp and other.stp) and same_firm
 
 
 class Taking:
