@@ -1,6 +1,7 @@
 """A journal's inputs as steps, with the recorded outcomes as their expectations."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Final, NamedTuple
@@ -16,12 +17,13 @@ from exchange.events import (
     Rejected,
     Routed,
 )
-from openbell.analysis.reading import Folder, Progress
+from openbell.analysis.reading import FIRST, Folder, Place, Progress
 from openbell.config.loader import LARGEST_FILE
 from openbell.errors import UserError
 from openbell.explain import average_price
 from openbell.journal.order_store import OrderStore
 from openbell.journal.recording import Recording
+from openbell.journal.schema import Batch
 from openbell.journal.words import describe_input
 from openbell.model.prices import format_price
 from openbell.model.reasons import Reason
@@ -78,6 +80,10 @@ class File(NamedTuple):
     order_name: str  # of the excerpt's order
 
 
+class _TradeSkipped(Exception):
+    """A bust or a correction names a trade from before the snapshot at which reading began."""
+
+
 class TooLong(UserError):
     def __init__(self, end_ns: int) -> None:
         self.end = format_time(end_ns)
@@ -96,7 +102,11 @@ def one_file(
     excerpt: Excerpt = WHOLE,
     progress: Progress | None = None,
 ) -> File:
-    file = next(files(recording, name, symbol, excerpt, progress), File([], 0, ""))
+    nothing, arguments = File([], 0, ""), (recording, name, symbol, excerpt, progress)
+    try:
+        file = next(files(*arguments, skips=True), nothing)
+    except _TradeSkipped:
+        file = next(files(*arguments), nothing)
     if file.end_ns:
         raise TooLong(file.end_ns)
     return file
@@ -108,16 +118,24 @@ def files(
     symbol: str = "",
     excerpt: Excerpt = WHOLE,
     progress: Progress | None = None,
+    skips: bool = False,
 ) -> Iterator[File]:
-    """As many as it takes. Each starts from the book that the one before it left."""
-    exporter = _Exporter(recording, symbol, excerpt)
+    """As many as it takes. Each starts from the book that the one before it left.
+
+    With `skips`, an order is read from the last segment that starts before it.
+    """
+    exporter, folder = _Exporter(recording, symbol, excerpt), Folder(recording.folder, progress)
+    start = _start_of(excerpt, folder) if skips and excerpt.order_id else FIRST
 
     def take(end_ns: int) -> Iterator[File]:
         if drafts := exporter.take_drafts():
             yield File([*file_lines(recording.config, drafts, name)], end_ns, exporter.order_name)
 
     try:
-        for read in Folder(recording.folder, progress).batches():
+        reads = folder.batches(start)
+        if start != FIRST:
+            exporter.restore(next(reads).batch)
+        for read in reads:
             for entry in read.batch.venue.entries:
                 if exporter.is_full(entry):
                     yield from take(exporter.now_ns)
@@ -129,6 +147,20 @@ def files(
         yield from take(0)
     finally:
         exporter.store.close()
+
+
+def _start_of(excerpt: Excerpt, folder: Folder) -> Place:
+    def is_too_late(segment: int) -> bool:
+        return next(folder.batches(Place(segment, 0))).batch.venue.last_order_id >= excerpt.order_id
+
+    after = bisect_left(range(len(folder.segments)), True, key=is_too_late)
+    for segment in reversed(range(1, after)):
+        batch = next(folder.batches(Place(segment, 0))).batch
+        assert batch.snapshot is not None
+        run_ns = batch.snapshot.venue.start_ns
+        if not excerpt.since or batch.venue.time_ns < parse_time(excerpt.since, run_ns):
+            return Place(segment, 0)
+    return FIRST
 
 
 def _unique(wanted: str, taken: set[str]) -> str:
@@ -175,9 +207,19 @@ class _Exporter:
         self._last_trade_id = 0  # before the book was staged
         self._unstaged: set[int] = set()
 
+    def restore(self, batch: Batch) -> None:
+        assert batch.snapshot is not None
+        self._begin(batch.snapshot.venue.start_ns)
+        self.blotter.restore(batch.snapshot.venue.blotter)
+        self.stage.restore(batch)
+        self.now_ns = batch.venue.time_ns
+
     def follow(self, entry: Entry) -> None:
         if isinstance(entry, inputs.Begin | inputs.Reset):
             self._begin(entry.start_ns)
+        elif isinstance(entry, TradeCorrected):
+            if not self.store.todays_trade(entry.request.trade_id):
+                raise _TradeSkipped
         elif isinstance(entry, _BOUNDARIES):
             self._start_or_end(entry)
         if self._writes:

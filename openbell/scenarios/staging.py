@@ -25,7 +25,7 @@ from openbell.venue.entries import Entry, NewDay, OrderEntered, Outcome, TradeCo
 from openbell.venue.order_record import OrderRecord
 
 _BEFORE_CUTOFFS: Final = 16 * MINUTE  # before the close, when every rulebook takes on-close orders
-_BREAKER_LASTS: Final = 15 * MINUTE
+_LASTS: Final = {commands.HALT_LULD_PAUSE: PAUSE_LASTS, "1": 15 * MINUTE, "2": 15 * MINUTE}
 _PRICED_BY_QUOTES: Final = (
     t.MARKET | t.STOP | t.NO_ROUTE | t.ALO | t.HIDDEN | t.MPL | t.ANY_PEG | t.AT_OPEN | t.AT_CLOSE
 )
@@ -59,6 +59,26 @@ class Stage:
         self._turns: dict[int, int] = {}  # of the open orders, by working time
         self._prices: dict[int, int] = {}  # the working prices of those that have been repriced
         self._routes = 0
+
+    def restore(self, batch: Batch) -> None:
+        """From the batch's snapshot, in place of all the entries up to its end."""
+        assert batch.snapshot is not None
+        state, self.last_trade_id = batch.snapshot.venue, batch.venue.last_trade_id
+        kept = [each for each in state.securities if self._only in ("", each.symbol)]
+        self._symbols = {each.symbol: _Symbol(each) for each in kept}
+        for name, symbol in self._symbols.items():
+            engine = state.engines[name]
+            day, symbol.last_sale = engine.day, engine.last_sale
+            assert day is not None
+            symbol.action, symbol.halt_until_ns = day.action, day.halt_ends_ns
+            if day.upper_band:
+                symbol.bands = commands.SetBands(day.lower_band, day.upper_band)
+            self._instruct(symbol, commands.SuspendExecution(day.suspended))
+            self._status(symbol, day.previous_close, day.halt, day.short_sale_days > 0, 0)
+            for order in sorted(engine.orders, key=lambda o: (o.slices[0] if o.slices else o).time):
+                self._turns[order.order_id] = next(self._turn)
+                self._prices[order.order_id] = order.working_price
+        self.batch_ends(batch)
 
     def securities(self) -> dict[str, commands.Security]:
         return {name: each.security for name, each in self._symbols.items()}
@@ -180,7 +200,9 @@ class Stage:
         elif isinstance(event, e.BandsChanged):
             symbol.bands = commands.SetBands(event.lower, event.upper) if event.upper else None
         elif isinstance(event, e.StatusChanged):
-            self._status(symbol, event, now_ns)
+            if event.change == e.NEW_DAY:
+                symbol.action = None
+            self._status(symbol, event.previous_close, event.halt, event.short_sale_test, now_ns)
 
     def _filled_away(self, symbol: _Symbol, fill: e.Filled) -> None:
         given, order = symbol.quotes.get(fill.market), self._blotter.open.get(fill.order_id)
@@ -192,25 +214,23 @@ class Stage:
             quote = showing(given.quote, side, price, max(0, size - fill.quantity))
             symbol.quotes[fill.market] = inputs.SetQuote(given.symbol, quote, given.firm)
 
-    def _status(self, symbol: _Symbol, event: e.StatusChanged, now_ns: int) -> None:
-        name = symbol.security.symbol
-        if event.change == e.NEW_DAY:
-            symbol.action = None
-        if event.previous_close:
-            symbol.security = replace(symbol.security, previous_close=event.previous_close)
-        restricted = {"short_sale_restriction": True, "symbol": name}
-        self._set_state(symbol, "short sales", restricted if event.short_sale_test else None)
-        halt = None
-        if event.halt in commands.HALT_BREAKERS:
-            until_ns = 0 if event.halt == commands.HALT_BREAKERS[-1] else now_ns + _BREAKER_LASTS
-            halt = instruction_step(commands.Halt(commands.HALT_REGULATORY, until_ns), name)
-        elif event.halt:
-            paused = event.halt == commands.HALT_LULD_PAUSE
-            until_ns = symbol.halt_until_ns or (now_ns + PAUSE_LASTS if paused else 0)
-            halt = instruction_step(commands.Halt(event.halt, until_ns), name)
+    def _status(
+        self, symbol: _Symbol, close: int, halt: str, restricted: bool, now_ns: int
+    ) -> None:
+        name, step = symbol.security.symbol, None
+        if close:
+            symbol.security = replace(symbol.security, previous_close=close)
+        restriction = {"short_sale_restriction": True, "symbol": name}
+        self._set_state(symbol, "short sales", restriction if restricted else None)
+        if halt:
+            lasts = _LASTS.get(halt)
+            until_ns = symbol.halt_until_ns or (now_ns + lasts if lasts and now_ns else 0)
+            # No step halts one symbol for a circuit breaker.
+            condition = commands.HALT_REGULATORY if halt in commands.HALT_BREAKERS else halt
+            step = instruction_step(commands.Halt(condition, until_ns), name)
         else:
             symbol.halt_until_ns = 0
-        self._set_state(symbol, "halt", halt)
+        self._set_state(symbol, "halt", step)
 
     def _set_state(self, symbol: _Symbol, key: str, step: dict[str, Any] | None) -> None:
         if step is None:

@@ -1,4 +1,5 @@
 import random
+import tarfile
 from contextlib import suppress
 
 import pytest
@@ -14,11 +15,12 @@ from openbell.scenarios import export as exporting
 from openbell.scenarios.excerpts import find_order, order_scenario, shrunk, tried
 from openbell.scenarios.export import WHOLE, Excerpt, TooLong, files, one_file
 from openbell.venue import inputs
+from openbell.venue.entries import OrderEntered
 from openbell.venue.errors import NotFound
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 from tests.scenarios.test_export import CENT, OWNERS, any_input, opened
-from tests.serving import refused, run_openbell
+from tests.serving import ROOT, refused, run_openbell
 
 
 class Run:
@@ -172,6 +174,43 @@ async def test_an_order_that_needs_a_route_that_was_out_starts_earlier(tmp_path)
     run.at("11:31")
     run.order("takes", BUY, 100, 1005)
     assert "start: 2026-03-02T11:29:59.002000" in (await of_order(run.recording(), "mine")).lines
+
+
+@pytest.mark.parametrize("busts", [False, True])
+async def test_an_order_is_read_from_the_snapshot_before_it(tmp_path, busts):
+    run = Run(tmp_path)
+    run.quote(990, 1010, 300)
+    run.instruct(commands.SetBands(950 * CENT, 1050 * CENT))
+    run.instruct(commands.SetShortSaleTest(True))
+    run.order("first", SELL, 300, 1002)
+    run.order("second", SELL, 100, 1002)
+    run.order("takes", BUY, 100, 1002)
+    run.venue.execute(ReplaceRequest("@a", "more", "first", "IBM", Terms(SELL, 400, 1002 * CENT)))
+    run.venue.close()
+    run = Run(tmp_path)  # A start opens a segment.
+    if busts:
+        run.venue.execute(inputs.BustOrCorrect(run.venue.latest_trades()[0].trade_id))
+    run.order("mine", BUY, 200, 1002)
+    recording = run.recording()
+    excerpt = Excerpt(order_id=find_order(run.state, "mine").order_id)
+    from_the_start = next(files(recording, "run", "IBM", excerpt))
+    if not busts:
+        first = run.state / "journal-000001.bin"
+        first.write_bytes(first.read_bytes()[:-9] + bytes(9))  # It cannot be read to its end.
+    assert one_file(recording, "run", "IBM", excerpt) == from_the_start
+    assert not (await tried(from_the_start)).failure
+
+
+@pytest.mark.parametrize("sample", ["v1-nyse-killed", "v2-nyse-stopped"])
+async def test_stored_journals_of_both_versions(tmp_path, sample):
+    with tarfile.open(ROOT / f"tests/journal/samples/{sample}.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    recording = Recording(next(tmp_path.rglob("journal-000001.bin")).parent)
+    entries = (entry for batch in recording.batches() for entry in batch.venue.entries)
+    entered = [each.order_id for each in entries if isinstance(each, OrderEntered)]
+    for order_id in (entered[0], entered[-1]):
+        file = await of_order(recording, f"id:{order_id}")
+        assert f"    as: {file.order_name}" in file.lines
 
 
 async def test_a_name_of_several_orders_lists_them(tmp_path):

@@ -55,6 +55,8 @@ def export(
     _check_new(output)
     if shrink and not order:
         raise UserError("--shrink keeps what one order's outcome needs: name it with --order")
+    if run and order:
+        raise UserError("give --order or --run: an order's ID says which run it is in")
     for flag, text in (("--from", since), ("--to", until)):
         try:
             parse_time(text or "12:00", 10**18)
