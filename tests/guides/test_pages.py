@@ -24,11 +24,20 @@ PAGES = [*sorted(DOCS.glob("guides/[0-9]*.md")), *(DOCS / f"{name}.md" for name 
 USUAL_PORTS = {"9878": "fix", "9879": "feed", "9881": "requests", "8080": "control"}
 NEEDS_THE_NETWORK = ("docker ", "pip install ")  # .ci/docker and .ci/install.py stand in
 
+# A study's full size is for `make long`.
+STUDY = DOCS / "guides" / "15-compare-two-settings.md"
+TINY = {
+    "--seeds 20": "--seeds 1",
+    "--quantity 5000": "--quantity 100",
+    "The difference is real: B's impact_bps is ... higher than A's over 20 paired": "No ... 2",
+}
+
 
 class Reader:
     """Follows a page from top to bottom in a folder of its own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, timeout_s=300):
+        self.timeout_s = timeout_s
         self.folder, self.server, self.files, self.ran = folder, None, {}, 0
         for name in ("configs", "examples"):
             shutil.copytree(ROOT / name, folder / name)
@@ -62,7 +71,7 @@ class Reader:
             text=True,
             cwd=self.folder,
             env=self.environment(),
-            timeout=300,
+            timeout=self.timeout_s,
         )
         self.ran += 1
         seen = f"$ {command}\n{done.stdout}"
@@ -96,12 +105,20 @@ class Reader:
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_a_pages_commands_do_what_it_shows(page, tmp_path):
-    reader = Reader(tmp_path)
+    reader, text = Reader(tmp_path), page.read_text()
+    for full, tiny in TINY.items() if page == STUDY else ():
+        assert full in text
+        text = text.replace(full, tiny)
     try:
-        reader.follow(page.read_text())
+        reader.follow(text)
     finally:
         reader.stop()
     assert reader.ran
+
+
+@pytest.mark.long
+def test_the_study_at_its_full_size(tmp_path):
+    Reader(tmp_path, timeout_s=1800).follow(STUDY.read_text())
 
 
 @pytest.mark.parametrize("block", ["```sh\nfalse\n```", "```console\n$ echo one\ntwo\n```"])
