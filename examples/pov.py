@@ -80,7 +80,7 @@ class Pov:
                 if self.child is None:
                     return
                 self.cancel()
-            elif len(self.market.best) == 2:
+            elif len(self.market.best) == 2 and self.filled < self.options.quantity:
                 self.arrival = self.arrival or sum(self.market.best.values()) / 2
                 self.decide()
 
