@@ -39,7 +39,8 @@ class Event(NamedTuple):
         values = dict(self.values)
         words = [self.kind]
         if 32 in values:
-            words[0] += f" {values.pop(32)} at {values.pop(31, '?')}"
+            price = re.sub(r"(\.[0-9])$", r"\g<1>0", values.pop(31, "no price"))
+            words[0] += f" {values.pop(32)} at {price}"
         for tag, name in ((14, "in all"), (151, "left")):
             if (shares := values.pop(tag, "0")) != "0":
                 words.append(f"{shares} {name}")

@@ -57,7 +57,7 @@ def lines(data: dict[str, Any]) -> Iterator[str]:
         yield from (f"... and {hidden:,} more; --limit 0 lists all", "")
     yield from (f"Note: {note}" for note in data["notes"])
     sessions = ", ".join(f"{name} ({dialect})" for name, dialect in data["sessions"].items())
-    yield f"Played {data['requests']:,} requests of {sessions} on {data['market']}"
+    yield f"Requests played: {data['requests']:,}, of {sessions} on {data['market']}"
     yield f"Orders that differ: {data['differing']:,} of {data['orders']:,}"
     yield from (f"{count:>8,}  {kind}" for kind, count in data["by_kind"].items())
 

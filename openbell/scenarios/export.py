@@ -184,7 +184,8 @@ class _Exporter:
         self._symbol, self._excerpt = symbol, excerpt
         self.store = OrderStore()
         self.blotter = Blotter(self.store)
-        kept = [each.security() for each in recording.config.symbols if self._keeps(each.symbol)]
+        rules, symbols = recording.config.venue.rules(), recording.config.symbols
+        kept = [rules.listed(each.security()) for each in symbols if self._keeps(each.symbol)]
         self.stage = Stage(self.blotter, kept, symbol)
         self.done = False
         self.order_name = ""

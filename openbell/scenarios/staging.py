@@ -133,8 +133,9 @@ class Stage:
         start_ns, turns = self.start_ns(time_ns), list[tuple[int, Staged]]()
         for name, each in self._symbols.items():
             sale = commands.LastSale(each.last_sale) if each.last_sale else None
-            for command in filter(None, (sale, each.bands, each.action)):
-                yield start_ns, instruction_step(command, name) | {"symbol": name}
+            for command in (sale, each.bands, each.action):
+                if command is not None:
+                    yield start_ns, instruction_step(command, name) | {"symbol": name}
             turns += each.states.values()
         limits: dict[tuple[str, int], int] = {}  # the best signed limit that could be routed
         for order in self._orders():

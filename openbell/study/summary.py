@@ -71,7 +71,7 @@ def _verdict(name: str, figure: dict[str, Any], confidence: float) -> str:
     difference = figure.get("difference")
     if difference is None or difference["p"] is None:
         days = difference["days"] if difference else 0
-        return f"No verdict: it takes 2 days with {name} for both, and there are {days}."
+        return f"No verdict: it takes 2 days with {name} for both, not {days}."
     mean, low, high, days = (difference[key] for key in ("mean", "low", "high", "days"))
     if not (low or high):
         return f"There is no difference: {name} is the same on each of {days} days."

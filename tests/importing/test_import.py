@@ -167,6 +167,15 @@ def test_pillars_throttle_holds_nothing_for_good(path):
     assert (found["orders"], found["differing"]) == (520, 0)
 
 
+def test_a_symbol_with_no_price_is_not_listed_on_a_guess(path):
+    log = Log()
+    log.sent("35=D;11=M;21=1;60=20260302-16:00:00;55=IBM;54=1;38=100;40=1")
+    log.report("M", 0, 0, 100)
+    found = imported(log.write(path))
+    assert found["by_kind"] == {"logged accepted, here rejected": 1}
+    assert "--set symbols.NAME.previous_close=PRICE" in found["notes"][0]
+
+
 def test_orders_for_two_venues_need_a_target(path):
     other = Log(venue="NASDAQ")
     other.order("Q", 1, 100, "10.00")
@@ -174,6 +183,21 @@ def test_orders_for_two_venues_need_a_target(path):
     with pytest.raises(UserError, match=r"ALGO to NASDAQ, ALGO to NYSE.*--target"):
         imported(path)
     assert imported(path, target="NYSE")["orders"] == 2
+
+
+def test_a_real_day_fills_a_logged_order_and_it_becomes_a_scenario(path, tmp_path):
+    log = Log()
+    log.time = "13:30:00.500"
+    log.order("MINE", 1, 200, "41.20")
+    log.report("MINE", 0, 0, 200)
+    log.time = "13:32:00.001"
+    log.report("MINE", 2, 200, 0, ";32=200;31=41.20")
+    path.write_text(log.text().replace("20260302", "20240319").replace("IBM", "ACME"))
+    day = ["--quotes", "examples/taq", "--trades", "--data-dir", tmp_path / "played"]
+    done = run_openbell("import", path, "--edited", *day)
+    assert done.returncode == 0, done.stdout + done.stderr
+    done = run_openbell("export", tmp_path / "played", "--order", "MINE", "--shrink")
+    assert (done.returncode, "status: filled, filled: 200" in done.stdout) == (0, True), done.stderr
 
 
 def test_the_command(path):

@@ -161,5 +161,5 @@ def test_a_day_whose_venue_is_killed_is_run_again(tmp_path, monkeypatch):
     monkeypatch.setattr(day, "ServerProcess", start)
     result = real_day(f"{PYTHON} examples/pov.py --quantity 200 --fix {{fix}}", keep_in=tmp_path)
     assert (len(started), result.error, result.figures["filled"]) == (2, "", 200)
-    assert "markout_60s_bps" in result.figures
+    assert "markout_60s_bps" in result.figures and not result.figures["rejected"]
     assert list((tmp_path / "A-seed-7").glob("journal-*.bin"))
