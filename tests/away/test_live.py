@@ -270,3 +270,17 @@ def test_the_named_markets_quote_with_their_lags_shares_and_fades():
     seen = len(day.prints)
     assert day.send(5000).status == "filled"
     assert "MEMX" not in {each.market for _, each in day.prints[seen:]}
+
+
+def test_lagging_markets_catch_up_once_for_each_move():
+    markets = [{"mic": mic, "lag_ms": lag} for mic, lag in (("XNAS", 0), ("ARCX", 1), ("BATS", 3))]
+    day, wakes = LiveDay(markets=markets, **LIQUID), []
+    day.after_each = lambda: wakes.append(day.second)
+    day.to(5420)
+    assert 10 < len(wakes) <= 3 * day.live.save().count + 2
+
+
+def test_the_book_does_not_fill_up_with_small_orders_as_the_price_moves():
+    day = LiveDay(**LIQUID)
+    stress(day, "trend", 0.02, 200)
+    assert len(day.to(5600).engine.book.orders) < 250

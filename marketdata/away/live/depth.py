@@ -21,6 +21,8 @@ _SHORT: Final = 0.6  # of the room, below which an order is added
 _FILLED_TO: Final = 0.8
 _NEAR_FILLED_TO: Final = 0.65
 _NEAR_VARIATION: Final = 0.3
+_FAR_PRICES: Final = 60  # beyond these, a small order makes way for a larger one
+_LEAST_PART: Final = 0.05  # of the room
 _MOST_ORDERS_AT_ONCE: Final = 3
 _HIDDEN_RATE: Final = 0.1
 _RESERVE_RATE: Final = 0.15
@@ -58,8 +60,10 @@ class Depth:
     def cancel_at_random(self, chance: float) -> None:
         """So that a queue also advances by cancels."""
         position = int(chance * _CANCELLED_AMONG)
-        if position < min(_CANCELLABLE, len(self.orders)):
-            self._entry.cancel(self.orders.pop(position))
+        if position < _CANCELLABLE:
+            self.orders = [each for each in self.orders if not each.ended]
+            if position < len(self.orders):
+                self._entry.cancel(self.orders.pop(position))
 
     def replenish(self, inside: Inside, best: int, away: QuotedSide, bits: int) -> None:
         entry, lot = self._entry, self._entry.book.lot
@@ -75,7 +79,8 @@ class Depth:
                 if order.ended:
                     continue
                 room = inside.depth(best - order.limit) - away.shares_from(order.limit)
-                if shares + order.leaves > max(room, lot / 2):
+                left_behind = distance > _FAR_PRICES * unit and order.leaves < room * _LEAST_PART
+                if left_behind or shares + order.leaves > max(room, lot / 2):
                     entry.cancel(order)
                 else:
                     shares += order.leaves

@@ -116,8 +116,12 @@ class Quotes:
     def publish(self, now_ns: int) -> None:
         """In two rounds at most: a market waits for the others to step back before it improves."""
         self.read()
-        if self._publish(now_ns):
-            self._publish(now_ns)
+        catching_up = now_ns in self.follow_ns  # which gives the other markets nothing to follow
+        for index, lag_ns in enumerate(self._markets.lags_ns):
+            due_ns = self.follow_ns[index] or (0 if catching_up else now_ns + lag_ns)
+            self.follow_ns[index] = due_ns if due_ns > now_ns and index != self._locker else 0
+        if self._publish():
+            self._publish()
 
     def _plan_side(self, planned: QuotedSide, inside: Inside, side: int, bits: int) -> None:
         lot, count, best = self._entry.book.lot, len(self.follow_ns), inside.best(side)
@@ -149,27 +153,18 @@ class Quotes:
                 )
                 self._locker = last
 
-    def _publish(self, now_ns: int) -> bool:
+    def _publish(self) -> bool:
         """Returns whether a market had to wait."""
         waited = False
         for index in range(len(self.follow_ns)):
             bids, asks = self._bids, self._asks
-            if self._lags(index, now_ns):
+            if self.follow_ns[index]:
                 bids, asks = self.bids, self.asks
             bid = self._limited(index, BUY, bids.prices[index], bids is self.bids)
             ask = self._limited(index, SELL, asks.prices[index], asks is self.asks)
             waited = waited or bid != bids.prices[index] or ask != asks.prices[index]
             self._send(index, bid, bids.sizes[index], ask, asks.sizes[index])
         return waited
-
-    def _lags(self, index: int, now_ns: int) -> bool:
-        lag_ns = self._markets.lags_ns[index]
-        if not lag_ns or index == self._locker:
-            self.follow_ns[index] = 0
-            return False
-        due_ns = self.follow_ns[index] or now_ns + lag_ns
-        self.follow_ns[index] = due_ns if due_ns > now_ns else 0
-        return due_ns > now_ns
 
     def _limited(self, index: int, side: int, price: int, stale: bool) -> int:
         """Short of this venue's protected quote and, unless it is to lock them, of the others'."""
