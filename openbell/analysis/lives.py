@@ -5,7 +5,7 @@ them, as a restart would follow those segments: the last one, and any that the i
 """
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,10 +14,10 @@ from typing import Final
 from msgspec import msgpack
 
 from exchange import events as e
-from openbell.analysis.message_logs import mapped
-from openbell.analysis.reading import Folder, Place
+from openbell.analysis.reading import Folder, Place, mapped
 from openbell.explain import StateChange
 from openbell.journal.format import OFFSET_BITS
+from openbell.journal.frames import Frame
 from openbell.journal.lookup import indexed_orders
 from openbell.journal.order_store import INDEX_FILES, OrderStore
 from openbell.journal.schema import Batch
@@ -58,6 +58,8 @@ class _Search:
         self._number = int(name) if is_number else 0
         self._wanted: set[int] = set()  # OrderIDs
         self._trades: list[Trade] = []  # of the orders that were found, for a later bust
+        self._needle = msgpack.encode(name.encode(errors="replace").decode())
+        self._now_ns = 0
         self._last = len(folder.segments) - 1
 
     def run(self) -> None:
@@ -111,7 +113,7 @@ class _Search:
 
     def _has_name(self, index: int) -> bool:
         with mapped(self._folder.segments[index].path) as data:
-            return data.find(msgpack.encode(self._name.encode(errors="replace").decode())) >= 0
+            return data.find(self._needle) >= 0
 
     def _has_correction(self, index: int) -> bool:
         segment = self._folder.segments[index]
@@ -120,10 +122,11 @@ class _Search:
 
     def _trace(self, index: int) -> bool:
         """Says whether an order that was found is still open at the segment's end."""
+        first = self._first_batch(index)
+        assert first.snapshot is not None
+        self._find_ids(index, first.snapshot.venue.blotter.orders)
         with closing(OrderStore()) as store:
-            batches = self._batches(index)
-            first, blotter = next(batches), Blotter(store)
-            assert first.snapshot is not None
+            blotter = Blotter(store)
             blotter.restore(first.snapshot.venue.blotter)
             for life in self.lives.values():
                 if life.order.status != "open" and life.order.id <= blotter.last_order_id:
@@ -131,57 +134,86 @@ class _Search:
             for trade in self._trades:
                 if trade.trade_id <= first.venue.last_trade_id:
                     store.add_trade(trade)
-            seen, now_ns = dict(blotter.open), first.venue.time_ns
-            for order in seen.values():
-                if order.cl_ord_id == self._name or (
-                    self._number and self._number in _feed_ids(order)
-                ):
-                    self._wanted.add(order.id)
-            for batch in batches:
+            seen = {each: blotter.open[each] for each in self._wanted if each in blotter.open}
+            self._now_ns = first.venue.time_ns
+            for batch in self._batches(index, blotter):
                 for entry in batch.venue.entries:
-                    now_ns = self._follow(blotter, seen, entry, now_ns)
-                now_ns = batch.venue.time_ns
+                    self._follow(blotter, seen, entry)
+                self._now_ns = batch.venue.time_ns
             self._keep(blotter, seen, was_reset=False)
             self._trades = [
                 each
                 for each in store.today.trades
                 if each.buy_order_id in self.lives or each.sell_order_id in self.lives
             ]
-            return not self._wanted.isdisjoint(blotter.open)
+            return not blotter.open.keys().isdisjoint(self._wanted)
 
-    def _batches(self, index: int) -> Iterator[Batch]:
-        """With the next segment's first, whose entries come before its snapshot."""
-        for read in self._folder.batches(Place(index, 0), stop=index + 1):
-            yield read.batch
+    def _find_ids(self, index: int, open_orders: list[OrderRecord]) -> None:
+        """Adds to the wanted orders those that have the name in this segment."""
+        name, number, wanted = self._name, self._number, self._wanted
+        unknown = number in wanted and number not in self.lives  # It may be a feed ID.
+
+        def may_name(frame: Frame) -> bool:
+            if self._needle in frame.payload:
+                return True
+            given = unknown and self._folder.ending(index, frame).last_order_id >= number
+            return given and msgpack.encode(number) in frame.payload
+
+        for order in open_orders:
+            if order.cl_ord_id == name or (unknown and number in _feed_ids(order)):
+                wanted.add(order.id)
+        for read in self._folder.batches(Place(index, 0), stop=index + 1, only=may_name):
+            for entry in read.batch.venue.entries:
+                if isinstance(entry, OrderEntered):
+                    wanted.update([entry.order_id] * (entry.cl_ord_id == name))
+                    unknown = unknown and entry.order_id != number
+                elif isinstance(entry, ChangePending) and entry.request.cl_ord_id == name:
+                    wanted.add(entry.order_id)
+                elif isinstance(entry, Outcome) and unknown:
+                    for event in entry.events:
+                        if isinstance(event, _WITH_FEED_ID) and event.feed_id == number:
+                            wanted.add(event.order_id)
+                            unknown = False
+
+    def _batches(self, index: int, blotter: Blotter) -> Iterator[Batch]:
+        """Those in which a wanted order is open or enters, or with a bust in the segment, all.
+
+        The next segment's first batch is among them, since its entries come before its snapshot.
+        """
+        folder, all_count = self._folder, self._has_correction(index)
+        coming = sorted(each for each in self._wanted if each > blotter.last_order_id)
+
+        def counts(frame: Frame) -> bool:
+            ending = folder.ending(index, frame)
+            entered = bisect_right(coming, ending.last_order_id)
+            del coming[:entered]
+            if all_count or entered or not blotter.open.keys().isdisjoint(self._wanted):
+                return True
+            self._now_ns = ending.time_ns
+            return False
+
+        opening = next(folder.frames(index)).offset
+        for read in folder.batches(Place(index, 0), stop=index + 1, only=counts):
+            if read.place.offset != opening:
+                yield read.batch
         if index < self._last:
             yield self._first_batch(index + 1)
 
-    def _follow(
-        self, blotter: Blotter, seen: dict[int, OrderRecord], entry: Entry, now_ns: int
-    ) -> int:
-        """Returns the time after the entry."""
+    def _follow(self, blotter: Blotter, seen: dict[int, OrderRecord], entry: Entry) -> None:
         if isinstance(entry, At):
-            return entry.time_ns
-        if isinstance(entry, (Begin, Reset)):
+            self._now_ns = entry.time_ns
+        elif isinstance(entry, (Begin, Reset)):
             self._keep(blotter, seen, was_reset=True)
             blotter.reset()
             seen.clear()
-            return entry.start_ns
-        saving.follow(blotter, entry, now_ns)
-        if isinstance(entry, OrderEntered):
-            seen[entry.order_id] = blotter.open[entry.order_id]
-            if entry.cl_ord_id == self._name:
-                self._wanted.add(entry.order_id)
-        elif isinstance(entry, ChangePending) and entry.request.cl_ord_id == self._name:
-            self._wanted.add(entry.order_id)
-        elif isinstance(entry, Outcome) and self._number:
-            for event in entry.events:
-                if isinstance(event, _WITH_FEED_ID) and event.feed_id == self._number:
-                    self._wanted.add(event.order_id)
-        return now_ns
+            self._now_ns = entry.start_ns
+        else:
+            saving.follow(blotter, entry, self._now_ns)
+            if isinstance(entry, OrderEntered) and entry.order_id in self._wanted:
+                seen[entry.order_id] = blotter.open[entry.order_id]
 
     def _keep(self, blotter: Blotter, seen: dict[int, OrderRecord], was_reset: bool) -> None:
-        for order in [seen[each] for each in self._wanted if each in seen]:
+        for order in seen.values():
             changes = blotter.statuses.during(order)
             self.lives[order.id] = Life(order, changes, was_reset and order.status == "open")
 

@@ -1,16 +1,12 @@
 """Finds clients' own messages in a data folder's FIX logs. The journal has only the venue's."""
 
-import mmap
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Final
 
 from gateway.session.store import file_stem
 from gateway.wire.masking import escaped
 from openbell.analysis.findings import Finding, cl_ord_id_field, shown
-
-Log = bytes | mmap.mmap
+from openbell.analysis.reading import Mapped, mapped
 
 MOST_SEARCHES: Final = 200  # examples, in one report
 _LOOK_BACK_BYTES: Final = 16 << 20
@@ -23,19 +19,6 @@ def log_paths(folder: Path, session: str) -> list[Path]:
     return [stem.with_suffix(".log"), stem.with_suffix(".log.1")]
 
 
-@contextmanager
-def mapped(path: Path) -> Iterator[Log]:
-    """A file that is missing has no bytes."""
-    data = None
-    with suppress(OSError, ValueError), path.open("rb") as file:  # ValueError: it is empty
-        data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    try:
-        yield b"" if data is None else data
-    finally:
-        if data is not None:
-            data.close()
-
-
 def add_requests(findings: list[Finding], folder: Path) -> None:
     """Complete each example's messages from the logs, as far as they still have them."""
     examples = [(each["session"], example) for each in findings for example in each["examples"]]
@@ -46,7 +29,7 @@ def add_requests(findings: list[Finding], folder: Path) -> None:
                     break
 
 
-def _complete(example: dict[str, Any], log: Log) -> bool:
+def _complete(example: dict[str, Any], log: Mapped) -> bool:
     """A ClOrdID may be used again, so each request is the nearest before the example's reports."""
     known = {_start_of(log, each["text"]): each for each in example["messages"]}
     places = list(known) or [log.rfind(b"\x0137=%d\x01" % each) for each in example["order_ids"]]
@@ -70,5 +53,5 @@ def _complete(example: dict[str, Any], log: Log) -> bool:
     return True
 
 
-def _start_of(log: Log, text: str) -> int:
+def _start_of(log: Mapped, text: str) -> int:
     return log.rfind(escaped(text.encode("latin-1").replace(b"|", b"\x01")))

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from msgspec import Raw, msgpack, structs
+from msgspec import structs
 
 from gateway.acceptor import Gateway
 from gateway.session.message_log import RECENT
 from gateway.wire.timestamps import read_timestamp
 from marketdata.away.saving import SavedAway
 from marketdata.feed.service import Feed
-from openbell.analysis.message_logs import Log, log_paths, mapped
-from openbell.analysis.reading import Folder, Place, begins_run
+from openbell.analysis.message_logs import log_paths
+from openbell.analysis.reading import Folder, Mapped, Place, begins_run, mapped
 from openbell.assembly import open_venue
 from openbell.config import Config
 from openbell.facade import Venue
@@ -34,7 +34,6 @@ from openbell.venue.sequencer import Sequencer
 
 _LOG_BYTES: Final = 16 << 20  # of the message logs before a moment, over all sessions
 _STAMP_BYTES: Final = len("20260302-16:00:00.000")
-_split: Final = msgpack.Decoder(list[Raw]).decode
 
 
 class _Mark(NamedTuple):
@@ -119,18 +118,15 @@ class Timeline:
 
     def _note_end(self, index: int, frame: Frame | None) -> None:
         if frame is not None:
-            self.runs[-1].end_ns = self._time_of(index, frame)
-
-    def _time_of(self, index: int, frame: Frame) -> int:
-        fields = _split(frame.payload)
-        old = self.folder.segments[index].header.version == 1
-        time_ns: int = msgpack.decode(fields[0] if old else _split(fields[1])[1])
-        return time_ns
+            self.runs[-1].end_ns = self.folder.ending(index, frame).time_ns
 
     def _walk(self, run: Run, mark: _Mark, last_batch: int, last_ns: int) -> Moment:
         index, found = mark.place.segment, None
         for batch, frame in enumerate(self.folder.frames(index, mark.place.offset), mark.batch):
-            if batch > last_batch or (time_ns := self._time_of(index, frame)) > last_ns:
+            if (
+                batch > last_batch
+                or (time_ns := self.folder.ending(index, frame).time_ns) > last_ns
+            ):
                 break
             end = frame.offset + HEAD_BYTES + len(frame.payload)
             found = Moment(run.number, batch, time_ns, mark.place, end)
@@ -242,7 +238,7 @@ def _last_sending_time(folder: Folder, moment: Moment) -> bytes:
     return b""
 
 
-def _end_of_lines(log: Log, stamp: bytes) -> int:
+def _end_of_lines(log: Mapped, stamp: bytes) -> int:
     """The end of the last line that is no later than `stamp`."""
 
     def time_at(offset: int) -> bytes:

@@ -1,9 +1,12 @@
 """A data folder's batches, with only the parts that a reader asks for. Nothing is written."""
 
+import mmap
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Final, NamedTuple
+
+from msgspec import Raw, msgpack
 
 from openbell.journal.format import HEADER, SNAPSHOT, Header
 from openbell.journal.frames import HEAD_BYTES, Frame, Torn, read_frames
@@ -15,9 +18,11 @@ from openbell.journal.version_1 import Version1
 from openbell.venue.inputs import Begin, Reset
 from openbell.venue.saving import VenueChanges
 
+Mapped = bytes | mmap.mmap
 Progress = Callable[[int, int], None]  # the bytes read, and the bytes in all
 
 _TELL_EVERY_BYTES: Final = 1 << 18
+_split: Final = msgpack.Decoder(list[Raw]).decode
 
 
 def _at(kind: type, *names: str) -> list[int]:
@@ -43,6 +48,13 @@ class Read(NamedTuple):
     batch: Batch
 
 
+class Ending(NamedTuple):
+    """Where a batch left the clock and the OrderIDs."""
+
+    time_ns: int
+    last_order_id: int
+
+
 FIRST: Final = Place(0, 0)
 
 
@@ -56,18 +68,22 @@ class Folder:
         self.progress = progress
 
     def batches(
-        self, start: Place = FIRST, *, sessions: bool = False, stop: int | None = None
-    ) -> Iterator[Read]:
+        self, start: Place = FIRST, *, sessions: bool = False, stop: int | None = None,
+        only: Callable[[Frame], bool] | None = None,
+    ) -> Iterator[Read]:  # fmt: skip
         """From the snapshot at `start`, up to the segment `stop`.
 
         The changes to the engines, the feed and the faults are left out, and so are those to the
-        FIX sessions, unless they are asked for.
+        FIX sessions, unless they are asked for. `only` saves decoding the batches that it
+        refuses, except in version 1, whose batches depend on those before them.
         """
         unused = _UNUSED if sessions else _UNUSED + _SESSIONS
         for index in range(start.segment, len(self.segments) if stop is None else stop):
             segment = self.segments[index]
             old = _translator(segment)
             for frame in self.frames(index, start.offset if index == start.segment else 0):
+                if only is not None and old is None and not only(frame):
+                    continue
                 end = frame.offset + HEAD_BYTES + len(frame.payload)
                 batch = _decoded(segment, frame, old, unused)
                 yield Read(Place(index, frame.offset), end, segment.header, batch)
@@ -87,6 +103,13 @@ class Folder:
                 raise
             check_reaches(segment, torn.offset)
 
+    def ending(self, index: int, frame: Frame) -> Ending:
+        """Without decoding the rest of the batch."""
+        fields = _split(frame.payload)
+        if self.segments[index].header.version > 1:
+            fields = _split(fields[1])[1:]
+        return Ending(msgpack.decode(fields[0]), msgpack.decode(fields[1]))
+
     def last_run(self) -> Place:
         """The snapshot with which the last run began, or else the oldest that is kept."""
         for index in reversed(range(len(self.segments))):
@@ -96,6 +119,19 @@ class Folder:
                     if begins_run(next(self.batches(Place(index, offset))).batch):
                         return Place(index, offset)
         return FIRST
+
+
+@contextmanager
+def mapped(path: Path) -> Iterator[Mapped]:
+    """A file that is missing has no bytes."""
+    data = None
+    with suppress(OSError, ValueError), path.open("rb") as file:  # ValueError: it is empty
+        data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    try:
+        yield b"" if data is None else data
+    finally:
+        if data is not None:
+            data.close()
 
 
 def begins_run(batch: Batch) -> bool:

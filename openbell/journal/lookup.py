@@ -9,7 +9,6 @@ from openbell.journal.format import Page
 from openbell.journal.frames import Torn, read_frames
 from openbell.journal.order_store import INDEX_FILES, OrderStore
 from openbell.journal.reader import Reader
-from openbell.journal.recovery import Recovery
 from openbell.journal.segments import last_snapshot, require_segments
 from openbell.venue.blotter import Blotter
 from openbell.venue.cl_ord_ids import key_of
@@ -22,6 +21,8 @@ def find_orders(folder: Path, name: str) -> list[OrderRecord]:
     The index reaches as far as the last snapshot, and the batches after it are read as a restart
     reads them. The background participants' finished orders are not indexed.
     """
+    from openbell.journal.recovery import Recovery  # `indexed_orders` need not wait for it.
+
     segments = require_segments(folder)
     # Version 1's order files are converted, and that must not write into the folder.
     indexed = segments[-1].header.version > 1

@@ -1,5 +1,6 @@
 """Tell an order's life, with the rule behind each step."""
 
+import gc
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -81,6 +82,7 @@ def _from_journal(control: ControlClient, name: str, session: str | None) -> lis
 
 
 def _from_folder(data_dir: Path, name: str, session: str | None) -> list[OrderDetail]:
+    gc.disable()  # Neither the imports nor the search make cycles.
     from openbell.analysis.lives import find_lives
     from openbell.analysis.reading import Folder
     from openbell.api.views import life_detail
