@@ -123,10 +123,8 @@ class Timeline:
     def _walk(self, run: Run, mark: _Mark, last_batch: int, last_ns: int) -> Moment:
         index, found = mark.place.segment, None
         for batch, frame in enumerate(self.folder.frames(index, mark.place.offset), mark.batch):
-            if (
-                batch > last_batch
-                or (time_ns := self.folder.ending(index, frame).time_ns) > last_ns
-            ):
+            time_ns = self.folder.ending(index, frame).time_ns
+            if batch > last_batch or time_ns > last_ns:
                 break
             end = frame.offset + HEAD_BYTES + len(frame.payload)
             found = Moment(run.number, batch, time_ns, mark.place, end)

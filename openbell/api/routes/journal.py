@@ -27,7 +27,7 @@ MOST_ORDERS = 100
 Result = TypeVar("Result")
 
 
-class Choice(Body):
+class WantedMoment(Body):
     """With neither `to` nor `batch`, the end of the run. Without `run`, the one that is shown."""
 
     model_config = example(to="10:30:00")
@@ -44,7 +44,7 @@ class Choice(Body):
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownMoment:
     """The moment that is shown, and the bounds of its run."""
 
     runs: int
@@ -116,13 +116,13 @@ async def find_journal_orders(
 
 
 @router.get("/inspection")
-async def get_inspection(request: Request) -> Shown:
+async def get_inspection(request: Request) -> ShownMoment:
     """Under `openbell inspect`: the moment that every other call shows."""
     return _shown(_inspection(request))
 
 
 @router.post("/inspection")
-async def choose_moment(request: Request, body: Choice) -> Shown:
+async def choose_moment(request: Request, body: WantedMoment) -> ShownMoment:
     """Under `openbell inspect`: show another moment, by its venue time or by its batch."""
     from openbell.api.inspection import choose
 
@@ -160,8 +160,8 @@ def _inspection(request: Request) -> "Inspection":
     return inspection
 
 
-def _shown(inspection: "Inspection") -> Shown:
+def _shown(inspection: "Inspection") -> ShownMoment:
     moment, runs = inspection.moment, inspection.timeline.runs
     run = runs[moment.run - 1]
     time, start, end = map(to_datetime, (moment.time_ns, run.start_ns, run.end_ns))
-    return Shown(len(runs), moment.run, time, moment.batch, start, end, run.last_batch)
+    return ShownMoment(len(runs), moment.run, time, moment.batch, start, end, run.last_batch)
