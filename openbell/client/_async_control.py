@@ -86,6 +86,7 @@ class AsyncControlClient:
     faults = _threaded(ControlClient.faults)
     fault = _threaded(ControlClient.fault)
     remove_fault = _threaded(ControlClient.remove_fault)
+    fail_over_feed = _threaded(ControlClient.fail_over_feed)
     clear_faults = _threaded(ControlClient.clear_faults)
     firms = _threaded(ControlClient.firms)
     firm = _threaded(ControlClient.firm)

@@ -243,3 +243,14 @@ def test_symbols_are_in_nyse_symbology_and_found_by_either_spelling(day, configu
     books = floor.handler.books
     assert list(books) == [books[each].symbol for each in configured] == sent
     assert "BRK.B" in books and books.get("BRK.B") and books.get("BRK.A") is None
+
+
+def test_a_handler_that_missed_the_first_reset_takes_the_next_days(day):
+    floor, handler = day("15:59"), FeedHandler()
+    floor.seen["integrated"] = 0
+    floor.move("2026-03-03T10:00:00")
+    floor.buy(100, "9.00")
+    for packet in floor.packets()[1:]:
+        handler.handle(packet)
+    assert handler.next_seq == floor.handler.next_seq
+    assert queues(handler.books) == queues(floor.refreshed())

@@ -222,8 +222,8 @@ def test_a_slow_reader_is_dropped_and_recovers_by_resend(rig):
 
 def test_a_reader_that_is_behind_stays_for_as_long_as_it_reads(rig):
     client = rig.log_on()
-    client.connection.write(bytes(34 << 20), False)
     client.link.write = lambda data: setattr(client.link, "unsent", client.link.unsent + len(data))
+    client.connection.write(b"x" * (34 << 20), False)
     client.wake()
     for _ in range(4 * MOST_IDLE_LOOKS):  # and for longer than it may be silent
         client.link.unsent -= 1000

@@ -25,7 +25,7 @@ USUAL_PORTS = {"9878": "fix", "9879": "feed", "9881": "requests", "8080": "contr
 NEEDS_THE_NETWORK = ("docker ", "pip install ")  # .ci/docker and .ci/install.py stand in
 
 # A study's full size is for `make long`.
-STUDY = DOCS / "guides" / "15-compare-two-settings.md"
+STUDY = DOCS / "guides" / "16-compare-two-settings.md"
 TINY = {
     "--seeds 20": "--seeds 1",
     "--quantity 5000": "--quantity 100",

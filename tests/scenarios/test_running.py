@@ -46,6 +46,7 @@ TRUTHS = {
     "vwap": ("10.00", "none"),
     "logged_on": ("true", "false"),
     "received": ("[150=0, 150=1 31=10.000]", "150=0"),
+    "risk": ("{of: algo, blocks: none}", "{of: algo, blocks: credit}"),
     "feed": ("{messages: [add_order, order_execution], missing: 0}", "{late: 1}"),
 }
 

@@ -78,7 +78,7 @@ class FeedHandler:
         self._ends: dict[int, int] = {}  # a part's seq, by the seq that follows it
         self._reset: Message | None = None
         self._lagging = 0
-        self._second = 0
+        self._second = self._begun_ns = 0
 
     @property
     def synced(self) -> bool:
@@ -138,7 +138,7 @@ class FeedHandler:
         elif packet.flag == feed.HEARTBEAT:
             self._take_heartbeat(packet)
         elif packet.flag in RESET_FLAGS and [m.type for m in packet.messages] == [feed.RESET.type]:
-            self._take_reset(packet.messages[0])
+            self._take_reset(packet)
         if not self.next_seq:
             self._begin(packet.seq, packet.time_ns)
         self._end_seq = max(self._end_seq, packet.seq + len(packet.messages))
@@ -161,8 +161,10 @@ class FeedHandler:
         if self._lagging >= LAGGING_HEARTBEATS:
             self.resync()
 
-    def _take_reset(self, reset: Message) -> None:
-        if self._reset is None and self._first_seq == 2:  # Only the reset itself came late.
+    def _take_reset(self, packet: Packet) -> None:
+        reset = packet.messages[0]
+        is_earlier = packet.flag != feed.FAILOVER and packet.time_ns <= self._begun_ns
+        if self._reset is None and self._first_seq == 2 and is_earlier:  # Only it came late.
             self._reset, self.product, self._catalogued = reset, reset.product, True
         elif reset != self._reset:
             self._before_reset, self._recent = self._recent, {}
@@ -174,6 +176,7 @@ class FeedHandler:
 
     def _begin(self, seq: int, time_ns: int) -> None:
         self.next_seq = self._first_seq = self._end_seq = seq
+        self._begun_ns = time_ns
         self._second = time_ns // SECOND  # until a time reference comes
 
     def _route(self, message: Message, applied: list[Message]) -> None:
