@@ -100,6 +100,28 @@ def test_orders_that_sat_out_the_auction_then_trade_by_rank(m):
     assert filled(worse, better) == [0, 100]
 
 
+@rule("7.35(f)(3)(A)(iii)", "7.31(d)(2)(A)", "7.36(c)")
+def test_hidden_bids_keep_their_rank_from_one_unpublished_offer_to_the_next(m):
+    m.away("9.90", "10.10")
+    bids = [m.a.buy(100, limit, HIDDEN) for limit in ("10.03", "10.04", "10.05")]
+    m.b.sell(100, "10.01")
+    m.b.sell(100, "10.02")
+    m.clock("09:30")
+    bids[2].expect("filled", fills=[(100, "10.01")])
+    bids[1].expect("filled", fills=[(100, "10.02")])
+    bids[0].expect("open", filled=0, prices=("10.03", None))
+
+
+@rule("7.35(f)(3)(A)(iii)", "7.31(d)(2)(A)")
+def test_once_the_offer_here_is_published_it_holds_hidden_bids_to_its_price(m):
+    m.away("9.90", "10.02")
+    m.b.sell(100, "10.03")
+    m.clock("09:30")
+    earlier, later = m.a.buy(100, "10.04", HIDDEN), m.a.buy(100, "10.05", HIDDEN)
+    m.away("9.90", "10.10")
+    assert filled(earlier, later) == [100, 0]
+
+
 @rule("7.35(f)(3)(A)(iii)", "7.36(c)")
 @pytest.mark.parametrize(("seller_first", "price"), [(True, "10.00"), (False, "10.03")])
 def test_a_better_hidden_bid_trades_before_a_displayed_one(m, seller_first, price):

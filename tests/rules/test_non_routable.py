@@ -4,6 +4,7 @@ import pytest
 
 from openbell.model.terms import ALO, HIDDEN, NO_ROUTE
 from tests.rules.market import PILLAR
+from tests.rules.staging import filled
 
 rule = pytest.mark.rule
 
@@ -73,14 +74,25 @@ def test_orders_that_are_repriced_together_keep_their_order_in_priority_3(m, mar
         bid.expect("filled")
 
 
-@rule("7.31(e)(1)", "7.36(c)", books=PILLAR)
-@pytest.mark.parametrize(("offer", "winner"), [("10.07", 0), ("10.10", 1)])
-def test_orders_that_become_marketable_together_trade_in_their_order_of_rank(m, offer, winner):
+@rule("7.31(e)(1)", "7.31(d)(2)(A)", "7.36(c)", books=PILLAR)
+@pytest.mark.parametrize(
+    ("shares", "offer", "fills"),
+    [
+        (100, "10.06", [100, 0]),  # Both work at 10.06 in Priority 3, so time decides.
+        (50, "10.07", [50, 0]),  # An odd lot is no PBO, so both work at 10.07.
+        (100, "10.07", [0, 100]),  # The PBO here holds only the hidden order to 10.06.
+        (50, "10.10", [0, 50]),  # Both work at their limit, where one is displayed.
+        (100, "10.10", [0, 100]),
+    ],
+)
+def test_orders_that_become_marketable_together_trade_in_their_order_of_rank(
+    m, shares, offer, fills
+):
     m.away("10.00", "10.05")
-    m.b.sell(100, "10.06")
+    m.b.sell(shares, "10.06")
     bids = [m.a.buy(100, "10.08", HIDDEN), m.c.buy(100, "10.08", NO_ROUTE)]
     m.away("10.00", offer)
-    bids[winner].expect("filled")
+    assert filled(bids) == fills
 
 
 @rule("7.31(e)(1)", books=PILLAR)

@@ -14,6 +14,7 @@ from exchange.matching.execute import commit
 from exchange.matching.sweep import away_limit
 from exchange.rules.common.hidden import NonDisplayed
 from exchange.rules.pillar import LOCAL, SIZED
+from exchange.rules.pillar.state import state_of
 from openbell.model import terms as t
 from openbell.model.reasons import reason
 
@@ -38,7 +39,14 @@ class NonDisplayedLimit(NonDisplayed):
         self.why_priced = PRICED
 
     def placement(self, book: Book, order: Order) -> Placement:
-        return self.hidden_at(book, order, min(bound(book, order), -order.side.contra.protected))
+        """An offer here that is yet to be published is no PBO.
+
+        A minimum trade size may keep the order from taking that offer, so it stops there anyway.
+        """
+        contra = order.side.contra
+        away_only = state_of(book).before_quote and not order.terms.min_size
+        quote = contra.away if away_only else contra.protected
+        return self.hidden_at(book, order, min(bound(book, order), -quote))
 
     def follows_now(self, book: Book, order: Order) -> tuple[Reference, ...]:
         """The offer here comes down through it only if a minimum trade size keeps them apart."""

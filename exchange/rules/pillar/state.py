@@ -9,6 +9,7 @@ class PillarState:
     def __init__(self) -> None:
         self.had_midpoint = False  # when the D Orders last looked
         self.withholds_setter = False  # orders return to the book together, so none is first
+        self.before_quote = False  # hidden orders trade in a transition: Rule 7.35(f)(3)(A)(iii)
 
 
 def state_of(book: Book) -> PillarState:

@@ -202,6 +202,8 @@ def _display(book: Book, orders: list[Order], children: dict[Order, list[HaltedC
 
 def _trade_hidden(book: Book, oldest_first: list[Order]) -> None:
     """Step (iii). All rest before any trades, so that each meets the best-ranked contra order."""
+    state = state_of(book)
+    state.before_quote = True
     hidden = [order for order in oldest_first if not order.type.displayed and order.is_live()]
     for order in hidden:
         release(order)
@@ -216,6 +218,7 @@ def _trade_hidden(book: Book, oldest_first: list[Order]) -> None:
     if hidden:
         reevaluate.trade_by_rank(book, [order for order in hidden if not order.has_limit()])
         reevaluate.trade_by_rank(book, [each for each in oldest_first if each.hidden is not None])
+    state.before_quote = False
 
 
 def _resume_child(book: Book, order: Order, child: HaltedChild) -> None:
