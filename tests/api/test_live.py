@@ -43,5 +43,5 @@ def test_a_configured_stress_needs_a_time(tmp_path):
     path.write_text('[[away.stresses]]\nkind = "jump"\nat = 08:00:00\n')
     assert load_config(path, environ={}).away.stresses[0].at == "08:00:00"
     path.write_text('[[away.stresses]]\nkind = "jump"\nat = "noon"\n')
-    with pytest.raises(ConfigError, match="not a time"):
+    with pytest.raises(ConfigError, match="at: 'noon' is not a"):
         load_config(path, environ={})

@@ -20,7 +20,7 @@ def replayed(open_floor, tmp_path):
     """Each second, ARCX quotes the next (cents, size) against a user who rests on `side`."""
 
     def opened(side, *quotes, **options):
-        rows = ["time,symbol,market,bid,bid_size,ask,ask_size"]
+        rows = ["time,symbol,venue,bid,bid_size,ask,ask_size"]
         for second, (cents, size) in enumerate([(5, 100), *quotes]):
             sides = [f"{price(side, -50)},100", f"{price(side, cents)},{size}"][::side]
             rows.append(f"2026-03-02T11:00:{second:02},IBM,ARCX,{','.join(sides)}")
