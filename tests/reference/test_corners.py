@@ -53,6 +53,15 @@ CORNERS = {
             Quote("ARCX", None, None),
         ],
     ),
+    "7.31(e)(2)(E)(i): a hidden ALO with nothing to take is met at its new price": (
+        NATIONAL,
+        [
+            Enter("earlier", "member1", "sell", 100, 1000, kind="hidden alo"),
+            Quote("ARCX", 1001, 999),
+            Enter("later", "member1", "buy", 100, 1002, kind="hidden alo"),
+            Quote("ARCX", None, 1001),
+        ],
+    ),
     "7.31(d)(2)(A): hidden orders work at the offer here, and rank by time": (
         NYSE,
         [

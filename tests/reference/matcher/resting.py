@@ -155,6 +155,8 @@ class Resting(Taking):
         order = piece.order
         if self.rule(order).cancels_when_moved(self.book, order) and not piece.time_due:
             return False
+        if order.kind == "hidden alo":
+            return False  # With nothing to take, it moves at once as any hidden order does.
         meets = any(-each.working <= prices[0] for each in self.book.ranked(-order.side))
         if piece.display and prices[0] != prices[1] and not meets:
             return False  # It is bound for Priority 3, and moves as a hidden order does.
