@@ -79,3 +79,7 @@ def test_invariants_hold_on_many_seeds(rulebook, events):
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_around_a_dollar_on_many_seeds(rulebook, events):
     run_many(rulebook, events, Audited, previous_close="1.00")
+
+
+def test_a_restart_gives_no_discretion_to_returned_shares_that_await_a_cancel_or_replace():
+    assert run("nyse-2015", 44, False, Shadowed).events

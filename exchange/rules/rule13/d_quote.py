@@ -74,6 +74,9 @@ def _has_discretion(order: Order) -> bool:
     """Whether the order rests, with discretion that it can use in continuous trading."""
     if order.instructions & (t.DISCRETION_AT_OPEN | t.DISCRETION_AT_CLOSE):
         return False
+    is_pending = order.pending_cancel is not None or order.pending_replace is not None
+    if is_pending and not order.children and order.hidden is None:
+        return False  # Returned shares stay off the book until the last route is back.
     has_shares = min(order.discretionary_shares, order.unrouted()) > 0
     return has_shares and order.is_working() and order.price != NONE
 
