@@ -117,14 +117,60 @@ class AwayQuote(Command):
         self.ask_size = ask_size
 
 
-class RouteReturn(Command):
-    """The one answer to a Routed event, with that market's quote as the route left it."""
+class RoutedFill(Value):
+    """A trade that a route made on another venue, which has printed it."""
 
-    def __init__(self, route_id: int, filled: int, price: int, quote: AwayQuote) -> None:
+    def __init__(self, trade_id: int, quantity: int, price: int) -> None:
+        self.trade_id = trade_id
+        self.quantity = quantity
+        self.price = price
+
+
+class RouteReturn(Command):
+    """The one answer to a Routed event, with that market's quote as the route left it.
+
+    Another venue's answer has `fills` in place of a price, and its quote has come in a RouteSeen.
+    """
+
+    def __init__(
+        self, route_id: int, filled: int, price: int, quote: AwayQuote | None,
+        fills: list[RoutedFill] | None = None,
+    ) -> None:  # fmt: skip
         self.route_id = route_id
         self.filled = filled
         self.price = price
         self.quote = quote
+        self.fills = fills
+
+
+class RouteSeen(Command):
+    """Another venue's quote as a route left it. The route's shares no longer count against it."""
+
+    def __init__(self, route_id: int, quote: AwayQuote) -> None:
+        self.route_id = route_id
+        self.quote = quote
+
+
+class TapeSale(Command):
+    """A last sale that another venue has printed."""
+
+    def __init__(self, price: int, quantity: int, market: str) -> None:
+        self.price = price
+        self.quantity = quantity
+        self.market = market
+
+
+class ListingStatus(Command):
+    """What the venue that lists the symbol decides for the others."""
+
+    def __init__(
+        self, halt: str, lower_band: int, upper_band: int, short_sale_days: int, closing_price: int
+    ) -> None:
+        self.halt = halt
+        self.lower_band = lower_band
+        self.upper_band = upper_band
+        self.short_sale_days = short_sale_days
+        self.closing_price = closing_price
 
 
 class LastSale(Command):

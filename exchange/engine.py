@@ -17,7 +17,7 @@ from exchange.matching.entry import enter
 from exchange.matching.reevaluate import reevaluate
 from exchange.matching.route_return import take_return
 from exchange.state import EngineState
-from exchange.trading_day import corporate_actions, halts, timetable
+from exchange.trading_day import corporate_actions, halts, listing_market, timetable
 from exchange.views import LevelView, MarketView, OrderView
 
 
@@ -31,7 +31,7 @@ class Engine:
         if dmm is not None:
             self.book.dmm = dmm
         self.wake_ns = 0  # 0: nothing is due
-        self.quote = QuoteChanged(0, 0, 0, 0)  # as last reported
+        self.quote = QuoteChanged(0, 0, 0, 0, rulebook.mic)  # as last reported
         self._no_events = self.book.events
 
     def apply(self, command: c.Command | Order, now_ns: int) -> list[Event]:
@@ -88,6 +88,12 @@ class Engine:
             book.rules.procedures.suspend(book, command.suspended)
         elif isinstance(command, c.CorporateAction):
             corporate_actions.announce_action(book, command)
+        elif isinstance(command, c.RouteSeen):
+            away_quotes.see_route(book, command)
+        elif isinstance(command, c.TapeSale):
+            last_sale.record_sale(book, command.price, command.quantity, command.market)
+        elif isinstance(command, c.ListingStatus):
+            listing_market.follow(book, command)
         else:
             assert isinstance(command, c.Wake)
             return timetable.wake(book)
@@ -99,7 +105,7 @@ class Engine:
         same_sizes = bids.bbo_size == quote.bid_size and asks.bbo_size == quote.ask_size
         if same_sizes and bid == quote.bid and ask == quote.ask:
             return False
-        self.quote = QuoteChanged(bid, bids.bbo_size, ask, asks.bbo_size)
+        self.quote = QuoteChanged(bid, bids.bbo_size, ask, asks.bbo_size, quote.market)
         return True
 
     def market(self) -> MarketView:

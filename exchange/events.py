@@ -369,9 +369,10 @@ class TapeEvent(Event):
 
 @mypyc_attr(acyclic=True)
 class QuoteChanged(TapeEvent):
-    """This venue's protected quote, as a command left it."""
+    """The protected quote of the venue `market`, as a command left it."""
 
-    def __init__(self, bid: int, bid_size: int, ask: int, ask_size: int) -> None:
+    def __init__(self, bid: int, bid_size: int, ask: int, ask_size: int, market: str) -> None:
+        self.market = market
         self.bid = bid
         self.bid_size = bid_size
         self.ask = ask

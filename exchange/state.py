@@ -20,8 +20,10 @@ class PendingCancel(Value):
 
 class Route(Value):
     def __init__(
-        self, route_id: int, order_id: int, market: str, side: int, quantity: int, price: int
-    ) -> None:
+        self, route_id: int, order_id: int, market: str, side: int, quantity: int, price: int,
+        seen: bool = False,
+    ) -> None:  # fmt: skip
+        self.seen = seen  # the market's quote already shows what it took
         self.route_id = route_id
         self.order_id = order_id
         self.market = market

@@ -57,6 +57,7 @@ class Gateway:
         wall: WallClock | None = None,
         read_sent: ReadSent | None = None,
     ) -> None:
+        self.venues = settings.venues
         self._context = context = Context(settings, folder, wall or WallClock(), read_sent)
         self.wall = context.wall
         self._venue = venue

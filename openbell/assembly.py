@@ -11,9 +11,8 @@ from gateway.acceptor import Gateway
 from gateway.market_data.services import serve_queries
 from gateway.session.store import StoreDamaged
 from gateway.wire.timestamps import WallClock
-from marketdata.feed.service import Feed
 from openbell.config import Config
-from openbell.config.parts import gateway_settings, risk_settings, setup_of
+from openbell.config.parts import feeds_of, gateway_settings, risk_settings, setup_of
 from openbell.facade import Venue
 from openbell.faults.orders import OrderFaults
 from openbell.faults.packets import PacketFaults
@@ -66,28 +65,30 @@ def open_venue(
         sequencer = Sequencer(setup_of(config), store)
     except ValueError as error:
         raise CannotStart(str(error)) from None
-    tape = sequencer.tape = Tape(sequencer.rulebook.mic, files, disk.when_there_is_room)
+    others = tuple(each.mic for each in config.venues)
+    tape = sequencer.tape = Tape(sequencer.rulebook.mic, files, disk.when_there_is_room, others)
     writer = None
     if folder is not None:
         writer = Writer(disk, kept(config), config.venue.fsync, config.venue.keep_segments)
     try:
-        feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
+        feeds = feeds_of(config)
         faults = Faults(config.venue.seed)
-        processor = BatchProcessor(sequencer, clock, feed, OrderFaults(faults, sequencer))
-        settings = gateway_settings(config, sequencer.rulebook.mic)
+        processor = BatchProcessor(sequencer, clock, feeds, OrderFaults(faults, sequencer))
+        settings = gateway_settings(config)
         read_sent = None if folder is None else Reader(folder).sent
         gateway = Gateway(settings, processor, (folder or scratch) / "fix", wall, read_sent)
-        PacketFaults(faults, feed)
+        for feed in feeds.values():
+            PacketFaults(faults, feed)
         SessionFaults(faults, gateway)
         serve_queries(gateway, processor, tape)
         journal, restored, first = None, False, None
         if writer is not None:
             every = config.venue.snapshot_every
-            journal = Journal(writer, sequencer, store, feed, gateway, faults, tape, every)
+            journal = Journal(writer, sequencer, store, feeds, gateway, faults, tape, every)
             restored, first = _restore(journal, sequencer, config)
         sequencer.risk.on_alert = _log_alert
         if past is not None:
-            past.restore(sequencer, store, tape, feed, gateway, faults)
+            past.restore(sequencer, store, tape, feeds, gateway, faults)
             restored = True
         elif (risk := risk_settings(config)) != sequencer.risk.configuration:
             sequencer.accept(risk)

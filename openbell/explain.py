@@ -1,6 +1,6 @@
 """An order's life in plain sentences."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from exchange import events as e
@@ -8,7 +8,8 @@ from exchange.views import OrderView, QueuePlace
 from openbell.model.prices import format_price
 from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, Terms
-from openbell.venue.order_record import OrderRecord
+from openbell.venue.inputs import ROUTES
+from openbell.venue.order_record import OrderRecord, route_name, routed_by
 
 BEST = {
     e.SET_BBO: "It set the BBO",
@@ -30,6 +31,7 @@ NOTES = {
     "setter": "Now the setter, with {shares} at {price}",
     "discretion": "Used its discretion as far as {price}",
     "real_event": "The real event behind its next fill",
+    "sent_on": "Not kept here",
     "returned": "{shares} came back",
     "pending_cancel": "A cancel is pending, with {shares} out",
     "pending_replace": "A replace is pending, with {shares} out",
@@ -83,24 +85,49 @@ def average_price(order: OrderRecord) -> int:
 
 
 def summary(order: OrderRecord) -> str:
+    where = f", sent to {order.venue}" if order.venue else ""
+    if order.session == ROUTES:
+        where += f", routed by {order.owner.mpid} for order {routed_by(order)}"
+    terms = order.reported_terms
     return (
         f"Order {order.id} (ClOrdID {order.cl_ord_id}, session {order.session}): "
-        f"{side_name(order.reported_terms.side)} {_terms(order.reported_terms, order.symbol)}."
+        f"{side_name(terms.side)} {_terms(terms, order.symbol)}{where}."
     )
 
 
-def history(order: OrderRecord, changes: Iterable[StateChange], head: int) -> list[Step]:
-    """The order's steps, with its symbol's changes of state. `head` entries precede any cut."""
+def history(
+    order: OrderRecord,
+    changes: Iterable[StateChange],
+    head: int,
+    find_route: Callable[[str], OrderRecord | None] = lambda _: None,
+) -> list[Step]:
+    """The order's steps, with its symbol's changes of state. `head` entries precede any cut.
+
+    `find_route` gives the order that a route became on another venue, by its ClOrdID.
+    """
     placed = [
         (index + 1 + (order.omitted if index >= head else 0), _step(index, event, order))
         for index, event in enumerate(order.history)
     ]
+    for (place, _), event in list(zip(placed, order.history, strict=True)):
+        if isinstance(event, e.Routed):
+            route = find_route(route_name(order.id, event.route_id))
+            for step in [] if route is None else _route_steps(route, event.market):
+                earlier = [at for at, each in placed if each.time_ns < step.time_ns]
+                placed.append((max([place, *earlier]), step))
     if order.omitted:
         text = f"{order.omitted:,} further steps are not kept."
         placed.append((head, Step(order.history[head - 1].time_ns, "omitted", "", text)))
     for steps_before, time_ns, change in changes:
         placed.append((steps_before, _state_step(time_ns, change, order.symbol)))
     return [step for _, step in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _route_steps(route: OrderRecord, mic: str) -> Iterator[Step]:
+    for index, event in enumerate(route.history):
+        step = _step(index, event, route)
+        text = f"On {mic}, as order {route.id}: {step.text[0].lower()}{step.text[1:]}"
+        yield step._replace(event=f"route_{step.event}", text=text)
 
 
 def standing(order: OrderRecord, view: OrderView | None) -> str:
@@ -181,7 +208,7 @@ def _pbbo(event: e.OrderEvent) -> tuple[int, int] | None:
     """What happens outside the book records no PBBO, which is not to say that there was none."""
     outside = (
         isinstance(event, e.Rejected)
-        or (isinstance(event, e.Noted) and event.step in ("busted", "corrected"))
+        or (isinstance(event, e.Noted) and event.step in ("busted", "corrected", "sent_on"))
         or (isinstance(event, e.Filled) and event.reason.text.startswith("in place of trade"))
     )
     return None if outside and not (event.pbb or event.pbo) else (event.pbb, event.pbo)

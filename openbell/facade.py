@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 
 import structlog
 
@@ -44,12 +45,29 @@ class Venue:
         self.processor, self.gateway = processor, gateway
         self.feed, self.clock, self.faults = processor.feed, processor.clock, faults
         self.away, self.rulebook = processor.sequencer.away, processor.sequencer.rulebook
+        self.key = ""  # whose books, feed and rulebook these are: see `at`
+        self.chosen: str | None = None  # whose orders and trades; None: every venue's
+        self.rulebooks = processor.sequencer.rulebooks
         self.risk = processor.sequencer.risk
         self.ports: dict[str, int] = {}
         self.journal, self.disk = journal, disk
         self._store, self._tape = store, tape
         self.restored = restored  # from the journal
         self._sequencer, self._blotter = processor.sequencer, processor.sequencer.blotter
+
+    def at(self, mic: str) -> "Venue":
+        """The same market, with only this venue's books, orders, trades and feed."""
+        for key, rulebook in self.rulebooks.items():
+            if rulebook.mic == mic:
+                view = copy(self)
+                view.key, view.rulebook, view.feed = key, rulebook, self.processor.feeds[key]
+                view.chosen = key
+                return view
+        known = ", ".join(each.mic for each in self.rulebooks.values())
+        raise NotFound(f"unknown venue {mic!a:.20}; choose from {known}")
+
+    def mic_of(self, key: str) -> str:
+        return self.rulebooks[key].mic
 
     @property
     def now_ns(self) -> int:
@@ -117,7 +135,10 @@ class Venue:
         return self.trade(self._sequencer.ids.trade)
 
     def engine(self, symbol: str) -> Engine:
-        return self._sequencer.listings.find(symbol).engine
+        return self._sequencer.listings.find(symbol, self.key).engine
+
+    def engine_of(self, order: OrderRecord) -> Engine:
+        return self._sequencer.listings.of(order).engine
 
     def market(self, symbol: str) -> MarketView:
         return self.engine(symbol).market()
@@ -132,8 +153,8 @@ class Venue:
 
     def status_history(self, symbol: str) -> list[tuple[int, StatusChanged | BandsChanged]]:
         """The symbol's latest changes of status and bands, oldest first, each after its time."""
-        self._sequencer.listings.find(symbol)
-        statuses = self._blotter.statuses.by_symbol.get(symbol, [])
+        key = self._sequencer.listings.find(symbol, self.key).key
+        statuses = self._blotter.statuses.by_symbol.get(key, [])
         return [(status.time_ns, status.event) for status in statuses]
 
     def status_changes(
@@ -147,7 +168,12 @@ class Venue:
         order = self._blotter.by_any_id(any_id)
         if order is None:
             raise NotFound(f"unknown order {any_id}")
+        if not self._has(order):
+            raise NotFound(f"order {any_id} is at {self.mic_of(order.venue)}")
         return order
+
+    def _has(self, order: OrderRecord) -> bool:
+        return self.chosen is None or order.is_at(self.chosen)
 
     def named_order(self, session: str, cl_ord_id: str) -> OrderRecord | None:
         return self.processor.named_order(session, cl_ord_id)
@@ -155,7 +181,7 @@ class Venue:
     def find(self, cl_ord_id: str) -> list[OrderRecord]:
         """The order that each session named so today."""
         orders = (self.named_order(session, cl_ord_id) for session in self._blotter.open_counts)
-        return [order for order in orders if order is not None]
+        return [order for order in orders if order is not None and self._has(order)]
 
     def orders(
         self,
@@ -167,11 +193,12 @@ class Venue:
     ) -> list[OrderRecord]:
         """Newest first, from below the OrderID `before`."""
         query = Query(symbol, session, status, before or NEVER, max(1, limit))
+        query.venue = self.chosen
         return self._store.search(query, self._blotter.open)
 
     def trades(self, symbol: str = "", after: int = 0, limit: int = 100) -> list[Trade]:
         """Oldest first, from above the trade ID `after`."""
-        return self._store.trades(symbol, after, max(1, limit))
+        return self._store.trades(symbol, after, max(1, limit), self.chosen)
 
     def trade(self, trade_id: int) -> Trade:
         found = self.trades("", trade_id - 1, 1)
@@ -184,7 +211,7 @@ class Venue:
 
     def latest_trades(self, symbol: str = "", limit: int = 100) -> list[Trade]:
         """Oldest first."""
-        return self._store.latest_trades(symbol, max(1, limit))
+        return self._store.latest_trades(symbol, max(1, limit), self.chosen)
 
     def counters(self) -> dict[str, int]:
         """All but `open_orders` and `symbols` count from this process's start."""

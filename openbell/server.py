@@ -23,6 +23,7 @@ from openbell.listening import raise_file_limit
 from openbell.model.values import fields_of
 from openbell.scratch import scratch_folder
 from openbell.timekeeper import Timekeeper
+from openbell.venue.batches import FeedSource
 from openbell.venue.entries import Entry
 from openbell.venue.errors import CannotStart
 
@@ -119,11 +120,14 @@ class _Run:
     async def _listen(self, stack: AsyncExitStack) -> None:
         """They close in the opposite order, so that the feed hears what the logouts cause."""
         venue, config = self._venue, self._config
-        try:
-            feed_ports = await venue.feed.listen(venue.processor)
-        except OSError as error:
-            raise CannotStart(str(error)) from None
-        stack.push_async_callback(venue.feed.close)
+        feed_ports: dict[str, int] = {}
+        for mic, feed in venue.processor.feeds.items():
+            try:
+                ports = await feed.listen(FeedSource(venue.processor, mic))
+            except OSError as error:
+                raise CannotStart(f"venues.{mic}.{error}" if mic else str(error)) from None
+            stack.push_async_callback(feed.close)
+            feed_ports |= {f"{mic}.{name}" if mic else name: port for name, port in ports.items()}
         fix = await _bound(venue.gateway.listen(), "fix", config.fix.host, config.fix.port)
         stack.push_async_callback(venue.gateway.shutdown)
         listener = ControlListener(venue, config)

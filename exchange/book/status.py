@@ -28,6 +28,7 @@ class Step:
 class Status:
     def __init__(self, listed: bool, sessions: int) -> None:
         self.listed = listed  # here, and not on another market
+        self.governed = False  # another venue sets its halts, bands and short sale test
         self.sessions = sessions  # the trading sessions that the symbol has
         self.session = 0  # the one under way
         self.sessions_left = 0  # today's that have not ended

@@ -1,7 +1,7 @@
 """The away markets' quotes as the book sees them."""
 
 from exchange.book.book import Book
-from exchange.commands import AwayQuote, Refused
+from exchange.commands import AwayQuote, Refused, RouteSeen
 from exchange.state import Route
 from openbell.model.prices import format_price, tick
 from openbell.model.terms import BUY
@@ -37,8 +37,17 @@ def remove_route(book: Book, route: Route) -> None:
     _count(book, route, -route.quantity)
 
 
+def see_route(book: Book, seen: RouteSeen) -> None:
+    route = book.away.routes[seen.route_id]
+    _count(book, route, -route.quantity)
+    route.seen = True
+    set_quote(book, seen.quote)
+
+
 def _count(book: Book, route: Route, change: int) -> None:
     book.unsaved.add_route(route.route_id)
+    if route.seen:
+        return
     routed, price = book.away.routed.setdefault(route.market, {}), route.side * route.price
     shares = routed.pop(price, 0) + change
     if shares:

@@ -40,7 +40,7 @@ def record_sale(book: Book, price: int, shares: int, market: str) -> None:
     """A consolidated last sale, made here or elsewhere."""
     book.sales.last = price
     book.unevaluated.quotes = True
-    if book.status.session == CORE:
+    if book.status.session == CORE and not book.status.governed:
         if book.security.luld_tier:
             luld.add_sale(book, price)
         short_sales.test_sale(book, price, shares, market)

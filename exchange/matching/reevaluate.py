@@ -108,7 +108,7 @@ def _take_round(book: Book, marketable: Marketable) -> bool:
         return True
     if procedures.act_last(book):
         return True
-    if book.status.banded:
+    if book.status.banded and not book.status.governed:
         watch_limit_state(book)
         review_bands(book)
     return book.unevaluated.every_order

@@ -19,11 +19,15 @@ def take_return(book: Book, command: RouteReturn) -> None:
     if not 0 <= command.filled <= route.quantity:
         raise Refused(f"route {command.route_id} is for {route.quantity} shares")
     order = book.orders[route.order_id]
-    if command.filled:
-        _fill(book, order, command.filled, command.price, route.market)
+    if command.fills is not None:
+        for fill in command.fills:
+            _fill(book, order, fill.quantity, fill.price, route.market, fill.trade_id)
+    elif command.filled:
+        _print_fill(book, order, command.filled, command.price, route.market)
     remove_route(book, route)
-    set_quote(book, command.quote)
-    if command.quote.market != route.market:
+    if command.quote is not None:
+        set_quote(book, command.quote)
+    if command.quote is None or command.quote.market != route.market:
         refresh_quote(book, route.market)
     reevaluate(book)  # Other orders follow the new quote before the returned shares meet them.
     unfilled = route.quantity - command.filled
@@ -36,17 +40,21 @@ def take_return(book: Book, command: RouteReturn) -> None:
         _carry_on(book, order)
 
 
-def _fill(book: Book, order: Order, shares: int, price: int, market: str) -> None:
-    fill_away(book, order, shares)
+def _print_fill(book: Book, order: Order, shares: int, price: int, market: str) -> None:
     trade_id = book.ids.next_trade()
     book.events.append(Printed(trade_id, price, shares, market))
+    _fill(book, order, shares, price, market, trade_id)
+    if shares >= book.lot:
+        record_sale(book, price, shares, market)
+
+
+def _fill(book: Book, order: Order, shares: int, price: int, market: str, trade_id: int) -> None:
+    fill_away(book, order, shares)
     fill = Filled(
         order.id, book.now, book.rules.reasons.filled_away, book.bids.quoted, book.asks.quoted,
         shares, price, order.leaves, trade_id, ROUTED, order.feed_id, market,
     )  # fmt: skip
     report_fill(book, order, fill)
-    if shares >= book.lot:
-        record_sale(book, price, shares, market)
 
 
 def _carry_on(book: Book, order: Order) -> None:

@@ -205,7 +205,7 @@ def _close_core(book: Book) -> None:
     holds_auction = book.status.listed and (paused or not day.halt)
     price = auctions.run(book, e.CLOSE).price if holds_auction else 0
     auctions.end_core_session(book)
-    day.closing_price = price or book.sales.last
+    day.closing_price = price or day.closing_price or book.sales.last
     day.frozen = day.awaits_close = False
     day.imbalance = None
     day.imbalance_side = day.imbalance_due_ns = 0

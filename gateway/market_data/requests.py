@@ -1,6 +1,7 @@
 """Market Data Requests (35=V): snapshots and subscriptions, or a reject that says why."""
 
 import re
+from collections.abc import Mapping
 from typing import Final
 
 from gateway.acceptor import Gateway
@@ -41,9 +42,9 @@ class MDReject(Exception):
 class MarketData:
     """Subscriptions last as long as their connection."""
 
-    def __init__(self, venue: VenuePort, source: MarketSource, tape: Tape) -> None:
+    def __init__(self, venue: VenuePort, sources: Mapping[str, MarketSource], tape: Tape) -> None:
         self._venue = venue
-        self._source = source
+        self._sources = sources  # by venue
         self._tape = tape
         self._subscriptions: dict[Session, dict[str, list[Stream]]] = {}
 
@@ -80,7 +81,7 @@ class MarketData:
         if held + len(instruments) > MOST_STREAMS:
             raise MDReject(NO_BANDWIDTH, f"a session may follow {MOST_STREAMS} instruments")
         streams = [
-            Stream(self._source, self._tape, session, options, self._find(i), i)
+            Stream(self._sources[session.home.key], self._tape, session, options, self._find(i), i)
             for i in instruments
         ]
         for stream in streams:
@@ -88,11 +89,11 @@ class MarketData:
         if kind == SUBSCRIBE:
             own[request_id] = streams
             for stream in streams:
-                self._source.watch(stream.symbol, stream.update)
+                stream.source.watch(stream.symbol, stream.update)
 
     def _find(self, names: dict[int, str]) -> str:
         symbol = find_symbol(names, self._venue)
-        if not self._source.has(symbol):
+        if not self._sources[""].has(symbol):
             raise MDReject(UNKNOWN_SYMBOL, f"unknown symbol {symbol}")
         if names.get(Tag.SECURITY_TYPE, "CS") != "CS":
             raise MDReject(UNKNOWN_SYMBOL, "SecurityType (167) must be CS")
@@ -106,7 +107,7 @@ class MarketData:
 
     def _end(self, streams: list[Stream]) -> None:
         for stream in streams:
-            self._source.unwatch(stream.symbol, stream.update)
+            stream.source.unwatch(stream.symbol, stream.update)
 
     def _forget(self, session: Session) -> None:
         for streams in self._subscriptions.pop(session, {}).values():

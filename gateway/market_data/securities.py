@@ -84,7 +84,7 @@ class Securities:
             return False
         if Tag.TRADING_SESSION_ID in query.fields:
             wanted = TRADING_SESSION_IDS.get(query.fields[Tag.TRADING_SESSION_ID], 0)
-            if not wanted & self._listings.find(security.symbol).sessions:
+            if not wanted & self._listings.find(security.symbol, query.session.home.key).sessions:
                 return False
         return asks_for_stock(query.fields, query.session.mic)
 

@@ -69,7 +69,7 @@ class SecurityStatus:
             self._tell(query)
 
     def _tell(self, query: _StatusQuery) -> None:
-        market = self._listings.market(query.symbol)
+        market = self._listings.market(query.symbol, query.session.home.key)
         before, query.told = query.told, _status(query, market)
         if query.told != before:
             fields = query.told | {325: "Y" if before else "N", 31: _price(market.last_sale)}

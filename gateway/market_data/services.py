@@ -11,7 +11,7 @@ from openbell.venue.batches import BatchProcessor
 
 
 def serve_queries(gateway: Gateway, venue: BatchProcessor, tape: Tape) -> None:
-    MarketData(venue, venue.feed, tape).attach(gateway)
+    MarketData(venue, venue.feeds, tape).attach(gateway)
     SecurityStatus(venue).attach(gateway)
     SessionStatus(venue.sequencer).attach(gateway)
     Securities(venue).attach(gateway)

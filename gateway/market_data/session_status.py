@@ -1,5 +1,6 @@
 """Trading Session Status Requests (35=g): the Early, Core and Late sessions of the whole venue."""
 
+from functools import cache
 from typing import Final, NamedTuple
 
 from gateway.acceptor import Gateway
@@ -57,7 +58,7 @@ class SessionStatus:
         query = _SessionQuery(session, message)
         if not self._subscriptions.admit(query):
             return
-        offered = self._todays_sessions()
+        offered = self._todays_sessions(session.home.key)
         if not query.wanted or query.wanted in offered:
             self._subscriptions.keep(query)
             self._tell(query, offered)
@@ -70,9 +71,9 @@ class SessionStatus:
 
     def _changed(self, symbol: str) -> None:
         if queries := self._subscriptions.of():
-            offered = self._todays_sessions()
+            offered = cache(self._todays_sessions)
             for query in queries:
-                self._tell(query, offered)
+                self._tell(query, offered(query.session.home.key))
 
     def _tell(self, query: _SessionQuery, offered: dict[str, _Hours]) -> None:
         now_ns = self._sequencer.now_ns
@@ -98,17 +99,17 @@ class SessionStatus:
                 return _PRE_OPEN
         return _OPEN if sequencer.breakers.halt(now_ns) is None else _HALTED
 
-    def _todays_sessions(self) -> dict[str, _Hours]:
+    def _todays_sessions(self, venue: str) -> dict[str, _Hours]:
         """Those in which some symbol trades, in order, by TradingSessionID."""
         sequencer = self._sequencer
         if sequencer.setup.always_open:
             return {_IDS[CORE]: _Hours()}
-        day, hours = trading_day(sequencer.now_ns), sequencer.rulebook.hours
+        day, hours = trading_day(sequencer.now_ns), sequencer.rulebooks[venue].hours
         times = dict.fromkeys((EARLY, CORE, LATE), _Hours())
         if day is not None:
             entry_ns = day.open_ns - hours.entry
             times[EARLY] = _Hours(entry_ns, day.open_ns - hours.early, day.open_ns)
             times[CORE] = _Hours(entry_ns, day.open_ns, day.close_ns)
             times[LATE] = _Hours(entry_ns, day.close_ns, day.close_ns + hours.late)
-        sessions = sequencer.listings.sessions | CORE
+        sessions = sequencer.listings.sessions.get(venue, 0) | CORE
         return {_IDS[session]: each for session, each in times.items() if session & sessions}

@@ -84,7 +84,7 @@ class Stream:
     ) -> None:
         """`tags` has the instrument's fields as the client gave them."""
         self.symbol = symbol
-        self._source = source
+        self.source = source
         self._tape = tape
         self._session = session
         self._options = options
@@ -132,7 +132,7 @@ class Stream:
             (self._mic, kind, price): shares
             for side, kind in ENTRY_TYPES.items()
             if self._own and kind in self._options.entry_types
-            for price, shares in self._source.depth(self.symbol, side, self._options.depth)
+            for price, shares in self.source.depth(self.symbol, side, self._options.depth)
         }
 
     def _move_book(self, levels: list[Level]) -> list[Entry]:
@@ -151,7 +151,7 @@ class Stream:
     def _read_quotes(self) -> None:
         if self._scope == self._mic or self._options.entry_types.isdisjoint((BID, OFFER)):
             return
-        market, scope = self._source.market(self.symbol), self._scope
+        market, scope = self.source.market(self.symbol), self._scope
         quotes: list[tuple[str, Quote | AwayQuote]] = [
             (quote.market, quote) for quote in market.away if scope in (quote.market, AWAY, ALL)
         ]
@@ -170,7 +170,7 @@ class Stream:
         entries = []
         if not types.isdisjoint(FIGURES):
             entries = self._day.entries(self._tape.of(self.symbol))
-        imbalance = self._source.market(self.symbol).imbalance if IMBALANCE in types else None
+        imbalance = self.source.market(self.symbol).imbalance if IMBALANCE in types else None
         if imbalance is not None:
             entries = [*entries, imbalance_entry(imbalance, self._mic)]
         after = self._figures = {entry.type: entry for entry in entries if entry.type in types}
@@ -185,11 +185,10 @@ class Stream:
 
     def _follows(self, each: Print) -> bool:
         """Whether the print is within the request's SecurityExchange."""
+        here = each.trade_id != 0 and each.market == self._mic
         if self._scope == self._mic:
-            return each.trade_id != 0
-        return self._scope in (each.market, PBBO, ALL) or (
-            self._scope == AWAY and not each.trade_id
-        )
+            return here
+        return self._scope in (each.market, PBBO, ALL) or (self._scope == AWAY and not here)
 
     def _new_trades(self) -> list[Entry]:
         return [
@@ -204,7 +203,7 @@ class Stream:
             for each in reversed(tape.prints(max(0, tape.count - most), most)):
                 if self._follows(each) and not each.busted:
                     return [print_entry(each)]
-        last = self._source.last_trade(self.symbol) if self._own else None
+        last = self.source.last_trade(self.symbol) if self._own else None
         return [] if last is None else [Entry(NEW, self._mic, TRADE, last[1], last[2])]
 
     def _send_whole(self, trades: list[Entry], now_ns: int) -> None:

@@ -8,6 +8,7 @@ from typing import Final
 
 from gateway.dialects.common.reasons import UNSUPPORTED_VALUE, fix_reason
 from gateway.dialects.common.symbols import find_symbol
+from gateway.dialects.common.venues import OTHER_DESTINATION, destination
 from gateway.dialects.pillar.reports import SENT_AS_REPLACE
 from gateway.dialects.standard.reports import StandardWriter
 from gateway.orders.mass_cancel import MassCancels
@@ -91,14 +92,22 @@ class OrderEntry:
                 owner.mpid, owner.role, owner.retail_attested, sub_id, risk_sub_id, owner.client_id
             )
         symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
+        venue = session.home
+        if Tag.EX_DESTINATION in fields:
+            chosen = destination(fields[Tag.EX_DESTINATION], session.venues, session.allowed)
+            if isinstance(chosen, Reason):
+                reason = reason or chosen
+            else:
+                venue = chosen
         if session.ignored_tags:
             echo += dialect.decoder.ignored_fields(message, session.ignored_tags)
         if reason is not None:
             # The terms cannot hold a side that the venue lacks, and the reject must repeat it.
             echo += f"54={fields[Tag.SIDE]}\x01".encode("latin-1")
         cl_ord_id, reuse_id = fields[Tag.CL_ORD_ID], dialect.reuses_ids
+        name, key = session.comp_id, venue.key
         self._venue.submit(
-            OrderRecord(session.comp_id, cl_ord_id, symbol, owner, terms, echo, reason, reuse_id)
+            OrderRecord(name, cl_ord_id, symbol, owner, terms, echo, reason, reuse_id, key)
         )
 
     def _replace(self, session: Session, message: Message) -> None:
@@ -154,7 +163,19 @@ class OrderEntry:
         request.refusal = reason
         if len(session.owners) > 1:
             request.mpid = session.owner_for(fields).mpid
+        if reason is None and Tag.EX_DESTINATION in fields:
+            request.refusal = self._other_destination(session, request, fields[Tag.EX_DESTINATION])
         self._reporter.submit_change(session, request)
+
+    def _other_destination(self, session: Session, request: Change, name: str) -> Reason | None:
+        """A replace cannot move an order to another venue."""
+        chosen = destination(name, session.venues, session.allowed)
+        if isinstance(chosen, Reason):
+            return chosen
+        order = self._venue.named_order(request.session, request.orig_cl_ord_id)
+        if order is None or order.venue == chosen.key:
+            return None
+        return OTHER_DESTINATION.given(chosen.mic, session.venues[order.venue].mic)
 
     def _mass_cancel(self, session: Session, message: Message) -> None:
         if self._admit(session, message):

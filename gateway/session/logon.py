@@ -50,8 +50,10 @@ class LogonHandler:
             self.sessions[settings.comp_id] = Session(settings, context, True)
         self._mpids = {mpid for session in self.sessions.values() for mpid in session.owners}
 
-    def add_dynamic_session(self, comp_id: str, mpid: str, version: str) -> Session:
-        settings = SessionSettings(comp_id, mpid, fix_version=version)
+    def add_dynamic_session(
+        self, comp_id: str, mpid: str, version: str, venue: str = ""
+    ) -> Session:
+        settings = SessionSettings(comp_id, mpid, fix_version=version, venue=venue)
         return self._register(Session(settings, self._context, False))
 
     def _register(self, session: Session) -> Session:
@@ -91,7 +93,7 @@ class LogonHandler:
         fields, version = message.fields, message.version
         if session is None or version != session.version:
             if _VERSION.fullmatch(version) and (client := fields.get(Tag.SENDER_COMP_ID)):
-                venue = fields.get(Tag.TARGET_COMP_ID) or self._context.settings.comp_id
+                venue = fields.get(Tag.TARGET_COMP_ID) or self._context.settings.venues[0].comp_id
                 header = f"49={venue}\x0152={self._context.wall.stamp}\x0156={client}\x01"
                 connection.write(frame(version, f"35=5\x0134=1\x01{header}58={refusal}\x01"))
             return
@@ -117,7 +119,7 @@ class LogonHandler:
         if not _COMP_ID.fullmatch(comp_id):
             raise Refused("SenderCompID (49) must be 1 to 64 ASCII characters, no space or first @")
         if not settings.accept_unknown:
-            swapped = comp_id == settings.comp_id
+            swapped = any(comp_id == venue.comp_id for venue in settings.venues)
             hint = ", which is the venue's own: 49 and 56 may be swapped" if swapped else ""
             raise Refused(f"no session is configured for SenderCompID {comp_id}{hint}")
         if len(self.sessions) - len(settings.sessions) >= settings.max_unknown_sessions:
@@ -126,7 +128,10 @@ class LogonHandler:
             )
         names = ("".join(name) for name in product("ZY", *[ascii_uppercase] * 3))
         mpid = next(name for name in names if name not in self._mpids)
-        return Session(SessionSettings(comp_id, mpid, fix_version=version), self._context, False)
+        target = message.fields.get(Tag.TARGET_COMP_ID)
+        mic = next((venue.mic for venue in settings.venues if venue.comp_id == target), "")
+        chosen = SessionSettings(comp_id, mpid, fix_version=version, venue=mic)
+        return Session(chosen, self._context, False)
 
     def _log_on(
         self, connection: Connection, session: Session, message: Message, first: bool
@@ -172,13 +177,13 @@ class LogonHandler:
             protocol.await_gap(message.seq, b"")
 
     def _check(self, session: Session, message: Message) -> None:
-        fields, rules, settings = message.fields, session.dialect.rules, self._context.settings
+        fields, rules, home = message.fields, session.dialect.rules, session.home
         if message.version != session.version:
             raise Refused(
                 f"BeginString (8) must be {session.version} for this session, not {message.version}"
             )
         self._check_lockout(session)
-        targets = [settings.mic, settings.comp_id] if rules.answers_to_mic else [settings.comp_id]
+        targets = [home.mic, home.comp_id] if rules.answers_to_mic else [home.comp_id]
         if fields.get(Tag.TARGET_COMP_ID) not in targets:
             given = printable(fields.get(Tag.TARGET_COMP_ID, ""), 20)
             raise Refused(f"TargetCompID (56) must be {targets[0]}, not {given or 'missing'}")

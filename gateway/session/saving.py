@@ -65,7 +65,7 @@ class InFlightState:
 class SessionState:
     def __init__(
         self, comp_id: str, next_in: int, next_out: int, sent: bytes = b"", forget_from: int = 0,
-        dynamic: tuple[str, str] | None = None, generation: int = 0,
+        dynamic: tuple[str, ...] | None = None, generation: int = 0,
         chunks: list[Chunk] | None = None, held: list[Outbound] | None = None, released: int = 0,
         in_flight: InFlightState | None = None, incidents: list[Incident] | None = None,
     ) -> None:  # fmt: skip
@@ -74,7 +74,7 @@ class SessionState:
         self.next_out = next_out
         self.sent = sent  # whole messages that follow those already stored
         self.forget_from = forget_from  # if not 0: first drop those stored from this number on
-        self.dynamic = dynamic  # the MPID and FIX version of a dynamic session
+        self.dynamic = dynamic  # a dynamic session's MPID, FIX version and any venue's key
         self.generation = generation  # this and `chunks` are in snapshots only
         self.chunks = chunks
         self.held = held  # reports that follow those which a fault already holds

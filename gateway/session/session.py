@@ -106,7 +106,10 @@ class Session(Counterparty):
         owner = Owner(
             settings.mpid, settings.role, settings.retail_attested, "", "", settings.client_id or ""
         )
-        super().__init__(settings.comp_id, owner, context.settings.mic, context.wall)
+        venues = context.settings.venues
+        home = next((each for each in venues if each.mic == settings.venue), venues[0])
+        super().__init__(settings.comp_id, owner, venues, home, context.wall)
+        self.allowed = [each for each in venues if each is home or each.mic in settings.venues]
         for mpid in settings.other_mpids:
             self.owners[mpid] = Owner(
                 mpid, owner.role, owner.retail_attested, "", "", owner.client_id
@@ -115,12 +118,11 @@ class Session(Counterparty):
         self.context = context
         self.is_drop_copy = bool(settings.drop_copy_of)
         self.configured = configured
-        self.fees = context.settings.fees
         self.states_liquidity = settings.liquidity_indicator or context.settings.liquidity_indicator
         self.dialect = dialect_for(settings.dialect, settings.fix_version)
         self.version = settings.fix_version
         self.ignored_tags = frozenset(settings.ignore_tags)
-        self.venue_id = context.settings.comp_id
+        self.venue_id = home.comp_id
         self.next_in = 1
         self.next_out = 1
         self.rewinds = 0  # how often the outbound numbers have gone back
@@ -305,12 +307,12 @@ class Session(Counterparty):
             state.in_flight = self.in_flight.changes()
         if not self.journalled:
             self.journalled = True
-            state.dynamic = (self.owner.mpid, self.version)
+            state.dynamic = self._dynamic()
         return state
 
     def snapshot(self) -> SessionState:
         store = self.store
-        dynamic = None if self.configured else (self.owner.mpid, self.version)
+        dynamic = None if self.configured else self._dynamic()
         return SessionState(
             self.comp_id,
             self.next_in,
@@ -322,6 +324,10 @@ class Session(Counterparty):
             held=list(self.holding.items) or None,
             in_flight=None if self.in_flight is None else self.in_flight.snapshot(),
         )
+
+    def _dynamic(self) -> tuple[str, ...]:
+        known: tuple[str, ...] = (self.owner.mpid, self.version)
+        return (*known, self.home.key) if self.home.key else known
 
     def set_version(self, version: str) -> None:
         """A dynamic session takes its version from its Logon."""
@@ -351,6 +357,8 @@ class Session(Counterparty):
             dialect=self.dialect.name,
             fix_version=self.version,
             configured=self.configured,
+            venues=[self.mic, *[each.mic for each in self.allowed if each is not self.home]],
+            target=self.home.comp_id,
             drop_copy_of=self.settings.drop_copy_of,
             logged_on=connection is not None,
             peer=None if connection is None else connection.peer,

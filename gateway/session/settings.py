@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from gateway.dialects.common.venues import VenueSettings
 from openbell.model.terms import MEMBER
-from openbell.venue.fees import FeeTable
 
 
 @dataclass(frozen=True)
@@ -26,15 +26,15 @@ class SessionSettings:
     skip_idle_ms: int = 0
     drop_copy_fills_only: bool = False
     other_mpids: tuple[str, ...] = ()  # that OnBehalfOfCompID may name
+    venue: str = ""  # the MIC of the one that it logs on to; empty: the first
+    venues: tuple[str, ...] = ()  # the others that ExDestination may name
 
 
 @dataclass(frozen=True)
 class Settings:
-    comp_id: str = "XNYS"
-    mic: str = "XNYS"
+    venues: tuple[VenueSettings, ...] = (VenueSettings(),)
     sessions: tuple[SessionSettings, ...] = ()
     fsync: bool = False
-    fees: FeeTable | None = None
     liquidity_indicator: bool = False
     host: str = "127.0.0.1"
     port: int = 9878

@@ -47,5 +47,7 @@ class SessionView(Struct, frozen=True):
     messages_out: int
     reject_count: int
     last_disconnect: str | None
+    venues: list[str]  # that it may use; it logs on to the first of them
+    target: str
     messages: list[LoggedMessage]
     rejects: list[RejectView]

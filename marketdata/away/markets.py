@@ -162,9 +162,12 @@ class AwayMarkets:
             self.live.set_stresses(symbol, stresses, only, now_ns)
             self._reschedule()
 
+    def round_trip_ns(self, mic: str) -> int:
+        return self._settings.round_trip_ns(mic)
+
     def route(self, symbol: str, routed: Routed, now_ns: int) -> RouteReturn | None:
         """The answer to a routed order, or None if it is to come from `step`."""
-        latency = self._settings.round_trip_ns(routed.market)
+        latency = self.round_trip_ns(routed.market)
         order = (routed.market, routed.side, routed.quantity, routed.price)
         route = Route(now_ns + latency, routed.route_id, symbol, *order)
         if not latency:

@@ -49,16 +49,15 @@ class Protection:
             if before is not None and shown(before.quote, side)[0] == price:
                 taken = shown(before.quote, side)[1] - shown(before.left, side)[1]
                 left = showing(left, side, price, max(0, size - taken))
-        if left is quote and not self._locks(self._venue.book(symbol), quote):
+        if left is quote and not self._locks(symbol, quote):
             self._venue.set_quote(symbol, quote)
         else:
             self._settle(Locking(symbol, quote, left), now_ns, sends=True)
 
     def sale(self, symbol: str, sale: LastSale, now_ns: int) -> None:
-        book = self._venue.book(symbol)
-        side = _side_through(book, sale)
+        side = self._side_through(symbol, sale)
         if side:
-            shares = sale.quantity or book.lot
+            shares = sale.quantity or self._venue.book(symbol).lot
             self._send(Sweep(now_ns, symbol, sale.market, side, shares, sale.price, True))
         else:
             self._venue.report_sale(symbol, sale)
@@ -114,12 +113,13 @@ class Protection:
         book, displayed = self._venue.book(symbol), left
         for side in (BUY, SELL):
             price, size = shown(left, side)
-            if not self._reaches(book, side, shown(quote, side)[0]):
+            reached = self._reached(symbol, side, shown(quote, side)[0])
+            if reached is None:
                 continue
             if size and sends:
                 self._send(Sweep(now_ns, symbol, quote.market, side, size, price))
                 left = showing(left, side, 0, 0)
-            away = snap(abs(behind(-book.side(-side).bbo, book.mpv)), side, book.mpv)
+            away = snap(abs(behind(-reached.side(-side).bbo, book.mpv)), side, book.mpv)
             displayed = showing(displayed, side, away, size or book.lot)
         if displayed != book.away.quotes.get(quote.market):
             self._venue.set_quote(symbol, displayed)
@@ -131,18 +131,18 @@ class Protection:
         heappush(self._sweeps, replace(sweep, due_ns=sweep.due_ns + one_way_ns))
 
     def _arrive(self, sweep: Sweep, now_ns: int) -> None:
-        symbol, side, book = sweep.symbol, sweep.side, self._venue.book(sweep.symbol)
-        filled = 0
-        if self._reaches(book, side, sweep.price):
+        symbol, side, filled = sweep.symbol, sweep.side, 0
+        book = self._reached(symbol, side, sweep.price)
+        if book is not None:
             limit = sweep_limit(side, sweep.price, book.side(-side).bbo, book.mpv)
             terms = Terms(side, min(sweep.quantity, book.rules.max_quantity), limit, IOC | ISO)
             name = f"{sweep.market}-{now_ns}"
             event = "" if self.real_orders is None else _described(sweep)
-            filled = self._venue.place(symbol, name, Owner(sweep.market), terms, event).filled
+            filled = self._venue.place(symbol, name, Owner(sweep.market), terms, event, book).filled
         rest = sweep.quantity - filled
         if sweep.trade:
             sale = LastSale(sweep.price, rest, sweep.market)
-            if rest and not _side_through(book, sale):
+            if rest and not self._side_through(symbol, sale):
                 self._venue.report_sale(symbol, sale)
             return
         locking = self.locking.get(symbol, {}).get(sweep.market)
@@ -152,8 +152,31 @@ class Protection:
             left = showing(locking.left, side, sweep.price, size)
             self._settle(Locking(symbol, locking.quote, left), now_ns, sends=filled > 0)
 
-    def _locks(self, book: Book, quote: AwayQuote) -> bool:
-        return self._reaches(book, BUY, quote.bid) or self._reaches(book, SELL, quote.ask)
+    def _locks(self, symbol: str, quote: AwayQuote) -> bool:
+        if self._reached(symbol, BUY, quote.bid) is not None:
+            return True
+        return self._reached(symbol, SELL, quote.ask) is not None
+
+    def _reached(self, symbol: str, side: int, price: int) -> Book | None:
+        """Of the venues whose protected quotes this price reaches, the best."""
+        book = self._venue.book(symbol)
+        other = self._elsewhere(symbol, side, price)
+        if not self._reaches(book, side, price):
+            return other
+        return book if other is None or book.side(-side).bbo >= other.side(-side).bbo else other
+
+    def _elsewhere(self, symbol: str, side: int, price: int) -> Book | None:
+        return self._venue.reached_elsewhere(symbol, side, price) if self._settings.venues else None
+
+    def _side_through(self, symbol: str, sale: LastSale) -> int:
+        """The side that this trade would take past a venue's protected quote, or 0."""
+        if not (sale.auction or sale.volume_only):
+            book = self._venue.book(symbol)
+            for side in (BUY, SELL):
+                price = sale.price - side
+                if _reaches(book, side, price) or self._elsewhere(symbol, side, price) is not None:
+                    return side
+        return 0
 
     def _reaches(self, book: Book, side: int, price: int) -> bool:
         if not _reaches(book, side, price):
@@ -190,12 +213,3 @@ def _reaches(book: Book, side: int, price: int) -> bool:
     """Whether a bid or offer at this price would trade with this venue's protected quote."""
     contra = book.side(-side).bbo
     return price != 0 and book.status.trading and contra != NONE and side * price + contra >= 0
-
-
-def _side_through(book: Book, sale: LastSale) -> int:
-    """The side that this trade would take past this venue's protected quote, or 0."""
-    if not (sale.auction or sale.volume_only):
-        for side in (BUY, SELL):
-            if _reaches(book, side, sale.price - side):
-                return side
-    return 0

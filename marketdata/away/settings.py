@@ -68,6 +68,7 @@ class AwaySettings(Struct, frozen=True):
     store: QuoteStore | None = None  # the quotes to replay
     history: History | None = None  # with it, the replay is a real day
     own_market: str = ""  # the venue's own MIC, whose quotes in a file are not replayed
+    venues: tuple[str, ...] = ()  # the MICs of the venues beside it
 
     def round_trip_ns(self, mic: str) -> int:
         market = self.markets.get(mic)

@@ -45,6 +45,7 @@ def _conditions(bits: int, auction: str) -> tuple[bytes, bytes, bytes, bytes]:
 class Publisher:
     def __init__(self, market: int, history: int, quoting: bool) -> None:
         self.market = market
+        self.lists = market == NYSE  # the securities that are marked as listed
         self.quoting = quoting  # whether the BBO channel is in use
         self.integrated = Channel("integrated", feed.INTEGRATED_PRODUCTS[market], 1, history)
         self.bbo = Channel("bbo", feed.BBO_PRODUCTS[market], 1, history)
@@ -497,7 +498,7 @@ class Publisher:
 
     def _lists(self, book: Book) -> bool:
         """Whether this is the symbol's listing market."""
-        return book.security.listed and self.market == NYSE
+        return book.security.listed and self.lists
 
     def _requote(self, book: Book, now_ns: int) -> None:
         state, lot = book.state, book.security.round_lot

@@ -51,11 +51,13 @@ class Source(Protocol):
 
 
 class Feed:
-    def __init__(self, settings: FeedSettings, market: int) -> None:
-        """`market` is the rulebook's `feed_market`."""
+    def __init__(self, settings: FeedSettings, market: int, lists: bool | None = None) -> None:
+        """`market` is the rulebook's `feed_market`. Unless `lists` says otherwise, NYSE's lists."""
         self.settings = settings
         self.fault: FaultSource | None = None
         self._publisher = publisher = Publisher(market, settings.history, settings.bbo.used)
+        if lists is not None:
+            publisher.lists = lists
         pcap = settings.pcap
         self._recorder = Recorder(pcap, settings.max_pcap_bytes) if pcap else None
         self._senders = [

@@ -8,7 +8,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 from msgspec import msgpack
@@ -21,11 +21,12 @@ from openbell.journal.frames import Frame
 from openbell.journal.lookup import indexed_orders
 from openbell.journal.order_store import INDEX_FILES, OrderStore
 from openbell.journal.schema import Batch
+from openbell.journal.settings import venue_rules
 from openbell.venue import saving
 from openbell.venue.blotter import Blotter
 from openbell.venue.entries import At, ChangePending, Entry, OrderEntered, Outcome
-from openbell.venue.inputs import Begin, Reset
-from openbell.venue.order_record import OrderRecord
+from openbell.venue.inputs import ROUTES, Begin, Reset
+from openbell.venue.order_record import OrderRecord, route_name
 from openbell.venue.trades import Trade
 
 # How a bust's or a correction's entry starts, in versions 2 and 1.
@@ -37,6 +38,8 @@ class Life:
     order: OrderRecord
     changes: list[StateChange]  # of its symbol's status
     was_reset: bool = False  # while the order was open
+    mic: str = ""  # of the venue that it was sent to
+    routes: dict[str, OrderRecord] = field(default_factory=dict)  # on other venues, by ClOrdID
 
 
 def find_lives(folder: Folder, name: str, session: str = "") -> list[Life]:
@@ -47,7 +50,21 @@ def find_lives(folder: Folder, name: str, session: str = "") -> list[Life]:
     search = _Search(folder, name, by_number=not session)
     search.run()
     found = [search.lives[order_id] for order_id in sorted(search.lives)]
-    return [each for each in found if session in ("", each.order.session)]
+    found = [each for each in found if session in ("", each.order.session)]
+    mics = list(venue_rules(folder.segments[0].header.config).values())
+    for life in found:
+        life.mic = life.order.venue or mics[0].mic
+        life.routes = dict(_routes(folder, life.order, [each.mic for each in mics]))
+    return found
+
+
+def _routes(
+    folder: Folder, order: OrderRecord, mics: list[str]
+) -> Iterator[tuple[str, OrderRecord]]:
+    for event in order.history if len(mics) > 1 else ():
+        if isinstance(event, e.Routed) and event.market in mics:
+            name = route_name(order.id, event.route_id)
+            yield from ((name, life.order) for life in find_lives(folder, name, ROUTES))
 
 
 class _Search:

@@ -160,13 +160,13 @@ class _Past:
         self._segments = [*before, last._replace(length=moment.end)]
 
     def restore(
-        self, sequencer: Sequencer, store: OrderStore, tape: Tape, feed: Feed, gateway: Gateway,
-        faults: Faults,
+        self, sequencer: Sequencer, store: OrderStore, tape: Tape, feeds: dict[str, Feed],
+        gateway: Gateway, faults: Faults,
     ) -> None:  # fmt: skip
         sequencer.away.restores_source = False
         start, blotter = self._moment.snapshot.offset, sequencer.blotter
         recovery = Recovery(self._segments, start, blotter, store, tape, self._adapt)
-        recovery.finish(sequencer, feed, gateway, faults)
+        recovery.finish(sequencer, feeds, gateway, faults)
 
     def _adapt(self, batch: Batch) -> None:
         """Leaves out what would act by itself, and the sent messages, which may be gone by now."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends, HTTPException
+from fastapi import Depends, HTTPException, Query
 from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 from starlette.requests import HTTPConnection
@@ -52,4 +52,14 @@ def _query_names(route: APIRoute) -> list[str]:
 
 
 VenueDep = Annotated[Venue, Depends(_venue)]
+
+
+async def _chosen(
+    market: VenueDep,
+    venue: Annotated[str | None, Query(description="A venue's MIC, if there are several.")] = None,
+) -> Venue:
+    return market if venue is None else market.at(venue)
+
+
+ChosenVenue = Annotated[Venue, Depends(_chosen)]  # for a route that takes `?venue=`
 ConfigDep = Annotated[Config, Depends(_config)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import fields
 from decimal import Decimal
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import asdict
@@ -18,6 +19,7 @@ from openbell.client import answers
 from openbell.model.prices import format_price
 from openbell.model.times import to_datetime
 from openbell.venue.blotter import HISTORY_HEAD
+from openbell.venue.inputs import ROUTES
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
 
@@ -57,7 +59,7 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "imbalance": imbalance(market.imbalance) if market.imbalance else None,
         "indication": _indication(market.indication) if market.indication else None,
         "round_lot": security.round_lot,
-        "listed": security.listed and venue.rulebook.lists_securities,
+        "listed": venue.engine(symbol).book.status.listed,
         "etp": security.etp,
         "luld_tier": security.luld_tier,
         "leverage": security.leverage(),
@@ -79,7 +81,7 @@ def named_orders(venue: Venue, cl_ord_id: str, session: str) -> list[OrderRecord
     return sorted(found, key=lambda order: -order.id)
 
 
-def order_fields(order: OrderRecord) -> dict[str, Any]:
+def order_fields(order: OrderRecord, mic: str) -> dict[str, Any]:
     return {
         "order_id": order.id,
         "cl_ord_id": order.cl_ord_id,
@@ -96,12 +98,15 @@ def order_fields(order: OrderRecord) -> dict[str, Any]:
         "filled": order.cum_qty,
         "average_price": price(explain.average_price(order)),
         "time": to_datetime(order.entered_ns),
+        "venue": mic,
     }
 
 
 def order_detail(venue: Venue, order: OrderRecord) -> answers.OrderDetail:
-    view = venue.engine(order.symbol).order(order.id) if order.status == "open" else None
-    return _detail(order, view, venue.status_changes(order), explain.standing(order, view))
+    view = venue.engine_of(order).order(order.id) if order.status == "open" else None
+    routes = partial(venue.named_order, ROUTES)
+    steps = explain.history(order, venue.status_changes(order), HISTORY_HEAD, routes)
+    return _detail(order, venue.mic_of(order.venue), view, steps, explain.standing(order, view))
 
 
 def life_detail(life: Life) -> answers.OrderDetail:
@@ -109,16 +114,16 @@ def life_detail(life: Life) -> answers.OrderDetail:
     standing = explain.standing(life.order, None)
     if life.order.status == "open":
         standing = explain.left_open(life.order, life.was_reset)
-    return _detail(life.order, None, life.changes, standing)
+    steps = explain.history(life.order, life.changes, HISTORY_HEAD, life.routes.get)
+    return _detail(life.order, life.mic, None, steps, standing)
 
 
 def _detail(
-    order: OrderRecord, view: OrderView | None, changes: list[explain.StateChange], standing: str
+    order: OrderRecord, mic: str, view: OrderView | None, steps: list[explain.Step], standing: str
 ) -> answers.OrderDetail:
-    steps = explain.history(order, changes, HISTORY_HEAD)
     place = view.place if view else None
     return answers.OrderDetail(
-        **order_fields(order),
+        **order_fields(order, mic),
         order_type=view.order_type if view else None,
         working_price=price(view.working_price) if view else None,
         display_price=price(view.display_price) if view else None,
@@ -145,6 +150,7 @@ def trade(venue: Venue, match: Trade) -> answers.Trade:
         auction=match.auction or None,
         status=venue.trade_status(match.trade_id),
         cross_id=match.print_id() if match.auction else None,
+        venue=venue.mic_of(match.venue),
     )
 
 

@@ -50,6 +50,7 @@ class StagingOptions(TermKeywords, total=False):
     cl_ord_id: str
     sub_id: str
     locate_broker: str
+    venue: str
 
 
 FaultKind = Literal[
@@ -126,8 +127,9 @@ class ControlClient:
         """Any call of the API, with its answer as plain JSON."""
         return self._http.call(method, path, body, query, self.timeout_s)
 
-    def venue(self) -> VenueInfo:
-        return _decode(VenueInfo, self.call("GET", "/venue"))
+    def venue(self, venue: str | None = None) -> VenueInfo:
+        """Here and below, `venue` is a MIC. Without it, a call is about the first venue."""
+        return _decode(VenueInfo, self.call("GET", "/venue", venue=venue))
 
     def reset(self) -> None:
         """Books, orders, quotes and the clock as at the start. Sessions stay logged on."""
@@ -146,11 +148,11 @@ class ControlClient:
         ms += by / timedelta(milliseconds=1) if by else 0
         return _decode(Clock, self.call("POST", "/clock", {"advance_ms": ms}))
 
-    def symbols(self) -> list[SymbolInfo]:
-        return _decode(list[SymbolInfo], self.call("GET", "/symbols"))
+    def symbols(self, *, venue: str | None = None) -> list[SymbolInfo]:
+        return _decode(list[SymbolInfo], self.call("GET", "/symbols", venue=venue))
 
-    def symbol(self, symbol: str) -> SymbolInfo:
-        return self._symbol("GET", symbol, "")
+    def symbol(self, symbol: str, *, venue: str | None = None) -> SymbolInfo:
+        return self._symbol("GET", symbol, "", venue=venue)
 
     def add_symbol(
         self,
@@ -173,13 +175,14 @@ class ControlClient:
         more = {"leverage": leverage, "closing_volume": closing_volume, "index": index}
         return _decode(SymbolInfo, self.call("POST", "/symbols", {**body, **traits, **more}))
 
-    def book(self, symbol: str) -> Book:
+    def book(self, symbol: str, *, venue: str | None = None) -> Book:
         """The displayed shares, by display price."""
-        return _decode(Book, self.call("GET", f"/symbols/{_part(symbol)}/book"))
+        return _decode(Book, self.call("GET", f"/symbols/{_part(symbol)}/book", venue=venue))
 
-    def ladder(self, symbol: str, depth: int = 20) -> Ladder:
+    def ladder(self, symbol: str, depth: int = 20, *, venue: str | None = None) -> Ladder:
         """All shares, hidden too, by working price, with each level's queue and wheels."""
-        return _decode(Ladder, self.call("GET", f"/symbols/{_part(symbol)}/ladder", depth=depth))
+        path = f"/symbols/{_part(symbol)}/ladder"
+        return _decode(Ladder, self.call("GET", path, depth=depth, venue=venue))
 
     def quote(
         self,
@@ -243,8 +246,10 @@ class ControlClient:
     def resume(self, symbol: str) -> SymbolInfo:
         return self._symbol("POST", symbol, "/resume", {})
 
-    def suspend_execution(self, symbol: str, suspended: bool = True) -> SymbolInfo:
-        return self._symbol("PUT", symbol, "/execution", {"suspended": suspended})
+    def suspend_execution(
+        self, symbol: str, suspended: bool = True, *, venue: str | None = None
+    ) -> SymbolInfo:
+        return self._symbol("PUT", symbol, "/execution", {"suspended": suspended}, venue)
 
     def restrict_short_sales(self, symbol: str, active: bool = True) -> SymbolInfo:
         return self._symbol("PUT", symbol, "/short-sale-restriction", {"active": active})
@@ -308,8 +313,9 @@ class ControlClient:
     ) -> OrderDetail:
         """Enter another participant's order, without FIX. A reject is in its `status`."""
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
+        venue = options.pop("venue", None)
         body = basics | with_instructions(instructions, options)
-        return _decode(OrderDetail, self.call("POST", "/orders", _spelled(body)))
+        return _decode(OrderDetail, self.call("POST", "/orders", _spelled(body), venue=venue))
 
     def buy(
         self,
@@ -353,15 +359,23 @@ class ControlClient:
         cl_ord_id: str | None = None,
         before: int | None = None,
         limit: int = 100,
+        venue: str | None = None,
     ) -> list[OrderSummary]:
-        """Newest first. For the next page, give the last OrderID as `before`."""
+        """Of every venue, newest first. For the next page, give the last OrderID as `before`."""
         query = {"symbol": symbol, "session": session, "status": status, "cl_ord_id": cl_ord_id}
-        answer = self.call("GET", "/orders", before=before, limit=limit, **query)
+        answer = self.call("GET", "/orders", before=before, limit=limit, venue=venue, **query)
         return _decode(list[OrderSummary], answer)
 
-    def trades(self, *, symbol: str | None = None, after: int = 0, limit: int = 100) -> list[Trade]:
+    def trades(
+        self,
+        *,
+        symbol: str | None = None,
+        after: int = 0,
+        limit: int = 100,
+        venue: str | None = None,
+    ) -> list[Trade]:
         """Oldest first. For the next page, give the last trade ID as `after`."""
-        answer = self.call("GET", "/trades", symbol=symbol, after=after, limit=limit)
+        answer = self.call("GET", "/trades", symbol=symbol, after=after, limit=limit, venue=venue)
         return _decode(list[Trade], answer)
 
     def fill(self, order_id: int, quantity: int | None = None) -> OrderDetail:
@@ -369,9 +383,9 @@ class ControlClient:
         answer = self.call("POST", f"/orders/{_part(order_id)}/fill", {"quantity": quantity})
         return _decode(OrderDetail, answer)
 
-    def fail_over_feed(self) -> None:
+    def fail_over_feed(self, *, venue: str | None = None) -> None:
         """Every feed channel starts again at 1, and sends each book under delivery flag 10."""
-        self.call("POST", "/feed/failover", {})
+        self.call("POST", "/feed/failover", {}, venue=venue)
 
     def bust(self, trade_id: int, text: str | None = None) -> Trade:
         """Break one of today's trades, on FIX and the feed."""
@@ -485,16 +499,21 @@ class ControlClient:
         named = {"cl_ord_id": cl_ord_id, "order_id": order_id, "session": session}
         return self._wait(OrderDetail, "order", timeout_s, **named, status=status, filled=filled)
 
-    def wait_for_state(self, symbol: str, state: str, *, timeout_s: float = 10) -> SymbolInfo:
-        return self._wait(SymbolInfo, "symbol", timeout_s, symbol=symbol, state=state)
+    def wait_for_state(
+        self, symbol: str, state: str, *, timeout_s: float = 10, venue: str | None = None
+    ) -> SymbolInfo:
+        return self._wait(SymbolInfo, "symbol", timeout_s, symbol=symbol, state=state, venue=venue)
 
     def wait_for_session(
         self, comp_id: str, *, logged_on: bool = True, timeout_s: float = 10
     ) -> SessionInfo:
         return self._wait(SessionInfo, "session", timeout_s, comp_id=comp_id, logged_on=logged_on)
 
-    def _symbol(self, method: str, symbol: str, tail: str, body: Any = None) -> SymbolInfo:
-        return _decode(SymbolInfo, self.call(method, f"/symbols/{_part(symbol)}{tail}", body))
+    def _symbol(
+        self, method: str, symbol: str, tail: str, body: Any = None, venue: str | None = None
+    ) -> SymbolInfo:
+        path = f"/symbols/{_part(symbol)}{tail}"
+        return _decode(SymbolInfo, self.call(method, path, body, venue=venue))
 
     def _firm(
         self, method: str, mpid: str, sub_id: str | None, tail: str, body: Any = None

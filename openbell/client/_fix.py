@@ -25,6 +25,7 @@ Tags = Mapping[int, object]
 class OrderOptions(TermKeywords, total=False):
     cl_ord_id: str
     tags: Tags  # laid over the order's own; None takes a tag out
+    venue: str  # a MIC, sent as ExDestination (100)
     wait: bool  # False: return at once, without a sync()
 
 
@@ -194,6 +195,8 @@ class AsyncFixClient:
         """Send an order and sync. A reject is no error: see the order's `status` and `text`."""
         cl_ord_id = options.pop("cl_ord_id", None) or next(self._ids)
         wait = options.pop("wait", True)
+        if venue := options.pop("venue", None):
+            options["tags"] = {100: venue, **(options.get("tags") or {})}
         basics = {"side": side, "quantity": quantity, "symbol": symbol, "price": price}
         terms = basics | with_instructions(instructions, options)
         fields = {11: cl_ord_id, **order_tags(terms, self._pillar)}

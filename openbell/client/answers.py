@@ -68,6 +68,7 @@ class VenueInfo:
     amendments_on: list[str] = field(default_factory=list, kw_only=True)
     auctions: str | None = field(default=None, kw_only=True)  # who runs them: dmm or exchange
     inspecting: bool = field(default=False, kw_only=True)  # it is `openbell inspect`
+    venues: list[str] = field(default_factory=list, kw_only=True)  # every MIC, the first first
 
 
 @dataclass(frozen=True)
@@ -202,6 +203,7 @@ class OrderSummary:
     filled: int
     average_price: Decimal | None
     time: datetime | None
+    venue: str = field(default="", kw_only=True)  # the MIC of the one that it was sent to
 
 
 @dataclass(frozen=True)
@@ -271,6 +273,7 @@ class Trade:
     auction: str | None
     status: str  # good, busted or corrected
     cross_id: int | None = None  # of an auction: the ID of its one print
+    venue: str = ""
 
 
 @dataclass(frozen=True)
@@ -346,6 +349,8 @@ class SessionInfo:
     messages_out: int
     reject_count: int
     last_disconnect: str | None
+    venues: list[str] = field(default_factory=list, kw_only=True)  # it logs on to the first
+    target: str = field(default="", kw_only=True)  # the TargetCompID that it logs on with
 
 
 @dataclass(frozen=True)

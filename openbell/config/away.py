@@ -172,12 +172,23 @@ class AwayConfig(Section):
         return self
 
     def settings(
-        self, own_mic: str, symbols: Collection[str] | None = None, mpv: int = PENNY
+        self,
+        own_mic: str,
+        symbols: Collection[str] | None = None,
+        mpv: int = PENNY,
+        venues: tuple[str, ...] = (),
     ) -> AwaySettings:
-        """Reads the quote file, if there is one, for these symbols. Raises ValueError."""
+        """Reads the quote file, if there is one, for these symbols. Raises ValueError.
+
+        `venues` are those beside this one. Live traders quote on each, and random quotes on none.
+        """
         markets = self.markets_around(own_mic)
-        if own_mic in markets:
+        if own_mic in markets and not venues:
             raise ValueError(f"away.markets: {own_mic} is this venue, not an away market")
+        quoting = [mic for mic in markets if mic != own_mic and mic not in venues]
+        if self.mode == "live":
+            markets = {mic: AwayMarketConfig(mic=mic).market() for mic in venues} | markets
+            quoting += venues
         store = history = None
         if self.mode == "replay" and self.file is not None:
             from openbell.config.quote_file import store_for  # slow to import, and seldom needed
@@ -191,7 +202,7 @@ class AwayConfig(Section):
         return AwaySettings(
             route_latency_ns=_ns(self.route_latency_ms),
             markets=markets,
-            quoting=tuple(markets) if self.mode in ("live", "random") else (),
+            quoting=tuple(quoting) if self.mode in ("live", "random") else (),
             live=self.mode == "live",
             stresses=tuple(each.setting() for each in self.stresses),
             ignore_venue=self.ignore_venue,
@@ -200,6 +211,7 @@ class AwayConfig(Section):
             store=store,
             history=history,
             own_market=own_mic,
+            venues=venues,
         )
 
     def is_real_day(self) -> bool:

@@ -1,7 +1,7 @@
 """[fix] and [[sessions]]."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import Field, SecretStr, field_validator, model_validator
@@ -13,6 +13,7 @@ from openbell.config.base import (
     DialectName,
     FixVersion,
     Host,
+    Mic,
     Mpid,
     Port,
     Role,
@@ -62,6 +63,8 @@ class SessionConfig(Section):
     skip_idle_ms: Annotated[int, Field(ge=0, le=3_600_000)] = 0
     drop_copy_fills_only: bool = False
     other_mpids: tuple[Mpid, ...] = ()
+    venue: Mic | None = None  # None: see `home`
+    venues: Annotated[tuple[Mic, ...], Field(max_length=16)] = ()  # that ExDestination may name
 
     @field_validator("comp_id")
     @classmethod
@@ -99,13 +102,21 @@ class SessionConfig(Section):
             raise ValueError("drop_copy_fills_only needs drop_copy_of")
         return self
 
+    def home(self, first_mic: str) -> str:
+        """The MIC of the venue that it logs on to."""
+        if self.venue is None and self.venues and first_mic not in self.venues:
+            return self.venues[0]
+        return self.venue or first_mic
+
     def plain(self) -> dict[str, Any]:
         """The keys with the password in the clear, for the gateway alone."""
         return dict(self) | {"password": self.password and self.password.get_secret_value()}
 
 
 def check_sessions(
-    sessions: Sequence[SessionConfig], speaks_pillar: bool, accept_unknown: bool
+    sessions: Sequence[SessionConfig],
+    speaks_pillar: Callable[[SessionConfig], bool],
+    accept_unknown: bool,
 ) -> None:
     names = {"*", *(name for session in sessions for name in (session.comp_id, session.mpid))}
     names.update(mpid for session in sessions for mpid in session.other_mpids)
@@ -115,7 +126,7 @@ def check_sessions(
                 f"session {session.comp_id}: drop_copy_of names {unknown[0]}, which is no"
                 " session's comp_id or mpid"
             )
-        if session.dialect == "pillar" and not speaks_pillar:
+        if session.dialect == "pillar" and not speaks_pillar(session):
             raise ValueError(
                 f"session {session.comp_id}: this rulebook is older than the pillar dialect;"
                 f' use dialect = "standard", or leave it out with --set sessions.{session.comp_id}='

@@ -13,14 +13,16 @@ from openbell.config.feed import FeedConfig
 from openbell.config.fees import FeesConfig
 from openbell.config.fix import FixConfig, SessionConfig, check_sessions
 from openbell.config.risk import RiskConfig
-from openbell.config.venue import ClockConfig, SymbolConfig, VenueConfig
+from openbell.config.venue import ClockConfig, SymbolConfig, VenueConfig, VenueRules
+from openbell.config.venues import MOST_VENUES, OtherVenueConfig, check_session_venues, check_venues
 
 # The key that names each table of a list, in messages and in overrides.
-NAMING_KEYS = ("symbol", "comp_id", "mic", "name", "mpid")
+NAMING_KEYS = ("symbol", "mic", "comp_id", "name", "mpid")
 
 
 class Config(Section):
     venue: VenueConfig = Field(default_factory=VenueConfig)
+    venues: Annotated[tuple[OtherVenueConfig, ...], Field(max_length=MOST_VENUES - 1)] = ()
     clock: ClockConfig = Field(default_factory=ClockConfig)
     fix: FixConfig = Field(default_factory=FixConfig)
     feed: FeedConfig = Field(default_factory=FeedConfig)
@@ -32,6 +34,10 @@ class Config(Section):
     sessions: tuple[SessionConfig, ...] = ()
     risk: Annotated[tuple[RiskConfig, ...], Field(max_length=10_000)] = ()
     fees: FeesConfig | None = None
+
+    def by_mic(self) -> dict[str, VenueRules]:
+        """Every venue, the first one first."""
+        return {self.venue.own_mic(): self.venue, **{each.mic: each for each in self.venues}}
 
     def auctions(self) -> str | None:
         """Who runs the auctions. None leaves it to the rulebook."""
@@ -67,7 +73,13 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _sessions_can_work(self) -> Self:
+        check_venues(self.venue, self.feed, self.venues)
+        venues, first = self.by_mic(), self.venue.own_mic()
+        for session in self.sessions:
+            check_session_venues(session, list(venues))
         check_sessions(
-            self.sessions, rulebook_for(self.venue.rulebook).speaks_pillar, self.fix.accept_unknown
+            self.sessions,
+            lambda session: rulebook_for(venues[session.home(first)].rulebook).speaks_pillar,
+            self.fix.accept_unknown,
         )
         return self

@@ -2,9 +2,9 @@
 
 import re
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from exchange.book.rulebook import Rulebook
 from exchange.commands import Security
@@ -16,6 +16,7 @@ from openbell.config.base import (
     IndexName,
     Leverage,
     LuldTier,
+    Mic,
     Price,
     RoundLot,
     RulebookName,
@@ -26,18 +27,13 @@ from openbell.config.dates import is_time_of_day, iso_time
 from openbell.model.times import parse_time
 
 
-class VenueConfig(Section):
+class VenueRules(Section):
+    """What [venue] and each of [[venues]] have."""
+
     rulebook: RulebookName = "nyse"
-    comp_id: CompId = "XNYS"
-    seed: int = 1
-    data_dir: FilePath | None = None
     amendments_off: tuple[str, ...] = ()
     amendments_on: tuple[str, ...] = ()
-    auctions: Literal["dmm", "exchange"] | None = None  # see Config.auctions
-    fsync: bool = False
-    max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000  # of one session
-    snapshot_every: Annotated[int, Field(ge=100)] = 100_000  # journal entries
-    keep_segments: Annotated[int, Field(ge=0)] = 0  # 0: all
+    quote_delay_us: Annotated[int, Field(ge=0, le=60_000_000)] = 0
 
     @field_validator("amendments_off")
     @classmethod
@@ -52,6 +48,27 @@ class VenueConfig(Section):
         if names and "rulebook" in info.data:
             rulebook_for(info.data["rulebook"], (), names)
         return names
+
+
+class VenueConfig(VenueRules):
+    mic: Mic | None = None  # None: the rulebook's own
+    comp_id: CompId = "XNYS"
+    seed: int = 1
+    data_dir: FilePath | None = None
+    auctions: Literal["dmm", "exchange"] | None = None  # see Config.auctions
+    fsync: bool = False
+    max_open_orders: Annotated[int, Field(ge=1)] = 2_000_000  # of one session
+    snapshot_every: Annotated[int, Field(ge=100)] = 100_000  # journal entries
+    keep_segments: Annotated[int, Field(ge=0)] = 0  # 0: all
+
+    def own_mic(self) -> str:
+        return self.mic or rulebook_for(self.rulebook).mic
+
+    @model_validator(mode="before")
+    @classmethod
+    def _answers_to_its_mic(cls, given: Any) -> Any:
+        has_mic = isinstance(given, dict) and isinstance(given.get("mic"), str)
+        return {"comp_id": given["mic"]} | given if has_mic else given
 
     @field_validator("auctions")
     @classmethod

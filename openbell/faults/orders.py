@@ -81,6 +81,7 @@ class OrderFaults:
                 break
             name = f"fault-{sequencer.ids.order + 1}"
             contra = OrderRecord(CONTRA_SESSION, name, order.symbol, _CONTRA, terms)
+            contra.venue = order.held_at()
             sequencer.submit(contra)
             last = contra.history[-1]
             ended = "was rejected" if type(last) is Rejected else "did not reach it"
@@ -124,10 +125,10 @@ class OrderFaults:
         parts = order.slices() if order.status == "open" else []
         if not parts or not unsigned(parts[0].price):
             return False
-        return self._sequencer.listings.market(order.symbol).state == "open"
+        return self._sequencer.listings.of(order).engine.market().state == "open"
 
     def _contra_terms(self, order: OrderRecord, wanted: int) -> Terms | None:
-        engine = self._sequencer.listings.by_symbol[order.symbol].engine
+        engine = self._sequencer.listings.of(order).engine
         view = engine.order(order.id) if self._can_be_hit(order) else None
         if view is None or view.place is None:
             return None

@@ -30,12 +30,13 @@ from openbell.venue.entries import (
     TradeCorrected,
     input_of,
 )
-from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, CancelOrder, Reset
+from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, ROUTES, CancelOrder, Reset
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.sequencer import Sequencer
+from openbell.venue.setup import Setup
 
 TOTALS: Final = ("orders", "fills", "shares", "cancels", "expiries", "rejects", "cancel_rejects")
-_SCENERY: Final = (BACKGROUND, BUILT_IN_DMM)
+_SCENERY: Final = (BACKGROUND, BUILT_IN_DMM, ROUTES)
 _COUNTED: Final[dict[type, str]] = {
     Filled: "fills",
     Cancelled: "cancels",
@@ -97,15 +98,23 @@ class Comparison:
     divergences: list[Divergence] = field(default_factory=list)  # the first of them
 
 
+def _under(setup: Setup, rules: Rules, venue: str) -> Setup:
+    if not venue:
+        return structs.replace(setup, **rules._asdict())
+    others = [
+        structs.replace(each, **rules._asdict()) if each.mic == venue else each
+        for each in setup.others
+    ]
+    return structs.replace(setup, others=tuple(others))
+
+
 class _Run:
     """One side of the comparison. Its OrderIDs may drift, so orders go by the recorded ones."""
 
-    def __init__(self, recording: Recording, rules: Rules) -> None:
+    def __init__(self, recording: Recording, rules: Rules, venue: str) -> None:
         self.store = OrderStore()
         try:
-            self.sequencer = Sequencer(
-                structs.replace(setup_of(recording.config), **rules._asdict()), self.store
-            )
+            self.sequencer = Sequencer(_under(setup_of(recording.config), rules, venue), self.store)
         except ValueError as error:
             raise UserError(str(error)) from None
         self.courses: dict[int, Course] = {}
@@ -117,9 +126,10 @@ class _Run:
         if type(entry) is CancelOrder:
             course = self.courses.get(entry.order_id)
             entry = CancelOrder(course.order.id if course else 0, entry.why)
+        order_id = self.sequencer.ids.order + 1  # Its routes may become later orders.
         play(self.sequencer, entry)
         if recorded_id:
-            order = self.sequencer.blotter.order(self.sequencer.blotter.last_order_id)
+            order = self.sequencer.blotter.order(order_id)
             assert order is not None
             self.courses[recorded_id] = Course(order)
             self._recorded_ids[order.id] = recorded_id
@@ -139,8 +149,8 @@ class _Run:
 
     def look_up_prices(self, course: Course) -> None:
         order = course.order
-        listing = self.sequencer.listings.by_symbol.get(order.symbol)
-        view = listing.engine.order(order.id) if listing else None
+        is_open = order.status == "open"
+        view = self.sequencer.listings.of(order).engine.order(order.id) if is_open else None
         course.prices = (view.working_price, view.display_price) if view else (0, 0)
 
     def _follow(self, event: OrderEvent, turn: int) -> int:
@@ -165,8 +175,10 @@ def _weight(event: OrderEvent) -> tuple[bool, bool, bool]:
 
 
 class _Comparer:
-    def __init__(self, recording: Recording, rules: tuple[Rules, Rules], most: int) -> None:
-        self.runs = _Run(recording, rules[0]), _Run(recording, rules[1])
+    def __init__(
+        self, recording: Recording, rules: tuple[Rules, Rules], most: int, venue: str
+    ) -> None:
+        self.runs = _Run(recording, rules[0], venue), _Run(recording, rules[1], venue)
         self.result = Comparison(rules, (self.runs[0].totals, self.runs[1].totals))
         self._most, self._turn = most, 0
         self._requests: dict[int, OrderEntered] = {}  # of the orders that either run has open
@@ -221,9 +233,14 @@ class _Comparer:
             run.forget(order_id)
 
 
-def compare(recording: Recording, rules: tuple[Rules, Rules], most: int) -> Comparison:
-    """Lists the first `most` divergences, and counts all. Background orders are only scenery."""
-    comparer = _Comparer(recording, rules, most)
+def compare(
+    recording: Recording, rules: tuple[Rules, Rules], most: int, venue: str = ""
+) -> Comparison:
+    """Lists the first `most` divergences, and counts all. Background orders are only scenery.
+
+    The rules are those of the venue with this key, and the other venues keep theirs.
+    """
+    comparer = _Comparer(recording, rules, most, venue)
     try:
         for batch in recording.batches(*[run.sequencer for run in comparer.runs]):
             for entry in batch.venue.entries:

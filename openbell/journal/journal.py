@@ -5,6 +5,7 @@ from typing import Final
 import structlog
 
 from gateway.acceptor import Gateway
+from marketdata.feed.saving import SavedFeed
 from marketdata.feed.service import Feed
 from openbell.faults.registry import Faults
 from openbell.journal.order_store import INDEX_FILES, VERSION_1_FILES, OrderStore
@@ -23,12 +24,14 @@ _ENTRIES_PER_OPEN_ORDER: Final = 8
 
 class Journal:
     def __init__(
-        self, writer: Writer, sequencer: Sequencer, store: OrderStore, feed: Feed, gateway: Gateway,
-        faults: Faults, tape: Tape, snapshot_every: int,
+        self, writer: Writer, sequencer: Sequencer, store: OrderStore, feeds: dict[str, Feed],
+        gateway: Gateway, faults: Faults, tape: Tape, snapshot_every: int,
     ) -> None:  # fmt: skip
         self.writer = writer
         self._sequencer, self._store, self._tape = sequencer, store, tape
-        self._feed, self._gateway, self._faults = feed, gateway, faults
+        self._feeds, self._gateway, self._faults = feeds, gateway, faults
+        self._feed = feeds[""]
+        self._other_feeds = {venue: feed for venue, feed in feeds.items() if venue}
         self._snapshot_every = snapshot_every
         self._entries = 0  # since the last snapshot
         self._requests = 0  # that `_entries` has counted
@@ -45,7 +48,10 @@ class Journal:
             self._feed.changes(),
             self._faults.changes(),
         )
-        others_idle = batch.gateway is None and batch.feed is None and batch.faults is None
+        if self._other_feeds:
+            batch.other_feeds = self._other_feeds_changes()
+        feeds_idle = batch.feed is None and batch.other_feeds is None
+        others_idle = batch.gateway is None and feeds_idle and batch.faults is None
         if whole:
             self._record_with_snapshot(batch)
         elif others_idle and batch.venue.is_idle():
@@ -86,7 +92,7 @@ class Journal:
         tail, last, blotter = check(segments), segments[-1], self._sequencer.blotter
         try:
             recovery = Recovery(segments, tail.start, blotter, self._store, self._tape)
-            recovery.finish(self._sequencer, self._feed, self._gateway, self._faults)
+            recovery.finish(self._sequencer, self._feeds, self._gateway, self._faults)
         except Exception:
             if last.header.version == 1:
                 self._store.close()
@@ -137,8 +143,13 @@ class Journal:
         self._store.remove_old_files()
         self._tape.remove_old_files()
 
+    def _other_feeds_changes(self) -> dict[str, SavedFeed] | None:
+        changes = [(venue, feed.changes()) for venue, feed in self._other_feeds.items()]
+        return {venue: saved for venue, saved in changes if saved is not None} or None
+
     def _snapshot(self) -> Snapshot:
-        self._feed.track_changes()
+        for feed in self._feeds.values():
+            feed.track_changes()
         return Snapshot(
             saving.snapshot(self._sequencer),
             self._store.snapshot(self.writer.fsync),
@@ -146,6 +157,7 @@ class Journal:
             self._feed.snapshot(),
             self._faults.snapshot(),
             self._tape.snapshot(self.writer.fsync),
+            other_feeds={mic: feed.snapshot() for mic, feed in self._other_feeds.items()} or None,
         )
 
     def _remove(self, pattern: str) -> None:

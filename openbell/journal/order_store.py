@@ -31,6 +31,7 @@ class Query:
         self.found: list[OrderRecord] = []  # the newest `limit` that match, newest first
         self.symbol, self.session, self.status = symbol, session, status
         self.before, self.limit = before, limit
+        self.venue: str | None = None  # its key; None matches every one
 
     def matches(self, order: OrderRecord) -> bool:
         return (
@@ -38,6 +39,7 @@ class Query:
             and self.symbol in ("", order.symbol)
             and self.session in ("", order.session)
             and self.status in ("", order.status)
+            and (self.venue is None or order.is_at(self.venue))
         )
 
     def offer(self, orders: Iterable[OrderRecord]) -> None:
@@ -109,8 +111,8 @@ class OrderStore:
                     query.offer(day.latest_orders_at(place))
         return query.found
 
-    def trades(self, symbol: str, after: int, limit: int) -> list[Trade]:
-        return _trades_after(self.days, symbol, after, limit)
+    def trades(self, symbol: str, after: int, limit: int, venue: str | None = None) -> list[Trade]:
+        return _trades_after(self.days, symbol, after, limit, venue)
 
     def todays_trade(self, trade_id: int) -> list[Trade]:
         found = _trades_after([self.today], "", trade_id - 1, 1)
@@ -118,14 +120,14 @@ class OrderStore:
             return []
         return _trades_after([self.today], "", found[0].print_id() - 1, 1)
 
-    def latest_trades(self, symbol: str, limit: int) -> list[Trade]:
+    def latest_trades(self, symbol: str, limit: int, venue: str | None = None) -> list[Trade]:
         wanted = label_bits([symbol])
         found: list[Trade] = []
         for day in reversed(self.days):
-            found = _select(day.trades, symbol, 0) + found
+            found = _select(day.trades, symbol, venue) + found
             for place in reversed(day.places):
                 if len(found) < limit and place.last_trade_id and place.labels & wanted == wanted:
-                    found = _select(day.trades_at(place), symbol, 0) + found
+                    found = _select(day.trades_at(place), symbol, venue) + found
         return found[-limit:]
 
     def new_day(self) -> None:
@@ -211,11 +213,17 @@ _last_trade_id: Final = attrgetter("last_trade_id")
 _trade_id: Final = attrgetter("trade_id")
 
 
-def _select(trades: list[Trade], symbol: str, after: int) -> list[Trade]:
-    return [each for each in trades if each.trade_id > after and symbol in ("", each.symbol)]
+def _select(trades: list[Trade], symbol: str, venue: str | None) -> list[Trade]:
+    return [each for each in trades if _matches(each, symbol, venue)]
 
 
-def _trades_after(days: list[DayIndex], symbol: str, after: int, limit: int) -> list[Trade]:
+def _matches(trade: Trade, symbol: str, venue: str | None) -> bool:
+    return symbol in ("", trade.symbol) and (venue is None or venue == trade.venue)
+
+
+def _trades_after(
+    days: list[DayIndex], symbol: str, after: int, limit: int, venue: str | None = None
+) -> list[Trade]:
     """Trades are stored in the order of their IDs, so it looks at none before those it gives."""
     wanted = label_bits([symbol])
     found: list[Trade] = []
@@ -223,21 +231,21 @@ def _trades_after(days: list[DayIndex], symbol: str, after: int, limit: int) -> 
         places = day.trade_places
         for at in range(bisect_right(places, after, key=_last_trade_id), len(places)):
             if places[at].labels & wanted == wanted and _add_trades(
-                found, day.trades_at(places[at]), symbol, after, limit
+                found, day.trades_at(places[at]), symbol, after, limit, venue
             ):
                 return found
-        if _add_trades(found, day.trades, symbol, after, limit):
+        if _add_trades(found, day.trades, symbol, after, limit, venue):
             break
     return found
 
 
 def _add_trades(
-    found: list[Trade], trades: list[Trade], symbol: str, after: int, limit: int
+    found: list[Trade], trades: list[Trade], symbol: str, after: int, limit: int, venue: str | None
 ) -> bool:
     """True once `found` is complete. The matches of one auction stay together."""
     for at in range(bisect_right(trades, after, key=_trade_id), len(trades)):
         trade = trades[at]
-        if symbol in ("", trade.symbol):
+        if _matches(trade, symbol, venue):
             if len(found) >= limit and trade.print_id() != found[-1].print_id():
                 return True
             found.append(trade)

@@ -41,7 +41,8 @@ class Recovery:
         self._venue = Restorer(blotter, snapshot.venue, first.venue)
         self._faults = snapshot.faults
         self._gateway: list[tuple[int, GatewayChanges]] = []
-        self._feed: list[SavedFeed] = [snapshot.feed]
+        self._feeds: dict[str, list[SavedFeed]] = {"": [snapshot.feed]}
+        self._feeds |= {venue: [saved] for venue, saved in (snapshot.other_feeds or {}).items()}
         self._outcomes: list[Outcome] = []
         prints = None if tape is None else restore_tape(tape, segments, start, first)
         for position, batch in batches:
@@ -54,14 +55,20 @@ class Recovery:
             if batch.gateway is not None:
                 self._gateway.append((position, batch.gateway))
             if batch.feed is not None:
-                self._feed.append(batch.feed)
+                self._feeds[""].append(batch.feed)
+            for venue, saved in (batch.other_feeds or {}).items():
+                self._feeds[venue].append(saved)
             self._faults = batch.faults or self._faults
 
-    def finish(self, sequencer: Sequencer, feed: Feed, gateway: Gateway, faults: Faults) -> None:
+    def finish(
+        self, sequencer: Sequencer, feeds: dict[str, Feed], gateway: Gateway, faults: Faults
+    ) -> None:
         self._venue.finish(sequencer)
-        for security in sequencer.listings.securities.values():
-            feed.add_symbol(security)
-        feed.restore(self._feed, [(each.symbol, each.events) for each in self._outcomes])
+        for listing in sequencer.listings.all:
+            feeds[listing.venue].add_symbol(listing.security)
+        for venue, feed in feeds.items():
+            own = [(each.symbol, each.events) for each in self._outcomes if each.venue == venue]
+            feed.restore(self._feeds[venue], own)
         gateway.restore(self._snapshot.gateway, self._gateway)
         faults.restore(self._faults)
         # Older journals have a bulk cancel's blocks with the gateway. They become inputs.

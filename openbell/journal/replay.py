@@ -1,5 +1,6 @@
 """Matches a journal's inputs again, and holds the outcomes and FIX reports to the recorded ones."""
 
+import dataclasses
 import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
@@ -12,8 +13,7 @@ from exchange.events import StatusChanged, Traded
 from gateway.acceptor import Gateway
 from gateway.session.saving import GatewayChanges, SessionState
 from gateway.session.session import Session
-from marketdata.feed.service import Feed
-from openbell.config.parts import gateway_settings, setup_of
+from openbell.config.parts import feeds_of, gateway_settings, setup_of
 from openbell.faults.orders import OrderFaults
 from openbell.faults.registry import Faults
 from openbell.journal.format import REPORTS_REVISION, Header
@@ -73,14 +73,11 @@ class _Replayer:
         self.verdict = Verdict()
         self.is_older = False  # the segment's reports are in another release's spelling
         self._header: Header | None = None
-        feed = Feed(config.feed.settings(), sequencer.rulebook.feed_market)
         processor = BatchProcessor(
-            sequencer, Clock(MANUAL), feed, OrderFaults(Faults(0), sequencer)
+            sequencer, Clock(MANUAL), feeds_of(config), OrderFaults(Faults(0), sequencer)
         )
-        self._gateway = Gateway(
-            gateway_settings(config, sequencer.rulebook.mic), processor, scratch
-        )
-        sequencer.connect(self._gateway, None)
+        self._gateway = Gateway(gateway_settings(config), processor, scratch)
+        sequencer.connect(self._gateway, {})
         self._on_report = on_report
         self._waiting: dict[str, deque[bytes]] = defaultdict(deque)  # made, and not yet sent
         self._held: Counter[str] = Counter()  # by a fault or in flight, in the recorded run
@@ -94,9 +91,12 @@ class _Replayer:
     def _bill(self, sessions: Iterable[Session]) -> None:
         assert self._header is not None
         settings = self._header.config
-        fees = fee_table(settings)
+        venues = {
+            each.key: dataclasses.replace(each, fees=fee_table(settings, each.key))
+            for each in self._gateway.venues
+        }
         for session in sessions:
-            session.fees = fees
+            session.venues = venues
             session.states_liquidity = stated_liquidity(settings, session.comp_id)
 
     def play(self, batch: Batch) -> None:

@@ -24,13 +24,14 @@ from marketdata.away import saving as away
 from marketdata.away.settings import Market
 from marketdata.feed import book as feed_book
 from marketdata.feed import saving as feed
+from marketdata.feed.saving import SavedFeed
 from marketdata.participants import saving as background
 from openbell.faults.kinds import Fault, SavedFaults
 from openbell.journal.rows import Layout, Row, loaded
 from openbell.model.reasons import REASONS, Reason, stated
 from openbell.model.terms import Owner, Terms
 from openbell.tape.saving import SavedSymbolTape, SavedTape
-from openbell.venue import entries, inputs, mass_cancels, requests
+from openbell.venue import entries, inputs, links, mass_cancels, requests
 from openbell.venue.blotter import BlotterState
 from openbell.venue.order_record import OrderRecord, Step
 from openbell.venue.risk import limits
@@ -57,6 +58,7 @@ class Snapshot:
     feed: feed.SavedFeed
     faults: SavedFaults
     tape: SavedTape | None = None  # None: written by a release that kept no tape
+    other_feeds: dict[str, SavedFeed] | None = None  # by MIC
 
 
 class Batch:
@@ -65,13 +67,14 @@ class Batch:
     def __init__(
         self, venue: VenueChanges, gateway: sessions.GatewayChanges | None = None,
         feed: feed.SavedFeed | None = None, faults: SavedFaults | None = None,
-        snapshot: Snapshot | None = None,
+        snapshot: Snapshot | None = None, other_feeds: dict[str, feed.SavedFeed] | None = None,
     ) -> None:  # fmt: skip
         self.venue = venue
         self.gateway = gateway
         self.feed = feed
         self.faults = faults
         self.snapshot = snapshot
+        self.other_feeds = other_feeds
 
 
 REASON: Final = 2
@@ -107,11 +110,14 @@ def order_row(order: OrderRecord, first_batch: int = NO_BATCH) -> Row:
         steps.append(step.batch)
         steps.append(step.number)
         steps.append(step.exec_id)
-    return [
+    row: Row = [
         ORDER_RECORD, order.id, order.session, order.cl_ord_id, order.symbol, order.owner,
         order.reported_terms, order.echo, order.entered_ns, order.status, order.reported_feed_id,
         order.leaves_qty, order.cum_qty, order.notional, order.omitted, order.marks, steps,
     ]  # fmt: skip
+    if order.venue:
+        row.append(order.venue)
+    return row
 
 
 def _read_order(values: Row) -> OrderRecord:
@@ -120,7 +126,7 @@ def _read_order(values: Row) -> OrderRecord:
     order.id, order.entered_ns, order.status = order_id, values[7], values[8]
     order.reported_feed_id, order.leaves_qty, order.cum_qty, order.notional = values[9:13]
     order.omitted, order.marks = values[13], values[14]
-    steps = values[15]
+    steps, order.venue = values[15], values[16] if len(values) > 16 else ""
     order.kept_steps = [
         Step(steps[at], steps[at + 1], steps[at + 2], steps[at + 3])
         for at in range(0, len(steps), 4)
@@ -136,7 +142,7 @@ Layout(3, Terms, """side quantity | limit instructions sessions display stop min
 Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id client_id")
 Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
-    | auction cross_id""")
+    | auction cross_id venue""")
 Layout(7, c.Security, """symbol previous_close round_lot listed etp luld_tier
     | leverage_percent closing_volume index lot_by_price average_spread half_penny""")
 
@@ -145,10 +151,10 @@ _CHANGE_END: Final = "| echo refusal reuse_id legitimate_error mpid"
 Layout(10, entries.At, "time_ns")
 Layout(11, entries.NewDay, "")
 Layout(12, entries.OrderEntered, """order_id session cl_ord_id symbol owner terms
-    | echo refusal reuse_id duplicate""")
+    | echo refusal reuse_id duplicate venue""")
 Layout(13, entries.ChangePending, "request order_id")
 Layout(14, entries.ChangeRejected, "request reason")
-Layout(OUTCOME, entries.Outcome, "symbol events")
+Layout(OUTCOME, entries.Outcome, "symbol events | venue")
 Layout(16, entries.TradeCorrected, "request new_trade_id")
 Layout(17, requests.CancelRequest, f"session cl_ord_id orig_cl_ord_id symbol side {_CHANGE_END}")
 Layout(18, requests.ReplaceRequest, f"session cl_ord_id orig_cl_ord_id symbol terms {_CHANGE_END}")
@@ -157,7 +163,7 @@ Layout(19, requests.MassCancelRequest, """session cl_ord_id reason | symbol side
 Layout(20, inputs.Begin, "start_ns")
 Layout(21, inputs.Reset, "start_ns")
 Layout(22, inputs.AddSymbol, "security")
-Layout(23, inputs.Instruct, "symbol command")
+Layout(23, inputs.Instruct, "symbol command | venue")
 Layout(24, inputs.SetQuote, "symbol quote firm")
 Layout(25, inputs.MoveClock, "to_ns")
 Layout(26, inputs.TripBreaker, "level")
@@ -215,7 +221,7 @@ Layout(71, state.OrderState, """order_id order_type sessions time leaves filled 
 Layout(72, state.SliceState, "quantity working_price display_price time turn feed_id setter")
 Layout(73, state.WheelState, "side price category participants")
 Layout(74, state.PendingCancel, "reason cl_ord_id")
-Layout(75, state.Route, "route_id order_id market side quantity price")
+Layout(75, state.Route, "route_id order_id market side quantity price | seen")
 Layout(76, day.Day, """previous_close open_ns close_ns last_step phase | halt halt_ends_ns suspended
     high_priced closing_price closing_bid action short_sale_days frozen imbalance_side imbalance
     imbalance_due_ns lower_band upper_band bands_fixed band_reference band_reference_ns
@@ -225,12 +231,12 @@ Layout(77, day.HaltedReserveOrder, "children reserve_time")
 Layout(78, day.HaltedChild, "quantity time feed_id")
 
 # A batch, and the venue's own state.
-Layout(80, Batch, "venue | gateway feed faults snapshot")
+Layout(80, Batch, "venue | gateway feed faults snapshot other_feeds")
 Layout(81, VenueChanges, """time_ns last_order_id last_trade_id last_exec_id entries
-    | engines away background mass_cancels risk""")
-Layout(82, Snapshot, "venue days gateway feed faults | tape")
+    | engines away background mass_cancels risk links""")
+Layout(82, Snapshot, "venue days gateway feed faults | tape other_feeds")
 Layout(83, VenueState, """start_ns securities engines breaker_level breaker_ns blotter away
-    background | mass_cancels risk""")
+    background | mass_cancels risk links""")
 Layout(84, BlotterState, "orders pending sessions statuses status_serial corrected last_order_id")
 Layout(85, Status, "time_ns event serial last_order_id")
 Layout(86, SavedDay, "number length oldest_batch")
@@ -304,6 +310,14 @@ Layout(122, background.Resting, "cl_ord_id side price")
 Layout(125, SavedFaults, "last_id faults")
 Layout(126, Fault, """kind fault_id session symbol channel line after count rate seed text code
     quantity price delay_ms duration_ms gap poss_dup per_second seen struck""")
+
+# What is on its way between venues.
+Layout(265, links.SavedLinks, "sent delivered")
+Layout(266, links.InTransit, "due_ns serial symbol venue content")
+Layout(267, links.Sweep, "origin order_id route_id terms")
+Layout(268, c.RouteSeen, "route_id quote")
+Layout(269, c.RouteReturn, "route_id filled price quote fills")
+Layout(270, c.RoutedFill, "trade_id quantity price")
 
 # The consolidated tape.
 Layout(130, SavedTape, "number length markets symbols")

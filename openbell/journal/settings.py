@@ -7,6 +7,7 @@ from typing import Any, Final
 from pydantic import ValidationError
 
 from exchange.rules import rulebook_for
+from exchange.book.rulebook import Rulebook
 from marketdata.away.settings import RANDOM_VOLATILITY
 from openbell.config import Config
 from openbell.config.away import AwayConfig
@@ -15,6 +16,7 @@ from openbell.errors import UserError
 from openbell.model.prices import parse_price
 from openbell.venue.errors import CannotStart
 from openbell.venue.fees import FeeTable
+from openbell.venue.setup import VenueSetup
 from openbell.venue.securities import usual_close
 
 # These change what a replay does. All else (addresses, limits, the clock's pace) may change.
@@ -27,10 +29,13 @@ _VENUE_KEYS: Final = {
     "seed",
     "comp_id",
     "max_open_orders",
+    "mic",
+    "quote_delay_us",
 }
-_SESSION_KEYS: Final = {"comp_id", "mpid", "role", "fix_version", "dialect"}
+_SESSION_KEYS: Final = {"comp_id", "mpid", "role", "fix_version", "dialect", "venue"}
 _KEPT: Final[dict[str, Any]] = {
     "venue": _VENUE_KEYS,
+    "venues": {"__all__": _VENUE_KEYS - {"seed", "max_open_orders"}},
     "clock": {"start", "always_open"},
     "symbols": True,
     "sessions": {"__all__": _SESSION_KEYS},
@@ -44,14 +49,23 @@ _MOST_SHOWN: Final = 5
 def kept(config: Config) -> dict[str, Any]:
     """Named key by key, so that no password or token is among them."""
     settings = config.model_dump(mode="json", include=_KEPT)
-    settings["venue"]["amendments_off"].sort()
-    settings["venue"]["amendments_on"].sort()
+    for venue in (settings["venue"], *settings["venues"]):
+        venue["amendments_off"].sort()
+        venue["amendments_on"].sort()
+    for session, entry in zip(settings["sessions"], config.sessions, strict=True):
+        home = entry.home(config.venue.own_mic())
+        session["venue"] = None if home == config.venue.own_mic() else home
     settings["venue"]["auctions"] = config.auctions()
     for symbol in settings["symbols"]:
         del symbol["adv"]  # an input of the risk controls
     opted = [each.comp_id for each in config.sessions if each.liquidity_indicator]
     settings[_BILLING] = {
         "fees": config.fees and config.fees.model_dump(mode="json", exclude_none=True),
+        "venue_fees": {
+            each.mic: each.fees.model_dump(mode="json", exclude_none=True)
+            for each in config.venues
+            if each.fees
+        },
         "liquidity_indicator": config.fix.liquidity_indicator or opted,
     }
     if config.away.volatility is None and config.away.mode != "live":
@@ -68,7 +82,8 @@ def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> 
 
     A key that an earlier release did not have is not compared.
     """
-    then = then | {"venue": then["venue"] | {"auctions": now["venue"]["auctions"]}}
+    venue = {"mic": None} | then["venue"] | {"auctions": now["venue"]["auctions"]}
+    then = {"venues": []} | then | {"venue": venue}
     then, now = _with_round_lots(then), _with_round_lots(now)
     fixed = {
         key: value for key, value in _by_name(then).items() if key not in (*_SOURCES, _BILLING)
@@ -78,6 +93,10 @@ def check_unchanged(folder: Path, then: dict[str, Any], now: dict[str, Any]) -> 
     changes += [f"symbols.{name} is new" for name in symbols[1] if name not in symbols[0]]
     if not changes and symbols[0] != symbols[1]:
         changes.append("the symbols are in another order")
+    mics = [[each["mic"] for each in side["venues"]] for side in (then, now)]
+    changes += [f"venues.{mic} is new" for mic in mics[1] if mic not in mics[0]]
+    if not changes and mics[0] != mics[1]:
+        changes.append("the venues are in another order")
     if changes:
         more = f"; and {len(changes) - _MOST_SHOWN} more" if len(changes) > _MOST_SHOWN else ""
         raise CannotStart(
@@ -120,9 +139,24 @@ def for_replay(settings: dict[str, Any], first: dict[str, Any]) -> Config:
         raise UserError(f"the journal's configuration: {key}: {problem['msg']}") from None
 
 
-def fee_table(settings: dict[str, Any]) -> FeeTable | None:
-    """The fees that were charged under a segment's settings."""
-    fees = settings.get(_BILLING, {}).get("fees")
+def venue_rules(settings: dict[str, Any]) -> dict[str, Rulebook]:
+    """Each venue's rulebook, under its MIC, by the venue's key."""
+    venues = {"": settings["venue"]} | {each["mic"]: each for each in settings.get("venues", ())}
+    return {
+        key: VenueSetup(
+            rulebook=each["rulebook"],
+            amendments_off=tuple(each["amendments_off"]),
+            amendments_on=tuple(each.get("amendments_on", ())),
+            mic=each.get("mic") or "",
+        ).rules()
+        for key, each in venues.items()
+    }
+
+
+def fee_table(settings: dict[str, Any], venue: str = "") -> FeeTable | None:
+    """The fees that a venue charged under a segment's settings."""
+    billing = settings.get(_BILLING, {})
+    fees = billing.get("venue_fees", {}).get(venue) if venue else billing.get("fees")
     return None if fees is None else FeesConfig.model_validate(fees).table()
 
 
@@ -164,6 +198,7 @@ def _without_nulls(value: Any) -> Any:
 def _by_name(settings: dict[str, Any]) -> dict[str, Any]:
     return settings | {
         "symbols": {each["symbol"]: each for each in settings["symbols"]},
+        "venues": {each["mic"]: each for each in settings["venues"]},
         "sessions": {each["comp_id"]: each for each in settings["sessions"]},
     }
 

@@ -1,6 +1,6 @@
 """The consolidated tape, as it follows from a journal's entries. No engine is involved."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 from exchange.commands import LastSale, Security
@@ -17,13 +17,16 @@ from openbell.venue.entries import At, Entry, NewDay, Outcome, TradeCorrected
 from openbell.venue.inputs import AddSymbol, Begin, Instruct, Reset
 
 
-def print_of(event: Event, mic: str) -> Printed | None:
-    """The print that the engine made beside this stored event, if it made one."""
+def print_of(event: Event, mic: str, venues: Container[str] = ()) -> Printed | None:
+    """The print that the engine made beside this stored event, if it made one.
+
+    A routed fill on one of the `venues` was printed there.
+    """
     if type(event) is Traded and not event.auction:
         return Printed(event.trade_id, event.price, event.quantity, mic)
     if type(event) is Crossed and event.quantity:
         return Printed(event.trade_id, event.price, event.quantity, mic, event.auction)
-    if type(event) is Filled and event.market:
+    if type(event) is Filled and event.market and event.market not in venues:
         return Printed(event.trade_id, event.price, event.quantity, event.market)
     return None
 
@@ -58,7 +61,7 @@ class TapeFollower:
         tape = self._tape
         if isinstance(entry, Outcome):
             for event in entry.events:
-                printed = print_of(event, tape.mic)
+                printed = print_of(event, entry.venue or tape.mic, tape.venues)
                 if printed is not None:
                     self._symbol = entry.symbol
                     tape.add(entry.symbol, printed, self._now_ns)

@@ -31,9 +31,10 @@ REFRESH_END: Final = 20
 UNAVAILABLE: Final = 21
 REFRESH_FLAGS: Final = (SOLE_REFRESH, REFRESH_START, REFRESH_MIDDLE, REFRESH_END)
 
-# Product IDs by market ID, which is 1 for NYSE and 10 for NYSE National.
-INTEGRATED_PRODUCTS: Final = {1: 11, 10: 109}
-BBO_PRODUCTS: Final = {1: 3, 10: 102}
+# The market ID of each of the group's exchanges, and the product IDs by market ID.
+MARKET_IDS: Final = {"XNYS": 1, "XCIS": 10, "ARCX": 3, "XASE": 9, "XCHI": 11}
+INTEGRATED_PRODUCTS: Final = {1: 11, 10: 109, 3: 157, 9: 59, 11: 209}
+BBO_PRODUCTS: Final = {1: 3, 10: 102, 3: 152, 9: 52, 11: 202}
 
 # The status of a request's response.
 ACCEPTED: Final = "0"

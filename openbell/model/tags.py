@@ -68,6 +68,7 @@ class Tag:
     RAW_DATA_LENGTH: Final = 95
     RAW_DATA: Final = 96
     POSS_RESEND: Final = 97
+    EX_DESTINATION: Final = 100
     ENCRYPT_METHOD: Final = 98
     HEART_BT_INT: Final = 108
     TEST_REQ_ID: Final = 112

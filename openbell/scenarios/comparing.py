@@ -77,7 +77,8 @@ def compare(driver: Driver, step: Step, own: Placed | None) -> Findings:
         if of_market := [key for key in keys if key not in others]:
             order = driver.order(placed) if placed else None
             symbol = expected.symbol or (order.symbol if order else driver.symbol_of(step))
-            findings.add(_market_rows(driver, symbol, expected, of_market))
+            mic = expected.venue or driver.venue.mic_of(order.held_at() if order else "")
+            findings.add(_market_rows(driver, symbol, mic, expected, of_market))
     findings.notes = list(dict.fromkeys(findings.notes))
     return findings
 
@@ -113,7 +114,7 @@ def _row(subject: str, key: str, expected: Any, actual: Any) -> Row:
 def _order(driver: Driver, placed: Placed) -> dict[str, Any]:
     order = driver.order(placed)
     is_open = order is not None and order.status == "open"
-    view = driver.venue.engine(order.symbol).order(order.id) if order and is_open else None
+    view = driver.venue.engine_of(order).order(order.id) if order and is_open else None
     rejected = placed.cl_ord_id in placed.trader.refusals
     seen: dict[str, Any] = {
         "status": order.status if order else "rejected" if rejected else "not yet taken",
@@ -160,14 +161,15 @@ def _explanation(driver: Driver, placed: Placed) -> str:
 
 
 def _market_rows(
-    driver: Driver, symbol: str, expected: Expectation, keys: list[str]
+    driver: Driver, symbol: str, mic: str, expected: Expectation, keys: list[str]
 ) -> Iterator[Row]:
-    seen = _market(driver, symbol)
+    seen = _market(driver, symbol, mic)
+    subject = f"{symbol} on {mic}" if driver.venue.at(mic).key else symbol
     for key in keys:
         if key == "tape":
             yield _tape_row(driver, symbol, expected.tape)
         else:
-            yield _row(symbol, key, getattr(expected, key), seen[key])
+            yield _row(subject, key, getattr(expected, key), seen[key])
 
 
 def _tape_row(driver: Driver, symbol: str, lines: list[TapeLine]) -> Row:
@@ -177,8 +179,8 @@ def _tape_row(driver: Driver, symbol: str, lines: list[TapeLine]) -> Row:
     return _row(symbol, "tape", [x._replace(market=x.market or mic) for x in lines], actual)
 
 
-def _market(driver: Driver, symbol: str) -> dict[str, Any]:
-    engine, day = driver.venue.engine(symbol), driver.venue.tape(symbol).day
+def _market(driver: Driver, symbol: str, mic: str) -> dict[str, Any]:
+    engine, day = driver.venue.at(mic).engine(symbol), driver.venue.tape(symbol).day
     market = engine.market()
     return {
         "state": market.state,

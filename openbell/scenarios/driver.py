@@ -180,8 +180,7 @@ class Driver:
         return [
             event
             for event in order.history
-            if type(event) is Filled
-            and (event.market or self.venue.trade_status(event.trade_id) == "good")
+            if type(event) is Filled and self.venue.trade_status(event.trade_id) == "good"
         ]
 
     def _act(self, step: Step) -> None:
@@ -213,13 +212,14 @@ class Driver:
             case "logon":
                 self.sessions[step.logon].log_on()
             case _:
-                venue.execute(Instruct(self.symbol_of(step), self._instruction(step)))
+                key = venue.at(step.venue).key if step.venue else ""
+                venue.execute(Instruct(self.symbol_of(step), self._instruction(step), key))
 
     def _enter(self, step: Step) -> Placed:
         assert step.line is not None
         trader = self.traders[owner_name(step)]
         terms = step.line.over(Terms(BUY if step.buy else SELL, 0))
-        placed = Placed(step.name, trader, trader.enter(self.symbol_of(step), terms))
+        placed = Placed(step.name, trader, trader.enter(self.symbol_of(step), terms, step.venue))
         self.order(placed)
         if step.name:
             self.orders[step.name] = placed
@@ -247,7 +247,7 @@ class Driver:
         number = step.trade if "trade" in step.model_fields_set else len(fills)
         if not 0 < number <= len(fills):
             raise ValueError(f"{step.named_order} has {len(fills)} fills that stand")
-        if fills[number - 1].market:
+        if fills[number - 1].market not in ("", *self.setup.mics):
             raise ValueError(f"that fill was on {fills[number - 1].market}, not here")
         return fills[number - 1].trade_id
 

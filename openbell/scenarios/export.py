@@ -55,6 +55,7 @@ from openbell.venue.screening import mass_cancel_targets
 # A file ends here, which leaves room for its head and its last steps.
 MOST_CHARACTERS = LARGEST_FILE * 15 // 16
 _MOST_STEPS: Final = MOST_STEPS * 15 // 16
+_MADE: Final = (inputs.BUILT_IN_DMM, inputs.ROUTES)  # their orders follow from the steps
 # An excerpt starts and ends ahead of one of these, and so never amid the outcomes of an input.
 _BOUNDARIES: Final = (
     At, OrderEntered, ChangePending, MassCancelRequest, inputs.SetQuote, inputs.Instruct,
@@ -163,6 +164,11 @@ def _start_of(excerpt: Excerpt, folder: Folder) -> Place:
     return FIRST
 
 
+def _is_boundary(entry: Entry) -> bool:
+    is_route = isinstance(entry, OrderEntered) and entry.session == inputs.ROUTES
+    return isinstance(entry, _BOUNDARIES) and not is_route
+
+
 def _unique(wanted: str, taken: set[str]) -> str:
     stem = re.sub(r"[^A-Za-z0-9_.-]", "_", wanted).lstrip("_.-")[:50] or "unnamed"
     name = stem if stem not in taken and stem != "null" else f"{stem}.{len(taken)}"
@@ -221,7 +227,7 @@ class _Exporter:
         elif isinstance(entry, TradeCorrected):
             if not self.store.todays_trade(entry.request.trade_id):
                 raise _TradeSkipped
-        elif isinstance(entry, _BOUNDARIES):
+        elif _is_boundary(entry):
             self._start_or_end(entry)
         if self._writes:
             self._write(entry)
@@ -234,7 +240,7 @@ class _Exporter:
 
     def is_full(self, entry: Entry) -> bool:
         """A file ends where no route is out, since a scenario cannot start with one."""
-        if not (self._writes and isinstance(entry, _BOUNDARIES)):
+        if not (self._writes and _is_boundary(entry)):
             return False
         draft = self._drafts[-1]
         share = max(
@@ -301,7 +307,7 @@ class _Exporter:
 
     def _bands(self, outcome: Outcome) -> None:
         """The sales that the bands were worked out from are not staged, so the bands are given."""
-        for event in outcome.events if self._keeps(outcome.symbol) else ():
+        for event in outcome.events if self._keeps(outcome.symbol) and not outcome.venue else ():
             if type(event) is BandsChanged and "luld" not in (self._step or ()):
                 bands = str(Spread(event.lower, event.upper))
                 self._open_step({"luld": bands, "symbol": outcome.symbol})
@@ -316,7 +322,7 @@ class _Exporter:
                 self._outcome(entry)
             case DmmPrices() if self._keeps(entry.symbol):
                 self._dmm_prices(entry)
-            case OrderEntered() if entry.session != inputs.BUILT_IN_DMM:
+            case OrderEntered() if entry.session not in _MADE:
                 self._entered(entry)
             case ChangePending():
                 self._change(entry.request, entry.order_id)
@@ -444,7 +450,8 @@ class _Exporter:
             draft.participants[key] = _unique(order.session, {*draft.participants.values()})
         draft.orders += 1
         side = "buy" if terms.side == BUY else "sell"
-        return {side: order_line(terms, order.symbol), "as": name, "by": draft.participants[key]}
+        step = {side: order_line(terms, order.symbol), "as": name, "by": draft.participants[key]}
+        return step | {"venue": order.venue} if order.venue else step
 
     def _dmm_prices(self, given: DmmPrices) -> None:
         """They go ahead of the step that is open, since that is what brings on the auction."""
@@ -499,7 +506,7 @@ class _Exporter:
                 for event in orders[0].history
                 if type(event) is Filled
                 and not self._is_earlier(event.trade_id)
-                and (event.market or event.trade_id not in blotter.corrected)
+                and event.trade_id not in blotter.corrected
             ]
             name, number = self._names[orders[0].id], standing.index(trade.trade_id) + 1
             terms = f"{given.quantity} at {format_price(given.price)}"
@@ -523,6 +530,7 @@ class _Exporter:
             step = quote_step(entry)
         else:
             step = instruction_step(entry.command, entry.symbol)
+            step |= {"venue": entry.venue} if entry.venue else {}
         implied = entry.symbol == next(iter(self._drafts[-1].symbols)) or {"halt", "resume"} & {
             *step
         }

@@ -43,6 +43,10 @@ class MarketSetup:
         except ValueError as error:
             raise Mistake(f"amendments_off: {error}", "amendments_off") from None
         self.rulebook = rulebook
+        self.mics = [market.mic or rulebook_for(rulebook).mic, *market.venues]
+        for name, each in market.participants.items():
+            if each.venue and each.venue not in self.mics:
+                raise Mistake(nearest(each.venue, self.mics, "a venue"), "participants", name)
         self.symbols = market.symbols or {n: Listing.model_validate(v) for n, v in _IBM.items()}
         self.first_symbol = next(iter(self.symbols))
         stock = {
@@ -73,6 +77,7 @@ class MarketSetup:
             "fix_version",
             "cancel_on_disconnect",
             "liquidity_indicator",
+            "venue",
         }
         data: dict[str, Any] = {
             "venue": {
@@ -81,7 +86,10 @@ class MarketSetup:
                 "amendments_on": market.amendments_on,
                 "auctions": market.auctions,
                 "seed": market.seed,
+                "mic": market.mic,
+                "quote_delay_us": market.quote_delay_us,
             },
+            "venues": [dict(each) | {"mic": mic} for mic, each in market.venues.items()],
             "clock": {
                 "mode": "manual",
                 "start": format_time(parse_time(market.start, DEFAULT_DAY_NS)),
@@ -98,7 +106,9 @@ class MarketSetup:
                 for name, each in self.symbols.items()
             ],
             "sessions": [
-                each.model_dump(include=own_keys) | {"comp_id": name, "dialect": each.fix}
+                each.model_dump(include=own_keys)
+                | {"comp_id": name, "dialect": each.fix}
+                | {"venues": [] if each.fix == "pillar" else self.mics}
                 for name, each in sessions.items()
             ],
         }
@@ -109,6 +119,8 @@ class MarketSetup:
             place = error["loc"]
             if place[:1] == ("venue",):
                 raise Mistake(describe(error), str(place[1])) from None
+            if place[:1] == ("venues",) or "venues:" in error["msg"]:
+                raise Mistake(describe(error), "venues") from None
             name = [*sessions][int(place[1])] if place[:1] == ("sessions",) and place[1:] else ""
             raise Mistake(describe(error), "participants", name) from None
 
@@ -127,6 +139,8 @@ class Names:
         if step.named_symbol:
             key = "symbol" if step.symbol else action
             yield from self._symbol(step.named_symbol, key)
+        if step.venue:
+            yield from self.known(step.venue, setup.mics, "a venue", "venue")
         if step.named_order:
             yield from self.order(step.named_order, action)
         if step.end_fault:
@@ -189,6 +203,10 @@ class Names:
             yield from self.known(
                 expected.risk.of, self._setup.participants, "a participant", "risk"
             )
+        if expected.venue:
+            yield from self.known(expected.venue, self._setup.mics, "a venue", "venue")
+            if expected.feed is not None and expected.venue != self._setup.mics[0]:
+                yield ("feed",), "a scenario reads only the first venue's feed"
         if expected.symbol:
             yield from self.known(
                 expected.symbol, self._setup.symbols, "one of `symbols`", "symbol"

@@ -13,6 +13,7 @@ from openbell.config.base import (
     IndexName,
     Leverage,
     LuldTier,
+    Mic,
     Mpid,
     Role,
     RoundLot,
@@ -77,6 +78,18 @@ def _close_alone(value: object) -> object:
     return value if isinstance(value, dict) else {"previous_close": value}
 
 
+class OtherVenue(Table):
+    rulebook: RulebookName = "nyse"
+    amendments_off: Annotated[list[str], one_or_many(str)] = Field(default=[])
+    amendments_on: Annotated[list[str], one_or_many(str)] = Field(default=[])
+    quote_delay_us: Annotated[int, Field(ge=0)] = 0
+    fees: FeesConfig | None = None
+
+
+def _rulebook_alone(value: object) -> object:
+    return value if isinstance(value, dict) else {"rulebook": value}
+
+
 class Participant(Table):
     mpid: Mpid | None = Field(default=None, description="By default, one of its own.")
     role: Role = "member"
@@ -91,6 +104,7 @@ class Participant(Table):
         default=None,
         description="It trades over a FIX session in this dialect, with its name as CompID.",
     )
+    venue: Mic | None = Field(default=None, description="Where its orders go by default.")
     fix_version: FixVersion = "FIX.4.2"
     cancel_on_disconnect: bool = False
     liquidity_indicator: bool = False
@@ -132,6 +146,15 @@ class Market(Table):
             Participant, BeforeValidator(_or_plain, json_schema_input_type=Participant | None)
         ],
     ] = Field(default={}, description="Beside buyer, seller, other, floor and dmm.")
+    mic: Mic | None = Field(default=None, description="The first venue's, as venue.mic.")
+    quote_delay_us: Annotated[int, Field(ge=0)] = 0
+    venues: dict[
+        Mic,
+        Annotated[
+            OtherVenue,
+            BeforeValidator(_rulebook_alone, json_schema_input_type=OtherVenue | RulebookName),
+        ],
+    ] = Field(default={}, description="The other venues by MIC, each with its rulebook.")
     away: AwayConfig | None = Field(default=None, description="As [away] in the configuration.")
     fees: FeesConfig | None = Field(default=None, description="As [fees] in the configuration.")
 

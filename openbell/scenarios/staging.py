@@ -59,6 +59,7 @@ class Stage:
         self._turns: dict[int, int] = {}  # of the open orders, by working time
         self._prices: dict[int, int] = {}  # the working prices of those that have been repriced
         self._routes = 0
+        self._between_venues: set[int] = set()  # the routes in transit, by serial
 
     def restore(self, batch: Batch) -> None:
         """From the batch's snapshot, in place of all the entries up to its end."""
@@ -84,12 +85,14 @@ class Stage:
         return {name: each.security for name, each in self._symbols.items()}
 
     def routes_are_out(self) -> bool:
-        return self._routes > 0
+        return self._routes > 0 or bool(self._between_venues)
 
     def follow(self, entry: Entry, now_ns: int) -> None:
         if isinstance(entry, Outcome):
             if entry.symbol in self._symbols:
                 for event in entry.events:
+                    if entry.venue and isinstance(event, e.StatusChanged | e.BandsChanged):
+                        continue  # It follows from the first venue's.
                     self._event(self._symbols[entry.symbol], event, now_ns)
         elif isinstance(entry, inputs.SetQuote):
             if entry.symbol in self._symbols:
@@ -97,7 +100,7 @@ class Stage:
         elif isinstance(entry, OrderEntered):
             self._turns[entry.order_id] = next(self._turn)
         elif isinstance(entry, inputs.Instruct):
-            if entry.symbol in self._symbols:
+            if entry.symbol in self._symbols and not entry.venue:
                 self._instruct(self._symbols[entry.symbol], entry.command)
         elif isinstance(entry, inputs.AddSymbol):
             if self._only in ("", entry.security.symbol):
@@ -116,6 +119,11 @@ class Stage:
             self._routes -= len(away.returned)
             for each in away.quotes:
                 self.follow(inputs.SetQuote(each.symbol, each.quote, each.firm), 0)
+        links = batch.snapshot.venue.links if batch.snapshot else batch.venue.links
+        if links is not None:
+            routes = [each for each in links.sent if type(each.content) is not commands.AwayQuote]
+            self._between_venues.update(each.serial for each in routes)
+            self._between_venues.difference_update(links.delivered)
         is_open = self._blotter.open
         if len(self._turns) > 2 * len(is_open) + 1000:
             self._turns = {key: turn for key, turn in self._turns.items() if key in is_open}

@@ -165,6 +165,7 @@ class Expectation(Table):
     text: Text = Field(default="", description="Words in its history.")
 
     symbol: Symbol = Field(default="", description="By default the step's, or else the first.")
+    venue: Mic = Field(default="", description="Whose book: by default the order's, or the first.")
     state: SymbolState = "open"
     bbo: SpreadPhrase | None = None
     pbbo: SpreadPhrase | None = None
@@ -208,7 +209,7 @@ class Expectation(Table):
         return self
 
     def compared(self) -> list[str]:
-        return [key for key in self.written() if key not in ("order", "symbol", "session")]
+        return [key for key in self.written() if key not in ("order", "symbol", "venue", "session")]
 
 
 class Step(Table):
@@ -268,6 +269,7 @@ class Step(Table):
     unsolicited: bool = Field(default=False, description="The venue cancels, unasked.")
     legitimate_error: bool = False
     symbol: Symbol = ""
+    venue: Mic = Field(default="", description="By default the participant's, or else the first.")
     mic: Mic = "XNAS"
     size: Shares = 100
     bid_size: Shares = 0
@@ -292,8 +294,8 @@ class Step(Table):
 
     # Each action, and the keys that may go with it.
     ACTIONS: ClassVar[Mapping[str, tuple[str, ...]]] = {
-        "buy": ("name", "by"),
-        "sell": ("name", "by"),
+        "buy": ("name", "by", "venue"),
+        "sell": ("name", "by", "venue"),
         "cancel": ("unsolicited", "legitimate_error"),
         "replace": ("to", "legitimate_error"),
         "quote": ("symbol", "mic", "size", "bid_size", "ask_size", "firm"),
@@ -302,7 +304,7 @@ class Step(Table):
         "resume": (),
         "luld": ("symbol",),
         "short_sale_restriction": ("symbol",),
-        "suspend_execution": ("symbol",),
+        "suspend_execution": ("symbol", "venue"),
         "corporate_action": ("symbol",),
         "circuit_breaker": (),
         "dmm_prices": ("symbol", "in_auction"),

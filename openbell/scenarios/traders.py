@@ -27,16 +27,19 @@ class Trader:
             self.session += " participant"
         self._venue = venue
         self._participant = participant
+        self._home = venue.at(participant.venue or venue.rulebook.mic)
         self._echo = locate_echo(participant.locate_broker)
         self._ids = (f"C{number}" for number in count(1))
         self.refusals: dict[str, str] = {}  # by ClOrdID
 
-    def enter(self, symbol: str, terms: Terms) -> str:
+    def enter(self, symbol: str, terms: Terms, mic: str = "") -> str:
         own, cl_ord_id = self._participant, next(self._ids)
         owner = Owner(
             own.mpid or "", own.role, own.retail_attested, own.desk, "", own.client_id or ""
         )
-        self._venue.execute(OrderRecord(self.session, cl_ord_id, symbol, owner, terms, self._echo))
+        order = OrderRecord(self.session, cl_ord_id, symbol, owner, terms, self._echo)
+        order.venue = (self._venue.at(mic) if mic else self._home).key
+        self._venue.execute(order)
         return cl_ord_id
 
     def change(self, order: OrderRecord, terms: Terms | None, legitimate_error: bool) -> str:
@@ -90,7 +93,8 @@ class FixTrader(Trader):
         self.log: list[Message] = []
         self.unread: list[Message] = []
         self._pillar = participant.fix == "pillar"
-        target = venue.rulebook.mic if self._pillar else "XNYS"
+        home = venue.gateway.sessions[name].home
+        target = home.mic if self._pillar else home.comp_id
         self._fix = Session(participant.fix_version, name, target, lambda _: None, self._record)
         self._by_number: dict[str, str] = {}
         self._pipe = Pipe()
@@ -116,8 +120,13 @@ class FixTrader(Trader):
         if connection is not None:
             self._venue.gateway.disconnect(connection)
 
-    def enter(self, symbol: str, terms: Terms) -> str:
-        return self._request("D", order_tags(client_terms(terms, symbol), self._pillar))
+    def enter(self, symbol: str, terms: Terms, mic: str = "") -> str:
+        tags = order_tags(client_terms(terms, symbol), self._pillar)
+        if mic not in ("", self._home.rulebook.mic):
+            if self._pillar:
+                raise ValueError(f"{self.session} is a pillar session, which has one venue")
+            tags[100] = mic
+        return self._request("D", tags)
 
     def change(self, order: OrderRecord, terms: Terms | None, legitimate_error: bool) -> str:
         spell = cancel_tags if terms is None else order_tags

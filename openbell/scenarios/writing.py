@@ -19,6 +19,7 @@ from openbell.venue import inputs
 
 _PLAIN: Final = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9_.+= -]|:(?=[0-9]))*(?<! )")
 _AWAY_KEYS: Final = {"route_latency_ms", "markets"}
+_VENUE_KEYS: Final = {"amendments_off", "amendments_on", "quote_delay_us"}
 
 Line = dict[str, Any] | str  # a step, or a comment
 
@@ -52,6 +53,13 @@ def file_lines(config: Config, drafts: list[Draft], name: str) -> Iterator[str]:
         "auctions": venue.auctions,
         "always_open": config.clock.always_open,
         "seed": venue.seed,
+        "mic": venue.mic,
+        "quote_delay_us": venue.quote_delay_us,
+        "venues": {
+            each.mic: {"rulebook": each.rulebook}
+            | each.model_dump(mode="json", include=_VENUE_KEYS, exclude_defaults=True)
+            for each in config.venues
+        },
         "away": config.away.model_dump(mode="json", include=_AWAY_KEYS, exclude_defaults=True),
     }
     yield from (f"{key}: {flow(value)}" for key, value in head.items())

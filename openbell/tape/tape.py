@@ -18,10 +18,14 @@ MOST_UNWRITTEN: Final = 32_768
 
 
 class Tape:
-    """`mic` is this venue's. Without a `folder`, the prints go to a temporary file."""
+    """`mic` is the first venue's. Without a `folder`, the prints go to a temporary file."""
 
-    def __init__(self, mic: str, folder: Path | None = None, retry: Retry | None = None) -> None:
+    def __init__(
+        self, mic: str, folder: Path | None = None, retry: Retry | None = None,
+        others: tuple[str, ...] = (),
+    ) -> None:  # fmt: skip
         self.mic = mic
+        self.venues = (mic, *others) if others else ()  # those that route to each other
         self.symbols: dict[str, SymbolTape] = {}  # those with a print today
         self._folder = folder
         self._file = TapeFile(folder, 1, 0, retry)
@@ -47,7 +51,7 @@ class Tape:
         flags = auction_flags(printed.auction) if printed.auction else 0
         if printed.volume_only:
             flags |= VOLUME_ONLY
-        if printed.trade_id and printed.market == self.mic:
+        if printed.trade_id and (printed.market == self.mic or printed.market in self.venues):
             flags |= HERE
         prints.add(time_ns, printed.price, printed.quantity, printed.trade_id, market, flags)
         self._unwritten += 1
@@ -58,9 +62,11 @@ class Tape:
         self, symbol: str, trade_id: int, new_id: int, price: int, shares: int, time_ns: int
     ) -> bool:
         """Bust a trade and, with a `new_id`, print it afresh. False: the symbol has no such."""
-        found = self.of(symbol).bust(trade_id)
+        prints = self.of(symbol)
+        found = prints.bust(trade_id)
         if found and new_id:
-            self.add(symbol, Printed(new_id, price, shares, self.mic), time_ns)
+            market = prints.prints(prints.busted[-1] - 1, 1)[0].market
+            self.add(symbol, Printed(new_id, price, shares, market), time_ns)
         return found
 
     def clear(self) -> None:

@@ -12,7 +12,7 @@ DEFAULT_FILE = Path(__file__).with_name("default.toml")
 HOST = "127.0.0.1"
 START = "2026-03-02T11:00:00"
 SHORTHANDS = ("rulebook", "amendments_off", "amendments_on", "auctions", "seed")  # of [venue]
-NAMING_KEYS = {"symbols.": "symbol", "sessions.": "comp_id"}
+NAMING_KEYS = {"symbols.": "symbol", "sessions.": "comp_id", "venues.": "mic"}
 
 
 def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,18 +53,29 @@ class Settings:
 
 def _isolation(file: Mapping[str, Any]) -> dict[str, Any]:
     """Venues that run side by side share no port, folder, file or UDP destination."""
-    listener = {"host": HOST, "port": 0}
-    silent = dict.fromkeys(("udp", "udp_b", "retransmission_udp", "refresh_udp"))
-    feed = {**listener, **silent, "requests_port": 0, "pcap": None, "interface": None}
-    for channel in ("bbo", "summary"):
-        if _find(file, "feed", channel):
-            feed[channel] = {"port": 0, **silent}
+    listener, venues = {"host": HOST, "port": 0}, file.get("venues")
+    others = {
+        each["mic"]: {"feed": _isolated_feed(each)}
+        for each in (venues if isinstance(venues, list) else [])
+        if isinstance(each, dict) and "mic" in each
+    }
     return {
+        "venues": others,
         "venue": {"data_dir": None, "fsync": False},
         "clock": {"mode": "manual"} | ({} if _find(file, "clock", "start") else {"start": START}),
         "fix": listener,
-        "feed": feed,
+        "feed": _isolated_feed(file),
         "control": {**listener, "token": None},
+    }
+
+
+def _isolated_feed(venue: Mapping[str, Any]) -> dict[str, Any]:
+    silent = dict.fromkeys(("udp", "udp_b", "retransmission_udp", "refresh_udp"))
+    feed = {"host": HOST, "port": 0, **silent, "requests_port": 0, "pcap": None, "interface": None}
+    return feed | {
+        channel: {"port": 0, **silent}
+        for channel in ("bbo", "summary")
+        if _find(venue, "feed", channel)
     }
 
 

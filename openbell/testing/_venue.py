@@ -73,6 +73,7 @@ class Venue:
             raise
         self.comp_id = info.comp_id
         self.rulebook = info.rulebook
+        self.venues = info.venues
 
     def __repr__(self) -> str:
         return f"<Venue {self.rulebook}, FIX port {self.ports['fix']}, {self.url}>"
@@ -107,9 +108,15 @@ class Venue:
         comp_id = comp_id or self._first_session()
         return AsyncFixClient(comp_id, *self.fix_address, **self._options(comp_id, options))
 
-    def feed(self) -> FeedClient:
-        """A reader of the Integrated Feed's stream, with every book as it now stands."""
-        client = self._clients.enter_context(FeedClient(self.feed_address))
+    def feed(self, venue: str | None = None) -> FeedClient:
+        """A reader of the Integrated Feed's stream, with every book as it now stands.
+
+        `venue` is a MIC, and by default the first venue's.
+        """
+        if venue not in (None, *self.venues):
+            raise ValueError(f"unknown venue {venue!r}; choose from {', '.join(self.venues)}")
+        address = (HOST, self.ports.get(f"{venue}.feed", self.ports["feed"]))
+        client = self._clients.enter_context(FeedClient(address))
         client.wait_for()
         return client
 
@@ -192,6 +199,7 @@ class Venue:
         options: dict[str, Any] = {"target": self.comp_id, "id_prefix": next(self._prefixes)}
         if (session := self._configured.get(comp_id)) is not None:
             options |= {
+                "target": session.target,
                 "version": session.fix_version,
                 "dialect": session.dialect,
                 "mpid": session.mpid,

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Final
 
 from exchange.commands import Refused
+from exchange.events import Displayed
 from exchange.views import MarketView
 from marketdata.feed.service import Feed
 from openbell.model.codes import SYSTEM_DOWN
@@ -31,11 +32,12 @@ NO_ROOM: Final = "the venue takes no input: the journal's disk is full"
 class BatchProcessor:
     """After a failure it takes no input and lets nothing out: the journal is then the truth."""
 
-    def __init__(self, sequencer: Sequencer, clock: Clock, feed: Feed, faults: FaultsPort) -> None:
-        self.sequencer, self.clock, self.feed = sequencer, clock, feed
-        feed.show_before_open(
-            lambda symbol, ids: sequencer.listings.by_symbol[symbol].engine.shown_before_open(ids)
-        )
+    def __init__(
+        self, sequencer: Sequencer, clock: Clock, feeds: dict[str, Feed], faults: FaultsPort
+    ) -> None:
+        self.sequencer, self.clock, self.feeds, self.feed = sequencer, clock, feeds, feeds[""]
+        for venue, feed in feeds.items():
+            feed.show_before_open(FeedSource(self, venue).shown_before_open)
         self._faults = faults
         self._sessions: SessionsPort | None = None
         self._journal: JournalPort | None = None
@@ -62,9 +64,10 @@ class BatchProcessor:
         """
         sequencer = self.sequencer
         self._sessions, self._journal = sessions, journal
-        sequencer.connect(sessions, self.feed)
+        sequencer.connect(sessions, self.feeds)
         if restored:
-            self.feed.start(sequencer.now_ns)
+            for feed in self.feeds.values():
+                feed.start(sequencer.now_ns)
             if first is not None:
                 first()
             sequencer.resume(self.clock.resume(sequencer.now_ns))
@@ -259,7 +262,8 @@ class BatchProcessor:
             sequencer.listings.touched = []
             for listing in touched:
                 listing.touched = False
-        self.feed.flush()
+        for feed in self.feeds.values():
+            feed.flush()
         if self._sessions is not None:
             self._sessions.flush()
         sequencer.blotter.store.end_batch()
@@ -281,3 +285,26 @@ class BatchProcessor:
             if self.on_failure is None:
                 raise error
             self.on_failure(error, self.sequencer.log)
+
+
+class FeedSource:
+    """One venue, as its feed sees it."""
+
+    def __init__(self, processor: BatchProcessor, venue: str) -> None:
+        self._processor, self._venue = processor, venue
+        self._listings = processor.sequencer.listings
+
+    def begin(self) -> None:
+        self._processor.begin()
+
+    def commit(self) -> None:
+        self._processor.commit()
+
+    def read_clock(self) -> int:
+        return self._processor.read_clock()
+
+    def market(self, symbol: str) -> MarketView:
+        return self._listings.market(symbol, self._venue)
+
+    def shown_before_open(self, symbol: str, order_ids: list[int] | None) -> dict[int, Displayed]:
+        return self._listings.at(symbol, self._venue).engine.shown_before_open(order_ids)

@@ -13,7 +13,7 @@ from openbell.model.codes import CANCEL_TOO_LATE, REPLACE_TOO_LATE
 from openbell.model.reasons import Reason, reason
 from openbell.venue.cl_ord_ids import ClOrdIds, key_of
 from openbell.venue.inputs import BACKGROUND, INTERNAL
-from openbell.venue.order_record import OrderRecord, Step
+from openbell.venue.order_record import OrderRecord, Step, book_key
 from openbell.venue.ports import SessionsPort, StorePort
 from openbell.venue.requests import Change, ReplaceRequest
 from openbell.venue.statuses import Status, Statuses
@@ -127,7 +127,7 @@ class Blotter:
         elif self.reports is not None:
             self.reports.refuse(request, order, cause, now_ns)
 
-    def record(self, symbol: str, events: list[Event], now_ns: int) -> None:
+    def record(self, symbol: str, events: list[Event], now_ns: int, venue: str = "") -> None:
         """Bring the orders up to date, and report each step."""
         for event in events:
             if isinstance(event, OrderEvent):
@@ -137,9 +137,9 @@ class Blotter:
             elif isinstance(event, e.Traded):
                 self.trades += 1
                 self.shares += event.quantity
-                self.store.add_trade(trade_of(event, symbol, now_ns))
+                self.store.add_trade(trade_of(event, symbol, now_ns, venue))
             elif isinstance(event, (e.StatusChanged, e.BandsChanged)):
-                self.statuses.add(symbol, event, now_ns, self.last_order_id)
+                self.statuses.add(book_key(symbol, venue), event, now_ns, self.last_order_id)
                 for listener in self.status_listeners:
                     listener(symbol)
             self._events_in_batch += 1

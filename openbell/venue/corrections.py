@@ -9,8 +9,8 @@ from openbell.model.reasons import reason, stated
 from openbell.model.values import replace
 from openbell.venue.blotter import Blotter
 from openbell.venue.errors import NotFound
-from openbell.venue.inputs import INTERNAL, BustOrCorrect
-from openbell.venue.order_record import BustOrCorrection, OrderRecord, Step
+from openbell.venue.inputs import INTERNAL, ROUTES, BustOrCorrect
+from openbell.venue.order_record import BustOrCorrection, OrderRecord, Step, routed_by
 from openbell.venue.trades import Trade
 
 _BUSTED: Final = reason("venue.busted", "", "trade busted by the exchange")
@@ -29,6 +29,8 @@ def obstacle(blotter: Blotter, trade_id: int) -> str:
     trade_ids = {match.trade_id for match in matches}
     for order in orders_of(blotter, matches):
         if not _fills(order, trade_ids):
+            if order.routed:
+                return f"order {order.id} has routed shares that are not back yet"
             return f"the history of order {order.id} is too long to hold that fill still"
     return ""
 
@@ -69,9 +71,14 @@ def record(blotter: Blotter, given: BustOrCorrect, new_trade_id: int, now_ns: in
 
 
 def orders_of(blotter: Blotter, matches: list[Trade]) -> list[OrderRecord]:
-    """Less the background participants' finished orders, which are not kept."""
+    """Less the background participants' finished orders, which are not kept.
+
+    A route from another venue brings in the order that it is for.
+    """
     ids = [each for trade in matches for each in (trade.buy_order_id, trade.sell_order_id)]
     orders = [blotter.order(order_id) for order_id in dict.fromkeys(ids)]
+    routes = [order for order in orders if order is not None and order.session == ROUTES]
+    orders += [blotter.order(each) for each in map(routed_by, routes) if each not in ids]
     return [order for order in orders if order is not None]
 
 
@@ -87,7 +94,7 @@ def _apply(blotter: Blotter, order: OrderRecord, correction: BustOrCorrection) -
     if quantity:
         standing = Filled(
             order.id, now_ns, _IN_PLACE.given(str(fill.trade_id)), 0, 0, quantity, correction.price,
-            order.leaves_qty, correction.trade_id, fill.liquidity, fill.feed_id,
+            order.leaves_qty, correction.trade_id, fill.liquidity, fill.feed_id, fill.market,
         )  # fmt: skip
         blotter.add_step(order, Step(standing, 0, 0, correction.exec_id))
 
@@ -97,5 +104,5 @@ def _fills(order: OrderRecord, trade_ids: set[int]) -> list[tuple[Filled, int]]:
     return [
         (event, step.exec_id)
         for event, step in zip(order.history, order.kept_steps, strict=True)
-        if isinstance(event, Filled) and event.trade_id in trade_ids and not event.market
+        if isinstance(event, Filled) and event.trade_id in trade_ids
     ]

@@ -5,7 +5,7 @@ from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
 from openbell.model.terms import Owner, Terms
 from openbell.model.values import Value
-from openbell.venue.inputs import BUILT_IN_DMM, AnyInput, BustOrCorrect, Control
+from openbell.venue.inputs import BUILT_IN_DMM, ROUTES, AnyInput, BustOrCorrect, Control
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import BlockRequest, Change, MassCancelRequest
 
@@ -28,7 +28,7 @@ class OrderEntered(Value):
     def __init__(
         self, order_id: int, session: str, cl_ord_id: str, symbol: str, owner: Owner, terms: Terms,
         echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
-        duplicate: bool = False,
+        duplicate: bool = False, venue: str = "",
     ) -> None:  # fmt: skip
         self.order_id = order_id
         self.session = session
@@ -40,11 +40,12 @@ class OrderEntered(Value):
         self.refusal = refusal
         self.reuse_id = reuse_id
         self.duplicate = duplicate  # the ClOrdID stays with the order that had it first
+        self.venue = venue
 
     def new_record(self) -> OrderRecord:
         return OrderRecord(
             self.session, self.cl_ord_id, self.symbol, self.owner, self.terms, self.echo,
-            self.refusal, self.reuse_id,
+            self.refusal, self.reuse_id, self.venue,
         )  # fmt: skip
 
 
@@ -90,9 +91,10 @@ class TradeCorrected(Value):
 class Outcome(Value):
     """The events of one command, less those for the tape, which follow from the others."""
 
-    def __init__(self, symbol: str, events: list[Event]) -> None:
+    def __init__(self, symbol: str, events: list[Event], venue: str = "") -> None:
         self.symbol = symbol
         self.events = events
+        self.venue = venue
 
 
 Entry = Value | Control  # one of the classes above, another request, or a control input
@@ -101,7 +103,8 @@ Entry = Value | Control  # one of the classes above, another request, or a contr
 def input_of(entry: Entry) -> AnyInput | None:
     """What to give a sequencer so that it makes this entry again."""
     if isinstance(entry, OrderEntered):
-        return None if entry.session == BUILT_IN_DMM else entry.new_record()  # An auction makes it.
+        is_made = entry.session in (BUILT_IN_DMM, ROUTES)  # by an auction, or by a route
+        return None if is_made else entry.new_record()
     if isinstance(entry, (ChangePending, ChangeRejected, TradeCorrected)):
         return entry.request
     return entry if isinstance(entry, (MassCancelRequest, BlockRequest, Control)) else None

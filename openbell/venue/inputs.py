@@ -25,6 +25,7 @@ from openbell.venue.risk.limits import EntityLimits, Limits
 INTERNAL: Final = "@"
 BACKGROUND: Final = "@background"
 BUILT_IN_DMM: Final = "@built-in dmm"  # The space keeps it apart from a scenario's participants.
+ROUTES: Final = "@routed here"  # the IOC ISOs that one venue sends another
 
 Instruction = (
     Halt
@@ -61,6 +62,7 @@ class AddSymbol(Control, frozen=True):
 class Instruct(Control, frozen=True):
     symbol: str
     command: Instruction
+    venue: str = ""
 
 
 class SetQuote(Control, frozen=True):

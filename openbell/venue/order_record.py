@@ -6,7 +6,7 @@ from exchange.book.order import Order
 from exchange.events import Filled, OrderEvent
 from openbell.model.compiling import mypyc_attr
 from openbell.model.reasons import Reason
-from openbell.model.terms import Owner, Terms
+from openbell.model.terms import AT_CLOSE, AT_OPEN, Owner, Terms
 from openbell.model.values import replace
 
 
@@ -31,6 +31,7 @@ class OrderRecord(Order):
     def __init__(
         self, session: str, cl_ord_id: str, symbol: str, owner: Owner, terms: Terms,
         echo: bytes = b"", refusal: Reason | None = None, reuse_id: bool = False,
+        venue: str = "",
     ) -> None:  # fmt: skip
         super().__init__(0, owner, terms)
         self.session = session
@@ -39,6 +40,7 @@ class OrderRecord(Order):
         self.echo = echo  # the parts of the message that the dialect's reports must repeat
         self.refusal = refusal  # the dialect could not accept it, so the venue will reject it
         self.reuse_id = reuse_id  # the ClOrdID is a duplicate only while its order is open
+        self.venue = venue  # the MIC of the venue that it was sent to; empty for the first
         self.entered_ns = 0
         self.status = "open"  # or filled, cancelled, expired, rejected
         self.reported_terms = terms
@@ -60,6 +62,13 @@ class OrderRecord(Order):
         """How many it has taken, kept or not."""
         return len(self.kept_steps) + self.omitted
 
+    def held_at(self) -> str:
+        """The venue whose book has it. The others send their auction-only orders to the first."""
+        return "" if not self.venue or is_auction_only(self.reported_terms) else self.venue
+
+    def is_at(self, venue: str) -> bool:
+        return venue in (self.venue, self.held_at())
+
     def event_of(self, step: Step) -> OrderEvent:
         if step.event is None:
             assert self.read_event is not None
@@ -71,9 +80,29 @@ class OrderRecord(Order):
         copy = OrderRecord(
             self.session, self.cl_ord_id, self.symbol, self.owner, self.reported_terms, self.echo
         )
+        copy.venue = self.venue
         copy.id, copy.reported_feed_id, copy.status = self.id, self.reported_feed_id, self.status
         copy.leaves_qty, copy.cum_qty, copy.notional = self.leaves_qty, self.cum_qty, self.notional
         return copy
+
+
+def is_auction_only(terms: Terms) -> bool:
+    return terms.instructions & (AT_OPEN | AT_CLOSE) != 0
+
+
+def book_key(symbol: str, venue: str) -> str:
+    """Names one venue's book. No symbol has an SOH."""
+    return f"{symbol}\x01{venue}" if venue else symbol
+
+
+def route_name(order_id: int, route_id: int) -> str:
+    """The ClOrdID under which a route reaches another venue."""
+    return f"route-{route_id}-of-{order_id}"
+
+
+def routed_by(route: OrderRecord) -> int:
+    """The OrderID of the order whose shares these are."""
+    return int(route.cl_ord_id.rpartition("-")[2])
 
 
 class BustOrCorrection:

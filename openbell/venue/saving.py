@@ -20,6 +20,7 @@ from openbell.venue.entries import (
     TradeCorrected,
 )
 from openbell.venue.inputs import AddSymbol, TripBreaker
+from openbell.venue.links import SavedLinks
 from openbell.venue.mass_cancels import Progress
 from openbell.venue.risk.saving import SavedRisk
 from openbell.venue.sequencer import Sequencer
@@ -33,17 +34,19 @@ class VenueChanges:
         entries: list[Entry], engines: dict[str, EngineState] | None = None,
         away: SavedAway | None = None, background: SavedBackground | None = None,
         mass_cancels: list[Progress] | None = None, risk: SavedRisk | None = None,
+        links: SavedLinks | None = None,
     ) -> None:  # fmt: skip
         self.time_ns = time_ns
         self.last_order_id = last_order_id
         self.last_trade_id = last_trade_id
         self.last_exec_id = last_exec_id
         self.entries = entries
-        self.engines = engines  # by symbol
+        self.engines = engines  # by book_key
         self.away = away
         self.background = background
         self.mass_cancels = mass_cancels
         self.risk = risk
+        self.links = links
 
     def is_idle(self) -> bool:
         """Whether nothing has happened but that time passed."""
@@ -64,6 +67,7 @@ class VenueState:
     background: SavedBackground
     mass_cancels: list[Progress] | None = None
     risk: SavedRisk | None = None
+    links: SavedLinks | None = None
 
 
 def counters(sequencer: Sequencer) -> VenueChanges:
@@ -79,11 +83,12 @@ def changes(sequencer: Sequencer, with_engines: bool) -> VenueChanges:
         batch.engines = {}
         for listing in sequencer.listings.touched:
             engine = listing.engine
-            batch.engines[listing.symbol] = _whole(engine) if listing.fresh else engine.changes()
+            batch.engines[listing.key] = _whole(engine) if listing.fresh else engine.changes()
             listing.fresh = False
     batch.away, batch.background = sequencer.away.changes(), sequencer.background.changes()
     batch.mass_cancels = sequencer.mass_cancels.changes()
     batch.risk = sequencer.risk.changes()
+    batch.links = sequencer.links.changes()
     return batch
 
 
@@ -94,7 +99,7 @@ def snapshot(sequencer: Sequencer) -> VenueState:
     return VenueState(
         sequencer.start_ns,
         list(sequencer.listings.securities.values()),
-        {listing.symbol: _whole(listing.engine) for listing in sequencer.listings.all},
+        {listing.key: _whole(listing.engine) for listing in sequencer.listings.all},
         sequencer.breakers.level,
         sequencer.breakers.tripped_ns,
         sequencer.blotter.snapshot(),
@@ -102,6 +107,7 @@ def snapshot(sequencer: Sequencer) -> VenueState:
         sequencer.background.snapshot(),
         mass_cancels=sequencer.mass_cancels.snapshot(),
         risk=sequencer.risk.snapshot(),
+        links=sequencer.links.snapshot(),
     )
 
 
@@ -115,7 +121,7 @@ def _whole(engine: Engine) -> EngineState:
 def follow(blotter: Blotter, entry: Entry, now_ns: int) -> None:
     """Do to the blotter what a recorded entry did. No engine is involved."""
     if isinstance(entry, Outcome):
-        blotter.record(entry.symbol, entry.events, now_ns)
+        blotter.record(entry.symbol, entry.events, now_ns, entry.venue)
     elif isinstance(entry, OrderEntered):
         blotter.add(entry.new_record(), entry.order_id, entry.duplicate, now_ns)
     elif isinstance(entry, ChangePending):
@@ -137,6 +143,7 @@ class Restorer:
         self._away, self._background = [state.away], [state.background]
         self._mass_cancels = state.mass_cancels or []
         self._risk: list[SavedRisk] = [] if state.risk is None else [state.risk]
+        self._links: list[SavedLinks] = [] if state.links is None else [state.links]
         blotter.exec_id = batch.last_exec_id
         blotter.restore(state.blotter)
 
@@ -165,6 +172,8 @@ class Restorer:
             if batch.risk.whole:
                 self._risk.clear()
             self._risk.append(batch.risk)
+        if batch.links is not None:
+            self._links.append(batch.links)
         self._last = batch
 
     def finish(self, sequencer: Sequencer) -> None:
@@ -178,13 +187,15 @@ class Restorer:
             order.terms = order.reported_terms
         sequencer.away.reset(self._start_ns)
         for security in self.securities:
-            listing = sequencer.add_listing(security)
-            listing.engine.restore(self._engines[security.symbol], blotter.open)
+            sequencer.add_listing(security)
+        for listing in sequencer.listings.all:
+            listing.engine.restore(self._engines[listing.key], blotter.open)
             sequencer.listings.schedule(listing)
         sequencer.ids.order, sequencer.ids.trade = last.last_order_id, last.last_trade_id
         sequencer.away.restore(self._away)
         sequencer.background.restore(self._background)
         sequencer.mass_cancels.restore(self._mass_cancels, blotter)
         sequencer.risk.restore(self._risk)
+        sequencer.links.restore(self._links)
         sequencer.enter_day()
         sequencer.reschedule()

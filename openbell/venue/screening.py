@@ -5,8 +5,8 @@ from typing import Final
 from openbell.model import codes
 from openbell.model.reasons import Reason, reason
 from openbell.venue.blotter import Blotter, late_code, too_late
-from openbell.venue.order_record import OrderRecord
-from openbell.venue.requests import Change, MassCancelRequest
+from openbell.venue.order_record import OrderRecord, is_auction_only
+from openbell.venue.requests import Change, MassCancelRequest, ReplaceRequest
 
 _DUPLICATE: Final = reason(
     "venue.duplicate", "", "duplicate ClOrdID: {0} is already used today", codes.DUPLICATE
@@ -35,6 +35,12 @@ _OTHER_SYMBOL: Final = reason(
 )
 _OTHER_SIDE: Final = reason(
     "venue.other_side", "", "the order is on the other side", codes.BAD_SIDE
+)
+_STAYS_AUCTION_ONLY: Final = reason(
+    "venue.stays_auction_only",
+    "",
+    "the order is at the listing market, and must stay an auction-only order",
+    codes.NOT_OFFERED,
 )
 
 
@@ -81,6 +87,9 @@ def screen_change(blotter: Blotter, request: Change, order: OrderRecord | None) 
         return _OTHER_SYMBOL.given(order.symbol, request.symbol)
     if request.side not in (0, order.reported_terms.side):
         return _OTHER_SIDE
+    sent_on = order.venue != order.held_at()
+    if sent_on and isinstance(request, ReplaceRequest) and not is_auction_only(request.terms):
+        return _STAYS_AUCTION_ONLY
     return None
 
 

@@ -2,10 +2,11 @@
 
 Each input goes into `log`, followed by what it caused. What falls due on the venue clock happens at
 its own time, before any input of that time: midnight first, then the engines in the order of their
-listing, then the away markets, then the background participants.
+listing, then what is on its way between venues, then the away markets, then
+ the background participants.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Final
 
 from exchange.book.order import Order
@@ -24,12 +25,12 @@ from exchange.commands import (
 from exchange.engine import Engine
 from exchange.events import Event, Noted, Printed, Rejected, Routed, TapeEvent
 from exchange.ids import Ids
-from exchange.rules import rulebook_for
 from marketdata.away.markets import AwayMarkets
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE
-from openbell.model.reasons import stated
+from openbell.model.reasons import reason, stated
+from openbell.model.values import replace
 from openbell.tape.tape import Tape
 from openbell.venue import corrections
 from openbell.venue.blotter import Blotter, too_late
@@ -64,6 +65,7 @@ from openbell.venue.inputs import (
     SetStresses,
     TripBreaker,
 )
+from openbell.venue.links import Links, Look
 from openbell.venue.listings import NEVER, Listing, Listings
 from openbell.venue.mass_cancels import MassCancel, MassCancels, Progress
 from openbell.venue.order_record import OrderRecord
@@ -85,12 +87,14 @@ from openbell.venue.simulated import SimulatedEntry, tell_away
 
 MOST_SYMBOLS: Final = 20_000
 _WAKE: Final = Wake()
+_SENT_ON: Final = reason("venue.sent_to_listing", "", "sent to {0}, which holds the auctions")
 
 
 class Sequencer:
     def __init__(self, setup: Setup, store: StorePort) -> None:
         self.setup = setup
-        self.rulebook = rulebook_for(setup.rulebook, setup.amendments_off, setup.amendments_on)
+        self.rulebooks = {venue: each.rules() for venue, each in setup.venues().items()}
+        self.rulebook = self.rulebooks[""]
         self.ids = Ids()
         self.blotter = Blotter(store)
         self.listings = Listings()
@@ -103,12 +107,14 @@ class Sequencer:
             setup.background, setup.seed, self.listings.market, self._background_leaves
         )
         self.router = Router(self.away)
+        delays_ns = {venue: each.quote_delay_ns for venue, each in setup.venues().items()}
+        self.links = Links(self.listings, self.away, delays_ns, self._apply, self._enter)
         self.dmm = BuiltInDmm(self.ids, self.blotter, self.away.auction_price, self._add_entry)
         self.run_auctions_by(setup.auctions)
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
         self.listing_listeners: list[Callable[[Security], None]] = []  # told of each AddSymbol
         self.tape: Tape | None = None  # a replay keeps none
-        self.feed: FeedPort | None = None
+        self.feeds: Mapping[str, FeedPort] = {}  # by venue
         self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
         self.now_ns = self.start_ns = 0
@@ -120,10 +126,10 @@ class Sequencer:
         self.day: StartDay | None = None
         self._midnight_ns = NEVER
 
-    def connect(self, sessions: SessionsPort, feed: FeedPort | None) -> None:
+    def connect(self, sessions: SessionsPort, feeds: Mapping[str, FeedPort]) -> None:
         """Until this is called, as while a journal is restored, nobody is told of anything."""
         self.sessions = self.blotter.reports = sessions
-        self.feed = feed
+        self.feeds = feeds
 
     def run_auctions_by(self, who: str | None) -> None:
         self.dmm.runs_auctions = self.rulebook.dmm_by_default if who is None else who == "dmm"
@@ -193,6 +199,7 @@ class Sequencer:
         self.due_ns = min(
             self._midnight_ns,
             self.listings.due_ns(),
+            self.links.due_ns,
             self.away.wake_ns or NEVER,
             self.background.wake_ns or NEVER,
         )
@@ -203,8 +210,15 @@ class Sequencer:
         self.day = StartDay(0, 0) if self.setup.always_open else trading_day(self.now_ns)
 
     def add_listing(self, security: Security) -> Listing:
+        """Gives every venue a book, and returns the first's."""
         security = self.rulebook.listed(security)  # It may come from another rulebook's run.
-        listing = self.listings.add(security, Engine(security, self.rulebook, self.ids, self.dmm))
+        engine = Engine(security, self.rulebook, self.ids, self.dmm)
+        listing = self.listings.add(security, engine, "")
+        for other in self.setup.others:
+            unlisted = replace(security, listed=False, luld_tier=0)
+            engine = Engine(unlisted, self.rulebooks[other.mic], self.ids)
+            engine.book.status.governed = True
+            self.listings.add(security, engine, other.mic)
         self.away.add_symbol(security, self.now_ns)
         self.background.add_symbol(security, self.now_ns)
         return listing
@@ -218,7 +232,7 @@ class Sequencer:
             order.symbol = listing.symbol  # one string, which a million orders can share
         entered = OrderEntered(
             order_id, session, cl_ord_id, order.symbol, order.owner, order.terms, order.echo,
-            order.refusal, order.reuse_id, duplicate,
+            order.refusal, order.reuse_id, duplicate, order.venue,
         )  # fmt: skip
         self.log.append(entered)
         blotter.add(order, order_id, duplicate, self.now_ns)
@@ -226,12 +240,19 @@ class Sequencer:
         if cause is None and self.risk.active:
             cause = self.risk.screen_order(order, self.now_ns)
         if cause is not None:
-            self._record(order.symbol, [Rejected(order_id, self.now_ns, cause, 0, 0)])
+            self._record(order.symbol, [Rejected(order_id, self.now_ns, cause, 0, 0)], order.venue)
             self._cancel_for_risk()
             return 0
         assert listing is not None
-        self._apply(listing, order)
+        self._apply(self._receive_elsewhere(order) if order.venue else listing, order)
         return 1
+
+    def _receive_elsewhere(self, order: OrderRecord) -> Listing:
+        listing = self.listings.of(order)
+        if listing.venue != order.venue:
+            sent = Noted(order.id, self.now_ns, _SENT_ON.given(listing.mic), 0, 0, "sent_on")
+            self._record(order.symbol, [sent], order.venue)
+        return listing
 
     def _change(self, request: Change) -> int:
         blotter = self.blotter
@@ -248,7 +269,7 @@ class Sequencer:
         assert order is not None
         self.log.append(ChangePending(request, order.id))
         blotter.add_pending(request, order.id)
-        listing = self.listings.by_symbol[order.symbol]
+        listing = self.listings.of(order)
         cl_ord_id, error = request.cl_ord_id, request.legitimate_error
         if isinstance(request, ReplaceRequest):
             self._apply(listing, Replace(order.id, cl_ord_id, request.terms, error))
@@ -288,7 +309,7 @@ class Sequencer:
         for order in orders:
             if order.status == "open":  # an earlier cancel may have set off a trade
                 cancel = Cancel(order.id, "", False, request.reason)
-                self._apply(self.listings.by_symbol[order.symbol], cancel)
+                self._apply(self.listings.of(order), cancel)
                 last = order.kept_steps[-1].event
                 if not (isinstance(last, Noted) and last.step == "kept"):  # past its cutoff
                     count += 1
@@ -301,22 +322,28 @@ class Sequencer:
             for order in due.orders:
                 if order.status == "open":
                     cancel = Cancel(order.id, "", False, due.reason)
-                    self._apply(self.listings.by_symbol[order.symbol], cancel)
+                    self._apply(self.listings.of(order), cancel)
 
     def _control(self, control: Control) -> None:
         # MoveClock is only a note of who moved the time: the At entries after it are the move.
         if isinstance(control, SetQuote):
             listing = self.listings.find(control.symbol)
+            market = control.quote.market
+            if listing.peers and (market == listing.mic or market in self.rulebooks):
+                raise Refused(f"{market} is a venue, and its orders make its quote")
             self._tell(listing, control.quote)
+            self.links.share(listing, Look(market))
             self.away.set_quote(control.symbol, control.quote, control.firm)
             self.background.notice(control.symbol, self.now_ns)
             self._finish_command(listing)
         elif isinstance(control, Instruct):
-            listing = self.listings.find(control.symbol)
+            listing = self.listings.find(control.symbol, control.venue)
             if isinstance(control.command, Resume):
                 self.breakers.check_resume(self.now_ns, self._breaker_rule)
             self._apply(listing, control.command)
             if isinstance(control.command, CorporateAction):
+                for peer in listing.peers:
+                    self._apply(peer, control.command)
                 self.away.corporate_action(control.symbol, control.command)
         elif isinstance(control, CancelOrder):
             self._cancel_unasked(control)
@@ -331,7 +358,7 @@ class Sequencer:
         elif isinstance(control, TripBreaker):
             self.breakers.check(control.level, self.now_ns, self.day, self._breaker_rule)
             self.breakers = Breakers(control.level, self.now_ns)
-            self._halt_all(self.listings.all)
+            self._halt_all(list(self.listings.by_symbol.values()))
         elif isinstance(control, SetStresses):
             self.listings.find(control.symbol)
             self.away.set_stresses(control.symbol, control.stresses, control.replace, self.now_ns)
@@ -353,6 +380,7 @@ class Sequencer:
         self.now_ns = self.start_ns = start_ns
         self.wants_snapshot = True
         self.listings.clear()
+        self.links.clear()
         self.risk.reset(start_ns)
         if self.tape is not None:
             self.tape.clear()
@@ -360,28 +388,31 @@ class Sequencer:
         self.background.reset()
         for security in self.setup.securities:
             self._list(security)
-        if self.feed is not None and again:
-            self.feed.reset(start_ns, len(self.setup.securities))
-        elif self.feed is not None:
-            self.feed.start(start_ns)
+        for feed in self.feeds.values():
+            if again:
+                feed.reset(start_ns, len(self.setup.securities))
+            else:
+                feed.start(start_ns)
         self._start_day()
 
     def _list(self, security: Security) -> Listing:
         listing = self.add_listing(security)
-        if self.feed is not None:
-            self.feed.add_symbol(listing.security, self.now_ns)
+        for feed in self.feeds.values():
+            feed.add_symbol(listing.security, self.now_ns)
         return listing
 
     def _add_symbol(self, security: Security) -> None:
         if security.symbol in self.listings.by_symbol:
             raise Refused(f"{security.symbol} is listed already")
-        if len(self.listings.all) >= MOST_SYMBOLS:
+        if len(self.listings.by_symbol) >= MOST_SYMBOLS:
             raise Refused(f"the venue lists at most {MOST_SYMBOLS} symbols")
         listing = self._list(security)
-        listing.fresh = listing.touched = True
-        self.listings.touched.append(listing)
+        books = [listing, *listing.peers]
+        for each in books:
+            each.fresh = each.touched = True
+        self.listings.touched += books
         if self.day is not None:
-            self._apply(listing, self.day)
+            self._start_books(books, self.day)
         self._halt_all([listing])
         for listener in self.listing_listeners:
             listener(listing.security)
@@ -394,7 +425,7 @@ class Sequencer:
             raise Refused(too_late(order).text)
         self.log[-1] = CancelOrder(order.id, control.why)  # by OrderID, for `diff`
         cancel = Cancel(order.id, "", False, stated(control.why, BY_EXCHANGE))
-        self._apply(self.listings.by_symbol[order.symbol], cancel)
+        self._apply(self.listings.of(order), cancel)
 
     def _bust_or_correct(self, given: BustOrCorrect) -> None:
         matches, now_ns = corrections.check(self.blotter, given), self.now_ns
@@ -404,7 +435,8 @@ class Sequencer:
         corrections.record(self.blotter, given, new_id, now_ns)
         if self.risk.active:
             self.risk.correct(matches, given.quantity, given.price, now_ns)
-        feed, symbol, shares = self.feed, matches[0].symbol, sum(m.quantity for m in matches)
+        symbol, shares = matches[0].symbol, sum(m.quantity for m in matches)
+        feed = self.feeds.get(matches[0].venue)
         if self.tape is not None:
             self.tape.correct(symbol, given.trade_id, new_id, given.price, given.quantity, now_ns)
         if feed is None:
@@ -430,12 +462,20 @@ class Sequencer:
         self.breakers = Breakers()
         self.enter_day()
         if self.day is not None:
-            if at_midnight and self.feed is not None:
-                self.feed.new_day(self.now_ns)
-            for listing in self.listings.all:
-                self._apply(listing, self.day)
+            if at_midnight:
+                for feed in self.feeds.values():
+                    feed.new_day(self.now_ns)
+            self._start_books(self.listings.all, self.day)
             self.away.start_day(self.day, self.now_ns)
             self.background.start_day(self.day, self.now_ns)
+
+    def _start_books(self, listings: list[Listing], day: StartDay) -> None:
+        """No venue hears of another's new day until its own has begun."""
+        self.links.held = True
+        for listing in listings:
+            self._apply(listing, day)
+        self.links.held = False
+        self.links.deliver(self.now_ns)
 
     def _set_time(self, time_ns: int) -> None:
         self.now_ns = time_ns
@@ -457,6 +497,8 @@ class Sequencer:
                 self.sessions.new_day()
         elif self.listings.due_ns() <= now_ns:
             self._apply(self.listings.pop(), _WAKE)
+        elif self.links.due_ns <= now_ns:
+            self.links.deliver(now_ns)
         elif 0 < self.away.wake_ns <= now_ns:
             self.away.step(now_ns)
         elif 0 < self.background.wake_ns <= now_ns:
@@ -469,7 +511,8 @@ class Sequencer:
 
     def _apply(self, listing: Listing, command: Command | Order) -> None:
         self._tell(listing, command)
-        if self.router.waiting or listing.engine.wake_ns != listing.wake_ns or self.risk.cancels:
+        rescheduled = listing.engine.wake_ns != listing.wake_ns
+        if self.router.waiting or rescheduled or self.risk.cancels or listing.peers:
             self._finish_command(listing)
 
     def _tell(self, listing: Listing, command: Command | Order) -> None:
@@ -490,23 +533,33 @@ class Sequencer:
                 continue
             events.append(event)
             if isinstance(event, Routed):
-                self.router.add(symbol, event)
+                self._route(listing, event)
+        if listing.peers:
+            self.links.hear(listing, command, told, now_ns)
         if self.away.watches:
             tell_away(self.away, self.blotter, symbol, told, now_ns)
             self.due_ns = min(self.due_ns, self.away.wake_ns or NEVER)
-        if self.feed is not None:
-            self.feed.publish(symbol, events, now_ns)
+        feed = self.feeds.get(listing.venue)
+        if feed is not None:
+            feed.publish(symbol, events, now_ns)
         if printed and events:
             events = with_real_events(self.blotter, listing.engine.book, events)
         if events:
-            self._record(symbol, events)
+            self._record(symbol, events, listing.venue)
+
+    def _route(self, listing: Listing, route: Routed) -> None:
+        target = listing.peer(route.market)
+        if target is None:
+            self.router.add(listing.symbol, route)
+        else:
+            self.links.route(listing, target, route, self.now_ns)
 
     def _add_entry(self, entry: Entry) -> None:
         self.log.append(entry)
 
-    def _record(self, symbol: str, events: list[Event]) -> None:
-        self.log.append(Outcome(symbol, events))
-        self.blotter.record(symbol, events, self.now_ns)
+    def _record(self, symbol: str, events: list[Event], venue: str) -> None:
+        self.log.append(Outcome(symbol, events, venue))
+        self.blotter.record(symbol, events, self.now_ns, venue)
         if self.risk.active:
             self.risk.follow(events, self.now_ns)
 
@@ -524,6 +577,8 @@ class Sequencer:
                 self._tell(listing, _WAKE)
         if engine.wake_ns != listing.wake_ns:
             self.listings.schedule(listing)
+        if listing.peers:
+            self.links.deliver(self.now_ns)
         self.reschedule()
         self._cancel_for_risk()
 

@@ -17,12 +17,15 @@ from exchange.events import (
     Traded,
 )
 from marketdata.away.markets import AwayMarkets
-from openbell.model.terms import Owner, Terms
+from marketdata.away.protection import reaches_others, sweep_limit
+from openbell.model.prices import format_price
+from openbell.model.terms import BUY, IOC, ISO, SELL, Owner, Terms
 from openbell.model.values import replace
 from openbell.venue.blotter import Blotter
-from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, AnyInput, Instruct, SetQuote
+from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, ROUTES, AnyInput, Instruct, SetQuote
 from openbell.venue.listings import Listing, Listings
 from openbell.venue.order_record import OrderRecord
+from openbell.venue.quoting import QUOTER, Quoting
 from openbell.venue.real_events import is_history
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 
@@ -36,27 +39,79 @@ class SimulatedEntry:
     ) -> None:  # fmt: skip
         self._listings, self._blotter = listings, blotter
         self._accept, self._apply = accept, apply
+        self._quoting = Quoting(blotter, accept)
         self.refused = 0
 
     def book(self, symbol: str) -> Book:
         return self._listings.by_symbol[symbol].engine.book
 
+    def other_books(self, symbol: str) -> list[Book]:
+        return [peer.engine.book for peer in self._listings.by_symbol[symbol].peers]
+
+    def reached_elsewhere(self, symbol: str, side: int, price: int) -> Book | None:
+        found: Book | None = None
+        for peer in self._listings.by_symbol[symbol].peers:
+            book = peer.engine.book
+            contra = book.side(-side)
+            if not price or side * price + contra.bbo < 0 or not book.status.trading:
+                continue
+            quoted = {order.id: 0 for order in self._quoting.orders(peer, -side)}
+            is_best = found is None or contra.bbo > found.side(-side).bbo
+            if is_best and reaches_others(contra, -side * price, quoted, True):
+                found = book
+        return found
+
+    def quoted(self, symbol: str, mic: str) -> AwayQuote:
+        return self._quoting.quote(self._listings.at(symbol, mic))
+
     def set_quote(self, symbol: str, quote: AwayQuote) -> None:
-        self._offer(SetQuote(symbol, quote))
+        peer = self._listings.by_symbol[symbol].peer(quote.market)
+        if peer is None:
+            self._offer(SetQuote(symbol, quote))
+        else:
+            self._quoting.set_quote(peer, quote)
 
     def report_sale(self, symbol: str, sale: LastSale) -> None:
+        peer = self._listings.by_symbol[symbol].peer(sale.market)
+        if peer is not None and not (sale.auction or sale.volume_only):
+            shares = sale.quantity or peer.security.round_lot
+            sale = replace(
+                sale, quantity=shares - self._trade(peer.engine.book, sale.price, shares)
+            )
+            if not sale.quantity:
+                return
         self._offer(Instruct(symbol, sale))
 
+    def _trade(self, book: Book, price: int, shares: int) -> int:
+        """Returns the shares that the book had at this price or better."""
+        symbol, mic = book.security.symbol, book.rules.mic
+        for side in (BUY, SELL):
+            contra = book.side(-side).best
+            if book.status.trading and side * price + contra >= 0:
+                limit = sweep_limit(side, price, contra, book.mpv)
+                terms = Terms(side, min(shares, book.rules.max_quantity), limit, IOC | ISO)
+                event = f"{mic}'s trade of {shares:,} at {format_price(price)}"
+                return self.place(
+                    symbol, f"{symbol}/{mic}/trade", QUOTER, terms, event, book
+                ).filled
+        return 0
+
     def return_route(self, symbol: str, answer: RouteReturn) -> None:
-        self._apply(self._listings.by_symbol[symbol], answer)
+        first = self._listings.by_symbol[symbol]
+        for listing in (first, *first.peers):
+            if answer.route_id in listing.engine.book.away.routes:
+                self._apply(listing, answer)
 
     def plan_auction(self, symbol: str, plan: PlanAuction) -> None:
         self._offer(Instruct(symbol, plan))
 
     def place(
-        self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms, real_event: str = ""
-    ) -> Order:
+        self, symbol: str, cl_ord_id: str, owner: Owner, terms: Terms, real_event: str = "",
+        book: Book | None = None,
+    ) -> Order:  # fmt: skip
         order = OrderRecord(BACKGROUND, cl_ord_id, symbol, owner, terms, real_event.encode())
+        if book is not None and book.status.governed:
+            order.venue = book.rules.mic
         self._accept(order)
         if order.status != "open":
             order.ended = True  # even if it was rejected before it reached its engine
@@ -80,7 +135,7 @@ class SimulatedEntry:
     def open_orders(self) -> dict[str, list[Order]]:
         found: dict[str, list[Order]] = {}
         for order in self._blotter.open.values():
-            if order.session == BACKGROUND:
+            if order.session == BACKGROUND and not order.venue:
                 found.setdefault(order.symbol, []).append(order)
         return found
 
@@ -101,7 +156,7 @@ def tell_away(
     for event in events:
         if isinstance(event, Filled):
             order = blotter.open[event.order_id]
-            if order.session != BACKGROUND and order.session != BUILT_IN_DMM:
+            if order.session not in (BACKGROUND, BUILT_IN_DMM, ROUTES):
                 auction = event.liquidity in (OPENING, CLOSING)
                 away.add_fill(symbol, order.terms.side * event.quantity, auction, now_ns)
         elif isinstance(event, Traded) and away.real_day is not None:

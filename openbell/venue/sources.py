@@ -25,7 +25,7 @@ def change_sources(sequencer: Sequencer, markets: Collection[str] | None) -> Non
             sequencer.accept(SetQuote(each.symbol, AwayQuote(each.quote.market, 0, 0, 0, 0)))
     away.start_source(now_ns)
     background.reset()
-    for listing in sequencer.listings.all:
+    for listing in sequencer.listings.by_symbol.values():
         price = listing.engine.book.last_sale_or_close()
         away.add_symbol(replace(listing.security, previous_close=price), now_ns)
         background.add_symbol(listing.security, now_ns)

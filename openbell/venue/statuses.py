@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from exchange.events import BandsChanged, StatusChanged
-from openbell.venue.order_record import OrderRecord
+from openbell.venue.order_record import OrderRecord, book_key
 
 MOST_STATUSES: Final = 256  # for each symbol
 _MOST_MARKS: Final = 256
@@ -22,7 +22,7 @@ class Status:
 
 class Statuses:
     def __init__(self) -> None:
-        self.by_symbol: dict[str, list[Status]] = {}
+        self.by_symbol: dict[str, list[Status]] = {}  # by book_key
         self.serial = 0
         self.last_order_id = 0  # later orders have seen no change, and need no `mark`
 
@@ -38,7 +38,7 @@ class Statuses:
     def mark(self, order: OrderRecord) -> None:
         """Call it before an order's step. If its symbol has changed since its last one, this adds
         a pair to its marks: its steps so far, and the serial of the symbol's latest change."""
-        statuses, marks = self.by_symbol.get(order.symbol), order.marks
+        statuses, marks = self.by_symbol.get(book_key(order.symbol, order.held_at())), order.marks
         if not statuses or statuses[-1].last_order_id < order.id:
             return
         if not marks or marks[-1] != statuses[-1].serial:
@@ -49,7 +49,7 @@ class Statuses:
         if order.status == "open":
             marks.append((order.steps, self.serial))
         found: list[tuple[int, int, StatusChanged | BandsChanged]] = []
-        for status in self.by_symbol.get(order.symbol, []):
+        for status in self.by_symbol.get(book_key(order.symbol, order.held_at()), []):
             steps = [count for count, serial in marks if serial >= status.serial]
             if steps and status.last_order_id >= order.id:
                 found.append((steps[0], status.time_ns, status.event))

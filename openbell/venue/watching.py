@@ -29,7 +29,7 @@ def changes_in(log: list[Entry], touched: list[Listing], time_ns: int) -> Change
                 if isinstance(event, OrderEvent):
                     order_ids.add(event.order_id)
                 elif type(event) is Traded:
-                    trades.append(trade_of(event, entry.symbol, time_ns))
+                    trades.append(trade_of(event, entry.symbol, time_ns, entry.venue))
         elif type(entry) is At:
             time_ns = entry.time_ns
         elif type(entry) is MoveClock or type(entry) is TradeCorrected:

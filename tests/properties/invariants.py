@@ -27,7 +27,7 @@ class Audited(Market):
         self.owners = {}
         self.leaves = {}
         self.shown = {}  # the feed's book: side, price and shares by feed ID
-        self.quote = e.QuoteChanged(0, 0, 0, 0)
+        self.quote = (0, 0, 0, 0)
         self.saves = []
         super().__init__(*arguments, **options)
         self.engine.track_changes()
@@ -157,10 +157,11 @@ class Audited(Market):
         """The quote and the prints that the engine reports are those of its book and its fills."""
         for event in events:
             if isinstance(event, e.QuoteChanged):
-                assert event != self.quote, "an unchanged quote is reported again"
-                self.quote = event
+                quote = (event.bid, event.bid_size, event.ask, event.ask_size)
+                assert quote != self.quote, "an unchanged quote is reported again"
+                self.quote = quote
         bbo = self.engine.market().bbo
-        assert self.quote == e.QuoteChanged(bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size)
+        assert self.quote == (bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size)
         traded = Counter()
         crosses = {each.trade_id: each.cross_id for each in events if isinstance(each, e.Traded)}
         assert len(crosses) == sum(isinstance(each, e.Traded) for each in events)

@@ -17,7 +17,8 @@ def check_books(world):
     resting = {}
     for symbol in venue.securities:
         engine = venue.engine(symbol)
-        resting |= {order.id: order.leaves for order in engine.book.orders.values()}
+        for each in _engines(venue, symbol):
+            resting |= {order.id: order.leaves for order in each.book.orders.values()}
         bids, asks = engine.depth(BUY), engine.depth(SELL)
         assert (bids, asks) == (venue.feed.depth(symbol, BUY), venue.feed.depth(symbol, SELL))
         if world.has_had(*FEED_KINDS):
@@ -35,6 +36,10 @@ def check_books(world):
         assert 0 < order.leaves_qty <= order.reported_terms.quantity - order.cum_qty
 
 
+def _engines(venue, symbol):
+    return [venue.at(rules.mic).engine(symbol) for rules in venue.rulebooks.values()]
+
+
 def _check_feed(book, heard, depth):
     """Its fields are narrower than the venue's numbers, so the largest are clamped."""
     unit = 10 ** (6 - book.scale)
@@ -48,10 +53,10 @@ def visible_state(world):
     """All that a restart must keep."""
     venue, symbols = world.venue, {}
     for symbol in venue.securities:
-        engine, tape = venue.engine(symbol), venue.tape(symbol)
+        engines, tape = _engines(venue, symbol), venue.tape(symbol)
         day = tape.day
         symbols[symbol] = (
-            engine.market(), engine.ladder(BUY, 1000), engine.ladder(SELL, 1000),
+            [(each.market(), each.ladder(BUY, 1000), each.ladder(SELL, 1000)) for each in engines],
             venue.status_history(symbol), tape.prints(max(0, tape.count - 50), 50),
             (day.high, day.low, day.volume, day.notional),
         )  # fmt: skip

@@ -6,20 +6,17 @@ SIMULATION_SEEDS=100-199 makes the long run try other seeds.
 import errno
 import os
 import random
-import shutil
 from contextlib import closing
 
 import pytest
 
 from exchange.rules import RULEBOOKS
-from openbell.journal import disk as disks
-from openbell.journal import writer
 from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
 from openbell.model.times import to_datetime
 from tests.simulation import invariants
 from tests.simulation.draws import AWAY_MODES, Actions, draw_config
-from tests.simulation.world import ROOMY, Disk, World
+from tests.simulation.world import ROOMY, World
 
 FIRST, LAST = map(int, os.environ.get("SIMULATION_SEEDS", "1-4").split("-"))
 
@@ -93,12 +90,7 @@ class Run:
 
 
 @pytest.fixture
-def simulate(tmp_path, monkeypatch):
-    disk = Disk()
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: disk)
-    monkeypatch.setattr(writer, "write_all", disk.write_all)
-    monkeypatch.setattr(disks, "_RETRY_S", 0)
-
+def simulate(tmp_path, disk):
     def run(rulebook, away_mode, seed, steps, kill_rate):
         rng = random.Random(f"{rulebook} {away_mode} {seed}")
         config = draw_config(rng, rulebook, away_mode, tmp_path)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from exchange.events import OrderEvent
 from gateway.dialects.common.decoding import OrderDecoder
+from gateway.dialects.common.venues import VenueSettings
 from gateway.wire.dictionary import Dictionary
 from gateway.wire.message import Message
 from gateway.wire.timestamps import WallClock
@@ -13,7 +14,6 @@ from gateway.wire.validation import SessionReject, Validator
 from openbell.model.reasons import Reason
 from openbell.model.tags import Tag
 from openbell.model.terms import Owner, Terms
-from openbell.venue.fees import FeeTable
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
 from openbell.venue.requests import Change
@@ -22,15 +22,19 @@ from openbell.venue.requests import Change
 class Counterparty(ABC):
     """A session, as far as its dialect needs to know it."""
 
-    def __init__(self, comp_id: str, owner: Owner, mic: str, wall: WallClock) -> None:
+    def __init__(
+        self, comp_id: str, owner: Owner, venues: tuple[VenueSettings, ...], home: VenueSettings,
+        wall: WallClock,
+    ) -> None:  # fmt: skip
         self.comp_id = comp_id
         self.owner = owner
         self.owners = {owner.mpid: owner}  # by each MPID that the session may act for
-        self.mic = mic  # of the venue that it trades on
+        self.venues = {venue.key: venue for venue in venues}  # all that the market has
+        self.home = home  # the one that it logs on to
+        self.mic = home.mic
         self.wall = wall
         self.reports_replenishments = False  # a Pillar Logon can ask for these
-        self.fees: FeeTable | None = None  # these two add to the standard dialect's fills
-        self.states_liquidity = False
+        self.states_liquidity = False  # adds to the standard dialect's fills
         self.throttled = False  # the message being handled had to wait for the throttle
 
     def owner_for(self, fields: dict[int, str]) -> Owner:

@@ -151,7 +151,7 @@ class PillarChecks(Checks):
         if reason is not None or terms is None:
             return reason
         previous_close = venue.previous_close(find_symbol(fields, venue))
-        return check_terms(sender.owner.role, sender.mic, fields, terms, previous_close)
+        return check_terms(sender.owner.role, sender.home.rules_mic, fields, terms, previous_close)
 
 
 def _check_change(

@@ -37,7 +37,6 @@ ECHOED: Final = frozenset((*REVERSE_ROUTE, *_IN_EVERY_REPORT, *p.ECHOED_TAGS))
 SENT_AS_REPLACE: Final = b"35=G\x01"
 
 _STANDARD_ONLY: Final = t.STOP | t.GTC | t.TICK_SENSITIVE  # a drop copy cannot show these
-_FEED_MARKETS: Final = {"XNYS": 1, "XCIS": 10}
 _FEED_SYSTEM: Final = 1
 _PARTICIPANTS: Final = {t.MEMBER: 1, t.DMM: 3, t.FLOOR_BROKER: 5}
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "3", "rejected": "8"}
@@ -265,15 +264,16 @@ def _set_the_bbo(order: OrderRecord) -> bool:
     return isinstance(first, e.Accepted) and first.best != 0
 
 
-def _deal_id(mic: str, trade_id: int) -> int:
+def _deal_id(market_id: int, trade_id: int) -> int:
     """From the low byte up: 0, the feed's system ID, its market ID, and its trade ID."""
-    return trade_id << 32 | _FEED_MARKETS[mic] << 16 | _FEED_SYSTEM << 8
+    return trade_id << 32 | market_id << 16 | _FEED_SYSTEM << 8
 
 
 def _fill(to: Counterparty, order: OrderRecord, fill: e.Filled) -> str:
+    venue = to.venues[order.held_at()]
     return (
-        f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={to.mic}\x01"
-        f"9483={_deal_id(to.mic, fill.trade_id)}\x01"
+        f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={venue.mic}\x01"
+        f"9483={_deal_id(venue.feed_market, fill.trade_id)}\x01"
         f"9730={liquidity_indicator(fill, order.reported_terms)}\x01"
         f"20008={_PARTICIPANTS[order.owner.role]}\x01"
     )

@@ -265,12 +265,14 @@ class StandardWriter(Writer):
         return f"{version.no_fill}103={reason}\x01{_text(cause.text)}"
 
     def _fill(self, to: Counterparty, order: OrderRecord, event: e.Filled) -> str:
-        market = event.market or to.mic
+        held_at, fees = order.held_at(), to.venues[order.venue].fees
+        market = event.market or to.venues[held_at].mic
         text = fill("32=%s\x0131=%s\x0130=%s\x01", event.quantity, price_text(event.price), market)
         if not event.market:
             text = fill("%s%s=%s\x01", text, self._version.trade_id_tag, event.trade_id)
-        if to.fees is not None:
-            fee = fee_of(to.fees, event.liquidity, event.quantity, event.price)
+        if fees is not None:
+            liquidity = event.liquidity if held_at == order.venue else e.ROUTED
+            fee = fee_of(fees, liquidity, event.quantity, event.price)
             text += f"12={format_fee(fee)}\x0113=3\x01"  # 3: an amount of money
         if to.states_liquidity:
             text += f"9730={liquidity_indicator(event, order.reported_terms)}\x01"

@@ -1,8 +1,10 @@
-"""How the live market's traders send orders to this venue."""
+"""How the live market's traders send orders to the venues."""
 
 from typing import Final
 
+from exchange.book.book import Book
 from exchange.book.order import Order
+from exchange.book.signed import NONE
 from marketdata.away.venue import Venue
 from openbell.model.terms import FLOOR_BROKER, Owner, Terms
 
@@ -20,12 +22,22 @@ class OrderEntry:
         self.venue = venue
         self.symbol = symbol
         self.book = venue.book(symbol)
-        self.most_shares = self.book.rules.max_quantity
+        self.others = {book.rules.mic: book for book in venue.other_books(symbol)}
+        self.books = [self.book, *self.others.values()]
+        self.most_shares = min([book.rules.max_quantity for book in self.books])
         self.placed = 0
 
-    def place(self, owner: Owner, terms: Terms) -> Order:
+    def place(self, owner: Owner, terms: Terms, book: Book | None = None) -> Order:
         self.placed += 1
-        return self.venue.place(self.symbol, f"{self.symbol}/{self.placed}", owner, terms)
+        return self.venue.place(self.symbol, f"{self.symbol}/{self.placed}", owner, terms, "", book)
+
+    def protected(self, side: int) -> int:
+        """The venues' best protected quote, signed."""
+        best = NONE
+        for book in self.books:
+            if book.status.trading:
+                best = max(best, book.side(side).bbo)
+        return best
 
     def cancel(self, order: Order) -> None:
         if not order.ended:

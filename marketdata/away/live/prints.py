@@ -42,6 +42,5 @@ def report(entry: OrderEntry, price: int, shares: int, market: str = OFF_EXCHANG
 
 
 def _protected(entry: OrderEntry, quotes: Quotes, inside: Inside, side: int) -> int:
-    book = entry.book
-    best = max(quotes.side(side).best(), book.side(side).bbo if book.status.trading else NONE)
+    best = max(quotes.side(side).best(), entry.protected(side))
     return inside.best(side) if best == NONE else best

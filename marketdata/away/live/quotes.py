@@ -1,9 +1,12 @@
-"""The away markets' quotes in one symbol. They never lock this venue's protected quote."""
+"""The away markets' quotes in one symbol. They never lock a venue's protected quote.
+
+Each of the other venues is one of these markets, whose quote rests in its book as orders.
+"""
 
 from typing import Final
 
 from exchange.book.signed import NONE, behind, floor
-from exchange.commands import AwayQuote, Security
+from exchange.commands import OFF_EXCHANGE, AwayQuote, Security
 from marketdata.away.live.inside import Inside
 from marketdata.away.live.orders import OrderEntry
 from marketdata.away.settings import AwaySettings, QuoteSettings
@@ -21,6 +24,7 @@ class Markets:
     def __init__(self, settings: AwaySettings) -> None:
         self._own: str = settings.own_market
         self.mics: list[str] = list(settings.quoting)
+        self.simulated: int = len(self.mics) - len(settings.venues)  # the venues come last
         markets = [settings.markets[mic] for mic in self.mics]
         total = sum([each.share for each in markets])
         fastest = min([each.lag_ns for each in markets])
@@ -34,6 +38,11 @@ class Markets:
             if chance < 0:
                 return self.mics[index]
         return self.mics[-1]
+
+    def instead_of_venue(self, chance: float) -> str:
+        """Where shares trade that a venue could not fill."""
+        total = sum(self.shares[: self.simulated])
+        return self.pick(chance * total * 0.999) if self.simulated else OFF_EXCHANGE
 
     def listing(self, security: Security) -> str:
         """Where a security that is not listed here has its auctions."""
@@ -83,9 +92,11 @@ class Quotes:
 
     def read(self) -> None:
         """Routes and the API change quotes too."""
-        standing = self._entry.book.away.quotes
+        entry = self._entry
+        standing = entry.book.away.quotes
         for index, mic in enumerate(self._markets.mics):
-            quote = standing.get(mic)
+            is_venue = index >= self._markets.simulated
+            quote = entry.venue.quoted(entry.symbol, mic) if is_venue else standing.get(mic)
             if quote is None:
                 self.bids.put(index, 0, 0)
                 self.asks.put(index, 0, 0)
@@ -167,9 +178,8 @@ class Quotes:
         return waited
 
     def _limited(self, index: int, side: int, price: int, stale: bool) -> int:
-        """Short of this venue's protected quote and, unless it is to lock them, of the others'."""
-        book = self._entry.book
-        contra = book.side(-side).bbo if book.status.trading else NONE
+        """Short of the venues' protected quotes and, unless it is to lock them, of the others'."""
+        contra = self._entry.protected(-side)
         if index != self._locker:
             standing, planned = (self.asks, self._asks) if side == BUY else (self.bids, self._bids)
             for other, at in enumerate(standing.prices):

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from typing import Final
 
+from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.book.signed import NONE
 from exchange.commands import CorporateAction, LastSale
@@ -228,10 +229,11 @@ class LiveSymbol:
     def _trade(self, order: MarketableOrder, inside: Inside, now_ns: int) -> None:
         entry, side, off_exchange = self._entry, order.side, order.off_exchange
         short = side == SELL and part_of(order.bits, 1) < _SHORT_PART
-        contra, filled = self._book.side(-side), 0
-        here = order.here or (contra.bbo > contra.away and not off_exchange)
-        if here and self._book.status.trading:
-            filled = self._take(side, sum(order.trades), SHORT if short else 0, inside, now_ns)
+        marks, filled, wanted = SHORT if short else 0, 0, sum(order.trades)
+        for book in entry.books:
+            contra, chosen = book.side(-side), order.here and book is self._book
+            if chosen or (contra.bbo > contra.away and not off_exchange):
+                filled += self._take(book, side, wanted - filled, marks, inside, now_ns)
         self._quotes.read()
         chance = part_of(order.bits, 2) if off_exchange else 1.0
         price = prints.price_of(entry, self._quotes, inside, side, short, chance)
@@ -239,19 +241,27 @@ class LiveSymbol:
             if price and shares > filled and off_exchange:
                 prints.report(entry, price, shares)
             elif price and shares > filled:
-                market = self._markets.pick(part_of(draw(order.bits, 2 + index), 0))
-                prints.report(entry, price, shares - filled, market)
+                bits, left = draw(order.bits, 2 + index), shares - filled
+                market = self._markets.pick(part_of(bits, 0))
+                if market in entry.others:
+                    left -= self._take(entry.others[market], side, left, marks, inside, now_ns)
+                    market = self._markets.instead_of_venue(part_of(bits, 1))
+                if left:
+                    prints.report(entry, price, left, market)
             filled = max(0, filled - shares)
 
-    def _take(self, side: int, shares: int, marks: int, inside: Inside, now_ns: int) -> int:
-        """Trade here at the inside or better. A user's shares go in parts that each move it."""
-        entry, contra, filled = self._entry, self._book.side(-side), 0
+    def _take(
+        self, book: Book, side: int, shares: int, marks: int, inside: Inside, now_ns: int
+    ) -> int:
+        """Trade there at the inside or better. A user's shares go in parts that each move it."""
+        entry, contra, filled = self._entry, book.side(-side), 0
         depth = self._asks if side == BUY else self._bids
-        while filled < shares and contra.best >= inside.best(-side):
+        while filled < shares and contra.best >= inside.best(-side) and book.status.trading:
             limit = inside.best(-side)
-            part = depth.shares_from(limit) + max(self._book.lot, int(inside.depth(0) / 4))
+            part = depth.shares_from(limit) if book is self._book else 0
+            part += max(book.lot, int(inside.depth(0) / 4))
             size = min(shares - filled, part, entry.most_shares)
-            order = entry.place(TAKER, Terms(side, size, abs(limit), IOC | NO_ROUTE | marks))
+            order = entry.place(TAKER, Terms(side, size, abs(limit), IOC | NO_ROUTE | marks), book)
             filled += order.filled
             if self._review_ns:
                 inside = self._move_quotes(now_ns)
@@ -263,7 +273,7 @@ class LiveSymbol:
         """Bring the away quotes and the resting orders to the inside."""
         book, count = self._book, self._flow.count
         inside = self._move_quotes(now_ns)
-        if book.status.trading and self._is_quoting(now_ns):
+        if self._is_quoting(now_ns):
             for _ in range(_MOST_PRICES_TAKEN):
                 bought = self._take_locked(BUY, inside, now_ns)
                 if not (bought or self._take_locked(SELL, inside, now_ns)):
@@ -301,7 +311,10 @@ class LiveSymbol:
 
     def _take_locked(self, side: int, inside: Inside, now_ns: int) -> bool:
         """Trade with orders that the inside has reached, until their fills move it clear."""
-        entry, limit, contra = self._entry, inside.best(side), self._book.side(-side).best
+        entry, limit, book, contra = self._entry, inside.best(side), self._book, NONE
+        for each in entry.books:
+            if each.status.trading and each.side(-side).best > contra:
+                book, contra = each, each.side(-side).best
         if limit + contra < 0:
             return False
         lot = self._book.lot
@@ -313,8 +326,8 @@ class LiveSymbol:
             else:
                 too_few = lots
         # No further than the protected quote, so that limit price protection takes it after a jump.
-        price = abs(min(limit, -self._book.side(-side).protected))
-        return entry.place(TAKER, Terms(side, enough * lot, price, IOC | NO_ROUTE)).filled > 0
+        price = abs(min(limit, -book.side(-side).protected))
+        return entry.place(TAKER, Terms(side, enough * lot, price, IOC | NO_ROUTE), book).filled > 0
 
     def _join_auctions(self, now_ns: int, scheduled: bool) -> None:
         book, profile = self._book, self.profile

@@ -63,6 +63,13 @@ def play_away(venue: Venue, real: RestingBook, trade: Trade) -> None:
         through = _side_through(book, real, trade.price, protected=True)
         if through:
             filled = _take(venue, real, trade, through, trade.price + through)
+    for side in (BUY, SELL):
+        other = venue.reached_elsewhere(real.symbol, side, trade.price - side)
+        if other is not None and trade.flags & FILLS and filled < trade.shares:
+            limit = sweep_limit(side, trade.price - side, other.side(-side).bbo, other.mpv)
+            shares = min(trade.shares - filled, other.rules.max_quantity)
+            name, terms = real.next_name(0), Terms(side, shares, limit, IOC | ISO)
+            filled += venue.place(real.symbol, name, OWNER, terms, trade.described(), other).filled
     report(venue, real.symbol, trade, filled)
 
 

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from exchange.commands import Refused
 from openbell.api import views
-from openbell.api.deps import ConfigDep, VenueDep
+from openbell.api.deps import ChosenVenue, ConfigDep, VenueDep
 from openbell.api.models import MOST_SHARES, Body, Id, example
 from openbell.client import answers
 from openbell.config import Config
@@ -135,7 +135,7 @@ async def remove_fault(fault_id: Id, venue: VenueDep) -> answers.Fault:
 
 @router.post("/orders/{order_id}/fill")
 async def fill_order(
-    order_id: Id, venue: VenueDep, body: Fill | None = None
+    order_id: Id, venue: ChosenVenue, body: Fill | None = None
 ) -> answers.OrderDetail:
     """Trade against a resting order, in full or for `quantity`. Orders ahead of it fill first."""
     venue.fill(order_id, body.quantity or 0 if body else 0)
@@ -157,7 +157,7 @@ async def correct_trade(trade_id: Id, body: Correction, venue: VenueDep) -> answ
 
 
 @router.post("/feed/failover")
-async def fail_over_feed(venue: VenueDep) -> dict[str, str]:
+async def fail_over_feed(venue: ChosenVenue) -> dict[str, str]:
     """Act as if a backup publisher took over: every channel restarts at 1 and sends each book."""
     with venue.batch():
         venue.feed.fail_over(venue.feed.read_clock())

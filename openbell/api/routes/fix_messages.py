@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException
 from exchange.events import Filled, Replaced, Replenished
 from gateway.dialects.catalog import dialect_for
 from gateway.session.log_search import messages_of_order, read_tail
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue
 from openbell.api.routes.orders import OrderId
 from openbell.client.answers import LoggedMessage
 from openbell.config.base import DialectName, FixVersion
@@ -39,7 +39,7 @@ class FixDictionary:
 
 
 @router.get("/orders/{order_id}/messages", tags=["Orders"])
-async def list_order_messages(order_id: OrderId, venue: VenueDep) -> OrderMessages:
+async def list_order_messages(order_id: OrderId, venue: ChosenVenue) -> OrderMessages:
     """The order's requests and reports, oldest first, from the end of its session's log."""
     order = venue.order(order_id)
     session = venue.gateway.sessions.get(order.session)

@@ -12,7 +12,7 @@ from fastapi import APIRouter, Query
 from exchange.inspection import LevelCopy
 from exchange.views import SliceView
 from openbell.api import views
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue
 from openbell.api.pacing import copy_ladder
 from openbell.client.answers import Slice, SymbolInfo
 from openbell.config.base import Amount
@@ -69,7 +69,7 @@ class LevelQueues:
 
 
 @router.get("")
-async def get_levels(symbol: str, venue: VenueDep, depth: Depth = 50) -> Levels:
+async def get_levels(symbol: str, venue: ChosenVenue, depth: Depth = 50) -> Levels:
     """The shares that work, hide and show at each price, best first. Market Orders have none."""
     fields = views.symbol_fields(venue, symbol)
     bids, asks = await copy_ladder(venue.engine(symbol), depth)
@@ -80,7 +80,7 @@ async def get_levels(symbol: str, venue: VenueDep, depth: Depth = 50) -> Levels:
 async def get_level(
     symbol: str,
     price: Amount,
-    venue: VenueDep,
+    venue: ChosenVenue,
     depth: Depth = 50,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> LevelQueues:

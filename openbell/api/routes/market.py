@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from exchange import commands
 from openbell.api import views
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue
 from openbell.api.models import Body, Empty, Shares, example
 from openbell.client.answers import SymbolInfo
 from openbell.config.base import Mic, Price, matching
@@ -104,7 +104,7 @@ class CorporateAction(Body):
 
 
 @router.put("/away/{mic}")
-async def set_away_quote(symbol: str, mic: Mic, body: NewQuote, venue: VenueDep) -> SymbolInfo:
+async def set_away_quote(symbol: str, mic: Mic, body: NewQuote, venue: ChosenVenue) -> SymbolInfo:
     """Replace one away market's quote. An order routed to one that is not firm comes back."""
     quote = commands.AwayQuote(mic, body.bid or 0, body.bid_size, body.ask or 0, body.ask_size)
     venue.execute(SetQuote(symbol, quote, body.firm))
@@ -112,7 +112,7 @@ async def set_away_quote(symbol: str, mic: Mic, body: NewQuote, venue: VenueDep)
 
 
 @router.put("/last-sale")
-async def set_last_sale(symbol: str, body: LastSale, venue: VenueDep) -> SymbolInfo:
+async def set_last_sale(symbol: str, body: LastSale, venue: ChosenVenue) -> SymbolInfo:
     """A trade on another market, by default a round lot. An odd lot sets no last sale."""
     shares = body.quantity or 0
     sale = commands.LastSale(body.price, shares, body.market, body.volume_only, body.auction)
@@ -120,7 +120,7 @@ async def set_last_sale(symbol: str, body: LastSale, venue: VenueDep) -> SymbolI
 
 
 @router.post("/halt")
-async def halt(symbol: str, venue: VenueDep, body: Halt | None = None) -> SymbolInfo:
+async def halt(symbol: str, venue: ChosenVenue, body: Halt | None = None) -> SymbolInfo:
     """Halt trading until a resume, or until the venue time `until`."""
     body = body or Halt()
     try:
@@ -133,41 +133,45 @@ async def halt(symbol: str, venue: VenueDep, body: Halt | None = None) -> Symbol
 
 
 @router.post("/resume")
-async def resume(symbol: str, venue: VenueDep, body: Empty | None = None) -> SymbolInfo:
+async def resume(symbol: str, venue: ChosenVenue, body: Empty | None = None) -> SymbolInfo:
     """End a halt. A listed symbol reopens with an auction."""
     return _instruct(venue, symbol, commands.Resume())
 
 
 @router.put("/execution")
-async def suspend_execution(symbol: str, body: Execution, venue: VenueDep) -> SymbolInfo:
+async def suspend_execution(symbol: str, body: Execution, venue: ChosenVenue) -> SymbolInfo:
     """Suspend or restart automatic execution: Rule 1000(a)(ii) of the 2015 rulebook."""
-    return _instruct(venue, symbol, commands.SuspendExecution(body.suspended))
+    venue.execute(Instruct(symbol, commands.SuspendExecution(body.suspended), venue.key))
+    return views.symbol_info(venue, symbol)
 
 
 @router.put("/short-sale-restriction")
-async def restrict_short_sales(symbol: str, body: Restriction, venue: VenueDep) -> SymbolInfo:
+async def restrict_short_sales(symbol: str, body: Restriction, venue: ChosenVenue) -> SymbolInfo:
     """Turn the short sale price test on or off."""
     return _instruct(venue, symbol, commands.SetShortSaleTest(body.active))
 
 
 @router.put("/luld")
-async def set_bands(symbol: str, body: NewBands, venue: VenueDep) -> SymbolInfo:
+async def set_bands(symbol: str, body: NewBands, venue: ChosenVenue) -> SymbolInfo:
     """Set the Limit Up-Limit Down bands, at once."""
     return _instruct(venue, symbol, commands.SetBands(body.lower, body.upper))
 
 
 @router.delete("/luld")
-async def clear_bands(symbol: str, venue: VenueDep) -> SymbolInfo:
+async def clear_bands(symbol: str, venue: ChosenVenue) -> SymbolInfo:
     """Lift the bands, or hand them back to the symbol's tier if it has one."""
     return _instruct(venue, symbol, commands.SetBands(0, 0))
 
 
 @router.post("/corporate-action")
-async def corporate_action(symbol: str, body: CorporateAction, venue: VenueDep) -> SymbolInfo:
+async def corporate_action(symbol: str, body: CorporateAction, venue: ChosenVenue) -> SymbolInfo:
     """A dividend, rights or a split, which takes effect before the next day's open."""
     return _instruct(venue, symbol, body.command())
 
 
 def _instruct(venue: Venue, symbol: str, command: Instruction) -> SymbolInfo:
+    if venue.key and not isinstance(command, commands.LastSale):
+        lister = venue.mic_of("")
+        raise HTTPException(409, f"{lister} lists {symbol}, and decides that for every venue")
     venue.execute(Instruct(symbol, command))
     return views.symbol_info(venue, symbol)

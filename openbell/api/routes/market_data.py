@@ -18,6 +18,7 @@ from openbell.facade import Venue
 from openbell.model.prices import price_or_none
 from openbell.model.terms import BUY, SELL
 from openbell.tape.tape import Cursor
+from openbell.venue.errors import NotFound
 
 USUAL_STREAMS = ["status", "book", "trades", "quotes"]
 STREAMS = [*USUAL_STREAMS, "tape", "imbalances"]
@@ -211,15 +212,17 @@ async def _refuse(socket: WebSocket, code: int, detail: str) -> None:
 @router.websocket("/market-data")
 async def market_data(socket: WebSocket, venue: VenueDep) -> None:
     await socket.accept()
-    feed: Feed = venue.feed
     try:
-        if unknown := set(socket.query_params) - {"symbols", "streams", "token"}:
+        if "venue" in socket.query_params:
+            venue = venue.at(socket.query_params["venue"])
+        feed: Feed = venue.feed
+        if unknown := set(socket.query_params) - {"symbols", "streams", "venue", "token"}:
             raise ValueError(
-                f"{min(unknown)!a:.40} is not a parameter: there are symbols and streams"
+                f"{min(unknown)!a:.40} is not a parameter: there are symbols, streams and venue"
             )
         symbols = _choose(socket, "symbols", feed.symbols()) or feed.symbols()
         streams = _choose(socket, "streams", STREAMS) or USUAL_STREAMS
-    except ValueError as error:
+    except (ValueError, NotFound) as error:
         return await _refuse(socket, POLICY_VIOLATION, str(error))
     state = socket.app.state
     if getattr(state, "market_data_readers", 0) >= MOST_READERS:

@@ -12,7 +12,7 @@ from gateway.dialects.catalog import dialect_for
 from gateway.dialects.pillar.checks import check_terms
 from gateway.wire.validation import range_fault
 from openbell import explain
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue
 from openbell.api.routes.orders import NewOrder
 from openbell.client import order_fields
 from openbell.config.base import DialectName, Role
@@ -51,7 +51,7 @@ class Tag:
 
 
 @router.get("/order-types")
-async def list_order_types(venue: VenueDep, role: Role = "member") -> list[OrderType]:
+async def list_order_types(venue: ChosenVenue, role: Role = "member") -> list[OrderType]:
     """The order types that the rulebook offers to this role, each with its modifiers."""
     _check_role(venue.rulebook, role)
     return [
@@ -64,7 +64,7 @@ async def list_order_types(venue: VenueDep, role: Role = "member") -> list[Order
 
 @router.post("/orders/tags")
 async def spell_order(
-    body: NewOrder, venue: VenueDep, dialect: DialectName = "standard"
+    body: NewOrder, venue: ChosenVenue, dialect: DialectName = "standard"
 ) -> list[Tag]:
     """The New Order Single that says the same as this body of POST /orders. Enters nothing.
 
@@ -119,7 +119,8 @@ def _pillar_sender(body: NewOrder) -> dict[int, str]:
 
 def _check_pillar_terms(venue: Venue, body: NewOrder, tags: dict[int, str], terms: Terms) -> None:
     previous_close = venue.processor.previous_close(body.symbol)
-    reason = check_terms(body.role, venue.rulebook.mic, tags, terms, previous_close)
+    rules_mic = next(v.rules_mic for v in venue.gateway.venues if v.key == venue.key)
+    reason = check_terms(body.role, rules_mic, tags, terms, previous_close)
     if reason is not None:
         raise HTTPException(422, f"the pillar dialect would reject it: {reason.text}")
 

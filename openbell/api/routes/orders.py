@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, create_model
 
 from exchange.events import CancelRejected
 from openbell.api import views
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
 from openbell.api.pacing import listed
 from openbell.client._terms import not_an_instruction
@@ -100,7 +100,7 @@ class NewOrder(Changes):
 
 @router.get("/orders", response_model=list[OrderSummary])
 async def list_orders(
-    venue: VenueDep,
+    venue: ChosenVenue,
     symbol: str = "",
     session: str = "",
     status: OrderStatus | None = None,
@@ -127,11 +127,12 @@ async def list_orders(
         spare = 0 if background else venue.background_orders
         orders = venue.orders(symbol, session, status or "", before, limit + spare)
         orders = [each for each in orders if background or each.session != BACKGROUND][:limit]
-    return await listed(OrderSummary, (OrderSummary(**views.order_fields(o)) for o in orders))
+    found = (views.order_fields(each, venue.mic_of(each.venue)) for each in orders)
+    return await listed(OrderSummary, (OrderSummary(**each) for each in found))
 
 
 @router.post("/orders", status_code=201)
-async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
+async def enter_order(body: NewOrder, venue: ChosenVenue) -> OrderDetail:
     """Enter another participant's order. One that the rules reject has the status `rejected`."""
     venue.engine(body.symbol)
     if body.role != "member" and not venue.rulebook.has_floor:
@@ -142,19 +143,19 @@ async def enter_order(body: NewOrder, venue: VenueDep) -> OrderDetail:
     )
     terms = body.over(Terms(BUY if body.side == "buy" else SELL, body.quantity))
     echo = locate_echo(body.locate_broker or "")
-    order = OrderRecord(SESSION, cl_ord_id, body.symbol, owner, terms, echo)
+    order = OrderRecord(SESSION, cl_ord_id, body.symbol, owner, terms, echo, venue=venue.key)
     venue.execute(order)
     return views.order_detail(venue, order)
 
 
 @router.get("/orders/{order_id}")
-async def get_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
+async def get_order(order_id: OrderId, venue: ChosenVenue) -> OrderDetail:
     """An order's state and its life in plain sentences, with the paragraph behind each step."""
     return views.order_detail(venue, venue.order(order_id))
 
 
 @router.patch("/orders/{order_id}")
-async def replace_order(order_id: OrderId, body: Changes, venue: VenueDep) -> OrderDetail:
+async def replace_order(order_id: OrderId, body: Changes, venue: ChosenVenue) -> OrderDetail:
     """Replace an order that the API entered. `quantity` is the new total, fills included."""
     order = _open_order(venue, order_id)
     if order.session != SESSION:
@@ -171,7 +172,7 @@ async def replace_order(order_id: OrderId, body: Changes, venue: VenueDep) -> Or
 
 
 @router.delete("/orders/{order_id}")
-async def cancel_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
+async def cancel_order(order_id: OrderId, venue: ChosenVenue) -> OrderDetail:
     """Cancel an order. For a FIX session's order, that is an unsolicited cancel.
 
     An order with shares routed stays open until they are back.
@@ -188,9 +189,9 @@ async def cancel_order(order_id: OrderId, venue: VenueDep) -> OrderDetail:
 
 @router.get("/trades", response_model=list[Trade])
 async def list_trades(
-    venue: VenueDep, symbol: str = "", after: Id = 0, limit: Limit = 100, latest: bool = False
+    venue: ChosenVenue, symbol: str = "", after: Id = 0, limit: Limit = 100, latest: bool = False
 ) -> Response:
-    """The trades on this venue that follow the trade ID `after`, oldest first.
+    """The venues' trades that follow the trade ID `after`, oldest first.
 
     Of more than `limit`, the first are given, or with `latest` the last.
     """

@@ -7,7 +7,7 @@ from msgspec import Raw
 
 from exchange.inspection import LevelCopy
 from openbell.api import views
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue
 from openbell.api.models import Body, Limit, example
 from openbell.api.pacing import LargeAnswer, answer, copy_ladder, listed
 from openbell.client.answers import Book, Ladder, Level, Rung, Slice, SymbolInfo
@@ -25,7 +25,9 @@ class NewSymbol(SymbolConfig, Body):
 
 
 @router.get("", response_model=list[SymbolInfo])
-async def list_symbols(venue: VenueDep, prefix: str = "", limit: Limit | None = None) -> Response:
+async def list_symbols(
+    venue: ChosenVenue, prefix: str = "", limit: Limit | None = None
+) -> Response:
     """Every symbol, or those that start with `prefix`, with its state, quotes and last sale."""
     symbols = [symbol for symbol in venue.securities if symbol.startswith(prefix)][:limit]
     still_listed = (symbol for symbol in symbols if symbol in venue.securities)  # after a reset
@@ -33,7 +35,7 @@ async def list_symbols(venue: VenueDep, prefix: str = "", limit: Limit | None = 
 
 
 @router.post("", status_code=201)
-async def add_symbol(body: NewSymbol, venue: VenueDep) -> SymbolInfo:
+async def add_symbol(body: NewSymbol, venue: ChosenVenue) -> SymbolInfo:
     """List another symbol, until the next reset."""
     venue.execute(AddSymbol(venue.as_listed(body.security())))
     if body.adv is not None:
@@ -42,13 +44,13 @@ async def add_symbol(body: NewSymbol, venue: VenueDep) -> SymbolInfo:
 
 
 @router.get("/{symbol}")
-async def get_symbol(symbol: str, venue: VenueDep) -> SymbolInfo:
+async def get_symbol(symbol: str, venue: ChosenVenue) -> SymbolInfo:
     """One symbol's state, quotes, bands and auction imbalance."""
     return views.symbol_info(venue, symbol)
 
 
 @router.get("/{symbol}/book", response_model=Book)
-async def get_book(symbol: str, venue: VenueDep) -> Response:
+async def get_book(symbol: str, venue: ChosenVenue) -> Response:
     """Every level with displayed shares, by display price, best first."""
     engine, large = venue.engine(symbol), LargeAnswer()
     outline = Book(**views.symbol_fields(venue, symbol), bids=[], asks=[])
@@ -61,7 +63,7 @@ async def get_book(symbol: str, venue: VenueDep) -> Response:
 
 @router.get("/{symbol}/ladder", response_model=Ladder)
 async def get_ladder(
-    symbol: str, venue: VenueDep, depth: Annotated[int, Query(ge=1, le=MOST_LEVELS)] = 20
+    symbol: str, venue: ChosenVenue, depth: Annotated[int, Query(ge=1, le=MOST_LEVELS)] = 20
 ) -> Response:
     """All shares, hidden too, by working price, with each level's queue and parity wheels."""
     engine, large = venue.engine(symbol), LargeAnswer()

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from openbell import __version__
 from openbell.api.clock_waits import STEP_PATIENCE_S, jump, until_move_ends, until_step_ends
-from openbell.api.deps import ConfigDep, VenueDep
+from openbell.api.deps import ChosenVenue, ConfigDep, VenueDep
 from openbell.api.guard import has_token
 from openbell.api.models import Body, Empty, example
 from openbell.client.answers import Clock, VenueInfo
@@ -51,16 +51,19 @@ async def health(request: Request, config: ConfigDep) -> dict[str, str | list[st
 
 
 @router.get("/venue")
-async def get_venue(request: Request, venue: VenueDep, config: ConfigDep) -> VenueInfo:
+async def get_venue(request: Request, venue: ChosenVenue, config: ConfigDep) -> VenueInfo:
     """What is running: version, rulebook, ports and clock."""
+    own = config.by_mic()[venue.rulebook.mic]
+    comp_ids = {each.mic: each.comp_id for each in venue.gateway.venues}
     return VenueInfo(
         version=__version__,
         rulebook=venue.rulebook.name,
-        amendments_off=list(config.venue.amendments_off),
-        amendments_on=list(config.venue.amendments_on),
+        amendments_off=list(own.amendments_off),
+        amendments_on=list(own.amendments_on),
         auctions=_auctions(venue),
         mic=venue.rulebook.mic,
-        comp_id=config.venue.comp_id,
+        comp_id=comp_ids[venue.rulebook.mic],
+        venues=list(comp_ids),
         seed=config.venue.seed,
         roles=list(ROLES) if venue.rulebook.has_floor else [MEMBER],
         ports=venue.ports,
@@ -116,7 +119,7 @@ async def reset(request: Request, config: ConfigDep, body: Empty | None = None) 
 
 
 def _auctions(venue: Venue) -> str | None:
-    if not venue.rulebook.lists_securities:
+    if venue.key or not venue.rulebook.lists_securities:
         return None
     return "dmm" if venue.processor.sequencer.dmm.runs_auctions else "exchange"
 

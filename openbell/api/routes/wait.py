@@ -8,7 +8,7 @@ from typing import Annotated, TypeVar
 from fastapi import APIRouter, HTTPException, Query, Request
 
 from openbell.api import views
-from openbell.api.deps import VenueDep
+from openbell.api.deps import ChosenVenue, VenueDep
 from openbell.api.models import Id, OrderStatus, Shares, SymbolState
 from openbell.client.answers import OrderDetail, SessionInfo, SymbolInfo
 from openbell.facade import Venue
@@ -30,7 +30,7 @@ class NotYet(Exception):
 @router.get("/order")
 async def wait_for_order(
     request: Request,
-    venue: VenueDep,
+    venue: ChosenVenue,
     cl_ord_id: str = "",
     session: str = "",
     order_id: Id = 0,
@@ -64,7 +64,11 @@ async def wait_for_order(
 
 @router.get("/symbol")
 async def wait_for_symbol(
-    request: Request, venue: VenueDep, symbol: str, state: SymbolState, timeout_ms: Timeout = 10_000
+    request: Request,
+    venue: ChosenVenue,
+    symbol: str,
+    state: SymbolState,
+    timeout_ms: Timeout = 10_000,
 ) -> SymbolInfo:
     """Until the symbol is in this state."""
     venue.engine(symbol)

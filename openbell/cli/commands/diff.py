@@ -42,6 +42,9 @@ def diff(
     against_on: Annotated[
         Names, typer.Option(metavar="AMENDMENT", help="Turn a pending one on in B.")
     ] = None,
+    venue: Annotated[
+        str | None, typer.Option(metavar="MIC", help="Whose rules change; by default the first's.")
+    ] = None,
     limit: Annotated[int, typer.Option(min=0, help="Orders to list; 0 lists all.")] = 100,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
@@ -52,24 +55,29 @@ def diff(
     if against is None and not (off or against_off or on or against_on):
         raise UserError("give --against RULEBOOK or --against-off AMENDMENT to compare with")
     recording = Recording(data_dir)
-    recorded = recording.config.venue
+    venues, first_mic = recording.config.by_mic(), recording.config.venue.own_mic()
+    if venue is not None and venue not in venues:
+        raise UserError(f"--venue: the run had no {venue!a:.20}; choose from {', '.join(venues)}")
+    recorded, key = venues[venue or first_mic], "" if venue in (None, first_mic) else str(venue)
     first = Rules(rulebook or recorded.rulebook, tuple(off or ()), tuple(on or ()))
     if rulebook is None and not off and not on:
         first = Rules(recorded.rulebook, recorded.amendments_off, recorded.amendments_on)
     second = Rules(against or first.rulebook, tuple(against_off or ()), tuple(against_on or ()))
-    report = _report(compare(recording, (first, second), limit or sys.maxsize))
+    report = _report(compare(recording, (first, second), limit or sys.maxsize, key), first_mic)
     print(json.dumps(report, indent=2) if as_json else "\n".join(map(printable, _lines(report))))
     raise typer.Exit(1 if report["differing"] else 0)
 
 
-def _report(comparison: Comparison) -> dict[str, Any]:
+def _report(comparison: Comparison, first_mic: str) -> dict[str, Any]:
     orders = [
         {
             "order_id": each.order_id,
             "session": each.request.session,
             "cl_ord_id": each.request.cl_ord_id,
             "symbol": each.request.symbol,
-            "order": describe_order(each.request.symbol, each.request.terms),
+            "venue": each.request.venue or first_mic,
+            "order": describe_order(each.request.symbol, each.request.terms)
+            + (each.request.venue and f" on {each.request.venue}"),
             "time": format_time(each.time_ns),
             "input": each.input_number,
             "cause": describe_input(each.cause),

@@ -51,6 +51,7 @@ def order(
     display: Annotated[int | None, _order(metavar="N", help="A Reserve Order shows N.")] = None,
     stop: Annotated[str | None, _order(metavar="PRICE", help="The stop price.")] = None,
     min_size: Annotated[int | None, _order(metavar="N", help="The minimum trade size.")] = None,
+    venue: Annotated[str | None, _order(metavar="MIC", help="The ExDestination.")] = None,
     tags: Annotated[
         list[str] | None, _order("--tag", metavar="TAG=VALUE", help="Any other FIX field.")
     ] = None,
@@ -84,7 +85,7 @@ def order(
             mpid=mpid,
             password=password,
         )
-        extra = dict(map(_field, tags or ()))
+        extra = dict(map(_field, [f"100={venue}"] * bool(venue) + (tags or [])))
         with client:
             sent = client.submit(
                 "buy" if side == "buy" else "sell",

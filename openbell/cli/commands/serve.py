@@ -85,6 +85,11 @@ def banner(config: Config, ports: dict[str, int]) -> str:
         "FIX": f"{fix}  TargetCompID {config.venue.comp_id}",
         "SenderCompID": _some(senders) + (anyone if config.fix.accept_unknown else ""),
         "Feed": _address(config.feed.host, ports["feed"]),
+        **{
+            each.mic: f"rulebook {each.rulebook}, TargetCompID {each.target()}, feed "
+            + _address(each.feed.host, ports[f"{each.mic}.feed"])
+            for each in config.venues
+        },
         "Console": f"{url}/",
         "Control API": f"{url}/docs",
         "Symbols": _some(symbols),

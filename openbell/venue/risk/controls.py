@@ -16,6 +16,7 @@ from openbell.model.reasons import Reason
 from openbell.model.terms import ANY_SHORT, Owner, Terms
 from openbell.model.values import replace
 from openbell.venue.blotter import Blotter
+from openbell.venue.corrections import orders_of
 from openbell.venue.inputs import (
     ConfigureRisk,
     KillSwitch,
@@ -85,7 +86,7 @@ class RiskControls:
             f" {terms.instructions}"
         )
         more = terms.quantity * price
-        cause = self._screen(entities, order.symbol, terms, order.echo, price, more, key, now_ns)
+        cause = self._screen(entities, order, terms, order.echo, price, more, key, now_ns)
         if cause is None:
             exposure = Exposure(order, entities, 0 if terms.limit or terms.stop else price)
             self._exposures[order.id] = exposure
@@ -108,17 +109,18 @@ class RiskControls:
         more = max(0, terms.quantity - order.cum_qty) * price - exposure.value
         # A short sale keeps the LocateBroker that it had.
         echo = request.echo + order.echo if old.instructions & ANY_SHORT else request.echo
-        return self._screen(entities, order.symbol, terms, echo, price, more, "", now_ns)
+        return self._screen(entities, order, terms, echo, price, more, "", now_ns)
 
     def _screen(
-        self, entities: list[Entity], symbol: str, terms: Terms, echo: bytes, price: int,
+        self, entities: list[Entity], order: OrderRecord, terms: Terms, echo: bytes, price: int,
         more_open: int, key: str, now_ns: int,
     ) -> Reason | None:  # fmt: skip
         """Credit comes last, so that an order which another control rejects blocks nobody."""
         cause = _first_block(entities)
         if cause is not None:
             return cause
-        engine, adv = self._listings.by_symbol[symbol].engine, self.volumes.get(symbol, 0)
+        symbol = order.symbol
+        engine, adv = self._listings.of(order).engine, self.volumes.get(symbol, 0)
         for entity in entities:
             cause = entity.checks.check(symbol, terms, echo, price, engine, adv)
             if cause is None:
@@ -193,9 +195,8 @@ class RiskControls:
         """A bust gives the credit back, and a correction counts in the trade's place."""
         touched: list[Entity] = []
         for match in matches:
-            for order_id in (match.buy_order_id, match.sell_order_id):
-                order = self._blotter.order(order_id)
-                for entity in [] if order is None else self._entities_of(order.owner):
+            for order in orders_of(self._blotter, [match]):
+                for entity in self._entities_of(order.owner):
                     counted = match.trade_id > entity.since_trade_id
                     old = match.quantity * match.price if counted else 0
                     self._execute(entity, quantity * price - old, match.auction != "")
