@@ -11,6 +11,7 @@ from gateway.acceptor import Gateway
 from gateway.market_data.services import serve_queries
 from gateway.session.store import StoreDamaged
 from gateway.wire.timestamps import WallClock
+from marketdata.feed.service import Feed
 from openbell.config import Config
 from openbell.config.parts import feeds_of, gateway_settings, risk_settings, setup_of
 from openbell.facade import Venue

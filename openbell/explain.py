@@ -87,7 +87,7 @@ def average_price(order: OrderRecord) -> int:
 def summary(order: OrderRecord) -> str:
     where = f", sent to {order.venue}" if order.venue else ""
     if order.session == ROUTES:
-        where += f", routed by {order.owner.mpid} for order {routed_by(order)}"
+        where += f", routed by {order.owner.mpid} for order {routed_by(order.cl_ord_id)}"
     terms = order.reported_terms
     return (
         f"Order {order.id} (ClOrdID {order.cl_ord_id}, session {order.session}): "

@@ -13,6 +13,7 @@ from gateway.wire.timestamps import read_timestamp
 from openbell.analysis.findings import MOST_ORDERS, Case, Findings, Thresholds
 from openbell.analysis.follower import Follower
 from openbell.analysis.observer import Fill, Observer, Order
+from openbell.analysis.routing import Routing
 from openbell.analysis.selection import Selection
 from openbell.journal.schema import Batch
 from openbell.journal.words import describe_order
@@ -82,13 +83,15 @@ class Conduct(Observer):
         self._run = 0
         self.lacks_incidents = False  # in some segment
         follower.observers.append(self)
+        Routing(follower, self.findings, thresholds)
 
     def sessions(self) -> list[dict[str, Any]]:
         """Each session's counts for each day, today's so far included."""
         follower = self._follower
         return self._finished + [
             {
-                "run": follower.run, "day": follower.day, "venue": follower.venue, "session": name,
+                "run": follower.run, "day": follower.day, "venue": follower.home_of(name),
+                "session": name,
                 "orders": day.orders, "replaces": day.replaces, "cancels": day.cancels,
                 "fills": day.fills, "order_to_trade_ratio": round(_ratio(day), 6),
             }
@@ -242,7 +245,10 @@ class Conduct(Observer):
         if before is None or before.status not in ("open", "filled"):
             return
         apart_ms = (order.entered_ns - before.entered_ns) / MILLISECOND
-        same = before.terms == order.terms and before.echo == order.echo
+        same = before.terms == order.terms and (before.echo, before.venue) == (
+            order.echo,
+            order.venue,
+        )
         if same and apart_ms < self._limits.duplicate_within_ms:
             text = f"{_named(order)} repeated {before.cl_ord_id} after {apart_ms:g} ms."
             names = [before.cl_ord_id, order.cl_ord_id]
@@ -251,10 +257,11 @@ class Conduct(Observer):
 
     def _check_destination(self, order: Order) -> None:
         follower, named = self._follower, read_echo(order.echo).get(_EX_DESTINATION)
-        comp_id = follower.header.config["venue"]["comp_id"].upper()
-        ours = (follower.venue, comp_id, *_OTHER_NAMES.get(follower.venue, ()))
+        config, mic = follower.header.config, order.venue
+        table = [config["venue"], *config.get("venues", ())][follower.mics.index(mic)]
+        ours = (mic, (table["comp_id"] or mic).upper(), *_OTHER_NAMES.get(mic, ()))
         if named is not None and named.upper() not in ours:
-            predicate = f"has ExDestination (100) {named}, and was sent to {follower.venue}"
+            predicate = f"has ExDestination (100) {named}, and was sent to {mic}"
             self._of_order("ex_destination", order, predicate)
 
     def _rejected(self, session: str, symbol: str, name: str, cause: str, text: str) -> None:

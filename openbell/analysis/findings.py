@@ -20,6 +20,8 @@ KINDS: Final = {
     "open_at_logout": "Logouts that left orders open",
     "order_in_halt": "Orders sent into a halt",
     "ex_destination": "Orders whose ExDestination names another market",
+    "unswept_iso": "ISOs that did not sweep the other venues' better quotes",
+    "locking_display": "Displayed orders that locked or crossed another venue",
     "sequence_fault": "Faults in the session's own sequence numbers",
 }
 MOST_EXAMPLES: Final = 5  # of one finding
@@ -40,6 +42,7 @@ class Thresholds:
     burst_requests: float = 400  # four fifths of Pillar's throttle
     burst_within_ms: float = 100
     order_to_trade_ratio: float = 100
+    sweep_within_ms: float = 100
 
 
 THRESHOLDS: Final = tuple(each.name for each in fields(Thresholds))
@@ -80,8 +83,9 @@ class Findings:
         finding = self._today.get((session, kind))
         if finding is None:
             finding = self._today[session, kind] = {
-                "kind": kind, "run": follower.run, "day": follower.day, "venue": follower.venue,
-                "session": session, "count": 0, "title": KINDS[kind], "examples": [],
+                "kind": kind, "run": follower.run, "day": follower.day,
+                "venue": follower.home_of(session), "session": session, "count": 0,
+                "title": KINDS[kind], "examples": [],
             }  # fmt: skip
             self.all.append(finding)
         finding["count"] += 1

@@ -10,22 +10,24 @@ from typing import Final
 from exchange import events as e
 from exchange.commands import AwayQuote, LastSale, Security
 from exchange.market.last_sale import print_of_sale
-from exchange.rules import rulebook_for
 from openbell.analysis.market import Market, Side
 from openbell.analysis.observer import Fill, Observer, Order, Route
 from openbell.journal.format import Header
 from openbell.journal.schema import Batch, Snapshot
-from openbell.journal.settings import fee_table
+from openbell.journal.settings import fee_table, venue_rules
 from openbell.journal.tape_entries import print_of
 from openbell.model.reasons import Reject
 from openbell.model.terms import Owner, Terms
 from openbell.model.times import to_date
 from openbell.venue import entries, inputs
 from openbell.venue.fees import FeeTable, fee_of
+from openbell.venue.order_record import is_auction_only, routed_by, split_key
 from openbell.venue.requests import MassCancelRequest
 
 NO_ORDER_TYPE: Final = "none"  # The rulebook offers no such order.
 _ROUND_LOT: Final = 100  # of a symbol that is not listed
+
+_NO_USERS: Final = (inputs.BACKGROUND, inputs.BUILT_IN_DMM, inputs.ROUTES)
 
 Corrections = dict[int, entries.TradeCorrected]  # by the ID of the print that each one undoes
 
@@ -33,8 +35,9 @@ Corrections = dict[int, entries.TradeCorrected]  # by the ID of the print that e
 class Correctable:
     """A print that will be busted or corrected, with its fills."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, mic: str) -> None:
         self.market = market
+        self.mic = mic
         self.fills: list[tuple[Order, e.Filled]] = []
 
 
@@ -44,11 +47,17 @@ class Follower:
     def __init__(
         self, header: Header, corrections: Corrections | None = None, everyone: bool = False
     ) -> None:
-        venue = header.config["venue"]
-        self.rulebook = rulebook_for(
-            venue["rulebook"], venue["amendments_off"], venue.get("amendments_on", ())
-        )
-        self.venue: str = self.rulebook.mic
+        rulebooks = venue_rules(header.config)
+        self.rulebook = rulebooks[""]
+        self.venue: str = self.rulebook.mic  # the first
+        self._rulebooks = {each.mic: each for each in rulebooks.values()}
+        self.mics: list[str] = list(self._rulebooks)
+        self._routing: list[str] = self.mics if len(self.mics) > 1 else []  # to each other
+        tables = [header.config["venue"], *header.config.get("venues", ())]
+        self.quote_delays_ns: dict[str, int] = {
+            mic: each.get("quote_delay_us", 0) * 1000
+            for mic, each in zip(self.mics, tables, strict=True)
+        }
         self.header = header
         self.observers: list[Observer] = []
         self.corrections: Corrections = {} if corrections is None else corrections
@@ -60,7 +69,8 @@ class Follower:
         self.orders: dict[int, Order] = {}
         self.markets: dict[str, Market] = {}
         self._everyone = everyone
-        self._fees: FeeTable | None = fee_table(header.config)
+        self._fees = self._fee_tables()
+        self._route_id = self._routed_for = 0  # the latest route to reach a venue, and its order
         self._round_lots: dict[str, int] = {}
         self._correctable: dict[int, Correctable] = {}
         self._routed = False  # a route has returned in this batch
@@ -68,7 +78,8 @@ class Follower:
     def follow(self, header: Header, batch: Batch) -> None:
         """The first batch must have a snapshot."""
         if header is not self.header:
-            self.header, self._fees = header, fee_table(header.config)
+            self.header = header
+            self._fees = self._fee_tables()
         found = batch.venue.entries
         if batch.snapshot is not None:
             for security in batch.snapshot.venue.securities:
@@ -96,8 +107,19 @@ class Follower:
             observer.day_ends()
         self.orders, self.markets, self._correctable = {}, {}, {}
 
-    def charges_fees(self) -> bool:
-        return self._fees is not None
+    def charges_fees(self, mic: str) -> bool:
+        return self._fees[mic] is not None
+
+    def home_of(self, session: str) -> str:
+        """The venue that a configured session logs on to, or else the first."""
+        for each in self.header.config["sessions"] if self._routing else ():
+            if each["comp_id"] == session:
+                return str(each.get("venue") or self.venue)
+        return self.venue
+
+    def _fee_tables(self) -> dict[str, FeeTable | None]:
+        config = self.header.config
+        return {mic: fee_table(config, "" if mic == self.venue else mic) for mic in self.mics}
 
     def market(self, symbol: str) -> Market:
         market = self.markets.get(symbol)
@@ -117,19 +139,29 @@ class Follower:
         for saved in snapshot.feed.symbols:
             for shown in saved.orders or []:
                 self.market(saved.symbol).put(shown.feed_id, shown.side, shown.price, shown.shares)
+        for mic, feed in (snapshot.other_feeds or {}).items():
+            for saved in feed.symbols:
+                book = self.market(saved.symbol).book_at(mic)
+                for shown in saved.orders or []:
+                    book.put(shown.feed_id, shown.side, shown.price, shown.shares)
         for record in snapshot.venue.blotter.orders:
             order = self._add(
                 record.id, record.session, record.cl_ord_id, record.symbol, record.owner,
-                record.reported_terms, record.echo, record.entered_ns,
+                record.reported_terms, record.echo, record.entered_ns, record.venue,
             )  # fmt: skip
             if order is not None:
                 order.leaves, order.filled = record.leaves_qty, record.cum_qty
                 order.notional = record.notional
-        for symbol, state in snapshot.venue.engines.items():
+        for key, state in snapshot.venue.engines.items():
+            symbol, mic = split_key(key)
             market = self.market(symbol)
+            if mic:
+                self._requote_other(market, mic)
+                continue
             market.halt = "" if state.day is None else state.day.halt
             for quote in state.quotes or []:
-                market.set_away(quote)
+                if quote.market not in self._routing:
+                    market.set_away(quote)
             self._requote(market)
         return []
 
@@ -144,12 +176,14 @@ class Follower:
 
     def _follow_entry(self, entry: entries.Entry) -> None:
         if isinstance(entry, entries.Outcome):
-            self._follow_events(self.market(entry.symbol), entry.events)
+            self._follow_events(self.market(entry.symbol), entry.events, entry.venue)
         elif isinstance(entry, entries.OrderEntered):
             order = self._add(
                 entry.order_id, entry.session, entry.cl_ord_id, entry.symbol, entry.owner,
-                entry.terms, entry.echo, self.now_ns,
+                entry.terms, entry.echo, self.now_ns, entry.venue,
             )  # fmt: skip
+            if entry.session == inputs.ROUTES:
+                self._route_id, self._routed_for = entry.order_id, routed_by(entry.cl_ord_id)
             if order is not None:
                 for observer in self.observers:
                     observer.entered(order, entry)
@@ -198,33 +232,41 @@ class Follower:
             self.now_ns = time_ns
 
     def _follows(self, session: str) -> bool:
-        return self._everyone or (session != inputs.BACKGROUND and session != inputs.BUILT_IN_DMM)
+        return self._everyone or session not in _NO_USERS
 
     def _add(
         self, order_id: int, session: str, cl_ord_id: str, symbol: str, owner: Owner, terms: Terms,
-        echo: bytes, entered_ns: int,
+        echo: bytes, entered_ns: int, venue: str,
     ) -> Order | None:  # fmt: skip
         if not self._follows(session):
             return None
-        market, kind = self.market(symbol), self._order_type(terms, owner)
-        order = Order(order_id, session, cl_ord_id, market, owner, terms, echo, kind, entered_ns)
+        mic = venue or self.venue
+        market, kind = self.market(symbol), self._order_type(terms, owner, mic)
+        order = Order(
+            order_id, session, cl_ord_id, market, owner, terms, echo, kind, entered_ns, mic
+        )
         self.orders[order_id] = order
         return order
 
-    def _order_type(self, terms: Terms, owner: Owner) -> str:
+    def _order_type(self, terms: Terms, owner: Owner, mic: str) -> str:
+        rulebook = self._rulebooks[self.held_at(terms, mic)]
         try:
-            return self.rulebook.order_type_for(terms.all_instructions(), owner.role).id
+            return rulebook.order_type_for(terms.all_instructions(), owner.role).id
         except Reject:
             return NO_ORDER_TYPE
 
-    def _follow_events(self, market: Market, events: list[e.Event]) -> None:
+    def held_at(self, terms: Terms, mic: str) -> str:
+        return self.venue if is_auction_only(terms) else mic
+
+    def _follow_events(self, market: Market, events: list[e.Event], venue: str) -> None:
         """The prints come first, and the quote moves last: a fill is judged by the one before."""
         print_ids: dict[int, int] | None = None  # of each match of an auction that will be busted
+        book = market.book_at(venue) if venue else market
         for event in events:
             if not isinstance(event, e.OrderEvent):
-                market.follow(event)
+                book.follow(event)
             if isinstance(event, (e.Traded, e.Crossed, e.Filled)):
-                printed = print_of(event, self.venue)
+                printed = print_of(event, venue or self.venue, self._routing)
                 if printed is not None:
                     self._print(market, printed)
                 if isinstance(event, e.Traded):
@@ -239,14 +281,27 @@ class Follower:
                     self._step(order, event, print_ids)
                 elif isinstance(event, e.Filled) and event.market:
                     self._routed = True
+        if venue:
+            self._requote_other(market, venue)
         if market.bids.changed or market.asks.changed:
             self._requote(market)
 
+    def _requote_other(self, market: Market, mic: str) -> None:
+        book = market.book_at(mic)
+        bids, asks = book.bids, book.asks
+        bid_moved = _requoted(bids, self.now_ns)
+        if _requoted(asks, self.now_ns) or bid_moved:
+            self._set_away(market, AwayQuote(mic, bids.price, bids.size, asks.price, asks.size))
+
     def _match(self, trade: e.Traded) -> None:
-        buy, sell = self.orders.get(trade.buy_order_id), self.orders.get(trade.sell_order_id)
+        buy, sell = self._behind(trade.buy_order_id), self._behind(trade.sell_order_id)
         if buy is not None and sell is not None:
             for observer in self.observers:
                 observer.matched(buy, sell, trade.quantity, trade.price)
+
+    def _behind(self, order_id: int) -> Order | None:
+        """For a route, the order that it is for."""
+        return self.orders.get(self._routed_for if order_id == self._route_id else order_id)
 
     def _step(self, order: Order, event: e.OrderEvent, print_ids: dict[int, int] | None) -> None:
         ending = ""
@@ -263,7 +318,7 @@ class Follower:
         elif isinstance(event, e.Replaced):
             order.cl_ord_id = event.cl_ord_id or order.cl_ord_id
             order.terms, order.leaves = event.terms, event.leaves
-            order.order_type = self._order_type(event.terms, order.owner)
+            order.order_type = self._order_type(event.terms, order.owner, order.venue)
             ending = "" if event.leaves else "filled" if order.filled else "cancelled"
         elif isinstance(event, e.Restated):
             order.terms, order.leaves = event.terms, event.leaves
@@ -292,19 +347,21 @@ class Follower:
             route = self._take_route(order, event.market, quantity)
             if route is not None:
                 bid, ask = route.bid, route.ask
-        elif print_id in self._correctable:
+        if print_id in self._correctable:
             self._correctable[print_id].fills.append((order, event))
             quantity, price = self._finally(print_id, quantity, price)
             status = "corrected" if quantity else "busted"
             order.undone += event.quantity - quantity
         fee: int | None = None
-        if self._fees is not None:
-            charged = fee_of(self._fees, event.liquidity, quantity, price)
+        fees, held_at = self._fees[order.venue], self.held_at(order.terms, order.venue)
+        if fees is not None:
+            liquidity = event.liquidity if held_at == order.venue else e.ROUTED
+            charged = fee_of(fees, liquidity, quantity, price)
             order.fees += charged
             fee = charged
         order.filled += quantity
         order.notional += quantity * price
-        fill = Fill(event, event.market or self.venue, quantity, price, status, fee, bid, ask)
+        fill = Fill(event, event.market or held_at, quantity, price, status, fee, bid, ask)
         for observer in self.observers:
             observer.filled(order, fill)
 
@@ -317,7 +374,11 @@ class Follower:
         self._routed = True
         for route in order.routes or []:
             sent = route.event
-            if sent.market == market if market else sent.quantity == shares:
+            if sent.market == market if market else route.left == shares:
+                if sent.market in self._routing:  # Its own book says what became of its quote.
+                    route.left -= shares
+                    order.routes = [each for each in order.routes or [] if each.left] or None
+                    return route
                 left = [each for each in order.routes or [] if each is not route]
                 order.routes = left or None
                 side = order.market.side(-sent.side)
@@ -345,8 +406,8 @@ class Follower:
             observer.away_quoted(market, quote)
 
     def _requote(self, market: Market) -> None:
-        bid_moved = _requoted(market.bids)
-        here = _requoted(market.asks) or bid_moved
+        bid_moved = _requoted(market.bids, self.now_ns)
+        here = _requoted(market.asks, self.now_ns) or bid_moved
         for observer in self.observers:
             observer.quoted(market, here)
 
@@ -354,7 +415,7 @@ class Follower:
         shares, price = printed.quantity, printed.price
         busted = printed.trade_id in self.corrections
         if busted:
-            self._correctable[printed.trade_id] = Correctable(market)
+            self._correctable[printed.trade_id] = Correctable(market, printed.market)
             shares, price = self._finally(printed.trade_id, shares, price)
         if shares:
             market.add_print(price, shares, printed.auction, printed.volume_only)
@@ -388,16 +449,18 @@ class Follower:
             busted = new_id in self.corrections
             if busted:
                 self._correctable[new_id] = trade
-            printed = e.Printed(new_id, given.price, given.quantity, self.venue)
+            printed = e.Printed(new_id, given.price, given.quantity, trade.mic)
             self._tell_print(trade.market, printed, busted)
 
 
-def _requoted(side: Side) -> bool:
+def _requoted(side: Side, now_ns: int) -> bool:
     """Whether this venue's own quote has changed."""
     if not side.changed:
         return False
     price, size = side.price, side.size
     side.requote()
+    if price != side.price:
+        side.since_ns = now_ns
     return price != side.price or size != side.size
 
 

@@ -14,6 +14,7 @@ class Side:
         self.sign = sign
         self.price = 0  # of this venue's quote
         self.size = 0
+        self.since_ns = 0  # when it came to that price
         self.best = 0  # of the PBBO
         self.best_size = 0
         self.away: dict[str, tuple[int, int]] = {}  # each market's price and size
@@ -85,6 +86,17 @@ class Market:
         self.last_sale = 0  # before the Core session ended
         self._core_ended = False
         self._shown: dict[int, Shown] = {}  # by feed ID
+        self._others: dict[str, Market] = {}
+
+    def book_at(self, mic: str) -> "Market":
+        """Another venue's displayed orders. Its quote is among this market's away quotes."""
+        if mic not in self._others:
+            self._others[mic] = Market(self.symbol, self.round_lot)
+        return self._others[mic]
+
+    def shown_at(self, feed_id: int) -> int:
+        shown = self._shown.get(feed_id)
+        return 0 if shown is None else shown.price
 
     def side(self, sign: int) -> Side:
         return self.bids if sign == BUY else self.asks

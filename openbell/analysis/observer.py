@@ -16,7 +16,7 @@ class Order:
 
     def __init__(
         self, order_id: int, session: str, cl_ord_id: str, market: Market, owner: Owner,
-        terms: Terms, echo: bytes, order_type: str, entered_ns: int,
+        terms: Terms, echo: bytes, order_type: str, entered_ns: int, venue: str,
     ) -> None:  # fmt: skip
         self.id = order_id
         self.session = session
@@ -28,6 +28,7 @@ class Order:
         self.echo = echo
         self.order_type = order_type
         self.entered_ns = entered_ns
+        self.venue = venue  # the MIC of the one that it was sent to
         self.arrival_bid: int = market.bids.best
         self.arrival_ask: int = market.asks.best
         self.status = "open"
@@ -44,6 +45,7 @@ class Route:
 
     def __init__(self, event: Routed, bid: int, ask: int) -> None:
         self.event = event
+        self.left: int = event.quantity  # Another venue may fill it in parts.
         self.bid = bid
         self.ask = ask
 

@@ -67,6 +67,8 @@ class Parent:
         self.tape_at_start = (0, 0) if carried else (market.volume, market.notional)
         self.tape_at_last_fill = self.tape_at_start
         self.tallies: dict[tuple[str, str], Tally] = {}  # by order type and market
+        self.routes: dict[tuple[str, str], Tally] = {}  # the routes among those tallies' orders
+        self.venue = order.venue
         self.rejected = self.filled = 0
         self.peak_impact: float | None = None
         self.series: Series | None = None
@@ -123,7 +125,7 @@ class Quality(Observer):
         child = self._child(order, carried=True)
         if child is None:
             return
-        parent, here = child.parent, self._follower.venue
+        parent, here = child.parent, order.venue
         if isinstance(event, e.Rejected):
             parent.rejected += 1
         elif isinstance(event, e.Accepted) and child.tally is None:
@@ -136,9 +138,10 @@ class Quality(Observer):
             if parent.series is not None and order.terms.limit:
                 parent.series.orders.add(Mark(event.time_ns, order.terms.limit, order.leaves))
         elif isinstance(event, e.Routed) and event.market != here:
-            tally = parent.tally(order.order_type, event.market)
-            tally.orders += 1
-            tally.ordered += event.quantity
+            key = order.order_type, event.market
+            for tally in (parent.tally(*key), parent.routes.setdefault(key, Tally())):
+                tally.orders += 1
+                tally.ordered += event.quantity
         parent.end_ns = event.time_ns
         if parent.series is not None:
             parent.series.note_activity(event.time_ns)
@@ -225,7 +228,8 @@ class Quality(Observer):
         return child
 
     def _count(self, child: _Child, order: Order, shares: int) -> None:
-        child.tally = child.parent.tally(order.order_type, self._follower.venue)
+        held_at = self._follower.held_at(order.terms, order.venue)
+        child.tally = child.parent.tally(order.order_type, held_at)
         child.tally.orders += 1
         child.tally.ordered += shares
         child.quantity = shares
@@ -261,9 +265,10 @@ class Quality(Observer):
 
         def of_orders(keys: list[tuple[str, str]]) -> Tally:
             """A route is no order of the user's."""
-            sent = total(tallies[key] for key in keys if key[1] == follower.venue)
+            routes = total(parent.routes[key] for key in keys if key in parent.routes)
             summed = total(tallies[key] for key in keys)
-            return replace(summed, orders=sent.orders, ordered=sent.ordered)
+            orders, ordered = summed.orders - routes.orders, summed.ordered - routes.ordered
+            return replace(summed, orders=orders, ordered=ordered)
 
         whole = of_orders(list(tallies))
         base = parent.arrival or (whole.notional / whole.filled if whole.filled else 0.0)
@@ -271,7 +276,7 @@ class Quality(Observer):
         return {
             "run": follower.run,
             "day": follower.day,
-            "venue": follower.venue,
+            "venue": parent.venue,
             "session": parent.session,
             "symbol": market.symbol,
             "side": side_name(parent.side),

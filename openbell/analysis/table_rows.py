@@ -80,12 +80,13 @@ class TableRows(Observer):
         follower, terms, filled = self._follower, order.terms, order.filled
         self._orders((
             follower.run, self._day_entered.get(order.id, follower.day), order.entered_ns,
-            follower.venue, order.session, order.id, order.cl_ord_id, order.market.symbol,
+            order.venue, order.session, order.id, order.cl_ord_id, order.market.symbol,
             _side(terms.side), order.first_cl_ord_id, order.owner.mpid, order.order_type,
             self._names(terms.instructions), terms.quantity, terms.limit, order.status, filled,
             order.notional, (2 * order.notional + filled) // (2 * filled) if filled else 0,
-            order.fees if follower.charges_fees() else None, order.arrival_bid, order.arrival_ask,
-            0 if event is None else event.time_ns, "" if event is None else event.reason.id,
+            order.fees if follower.charges_fees(order.venue) else None, order.arrival_bid,
+            order.arrival_ask, 0 if event is None else event.time_ns,
+            "" if event is None else event.reason.id,
         ))  # fmt: skip
 
     def stepped(self, order: Order, event: e.OrderEvent) -> None:
@@ -94,7 +95,7 @@ class TableRows(Observer):
             name, quantity, price = _NAMES[type(event)], order.terms.quantity, order.terms.limit
         elif isinstance(event, e.Filled):
             name, quantity, price = "filled", event.quantity, event.price
-            market = event.market or self._follower.venue
+            market = event.market or self._follower.held_at(order.terms, order.venue)
         elif isinstance(event, e.Cancelled):
             name, quantity = "cancelled", event.quantity
         elif isinstance(event, e.Expired):
@@ -110,7 +111,7 @@ class TableRows(Observer):
             name, quantity, price = event.step, event.quantity, event.working_price
         follower, reason = self._follower, event.reason
         self._events((
-            follower.run, follower.day, event.time_ns, follower.venue, order.session, order.id,
+            follower.run, follower.day, event.time_ns, order.venue, order.session, order.id,
             cl_ord_id, order.market.symbol, _side(order.terms.side), name, quantity or None, price,
             order.leaves, market, event.pbb, event.pbo, reason.id, reason.paragraph, reason.wording,
         ))  # fmt: skip
@@ -136,7 +137,7 @@ class TableRows(Observer):
     def filled(self, order: Order, fill: Fill) -> None:
         follower, event = self._follower, fill.event
         self._fills((
-            follower.run, follower.day, event.time_ns, follower.venue, order.session, order.id,
+            follower.run, follower.day, event.time_ns, order.venue, order.session, order.id,
             order.cl_ord_id, order.market.symbol, _side(order.terms.side), fill.market,
             fill.quantity, fill.price, fill.fee, _liquidity(event.liquidity), order.order_type,
             order.owner.mpid, event.trade_id, fill.bid, fill.ask, fill.status, event.quantity,
@@ -178,9 +179,10 @@ class TableRows(Observer):
     ) -> None:  # fmt: skip
         """`who` is the session, the ClOrdID, the symbol and the side."""
         follower = self._follower
+        venue = follower.home_of(who[0]) if order is None else order.venue
         why = ("", "", "") if reason is None else (reason.id, reason.paragraph, reason.wording)
         self._events((
-            follower.run, follower.day, follower.now_ns, follower.venue, who[0],
+            follower.run, follower.day, follower.now_ns, venue, who[0],
             None if order is None else order.id, who[1], who[2], _side(who[3]) if who[3] else "",
             name, quantity or None, price, None, "", 0, 0, why[0], why[1], why[2],
         ))  # fmt: skip

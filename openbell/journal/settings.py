@@ -6,8 +6,8 @@ from typing import Any, Final
 
 from pydantic import ValidationError
 
-from exchange.rules import rulebook_for
 from exchange.book.rulebook import Rulebook
+from exchange.rules import rulebook_for
 from marketdata.away.settings import RANDOM_VOLATILITY
 from openbell.config import Config
 from openbell.config.away import AwayConfig
@@ -16,8 +16,8 @@ from openbell.errors import UserError
 from openbell.model.prices import parse_price
 from openbell.venue.errors import CannotStart
 from openbell.venue.fees import FeeTable
-from openbell.venue.setup import VenueSetup
 from openbell.venue.securities import usual_close
+from openbell.venue.setup import VenueSetup
 
 # These change what a replay does. All else (addresses, limits, the clock's pace) may change.
 # So may the sources of quotes and background orders, since the journal has all that they made.

@@ -77,7 +77,7 @@ def orders_of(blotter: Blotter, matches: list[Trade]) -> list[OrderRecord]:
     """
     ids = [each for trade in matches for each in (trade.buy_order_id, trade.sell_order_id)]
     orders = [blotter.order(order_id) for order_id in dict.fromkeys(ids)]
-    routes = [order for order in orders if order is not None and order.session == ROUTES]
+    routes = [order.cl_ord_id for order in orders if order is not None and order.session == ROUTES]
     orders += [blotter.order(each) for each in map(routed_by, routes) if each not in ids]
     return [order for order in orders if order is not None]
 

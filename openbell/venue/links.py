@@ -55,6 +55,7 @@ class SavedLinks(Value):
         self.delivered = delivered
 
 
+MOST_IN_TRANSIT: Final = 100_000  # Past it, the next one that is due arrives early.
 _STATUS: Final = Look("")
 
 
@@ -120,7 +121,7 @@ class Links:
         if self.held:
             return
         self.held = True
-        while self._at_once or self.due_ns <= now_ns:
+        while self._at_once or self.due_ns <= now_ns or len(self._in_transit) > MOST_IN_TRANSIT:
             if self._at_once:
                 listing, content = self._at_once.popleft()
             else:

@@ -95,14 +95,19 @@ def book_key(symbol: str, venue: str) -> str:
     return f"{symbol}\x01{venue}" if venue else symbol
 
 
+def split_key(key: str) -> tuple[str, str]:
+    symbol, _, venue = key.partition("\x01")
+    return symbol, venue
+
+
 def route_name(order_id: int, route_id: int) -> str:
     """The ClOrdID under which a route reaches another venue."""
     return f"route-{route_id}-of-{order_id}"
 
 
-def routed_by(route: OrderRecord) -> int:
-    """The OrderID of the order whose shares these are."""
-    return int(route.cl_ord_id.rpartition("-")[2])
+def routed_by(name: str) -> int:
+    """The OrderID of the order whose shares the route of this name has."""
+    return int(name.rpartition("-")[2])
 
 
 class BustOrCorrection:

@@ -88,7 +88,7 @@ def check_journal(world):
             if isinstance(entry, Reset | NewDay):
                 printed.clear()
             elif isinstance(entry, OrderEntered) and entry.session == ROUTES:
-                routes[entry.order_id] = routed_by(entry)
+                routes[entry.order_id] = routed_by(entry.cl_ord_id)
             for event in entry.events if isinstance(entry, Outcome) else ():
                 if isinstance(event, e.Filled) and event.market in ("", *MICS):
                     fills[event.trade_id].append(event)
