@@ -45,8 +45,8 @@ class Past(Protocol):
     journal: Path
 
     def restore(
-        self, sequencer: Sequencer, store: OrderStore, tape: Tape, feed: Feed, gateway: Gateway,
-        faults: Faults,
+        self, sequencer: Sequencer, store: OrderStore, tape: Tape, feeds: dict[str, Feed],
+        gateway: Gateway, faults: Faults,
     ) -> None: ...  # fmt: skip
 
 

@@ -30,7 +30,7 @@ def _at(kind: type, *names: str) -> list[int]:
 
 
 _UNUSED_OF_VENUE: Final = _at(VenueChanges, "engines", "background")
-_UNUSED: Final = _at(Batch, "feed", "faults")
+_UNUSED: Final = _at(Batch, "feed", "faults", "other_feeds")
 _SESSIONS: Final = _at(Batch, "gateway")
 
 

@@ -41,11 +41,13 @@ class LiveDay:
         day=date(2026, 3, 2),
         venue=(),
         symbol=(),
+        venues=(),
         **away,
     ):
         config = Config.model_validate(
             {
                 "venue": {"seed": seed} | dict(venue),
+                "venues": venues,
                 "away": {"mode": "live"} | away,
                 "symbols": [{"symbol": "IBM", "previous_close": price} | dict(symbol)],
             }

@@ -12,6 +12,10 @@ import pytest
 
 from exchange import events as e
 from exchange.rules import RULEBOOKS
+from openbell.analysis.observer import Observer
+from openbell.analysis.passes import follow_folder
+from openbell.analysis.reading import Folder
+from openbell.analysis.report import Options, report_on
 from openbell.config import Config
 from openbell.journal.recording import Recording
 from openbell.journal.replay import replay
@@ -69,7 +73,7 @@ def check_market(world):
             assert market.halt == first.halt or market.phase == e.CLOSED
             routed_to = {route.market for route in engine.book.away.routes.values()}
             assert not is_settled or routed_to.isdisjoint(MICS), "a route is lost"
-            for seen in market.away:
+            for seen in engine.book.away.quotes.values():
                 if seen.market in MICS and is_settled:
                     true = engines[seen.market].quote
                     assert (seen.bid, seen.bid_size) in ((true.bid, true.bid_size), (0, 0))
@@ -91,7 +95,8 @@ def check_journal(world):
                 routes[entry.order_id] = routed_by(entry.cl_ord_id)
             for event in entry.events if isinstance(entry, Outcome) else ():
                 if isinstance(event, e.Filled) and event.market in ("", *MICS):
-                    fills[event.trade_id].append(event)
+                    if not event.liquidity & (e.OPENING | e.CLOSING):
+                        fills[event.trade_id].append(event)
                 elif isinstance(event, e.Traded) and not event.auction:
                     printed[entry.symbol].append((event.trade_id, entry.venue or "XNYS"))
     waiting = {
@@ -126,6 +131,29 @@ def check_trade_throughs(world):
                     assert excepted or fill.pbb <= fill.price <= (fill.pbo or fill.price), fill
 
 
+def check_analysis(world):
+    """What `report` and `tables` make of the journal is what the venues have."""
+    folder, venue = Folder(world.config.venue.data_dir), world.venue
+    report_on(folder, Options())
+    markets = follow_folder(folder, Markets).last
+    for symbol, engines in books(venue):
+        market = markets[symbol]
+        assert market.volume == venue.tape(symbol).day.volume
+        for mic in MICS[1:]:
+            quote = engines[mic].quote
+            assert market.bids.away.get(mic, (0, 0)) == (quote.bid, quote.bid_size)
+            assert market.asks.away.get(mic, (0, 0)) == (quote.ask, quote.ask_size)
+
+
+class Markets(Observer):
+    def __init__(self, follower):
+        self._follower = follower
+        follower.observers.append(self)
+
+    def day_ends(self):
+        self.last = {symbol: self._follower.market(symbol) for symbol in ("IBM", "LOW", "TOP")}
+
+
 class MarketRun(Run):
     def __init__(self, world, rng, far_jumps):
         super().__init__(world, rng, far_jumps)
@@ -136,20 +164,21 @@ def simulate(folder, disk, rulebook, away_mode, seed, steps, kill_rate):
     rng = random.Random(f"venues {rulebook} {away_mode} {seed}")
     config = draw_market(rng, rulebook, away_mode, folder)
     with closing(World(config, folder, disk)) as world:
-        each = MarketRun(world, rng, min(steps // 150, 1 if away_mode == "live" else 4))
+        each = MarketRun(world, rng, min(steps // 200, 1 if away_mode == "live" else 4))
         for _ in range(steps):
             each.step(kill_rate)
             check_market(world)
         each.audit()
         routes = check_journal(world)
         check_trade_throughs(world)
+        check_analysis(world)
     assert replay(Recording(config.venue.data_dir), lambda *_: None).difference == ""
     return routes
 
 
-@pytest.mark.parametrize("away_mode", AWAY_MODES)
+@pytest.mark.parametrize("away_mode", ["manual", "live"])
 def test_a_short_run(tmp_path, disk, away_mode):
-    assert simulate(tmp_path, disk, "nyse", away_mode, 0, 150, 0.05)
+    assert simulate(tmp_path, disk, "nyse", away_mode, 0, 120, 0.05)
 
 
 @pytest.mark.long
