@@ -76,6 +76,7 @@ class Stage:
                 symbol.bands = commands.SetBands(day.lower_band, day.upper_band)
             self._instruct(symbol, commands.SuspendExecution(day.suspended))
             self._status(symbol, day.previous_close, day.halt, day.short_sale_days > 0, 0)
+        for engine in state.engines.values():  # of every venue
             for order in sorted(engine.orders, key=lambda o: (o.slices[0] if o.slices else o).time):
                 self._turns[order.order_id] = next(self._turn)
                 self._prices[order.order_id] = order.working_price
