@@ -25,7 +25,7 @@ class Tape:
         others: tuple[str, ...] = (),
     ) -> None:  # fmt: skip
         self.mic = mic
-        self.venues = (mic, *others) if others else ()  # those that route to each other
+        self.venues: list[str] = [mic, *others] if others else []  # that route to each other
         self.symbols: dict[str, SymbolTape] = {}  # those with a print today
         self._folder = folder
         self._file = TapeFile(folder, 1, 0, retry)

@@ -114,7 +114,7 @@ class Sequencer:
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
         self.listing_listeners: list[Callable[[Security], None]] = []  # told of each AddSymbol
         self.tape: Tape | None = None  # a replay keeps none
-        self.feeds: Mapping[str, FeedPort] = {}  # by venue
+        self.feeds: dict[str, FeedPort] = {}  # by venue
         self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
         self.now_ns = self.start_ns = 0
@@ -129,7 +129,7 @@ class Sequencer:
     def connect(self, sessions: SessionsPort, feeds: Mapping[str, FeedPort]) -> None:
         """Until this is called, as while a journal is restored, nobody is told of anything."""
         self.sessions = self.blotter.reports = sessions
-        self.feeds = feeds
+        self.feeds = dict(feeds)
 
     def run_auctions_by(self, who: str | None) -> None:
         self.dmm.runs_auctions = self.rulebook.dmm_by_default if who is None else who == "dmm"

@@ -89,7 +89,7 @@ def test_a_path_starts_from_the_files_folder(load, tmp_path):
     ("content", "message"),
     [
         ("[venue]\nrulebok = 'nyse'", "venue.rulebok: unknown key (did you mean rulebook?)"),
-        ("[venu]", "venu: unknown key (did you mean venue?); allowed: venue, clock"),
+        ("[venu]", "venu: unknown key (did you mean venue?); allowed: venue, venues, clock"),
         ("[venue]\nrulebook = 'nasdaq'", "should be 'nyse', 'nyse-national', 'nyse-2015', "),
         ("[fix]\nport = 70000", "fix.port: should be less than or equal to 65535, not 70000"),
         ("[fix]\nport = true", "fix.port: true is a flag, and this key is not"),

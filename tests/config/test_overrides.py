@@ -66,7 +66,7 @@ def test_a_path_starts_from_the_working_directory():
         ("fix.prot=1", "--set: fix.prot: unknown key (did you mean port?)"),
         ("fix.port=many", "--set: fix.port: should be a valid integer, not 'many'"),
         ("fix.port.x=1", "--set: fix.port.x: unknown key"),
-        ("rulebook=nyse", "--set: rulebook: unknown key (did you mean venue.rulebook?)"),
+        ("rulebook=nyse", "--set: rulebook: unknown key (did you mean venue.rulebook or"),
         ("port=1", "did you mean fix.port or feed.port or control.port?"),
         ("round_lots=1", "did you mean symbols.NAME.round_lot?"),
         ("symbol.IBM.etp=true", "symbol.IBM.etp: unknown key (did you mean symbols?)"),

@@ -222,7 +222,9 @@ def test_header_and_floor_tags_have_their_forms(rig, sender, field, reason):
 
 
 def test_national_takes_cancel_at_a_price_band(tmp_path):
-    client = session_rig(tmp_path, venues=(VenueSettings(mic="XCIS"),)).log_on("P")
+    client = session_rig(tmp_path, venues=(VenueSettings(mic="XCIS", rules_mic="XCIS"),)).log_on(
+        "P"
+    )
     expect(client.order("A", "20003=1"), "150=0 20003=1")
 
 

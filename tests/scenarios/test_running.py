@@ -57,7 +57,7 @@ async def outcome(path):
 
 
 def test_every_key_is_tried():
-    assert {*TRUTHS, "order", "symbol", "session"} == Expectation.model_fields.keys()
+    assert {*TRUTHS, "order", "symbol", "venue", "session"} == Expectation.model_fields.keys()
 
 
 @pytest.mark.parametrize("key", TRUTHS)

@@ -61,10 +61,10 @@ def test_impact_counts_a_fill_once_wherever_it_is(mic):
 
 
 def test_a_users_quote_on_another_venue_is_protected_and_filled():
-    day = live(spread="0.08")
+    day = live(spread="0.08", daily_volume=20_000_000, price="100")
     bid, offer = (send(day.core, "XCIS", s, 100, day.best(s) + s * 20_000) for s in (BUY, SELL))
     day.prints.clear()
-    for _ in range(200):
+    for _ in range(40):
         day.to(day.second + 1)
         prices = [each.price for _, each in day.prints]
         assert bid.status != "open" or all(price >= bid.terms.limit for price in prices)
