@@ -11,6 +11,7 @@ from openbell.analysis.findings import Case, Findings, Thresholds
 from openbell.analysis.follower import Follower
 from openbell.analysis.market import Market
 from openbell.analysis.observer import Observer, Order
+from openbell.journal.schema import Batch
 from openbell.journal.words import describe_order
 from openbell.model.durations import MILLISECOND
 from openbell.model.prices import format_price
@@ -48,12 +49,19 @@ class Routing(Observer):
         self._within_ns = round(thresholds.sweep_within_ms * MILLISECOND)
         self._sweeps: dict[tuple[str, str, int], _Sweep] = {}  # by MPID, symbol and side
         self._locking: set[int] = set()  # open orders that have been counted
+        self._displays: list[_Suspect] = []  # of this batch, but for those that routed there
         if len(follower.mics) > 1:
             follower.observers.insert(0, self)  # Its day ends before the findings' does.
 
     def stepped(self, order: Order, event: e.OrderEvent) -> None:
         if order.session.startswith(INTERNAL):
             return
+        if isinstance(event, e.Routed):  # The acknowledgement comes before the order's routes.
+            self._displays = [
+                each
+                for each in self._displays
+                if each.order is not order or each.quote.mic != event.market
+            ]
         sweep, price = None, 0
         if isinstance(event, e.Accepted | e.Noted | e.Replenished):
             price = event.display_price
@@ -69,6 +77,10 @@ class Routing(Observer):
 
     def ended(self, order: Order, event: e.OrderEvent | None) -> None:
         self._locking.discard(order.id)
+
+    def batch_ends(self, batch: Batch) -> None:
+        displays, self._displays = self._displays, []
+        self._judge(_Sweep(0, suspects=displays))
 
     def time_passes(self, to_ns: int) -> None:
         for key in [key for key, sweep in self._sweeps.items() if sweep.ends_ns < to_ns]:
@@ -96,15 +108,13 @@ class Routing(Observer):
 
     def _check_display(self, order: Order, price: int, sweep: _Sweep | None) -> None:
         for quote in self._reached(order, price):
-            if quote.mic != order.venue:
+            routed = any(route.event.market == quote.mic for route in order.routes or ())
+            if quote.mic != order.venue and not routed:
                 self._locking.add(order.id)
                 verb = "locked" if quote.price == price else "crossed"
                 what = f"was displayed at {format_price(price)}, which {verb}"
                 suspect = _Suspect("locking_display", order, quote, what)
-                if sweep is None:
-                    self._report([suspect])
-                    return
-                sweep.suspects.append(suspect)
+                (self._displays if sweep is None else sweep.suspects).append(suspect)
 
     def _reached(self, order: Order, price: int) -> list[_Quote]:
         """The venues' contra quotes at this price or better."""

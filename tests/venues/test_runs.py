@@ -154,6 +154,14 @@ def test_a_display_that_a_stale_quote_let_through_is_found(market):
     assert run.findings("locking_display") == {"A": 1}
 
 
+def test_an_order_may_lock_the_quote_that_it_was_routed_to(market):
+    run = market(away={"route_latency_ms": 5})
+    run.log_on("M").order("OFFER", "54=2 100=XCIS")
+    run.log_on("A").order("BID", "38=300")
+    assert run.venue.market("IBM").bbo.bid_size == 200
+    assert run.findings("locking_display") == {}
+
+
 def test_a_self_trade_is_found_through_a_route(market):
     run = market()
     router = run.log_on("R")
