@@ -29,8 +29,9 @@ def sandbox(tmp_path_factory):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda p: p.name)
 def test_each_configuration_starts_and_each_of_its_sessions_places_an_order(serve, path):
-    server = serve(path, *LOOPBACK, "--set=venue.data_dir=state")
     config = load_config(path, environ={})
+    free = [f"--set=venues.{each.mic}.feed.port=0" for each in config.venues]
+    server = serve(path, *LOOPBACK, *free, "--set=venue.data_dir=state")
     symbol = config.symbols[0]
     price = symbol.previous_close // 1_000_000 - 1
     for session in config.sessions:
@@ -38,7 +39,7 @@ def test_each_configuration_starts_and_each_of_its_sessions_places_an_order(serv
             session.comp_id,
             HOST,
             server.ports["fix"],
-            target=config.venue.comp_id,
+            target=session.venue or config.venue.comp_id,
             version=session.fix_version,
             dialect=session.dialect,
             mpid=session.mpid,
