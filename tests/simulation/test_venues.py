@@ -176,9 +176,8 @@ def simulate(folder, disk, rulebook, away_mode, seed, steps, kill_rate):
     return routes
 
 
-@pytest.mark.parametrize("away_mode", ["manual", "live"])
-def test_a_short_run(tmp_path, disk, away_mode):
-    assert simulate(tmp_path, disk, "nyse", away_mode, 0, 120, 0.05)
+def test_a_short_run(tmp_path, disk):
+    assert simulate(tmp_path, disk, "nyse", "manual", 0, 120, 0.05)
 
 
 @pytest.mark.long

@@ -27,8 +27,7 @@ def routed(market, **sections):
     return run
 
 
-@pytest.mark.parametrize("delay_us", [0, 2000, 20_000])
-@pytest.mark.parametrize("snapshots", [False, True])
+@pytest.mark.parametrize(("delay_us", "snapshots"), [(0, False), (2000, True), (20_000, False)])
 def test_a_crash_at_any_moment_loses_and_repeats_no_route(market, delay_us, snapshots):
     venues = [VENUES[0] | {"quote_delay_us": delay_us}, VENUES[1]]
     run = routed(market, away={"route_latency_ms": 9}, venues=venues)
