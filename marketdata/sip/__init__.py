@@ -1,0 +1,1 @@
+"""The consolidated feeds: CQS for quotes, and CTS for trades."""
