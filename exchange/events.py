@@ -383,12 +383,12 @@ class QuoteChanged(TapeEvent):
 class Printed(TapeEvent):
     """A trade here, a whole auction, a routed fill, or another market's trade, whose ID is 0.
 
-    `market` is where it took place.
+    `market` is where it took place. `sweep` marks a trade here whose aggressor was an ISO.
     """
 
     def __init__(
         self, trade_id: int, price: int, quantity: int, market: str, auction: str = "",
-        volume_only: bool = False,
+        volume_only: bool = False, sweep: bool = False,
     ) -> None:  # fmt: skip
         self.trade_id = trade_id
         self.price = price
@@ -396,3 +396,4 @@ class Printed(TapeEvent):
         self.market = market
         self.auction = auction
         self.volume_only = volume_only
+        self.sweep = sweep

@@ -12,6 +12,7 @@ from gateway.market_data.services import serve_queries
 from gateway.session.store import StoreDamaged
 from gateway.wire.timestamps import WallClock
 from marketdata.feed.service import Feed
+from marketdata.sip.service import Sip
 from openbell.config import Config
 from openbell.config.parts import feeds_of, gateway_settings, risk_settings, setup_of
 from openbell.facade import Venue
@@ -32,6 +33,7 @@ from openbell.model.times import to_ns
 from openbell.tape.tape import Tape
 from openbell.venue.batches import BatchProcessor
 from openbell.venue.clock import Clock
+from openbell.venue.consolidation import Consolidation
 from openbell.venue.errors import CannotStart
 from openbell.venue.risk.entity import Entity
 from openbell.venue.risk.saving import Alert
@@ -80,6 +82,9 @@ def open_venue(
         gateway = Gateway(settings, processor, (folder or scratch) / "fix", wall, read_sent)
         for feed in feeds.values():
             PacketFaults(faults, feed)
+        if config.sip is not None:
+            sequencer.consolidation = Consolidation(Sip(config.sip.settings(config.feed)), tape)
+            PacketFaults(faults, sequencer.consolidation.sip)
         SessionFaults(faults, gateway)
         serve_queries(gateway, processor, tape)
         journal, restored, first = None, False, None

@@ -128,6 +128,12 @@ class _Run:
                 raise CannotStart(f"venues.{mic}.{error}" if mic else str(error)) from None
             stack.push_async_callback(feed.close)
             feed_ports |= {f"{mic}.{name}" if mic else name: port for name, port in ports.items()}
+        if (consolidation := venue.processor.sequencer.consolidation) is not None:
+            try:
+                feed_ports |= await consolidation.sip.listen(venue.processor.read_clock)
+            except OSError as error:
+                raise CannotStart(str(error)) from None
+            stack.push_async_callback(consolidation.sip.close)
         fix = await _bound(venue.gateway.listen(), "fix", config.fix.host, config.fix.port)
         stack.push_async_callback(venue.gateway.shutdown)
         listener = ControlListener(venue, config)

@@ -61,7 +61,8 @@ def _trade(book: Book, taker: Order, trade: Trade, offered: Offer | None) -> Non
     )
     buyer, seller = (taker.id, maker.id) if taker.side.sign == BUY else (maker.id, taker.id)
     book.events.append(e.Traded(trade_id, part.feed_id, price, shares, conditions, buyer, seller))
-    book.events.append(e.Printed(trade_id, price, shares, book.rules.mic))
+    sweep = conditions & e.SWEEP != 0
+    book.events.append(e.Printed(trade_id, price, shares, book.rules.mic, "", False, sweep))
     reduce(book, maker, shares, part)
     reduce(book, taker, shares)
 

@@ -13,7 +13,10 @@ PRIMING_HEARTBEATS: Final = 3
 
 def bundle_messages(messages: list[bytes], reserved: int = 0) -> list[list[bytes]]:
     """Share messages out among as few packets as hold them, leaving `reserved` bytes in each."""
-    room = feed.MAX_PACKET - feed.PACKET_HEADER_SIZE - reserved
+    return bundle_within(messages, feed.MAX_PACKET - feed.PACKET_HEADER_SIZE - reserved)
+
+
+def bundle_within(messages: list[bytes], room: int) -> list[list[bytes]]:
     result: list[list[bytes]] = []
     start = used = 0
     for end in range(len(messages)):

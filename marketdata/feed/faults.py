@@ -16,7 +16,10 @@ FaultSource = Callable[[str, str], str]
 
 
 class Line:
-    """A reordered packet follows the next one that gets through, which may be a heartbeat."""
+    """A reordered packet follows the next one that gets through, which may be a heartbeat.
+
+    It carries the consolidated feeds' blocks too. None looks like a heartbeat, as its size is even.
+    """
 
     def __init__(self, channel: str, name: str) -> None:
         self._channel = channel

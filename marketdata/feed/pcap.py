@@ -12,6 +12,7 @@ from marketdata.feed.settings import Address
 FILE_HEADER: Final = struct.pack("<IHHiIII", 0xA1B23C4D, 2, 4, 0, 0, 65535, 1)
 RECORD: Final = struct.Struct("<IIII")
 IP_AND_UDP: Final = struct.Struct("!BBHHHBBH4s4sHHHH")
+PACKET_TIME: Final = struct.Struct("<8xII")  # seconds and nanoseconds
 LOOPBACK: Final = IPv4Address("127.0.0.1")
 FRAME_OVERHEAD: Final = 14 + IP_AND_UDP.size
 
@@ -21,7 +22,8 @@ log = structlog.get_logger()
 class Framer:
     """Wraps packets as datagrams to one address. A name or an IPv6 address shows as loopback."""
 
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, time: struct.Struct = PACKET_TIME) -> None:
+        self._time = time
         try:
             ip = IPv4Address(address[0])
         except ValueError:
@@ -35,7 +37,7 @@ class Framer:
         )
 
     def record(self, packet: bytes) -> bytes:
-        second, ns = struct.unpack_from("<II", packet, 8)
+        second, ns = self._time.unpack_from(packet)
         size = len(packet)
         checksum = -(self._sum + size + 28) % 0xFFFF
         headers = IP_AND_UDP.pack(
@@ -49,7 +51,8 @@ class Framer:
 class Recorder:
     """Adds to an earlier recording, and stops at `max_bytes` or when a write fails."""
 
-    def __init__(self, path: str, max_bytes: int) -> None:
+    def __init__(self, path: str, max_bytes: int, key: str = "feed.pcap") -> None:
+        self._key = key
         self._path = Path(path)
         self._max_bytes = max_bytes
         self._file: BinaryIO | None = None
@@ -66,7 +69,7 @@ class Recorder:
         except (OSError, ValueError) as error:
             self.close()
             cause = error.strerror if isinstance(error, OSError) and error.strerror else error
-            raise OSError(f"feed.pcap: cannot record to {self._path}: {cause}") from None
+            raise OSError(f"{self._key}: cannot record to {self._path}: {cause}") from None
         if not self._size:
             self._pending.insert(0, FILE_HEADER)
         self.flush()

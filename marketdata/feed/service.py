@@ -5,7 +5,6 @@ the first batch. In a batch: `publish` after each command; then journal `changes
 """
 
 import asyncio
-import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Final, Protocol
@@ -23,7 +22,7 @@ from marketdata.feed.requests import Requester, RequestHandler
 from marketdata.feed.saving import SavedFeed
 from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
-from marketdata.feed.tcp import Connection, StreamReader
+from marketdata.feed.tcp import Connection, StreamReader, open_listener
 from openbell.listening import Listener
 from openbell.model.durations import DAY, HOUR, MINUTE
 
@@ -231,11 +230,10 @@ class Feed:
             server.close()
             await server.wait_closed()
         self._servers.clear()
-        for connection in self._requesters + [r for o in self._senders for r in o.readers]:
+        for connection in list(self._requesters):
             connection.close()
         for sender in self._senders:
-            for destination in sender.destinations():
-                destination.close()
+            sender.close()
         if self._recorder is not None:
             self._recorder.close()
         await asyncio.sleep(0)  # Transports close in the loop's next turn.
@@ -267,13 +265,7 @@ class Feed:
         return ports
 
     async def _serve(self, protocol: Callable[[], Connection], port: int, key: str) -> int:
-        host, server = self.settings.host, Listener(key, protocol)
-        try:
-            bound = server.open(host, port)
-        except OSError as error:
-            number = error.errno or 0
-            cause = os.strerror(number) if number > 0 else error.strerror or error
-            raise OSError(f"{key}: cannot listen on {host}:{port}: {cause}") from None
+        server, bound = open_listener(key, protocol, self.settings.host, port)
         self._servers.append(server)
         return bound
 

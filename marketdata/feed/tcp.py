@@ -1,11 +1,13 @@
 """TCP connections whose readers may be slow, and the live stream that is served over them."""
 
 import asyncio
+import os
 from collections.abc import Callable
 from typing import Final, cast
 
 import structlog
 
+from openbell.listening import Listener
 from openbell.model import protocols
 
 MAX_CONNECTIONS: Final = 256  # to one listener
@@ -94,3 +96,16 @@ class StreamReader(Connection):
 
     def eof_received(self) -> bool:
         return True  # A reader may shut its sending side. If it has left, the next write fails.
+
+
+def open_listener(
+    key: str, protocol: Callable[[], Connection], host: str, port: int
+) -> tuple[Listener, int]:
+    """With the port that it has bound. An OSError names the setting `key`."""
+    server = Listener(key, protocol)
+    try:
+        return server, server.open(host, port)
+    except OSError as error:
+        number = error.errno or 0
+        cause = os.strerror(number) if number > 0 else error.strerror or error
+        raise OSError(f"{key}: cannot listen on {host}:{port}: {cause}") from None

@@ -5,17 +5,13 @@ import zlib
 from typing import Final
 
 from marketdata.quotes.cells import is_nothing, tidy
+from openbell.model import sip
 
 NO_MARKET: Final = ""  # a row from the consolidator itself, or one side that nobody quotes
 OFF_EXCHANGE: Final = "FINR"  # FINRA's display facility, and every trade reporting facility
 
 # The Participant IDs of CTS 2.11b and CQS 2.10a. UTP 3.0c adds Q for Nasdaq, and E for itself.
-_LETTERS: Final = {
-    "A": "XASE", "B": "XBOS", "C": "XCIS", "D": OFF_EXCHANGE, "F": "TXSE", "G": "24EQ",
-    "H": "EPRL", "I": "XISX", "J": "EDGA", "K": "EDGX", "L": "LTSE", "M": "XCHI", "N": "XNYS",
-    "P": "ARCX", "Q": "XNAS", "T": "XNAS", "U": "MEMX", "V": "IEXG", "W": "CBSX", "X": "XPSX",
-    "Y": "BATY", "Z": "BATS", "E": NO_MARKET, "S": NO_MARKET,
-}  # fmt: skip
+_LETTERS: Final = sip.MARKETS | {"Q": "XNAS", "E": NO_MARKET, sip.PROCESSOR: NO_MARKET}
 _NAMES: Final = {
     "NYSE": "XNYS", "ARCA": "ARCX", "NYSEARCA": "ARCX", "AMEX": "XASE", "NYSEAMERICAN": "XASE",
     "NYSEMKT": "XASE", "NYSENATIONAL": "XCIS", "NSX": "XCIS", "NYSETEXAS": "XCHI",

@@ -4,7 +4,7 @@ from collections import deque
 from itertools import islice
 from typing import Final
 
-from marketdata.feed.channel import bundle_messages
+from marketdata.feed.channel import bundle_within
 from marketdata.sip.image import Image
 from marketdata.sip.saving import SavedChannel
 from openbell.model import sip
@@ -67,7 +67,7 @@ class SipChannel:
         """What a stream opens with: the image under number 0, and then the last number sent."""
         assert self._image is not None
         start = [sip.control(sip.START_OF_DAY, now_ns)]
-        bundles = [start, *bundle_messages(self._image.messages(), _ROOM)]
+        bundles = [start, *bundle_within(self._image.messages(), _ROOM)]
         blocks = [sip.block(self.feed, 0, now_ns, each, again=True) for each in bundles]
         return [*blocks, self.line_integrity(now_ns, again=True)]
 
@@ -96,7 +96,7 @@ class SipChannel:
             self._image = Image()
 
     def _make_blocks(self, messages: list[bytes], time_ns: int) -> None:
-        for bundle in bundle_messages(messages, _ROOM):
+        for bundle in bundle_within(messages, _ROOM):
             if self.last_seq + len(bundle) > sip.MAX_SEQ:  # Section 3.5.3: it rolls over to 1.
                 reset = sip.control(sip.SEQUENCE_RESET, time_ns)
                 self.ready.append(sip.block(self.feed, 1, time_ns, [reset]))

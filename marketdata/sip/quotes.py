@@ -63,7 +63,8 @@ class Quotes:
         bid, bid_size, offer, offer_size = prices = _prices(sides)
         indicator, appendages = self._review_best(sides)
         marked = restriction or symbol.short_sale_test or symbol.upper_band or generated != BLANK
-        if marked or participant == _FINRA or not _is_short(symbol, prices):
+        # A short quote may have appendages, but the public dissector reads none after one.
+        if marked or appendages or participant == _FINRA or not _is_short(symbol, prices):
             message = self._long(
                 participant, time_ns, " ", prices, indicator, restriction, generated,
                 self._luld(sides),
@@ -73,7 +74,7 @@ class Quotes:
                 *header(participant, time_ns), symbol.name.ljust(5), bid // PENNY, bid_size,
                 offer // PENNY, offer_size, symbol.listing_market, indicator,
             )  # fmt: skip
-        return sip.with_tail(message, appendages) if appendages else message
+        return sip.with_tail(message, appendages)
 
     def status(self, status: str, time_ns: int, low: int = 0, high: int = 0) -> bytes:
         """A halt takes the listing market's quote away. Bands always state the NBBO."""

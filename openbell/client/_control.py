@@ -63,7 +63,7 @@ FaultKind = Literal[
 class FaultOptions(TypedDict, total=False):
     session: str
     symbol: str
-    channel: Literal["integrated", "bbo", "summary"]
+    channel: Literal["integrated", "bbo", "summary", "cqs", "cts"]
     line: Literal["A", "B", "tcp"]
     after: int
     count: int

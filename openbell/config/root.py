@@ -13,6 +13,7 @@ from openbell.config.feed import FeedConfig
 from openbell.config.fees import FeesConfig
 from openbell.config.fix import FixConfig, SessionConfig, check_sessions
 from openbell.config.risk import RiskConfig
+from openbell.config.sip import SipConfig
 from openbell.config.venue import ClockConfig, SymbolConfig, VenueConfig, VenueRules
 from openbell.config.venues import MOST_VENUES, OtherVenueConfig, check_session_venues, check_venues
 
@@ -26,6 +27,7 @@ class Config(Section):
     clock: ClockConfig = Field(default_factory=ClockConfig)
     fix: FixConfig = Field(default_factory=FixConfig)
     feed: FeedConfig = Field(default_factory=FeedConfig)
+    sip: SipConfig | None = None
     control: ControlConfig = Field(default_factory=ControlConfig)
     away: AwayConfig = Field(default_factory=AwayConfig)
     background: BackgroundConfig = Field(default_factory=BackgroundConfig)
@@ -51,6 +53,13 @@ class Config(Section):
         check_unique("symbols", [entry.symbol for entry in self.symbols])
         check_unique("sessions", [entry.comp_id for entry in self.sessions])
         check_unique("risk", [f"{e.mpid}/{e.sub_id}" if e.sub_id else e.mpid for e in self.risk])
+        return self
+
+    @model_validator(mode="after")
+    def _sip_is_apart(self) -> Self:
+        if self.sip is not None:
+            check_unique("sip.participants", [each.mic for each in self.sip.participants])
+            self.sip.check_apart_from([self.feed, *(each.feed for each in self.venues)])
         return self
 
     @model_validator(mode="after")

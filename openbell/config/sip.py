@@ -51,6 +51,6 @@ class SipConfig(Section):
             if self.pcap and self.pcap == feed.pcap:
                 raise ValueError(f"sip and a feed both record to {self.pcap}")
             for each in (feed.channel(), feed.bbo.channel(), feed.summary.channel()):
-                for host, port in each.udp + each.udp_b + each.retransmission_udp + each.refresh_udp:
-                    if (host, port) in own:
-                        raise ValueError(f"sip and a feed both send to {host}:{port}")
+                used = each.udp + each.udp_b + each.retransmission_udp + each.refresh_udp
+                for host, port in own.intersection(used):
+                    raise ValueError(f"sip and a feed both send to {host}:{port}")

@@ -5,6 +5,7 @@ from typing import Final
 
 from marketdata.feed.faults import DROP, REORDER, REPEAT
 from marketdata.feed.service import Feed
+from marketdata.sip.service import Sip
 from openbell.faults.kinds import DROP_PACKET, REORDER_PACKET, REPEAT_PACKET, Fault
 from openbell.faults.registry import Faults
 
@@ -17,7 +18,7 @@ class PacketFaults:
     One draw serves them all, so that every line loses the same packet.
     """
 
-    def __init__(self, faults: Faults, feed: Feed) -> None:
+    def __init__(self, faults: Faults, feed: Feed | Sip) -> None:
         self._faults, self._feed = faults, feed
         self._asked: Counter[tuple[str, str]] = Counter()
         self._drawn: dict[tuple[str, int], Fault | None] = {}

@@ -50,7 +50,9 @@ class Journal:
         )
         if self._other_feeds:
             batch.other_feeds = self._other_feeds_changes()
-        feeds_idle = batch.feed is None and batch.other_feeds is None
+        if sequencer.consolidation is not None and not whole:
+            batch.sip = sequencer.consolidation.publisher.changes()
+        feeds_idle = batch.feed is None and batch.other_feeds is None and batch.sip is None
         others_idle = batch.gateway is None and feeds_idle and batch.faults is None
         if whole:
             self._record_with_snapshot(batch)
@@ -150,6 +152,7 @@ class Journal:
     def _snapshot(self) -> Snapshot:
         for feed in self._feeds.values():
             feed.track_changes()
+        consolidation = self._sequencer.consolidation
         return Snapshot(
             saving.snapshot(self._sequencer),
             self._store.snapshot(self.writer.fsync),
@@ -158,6 +161,7 @@ class Journal:
             self._faults.snapshot(),
             self._tape.snapshot(self.writer.fsync),
             other_feeds={mic: feed.snapshot() for mic, feed in self._other_feeds.items()} or None,
+            sip=None if consolidation is None else consolidation.publisher.snapshot(),
         )
 
     def _remove(self, pattern: str) -> None:

@@ -43,6 +43,7 @@ class Recovery:
         self._gateway: list[tuple[int, GatewayChanges]] = []
         self._feeds: dict[str, list[SavedFeed]] = {"": [snapshot.feed]}
         self._feeds |= {venue: [saved] for venue, saved in (snapshot.other_feeds or {}).items()}
+        self._sip = [] if snapshot.sip is None else [snapshot.sip]
         self._outcomes: list[Outcome] = []
         prints = None if tape is None else restore_tape(tape, segments, start, first)
         for position, batch in batches:
@@ -58,6 +59,8 @@ class Recovery:
                 self._feeds[""].append(batch.feed)
             for venue, saved in (batch.other_feeds or {}).items():
                 self._feeds[venue].append(saved)
+            if batch.sip is not None:
+                self._sip.append(batch.sip)
             self._faults = batch.faults or self._faults
 
     def finish(
@@ -69,6 +72,10 @@ class Recovery:
         for venue, feed in feeds.items():
             own = [(each.symbol, each.events) for each in self._outcomes if each.venue == venue]
             feed.restore(self._feeds[venue], own)
+        if sequencer.consolidation is not None:
+            sequencer.consolidation.recover(
+                self._sip, sequencer.listings, sequencer.away, sequencer.day, sequencer.now_ns
+            )
         gateway.restore(self._snapshot.gateway, self._gateway)
         faults.restore(self._faults)
         # Older journals have a bulk cancel's blocks with the gateway. They become inputs.

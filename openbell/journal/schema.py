@@ -26,6 +26,7 @@ from marketdata.feed import book as feed_book
 from marketdata.feed import saving as feed
 from marketdata.feed.saving import SavedFeed
 from marketdata.participants import saving as background
+from marketdata.sip.saving import SavedChannel, SavedSip
 from openbell.faults.kinds import Fault, SavedFaults
 from openbell.journal.rows import Layout, Row, loaded
 from openbell.model.reasons import REASONS, Reason, stated
@@ -59,6 +60,7 @@ class Snapshot:
     faults: SavedFaults
     tape: SavedTape | None = None  # None: written by a release that kept no tape
     other_feeds: dict[str, SavedFeed] | None = None  # by MIC
+    sip: SavedSip | None = None
 
 
 class Batch:
@@ -68,6 +70,7 @@ class Batch:
         self, venue: VenueChanges, gateway: sessions.GatewayChanges | None = None,
         feed: feed.SavedFeed | None = None, faults: SavedFaults | None = None,
         snapshot: Snapshot | None = None, other_feeds: dict[str, feed.SavedFeed] | None = None,
+        sip: SavedSip | None = None,
     ) -> None:  # fmt: skip
         self.venue = venue
         self.gateway = gateway
@@ -75,6 +78,7 @@ class Batch:
         self.faults = faults
         self.snapshot = snapshot
         self.other_feeds = other_feeds
+        self.sip = sip
 
 
 REASON: Final = 2
@@ -231,10 +235,10 @@ Layout(77, day.HaltedReserveOrder, "children reserve_time")
 Layout(78, day.HaltedChild, "quantity time feed_id")
 
 # A batch, and the venue's own state.
-Layout(80, Batch, "venue | gateway feed faults snapshot other_feeds")
+Layout(80, Batch, "venue | gateway feed faults snapshot other_feeds sip")
 Layout(81, VenueChanges, """time_ns last_order_id last_trade_id last_exec_id entries
     | engines away background mass_cancels risk links""")
-Layout(82, Snapshot, "venue days gateway feed faults | tape other_feeds")
+Layout(82, Snapshot, "venue days gateway feed faults | tape other_feeds sip")
 Layout(83, VenueState, """start_ns securities engines breaker_level breaker_ns blotter away
     background | mass_cancels risk links""")
 Layout(84, BlotterState, "orders pending sessions statuses status_serial corrected last_order_id")
@@ -318,6 +322,10 @@ Layout(267, links.Sweep, "origin order_id route_id terms")
 Layout(268, c.RouteSeen, "route_id quote")
 Layout(269, c.RouteReturn, "route_id filled price quote fills")
 Layout(270, c.RoutedFill, "trade_id quantity price")
+
+# The consolidated feeds.
+Layout(290, SavedSip, "quotes trades end_ns")
+Layout(291, SavedChannel, "last_seq started_ns added removed")
 
 # The consolidated tape.
 Layout(130, SavedTape, "number length markets symbols")

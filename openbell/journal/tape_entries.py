@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 
 from exchange.commands import LastSale, Security
-from exchange.events import Crossed, Event, Filled, Printed, Traded
+from exchange.events import SWEEP, Crossed, Event, Filled, Printed, Traded
 from exchange.market.last_sale import print_of_sale
 from openbell.journal.frames import Damaged
 from openbell.journal.reader import read_batches
@@ -23,7 +23,8 @@ def print_of(event: Event, mic: str, venues: Container[str] = ()) -> Printed | N
     A routed fill on one of the `venues` was printed there.
     """
     if type(event) is Traded and not event.auction:
-        return Printed(event.trade_id, event.price, event.quantity, mic)
+        sweep = event.conditions & SWEEP != 0
+        return Printed(event.trade_id, event.price, event.quantity, mic, sweep=sweep)
     if type(event) is Crossed and event.quantity:
         return Printed(event.trade_id, event.price, event.quantity, mic, event.auction)
     if type(event) is Filled and event.market and event.market not in venues:

@@ -137,7 +137,9 @@ SHORT_QUOTE: Final = _message(
 )
 TRADE: Final = _message("TR", "trade", f"{_SYMBOL} {_SALE} {_TRADE_END}")
 WHOLE_SHARE_TRADE: Final = _message(
-    "TL", "whole_share_trade", f"{_SYMBOL} conditions:4s price:Q.6 volume:I {_SALE_END} {_TRADE_END}"
+    "TL",
+    "whole_share_trade",
+    f"{_SYMBOL} conditions:4s price:Q.6 volume:I {_SALE_END} {_TRADE_END}",
 )
 TRADE_CANCEL: Final = _message(
     "TE",

@@ -149,6 +149,10 @@ def _isolation(config: Config) -> Iterator[str]:
     yield from ("feed.requests_port=0", "feed.pcap=", "feed.interface=", "control.token=")
     yield from ("venue.keep_segments=0", "venue.fsync=false")
     yield from (f"feed.{key}=" for key in _DESTINATIONS)
+    if config.sip is not None:
+        yield "sip.pcap="
+        for name in ("quotes", "trades"):
+            yield from (f"sip.{name}_port=0", f"sip.{name}_udp=", f"sip.{name}_udp_b=")
     for name in ("bbo", "summary"):
         channel = getattr(config.feed, name)
         if channel.port is not None or channel.udp:

@@ -20,6 +20,7 @@ VOLUME_ONLY: Final = 2
 AUCTION: Final = 4
 OPENING: Final = 8  # these two are auctions of this venue
 CLOSING: Final = 16
+SWEEP: Final = 32  # its aggressor was an ISO, as every route is
 
 
 def auction_flags(auction: str) -> int:

@@ -91,6 +91,13 @@ class SymbolTape:
             )  # fmt: skip
         return found
 
+    def with_flags(self, after: int, limit: int) -> list[tuple[int, int, int, str, int]]:
+        """As `prints`, but only each one's time, price, shares, market and flags."""
+        return [
+            (time_ns, price, shares, self._markets[market], flags)
+            for time_ns, price, shares, _, market, flags in self._records(after, after + limit)
+        ]
+
     def bars(self, interval_ns: int, origin_ns: int, since_ns: int = 0) -> list[Bar]:
         """Intervals count from `origin_ns`. The first is the one that `since_ns` is in."""
         bars: list[Bar] = []

@@ -8,7 +8,7 @@ from typing import Final
 
 from exchange.events import Printed
 from openbell.tape.file import TAPE_FILES, Retry, TapeFile
-from openbell.tape.prints import HERE, VOLUME_ONLY, Print, auction_flags
+from openbell.tape.prints import HERE, SWEEP, VOLUME_ONLY, Print, auction_flags
 from openbell.tape.saving import SavedTape
 from openbell.tape.symbol import SymbolTape
 
@@ -52,7 +52,9 @@ class Tape:
         if printed.volume_only:
             flags |= VOLUME_ONLY
         if printed.trade_id and (printed.market == self.mic or printed.market in self.venues):
-            flags |= HERE
+            flags |= HERE | SWEEP if printed.sweep else HERE
+        elif printed.trade_id:
+            flags |= SWEEP
         prints.add(time_ns, printed.price, printed.quantity, printed.trade_id, market, flags)
         self._unwritten += 1
         if len(prints.unwritten) == MOST_OF_A_SYMBOL:

@@ -13,6 +13,9 @@ HOST = "127.0.0.1"
 START = "2026-03-02T11:00:00"
 SHORTHANDS = ("rulebook", "amendments_off", "amendments_on", "auctions", "seed")  # of [venue]
 NAMING_KEYS = {"symbols.": "symbol", "sessions.": "comp_id", "venues.": "mic"}
+_ISOLATED_SIP = {"quotes_port": 0, "trades_port": 0} | dict.fromkeys(
+    ("quotes_udp", "trades_udp", "quotes_udp_b", "trades_udp_b", "pcap")
+)
 
 
 def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
@@ -32,6 +35,8 @@ class Settings:
         short = {key: given[key] for key in SHORTHANDS if key in given}
         own = {key: value for key, value in given.items() if key not in short}
         self._own = merge(own, {"venue": short}) if short else own
+        if self._own.get("sip") == {}:  # An empty table would set no key.
+            self._own["sip"] = {"quotes_port": 0}
         self._file = _read(path)
         pairs = [*_pairs(_isolation(self._file), ""), *_pairs(self._own, "")]
         self.arguments = ("--config", str(path), *(f"--set={pair}" for pair in pairs))
@@ -66,7 +71,7 @@ def _isolation(file: Mapping[str, Any]) -> dict[str, Any]:
         "fix": listener,
         "feed": _isolated_feed(file),
         "control": {**listener, "token": None},
-    }
+    } | ({"sip": _ISOLATED_SIP} if "sip" in file else {})
 
 
 def _isolated_feed(venue: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from openbell.client import (
     ControlClient,
     FixClient,
 )
-from openbell.client.feed import FeedClient
+from openbell.client.feed import FeedClient, SipClient
 from openbell.testing import _evidence
 from openbell.testing._process import ServerProcess
 from openbell.testing._report import Report
@@ -117,6 +117,15 @@ class Venue:
             raise ValueError(f"unknown venue {venue!r}; choose from {', '.join(self.venues)}")
         address = (HOST, self.ports.get(f"{venue}.feed", self.ports["feed"]))
         client = self._clients.enter_context(FeedClient(address))
+        client.wait_for()
+        return client
+
+    def sip(self) -> SipClient:
+        """A reader of the consolidated feeds' streams, with the quotes as they now stand."""
+        if "cqs" not in self.ports:
+            raise ValueError("this venue has no consolidated feeds: give it sip={}")
+        streams = (HOST, self.ports["cqs"]), (HOST, self.ports["cts"])
+        client = self._clients.enter_context(SipClient(*streams))
         client.wait_for()
         return client
 

@@ -54,7 +54,9 @@ class Advancer:
             return 0 if move.is_step else NEVER
         if self._clock.step_ns:
             return 0 if self._may_step() else NEVER
-        due_ns = self._sequencer.due_ns
+        due_ns, consolidation = self._sequencer.due_ns, self._sequencer.consolidation
+        if consolidation is not None:
+            due_ns = min(due_ns, consolidation.publisher.due_ns())
         return min(due_ns, self._latency.due_ns()) if self._has_latency else due_ns
 
     def lag_ns(self) -> int:

@@ -249,6 +249,9 @@ class BatchProcessor:
         sequencer, journal = self.sequencer, self._journal
         if self._faults.armed:
             self._faults.review()
+        consolidation = sequencer.consolidation
+        if consolidation is not None:
+            consolidation.publisher.release(sequencer.now_ns)
         log, began_ns = sequencer.log, self._began_ns
         if journal is None or journal.record():
             sequencer.take_log()
@@ -264,6 +267,8 @@ class BatchProcessor:
                 listing.touched = False
         for feed in self.feeds.values():
             feed.flush()
+        if consolidation is not None:
+            consolidation.sip.flush()
         if self._sessions is not None:
             self._sessions.flush()
         sequencer.blotter.store.end_batch()

@@ -8,6 +8,7 @@ from exchange import events as e
 from exchange.book.order import Order
 from marketdata.away.markets import AwayMarkets
 from marketdata.sip.publisher import SipPublisher
+from marketdata.sip.saving import SavedSip
 from marketdata.sip.service import Sip
 from marketdata.sip.trades import Sale
 from openbell.model.durations import DAY, HOUR, SECOND
@@ -32,7 +33,7 @@ class Consolidation:
     def add_symbol(self, listing: Listing) -> None:
         security = listing.security
         if not security.listed:
-            market = "ARCX"  # as on the Integrated Feed
+            market = "ARCX" if security.etp else "XNAS"  # as on the Integrated Feed
         else:
             market = listing.mic if listing.engine.book.rules.lists_securities else "XNYS"
         self.publisher.add_symbol(security, market)
@@ -42,10 +43,12 @@ class Consolidation:
         self.publisher.start_day(day, now_ns)
 
     def recover(
-        self, listings: Listings, away: AwayMarkets, day: c.StartDay | None, saved: bool,
-        now_ns: int,
+        self, saved: list[SavedSip], listings: Listings, away: AwayMarkets,
+        day: c.StartDay | None, now_ns: int,
     ) -> None:  # fmt: skip
         """After a restart. Unless the journal has `saved` the feeds, their day starts here."""
+        for each in saved:
+            self.publisher.restore(each)
         for listing in listings.by_symbol.values():
             self.add_symbol(listing)
         if day is not None and saved:

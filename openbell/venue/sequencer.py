@@ -36,6 +36,7 @@ from openbell.venue import corrections
 from openbell.venue.blotter import Blotter, too_late
 from openbell.venue.breakers import Breakers
 from openbell.venue.calendar import next_midnight_ns, trading_day
+from openbell.venue.consolidation import Consolidation
 from openbell.venue.dmm import BuiltInDmm
 from openbell.venue.entries import (
     At,
@@ -115,6 +116,7 @@ class Sequencer:
         self.listing_listeners: list[Callable[[Security], None]] = []  # told of each AddSymbol
         self.tape: Tape | None = None  # a replay keeps none
         self.feeds: dict[str, FeedPort] = {}  # by venue
+        self.consolidation: Consolidation | None = None  # only with [sip]
         self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
         self.now_ns = self.start_ns = 0
@@ -358,6 +360,8 @@ class Sequencer:
         elif isinstance(control, TripBreaker):
             self.breakers.check(control.level, self.now_ns, self.day, self._breaker_rule)
             self.breakers = Breakers(control.level, self.now_ns)
+            if self.consolidation is not None:
+                self.consolidation.publisher.trip_breaker(control.level, self.now_ns)
             self._halt_all(list(self.listings.by_symbol.values()))
         elif isinstance(control, SetStresses):
             self.listings.find(control.symbol)
@@ -384,6 +388,8 @@ class Sequencer:
         self.risk.reset(start_ns)
         if self.tape is not None:
             self.tape.clear()
+        if self.consolidation is not None:
+            self.consolidation.publisher.reset()
         self.away.reset(start_ns)
         self.background.reset()
         for security in self.setup.securities:
@@ -399,6 +405,8 @@ class Sequencer:
         listing = self.add_listing(security)
         for feed in self.feeds.values():
             feed.add_symbol(listing.security, self.now_ns)
+        if self.consolidation is not None:
+            self.consolidation.add_symbol(listing)
         return listing
 
     def _add_symbol(self, security: Security) -> None:
@@ -437,14 +445,17 @@ class Sequencer:
             self.risk.correct(matches, given.quantity, given.price, now_ns)
         symbol, shares = matches[0].symbol, sum(m.quantity for m in matches)
         feed = self.feeds.get(matches[0].venue)
-        if self.tape is not None:
-            self.tape.correct(symbol, given.trade_id, new_id, given.price, given.quantity, now_ns)
+        tape, price, quantity = self.tape, given.price, given.quantity
+        found = tape is not None and tape.correct(
+            symbol, given.trade_id, new_id, price, quantity, now_ns
+        )
+        if found and self.consolidation is not None:
+            self.consolidation.correct(self.listings.by_symbol[symbol], new_id != 0, now_ns)
         if feed is None:
             return
         if matches[0].auction:
             feed.correct_cross(symbol, given.trade_id, shares, 0, now_ns)
         elif new_id:
-            price, quantity = given.price, given.quantity
             feed.correct_trade(symbol, given.trade_id, shares, new_id, price, quantity, now_ns)
         else:
             feed.cancel_trade(symbol, given.trade_id, shares, now_ns)
@@ -465,6 +476,8 @@ class Sequencer:
             if at_midnight:
                 for feed in self.feeds.values():
                     feed.new_day(self.now_ns)
+            if self.consolidation is not None:
+                self.consolidation.start_day(self.day, self.now_ns)
             self._start_books(self.listings.all, self.day)
             self.away.start_day(self.day, self.now_ns)
             self.background.start_day(self.day, self.now_ns)
@@ -534,6 +547,8 @@ class Sequencer:
             events.append(event)
             if isinstance(event, Routed):
                 self._route(listing, event)
+        if self.consolidation is not None:
+            self.consolidation.hear(listing, command, told, now_ns)
         if listing.peers:
             self.links.hear(listing, command, told, now_ns)
         if self.away.watches:

@@ -7,6 +7,7 @@ from msgspec.structs import asdict
 from pydantic import Field, model_validator
 
 from exchange.commands import Refused
+from marketdata.feed.settings import ChannelSettings
 from openbell.api import views
 from openbell.api.deps import ChosenVenue, ConfigDep, VenueDep
 from openbell.api.models import MOST_SHARES, Body, Id, example
@@ -38,7 +39,7 @@ class NewFault(Body):
     kind: Annotated[str, Field(json_schema_extra={"enum": [*KINDS]})]
     session: CompId | None = None
     symbol: Symbol | None = None
-    channel: Literal["integrated", "bbo", "summary"] | None = None
+    channel: Literal["integrated", "bbo", "summary", "cqs", "cts"] | None = None
     line: Literal["A", "B", "tcp"] | None = None
     after: Annotated[int, Field(ge=0, le=MOST_SHARES)] = 0
     count: Positive | None = None
@@ -183,12 +184,22 @@ def _check_target(fault: Fault, venue: Venue, config: Config) -> None:
     elif session and session not in venue.gateway.sessions and not config.fix.accept_unknown:
         raise NotFound(f"unknown session {session}")
     if fault.channel:
-        channel = getattr(venue.feed.settings, fault.channel)
+        channel = _channel_settings(fault.channel, venue, config)
         if fault.channel != "integrated" and not channel.used:
             raise Refused(f"the {fault.channel} channel is not configured")
         lines = {"A": channel.udp, "B": channel.udp_b, "tcp": channel.port is not None}
         if fault.line and not lines[fault.line]:
             raise Refused(f"the {fault.channel} channel has no line {fault.line}")
+
+
+def _channel_settings(name: str, venue: Venue, config: Config) -> ChannelSettings:
+    if name not in ("cqs", "cts"):
+        own: ChannelSettings = getattr(venue.feed.settings, name)
+        return own
+    if config.sip is None:
+        return ChannelSettings()
+    sip = config.sip.settings(config.feed)
+    return sip.quotes if name == "cqs" else sip.trades
 
 
 def _shown(fault: Fault) -> answers.Fault:

@@ -15,11 +15,12 @@ from typing import Annotated, Any
 import typer
 
 from openbell.cli.options import host_and_port
-from openbell.client.feed import FeedError, Message, Packet, read_capture
+from openbell.client.feed import Block, FeedError, Message, Packet, SipMessage, read_capture
 from openbell.client.feed._book import dollars
 from openbell.client.feed._sockets import Receiver
 from openbell.errors import UserError
 from openbell.model.feed import MAPPING, REFRESH_END, REFRESH_FLAGS, feed_symbol
+from openbell.model.sip import LAYOUTS, MARKETS, block_size, sip_symbol
 from openbell.text import printable
 
 DEFAULT_STREAM = "127.0.0.1:9879"
@@ -40,20 +41,21 @@ FLAGS = {
 }
 # The values that an execution's or a trade's last four bytes have had since Integrated Feed 2.4.
 CONDITIONS = (b"@CN", b" FO567", b" TUZ", b" IV")
+UNSHOWN = ("seconds", "nanoseconds", "message_id", "transaction_id", "reserved")  # of CQS and CTS
 OLDER_VERSION = (
     "the trades have no conditions, so this is an Integrated Feed older than 2.4: "
     "their last four bytes are shown as db_exec_id"
 )
 
 Mappings = dict[int, Message]  # by symbol index
-Packets = Generator[tuple[str, Packet], None, None]  # each with its source
+Packets = Generator[tuple[str, Packet | Block], None, None]  # each with its source
 
 app = typer.Typer(add_completion=False)
 
 
 @app.callback()
 def feed() -> None:
-    """Look at the Integrated, BBO and summary feeds."""
+    """Look at the Integrated, BBO and summary feeds, and at CQS and CTS."""
 
 
 @app.command()
@@ -101,12 +103,16 @@ def dump(
             print(json.dumps(packet) if as_json else _text(packet), flush=not files)
 
 
+def _decode(data: bytes) -> Packet | Block:
+    return Block.decode(data) if block_size(data[:5]) else Packet.decode(data)
+
+
 def _recorded(files: list[Path]) -> Packets:
     found, file = False, ", ".join(map(str, files))
     try:
         for datagram in read_capture(files):
             try:
-                packet = Packet.decode(datagram.payload)
+                packet = _decode(datagram.payload)
             except FeedError as error:
                 print(f"frame {datagram.frame} is not a feed packet: {error}", file=sys.stderr)
             else:
@@ -136,7 +142,7 @@ def _live(stream: str | None, udp: list[str], interface: str, mappings: Mappings
                         raise FeedError("it closed without a packet; is that the feed's port?")
                     heard = True
                     try:
-                        yield source, Packet.decode(data)
+                        yield source, _decode(data)
                     except FeedError as error:
                         print(f"not a feed packet: {error}", file=sys.stderr)
     except (OSError, FeedError, UnicodeError) as error:
@@ -149,6 +155,8 @@ def _mappings_at(stream: str) -> Mappings:
     mappings: Mappings = {}
     with closing(_live(stream, [], "", mappings)) as packets:
         for _, packet in packets:
+            if isinstance(packet, Block):
+                break
             mappings |= {m.symbol_index: m for m in packet.messages if m.type == MAPPING.type}
             if packet.flag not in REFRESH_FLAGS or packet.flag == REFRESH_END:
                 break
@@ -158,13 +166,15 @@ def _mappings_at(stream: str) -> Mappings:
 def _checked(packets: Packets, only: str, mappings: Mappings, live: bool) -> Packets:
     """Says why a symbol's name picks nothing. Live, its mapping may yet come."""
     warn_at = monotonic() + PATIENCE_S if live else math.inf
+    by_name = False  # A consolidated feed's messages carry their symbols.
     for each in packets:
         yield each
-        if monotonic() >= warn_at:
+        by_name = by_name or isinstance(each[1], Block)
+        if not by_name and monotonic() >= warn_at:
             warn_at = math.inf
             if why := _absence(only, mappings, "add --feed HOST:PORT, or give its index"):
                 print(why, file=sys.stderr, flush=True)
-    if not live and (why := _absence(only, mappings, "give its index")):
+    if not (live or by_name) and (why := _absence(only, mappings, "give its index")):
         raise UserError(why)
 
 
@@ -179,7 +189,9 @@ def _absence(only: str, mappings: Mappings, remedy: str) -> str:
 
 
 def _spellings(symbol: str) -> tuple[str, ...]:
-    return symbol, symbol.upper(), feed_symbol(symbol), feed_symbol(symbol.upper())
+    return tuple(
+        spell(each) for each in (symbol, symbol.upper()) for spell in (str, feed_symbol, sip_symbol)
+    )
 
 
 def _is_of(message: dict[str, Any], only: str) -> bool:
@@ -189,17 +201,39 @@ def _is_of(message: dict[str, Any], only: str) -> bool:
 def _described(packets: Packets, only: str | None, mappings: Mappings) -> Iterator[dict[str, Any]]:
     warned = False
     for source, packet in packets:
-        messages = [_describe(message, mappings) for message in packet.messages]
+        if isinstance(packet, Block):
+            messages = [_describe_consolidated(message) for message in packet.messages]
+            marks: dict[str, Any] = {"feed": packet.feed, "retransmitted": packet.retransmitted}
+        else:
+            messages = [_describe(message, mappings) for message in packet.messages]
+            marks = {"flag": packet.flag}
         if not warned and any("db_exec_id" in each for each in messages):
             warned = True
             print(OLDER_VERSION, file=sys.stderr, flush=True)
         if only is not None:
             messages = [each for each in messages if _is_of(each, only)]
         if messages or only is None:
-            seconds, nanoseconds = divmod(packet.time_ns, 10**9)
-            time = f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
-            head = {"time": time, "source": source, "flag": packet.flag, "seq": packet.seq}
+            head = {"time": _time(packet.time_ns), "source": source, **marks, "seq": packet.seq}
             yield head | {"messages": messages}
+
+
+def _time(time_ns: int) -> str:
+    seconds, nanoseconds = divmod(time_ns, 10**9)
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%S}.{nanoseconds:09d}Z"
+
+
+def _describe_consolidated(message: SipMessage) -> dict[str, Any]:
+    described: dict[str, Any] = {"seq": message.seq, "type": message.type, "name": message.name}
+    described |= {"time": _time(message.time_ns), "market": message.market}
+    scaled = LAYOUTS[message.type].decimals if message.type in LAYOUTS else {}
+    for name, value in message.fields.items():
+        if name not in UNSHOWN:
+            described[name] = str(message.decimal(name)) if name in scaled else value
+    for side, best in message.appendages.items():
+        described[f"best_{side}"] = str(dollars(best["price"], 6 if "condition" in best else 2))
+        described[f"best_{side}_size"] = best["size"]
+        described[f"best_{side}_market"] = MARKETS.get(best["participant"], best["participant"])
+    return described | ({"extra_bytes": message.tail.hex()} if message.tail else {})
 
 
 def _describe(message: Message, mappings: Mappings) -> dict[str, Any]:
@@ -230,7 +264,10 @@ def _fields(message: Message) -> dict[str, Any]:
 
 
 def _text(packet: dict[str, Any]) -> str:
-    flag = FLAGS.get(packet["flag"], f"flag {packet['flag']}")
+    if "feed" in packet:
+        flag = f"{packet['feed']} {'retransmission' if packet['retransmitted'] else 'original'}"
+    else:
+        flag = FLAGS.get(packet["flag"], f"flag {packet['flag']}")
     lines = [f"{packet['time']} {packet['source']} {flag} seq={packet['seq']}"]
     for message in packet["messages"]:
         seq, kind, name = (message.pop(key) for key in ("seq", "type", "name"))

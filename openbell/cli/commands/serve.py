@@ -90,6 +90,11 @@ def banner(config: Config, ports: dict[str, int]) -> str:
             + _address(each.feed.host, ports[f"{each.mic}.feed"])
             for each in config.venues
         },
+        **{
+            name.upper(): _address(config.feed.host, ports[name])
+            for name in ("cqs", "cts")
+            if name in ports
+        },
         "Console": f"{url}/",
         "Control API": f"{url}/docs",
         "Symbols": _some(symbols),

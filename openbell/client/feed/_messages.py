@@ -8,6 +8,7 @@ from openbell.model import feed
 from openbell.model.durations import SECOND
 from openbell.model.feed import LAYOUTS, MESSAGE_HEADER, PACKET_HEADER
 from openbell.model.layout import Layout
+from openbell.model.sip import block_size
 
 _UNKNOWN = Layout(MESSAGE_HEADER, 0, "unknown", "")
 
@@ -92,12 +93,14 @@ class Packet:
 
 
 def split_stream(buffer: bytearray) -> list[bytes]:
-    """Take the whole packets off the front of what a TCP connection has delivered."""
+    """Take the whole packets, or blocks, off the front of what a TCP connection has delivered."""
     packets, start = [], 0
-    while len(buffer) - start >= 4:
-        size, flag = buffer[start] | buffer[start + 1] << 8, buffer[start + 2]
-        if size < PACKET_HEADER.size or flag > feed.UNAVAILABLE:
-            raise FeedError("this is not a stream of feed packets")
+    while len(buffer) - start >= 5:
+        size = block_size(bytes(buffer[start : start + 5]))
+        if not size:
+            size, flag = buffer[start] | buffer[start + 1] << 8, buffer[start + 2]
+            if size < PACKET_HEADER.size or flag > feed.UNAVAILABLE:
+                raise FeedError("this is not a stream of feed packets")
         if start + size > len(buffer):
             break
         packets.append(bytes(buffer[start : start + size]))
