@@ -26,7 +26,7 @@ class Image:
         self._count = 0
 
     def add(self, message: bytes) -> None:
-        symbol = message[_BODY : _BODY + (5 if message[2:4] == b"QQ" else 11)].rstrip()
+        symbol = message[_BODY : _BODY + 11]
         self._count += 1
         for topic in _topics(message):
             self._latest[symbol, topic] = self._count, message
@@ -38,10 +38,10 @@ class Image:
 
 def _topics(message: bytes) -> list[str]:
     kind = message[2:4].decode()
-    if kind in (sip.LONG_QUOTE.kind, sip.SHORT_QUOTE.kind):
-        status = chr(message[_QUOTE_STATUS]) if kind == sip.LONG_QUOTE.kind else " "
+    if kind == sip.LONG_QUOTE.kind:
+        status = chr(message[_QUOTE_STATUS])
         topic = chr(message[4]) if status == " " else _QUOTE_TOPICS.get(status, "halt")
-        keeps_nbbo = message[sip.LAYOUTS[kind].size - 1] == ord("A")
+        keeps_nbbo = message[sip.LONG_QUOTE.size - 1] == ord("A")
         return [topic] if keeps_nbbo else [topic, "nbbo"]
     if kind == sip.TRADING_STATUS.kind:
         status = chr(message[_TRADING_STATUS])

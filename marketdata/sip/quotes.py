@@ -5,11 +5,8 @@ from typing import Final, NamedTuple
 from marketdata.sip.symbol import BLANK, EQUITY, NOT_APPLICABLE, PROCESSOR, Symbol, header
 from openbell.model import sip
 from openbell.model.feed import MAX_U32
-from openbell.model.prices import PENNY
 
-_FINRA: Final = sip.FINRA.encode()
 _REGULAR: Final = b"R"
-_MAX_SHORT: Final = 0xFFFF
 # The National BBO LULD Indicator, by where the best bid and the best offer stand.
 _INSIDE, _OUTSIDE, _AT_LIMIT = range(3)
 _NBBO_LULD: Final = ((b"A", b"C", b"F"), (b"B", b"D", b"H"), (b"E", b"G", b"I"))
@@ -59,21 +56,13 @@ class Quotes:
     def quote(
         self, participant: bytes, time_ns: int, restriction: bytes = b"", generated: bytes = BLANK
     ) -> bytes:
-        symbol, sides = self._symbol, self._shown.get(participant, (None, None))
-        bid, bid_size, offer, offer_size = prices = _prices(sides)
+        """Always long: a short quote has no room for the bands' or the short sale test's marks."""
+        sides = self._shown.get(participant, (None, None))
         indicator, appendages = self._review_best(sides)
-        marked = restriction or symbol.short_sale_test or symbol.upper_band or generated != BLANK
-        # A short quote may have appendages, but the public dissector reads none after one.
-        if marked or appendages or participant == _FINRA or not _is_short(symbol, prices):
-            message = self._long(
-                participant, time_ns, " ", prices, indicator, restriction, generated,
-                self._luld(sides),
-            )  # fmt: skip
-        else:
-            message = sip.SHORT_QUOTE.pack(
-                *header(participant, time_ns), symbol.name.ljust(5), bid // PENNY, bid_size,
-                offer // PENNY, offer_size, symbol.listing_market, indicator,
-            )  # fmt: skip
+        message = self._long(
+            participant, time_ns, " ", _prices(sides), indicator, restriction, generated,
+            self._luld(sides),
+        )  # fmt: skip
         return sip.with_tail(message, appendages)
 
     def status(self, status: str, time_ns: int, low: int = 0, high: int = 0) -> bytes:
@@ -179,12 +168,6 @@ def _prices(sides: Sides) -> Prices:
         *((bid.signed_price, bid.size) if bid else (0, 0)),
         *((-offer.signed_price, offer.size) if offer else (0, 0)),
     )
-
-
-def _is_short(symbol: Symbol, prices: Prices) -> bool:
-    bid, bid_size, offer, offer_size = prices
-    fits = max(bid // PENNY, offer // PENNY, bid_size, offer_size) <= _MAX_SHORT
-    return fits and len(symbol.name) <= 5 and not (bid % PENNY or offer % PENNY)
 
 
 def _appendage(side: Side | None) -> bytes:

@@ -25,8 +25,7 @@ def header(participant: bytes, time_ns: int, reference: int = 0) -> Header:
 class Symbol:
     def __init__(self, security: Security, listing_market: bytes) -> None:
         self.security = security
-        self.name = sip.sip_symbol(security.symbol).encode()
-        self.padded = self.name.ljust(11)
+        self.padded = sip.sip_symbol(security.symbol).encode().ljust(11)
         self.listing_market = listing_market
         self.previous_close = security.previous_close
         self.halt = ""

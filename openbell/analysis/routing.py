@@ -99,7 +99,9 @@ class Routing(Observer):
         sweep.limits[order.venue] = terms.limit
         for quote in self._reached(order, terms.limit):
             if quote.mic == order.venue:
-                sweep.limits[order.venue] = terms.limit if order.leaves >= quote.size else 0
+                lot = order.market.round_lot  # CQS shows whole round lots, and those are protected.
+                is_whole = order.leaves >= quote.size // lot * lot
+                sweep.limits[order.venue] = terms.limit if is_whole else 0
                 continue
             age_ns = follower.now_ns - self._book(order.market, quote.mic).side(-side).since_ns
             if quote.price != terms.limit and age_ns >= follower.quote_delays_ns[quote.mic]:

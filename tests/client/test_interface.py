@@ -13,7 +13,7 @@ from tests.serving import ROOT
 
 PAGES = {
     "openbell.client": "python-client.md",
-    "openbell.client.feed": "feed.md",
+    "openbell.client.feed": "feed.md sip.md",
     "openbell.testing": "pytest.md",
 }
 
@@ -37,7 +37,8 @@ def test_every_other_module_is_private():
 
 @pytest.mark.parametrize("name", PAGES)
 def test_the_manual_gives_every_offered_name_and_member(name):
-    module, page = import_module(name), (ROOT / "docs" / PAGES[name]).read_text()
+    module = import_module(name)
+    page = "".join((ROOT / "docs" / each).read_text() for each in PAGES[name].split())
     words = {word for each in module.__all__ for word in (each, *members(getattr(module, each)))}
     assert not {word for word in words if not re.search(rf"[`.]{word}\b", page)}
 

@@ -38,6 +38,7 @@ def draw_market(rng, rulebook, away_mode, folder):
         {"mic": mic, "rulebook": rng.choice(RULEBOOKS), "quote_delay_us": rng.choice(delays)}
         for mic in MICS[1:]
     ]
+    config["sip"] = {"delay_us": config["venue"]["quote_delay_us"]}
     for session in config["sessions"]:
         if session.get("dialect") != "pillar":
             session["venues"] = MICS
@@ -61,7 +62,9 @@ def check_market(world):
     venue = world.venue
     is_settled = not venue.processor.sequencer.links._in_transit
     for symbol, engines in books(venue):
-        first = engines["XNYS"].market()
+        first, sequencer = engines["XNYS"].market(), venue.processor.sequencer
+        on_cts = sequencer.consolidation.publisher.symbols[symbol].trades.consolidated
+        assert on_cts.volume == venue.tape(symbol).day.volume or sequencer.day is None
         for mic, engine in engines.items():
             market, feed = engine.market(), venue.at(mic).feed
             assert [engine.depth(side) for side in (BUY, SELL)] == [

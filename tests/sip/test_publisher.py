@@ -62,14 +62,6 @@ def test_the_best_quote_is_by_price_then_size_then_time(floor, wire):
     assert [m.nbbo for m in wire.take("cqs")] == ["G", "A", "U", "U"]
 
 
-def test_a_quote_that_the_short_form_cannot_hold_is_long(floor, wire):
-    floor.away("9.98", "655.35")
-    floor.away("9.98", "655.36")
-    floor.away("0.9801", "10.02")
-    floor.away("9.98", "10.02", 65_600)
-    assert [m.type for m in wire.take("cqs")] == ["QQ", "QL", "QL", "QL"]
-
-
 def test_markets_without_an_id_share_one_unless_they_are_given_another(open_floor, wire):
     floor = open_floor(sip={"participants": [{"mic": "CCCC", "id": "I"}]})
     floor.away("9.98", "10.02", market="AAAA")
@@ -131,7 +123,11 @@ def test_a_halt_takes_the_nbbo_away_until_the_reopening(floor, wire):
     tell(floor, c.Resume())
     sent = wire.take()
     assert picked(sent, "TS", "status halt_reason") == [("2", "P"), ("3", " ")]
-    assert picked(sent, "QL", "market status condition") == [("XNYS", "P", " "), ("XNYS", "T", " ")]
+    assert picked(sent, "QL", "participant status condition") == [
+        ("N", "P", " "),
+        ("N", "T", " "),
+        ("N", " ", "R"),
+    ]
     assert picked(sent, "TR", "conditions") == [(" 5  ",)]
     assert (wire.ibm.halt, wire.ibm.best_offer.market) == ("", "ARCX")
 

@@ -128,6 +128,14 @@ def test_an_iso_must_sweep_each_better_quote_in_full(offered, orders, faults):
     assert offered.findings("unswept_iso") == ({"R": faults} if faults else {})
 
 
+def test_a_sweep_need_not_take_the_odd_lot_that_cqs_leaves_out(offered):
+    router = offered.log_on("R")
+    router.order("ODD", "54=2 38=50 100=XCIS")
+    router.order("ONE", f"{ISO} 100=XCIS 38=200")
+    router.order("TWO", f"{ISO} 44=10.02")
+    assert offered.findings("unswept_iso") == {}
+
+
 def test_a_sweep_that_comes_late_is_none(offered):
     router = offered.log_on("R")
     router.order("ONE", f"{ISO} 44=10.02")

@@ -82,6 +82,7 @@ class Block:
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
+        data = bytes(data)
         size = sip.block_size(data[:5])
         if not size:
             raise FeedError("this is not a block of CQS or CTS")
