@@ -65,7 +65,8 @@ def main() -> None:
             orders.append((f"Routable to {VENUES[0]}", routed))
     for name, order in orders:
         price = f" at {order.average_price}" if order.filled else ""
-        print(f"{name}: {order.filled} of {order.quantity}{price}")
+        why = f" ({order.text})" if order.filled < order.quantity else ""
+        print(f"{name}: {order.filled} of {order.quantity}{price}{why}")
 
 
 if __name__ == "__main__":
