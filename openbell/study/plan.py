@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from openbell.config import Config, load_config
+from openbell.config.feed import FeedConfig
 from openbell.config.loader import SANDBOX
 from openbell.errors import UserError
 from openbell.model.times import parse_time
@@ -144,20 +145,26 @@ def _names(paths: list[Path]) -> list[str]:
 
 def _isolation(config: Config) -> Iterator[str]:
     """Venues that run side by side share no port, file or UDP destination."""
-    for section in ("fix", "feed", "control"):
+    for section in ("fix", "control"):
         yield from (f"{section}.host={HOST}", f"{section}.port=0")
-    yield from ("feed.requests_port=0", "feed.pcap=", "feed.interface=", "control.token=")
-    yield from ("venue.keep_segments=0", "venue.fsync=false")
-    yield from (f"feed.{key}=" for key in _DESTINATIONS)
+    yield from ("control.token=", "venue.keep_segments=0", "venue.fsync=false")
+    yield from _isolated_feed("feed", config.feed)
+    for each in config.venues:
+        yield from _isolated_feed(f"venues.{each.mic}.feed", each.feed)
     if config.sip is not None:
         yield "sip.pcap="
         for name in ("quotes", "trades"):
             yield from (f"sip.{name}_port=0", f"sip.{name}_udp=", f"sip.{name}_udp_b=")
+
+
+def _isolated_feed(section: str, feed: FeedConfig) -> Iterator[str]:
+    pairs = [f"host={HOST}", "port=0", "requests_port=0", "pcap=", "interface="]
+    pairs += [f"{key}=" for key in _DESTINATIONS]
     for name in ("bbo", "summary"):
-        channel = getattr(config.feed, name)
+        channel = getattr(feed, name)
         if channel.port is not None or channel.udp:
-            yield f"feed.{name}.port=0"
-            yield from (f"feed.{name}.{key}=" for key in _DESTINATIONS)
+            pairs += [f"{name}.port=0", *(f"{name}.{key}=" for key in _DESTINATIONS)]
+    return (f"{section}.{pair}" for pair in pairs)
 
 
 def _digest(path: Path) -> str:
