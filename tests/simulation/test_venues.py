@@ -124,14 +124,21 @@ def check_journal(world):
 
 
 def check_trade_throughs(world):
-    """Each fill on a book is within the PBBO that its venue had, unless Rule 611 excepts it."""
+    """Each fill on a book is within the PBBO that its venue had, unless Rule 611 excepts it.
+
+    A displayed order that an away quote has crossed stands at its price, and may be met there.
+    """
     for batch in Recording(world.config.venue.data_dir).batches():
         for entry in batch.venue.entries:
             events = entry.events if isinstance(entry, Outcome) else []
             for trade, fill in pairwise(events):
                 if isinstance(trade, e.Traded) and not trade.auction and type(fill) is e.Filled:
                     excepted = trade.conditions & e.SWEEP or 0 < fill.pbo < fill.pbb
-                    assert excepted or fill.pbb <= fill.price <= (fill.pbo or fill.price), fill
+                    stands = trade.feed_id and fill.liquidity & e.ADDED
+                    is_buy = fill.order_id == trade.buy_order_id
+                    lowest = 0 if stands and not is_buy else fill.pbb
+                    highest = fill.price if stands and is_buy else fill.pbo or fill.price
+                    assert excepted or lowest <= fill.price <= highest, fill
 
 
 def check_analysis(world):
