@@ -1,5 +1,7 @@
 // Prices, shares, times and names as people read them.
 
+import { venueTime } from "./link.js";
+
 export const DASH = "–";
 const DOLLAR = 1_000_000;
 const GROUPED = new Intl.NumberFormat("en-US");
@@ -28,6 +30,12 @@ export function timeOfDay(time, decimals = 3) {
 }
 
 export const day = (time) => time.slice(0, 10);
+
+/** A time of day, with its date in front unless that is the venue's today. */
+export function datedTime(time, decimals = 3) {
+  const isToday = !time || !venueTime.value || day(time) === day(venueTime.value);
+  return (isToday ? "" : `${day(time)} `) + timeOfDay(time, decimals);
+}
 
 /** Seconds on New York's wall clock, counted as if that were UTC. */
 export const wallSeconds = (time) => Date.parse(`${day(time)}T${timeOfDay(time)}Z`) / 1000;
