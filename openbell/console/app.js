@@ -23,8 +23,11 @@ const VIEWS = { market: MarketView, orders: OrdersView, sessions: SessionsView }
 function App() {
   const { view, subject } = useStore(place);
   const { state } = useStore(link);
-  const venue = useLastKnown(useAnswer(state === "live" ? "/venue" : null).data);
-  const symbols = useWatch(FIRST_SYMBOLS).data;
+  const about = useAnswer(state === "live" ? "/venue" : null);
+  const venue = useLastKnown(about.data);
+  const listed = useWatch(FIRST_SYMBOLS);
+  const symbols = useLastKnown(listed.data);
+  const trouble = about.error ?? listed.error;
   const faults = useWatch("/faults").data;
   const symbol = useStore(chosenSymbol) || symbols?.[0]?.symbol || "";
   const names = [...new Set([...(symbols ?? []).map((info) => info.symbol), symbol])];
@@ -33,10 +36,15 @@ function App() {
     document.title = `${view === "market" && symbol ? symbol : words(view)} · openbell`;
   }, [view, symbol]);
   return html`
-    <${Header} view=${view} venue=${venue} faults=${faults?.filter(isInForce).length} />
-    <${ConnectionNotice} />
+    <${Header}
+      view=${view}
+      venue=${venue}
+      trouble=${trouble}
+      faults=${faults?.filter(isInForce).length}
+    />
+    <${ConnectionNotice} trouble=${trouble} />
     ${venue?.inspecting && html`<${TimeSlider} />`}
-    <div class=${classes("desk", state !== "live" && "stale", venue?.inspecting && "past")}>
+    <div class=${classes("desk", (state !== "live" || trouble) && "stale", venue?.inspecting && "past")}>
       ${
         venue &&
         symbols &&

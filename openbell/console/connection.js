@@ -2,14 +2,17 @@
 
 import { token } from "./api.js";
 import { Dialog } from "./dialog.js";
-import { Field } from "./forms.js";
+import { Button, Field } from "./forms.js";
 import { html, useState } from "./html.js";
 import { connect, link } from "./link.js";
+import { chosenVenue } from "./place.js";
 import { useStore } from "./store.js";
 
-export function ConnectionNotice() {
+/** `trouble` is why a call failed that the whole page needs. */
+export function ConnectionNotice({ trouble }) {
   const { state, detail } = useStore(link);
   if (state === "locked") return html`<${TokenPrompt} />`;
+  if (state === "live" && trouble) return html`<${Trouble} text=${trouble} />`;
   if (state !== "gone") return null;
   return html`
     <p class="notice" role="alert">
@@ -18,6 +21,17 @@ export function ConnectionNotice() {
     </p>
   `;
 }
+
+const Trouble = ({ text }) => html`
+  <p class="notice" role="alert">
+    <strong>The page could not be loaded.</strong> ${text}${" "}
+    ${
+      text.startsWith("unknown venue")
+        ? html`<${Button} onClick=${() => chosenVenue.set("")}>Show the first venue<//>`
+        : "Trying again…"
+    }
+  </p>
+`;
 
 function TokenPrompt() {
   const [typed, setTyped] = useState("");

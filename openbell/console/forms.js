@@ -2,12 +2,22 @@
 
 import { words } from "./format.js";
 import { classes, html, useRef, useState } from "./html.js";
+import { inLabels } from "./labels.js";
+import { era } from "./link.js";
+import { useStore } from "./store.js";
 
-/** Returns the values, a function that gives a field its props, and one that sets values. */
+const PATIENCE_MS = 400;
+const WAITING = "Waiting for the venue…";
+
+/**
+ * Returns the values, a function that gives a field its props, and one that sets values. Name a
+ * field by its key in the API, and a refusal will call it by its label.
+ */
 export function useFields(initial) {
   const [values, setValues] = useState(initial);
   const set = (changes) => setValues((before) => ({ ...before, ...changes }));
   const bind = (name) => ({
+    name,
     value: values[name] ?? "",
     onValue: (value) => set({ [name]: value }),
   });
@@ -33,10 +43,15 @@ export const Field = ({ label, onValue, wide, ...input }) => html`
 `;
 
 /** An option is an API name, or a pair of a value and its label. */
-export const Select = ({ label, note, value, onValue, options, wide }) => html`
+export const Select = ({ label, name, note, value, onValue, options, wide }) => html`
   <label class=${classes("field", wide && "wide")}>
     <span>${label}${note && html`<span class="note">${note}</span>`}</span>
-    <select aria-label=${label} value=${value} onChange=${(event) => onValue(event.target.value)}>
+    <select
+      aria-label=${label}
+      name=${name}
+      value=${value}
+      onChange=${(event) => onValue(event.target.value)}
+    >
       ${options
         .map((option) => (Array.isArray(option) ? option : [option, words(option)]))
         .map(([each, text]) => html`<option key=${each} value=${each}>${text}</option>`)}
@@ -60,27 +75,48 @@ export const Check = ({ label, value, onValue }) => html`
 export const Button = ({ children, ...button }) =>
   html`<button type="button" ...${button}>${children}</button>`;
 
+// The venue answers faster than a double click, so waiting for the answer does not stop its second
+// half. That half may also land on another button, which has moved under the pointer meanwhile.
+let isRepeat = false;
+addEventListener("keydown", (event) => (isRepeat = event.repeat), true);
+addEventListener("keyup", () => (isRepeat = false), true);
+addEventListener(
+  "click",
+  (event) => {
+    if (!event.detail) return; // Enter in a field sends its form by such a click
+    isRepeat = event.detail > 1;
+    setTimeout(() => (isRepeat = false));
+  },
+  true,
+);
+
 /**
  * Returns `run` and the line to show. `run(act)` is an event handler: it awaits `act`, one at a
- * time, and shows what that returns or the venue's refusal.
+ * time, and shows what that returns or the venue's refusal. A double click or a held key counts
+ * once, unless it `repeats`. The line goes when the venue is reset, unless it `lasts`.
  */
-export function useAction() {
+export function useAction({ lasts = false } = {}) {
   const [outcome, setOutcome] = useState({});
   const busy = useRef(false);
-  const run = (act) => async (event) => {
-    event?.preventDefault();
-    if (busy.current) return;
-    busy.current = true;
-    try {
-      setOutcome({ text: await act() });
-    } catch (refusal) {
-      setOutcome({ text: refusal.message, failed: true });
-    } finally {
-      busy.current = false;
-    }
-  };
-  const line = html`
-    <p class=${classes("outcome", outcome.failed && "failed")} role="status">${outcome.text}</p>
-  `;
+  const now = useStore(era);
+  const run =
+    (act, { repeats = false } = {}) =>
+    async (event) => {
+      event?.preventDefault();
+      if (busy.current || (isRepeat && !repeats)) return;
+      busy.current = true;
+      const form = event?.target?.closest?.("form");
+      const waiting = setTimeout(setOutcome, PATIENCE_MS, { text: WAITING, era: era.value });
+      try {
+        setOutcome({ text: await act(), era: era.value });
+      } catch (refusal) {
+        setOutcome({ text: inLabels(refusal.message, form), failed: true, era: era.value });
+      } finally {
+        clearTimeout(waiting);
+        busy.current = false;
+      }
+    };
+  const { text, failed } = lasts || outcome.era === now ? outcome : {};
+  const line = html`<p class=${classes("outcome", failed && "failed")} role="status">${text}</p>`;
   return [run, line];
 }

@@ -1,24 +1,27 @@
 // The bar across the top: the views, what is running, the clock and the connection.
 
-import { day, timeOfDay, words } from "./format.js";
-import { Button } from "./forms.js";
+import { useWatch } from "./data.js";
+import { datedTime, day, timeOfDay, words } from "./format.js";
+import { Button, Select, asTheyAre } from "./forms.js";
 import { html } from "./html.js";
 import { showingKeys, toggleDock } from "./keys.js";
 import { link, venueTime } from "./link.js";
 import { Badge } from "./parts.js";
-import { VIEWS, dock, href } from "./place.js";
+import { VIEWS, chosenVenue, dock, href } from "./place.js";
 import { useStore } from "./store.js";
 import { switchTheme, theme } from "./theme.js";
 
 const LINK_STATES = {
   connecting: ["", "Connecting"],
   live: ["good", "Live"],
+  troubled: ["warn", "Not loaded"],
   gone: ["bad", "Disconnected"],
   locked: ["warn", "Token needed"],
 };
 
-export function Header({ view, venue, faults }) {
-  const { state } = useStore(link);
+export function Header({ view, venue, trouble, faults }) {
+  const linked = useStore(link).state;
+  const state = linked !== "live" ? linked : trouble ? "troubled" : venue ? "live" : "connecting";
   const past = venue?.inspecting;
   const [tone, text] = past && state === "live" ? ["warn", "Read-only"] : LINK_STATES[state];
   const other = useStore(theme) === "dark" ? "Light" : "Dark";
@@ -37,11 +40,12 @@ export function Header({ view, venue, faults }) {
       ${
         venue &&
         html`
+        <${VenueChooser} venues=${venue.venues} view=${view} />
         <span class="about" title=${off && `Amendments off: ${off}`}>
           Rulebook <b>${venue.rulebook}${off && "*"}</b>
         </span>
         ${!past && html`<span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>`}
-        <${VenueClock} clock=${venue.clock} />
+        <${VenueClock} first=${venue.clock} />
       `
       }
       <span class="link" role="status"><${Badge} tone=${tone}>${text}<//></span>
@@ -53,12 +57,49 @@ export function Header({ view, venue, faults }) {
   `;
 }
 
-function VenueClock({ clock }) {
+/** With none chosen, a book is the first venue's, and the list of orders is every venue's. */
+function VenueChooser({ venues, view }) {
+  const chosen = useStore(chosenVenue);
+  if (venues.length < 2) return null;
+  const all = view === "orders" ? [["", "All venues"]] : [];
+  return html`
+    <${Select}
+      label="Venue shown"
+      options=${[...all, ...asTheyAre(venues)]}
+      value=${chosen || (all.length ? "" : venues[0])}
+      onValue=${(mic) => chosenVenue.set(mic)}
+    />
+  `;
+}
+
+function VenueClock({ first }) {
+  const clock = useWatch("/clock").data ?? first;
   const time = useStore(venueTime) ?? clock.time;
   const pace = { manual: "manual", lockstep: "lockstep", realtime: "" }[clock.mode] ?? `× ${clock.speed}`;
   return html`
     <span class="about clock" title="The venue clock, in New York">
       ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${pace}
     </span>
+    <${Delay} clock=${clock} />
   `;
+}
+
+/** What holds the clock up. A lockstep step that takes several batches is a move too. */
+function Delay({ clock: { moving_to: to, progress, waiting_for: awaited, behind_s: behind } }) {
+  const [text, title] = to
+    ? [`Moving to ${datedTime(to, 0)}`, "Orders and controls wait until the clock is there"]
+    : awaited.length
+      ? [`Waiting for ${awaited.join(", ")}`, "The clock steps when these sessions have answered"]
+      : behind >= 1
+        ? [`${Math.round(behind)} s behind`, "The venue has more to do than it has time for"]
+        : [];
+  return (
+    text &&
+    html`
+      <span class="delay" title=${`${text}. ${title}.`}>
+        <${Badge} tone="warn">${text}<//>
+        ${to && html`<progress aria-label="Clock move" value=${progress} />`}
+      </span>
+    `
+  );
 }

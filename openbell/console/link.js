@@ -1,6 +1,7 @@
 // The pushed stream: keeps /watch connected, and subscribed to what is on the page.
 
-import { address, call, query, token } from "./api.js";
+import { address, atVenue, call, query, token } from "./api.js";
+import { chosenVenue } from "./place.js";
 import { Store } from "./store.js";
 
 const LONGEST_SILENCE_MS = 10_000; // the venue sends a frame at least once a second
@@ -11,7 +12,7 @@ const LONGEST_RETRY_MS = 2000;
 /** `state` is connecting, live, gone or locked (a token is needed). */
 export const link = new Store({ state: "connecting", detail: "" });
 export const venueTime = new Store(null);
-/** Goes up at a reset and at each new connection: what was seen before may no longer be so. */
+/** Goes up at a reset, a new connection or another venue: what was seen may no longer be so. */
 export const era = new Store(0);
 
 const answers = new Map();
@@ -20,10 +21,17 @@ let timer = 0;
 let retryMs = FIRST_RETRY_MS;
 let resets = null;
 let subscribing = false;
+let attempts = 0;
+
+chosenVenue.follow(() => {
+  for (const answer of answers.values()) answer.value = null;
+  era.set(era.value + 1);
+  subscribe();
+});
 
 /** Calls `listener` with each new `{status, body}` of a path, until the result is called. */
 export function watch(route, listener) {
-  if (route.length > LONGEST_PATH) {
+  if (atVenue(route).length > LONGEST_PATH) {
     listener({ status: 414, body: { detail: "That name is too long." } });
     return () => {};
   }
@@ -44,15 +52,17 @@ export function watch(route, listener) {
 
 export async function connect() {
   hangUp();
+  const attempt = ++attempts;
   try {
     // A browser does not say why a WebSocket was refused, and a plain call does.
     await call("GET", "/clock", undefined, AbortSignal.timeout(LONGEST_SILENCE_MS));
   } catch (refusal) {
-    if (refusal.status === 401) link.set({ state: "locked", detail: refusal.message });
-    else retry(refusal.status ? refusal.message : "");
+    if (attempt !== attempts) return;
+    // Without a token it goes on trying too: the venue may come back needing none.
+    retry(refusal.status ? refusal.message : "", refusal.status === 401 ? "locked" : "gone");
     return;
   }
-  hangUp();
+  if (attempt !== attempts) return;
   const url = address(query("/watch", { token: token.value }));
   url.protocol = url.protocol.replace("http", "ws");
   resets = null;
@@ -69,7 +79,7 @@ function subscribe() {
   queueMicrotask(() => {
     subscribing = false;
     if (socket?.readyState !== WebSocket.OPEN) return;
-    socket.send(JSON.stringify({ paths: [...answers.keys()] }));
+    socket.send(JSON.stringify({ paths: [...answers.keys()].map(atVenue) }));
   });
 }
 
@@ -80,7 +90,10 @@ function take(frame) {
   if (frame.resets !== resets) era.set(era.value + 1);
   resets = frame.resets;
   venueTime.set(frame.time);
-  for (const [route, answer] of Object.entries(frame.answers)) answers.get(route)?.set(answer);
+  for (const [route, answer] of [...answers]) {
+    const news = frame.answers[atVenue(route)];
+    if (news) answer.set(news);
+  }
 }
 
 function expectMore() {
@@ -88,9 +101,9 @@ function expectMore() {
   timer = setTimeout(retry, LONGEST_SILENCE_MS, "");
 }
 
-function retry(detail) {
+function retry(detail, state = "gone") {
   hangUp();
-  link.set({ state: "gone", detail });
+  link.set({ state, detail });
   timer = setTimeout(connect, retryMs);
   retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
 }
