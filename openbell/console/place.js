@@ -7,6 +7,8 @@ export const VIEWS = ["market", "orders", "sessions"];
 export const place = new Store(read());
 /** The symbol that the market view and the controls are about. Empty: the first listed. */
 export const chosenSymbol = new Store("");
+/** The MIC of the venue that the page is about. Empty: the first, or all where a list can be. */
+export const chosenVenue = new Store("");
 /** Which of the controls is open. Empty: they are put away. */
 export const dock = remembered("localStorage", "dock", "ticket");
 

@@ -6,9 +6,9 @@ from tests.browser.browsing import LAPTOP, NO_BROWSER, TIMEOUT_MS, chromium, fin
 expect.set_options(timeout=TIMEOUT_MS)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
-    """For a module only: while Playwright runs, no async test can have this thread."""
+    """One for all these tests, and no longer: while Playwright runs, no async test can have this thread."""
     if find_chromium() is None:
         pytest.skip(NO_BROWSER)
     with chromium() as launched:

@@ -199,7 +199,7 @@ def test_the_ticket_offers_what_the_role_may_enter(console, server):
         ticket.get_by_label(name, exact=True).check()
     fill(ticket, Shares="1,000", Limit_price="10.005", Shares_shown="many")
     button(ticket, "Sell IBM").click()
-    expect(ticket.get_by_role("status")).to_contain_text("display: should be a valid integer")
+    expect(ticket.get_by_role("status")).to_contain_text("Shares shown: should be a valid")
     fill(ticket, Shares_shown="200")
     button(ticket, "Sell IBM").click()
     expect(ticket.get_by_role("status")).to_contain_text("is rejected")

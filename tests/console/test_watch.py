@@ -80,7 +80,7 @@ def test_a_bad_path_is_answered_with_the_cause(server, path, status, detail):
 
 
 @pytest.mark.parametrize(
-    "message", ["{", "[]", b"\xff", '{"paths": ["symbols"]}', json.dumps({"paths": ["/a"] * 17})]
+    "message", ["{", "[]", b"\xff", '{"paths": ["symbols"]}', json.dumps({"paths": ["/a"] * 33})]
 )
 def test_a_bad_subscription_ends_the_stream_with_a_reason(server, message):
     with watching(server) as socket, pytest.raises(ConnectionClosed) as closed:
