@@ -1,38 +1,94 @@
-// Where the user is. The address holds the view and its subject, so a link can be shared.
+// Where the user is. The address holds it all, so that a link, a reload and Back show the same:
+// `#/orders/42?symbol=IBM&venue=ARCX&status=open`.
 
-import { Store, remembered } from "./store.js";
+import { Store, remembered, useStore } from "./store.js";
 
 export const VIEWS = ["market", "orders", "sessions"];
 
-export const place = new Store(read());
+/** `filters` are those of the view, as text. */
+export const place = new Store({ view: VIEWS[0], subject: "", filters: {} });
 /** The symbol that the market view and the controls are about. Empty: the first listed. */
 export const chosenSymbol = new Store("");
-/** The MIC of the venue that the page is about. Empty: the first, or all where a list can be. */
+/** The MIC of the venue that is shown. Empty: the first. */
 export const chosenVenue = new Store("");
 /** Which of the controls is open. Empty: they are put away. */
 export const dock = remembered("localStorage", "dock", "ticket");
 
-export const href = (view, subject = "") => `#/${view}/${encodeURIComponent(subject)}`;
+export const chooseVenue = (mic) => chosenVenue.set(mic);
 
-export function go(view, subject) {
-  location.hash = href(view, subject);
+/** Case and spaces do not matter in a symbol that a person gives. */
+export const asSymbol = (text) => text.trim().replace(/\s+/g, " ").toUpperCase();
+
+const lastFilters = {}; // by view, so that a look at another view loses none
+let arriving = false;
+
+const filled = (values) =>
+  Object.fromEntries(Object.entries(values).filter(([, value]) => value));
+
+export function href(view, subject = "", filters = lastFilters[view]) {
+  const isMarket = view === "market";
+  const named = `${subject || (isMarket ? chosenSymbol.value : "")}`.toWellFormed();
+  const symbol = isMarket ? "" : chosenSymbol.value;
+  const rest = `${new URLSearchParams(filled({ symbol, venue: chosenVenue.value, ...filters }))}`;
+  return `#/${view}/${encodeURIComponent(named)}${rest && `?${rest}`}`;
 }
 
-function read() {
-  const [, view, subject = ""] = location.hash.split("/");
+export function go(view, subject, filters) {
+  location.hash = href(view, subject, filters);
+}
+
+/** As `useFields`, for the filters of the view. A ticked box is "1", and an empty value is absent. */
+export function useFilters() {
+  const { filters } = useStore(place);
+  const bind = (name) => ({
+    value: filters[name] ?? "",
+    onValue: (value) => setFilters({ [name]: value === true ? "1" : value }),
+  });
+  return [filters, bind, setFilters];
+}
+
+function setFilters(changes) {
+  const { view, filters } = place.value;
+  lastFilters[view] = filled({ ...filters, ...changes });
+  rewrite();
+}
+
+/** Changes the address in place, so that Back does not retrace every key that was typed. */
+function rewrite() {
+  if (arriving) return;
+  const { view } = place.value;
+  const subject = view === "market" ? chosenSymbol.value : place.value.subject;
   try {
-    if (VIEWS.includes(view)) return { view, subject: decodeURIComponent(subject) };
+    history.replaceState(null, "", href(view, subject));
   } catch {
-    // A mistyped escape leads to the first view, as any other unknown address does.
+    // A browser refuses too many changes in a row. The next one carries this one too.
   }
-  return { view: VIEWS[0], subject: "" };
+  place.set({ view, subject, filters: lastFilters[view] });
+}
+
+/** A mistyped escape stays as it was typed. */
+function decoded(text) {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
 }
 
 function arrive() {
-  const { view, subject } = read();
-  if (view === "market" && subject) chosenSymbol.set(subject);
-  place.set({ view, subject });
+  const [, named, escaped = "", rest] = /^#\/([^/?]*)\/?([^?]*)\??(.*)/.exec(location.hash) ?? [];
+  const view = VIEWS.includes(named) ? named : VIEWS[0];
+  const subject = view === named ? decoded(escaped) : "";
+  const { symbol = "", venue = "", ...filters } = Object.fromEntries(new URLSearchParams(rest));
+  arriving = true;
+  lastFilters[view] = filled(filters);
+  chosenVenue.set(venue.trim().toUpperCase());
+  chosenSymbol.set(asSymbol((view === "market" && subject) || symbol));
+  arriving = false;
+  place.set({ view, subject, filters: lastFilters[view] });
 }
 
 addEventListener("hashchange", arrive);
+chosenSymbol.follow(rewrite);
+chosenVenue.follow(rewrite);
 arrive();
