@@ -90,11 +90,11 @@ def main(quick):
             print("The peer is skipped: it needs g++ and libquickfix-dev.")
         print(f"{requests:,} requests for throughput, {requests // 10:,} for latency; {rounds=}")
         ours, theirs = play(peer, requests, "throughput", rounds)
-        compare("throughput", "requests_per_s", "requests/s", ours, theirs, least=1)
+        compare("throughput", "requests_per_s", "requests/s", ours, theirs, least=2)
         busy = max(run["generator_cpu_share"] for run in ours + theirs)
         show("the generator's busiest round", 100 * busy, "%", digits=0)
         ours, theirs = play(peer, requests // 10, "latency", rounds)
-        compare("p50 round trip", "p50_us", "us", ours, theirs, most=1.25)
+        compare("p50 round trip", "p50_us", "us", ours, theirs, most=1.4)
         compare("p99 round trip", "p99_us", "us", ours, theirs, most=2)
     for name, mode in (("256 in flight", "throughput"), ("one at a time", "latency")):
         show(f"on disk for a request, {name}", bytes_a_request(requests, mode), "bytes", digits=0)

@@ -35,7 +35,8 @@ def changes(book: Book) -> EngineState:
     assert unsaved.tracking
     orders: list[OrderState] = []
     ended: list[int] = []
-    for order in unsaved.orders.values():
+    for order in unsaved.orders:
+        order.unsaved = False
         if order.ended:
             ended.append(order.id)
         else:

@@ -9,7 +9,6 @@ from typing import Final
 
 import structlog
 
-from exchange.events import OrderEvent
 from gateway.orders.handlers import OrderEntry
 from gateway.orders.mass_cancel import SPARED_ON_DISCONNECT, MassCancels
 from gateway.orders.reporting import Reporter
@@ -29,10 +28,8 @@ from gateway.timing.lockstep import Lockstep
 from gateway.wire.timestamps import WallClock
 from openbell.listening import Listener
 from openbell.model.durations import MILLISECOND, SECOND
-from openbell.model.reasons import Reason
-from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
-from openbell.venue.requests import Change, MassCancelRequest
+from openbell.venue.requests import MassCancelRequest
 
 TICK_NS: Final = 100 * MILLISECOND
 # A longer read is several batches. The first replies leave sooner, and a batch's objects stay in
@@ -63,9 +60,9 @@ class Gateway:
         self._venue = venue
         self._logons = LogonHandler(context)
         self.sessions = self._logons.sessions
-        self._reporter = Reporter(venue, self.sessions)
+        self.reporter = Reporter(venue, self.sessions)
         self._mass_cancels = MassCancels(venue)
-        context.handlers.update(OrderEntry(venue, self._reporter, self._mass_cancels).handlers())
+        context.handlers.update(OrderEntry(venue, self.reporter, self._mass_cancels).handlers())
         self.latency = Latency(context, venue, self._mass_cancels)
         self.lockstep = Lockstep(context, venue, self.latency)
         self._connections: dict[Connection, None] = {}  # a set that keeps its order
@@ -277,22 +274,6 @@ class Gateway:
                 session.log.shrink(_FEWER_MESSAGES)
 
     # Reports.
-
-    def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
-        self._reporter.report(order, event, exec_id, orig)
-
-    def refuse(
-        self,
-        request: Change,
-        order: OrderRecord | None,
-        reason: Reason,
-        time_ns: int,
-    ) -> None:
-        self._reporter.refuse(request, order, reason, time_ns)
-
-    def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
-        """Report a bust or a correction. The order's totals are already those after it."""
-        self._reporter.bust_or_correct(order, correction)
 
     def mass_cancel_began(self, request: MassCancelRequest) -> None:
         if request.session in self.sessions:

@@ -1,6 +1,7 @@
 """The asyncio shell: it moves bytes between a socket and its connection, and decides nothing."""
 
 import asyncio
+import os
 from contextlib import suppress
 from typing import Protocol, cast
 
@@ -26,9 +27,12 @@ class Socket(asyncio.Protocol):
         self._gateway = gateway
         self._timer: asyncio.Handle | None = None
         self._timer_at = 0.0
+        self._descriptor = -1
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        if os.name == "posix":
+            self._descriptor = transport.get_extra_info("socket").fileno()
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self._connection = self._gateway.connect(self, f"{host}:{port}")
 
@@ -41,8 +45,18 @@ class Socket(asyncio.Protocol):
         self._gateway.disconnect(self._connection)
 
     def write(self, data: bytes) -> None:
-        if not self._transport.is_closing():
-            self._transport.write(data)
+        """uvloop would keep it until the loop's turn ends, behind the feed and the next batches."""
+        transport = self._transport
+        if transport.is_closing():
+            return
+        if self._descriptor >= 0 and not transport.get_write_buffer_size():
+            try:
+                data = data[os.write(self._descriptor, data) :]
+            except OSError:  # The transport will wait for room, or meet the same error.
+                transport.write(data)
+                return
+        if data:
+            transport.write(data)
 
     def unsent_bytes(self) -> int:
         return self._transport.get_write_buffer_size()

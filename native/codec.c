@@ -1,17 +1,36 @@
-/* openbell.model._codec: the byte loops of the FIX framer and parser, for well-formed messages.
+/* openbell.model._codec: the byte loops of FIX and of the feed, for what is well-formed.
  *
  * Whatever these functions do not recognise is left to the Python code, which has every rule.
  * tests/gateway/test_native_codec.py holds the two to the same results.
  */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+#include "attributes.h"
 
+#define STUB "openbell/model/_codec.pyi"
 #define SOH '\x01'
 #define TRAILER_BYTES 7
-#define MSG_TYPE 35
-#define MOST_FIELDS 100
+#define MSG_TYPE_AT 2  /* its place among the fields */
+#define MOST_FIELDS 60 /* so that a bit for each fits a small int */
 #define MOST_DIGITS 20
-#define LONGEST_FILLED 2048
+#define LONGEST_TEXT 2048
+#define DOLLAR 1000000
+
+static PyObject *no_bytes(void) { return PyBytes_FromStringAndSize("", 0); }
+
+static int is_latin_1(PyObject *text) {
+    return PyUnicode_CheckExact(text) && PyUnicode_KIND(text) == PyUnicode_1BYTE_KIND;
+}
+
+/* `bits` has every bit that some character has. */
+static PyObject *new_text(const char *start, Py_ssize_t size, unsigned char bits) {
+    if (size < 2 || bits > 127) { /* Python keeps one of each short text. */
+        return PyUnicode_DecodeLatin1(start, size, NULL);
+    }
+    PyObject *text = PyUnicode_New(size, 127);
+    if (text) {
+        memcpy(PyUnicode_DATA(text), start, size);
+    }
+    return text;
+}
 
 static void write_trailer(char *trailer, const char *start, const char *end) {
     unsigned char total = 0;
@@ -24,36 +43,19 @@ static void write_trailer(char *trailer, const char *start, const char *end) {
     trailer[5] += total % 10;
 }
 
-static char *write_digits(char *at, unsigned long long number) {
-    char digits[MOST_DIGITS];
-    int places = 0;
-    do {
-        digits[places++] = '0' + number % 10;
-    } while (number /= 10);
-    while (places) {
-        *at++ = digits[--places];
-    }
-    return at;
-}
-
-static PyObject *misused(void) {
-    PyErr_SetString(PyExc_TypeError, "wrong arguments: see openbell/model/_codec.pyi");
-    return NULL;
-}
-
 static PyObject *cut(PyObject *module, PyObject *const *args, Py_ssize_t count) {
     if (count != 3 || !PyBytes_Check(args[0])) {
-        return misused();
+        return misused(STUB);
     }
     Py_ssize_t offset = PyLong_AsSsize_t(args[1]), most = PyLong_AsSsize_t(args[2]);
     if (offset < 0 || most < 0 || offset > PyBytes_GET_SIZE(args[0])) {
-        return misused();
+        return misused(STUB);
     }
     const char *start = PyBytes_AS_STRING(args[0]) + offset;
     Py_ssize_t size = PyBytes_GET_SIZE(args[0]) - offset, length = 0, at = 12;
     if (size < 24 || memcmp(start, "8=FIX.4.", 8) || start[8] < '0' || start[8] > '9' ||
         memcmp(start + 9, "\x01" "9=", 3)) {
-        return PyBytes_FromStringAndSize("", 0);
+        return no_bytes();
     }
     while (at < 20 && start[at] >= '0' && start[at] <= '9') {
         length = length * 10 + (start[at++] - '0');
@@ -67,118 +69,114 @@ static PyObject *cut(PyObject *module, PyObject *const *args, Py_ssize_t count) 
             return PyBytes_FromStringAndSize(start, end + TRAILER_BYTES);
         }
     }
-    return PyBytes_FromStringAndSize("", 0);
-}
-
-static int is_same(PyObject *text, const char *value, Py_ssize_t size) {
-    return PyUnicode_Check(text) && PyUnicode_GET_LENGTH(text) == size &&
-           PyUnicode_KIND(text) == PyUnicode_1BYTE_KIND &&
-           !memcmp(PyUnicode_DATA(text), value, size);
+    return no_bytes();
 }
 
 static PyObject *reread(PyObject *module, PyObject *const *args, Py_ssize_t count) {
-    if (count != 4 || !PyBytes_Check(args[0]) || !PyList_Check(args[1]) ||
-        !PyList_Check(args[2]) || !PyDict_Check(args[3]) ||
-        PyList_GET_SIZE(args[1]) != PyList_GET_SIZE(args[2])) {
-        return misused();
+    if (count != 5 || !PyBytes_Check(args[0]) || !PyBytes_Check(args[1]) || !PyList_Check(args[2]) ||
+        !PyList_Check(args[3]) || (args[4] != Py_None && !PyDict_Check(args[4])) ||
+        PyList_GET_SIZE(args[2]) != PyList_GET_SIZE(args[3])) {
+        return misused(STUB);
     }
-    PyObject *tags = args[1], *values = args[2], *fields = args[3];
-    Py_ssize_t wanted = PyList_GET_SIZE(tags), sizes[MOST_FIELDS];
-    if (wanted > MOST_FIELDS || PyBytes_GET_SIZE(args[0]) < TRAILER_BYTES) {
-        Py_RETURN_FALSE;
+    PyObject *tags = args[2], *values = args[3], *fields = args[4];
+    Py_ssize_t wanted = PyList_GET_SIZE(values), changes = 0;
+    if (wanted > MOST_FIELDS || PyBytes_GET_SIZE(args[0]) <= TRAILER_BYTES) {
+        return PyLong_FromLong(-1);
     }
-    const char *at = PyBytes_AS_STRING(args[0]), *starts[MOST_FIELDS];
-    const char *end = at + PyBytes_GET_SIZE(args[0]) - TRAILER_BYTES;
+    struct { Py_ssize_t field, size; const char *start; unsigned char bits; } changed[MOST_FIELDS];
+    const char *at = PyBytes_AS_STRING(args[0]), *end = at + PyBytes_GET_SIZE(args[0]) - TRAILER_BYTES;
+    const char *name = PyBytes_AS_STRING(args[1]);
+    if (end[-1] != SOH) { /* It stops each loop below, as the zero at the end of the names does. */
+        return PyLong_FromLong(-1);
+    }
     for (Py_ssize_t field = 0; field < wanted; field++) {
-        const char *name = at;
-        long tag = 0;
-        while (at < end && at - name < 9 && *at >= '0' && *at <= '9') {
-            tag = tag * 10 + (*at++ - '0');
+        PyObject *old = PyList_GET_ITEM(values, field);
+        if (at == end || !is_latin_1(old)) {
+            return PyLong_FromLong(-1);
         }
-        if (at == end || !tag || *name == '0' || *at != '=' ||
-            tag != PyLong_AsLong(PyList_GET_ITEM(tags, field))) {
-            return PyErr_Occurred() ? NULL : Py_NewRef(Py_False);
+        do {
+            if (*at++ != *name || *name <= SOH) {
+                return PyLong_FromLong(-1);
+            }
+        } while (*name++ != '=');
+        const char *start = at, *known = PyUnicode_DATA(old);
+        while (*at == *known && *at > SOH) {
+            at++, known++;
         }
-        for (starts[field] = ++at; at < end && *at != SOH; at++) {
+        if (*at != SOH || at - start != PyUnicode_GET_LENGTH(old)) {
+            unsigned char bits = 0;
+            for (at = start; *at != SOH; at++) {
+                bits |= *at;
+            }
+            if (field == MSG_TYPE_AT) {
+                return PyLong_FromLong(-1);
+            }
+            changed[changes].field = field, changed[changes].size = at - start;
+            changed[changes].start = start, changed[changes++].bits = bits;
         }
-        sizes[field] = at - starts[field];
-        if (at++ == end ||
-            (tag == MSG_TYPE && !is_same(PyList_GET_ITEM(values, field), starts[field], sizes[field]))) {
-            Py_RETURN_FALSE;
-        }
+        at++;
     }
     if (at != end) {
-        Py_RETURN_FALSE;
+        return PyLong_FromLong(-1);
     }
-    for (Py_ssize_t field = 0; field < wanted; field++) {
-        if (!is_same(PyList_GET_ITEM(values, field), starts[field], sizes[field])) {
-            PyObject *text = PyUnicode_DecodeLatin1(starts[field], sizes[field], NULL);
-            if (!text || PyList_SetItem(values, field, text) < 0 ||
-                PyDict_SetItem(fields, PyList_GET_ITEM(tags, field), text) < 0) {
-                return NULL;
-            }
-        }
-    }
-    Py_RETURN_TRUE;
-}
-
-/* Returns the end of what it wrote, or NULL for a value that is left to Python. */
-static char *write_value(char *at, const char *end, PyObject *value) {
-    if (PyUnicode_CheckExact(value) && PyUnicode_KIND(value) == PyUnicode_1BYTE_KIND) {
-        Py_ssize_t size = PyUnicode_GET_LENGTH(value);
-        if (size > end - at) {
+    long long places = 0;
+    for (Py_ssize_t each = 0; each < changes; each++) {
+        Py_ssize_t field = changed[each].field;
+        PyObject *text = new_text(changed[each].start, changed[each].size, changed[each].bits);
+        if (!text || PyList_SetItem(values, field, text) < 0 ||
+            (fields != Py_None && PyDict_SetItem(fields, PyList_GET_ITEM(tags, field), text) < 0)) {
             return NULL;
         }
-        return size ? (char *)memcpy(at, PyUnicode_DATA(value), size) + size : at;
+        places |= 1LL << field;
     }
-    int overflow;
-    long long number = PyLong_CheckExact(value) ? PyLong_AsLongLongAndOverflow(value, &overflow) : -1;
-    return number < 0 || end - at < MOST_DIGITS ? NULL : write_digits(at, number);
+    return PyLong_FromLongLong(places);
 }
 
-static PyObject *fill(PyObject *module, PyObject *const *args, Py_ssize_t count) {
-    if (!count || !PyUnicode_Check(args[0])) {
-        return misused();
+static inline char *write_digits(char *at, unsigned long long number) {
+    char *end = at + 1;
+    for (unsigned long long power = 10; number >= power && end < at + MOST_DIGITS - 1; power *= 10) {
+        end++;
     }
-    char text[LONGEST_FILLED];
-    Py_ssize_t size = PyUnicode_GET_LENGTH(args[0]), used = 1;
-    /* Values stop at `end`, so that there is always room for the template's own text. */
-    char *at = PyUnicode_IS_ASCII(args[0]) && size < LONGEST_FILLED / 2 ? text : NULL;
-    const char *form = PyUnicode_DATA(args[0]), *end = text + LONGEST_FILLED / 2;
-    for (Py_ssize_t next = 0; at && next < size; next++) {
-        if (form[next] != '%') {
-            *at++ = form[next];
-        } else {
-            at = form[++next] == 's' && used < count ? write_value(at, end, args[used++]) : NULL;
-        }
+    for (char *digit = end; digit > at; number /= 10) {
+        *--digit = '0' + number % 10;
     }
-    if (at && used == count) {
-        return PyUnicode_DecodeLatin1(text, at - text, NULL);
+    return end;
+}
+
+/* As `format_price` does. */
+static char *write_price(char *at, unsigned long long price) {
+    unsigned millionths = price % DOLLAR;
+    at = write_digits(at, price / DOLLAR);
+    *at++ = '.';
+    for (unsigned unit = DOLLAR / 10; millionths || unit >= DOLLAR / 100; unit /= 10) {
+        *at++ = '0' + millionths / unit;
+        millionths %= unit;
     }
-    PyObject *values = PyTuple_New(count - 1);
-    for (used = 1; values && used < count; used++) {
-        PyTuple_SET_ITEM(values, used - 1, Py_NewRef(args[used]));
-    }
-    PyObject *result = values ? PyUnicode_Format(args[0], values) : NULL;
-    Py_XDECREF(values);
-    return result;
+    return at;
+}
+
+/* Below 0 for what is left to Python. */
+static inline long long natural(PyObject *value) {
+    int overflow;
+    return PyLong_CheckExact(value) ? PyLong_AsLongLongAndOverflow(value, &overflow) : -1;
 }
 
 static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count) {
-    Py_ssize_t length = 0;
+    if (!count || !PyUnicode_Check(args[0])) {
+        return misused(STUB);
+    }
+    char number[MOST_DIGITS], digits[MOST_DIGITS];
+    Py_ssize_t length = 0, number_size = 0;
     for (Py_ssize_t part = 0; part < count; part++) {
-        if (!PyUnicode_Check(args[part])) {
-            return misused();
+        long long value;
+        if (is_latin_1(args[part])) {
+            length += part ? PyUnicode_GET_LENGTH(args[part]) : 0;
+        } else if (!number_size && (value = natural(args[part])) >= 0) {
+            length += number_size = write_digits(number, value) - number;
+        } else {
+            return no_bytes();
         }
-        if (PyUnicode_KIND(args[part]) != PyUnicode_1BYTE_KIND) {
-            return PyBytes_FromStringAndSize("", 0);
-        }
-        length += part ? PyUnicode_GET_LENGTH(args[part]) : 0;
     }
-    if (!count) {
-        return misused();
-    }
-    char digits[MOST_DIGITS];
     Py_ssize_t places = write_digits(digits, length) - digits;
     Py_ssize_t version = PyUnicode_GET_LENGTH(args[0]);
     PyObject *raw = PyBytes_FromStringAndSize(NULL, version + places + 6 + length + TRAILER_BYTES);
@@ -189,21 +187,177 @@ static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count
     memcpy(at, "8=", 2);
     memcpy(at + 2, PyUnicode_DATA(args[0]), version);
     memcpy(at + 2 + version, "\x01" "9=", 3);
-    at = write_digits(at + version + 5, length);
+    at = (char *)memcpy(at + version + 5, digits, places) + places;
     *at++ = SOH;
     for (Py_ssize_t part = 1; part < count; part++) {
-        memcpy(at, PyUnicode_DATA(args[part]), PyUnicode_GET_LENGTH(args[part]));
-        at += PyUnicode_GET_LENGTH(args[part]);
+        int is_text = PyUnicode_CheckExact(args[part]);
+        Py_ssize_t size = is_text ? PyUnicode_GET_LENGTH(args[part]) : number_size;
+        at = (char *)memcpy(at, is_text ? PyUnicode_DATA(args[part]) : number, size) + size;
     }
     write_trailer(at, start, at);
     return raw;
 }
 
+static PyObject *has_controls(PyObject *module, PyObject *lines) {
+    unsigned char found = 0;
+    for (Py_ssize_t line = 0; PyList_Check(lines) && line < PyList_GET_SIZE(lines); line++) {
+        PyObject *data = PyList_GET_ITEM(lines, line);
+        if (!PyBytes_Check(data)) {
+            return misused(STUB);
+        }
+        const unsigned char *at = (unsigned char *)PyBytes_AS_STRING(data);
+        for (const unsigned char *end = at + PyBytes_GET_SIZE(data); at < end; at++) {
+            found |= (((*at & 0x7f) < ' ') & (*at != SOH)) | (*at == 0x7f);
+        }
+    }
+    return PyList_Check(lines) ? PyBool_FromLong(found) : misused(STUB);
+}
+
+/* A plan says how to write the attributes of one class: as FIX fields, or as a binary message. */
+typedef struct {
+    Attribute attribute;
+    char before[8]; /* FIX: its tag and "=", or nothing for text that is whole fields already */
+    Py_ssize_t before_size;
+    Py_ssize_t offset, width; /* binary: its bytes in the message, the lowest first */
+    int is_price, is_optional;
+} Part;
+
+typedef struct {
+    PyObject *given, *kind, *blank;
+    Py_ssize_t count;
+    Part parts[];
+} Plan;
+
+static void free_plan(PyObject *capsule) {
+    Plan *plan = PyCapsule_GetPointer(capsule, NULL);
+    Py_DECREF(plan->given);
+    PyMem_Free(plan);
+}
+
+static PyObject *new_plan(PyObject *module, PyObject *args) {
+    PyObject *kind, *blank, *parts;
+    if (!PyArg_ParseTuple(args, "O!SO!", &PyType_Type, &kind, &blank, &PyTuple_Type, &parts)) {
+        return NULL;
+    }
+    Py_ssize_t count = PyTuple_GET_SIZE(parts);
+    Plan *plan = PyMem_Calloc(1, sizeof(Plan) + count * sizeof(Part));
+    PyObject *capsule = plan ? PyCapsule_New(plan, NULL, free_plan) : PyErr_NoMemory();
+    if (!capsule) {
+        return PyMem_Free(plan), NULL;
+    }
+    *plan = (Plan){Py_NewRef(args), kind, blank, count};
+    for (Part *part = plan->parts; part < plan->parts + count; part++) {
+        PyObject *name, *given = PyTuple_GET_ITEM(parts, part - plan->parts);
+        const char *before;
+        if (!PyTuple_Check(given) ||
+            !PyArg_ParseTuple(given, "Uy#ppnn", &name, &before, &part->before_size, &part->is_price,
+                              &part->is_optional, &part->offset, &part->width) ||
+            part->before_size > (Py_ssize_t)sizeof part->before || part->offset < 0 ||
+            part->width < 0 || part->width > 8 || part->offset > PyBytes_GET_SIZE(blank) - part->width) {
+            Py_DECREF(capsule);
+            return misused(STUB);
+        }
+        memcpy(part->before, before, part->before_size);
+        part->attribute = find_attribute((PyTypeObject *)kind, name);
+    }
+    return capsule;
+}
+
+static const Plan *plan_for(PyObject *const *args, Py_ssize_t count) {
+    int is_plan = count == 2 && PyCapsule_CheckExact(args[0]) && PyCapsule_GetDestructor(args[0]) == free_plan;
+    const Plan *plan = is_plan ? PyCapsule_GetPointer(args[0], NULL) : NULL;
+    return plan && plan->kind == (PyObject *)Py_TYPE(args[1]) ? plan : (misused(STUB), NULL);
+}
+
+/* A part's value: as `number`, or if that is no int, as a new reference in `other`. -1 for an error. */
+static inline int read_part(const Part *part, PyObject *source, long long *number, PyObject **other) {
+    *other = NULL;
+    if (read_small_int(&part->attribute, source, number)) {
+        return 0;
+    }
+    if (!(*other = read_object(&part->attribute, source))) {
+        return -1;
+    }
+    if (PyLong_CheckExact(*other)) {
+        *number = natural(*other);
+        Py_CLEAR(*other);
+    }
+    return 0;
+}
+
+static PyObject *write_fields(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    const Plan *plan = plan_for(args, count);
+    if (!plan) {
+        return NULL;
+    }
+    char text[LONGEST_TEXT], *at = text;
+    unsigned char bits = 0;
+    for (const Part *part = plan->parts; at && part < plan->parts + plan->count; part++) {
+        long long number;
+        PyObject *other;
+        if (read_part(part, args[1], &number, &other)) {
+            return NULL;
+        }
+        int is_known = other ? is_latin_1(other) && !part->is_price : number >= 0;
+        Py_ssize_t size = other && is_known ? PyUnicode_GET_LENGTH(other) : 0;
+        if (!is_known || size + 2 * MOST_DIGITS > text + LONGEST_TEXT - at) {
+            at = NULL;
+        } else if (!part->is_optional || (other ? size : number)) {
+            at = (char *)memcpy(at, part->before, sizeof part->before) + part->before_size;
+            if (other) {
+                at = (char *)memcpy(at, PyUnicode_DATA(other), size) + size;
+                bits |= PyUnicode_IS_ASCII(other) ? 0 : 128;
+            } else {
+                at = part->is_price && number ? write_price(at, number) : write_digits(at, number);
+            }
+            if (part->before_size) {
+                *at++ = SOH;
+            }
+        }
+        Py_XDECREF(other);
+    }
+    return new_text(text, at ? at - text : 0, bits);
+}
+
+static PyObject *write_message(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    const Plan *plan = plan_for(args, count);
+    PyObject *message = plan ? PyBytes_FromStringAndSize(NULL, PyBytes_GET_SIZE(plan->blank)) : NULL;
+    if (!message) {
+        return NULL;
+    }
+    char *start = memcpy(PyBytes_AS_STRING(message), PyBytes_AS_STRING(plan->blank), PyBytes_GET_SIZE(message));
+    for (const Part *part = plan->parts; part < plan->parts + plan->count; part++) {
+        long long number;
+        PyObject *other;
+        if (read_part(part, args[1], &number, &other)) {
+            Py_DECREF(message);
+            return NULL;
+        }
+        int fits = other ? PyBytes_CheckExact(other) && PyBytes_GET_SIZE(other) == part->width
+                         : number >= 0 && (part->width == 8 || !((uint64_t)number << part->is_price >> 8 * part->width));
+        if (fits && other) {
+            memcpy(start + part->offset, PyBytes_AS_STRING(other), part->width);
+        }
+        for (Py_ssize_t at = 0; fits && !other && at < part->width; at++, number >>= 8) {
+            start[part->offset + at] = (char)number;
+        }
+        Py_XDECREF(other);
+        if (!fits) {
+            Py_DECREF(message);
+            return no_bytes();
+        }
+    }
+    return message;
+}
+
 static PyMethodDef functions[] = {
-    {"cut", (PyCFunction)(void (*)(void))cut, METH_FASTCALL, NULL},
-    {"fill", (PyCFunction)(void (*)(void))fill, METH_FASTCALL, NULL},
-    {"reread", (PyCFunction)(void (*)(void))reread, METH_FASTCALL, NULL},
-    {"frame", (PyCFunction)(void (*)(void))frame, METH_FASTCALL, NULL},
+    FASTCALL(cut),
+    FASTCALL(reread),
+    FASTCALL(frame),
+    FASTCALL(write_fields),
+    FASTCALL(write_message),
+    {"has_controls", has_controls, METH_O, NULL},
+    {"new_plan", new_plan, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -22,7 +22,11 @@ from typing import Final
 HERE: Final = Path(__file__).resolve().parent
 ROOT: Final = HERE.parent
 LIBRARY: Final = "openbell._order_path"  # holds all the code; each module's own file only loads it
-IN_C: Final = {"openbell.model._codec": "codec.c", "openbell.journal._rows": "rows.c"}
+IN_C: Final = {
+    "openbell.model._codec": "codec.c",
+    "openbell.journal._rows": "rows.c",
+    "openbell.venue._names": "names.c",
+}
 # mypyc writes a C file for each module. Most are small beside the headers that each one reads, so
 # they are joined into a few parts, which are compiled side by side.
 PARTS: Final = 8

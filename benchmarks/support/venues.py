@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from openbell.client import ControlClient
-from openbell.load.flows import Market
+from openbell.load.flows import Market, dollars
 from openbell.load.link import Login
 from openbell.load.measuring import measure
 from openbell.load.plan import Plan
@@ -32,7 +32,7 @@ def full_venue(markets=(TEST,), **sections):
         config = {
             "venue": {"rulebook": "nyse", "data_dir": "state"},
             "feed": {"udp": ["{}:{}".format(*sink.getsockname())]},
-            "symbols": [{"symbol": each.symbol, "previous_close": "50.00"} for each in markets],
+            "symbols": [{"symbol": each.symbol, "previous_close": dollars(each.cents)} for each in markets],
         }
         with Server(folder, config | sections) as server:
             quote_widely(server, markets)
@@ -42,7 +42,9 @@ def full_venue(markets=(TEST,), **sections):
 def quote_widely(server, markets=(TEST,)):
     with ControlClient(server.url) as control:
         for market in markets:
-            control.quote(market.symbol, "49.50", "50.50", mic="ARCX")
+            half = max(50, market.cents // 100)
+            bid, ask = dollars(market.cents - half), dollars(market.cents + half)
+            control.quote(market.symbol, bid, ask, mic="ARCX")
 
 
 def load(port, requests, control=None, markets=(TEST,), logins=None, **options):

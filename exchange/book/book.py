@@ -85,8 +85,9 @@ class Book:
 
     def touch(self, order: Order) -> None:
         """The order has changed, so it must be saved again."""
-        if self.unsaved.tracking:
-            self.unsaved.orders[order.id] = order
+        if not order.unsaved and self.unsaved.tracking:
+            order.unsaved = True
+            self.unsaved.orders.append(order)
 
     def by_time(self) -> list[Order]:
         """The live orders, oldest first."""

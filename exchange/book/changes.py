@@ -57,7 +57,7 @@ class Unsaved:
 
     def __init__(self) -> None:
         self.tracking = False
-        self.orders: dict[int, Order] = {}
+        self.orders: list[Order] = []
         self.wheels: list[Queue] = []
         self.away = False  # the away quotes
         self.routes: list[int] = []  # the IDs of those sent or returned

@@ -100,6 +100,7 @@ class Order:
         self.arriving = False
         self.waiting = False  # off the book, for a session, an auction or the like
         self.ended = False
+        self.unsaved = False  # it is among its book's unsaved orders
 
     def set_terms(self, terms: Terms) -> None:
         self.terms = terms

@@ -49,7 +49,7 @@ class OrderEntry:
 
     def _admit(self, session: Session, message: Message) -> bool:
         """False if the message goes no further. It has then had any answer that it will get."""
-        dialect, fields = session.dialect, message.fields
+        dialect = session.dialect
         if session.is_drop_copy:
             session.reject_business(message, _OTHER, "a drop copy session cannot send requests")
             return False
@@ -59,10 +59,10 @@ class OrderEntry:
                 session.reject(message, reject)
                 return False
         if (
-            fields.get(Tag.POSS_RESEND, "") == "Y"
+            message.get(Tag.POSS_RESEND) == "Y"
             and dialect.drops_resent_requests
             and message.type in (MsgType.NEW_ORDER, MsgType.CANCEL, MsgType.REPLACE)
-            and self._venue.named_order(session.comp_id, fields[Tag.CL_ORD_ID]) is not None
+            and self._venue.named_order(session.comp_id, message.get(Tag.CL_ORD_ID)) is not None
         ):
             session.note(f"ignored message {message.seq}: PossResend of a ClOrdID already seen")
             return False
@@ -75,26 +75,31 @@ class OrderEntry:
             reason = dialect.checks.check_request(session, message, terms, self._venue) or reason
         return terms, reason
 
+    def _symbol(self, message: Message) -> str:
+        if message.has(Tag.SYMBOL_SFX):
+            return find_symbol(message.fields, self._venue)
+        return message.get(Tag.SYMBOL)
+
     def _new_order(self, session: Session, message: Message) -> None:
         if not self._admit(session, message):
             return
-        dialect, fields = session.dialect, message.fields
-        owner = session.owner_for(fields)
+        dialect = session.dialect
+        owner = session.owner_for(message.get(Tag.ON_BEHALF_OF_COMP_ID))
         terms, reason = self._decode(session, message)
         if reason is None and not terms.quantity:
             reason = _ZERO_QUANTITY
-        if Tag.ON_BEHALF_OF_SUB_ID in fields:
+        if message.has(Tag.ON_BEHALF_OF_SUB_ID):
             # The risk controls always see it, and self-trade prevention only if it is asked to.
-            desk = fields[Tag.ON_BEHALF_OF_SUB_ID]
-            narrows = dialect.has_sub_ids and fields.get(Tag.SUB_ID_INDICATOR) != _IGNORE_SUB_ID
+            desk = message.get(Tag.ON_BEHALF_OF_SUB_ID)
+            narrows = dialect.has_sub_ids and message.get(Tag.SUB_ID_INDICATOR) != _IGNORE_SUB_ID
             sub_id, risk_sub_id = (desk, "") if narrows else ("", desk)
             owner = Owner(
                 owner.mpid, owner.role, owner.retail_attested, sub_id, risk_sub_id, owner.client_id
             )
-        symbol, echo = find_symbol(fields, self._venue), dialect.decoder.echo(message)
+        symbol, echo = self._symbol(message), dialect.decoder.echo(message)
         venue = session.home
-        if Tag.EX_DESTINATION in fields:
-            chosen = destination(fields[Tag.EX_DESTINATION], session.venues, session.allowed)
+        if message.has(Tag.EX_DESTINATION):
+            chosen = destination(message.get(Tag.EX_DESTINATION), session.venues, session.allowed)
             if isinstance(chosen, Reason):
                 reason = reason or chosen
             else:
@@ -103,8 +108,8 @@ class OrderEntry:
             echo += dialect.decoder.ignored_fields(message, session.ignored_tags)
         if reason is not None:
             # The terms cannot hold a side that the venue lacks, and the reject must repeat it.
-            echo += f"54={fields[Tag.SIDE]}\x01".encode("latin-1")
-        cl_ord_id, reuse_id = fields[Tag.CL_ORD_ID], dialect.reuses_ids
+            echo += f"54={message.get(Tag.SIDE)}\x01".encode("latin-1")
+        cl_ord_id, reuse_id = message.get(Tag.CL_ORD_ID), dialect.reuses_ids
         name, key = session.comp_id, venue.key
         self._venue.submit(
             OrderRecord(name, cl_ord_id, symbol, owner, terms, echo, reason, reuse_id, key)
@@ -113,58 +118,62 @@ class OrderEntry:
     def _replace(self, session: Session, message: Message) -> None:
         if not self._admit(session, message):
             return
-        fields = message.fields
         terms, reason = self._decode(session, message)
-        name, cl_ord_id, orig = session.comp_id, fields[Tag.CL_ORD_ID], fields[Tag.ORIG_CL_ORD_ID]
-        symbol, echo = find_symbol(fields, self._venue), session.dialect.decoder.echo(message)
+        name, cl_ord_id = session.comp_id, message.get(Tag.CL_ORD_ID)
+        orig = message.get(Tag.ORIG_CL_ORD_ID)
+        symbol, echo = self._symbol(message), session.dialect.decoder.echo(message)
         request: Change
         if reason is None and not terms.quantity and session.dialect.cancels_at_zero:
             echo += SENT_AS_REPLACE
             request = CancelRequest(name, cl_ord_id, orig, symbol, terms.side, echo)
         else:
             request = ReplaceRequest(name, cl_ord_id, orig, symbol, terms, echo)
-        self._submit_change(session, fields, request, reason)
+        self._submit_change(session, message, request, reason)
 
     def _cancel(self, session: Session, message: Message) -> None:
         if not self._admit(session, message):
             return
-        dialect, fields = session.dialect, message.fields
-        side = _SIDES.get(fields.get(Tag.SIDE, ""), 0)
+        dialect = session.dialect
+        side = _SIDES.get(message.get(Tag.SIDE), 0)
         reason = dialect.decoder.unsupported(message)
-        if not side and Tag.SIDE in fields:
-            reason = UNSUPPORTED_VALUE.given("Side (54)", fields[Tag.SIDE], code=codes.BAD_SIDE)
+        if not side and message.has(Tag.SIDE):
+            reason = UNSUPPORTED_VALUE.given(
+                "Side (54)", message.get(Tag.SIDE), code=codes.BAD_SIDE
+            )
         if dialect.checks is not None:
             reason = dialect.checks.check_request(session, message, None, self._venue) or reason
         request = CancelRequest(
             session.comp_id,
-            fields[Tag.CL_ORD_ID],
-            fields.get(Tag.ORIG_CL_ORD_ID, ""),
-            find_symbol(fields, self._venue),
+            message.get(Tag.CL_ORD_ID),
+            message.get(Tag.ORIG_CL_ORD_ID),
+            self._symbol(message),
             side,
             dialect.decoder.echo(message),
         )
         if request.orig_cl_ord_id:
-            self._submit_change(session, fields, request, reason)
+            self._submit_change(session, message, request, reason)
             return
-        reason = reason or self._mass_cancels.bulk_cancel(session, fields, request)
+        reason = reason or self._mass_cancels.bulk_cancel(session, message.fields, request)
         if reason is not None:
-            request.mpid = session.owner_for(fields).mpid
+            request.mpid = session.owner_for(message.get(Tag.ON_BEHALF_OF_COMP_ID)).mpid
             self._reporter.refuse(request, None, reason, self._venue.now_ns())
 
     def _submit_change(
         self,
         session: Session,
-        fields: dict[int, str],
+        message: Message,
         request: Change,
         reason: Reason | None,
     ) -> None:
-        request.legitimate_error = fields.get(Tag.LEGITIMATE_ERROR, "") == "Y"
+        request.legitimate_error = message.get(Tag.LEGITIMATE_ERROR) == "Y"
         request.reuse_id = session.dialect.reuses_ids
         request.refusal = reason
         if len(session.owners) > 1:
-            request.mpid = session.owner_for(fields).mpid
-        if reason is None and Tag.EX_DESTINATION in fields:
-            request.refusal = self._other_destination(session, request, fields[Tag.EX_DESTINATION])
+            request.mpid = session.owner_for(message.get(Tag.ON_BEHALF_OF_COMP_ID)).mpid
+        if reason is None and message.has(Tag.EX_DESTINATION):
+            request.refusal = self._other_destination(
+                session, request, message.get(Tag.EX_DESTINATION)
+            )
         self._reporter.submit_change(session, request)
 
     def _other_destination(self, session: Session, request: Change, name: str) -> Reason | None:
@@ -187,7 +196,7 @@ class OrderEntry:
         writer, reason = session.dialect.writer, session.dialect.decoder.unsupported(message)
         assert isinstance(writer, StandardWriter), "no other dialect has 35=H"
         if reason is None:
-            order = self._venue.named_order(session.comp_id, message.fields[Tag.CL_ORD_ID])
+            order = self._venue.named_order(session.comp_id, message.get(Tag.CL_ORD_ID))
             writer.status(session, message, order, self._venue.now_ns())
         else:
             session.reject_business(message, _OTHER, reason.text)

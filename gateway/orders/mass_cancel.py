@@ -96,7 +96,7 @@ class MassCancels:
             return _FILTERED_BLOCK
         if request.symbol and not self._venue.previous_close(request.symbol):
             return _UNKNOWN_SYMBOL.given(printable(request.symbol, 20))
-        mpid = session.owner_for(fields).mpid
+        mpid = session.owner_for(fields.get(Tag.ON_BEHALF_OF_COMP_ID, "")).mpid
         if bulk.blocks is not None:
             self._venue.submit(BlockRequest(session.comp_id, request.cl_ord_id, mpid, bulk.blocks))
         # Pillar 8.2: a market maker's ID limits it to Q Orders, which this venue does not have.

@@ -6,11 +6,11 @@ from gateway.session.session import Session
 from openbell.model import codes
 from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
-from openbell.venue.ports import VenuePort
+from openbell.venue.ports import ReportsPort, VenuePort
 from openbell.venue.requests import Change
 
 
-class Reporter:
+class Reporter(ReportsPort):
     def __init__(self, venue: VenuePort, sessions: dict[str, Session]) -> None:
         self._venue = venue
         self._sessions = sessions

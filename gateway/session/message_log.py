@@ -65,7 +65,7 @@ class MessageLog:
         self._headings, self._lines = [], []
         if not (lines and to_file and self._most_bytes):
             return
-        if has_controls(b"".join(lines)):
+        if has_controls(lines):
             lines = [escaped(line) for line in lines]
         pieces = []
         for at, line in enumerate(lines):

@@ -45,22 +45,22 @@ class SessionProtocol:
         self._good_time_ns = 0
 
     def receive(self, connection: Connection, message: Message) -> None:
-        session, kind, fields, seq = self._session, message.type, message.fields, message.seq
+        session, kind, seq = self._session, message.type, message.seq
         if connection.logging_out:
             self._while_logging_out(message)
         elif message.version != session.version:
             connection.log_out(f"Incorrect BeginString: this session is {session.version}")
         elif seq < 0:
             connection.log_out("MsgSeqNum (34) is missing, or is not a number")
-        elif (reject := self._check_header(fields)) is not None:
+        elif (reject := self._check_header(message)) is not None:
             if seq == session.next_in:
                 self._count()
             session.reject(message, reject)
             connection.log_out(reject.text)
-        elif kind == MsgType.SEQUENCE_RESET and fields.get(Tag.GAP_FILL_FLAG) != "Y":
+        elif kind == MsgType.SEQUENCE_RESET and message.get(Tag.GAP_FILL_FLAG) != "Y":
             if self._is_valid(message):
                 self._sequence_reset(message, session.next_in)
-        elif kind == MsgType.LOGON and seq == 1 and fields.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
+        elif kind == MsgType.LOGON and seq == 1 and message.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
             self._reset_numbers(message)
         elif seq == session.next_in:
             self._process(message)
@@ -81,16 +81,16 @@ class SessionProtocol:
                 self._count()
             self._connection.close("the venue logged it out")
 
-    def _check_header(self, fields: dict[int, str]) -> SessionReject | None:
+    def _check_header(self, message: Message) -> SessionReject | None:
         session = self._session
-        sender, target = fields.get(Tag.SENDER_COMP_ID, ""), fields.get(Tag.TARGET_COMP_ID, "")
+        sender, target = message.get(Tag.SENDER_COMP_ID), message.get(Tag.TARGET_COMP_ID)
         if sender and sender != session.comp_id:
             detail = f"SenderCompID must be {session.comp_id}"
             return SessionReject(d.COMP_ID_PROBLEM, Tag.SENDER_COMP_ID, detail)
         if target and target != session.venue_id:
             detail = f"TargetCompID must be {session.venue_id}"
             return SessionReject(d.COMP_ID_PROBLEM, Tag.TARGET_COMP_ID, detail)
-        sending_time, now_ns = fields.get(Tag.SENDING_TIME, ""), session.wall.now_ns
+        sending_time, now_ns = message.get(Tag.SENDING_TIME), session.wall.now_ns
         if sending_time == self._good_time and now_ns == self._good_time_ns:
             return None
         reject = check_sending_time(session, sending_time)
@@ -116,7 +116,7 @@ class SessionProtocol:
         self._count()
         if not self._is_valid(message):
             return
-        is_duplicate = message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y"
+        is_duplicate = message.get(Tag.POSS_DUP_FLAG) == "Y"
         if is_duplicate and not self._is_valid_duplicate(message):
             return
         defer = session.context.defer
@@ -221,7 +221,7 @@ class SessionProtocol:
     def _too_low(self, message: Message) -> None:
         session = self._session
         text = f"MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
-        if message.fields.get(Tag.POSS_DUP_FLAG, "") == "Y":
+        if message.get(Tag.POSS_DUP_FLAG) == "Y":
             self._is_valid_duplicate(message)
             return
         session.add_incident(SEQUENCE, text, message.raw)

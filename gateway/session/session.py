@@ -26,7 +26,7 @@ from gateway.wire.message import Message
 from gateway.wire.text import printable
 from gateway.wire.timestamps import WallClock
 from gateway.wire.validation import SessionReject, shown_type
-from openbell.model.framing import fill, frame
+from openbell.model.framing import frame_numbered
 from openbell.model.tags import REQUEST_ID_TAGS, MsgType, Tag
 from openbell.model.terms import Owner
 
@@ -188,7 +188,7 @@ class Session(Counterparty):
         if self._stamp is not wall.stamp:
             self._stamp = wall.stamp
             self._envelope = f"\x0149={self.venue_id}\x0152={wall.stamp}\x0156={self.comp_id}\x01"
-        return frame(self.version, fill("35=%s\x0134=%s", msg_type, seq), self._envelope, rest)
+        return frame_numbered(self.version, msg_type, seq, self._envelope, rest)
 
     def record(self, direction: str, raw: bytes, may_hold_password: bool = True) -> None:
         """Log what has crossed the wire, and show it to the taps. Neither sees a password."""

@@ -3,7 +3,11 @@
 import re
 from typing import Final
 
+from openbell.model.framing import NATIVE
 from openbell.model.tags import Tag
+
+if NATIVE:
+    from openbell.model import _codec
 
 SECRET_TAGS: Final = frozenset((Tag.SECURE_DATA, Tag.RAW_DATA, Tag.PASSWORD, Tag.NEW_PASSWORD))
 
@@ -51,8 +55,10 @@ def _masked_logon(data: bytes) -> bytes:
     return b"\x01".join(parts)
 
 
-def has_controls(data: bytes) -> bool:
-    return bool(data.translate(None, _HARMLESS))
+def has_controls(lines: list[bytes]) -> bool:
+    if NATIVE:
+        return _codec.has_controls(lines)
+    return bool(b"".join(lines).translate(None, _HARMLESS))
 
 
 def escaped(data: bytes) -> bytes:

@@ -4,7 +4,7 @@ A client sends the same tags in the same order again and again. So whatever foll
 alone, such as whether one is missing, is worked out once and kept with the shape.
 """
 
-from typing import Any, Final
+from typing import Final
 
 from gateway.wire.cache import remember
 from gateway.wire.masking import SECRET_TAGS
@@ -13,11 +13,22 @@ from openbell.model.framing import LENGTH_OF, NATIVE, Fields, whole_number
 from openbell.model.tags import MsgType, Tag
 
 if NATIVE:
-    from openbell.model._codec import reread
+    from openbell.model import _codec
 
+_reread: Final = _codec.reread if NATIVE else None
+EVERY_POSITION: Final = -1  # as a set of bits
 _MOST_TAGS_CACHED: Final = 100
+_MOST_TAGS_REREAD: Final = 60
 _MOST_SHAPES_KEPT: Final = 32  # for each connection
+_LOW_TAGS: Final = 1000  # FIX's own are below this
 _REQUEST_TYPES: Final = (MsgType.NEW_ORDER, MsgType.CANCEL, MsgType.REPLACE)
+
+
+class ShapePlan:
+    """What one validator or decoder has worked out from a shape."""
+
+    def __init__(self, owner: object) -> None:
+        self.owner = owner
 
 
 class Shape:
@@ -29,7 +40,26 @@ class Shape:
         self.has_secret = (
             msg_type == MsgType.LOGON or len(msg_type) > 2 or not SECRET_TAGS.isdisjoint(tags)
         )
-        self.plans: dict[object, Any] = {}  # what each validator and decoder has worked out
+        self.plans: list[ShapePlan] = []
+        # Each tag's last position, from 1. Looking in the bytes is the quicker.
+        low = bytearray(_LOW_TAGS)
+        self.other_places: dict[int, int] = {}
+        for place, tag in enumerate(tags, 1):
+            if 0 <= tag < _LOW_TAGS and len(tags) <= 0xFF:
+                low[tag] = place
+            else:
+                self.other_places[tag] = place
+        self.low_places = bytes(low)
+
+    def place(self, tag: int) -> int:
+        place = self.low_places[tag] if 0 <= tag < _LOW_TAGS else 0
+        return place if place or not self.other_places else self.other_places.get(tag, 0)
+
+    def plan_of(self, owner: object) -> ShapePlan | None:
+        for plan in self.plans:
+            if plan.owner is owner:
+                return plan
+        return None
 
 
 _SHAPES: Final[dict[object, Shape]] = {}  # by MsgType and tags
@@ -43,40 +73,64 @@ def _shape_of(msg_type: str, tags: list[int]) -> Shape:
 
 
 @mypyc_attr(acyclic=True)
+class Values:
+    """A message's values, by position. The next message of its shape may take them over."""
+
+    def __init__(self, tags: list[int], values: list[str]) -> None:
+        self.shape = _shape_of(values[2], tags)
+        self.values = values
+        self.by_tag: dict[int, str] | None = None  # made when it is first asked for
+        self.names = b""  # the tags as the C codec reads them
+        self.checked_by: ShapePlan | None = None
+        self.unchecked = EVERY_POSITION  # those that have changed since it found them valid
+
+
+@mypyc_attr(acyclic=True)
 class Message:
-    """The fields of a framed message but its CheckSum. `fields` has each tag's last value.
+    """The fields of a framed message but its CheckSum. `known` holds its values already."""
 
-    With `like`, it shares the lists and the dict of that message, which hold its values already.
-    """
-
-    def __init__(self, raw: bytes, like: "Message | None" = None) -> None:
+    def __init__(self, raw: bytes, known: Values | None = None) -> None:
         self.raw = raw
         self.bad_tag = False  # these two are as in Fields
         self.bad_length = 0
-        if like is None:
+        if known is None:
             parsed = Fields(raw)
             self.bad_tag, self.bad_length = parsed.bad_tag, parsed.bad_length
-            self._set(parsed.tags, parsed.values)
-        else:
-            self.tags: list[int] = like.tags
-            self.values: list[str] = like.values
-            self.fields: dict[int, str] = like.fields
-            self.shape: Shape = like.shape
-        self.version: str = self.values[0]
-        self.type: str = self.values[2]
-        self.seq: int = whole_number(self.fields.get(Tag.MSG_SEQ_NUM, ""))
+            known = Values(parsed.tags, parsed.values)
+        self.known = known
+        self.shape = known.shape
+        self.values = known.values
+        self.version = known.values[0]
+        self.type = known.values[2]
+        place = known.shape.place(Tag.MSG_SEQ_NUM)
+        self.seq = whole_number(known.values[place - 1]) if place else -1
 
-    def _set(self, tags: list[int], values: list[str]) -> None:
-        self.tags, self.values = tags, values
-        self.fields = dict(zip(tags, values, strict=False))
-        self.shape = _shape_of(values[2], tags)
+    @property
+    def tags(self) -> list[int]:
+        return self.shape.tags
+
+    @property
+    def fields(self) -> dict[int, str]:
+        """Each tag's last value. The order path does without it, by `has` and `get`."""
+        by_tag = self.known.by_tag
+        if by_tag is None:
+            by_tag = self.known.by_tag = dict(zip(self.tags, self.values, strict=True))
+        return by_tag
+
+    def has(self, tag: int) -> bool:
+        return self.shape.place(tag) != 0
+
+    def get(self, tag: int) -> str:
+        """The tag's last value, or nothing."""
+        place = self.shape.place(tag)
+        return self.values[place - 1] if place else ""
 
     def suits_c_codec(self) -> bool:
         """Whether it is a request with no password, data field, repeated tag or bad field."""
         return (
-            self.values[2] in _REQUEST_TYPES
+            self.type in _REQUEST_TYPES
             and not self.may_hold_password()
-            and len(self.fields) == len(self.tags) <= _MOST_TAGS_CACHED
+            and len(set(self.tags)) == len(self.tags) <= _MOST_TAGS_REREAD
             and not any(tag in LENGTH_OF for tag in self.tags)
         )
 
@@ -84,9 +138,11 @@ class Message:
         return self.shape.has_secret or self.bad_tag or self.bad_length != 0
 
     def drop(self, unwanted: frozenset[int]) -> None:
-        if not unwanted.isdisjoint(self.fields):
-            kept = [at for at, tag in enumerate(self.tags) if tag not in unwanted]
-            self._set([self.tags[at] for at in kept], [self.values[at] for at in kept])
+        tags = self.tags
+        if not unwanted.isdisjoint(tags):
+            kept = [at for at, tag in enumerate(tags) if tag not in unwanted]
+            self.known = known = Values([tags[at] for at in kept], [self.values[at] for at in kept])
+            self.shape, self.values = known.shape, known.values
 
 
 class MessageReader:
@@ -96,13 +152,18 @@ class MessageReader:
     """
 
     def __init__(self) -> None:
-        self._latest: list[Message] = []  # one of each shape
+        self._latest: list[Values] = []  # one of each shape
 
     def read(self, raw: bytes) -> Message:
-        for like in self._latest:
-            if reread(raw, like.tags, like.values, like.fields):
-                return Message(raw, like)
+        if _reread is None:
+            return Message(raw)
+        for known in self._latest:
+            changed = _reread(raw, known.names, known.shape.tags, known.values, known.by_tag)
+            if changed >= 0:
+                known.unchecked |= changed
+                return Message(raw, known)
         message = Message(raw)
-        if NATIVE and message.suits_c_codec():
-            self._latest = [Message(raw, message), *self._latest[: _MOST_SHAPES_KEPT - 1]]
+        if message.suits_c_codec():
+            message.known.names = "".join([f"{tag}=" for tag in message.tags]).encode()
+            self._latest = [message.known, *self._latest[: _MOST_SHAPES_KEPT - 1]]
         return message

@@ -4,6 +4,7 @@ import re
 from typing import Final
 
 from gateway.wire.cache import remember
+from openbell.model.compiling import i64
 from openbell.model.prices import DOLLAR, MAX_PRICE, format_price
 
 _UNPRINTABLE: Final = re.compile(r"[^ -~]")
@@ -15,9 +16,10 @@ def plain_price(text: str) -> int:
 
     Compiled, this loop is several times as fast as a regular expression, and makes no object.
     """
-    price, unit = 0, 0  # `unit` is the worth of the last decimal read, and 0 before the point
-    for at in range(len(text)):
-        digit = ord(text[at]) - ord("0")
+    price: i64 = 0
+    unit: i64 = 0  # the worth of the last decimal read, and 0 before the point
+    for at in range(i64(len(text))):
+        digit = i64(ord(text[at])) - ord("0")
         if digit == ord(".") - ord("0") and at and not unit:
             unit = DOLLAR
         elif not 0 <= digit <= 9 or unit == 1 or price > MAX_PRICE:

@@ -5,9 +5,10 @@ from typing import Final
 from gateway.wire import dictionary as d
 from gateway.wire.dictionary import Dictionary, Field, Members, MessageSpec
 from gateway.wire.masking import SECRET_TAGS, masked_value
-from gateway.wire.message import Message
+from gateway.wire.message import EVERY_POSITION, Message, ShapePlan
 from gateway.wire.text import plain_price, printable
 from gateway.wire.timestamps import read_timestamp
+from openbell.model.compiling import i64
 from openbell.model.framing import SOH, whole_number
 from openbell.model.tags import MsgType, Tag
 
@@ -126,10 +127,11 @@ def range_fault(field: Field, value: str) -> str:
     return ""
 
 
-class Layout:
+class Layout(ShapePlan):
     """What follows from a shape: a reject for all its messages, or what to check in each."""
 
-    def __init__(self) -> None:
+    def __init__(self, validator: object) -> None:
+        super().__init__(validator)
         self.reject: SessionReject | None = None
         self.checks: list[ValueCheck] = []  # one for each field
         self.counts: list[tuple[int, int]] = []  # a group counter's position, and its entries
@@ -144,18 +146,22 @@ class Validator:
     def check(self, message: Message) -> SessionReject | None:
         if message.bad_length or message.bad_tag:
             return self._unreadable(message)
-        layout: Layout | None = message.shape.plans.get(self)
-        if layout is None:
-            layout = message.shape.plans[self] = self._lay_out(message)
+        layout = message.shape.plan_of(self)
+        if not isinstance(layout, Layout):
+            layout = self._lay_out(message)
+            message.shape.plans.append(layout)
         if layout.reject is not None:
             return layout.reject
-        values = message.values
-        for position, check in enumerate(layout.checks):
-            value = values[position]
-            if value != check.last_valid:
-                reject = check.check_new(value)
+        known, checks = message.known, layout.checks
+        unchecked: i64 = known.unchecked if known.checked_by is layout else EVERY_POSITION
+        for position in range(i64(len(checks))):
+            if unchecked & 1:
+                check, value = checks[position], known.values[position]
+                reject = None if value == check.last_valid else check.check_new(value)
                 if reject is not None:
                     return reject
+            unchecked >>= 1
+        known.checked_by, known.unchecked = layout, 0
         for at, entries in layout.counts:
             if whole_number(message.values[at]) != entries:
                 field = self.dictionary.field(message.tags[at])
@@ -166,21 +172,21 @@ class Validator:
         if not message.bad_length:
             return SessionReject(d.INVALID_TAG, None, "a field does not start with a number and =")
         field = self.dictionary.field(message.bad_length)
-        reason = d.BAD_VALUE if field.tag in message.fields else d.TAG_MISSING
+        reason = d.BAD_VALUE if message.has(field.tag) else d.TAG_MISSING
         return SessionReject(
             reason, field.tag, f"{field} must give the length of the data after it"
         )
 
     def spec(self, message: Message) -> MessageSpec | None:
-        inbound, fields = self.dictionary.inbound, message.fields
+        inbound = self.dictionary.inbound
         # A bulk cancel has a code in OrderID, and nothing of a single order.
-        names_order = Tag.ORIG_CL_ORD_ID in fields or Tag.ORDER_QTY in fields
-        if message.type == MsgType.CANCEL and Tag.ORDER_ID in fields and not names_order:
+        names_order = message.has(Tag.ORIG_CL_ORD_ID) or message.has(Tag.ORDER_QTY)
+        if message.type == MsgType.CANCEL and message.has(Tag.ORDER_ID) and not names_order:
             return inbound.get("F*") or inbound["F"]
         return inbound.get(message.type)
 
     def _lay_out(self, message: Message) -> Layout:
-        layout, dictionary = Layout(), self.dictionary
+        layout, dictionary = Layout(self), self.dictionary
         if message.type not in dictionary.msg_types:
             if message.type:
                 layout.reject = SessionReject(d.INVALID_MSG_TYPE, None, shown_type(message))

@@ -124,11 +124,16 @@ class Book:
         ]
 
     def remove(self, feed_id: int) -> None:
-        self.put(DisplayedOrder(feed_id, 0, 0, 0))
+        old = self.orders.pop(feed_id, None)
+        if old is not None and self.depth is not None:
+            self._count(self.depth, old.side, old.price, -old.shares)
 
     def reduce(self, feed_id: int, shares: int) -> None:
         old = self.orders[feed_id]
-        self.put(DisplayedOrder(feed_id, old.side, old.price, old.shares - shares))
+        if old.shares == shares:
+            self.remove(feed_id)
+        else:
+            self.put(DisplayedOrder(feed_id, old.side, old.price, old.shares - shares))
 
     def modify(self, event: events.Modified) -> bool:
         """Returns whether the order lost its position though its feed price is the same."""

@@ -1,4 +1,4 @@
-"""The messages that describe a symbol's state. Live channels and refreshes share them."""
+"""Writing the feed's messages. Live channels and refreshes share them."""
 
 from typing import Final
 
@@ -13,6 +13,7 @@ from openbell.model.feed import MAX_U32
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
 from openbell.model.times import to_datetime
+from openbell.model.writers import MessageWriter
 
 NO_FIRM: Final = b"     "  # orders are anonymous
 SIDES: Final = {BUY: b"B", SELL: b"S", 0: b" "}
@@ -35,6 +36,22 @@ SESSION_CODES: Final = (
     events.NEW_DAY, events.TAKING_ORDERS, events.EARLY_BEGAN, events.CORE_BEGAN, events.LATE_BEGAN,
     events.MARKET_CLOSED,
 )  # fmt: skip
+
+
+class OrderFields:
+    """The fields of the commonest messages, under their layouts' names."""
+
+    def __init__(self) -> None:
+        self.nanoseconds = self.symbol_index = self.symbol_seq = 0
+        self.order_id = self.trade_id = self.price = self.volume = self.printable = 0
+        self.side = self.condition1 = self.condition2 = self.condition3 = self.condition4 = b" "
+        self.firm = NO_FIRM
+
+
+ADD: Final = MessageWriter(OrderFields, feed.ADD)
+DELETE: Final = MessageWriter(OrderFields, feed.DELETE)
+EXECUTION: Final = MessageWriter(OrderFields, feed.EXECUTION)
+HIDDEN_TRADE: Final = MessageWriter(OrderFields, feed.HIDDEN_TRADE)
 
 
 def mapping(book: Book, market: int) -> bytes:

@@ -21,7 +21,7 @@ from exchange.events import (
 from marketdata.feed import messages
 from marketdata.feed.book import NO_QUOTE, Book, DisplayedOrder, SymbolState, scale_for
 from marketdata.feed.channel import Channel
-from marketdata.feed.messages import NO_FIRM, SIDES
+from marketdata.feed.messages import SIDES, OrderFields
 from marketdata.feed.pre_open import PreOpenOrders, PreOpenSource
 from marketdata.feed.saving import SavedFeed, SavedSymbol
 from openbell.model import feed
@@ -59,6 +59,7 @@ class Publisher:
         self.tracking = False
         self.unsaved: dict[str, Book] = {}
         self.saved_seqs = (1, 1, 1)
+        self._fields = OrderFields()
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         if security.symbol in self.books:
@@ -340,18 +341,22 @@ class Publisher:
             if old != event:
                 self._send_change(book, old, event, now_ns)
             return
-        ns = self.integrated.stamp(now_ns)
-        message = feed.ADD.pack(
-            ns, book.state.index, book.next_seq(), event.feed_id, px,
-            min(event.quantity, MAX_U32), SIDES[event.side], NO_FIRM,
-        )  # fmt: skip
-        self.integrated.pending.append(message)
+        fields = self._about_order(book, event.feed_id, now_ns)
+        fields.price, fields.volume = px, min(event.quantity, MAX_U32)
+        fields.side = b"B" if event.side == BUY else b"S"
+        self.integrated.pending.append(messages.ADD.write(fields))
+
+    def _about_order(self, book: Book, feed_id: int, now_ns: int) -> OrderFields:
+        """Begin the next message on the Integrated Feed."""
+        fields = self._fields
+        fields.nanoseconds, fields.order_id = self.integrated.stamp(now_ns), feed_id
+        fields.symbol_index, fields.symbol_seq = book.state.index, book.next_seq()
+        return fields
 
     def _delete(self, book: Book, event: Withdrawn, now_ns: int) -> None:
         book.remove(event.feed_id)
-        ns = self.integrated.stamp(now_ns)
-        message = feed.DELETE.pack(ns, book.state.index, book.next_seq(), event.feed_id)
-        self.integrated.pending.append(message)
+        fields = self._about_order(book, event.feed_id, now_ns)
+        self.integrated.pending.append(messages.DELETE.write(fields))
 
     def _modify(self, book: Book, event: Modified, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)
@@ -406,21 +411,14 @@ class Publisher:
     def _send_trade(
         self, book: Book, event: Traded, feed_id: int, px: int, quantity: int, now_ns: int
     ) -> None:
-        printable = not event.auction
-        ns = self.integrated.stamp(now_ns)
-        index, seq, trade_id = book.state.index, book.next_seq(), event.trade_id & MAX_U32
-        shares = min(quantity, MAX_U32)
-        settlement, kind, hours, odd_lot = _conditions(event.conditions, event.auction)
-        if feed_id:
-            message = feed.EXECUTION.pack(
-                ns, index, seq, feed_id, trade_id, px, shares, printable,
-                settlement, kind, hours, odd_lot,
-            )  # fmt: skip
-        else:
-            message = feed.HIDDEN_TRADE.pack(
-                ns, index, seq, trade_id, px, shares, printable, settlement, kind, hours, odd_lot
-            )
-        self.integrated.pending.append(message)
+        fields = self._about_order(book, feed_id, now_ns)
+        fields.trade_id, fields.printable = event.trade_id & MAX_U32, 0 if event.auction else 1
+        fields.price, fields.volume = px, min(quantity, MAX_U32)
+        fields.condition1, fields.condition2, fields.condition3, fields.condition4 = _conditions(
+            event.conditions, event.auction
+        )
+        writer = messages.EXECUTION if feed_id else messages.HIDDEN_TRADE
+        self.integrated.pending.append(writer.write(fields))
 
     def _cross(self, book: Book, event: Crossed, now_ns: int) -> None:
         px = self._px(book, event.price, now_ns)

@@ -1,6 +1,9 @@
 """Built from native/rows.c."""
 
-from openbell.journal.rows import NativeLayout
+def define(
+    kind: type, tag: int, names: tuple[str, ...], required: int, write: object, recurs: bool, /
+) -> None:
+    """Takes a `rows.Layout`, once for each class."""
 
-def encode(value: object, layouts: dict[type, NativeLayout], /) -> bytes:
+def encode(value: object, /) -> bytes:
     """What msgspec makes of `rows.stored(value)`."""

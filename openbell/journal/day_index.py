@@ -7,18 +7,19 @@ import io
 import os
 import tempfile
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Final
 
 from msgspec import Raw, msgpack
 
+from exchange.events import OrderEvent
 from openbell.journal.disk import Disk
 from openbell.journal.format import PAGE, Page
 from openbell.journal.frames import HEAD_BYTES, pack, read_frames, write_all
 from openbell.journal.reader import Reader, decoding
-from openbell.journal.rows import Tagged, encode
-from openbell.journal.schema import NO_BATCH, decode, order_row
+from openbell.journal.rows import encode
+from openbell.journal.schema import NO_BATCH, decode
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
 
@@ -72,7 +73,10 @@ class DayIndex:
         self.named_ids: list[int] = []
         self.places: list[Place] = []
         self.trade_places: list[Place] = []  # those with trades
-        self._reader, self._disk = reader, disk
+        self._read_event: Callable[[int, int], OrderEvent] | None = None
+        if reader is not None:
+            self._read_event = reader.event
+        self._disk = disk
         self._file: io.FileIO | None = None
         # In blocks, by ID: its order's page, from 1; or for a feed ID its order's ID, negated.
         self._blocks: dict[int, array[int]] = {}
@@ -165,15 +169,17 @@ class DayIndex:
 
     def _new_page(self, orders: list[OrderRecord], trades: list[Trade], first_batch: int) -> Page:
         labels = {trade.symbol for trade in trades}
-        rows: list[Tagged] = []
         for order in orders:
             labels.add(order.symbol)
             labels.add(order.session)
             labels.add(order.status)
-            rows.append(Tagged(order_row(order, first_batch)))
+            order.read_event = self._read_event
             for step in order.kept_steps:
-                if first_batch <= step.batch < (self.oldest_batch or NO_BATCH):
-                    self.oldest_batch = step.batch
+                if step.batch < first_batch:
+                    order.event_of(step)
+                else:  # The journal has it.
+                    step.event = None
+                    self.oldest_batch = min(self.oldest_batch or NO_BATCH, step.batch)
         return Page(
             [order.id for order in orders],
             self.feed_ids,
@@ -181,7 +187,7 @@ class DayIndex:
             trades[-1].trade_id if trades else 0,
             Raw(_encode([self.keys, self.named_ids])),
             Raw(encode(trades)),
-            Raw(encode(rows)),
+            Raw(encode(orders)),
         )
 
     def _place(self, page: Page, length: int) -> None:
@@ -199,7 +205,7 @@ class DayIndex:
             self._index(feed_ids[at], -feed_ids[at + 1])
 
     def _with_reader(self, order: OrderRecord) -> OrderRecord:
-        order.read_event = None if self._reader is None else self._reader.event
+        order.read_event = self._read_event
         return order
 
     def _index(self, any_id: int, entry: int) -> None:

@@ -18,6 +18,7 @@ from openbell.journal.frames import read_frames
 from openbell.journal.reader import Reader, decoding
 from openbell.journal.schema import NO_BATCH, SavedDay
 from openbell.venue.order_record import OrderRecord
+from openbell.venue.ports import StorePort
 from openbell.venue.trades import Trade
 
 INDEX_FILES: Final = "index-*.bin"
@@ -48,7 +49,7 @@ class Query:
         del self.found[self.limit :]
 
 
-class OrderStore:
+class OrderStore(StorePort):
     """With `keeps_all`, the journal keeps every segment, and this store every day's index."""
 
     def __init__(

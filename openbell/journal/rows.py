@@ -7,15 +7,12 @@ is. Numbers, text, bytes, booleans and None are stored as they are, and a dict a
 from collections.abc import Callable, Iterable
 from inspect import signature
 from operator import attrgetter
-from types import GetSetDescriptorType
 from typing import Any, Final, cast
 
 from msgspec import msgpack
 
-from openbell.model.compiling import mypyc_attr
-
 try:
-    from openbell.journal._rows import encode as _encode_in_c
+    from openbell.journal import _rows
 
     _native = True
 except ImportError:
@@ -26,18 +23,9 @@ TUPLE: Final = 1
 LARGE: Final = 195  # a whole number that MessagePack cannot hold, in hexadecimal
 
 Row = list[Any]
-# A Layout as native/rows.c reads it: its tag, `required`, its fields and `write`.
-NativeLayout = tuple[int, int, tuple[object, ...], object]
 
 _encode_row: Final = msgpack.Encoder().encode
-
-
-@mypyc_attr(acyclic=True)
-class Tagged:
-    """A row that has its tag, but whose other values have yet to be stored."""
-
-    def __init__(self, row: Row) -> None:
-        self.row = row
+_encode_in_c: Final = _rows.encode if _native else None
 
 
 class Layout:
@@ -45,12 +33,13 @@ class Layout:
 
     Those after a `|` are left off the end of a row while they are 0, empty or None, so the class
     must default to that. `write` and `read` take the place of the attributes: `write` gives the tag
-    and the values, and `read` takes those values.
+    and the values, and `read` takes those values. `recurs` says that a few values of the class,
+    which never change, are stored again and again.
     """
 
     def __init__(
         self, tag: int, kind: type, fields: str, write: Callable[[Any], Row] | None = None,
-        read: Callable[[Row], Any] | None = None,
+        read: Callable[[Row], Any] | None = None, recurs: bool = False,
     ) -> None:  # fmt: skip
         self.tag = tag
         self.kind = kind
@@ -58,12 +47,13 @@ class Layout:
         self.required = len(fields.partition("|")[0].split())
         self.write = write
         self.read = read
+        self.recurs = recurs
         self.get = attrgetter(*self.names) if len(self.names) > 1 else None
         self._in_order: bool | None = None
         assert tag > TUPLE and tag != LARGE and tag not in BY_TAG, f"tag {tag} is taken"
         BY_TAG[tag] = BY_CLASS[kind] = self
-        getters = tuple([_getter(kind, name) for name in self.names])
-        _NATIVE_LAYOUTS[kind] = (tag, self.required, getters, write)
+        if _native:
+            _rows.define(kind, tag, tuple(self.names), self.required, write, recurs)
 
     def takes_row_order(self) -> bool:
         """Whether the constructor can be called by position, which is several times as fast."""
@@ -79,22 +69,9 @@ BY_TAG: Final[dict[int, Layout]] = {}
 BY_CLASS: Final[dict[type, Layout]] = {}
 
 
-def _getter(kind: type, name: str) -> object:
-    """C reads a compiled class's attribute fastest through its descriptor."""
-    found = getattr(kind, name, None)
-    return found if isinstance(found, GetSetDescriptorType) else name
-
-
-def _row_of(tagged: Tagged) -> Row:
-    return tagged.row
-
-
-_NATIVE_LAYOUTS: Final[dict[type, NativeLayout]] = {Tagged: (0, 0, (), _row_of)}
-
-
 def encode(value: object) -> bytes:
     try:
-        return _encode_in_c(value, _NATIVE_LAYOUTS) if _native else _encode_row(stored(value))
+        return _encode_row(stored(value)) if _encode_in_c is None else _encode_in_c(value)
     except OverflowError:  # Sums and products, such as an order's notional, can pass 64 bits.
         return _encode_row(_with_large_numbers(stored(value)))
 
@@ -121,8 +98,6 @@ def stored(value: object) -> Any:
         if layout.write is not None:
             return _stored_after([], layout.write(value))
         return _plain_row(layout, value)
-    if isinstance(value, Tagged):
-        return _stored_after([], value.row)
     if isinstance(value, tuple):
         return _stored_after([TUPLE], value)
     if isinstance(value, dict):

@@ -82,7 +82,6 @@ class Batch:
 
 
 REASON: Final = 2
-ORDER_RECORD: Final = 5
 OUTCOME: Final = 15
 NO_BATCH: Final = 1 << 61  # a position after every other
 
@@ -106,45 +105,39 @@ def _read_reason(values: Row) -> Reason:
     return known.given(*values[2:], code=values[1]) if len(values) > 1 else known
 
 
-def order_row(order: OrderRecord, first_batch: int = NO_BATCH) -> Row:
-    """Each step is four values. Its event is None from `first_batch` on: the journal has it."""
-    steps: Row = []
-    for step in order.kept_steps:
-        steps.append(None if step.batch >= first_batch else order.event_of(step))
-        steps.append(step.batch)
-        steps.append(step.number)
-        steps.append(step.exec_id)
-    row: Row = [
-        ORDER_RECORD, order.id, order.session, order.cl_ord_id, order.symbol, order.owner,
-        order.reported_terms, order.echo, order.entered_ns, order.status, order.reported_feed_id,
-        order.leaves_qty, order.cum_qty, order.notional, order.omitted, order.marks, steps,
-    ]  # fmt: skip
-    if order.venue:
-        row.append(order.venue)
-    return row
-
-
 def _read_order(values: Row) -> OrderRecord:
     order_id, session, cl_ord_id, symbol, owner, terms, echo = values[:7]
     order = OrderRecord(session, cl_ord_id, symbol, owner, terms, echo)
     order.id, order.entered_ns, order.status = order_id, values[7], values[8]
     order.reported_feed_id, order.leaves_qty, order.cum_qty, order.notional = values[9:13]
-    order.omitted, order.marks = values[13], values[14]
-    steps, order.venue = values[15], values[16] if len(values) > 16 else ""
-    order.kept_steps = [
-        Step(steps[at], steps[at + 1], steps[at + 2], steps[at + 3])
-        for at in range(0, len(steps), 4)
-    ]
+    order.omitted, order.marks, order.kept_steps = values[13], values[14], values[15]
+    order.venue = values[16] if len(values) > 16 else ""
     return order
+
+
+class FlatOrder:
+    """An order as earlier releases stored it, with four values in place of each step."""
+
+
+def _read_flat_order(values: Row) -> OrderRecord:
+    flat = values[15]
+    values[15] = [
+        Step(flat[at], flat[at + 1], flat[at + 2], flat[at + 3]) for at in range(0, len(flat), 4)
+    ]
+    return _read_order(values)
 
 
 # fmt: off
 # Values that several parts share.
-Layout(REASON, Reason, "", _write_reason, _read_reason)
+Layout(REASON, Reason, "", _write_reason, _read_reason, recurs=True)
 Layout(3, Terms, """side quantity | limit instructions sessions display stop min_size trigger_volume
     discretion discretion_size min_contra_size peg_min_size peg_offset auction_price""")
-Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id client_id")
-Layout(ORDER_RECORD, OrderRecord, "", order_row, _read_order)
+Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id client_id", recurs=True)
+Layout(5, FlatOrder, "", read=_read_flat_order)
+Layout(8, OrderRecord, """id session cl_ord_id symbol owner reported_terms echo entered_ns status
+    reported_feed_id leaves_qty cum_qty notional omitted marks kept_steps | venue""",
+    read=_read_order)
+Layout(9, Step, "event batch number exec_id")  # with no event where that batch has it
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
     | auction cross_id venue""")
 Layout(7, c.Security, """symbol previous_close round_lot listed etp luld_tier

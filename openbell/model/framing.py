@@ -8,16 +8,18 @@ import re
 from typing import Final
 from zlib import adler32
 
+from openbell.model.compiling import i64
+
 try:
-    from openbell.model._codec import cut
-    from openbell.model._codec import fill as native_fill
-    from openbell.model._codec import frame as native_frame
+    from openbell.model import _codec
 
     _native = True
 except ImportError:
     _native = False
 
 NATIVE: Final = _native
+_cut: Final = _codec.cut if NATIVE else None
+_frame: Final = _codec.frame if NATIVE else None
 SOH: Final = "\x01"
 TRAILER_BYTES: Final = 7  # 10=nnn and its separator
 
@@ -43,23 +45,19 @@ def checksum(data: bytes) -> int:
     return sum(data) & 0xFF
 
 
-def _fill(template: str, /, *values: str | int) -> str:
-    return template % values
-
-
-# Puts values in the places of %s. In C, it makes no string of each number as an f-string does.
-fill: Final = native_fill if NATIVE else _fill
-
-
-def frame(version: str, body: str, more: str = "", rest: str = "") -> bytes:
-    """A whole message, from its fields between BodyLength and CheckSum, in up to three pieces."""
-    if NATIVE:
-        raw = native_frame(version, body, more, rest)
-        if raw:
-            return raw
-    body = f"{body}{more}{rest}"
+def frame(version: str, body: str) -> bytes:
+    """A whole message, from its fields between BodyLength and CheckSum."""
+    raw = b"" if _frame is None else _frame(version, body)
+    if raw:
+        return raw
     data = f"8={version}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
     return data + _TRAILERS[checksum(data)]
+
+
+def frame_numbered(version: str, msg_type: str, seq: int, header: str, body: str) -> bytes:
+    """As `frame`, from the pieces. `header` starts with the separator after MsgSeqNum."""
+    raw = b"" if _frame is None else _frame(version, "35=", msg_type, "\x0134=", seq, header, body)
+    return raw or frame(version, f"35={msg_type}\x0134={seq}{header}{body}")
 
 
 class Garbled(Exception):
@@ -98,8 +96,8 @@ class Framer:
         buffer, at = self._buffer, self._at
         if at == len(buffer):
             return b""
-        if NATIVE:
-            raw = cut(buffer, at, self._most)
+        if _cut is not None:
+            raw = _cut(buffer, at, self._most)
             if raw:
                 self._at = at + len(raw)
                 return raw
@@ -167,9 +165,9 @@ def whole_number(text: str) -> int:
         return -1
     if not NATIVE:
         return int(text) if text.isascii() and text.isdigit() else -1
-    number = 0  # Compiled, this loop beats the three calls above.
-    for at in range(len(text)):
-        digit = ord(text[at]) - ord("0")
+    number: i64 = 0  # Compiled, this loop beats the three calls above.
+    for at in range(i64(len(text))):
+        digit = i64(ord(text[at])) - ord("0")
         if not 0 <= digit <= 9:
             return -1
         number = number * 10 + digit

@@ -16,21 +16,24 @@ class Layout:
         formats = dict([field.split(":") for field in description.split() if field != "|"])
         self.type = number
         self.name = name
+        self.formats = formats
         self.fields = list(formats)
         self.texts = [field for field in formats if formats[field].endswith("s")]
         self.prices = [field for field in formats if formats[field] == "i"]
         self.body = Struct(header.format[0] + "".join(formats.values()))
         self.size = header.size + self.body.size
         # Takes the fields in order, without the reserved numbers, which it writes as zeros.
-        written = "".join([_written(field, letters) for field, letters in formats.items()])
+        written = "".join([self._written(field) for field in formats])
         self.pack: Callable[..., bytes] = partial(
             Struct(header.format + written).pack, self.size, number
         )
         required, bar, _ = description.partition("|")
         self.shortest: Layout = Layout(header, number, name, required) if bar else self
 
+    def is_given(self, field: str) -> bool:
+        """Whether `pack` takes a value for it."""
+        return not field.startswith("reserved") or field in self.texts
 
-def _written(field: str, letters: str) -> str:
-    if field.startswith("reserved") and not letters.endswith("s"):
-        return f"{Struct('<' + letters).size}x"
-    return letters
+    def _written(self, field: str) -> str:
+        letters = self.formats[field]
+        return letters if self.is_given(field) else f"{Struct('<' + letters).size}x"

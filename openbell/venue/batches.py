@@ -265,12 +265,12 @@ class BatchProcessor:
             sequencer.listings.touched = []
             for listing in touched:
                 listing.touched = False
+        if self._sessions is not None:  # first, since a client may be waiting
+            self._sessions.flush()
         for feed in self.feeds.values():
             feed.flush()
         if consolidation is not None:
             consolidation.sip.flush()
-        if self._sessions is not None:
-            self._sessions.flush()
         sequencer.blotter.store.end_batch()
         if sequencer.tape is not None:
             sequencer.tape.end_batch()

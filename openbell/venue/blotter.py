@@ -14,7 +14,7 @@ from openbell.model.reasons import Reason, reason
 from openbell.venue.cl_ord_ids import ClOrdIds, key_of
 from openbell.venue.inputs import BACKGROUND, INTERNAL
 from openbell.venue.order_record import OrderRecord, Step, book_key
-from openbell.venue.ports import SessionsPort, StorePort
+from openbell.venue.ports import ReportsPort, StorePort
 from openbell.venue.requests import Change, ReplaceRequest
 from openbell.venue.statuses import Status, Statuses
 from openbell.venue.trades import trade_of
@@ -38,7 +38,7 @@ class BlotterState:
 class Blotter:
     def __init__(self, store: StorePort) -> None:
         self.store = store
-        self.reports: SessionsPort | None = None  # None while it is restored
+        self.reports: ReportsPort | None = None  # None while it is restored
         self.open: dict[int, OrderRecord] = {}  # oldest first
         self.open_counts: dict[str, int] = {}  # of every session that has sent an order
         self.statuses = Statuses()
@@ -54,6 +54,7 @@ class Blotter:
         self._batch = self._events_in_batch = 0
         self._key_session = self._key_cl_ord_id = ""
         self._last_key = key_of("", "")
+        self._latest: OrderRecord | None = None  # the open order that was last added or asked for
 
     def named(self, session: str, cl_ord_id: str) -> int:
         """The ID of the order that this ClOrdID named today, or 0."""
@@ -73,7 +74,9 @@ class Blotter:
         return earlier if earlier in self.open else order_id
 
     def order(self, order_id: int) -> OrderRecord | None:
-        order = self.open.get(order_id)
+        order = self._latest
+        if order is None or order.id != order_id:
+            order = self._latest = self.open.get(order_id)
         return order if order is not None or not order_id else self.store.order(order_id)
 
     def target_of(self, request: Change) -> OrderRecord | None:
@@ -96,7 +99,7 @@ class Blotter:
         order.id = order.reported_feed_id = self.last_order_id = order_id
         order.entered_ns = now_ns
         session = order.session
-        self.open[order_id] = order
+        self.open[order_id] = self._latest = order
         self.open_counts[session] = self.open_counts.get(session, 0) + 1
         if duplicate:
             return
@@ -169,7 +172,7 @@ class Blotter:
 
     def reset(self) -> None:
         self.store.reset([order for order in self.open.values() if order.session != BACKGROUND])
-        self.corrected = {}
+        self.corrected, self._latest = {}, None
         self.open, self.open_counts, self._pending, self._background = {}, {}, {}, {}
         self.statuses = Statuses()
         self._cl_ord_ids = ClOrdIds()
@@ -290,6 +293,7 @@ class Blotter:
     def _finish(self, order: OrderRecord, status: str) -> None:
         order.status, order.leaves_qty = status, 0
         del self.open[order.id]
+        self._latest = None
         self.open_counts[order.session] -= 1
         if order.session != BACKGROUND:
             self.store.add_order(order)

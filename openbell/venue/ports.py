@@ -1,10 +1,10 @@
 """How the venue and the parts around it see each other. The venue imports none of those parts."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Protocol
 
-from exchange.commands import Security
-from exchange.events import Event, OrderEvent
+from exchange.events import OrderEvent
 from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.requests import AnyRequest, Change, MassCancelRequest
@@ -24,7 +24,7 @@ class VenuePort(Protocol):
         """Sequence a request and report what it causes. Returns the orders affected."""
 
     def commit(self) -> None:
-        """Journal the batch, then flush the feed and the gateway."""
+        """Journal the batch, then flush the gateway and the feed."""
 
     def named_order(self, session: str, cl_ord_id: str, mpid: str = "") -> OrderRecord | None:
         """The order, open or finished, that this session's ClOrdID named today.
@@ -80,6 +80,24 @@ class LockstepPort(Protocol):
     def unanswered(self) -> list[str]: ...
 
 
+class ReportsPort(ABC):
+    """The gateway's reports. This and StorePort are base classes, which are quicker to call."""
+
+    @abstractmethod
+    def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
+        """Tell the order's session. `orig` is the ClOrdID that a cancel or replace named."""
+
+    @abstractmethod
+    def refuse(
+        self, request: Change, order: OrderRecord | None, reason: Reason, time_ns: int
+    ) -> None:
+        """Send an Order Cancel Reject."""
+
+    @abstractmethod
+    def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None:
+        """The order's totals are already those after it."""
+
+
 class SessionsPort(Protocol):
     """The gateway, as the venue sees it. Nothing reaches a socket before `flush`."""
 
@@ -89,15 +107,8 @@ class SessionsPort(Protocol):
     @property
     def lockstep(self) -> LockstepPort: ...
 
-    def report(self, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str) -> None:
-        """Tell the order's session. `orig` is the ClOrdID that a cancel or replace named."""
-
-    def refuse(
-        self, request: Change, order: OrderRecord | None, reason: Reason, time_ns: int
-    ) -> None:
-        """Send an Order Cancel Reject."""
-
-    def bust_or_correct(self, order: OrderRecord, correction: BustOrCorrection) -> None: ...
+    @property
+    def reporter(self) -> ReportsPort: ...
 
     def mass_cancel_began(self, request: MassCancelRequest) -> None:
         """One that goes in steps. The session's later input must wait for its end."""
@@ -111,60 +122,48 @@ class SessionsPort(Protocol):
     def flush(self) -> None: ...
 
 
-class FeedPort(Protocol):
-    """The feed, as the sequencer sees it."""
-
-    def add_symbol(self, security: Security, now_ns: int) -> None: ...
-
-    def start(self, now_ns: int) -> None: ...
-
-    def new_day(self, now_ns: int) -> None: ...
-
-    def publish(self, symbol: str, events: list[Event], now_ns: int) -> None: ...
-
-    def cancel_trade(self, symbol: str, trade_id: int, shares: int, now_ns: int, /) -> None: ...
-
-    def correct_trade(
-        self, symbol: str, old_id: int, old: int, new_id: int, price: int, new: int, now_ns: int, /
-    ) -> None: ...
-
-    def correct_cross(
-        self, symbol: str, cross_id: int, old: int, new: int, now: int, /
-    ) -> None: ...
-
-    def reset(self, now_ns: int, symbols: int, /) -> None: ...
-
-
-class StorePort(Protocol):
+class StorePort(ABC):
     """Finished orders and trades, of today and of the last day that had any."""
 
+    @abstractmethod
     def add_order(self, order: OrderRecord) -> None:
         """A finished order. After a bust it is added again, and takes its earlier self's place."""
 
+    @abstractmethod
     def add_trade(self, trade: Trade) -> None: ...
 
+    @abstractmethod
     def add_feed_id(self, feed_id: int, order_id: int) -> None: ...
 
+    @abstractmethod
     def add_cl_ord_id(self, key: str, order_id: int) -> None: ...
 
+    @abstractmethod
     def order(self, order_id: int) -> OrderRecord | None: ...
 
+    @abstractmethod
     def order_id_of(self, feed_id: int) -> int:
         """The order that has or had this feed ID, or 0."""
 
+    @abstractmethod
     def cl_ord_ids(self) -> Iterator[tuple[str, int]]:
         """All that were added today, in order."""
 
+    @abstractmethod
     def trades(self, symbol: str, after: int, limit: int) -> list[Trade]:
         """Oldest first. Goes past `limit` only to keep together an auction's matches."""
 
+    @abstractmethod
     def todays_trade(self, trade_id: int) -> list[Trade]:
         """Its matches: one, unless the ID is that of an auction or of one of its matches."""
 
+    @abstractmethod
     def new_day(self) -> None: ...
 
+    @abstractmethod
     def reset(self, still_open: list[OrderRecord]) -> None: ...
 
+    @abstractmethod
     def end_batch(self) -> None:
         """Move to disk what has piled up."""
 

@@ -26,6 +26,7 @@ from exchange.engine import Engine
 from exchange.events import Event, Noted, Printed, Rejected, Routed, TapeEvent
 from exchange.ids import Ids
 from marketdata.away.markets import AwayMarkets
+from marketdata.feed.service import Feed
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE
@@ -70,7 +71,7 @@ from openbell.venue.links import Links, Look
 from openbell.venue.listings import NEVER, Listing, Listings
 from openbell.venue.mass_cancels import MassCancel, MassCancels, Progress
 from openbell.venue.order_record import OrderRecord
-from openbell.venue.ports import FeedPort, SessionsPort, StorePort
+from openbell.venue.ports import SessionsPort, StorePort
 from openbell.venue.real_events import with_real_events
 from openbell.venue.requests import (
     AnyRequest,
@@ -115,7 +116,7 @@ class Sequencer:
         self.tape_listeners: list[Callable[[str, TapeEvent, int], None]] = []  # symbol, event, time
         self.listing_listeners: list[Callable[[Security], None]] = []  # told of each AddSymbol
         self.tape: Tape | None = None  # a replay keeps none
-        self.feeds: dict[str, FeedPort] = {}  # by venue
+        self.feeds: dict[str, Feed] = {}  # by venue
         self.consolidation: Consolidation | None = None  # only with [sip]
         self.sessions: SessionsPort | None = None
         self.log: list[Entry] = []
@@ -128,9 +129,9 @@ class Sequencer:
         self.day: StartDay | None = None
         self._midnight_ns = NEVER
 
-    def connect(self, sessions: SessionsPort, feeds: Mapping[str, FeedPort]) -> None:
+    def connect(self, sessions: SessionsPort, feeds: Mapping[str, Feed]) -> None:
         """Until this is called, as while a journal is restored, nobody is told of anything."""
-        self.sessions = self.blotter.reports = sessions
+        self.sessions, self.blotter.reports = sessions, sessions.reporter
         self.feeds = dict(feeds)
 
     def run_auctions_by(self, who: str | None) -> None:

@@ -2,11 +2,12 @@
 
     python -m tests.fuzz.native FOLDER TARGET SEED ROUNDS
 
-FOLDER has `_codec.so` and `_rows.so`. test_sanitizers.py builds them, and runs this.
+FOLDER has `_codec.so`, `_rows.so` and `_names.so`. test_sanitizers.py builds them, and runs this.
 """
 
 import importlib.util
 import random
+import struct
 import sys
 from pathlib import Path
 
@@ -14,8 +15,10 @@ from msgspec import msgpack
 
 import openbell.journal.schema  # noqa: F401  It has the layouts.
 from exchange import events
+from gateway.wire.masking import has_controls
+from marketdata.feed.messages import OrderFields
 from openbell.journal import rows
-from openbell.model import framing
+from openbell.model import feed, framing, writers
 from openbell.model.reasons import REASONS
 from openbell.model.terms import Terms
 
@@ -40,7 +43,7 @@ def load(name, path):
 def outcome(function, *arguments):
     try:
         return function(*arguments)
-    except (TypeError, ValueError, OverflowError) as error:
+    except (TypeError, ValueError, OverflowError, struct.error) as error:
         return type(error)
 
 
@@ -53,6 +56,20 @@ class Fuzzer:
         sys.modules["openbell.model._codec"] = self.c_codec
         self.c_framing = load("c_framing", framing.__file__)
         assert self.c_framing.NATIVE
+        sys.modules[framing.__name__] = self.c_framing
+        c_writers = load("c_writers", writers.__file__)
+        assert c_writers.NATIVE
+        self.writers = [
+            c_writers.FieldWriter(OrderFields, "37=order_id 44=$price? 38=volume? 20001=side firm"),
+            c_writers.MessageWriter(OrderFields, feed.ADD),
+        ]
+        self.c_names = load("openbell.venue._names", folder / "_names.so")
+        self.table, self.named = self.c_names.new_table(), {}
+        for each in rows.BY_CLASS.values():
+            names = tuple(each.names)
+            self.c_rows.define(each.kind, each.tag, names, each.required, each.write, each.recurs)
+        # A compiled class's fields are read through descriptors, as this type's are.
+        self.c_rows.define(memoryview, 7, ("readonly", "nbytes"), 1, None, False)
 
     def text(self, widest=0xFF):
         rng = self.rng
@@ -107,30 +124,44 @@ class Fuzzer:
 
     def reread(self):
         rng = self.rng
-        tags = rng.sample(range(1000, 1200), rng.choice((0, 3, 3, 8, 96, 97, 98, 150)))
+        tags = rng.sample(range(1000, 1200), rng.choice((0, 3, 3, 8, 56, 57, 58, 150)))
         known = framing.Fields(framing.frame("FIX.4.2", self.body(tags)))
         fields, before = dict(zip(known.tags, known.values, strict=True)), list(known.values)
         raw = self.damaged(framing.frame("FIX.4.2", self.body(tags)))
-        if not self.c_codec.reread(raw, known.tags, known.values, fields):
+        names = "".join(f"{tag}=" for tag in known.tags).encode()
+        changed = self.c_codec.reread(raw, names, known.tags, known.values, fields)
+        if changed < 0:
             assert known.values == before, raw
             return
         plain = framing.Fields(raw)
         assert (plain.tags, plain.values) == (known.tags, known.values), raw
         assert list(fields.values()) == plain.values
+        assert all(changed >> at & 1 or old == plain.values[at] for at, old in enumerate(before))
 
     def write(self):
-        rng = self.rng
-        words = ("%s", "%s", "%s", "%s", "%", "%%", "%d", "58=", "\x01", "x" * 500, "\xe9")
-        template = "".join(rng.choices(words, k=rng.randrange(8))) + "y" * rng.choice(
-            (0, *SIZES[::3])
-        )
-        count = template.count("%s") + rng.choice((0, 0, 0, 1, -1))
-        choices = (self.text(0x2000), self.text(), "v" * rng.choice(SIZES), rng.choice(EDGES), True)
-        values = rng.choices(choices, (1, 4, 4, 4, 1), k=max(0, count))
-        wanted = outcome(template.__mod__, tuple(values))
-        assert outcome(self.c_codec.fill, template, *values) == wanted, (template, values)
+        rng, source = self.rng, OrderFields()
+        source.order_id, source.volume = rng.choice(EDGES), rng.choice((0, 100, *EDGES))
+        source.price = abs(rng.choice((0, rng.randrange(10**9), rng.choice(EDGES))))
+        texts = (self.text(0x2000), self.text(), "v" * rng.randrange(980, 1030))
+        source.side, source.firm = rng.choices((*texts, b"B", b"FIRMS", True), k=2)
+        for writer in self.writers:
+            wanted = outcome(writer.write_in_python, source)
+            assert outcome(writer.write, source) == wanted, vars(source)
         parts = [self.text(rng.choice((0xFF, 0x10FFFF))) for _ in range(4)]
-        assert self.c_framing.frame(*parts) == framing.frame(*parts), parts
+        parts.insert(2, rng.choice(EDGES))
+        assert self.c_framing.frame_numbered(*parts) == framing.frame_numbered(*parts), parts
+        lines = [self.text().encode("latin-1") for _ in range(rng.randrange(3))]
+        assert self.c_codec.has_controls(lines) == has_controls(lines), lines
+
+    def names(self):
+        rng = self.rng
+        if rng.random() < 0.0001:
+            self.table, self.named = self.c_names.new_table(), {}
+        key = self.text(rng.choice((0xFF, 0x10FFFF)))
+        assert self.c_names.get(self.table, key) == self.named.get(key, 0), key
+        self.named[key] = rng.randrange(2**63)
+        self.c_names.add(self.table, key, self.named[key])
+        assert self.c_names.get(self.table, key) == self.named[key], key
 
     def value(self, depth):
         rng = self.rng
@@ -143,37 +174,37 @@ class Fuzzer:
         why = rng.choice(list(REASONS.values()))
         laid_out = (why, Terms(*numbers), events.Cancelled(1, 2, why, *numbers[:3], self.text()))
         plain = (inner, tuple(inner), dict(enumerate(inner)))
-        return rng.choice((*plain, *laid_out, rows.Tagged([7, *inner])))
+        return rng.choice((*plain, *laid_out))
 
     def encode(self):
-        value, layouts = self.value(2), rows._NATIVE_LAYOUTS
+        value = self.value(2)
         wanted = outcome(msgpack.encode, rows.stored(value))
-        assert outcome(self.c_rows.encode, value, layouts) == wanted, value
+        assert outcome(self.c_rows.encode, value) == wanted, value
         for _ in range(self.rng.choice((1, 63, 64, 65, 500))):
             value = [value]
         try:
-            self.c_rows.encode([value, object()], layouts)
+            self.c_rows.encode([value, object()])
         except (TypeError, OverflowError, RecursionError):
             pass
         else:
             raise AssertionError("a value without a layout was written")
-        # A compiled class's fields are read through descriptors, as this type's are.
         view = memoryview(self.rng.randbytes(self.rng.randrange(3)))
-        layout = {memoryview: (7, 1, (memoryview.readonly, memoryview.nbytes), None)}
-        assert (
-            msgpack.decode(self.c_rows.encode(view, layout))
-            == [7, True, len(view)][: 2 + bool(view)]
-        )
+        assert msgpack.decode(self.c_rows.encode(view)) == [7, True, len(view)][: 2 + bool(view)]
 
     def misuse(self):
         """Arguments of any number and type give an answer or an exception."""
-        codec = self.c_codec
-        function = self.rng.choice((codec.cut, codec.fill, codec.reread, codec.frame))
-        choices = (self.message(), self.text(0x2000), self.rng.choice(EDGES), [], [8], ["x"], {})
-        arguments = self.rng.choices(choices, k=self.rng.randrange(6))
-        outcome(function, *arguments)
-        outcome(codec.reread, self.message(), [self.value(0)], [self.value(0)], {})
-        outcome(self.c_rows.encode, *arguments)
+        rng, codec = self.rng, self.c_codec
+        module = rng.choice((codec, self.c_rows, self.c_names))
+        name = rng.choice([each for each in dir(module) if not each.startswith("_")])
+        plan = rng.choice(self.writers)._plan
+        choices = (self.message(), self.text(0x2000), rng.choice(EDGES), [], [8], ["x"], {}, None)
+        choices += (plan, self.table, OrderFields())
+        outcome(getattr(module, name), *rng.choices(choices, k=rng.randrange(7)))
+        outcome(codec.reread, self.message(), b"8=", [self.value(0)], [self.value(0)], {})
+        part = ("price", rng.randbytes(rng.randrange(10)), True, False, *rng.choices(EDGES, k=2))
+        plan = outcome(codec.new_plan, OrderFields, bytes(rng.randrange(9)), (part,))
+        for write in (codec.write_fields, codec.write_message):
+            outcome(write, plan, OrderFields())
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import pytest
 from tests.serving import ROOT, environment
 
 ROUNDS = {"framer": 20_000, "reread": 4_000, "write": 30_000, "encode": 4_000, "misuse": 10_000}
+ROUNDS["names"] = 30_000
 SEED = os.environ.get("FUZZ_SEED", "1")
 FLAGS = "-shared -fPIC -g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all"
 
@@ -22,11 +23,14 @@ pytestmark = [
 
 def build(folder, old="", new=""):
     include = sysconfig.get_path("include")
-    for name in ("codec", "rows"):
+    for name in ("codec", "rows", "names"):
         source = folder / f"{name}.c"
         source.write_text((ROOT / "native" / source.name).read_text().replace(old, new))
         target = folder / f"_{name}.so"
-        subprocess.run(["gcc", *FLAGS.split(), f"-I{include}", source, "-o", target], check=True)
+        subprocess.run(
+            ["gcc", *FLAGS.split(), f"-I{include}", f"-I{ROOT / 'native'}", source, "-o", target],
+            check=True,
+        )
     return folder
 
 
@@ -55,9 +59,10 @@ def test_generated_input_finds_no_fault(built, target):
     ("target", "old", "new"),
     [
         ("framer", "end + TRAILER_BYTES <= size &&", ""),
-        ("reread", "wanted > MOST_FIELDS ||", ""),
-        ("write", "size > end - at", "0"),
-        ("encode", "out->size + more > PyBytes", "out->size > PyBytes"),
+        ("reread", "end[-1] != SOH", "0"),
+        ("write", "size + 2 * MOST_DIGITS > text", "size > text"),
+        ("encode", "more > out->end - out->at", "0 > out->end - out->at"),
+        ("names", "part->used + more > part->room", "part->used >= part->room"),
     ],
 )
 def test_a_planted_fault_is_found(tmp_path, target, old, new):

@@ -214,7 +214,7 @@ class AckingVenue:
             if order.refusal:
                 order.status, order.leaves_qty = "rejected", 0
                 event = Rejected(number, NOON_NS, order.refusal, 0, 0)
-            self.gateway.report(order, event, number, "")
+            self.gateway.reporter.report(order, event, number, "")
         return 1
 
     def named_order(self, session, cl_ord_id, mpid=""):

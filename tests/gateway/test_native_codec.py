@@ -1,12 +1,19 @@
 """The C codec may decline a message, but whatever it answers must be what the Python code says."""
 
+import struct
+
 import pytest
 import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gateway.dialects.catalog import dialect_for
+from gateway.dialects.standard.reports import Report
+from gateway.wire.masking import escaped, has_controls
 from gateway.wire.message import Message, MessageReader
-from openbell.model.framing import NATIVE, fill, frame, whole_number
+from marketdata.feed import messages
+from openbell.model.framing import NATIVE, frame, frame_numbered, whole_number
+from openbell.model.writers import FieldWriter
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the order path is not compiled")
 seeded = settings(max_examples=300)
@@ -19,9 +26,11 @@ def framed(body, version="FIX.4.2"):
 
 
 @seeded
-@given(st.lists(st.text(max_size=400), min_size=3, max_size=3))
-def test_frame_measures_and_sums_any_text(parts):
-    assert frame("FIX.4.4", *parts) == framed("".join(parts), "FIX.4.4")
+@given(st.integers(), values, st.text(max_size=400) | values)
+def test_frame_measures_and_sums_any_text(seq, header, body):
+    assert frame("FIX.4.4", body) == framed(body, "FIX.4.4")
+    whole = framed(f"35=8\x0134={seq}{header}{body}", "FIX.4.4")
+    assert frame_numbered("FIX.4.4", "8", seq, header, body) == whole
 
 
 @seeded
@@ -32,7 +41,8 @@ def test_orders_of_one_shape_keep_their_own_values(rows):
     first = reader.read(raws[0])
     for raw, row in zip(raws, rows, strict=True):
         message = reader.read(raw)
-        assert message.fields is first.fields
+        assert message.values is first.values
+        assert row == [message.get(tag) for tag in (11, 55, 44)]
         assert message.values[4:] == row == [message.fields[tag] for tag in (11, 55, 44)]
 
 
@@ -65,15 +75,49 @@ def test_dropping_a_tag_leaves_the_next_message_whole():
         assert message.values[2:] == ["D", name]
 
 
+def test_a_bad_value_is_rejected_each_time_that_it_is_repeated():
+    validator, reader = dialect_for("standard", "FIX.4.2").validator, MessageReader()
+    head = "35=D|34=2|49=A|52=20260310-14:00:00|56=XNYS|11=a|21=1|55=IBM|60=20260310-14:00:00|40=1"
+    rejected = []
+    for side, shares in (("1", "1"), ("1", "x"), ("1", "x"), ("?", "1"), ("?", "2"), ("2", "2")):
+        message = reader.read(framed(f"{head}|54={side}|38={shares}|".replace("|", "\x01")))
+        reject = validator.check(message)
+        rejected.append(reject and reject.tag)
+    assert rejected == [None, 38, 38, 54, 54, None]
+
+
+numbers = st.integers(0, 10**7) | st.integers() | st.sampled_from([0, 2**31, 2**32, 2**62, 2**63])
+
+
 @seeded
-@given(st.lists(st.integers() | st.text() | values | st.just("x" * 600), max_size=6))
-def test_fill_is_the_percent_operator(parts):
-    template = "".join(f"{tag}=%s\x01" for tag in range(len(parts)))
-    assert fill(template, *parts) == template % tuple(parts)
-    with pytest.raises(TypeError):
-        fill(template, *parts, "one too many")
-    with pytest.raises(TypeError):
-        fill(f"{template}%s", *parts)
+@given(numbers, numbers.map(abs), numbers.map(abs), values | st.text() | st.just("x" * 3000))
+def test_fields_are_written_as_python_writes_them(number, price, average, text):
+    writer = FieldWriter(Report, "37=order_id 44=$limit? 6=$average 110=min_size? 11=symbol? more")
+    report = Report()
+    report.order_id = report.min_size = number
+    report.limit, report.average, report.symbol, report.more = price, average, text, text
+    assert writer.write(report) == writer.write_in_python(report)
+
+
+@seeded
+@given(numbers, numbers, numbers, st.binary(max_size=2))
+def test_feed_messages_are_written_as_python_writes_them(order_id, price, volume, side):
+    fields = messages.OrderFields()
+    fields.order_id, fields.price, fields.volume, fields.side = order_id, price, volume, side
+    for writer in (messages.ADD, messages.DELETE, messages.EXECUTION, messages.HIDDEN_TRADE):
+        try:
+            wanted = writer.write_in_python(fields)
+        except struct.error:
+            with pytest.raises(struct.error):
+                writer.write(fields)
+        else:
+            assert writer.write(fields) == wanted
+
+
+def test_a_line_has_controls_if_and_only_if_escaping_changes_it():
+    for byte in range(256):
+        line = b"x" * (byte % 70) + bytes([byte]) + b"y" * 40
+        assert has_controls([b"", line]) == (escaped(line) != line), byte
 
 
 @seeded

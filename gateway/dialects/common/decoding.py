@@ -7,10 +7,10 @@ that the venue lacks, a bad number, or a contradiction.
 from collections.abc import Iterable
 from typing import Final
 
-from gateway.dialects.common.echo import KEPT_TAGS, SUFFIX_TAGS, user_defined_fields, write_fields
+from gateway.dialects.common.echo import KEPT_TAGS, SUFFIX_TAGS, user_defined_fields
 from gateway.dialects.common.reasons import UNSUPPORTED_TAG, UNSUPPORTED_VALUE, code_for, fix_reason
 from gateway.wire.dictionary import Dictionary, Field, unsupported_tags
-from gateway.wire.message import Message
+from gateway.wire.message import Message, ShapePlan
 from gateway.wire.text import plain_price, printable
 from openbell.model import codes
 from openbell.model import term_table as table
@@ -51,6 +51,7 @@ _HALF_OF_DISCRETION: Final = fix_reason(
 
 _MOST_SHARES: Final = 999_999_999
 _SIDES: Final = table.SIDES
+_NO_OTHERS: Final[dict[str, int]] = {}
 
 
 class TagDecoder:
@@ -106,13 +107,14 @@ class BitsDecoder(TagDecoder):
         return bits
 
 
-class Plan:
+class Plan(ShapePlan):
     """How to decode the requests of one shape."""
 
-    def __init__(self) -> None:
+    def __init__(self, decoder: object) -> None:
+        super().__init__(decoder)
         self.unsupported: Reason | None = None  # names the first tag that the venue lacks
         self.steps: list[Step] = []
-        self.echoed: list[int] = []
+        self.echoed: list[tuple[str, int]] = []  # each `tag=`, and its position
 
 
 class Step:
@@ -158,8 +160,10 @@ class OrderDecoder:
         return plan.unsupported
 
     def echo(self, message: Message) -> bytes:
-        echoed = self._plan(message).echoed
-        return write_fields(message.fields, echoed).encode("latin-1") if echoed else b""
+        text = ""
+        for before, position in self._plan(message).echoed:
+            text = f"{text}{before}{message.values[position]}\x01"
+        return text.encode("latin-1") if text else b""
 
     def ignored_fields(self, message: Message, ignored: frozenset[int]) -> bytes:
         """For the echo, less any that a report would repeat, since those are to have no effect."""
@@ -170,10 +174,10 @@ class OrderDecoder:
 
         After a bad value the others are still decoded, so that the reject can repeat them.
         """
-        plan, fields = self._plan(message), message.fields
+        plan = self._plan(message)
         reason = plan.unsupported
         quantity = limit = instructions = sessions = 0
-        others: dict[str, int] = {}  # the rarer fields of Terms, by name
+        others = _NO_OTHERS  # the rarer fields of Terms, by name
         for step in plan.steps:
             decoder = step.decoder
             try:
@@ -190,42 +194,45 @@ class OrderDecoder:
             elif decoder.tag == Tag.TRADING_SESSION_ID:
                 sessions |= number
             else:
-                others[decoder.name] = number
+                others = others | {decoder.name: number}
         if others and others.get("display") == 0:
             instructions |= t.HIDDEN  # MaxFloor = 0
-        reason = reason or _contradiction(fields, instructions, others)
-        if reason is None and not quantity and Tag.ORDER_QTY not in fields:
+        reason = reason or _contradiction(message, instructions, others)
+        if reason is None and not quantity and not message.has(Tag.ORDER_QTY):
             reason = _NO_QUANTITY
         if reason is None and not limit and not instructions & (t.MARKET | t.STOP):
             reason = _NO_PRICE
         if instructions & t.ANY_D_ORDER:  # its display is always pegged, whatever the tags say
             instructions &= ~t.PRIMARY_PEG
-        if fields.get(Tag.TARGET_SUB_ID, "") == table.RETAIL:
+        if message.get(Tag.TARGET_SUB_ID) == table.RETAIL:
             instructions |= t.RETAIL
-        if self_trade and fields.get(Tag.SELF_TRADE_TYPE, "0") == "0":
+        if self_trade and message.get(Tag.SELF_TRADE_TYPE) in ("", "0"):
             instructions |= self_trade
-        side = _SIDES.get(fields[Tag.SIDE], t.BUY)
+        side = _SIDES.get(message.get(Tag.SIDE), t.BUY)
         if others:
             return Terms(side, quantity, limit, instructions, sessions, **others), reason
         return Terms(side, quantity, limit, instructions, sessions), reason
 
     def _plan(self, message: Message) -> Plan:
-        plan: Plan | None = message.shape.plans.get(self)
-        if plan is None:
-            plan = message.shape.plans[self] = self._make_plan(message)
+        plan = message.shape.plan_of(self)
+        if not isinstance(plan, Plan):
+            plan = self._make_plan(message)
+            message.shape.plans.append(plan)
         return plan
 
     def _make_plan(self, message: Message) -> Plan:
-        plan, dictionary = Plan(), self._dictionary
+        plan, dictionary = Plan(self), self._dictionary
         unsupported = unsupported_tags(dictionary.inbound[message.type].members)
         for position, tag in enumerate(message.tags):
             if tag in unsupported and plan.unsupported is None:
                 plan.unsupported = UNSUPPORTED_TAG.given(str(dictionary.field(tag)))
             if tag in self._decoders:
                 plan.steps.append(Step(position, self._decoders[tag]))
-        plan.echoed = [tag for tag in message.fields if tag in self._echoed]
-        if Tag.SYMBOL_SFX in message.fields:
-            plan.echoed += [tag for tag in message.fields if tag in SUFFIX_TAGS]
+        tags = dict.fromkeys(message.tags)
+        echoed = [tag for tag in tags if tag in self._echoed]
+        if Tag.SYMBOL_SFX in tags:
+            echoed += [tag for tag in tags if tag in SUFFIX_TAGS]
+        plan.echoed = [(f"{tag}=", message.shape.place(tag) - 1) for tag in echoed]
         return plan
 
 
@@ -234,9 +241,7 @@ def _has_two(instructions: int, choices: int) -> bool:
     return chosen & (chosen - 1) != 0
 
 
-def _contradiction(
-    fields: dict[int, str], instructions: int, others: dict[str, int]
-) -> Reason | None:
+def _contradiction(message: Message, instructions: int, others: dict[str, int]) -> Reason | None:
     if _has_two(instructions, t.ROUTE | t.NO_ROUTE):
         return _TWO_ROUTINGS
     if _has_two(instructions, t.GTC | t.IOC | t.AT_OPEN | t.AT_CLOSE):
@@ -244,7 +249,7 @@ def _contradiction(
     if _has_two(instructions, t.ANY_PEG):
         return _TWO_PEGS
     if not instructions & t.ANY_D_ORDER:
-        is_pegged = fields[Tag.ORD_TYPE] == table.PEGGED
+        is_pegged = message.get(Tag.ORD_TYPE) == table.PEGGED
         if is_pegged and not instructions & (t.ANY_PEG | t.MPL):
             return _PEGGED_TO_NOTHING
         if instructions & t.ANY_PEG and not is_pegged:
@@ -252,6 +257,6 @@ def _contradiction(
     if instructions & t.HIDDEN and others.get("display"):
         return _HIDDEN_WITH_DISPLAY
     has_discretion = bool(others) and others.get("discretion", 0) != 0
-    if (Tag.DISCRETION_INST in fields) != has_discretion:
+    if message.has(Tag.DISCRETION_INST) != has_discretion:
         return _HALF_OF_DISCRETION
     return None

@@ -12,7 +12,6 @@ from gateway.wire.message import Message
 from gateway.wire.timestamps import WallClock
 from gateway.wire.validation import SessionReject, Validator
 from openbell.model.reasons import Reason
-from openbell.model.tags import Tag
 from openbell.model.terms import Owner, Terms
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import VenuePort
@@ -37,11 +36,11 @@ class Counterparty(ABC):
         self.states_liquidity = False  # adds to the standard dialect's fills
         self.throttled = False  # the message being handled had to wait for the throttle
 
-    def owner_for(self, fields: dict[int, str]) -> Owner:
+    def owner_for(self, on_behalf_of: str) -> Owner:
         """Whom a request is for. Only a session with several MPIDs has a choice."""
         if len(self.owners) == 1:
             return self.owner
-        return self.owners.get(fields.get(Tag.ON_BEHALF_OF_COMP_ID, ""), self.owner)
+        return self.owners.get(on_behalf_of, self.owner)
 
     @abstractmethod
     def send(self, msg_type: str, body: str, header: str = "", keep: bool = True) -> None:

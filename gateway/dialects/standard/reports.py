@@ -11,15 +11,15 @@ from gateway.dialects.common.echo import read_echo, reversed_route, write_fields
 from gateway.dialects.common.liquidity import liquidity_indicator
 from gateway.wire.cache import remember
 from gateway.wire.message import Message
-from gateway.wire.text import price_text, printable
+from gateway.wire.text import printable
 from gateway.wire.timestamps import in_millis
 from openbell.model import codes
 from openbell.model import term_table as table
 from openbell.model import terms as t
-from openbell.model.framing import fill
 from openbell.model.reasons import Reason
 from openbell.model.tags import MsgType, Tag
 from openbell.model.terms import Terms
+from openbell.model.writers import FieldWriter
 from openbell.venue.fees import fee_of, format_fee
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.requests import Change, ReplaceRequest
@@ -35,10 +35,6 @@ ECHOED: Final = frozenset(
 _FINISHED: Final = {"filled": "2", "cancelled": "4", "expired": "C", "rejected": "8"}
 # A stock dictionary lacks 18=f, and gives 18=N another meaning.
 _NOT_IN_STOCK_EXEC_INST: Final = t.ISO | t.HIDDEN
-_WHAT: Final = "11=%s\x0117=%s\x01%s150=%s\x0139=%s\x01"
-_REPORT: Final = (
-    "37=%s\x01198=%s\x01%s55=%s\x01%s38=%s\x01%s%s151=%s\x0114=%s\x016=%s\x0160=%s\x01%s"
-)
 _IN_PROGRESS: Final = (codes.CANCEL_PENDING, codes.REPLACE_PENDING, codes.MODIFY_PENDING)
 
 
@@ -139,13 +135,47 @@ class Echo:
         self.side = side if side in version.sides else ""
 
 
+class Report:
+    """The values of the Execution Report that is being written."""
+
+    def __init__(self) -> None:
+        self.order_id = self.feed_id = self.exec_id = 0
+        self.cl_ord_id = self.status = self.symbol = self.time = ""
+        self.quantity = self.limit = self.stop = self.min_size = self.display = 0
+        self.leaves = self.filled = self.average = 0
+        self.last_shares = self.last_price = 0
+        self.market = ""
+        self.trade_id = 0
+        # These are whole fields.
+        self.what = ""  # what happened: ExecType, and what goes with it
+        self.echo = ""
+        self.kind = ""  # Side, OrdType, TimeInForce and ExecInst
+        self.more = ""  # those that only such a report has
+
+
+# Of an order's prices and sizes, it has only those for which a stock dictionary has a tag.
+_REPORT: Final = FieldWriter(
+    Report,
+    """37=order_id 198=feed_id 11=cl_ord_id 17=exec_id what 39=status 55=symbol echo 38=quantity
+    kind 44=$limit? 99=$stop? 110=min_size? 111=display? 151=leaves 14=filled 6=$average 60=time
+    more""",
+)
+
+
 class StandardWriter(Writer):
     def __init__(self, version: Version) -> None:
         self._version = version
         self._echoes: dict[bytes, Echo] = {}
+        self._no_echo = Echo(b"", version)
         self._kinds: dict[int, str] = {}
+        self._plain_buy = self._write_kind(t.BUY, 0)
+        self._plain_sell = self._write_kind(t.SELL, 0)
+        self._whats = {kind: f"{version.new}150={kind}\x01" for kind in "012458CDF"}
         self._time_ns = -1
-        self._time = ""
+        self._report = Report()
+        self._last_fill = FieldWriter(
+            Report, f"32=last_shares 31=$last_price 30=market {version.trade_id_tag}=trade_id?"
+        )
 
     def execution(
         self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int, orig: str
@@ -161,7 +191,7 @@ class StandardWriter(Writer):
             kind, cl_ord_id = "4", event.cl_ord_id or cl_ord_id
             asked = bool(event.cl_ord_id and orig)
             if asked:
-                more = fill("%s41=%s\x01", more, orig)
+                more = f"{more}41={orig}\x01"
             if not asked or event.reason.paragraph:  # a rule may turn a replace into a cancel
                 more += _text(event.reason.text)
         elif isinstance(event, e.Replaced):
@@ -177,8 +207,8 @@ class StandardWriter(Writer):
             more += f"378={5 if event.prevented else 0}\x01{_text(event.reason.text)}"
         else:
             return
-        what = fill(_WHAT, cl_ord_id, exec_id, version.new, kind, status)
-        self._send(to, order, feed_id, what, event.time_ns, more)
+        self._describe(cl_ord_id, exec_id, self._whats[kind], status)
+        self._send(to, order, feed_id, event.time_ns, more)
 
     def duplicate(
         self, to: Counterparty, order: OrderRecord, event: OrderEvent, exec_id: int,
@@ -190,24 +220,18 @@ class StandardWriter(Writer):
             route = write_fields(read_echo(order.echo), REVERSE_ROUTE)
             kept = {tag: x for tag, x in read_echo(first.echo).items() if tag not in REVERSE_ROUTE}
             state.echo = (route + write_fields(kept, kept)).encode("latin-1")
-        what = fill(_WHAT, order.cl_ord_id, exec_id, self._version.new, "8", order_status(first))
-        more = self._rejected(event.reason)
-        self._send(to, state, first.reported_feed_id, what, event.time_ns, more)
+        self._describe(order.cl_ord_id, exec_id, self._whats["8"], order_status(first))
+        self._send(to, state, first.reported_feed_id, event.time_ns, self._rejected(event.reason))
 
     def bust_or_correction(
         self, to: Counterparty, order: OrderRecord, correction: BustOrCorrection
     ) -> None:
         filled, status = correction.reported(), order_status(order)
         kind = self._version.correction if correction.quantity else self._version.bust
-        what = (
-            f"11={order.cl_ord_id}\x0117={correction.exec_id}\x0119={correction.fill_exec_id}\x01"
-            f"{kind.format(1 if filled.leaves else 2)}39={status}\x01"
-        )
-        more = self._fill(to, order, filled)
-        feed_id = filled.feed_id or order.reported_feed_id
-        self._send(
-            to, order, feed_id, what, correction.time_ns, more + _text(correction.reason.text)
-        )
+        what = f"19={correction.fill_exec_id}\x01{kind.format(1 if filled.leaves else 2)}"
+        more = self._fill(to, order, filled) + _text(correction.reason.text)
+        self._describe(order.cl_ord_id, correction.exec_id, what, status)
+        self._send(to, order, filled.feed_id or order.reported_feed_id, correction.time_ns, more)
 
     def status(
         self, to: Counterparty, request: Message, order: OrderRecord | None, time_ns: int
@@ -218,7 +242,7 @@ class StandardWriter(Writer):
         if order is not None:
             self.report_status(to, order, time_ns, more)
             return
-        what = self._status("8")
+        what = f"17=0\x01{self._version.status.format('8')}39=8\x01"
         body = (
             f"37=NONE\x0111={fields[Tag.CL_ORD_ID]}\x01{what}55={fields[Tag.SYMBOL]}\x0154={fields[Tag.SIDE]}\x01"
             f"151=0\x0114=0\x016=0\x0160={in_millis(time_ns)}\x01103=5\x01{more}"
@@ -227,11 +251,9 @@ class StandardWriter(Writer):
         to.send(MsgType.EXECUTION_REPORT, body, reversed_route(fields, REVERSE_ROUTE))
 
     def report_status(self, to: Counterparty, order: OrderRecord, time_ns: int, more: str) -> None:
-        what = f"11={order.cl_ord_id}\x01{self._status(order_status(order))}"
-        self._send(to, order, order.reported_feed_id, what, time_ns, more)
-
-    def _status(self, status: str) -> str:
-        return f"17=0\x01{self._version.status.format(status)}39={status}\x01"
+        status = order_status(order)
+        self._describe(order.cl_ord_id, 0, self._version.status.format(status), status)
+        self._send(to, order, order.reported_feed_id, time_ns, more)
 
     def cancel_reject(
         self,
@@ -265,11 +287,12 @@ class StandardWriter(Writer):
         return f"{version.no_fill}103={reason}\x01{_text(cause.text)}"
 
     def _fill(self, to: Counterparty, order: OrderRecord, event: e.Filled) -> str:
-        held_at, fees = order.held_at(), to.venues[order.venue].fees
-        market = event.market or to.venues[held_at].mic
-        text = fill("32=%s\x0131=%s\x0130=%s\x01", event.quantity, price_text(event.price), market)
-        if not event.market:
-            text = fill("%s%s=%s\x01", text, self._version.trade_id_tag, event.trade_id)
+        held_at, report = order.held_at(), self._report
+        fees = to.venues[order.venue].fees
+        report.last_shares, report.last_price = event.quantity, event.price
+        report.market = event.market or to.venues[held_at].mic
+        report.trade_id = 0 if event.market else event.trade_id
+        text = self._last_fill.write(report)
         if fees is not None:
             liquidity = event.liquidity if held_at == order.venue else e.ROUTED
             fee = fee_of(fees, liquidity, event.quantity, event.price)
@@ -280,57 +303,58 @@ class StandardWriter(Writer):
             return text + _last_liquidity(event.liquidity)
         return text
 
+    def _describe(self, cl_ord_id: str, exec_id: int, what: str, status: str) -> None:
+        """Say what happened, for the next `_send`."""
+        report = self._report
+        report.cl_ord_id, report.exec_id = cl_ord_id, exec_id
+        report.what, report.status = what, status
+
     def _send(
-        self, to: Counterparty, order: OrderRecord, feed_id: int, what: str, time_ns: int, more: str
+        self, to: Counterparty, order: OrderRecord, feed_id: int, time_ns: int, more: str
     ) -> None:
-        """`what` says what happened, and `more` has the fields that only such a report has."""
-        terms, filled, echo = order.reported_terms, order.cum_qty, self._echo(order.echo)
+        report, terms, filled = self._report, order.reported_terms, order.cum_qty
+        echo = self._echo(order.echo)
         header = echo.header
         if to.comp_id != order.session:
             header, more = f"115={order.session}\x01", more + self._version.copy
         if time_ns != self._time_ns:
-            self._time_ns, self._time = time_ns, in_millis(time_ns)
-        kind = f"54={echo.side}\x01" if echo.side else self._kind(terms)
-        average = price_text((order.notional + filled // 2) // filled) if filled else "0"
+            self._time_ns, report.time = time_ns, in_millis(time_ns)
+        report.order_id, report.feed_id = order.id, feed_id or order.id
+        report.symbol, report.echo = echo.symbol or order.symbol, echo.body
+        report.kind = f"54={echo.side}\x01" if echo.side else self._kind(terms)
         # Appendix D: a replace to less than has filled leaves the order at what has filled.
-        quantity = terms.quantity if terms.quantity > filled else filled
-        body = fill(
-            _REPORT, order.id, feed_id or order.id, what, echo.symbol or order.symbol, echo.body,
-            quantity, kind, _prices_and_sizes(terms), order.leaves_qty, filled, average,
-            self._time, more,
-        )  # fmt: skip
-        to.send(MsgType.EXECUTION_REPORT, body, header)
+        report.quantity = terms.quantity if terms.quantity > filled else filled
+        report.limit, report.stop = terms.limit, terms.stop
+        report.min_size, report.display = terms.min_size, terms.display
+        report.leaves, report.filled = order.leaves_qty, filled
+        report.average = (order.notional + filled // 2) // filled if filled else 0
+        report.more = more
+        to.send(MsgType.EXECUTION_REPORT, _REPORT.write(report), header)
 
     def _echo(self, echo: bytes) -> Echo:
+        if not echo:
+            return self._no_echo
         return self._echoes.get(echo) or remember(self._echoes, echo, Echo(echo, self._version))
 
     def _kind(self, terms: Terms) -> str:
-        """Side, OrdType, TimeInForce and ExecInst."""
-        instructions = terms.instructions
-        key = instructions * 2 + (1 if terms.side == t.BUY else 0)
-        known = self._kinds.get(key)
-        if known is not None:
-            return known
+        side, instructions = terms.side, terms.instructions
+        if not instructions:
+            return self._plain_buy if side == t.BUY else self._plain_sell
+        key = instructions * 2 + (1 if side == t.BUY else 0)
+        return self._kinds.get(key) or remember(
+            self._kinds, key, self._write_kind(side, instructions)
+        )
+
+    def _write_kind(self, side: int, instructions: int) -> str:
         ord_type, time_in_force = table.ord_type(instructions), table.time_in_force(instructions)
         if time_in_force == "7" and not self._version.has_close_time_in_force:
             ord_type, time_in_force = "5" if instructions & t.MARKET else "B", "0"
-        side = table.side_code(terms.side, instructions)
-        text = f"54={side}\x0140={ord_type}\x0159={time_in_force}\x01"
+        text = (
+            f"54={table.side_code(side, instructions)}\x0140={ord_type}\x0159={time_in_force}\x01"
+        )
         if letters := table.values_of(Tag.EXEC_INST, instructions & ~_NOT_IN_STOCK_EXEC_INST):
             text += f"18={' '.join(letters)}\x01"
-        return remember(self._kinds, key, text)
-
-
-def _prices_and_sizes(terms: Terms) -> str:
-    """Only those for which a stock dictionary has a tag in an Execution Report."""
-    text = fill("44=%s\x01", price_text(terms.limit)) if terms.limit else ""
-    if terms.stop:
-        text += f"99={price_text(terms.stop)}\x01"
-    if terms.min_size:
-        text += f"110={terms.min_size}\x01"
-    if terms.display:
-        text += f"111={terms.display}\x01"
-    return text
+        return text
 
 
 def _last_liquidity(flags: int) -> str:
