@@ -1,6 +1,6 @@
 """The timeline of amendments: `python -m openbell.amendment_table > docs/amendments.md`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from exchange.rules import FILED_AS, RULEBOOKS, later_amendments
 from exchange.rules.amendments.amendment import Amendment
@@ -8,13 +8,13 @@ from exchange.rules.amendments.amendment import Amendment
 INTRODUCTION = """\
 # Amendments since the filings
 
-`nyse-2026` and `nyse-national-2026` are [`nyse`](rulebooks/nyse.md) and
-[`nyse-national`](rulebooks/nyse-national.md) with each later change that we have a source for. The
-full text of today's Rule 7 was not among those sources, so each amendment is marked as from NYSE's
-own document, second-hand, or our reading. On `nyse-2026` the built-in DMM
-[runs the auctions](trading-day.md#auctions-that-the-dmm-runs) by default.
-[The 2026 rulebooks](rulebooks/2026.md) and [the close](trading-day.md#the-close-on-nyse-2026) say
-how orders then behave.
+This page dates each rule change that the [2026 rulebooks](rulebooks/2026.md) add to `nyse` and
+`nyse-national`, and gives its source. That page and
+[the close on nyse-2026](trading-day.md#the-close-on-nyse-2026) say in full how orders then behave.
+We did not have the full text of today's Rule 7, so each amendment is marked as coming from NYSE's
+own document, a second-hand source or our reading.
+
+You can turn any amendment off, or turn on one that is not yet in force:
 
 ```toml
 [venue]
@@ -29,11 +29,14 @@ them. [`openbell diff`](diff.md) shows what one amendment does to a recorded flo
 ```sh
 openbell diff state --rulebook nyse-2026 --against-off significant-closing-imbalance
 openbell diff state --rulebook nyse-2026 --against-on sr-nyse-2026-36
-```
+```"""
+
+ADDING = """\
+## Adding an amendment
 
 An amendment is one file in `exchange/rules/amendments/`, with a function from one rulebook to
-another, and a line in that package's list for each market that it amends. This page is generated
-from them: `python -m openbell.amendment_table > docs/amendments.md`."""
+another. It also needs a line in that package's list for each market that it amends. Then generate
+this page again with `python -m openbell.amendment_table > docs/amendments.md`."""
 
 
 def page() -> str:
@@ -43,21 +46,27 @@ def page() -> str:
             rulebooks.setdefault(amendment, []).append(FILED_AS[name])
     in_force = "\n".join(_table(rulebooks, "In force", "Date", pending=False))
     pending = "\n".join(_table(rulebooks, "Filed or scheduled", "Filed", pending=True))
-    return "\n\n".join([INTRODUCTION, in_force, pending])
+    return "\n\n".join([INTRODUCTION, in_force, pending, "\n".join(_sources(rulebooks)), ADDING])
 
 
 def _table(
     rulebooks: dict[Amendment, list[str]], title: str, date: str, pending: bool
 ) -> Iterator[str]:
     yield f"## {title}\n"
-    yield f"| {date} | Name | Amends | Rule | Change | Weight | Source |"
-    yield "|---|---|---|---|---|---|---|"
+    yield f"| {date} | Name | Amends | Rule | Change | Kind of source |"
+    yield "|---|---|---|---|---|---|"
     for each in sorted(rulebooks, key=lambda each: each.date):
         if each.pending == pending:
             books = ", ".join(f"`{name}`" for name in rulebooks[each])
             name = f"`{each.name}`"
-            cells = (each.date, name, books, each.paragraph, each.change, each.weight, each.source)
+            cells = (each.date, name, books, each.paragraph, each.change, each.weight)
             yield f"| {' | '.join(cells)} |"
+
+
+def _sources(amendments: Iterable[Amendment]) -> Iterator[str]:
+    yield "## Sources\n"
+    for each in sorted(amendments, key=lambda each: (each.pending, each.date)):
+        yield f"- `{each.name}`: {each.source}."
 
 
 if __name__ == "__main__":

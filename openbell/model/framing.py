@@ -2,6 +2,8 @@
 
 Text is Latin-1, which maps each byte to one character, so lengths and checksums carry over.
 native/codec.c does the same faster for well-formed messages, and leaves all others to this code.
+simplefix does not serve here: it checks neither BodyLength nor CheckSum, is quadratic on a full
+buffer, and is too slow for the order path. The tests use it as an independent codec.
 """
 
 import re

@@ -35,10 +35,10 @@ def named_by_tests():
 
 
 def on_pages():
-    """The paragraphs in the first column of the pages' tables."""
+    """The paragraphs that open the items of the pages' lists, in bold."""
     text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
-    cells = re.findall(r"^\| (\d[^|]*)\|", text, re.MULTILINE)
-    words = [word.strip(" †") for cell in cells for word in cell.split(",")]
+    labels = re.findall(r"^ *- \*\*(\d[^*]*)\*\*", text, re.MULTILINE)
+    words = [word.strip(" †") for label in labels for word in label.split(",")]
     return {word for word in words if re.fullmatch(PARAGRAPH, word)}
 
 

@@ -24,7 +24,7 @@ class Amendment:
     """`amend` takes the rulebook as the earlier amendments left it, any of which may be off.
 
     `date` is ISO, to the day or the month: when it took effect or, if it is `pending`, was filed.
-    `change` and `source` are sentences for the manual.
+    `change` is one short sentence for the manual's table, and `source` is for its list.
     """
 
     def __init__(

@@ -22,8 +22,7 @@ AMENDMENT: Final = Amendment(
     name="cancel-if-repriced",
     date=JULY_2022,
     paragraph="7.31(e)",
-    change="A Non-Routable Limit Order, an ALO Order or a Day ISO ALO may be marked to cancel if "
-    "it would be displayed at a price other than its limit",
+    change="A non-routable order may ask to be cancelled rather than repriced",
     source=f"{JULY_2022_FILINGS}. The order types are our reading",
     weight=NYSES_OWN,
     amend=_amend,

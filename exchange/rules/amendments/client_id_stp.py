@@ -30,8 +30,7 @@ AMENDMENT: Final = Amendment(
     name="client-id-stp",
     date="2023-01-09",
     paragraph="7.31(i)(2)",
-    change="Marked orders with one `client_id` do not trade with each other, whatever their "
-    "MPIDs. An order with a ClientID always trades with an order that has none",
+    change="Self-trade prevention can span MPIDs that share a ClientID",
     source="The Pillar FIX specification 5.15, section 5.1. The date is from its history",
     weight=NYSES_OWN,
     amend=_amend,

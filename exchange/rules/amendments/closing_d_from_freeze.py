@@ -15,8 +15,7 @@ AMENDMENT: Final = Amendment(
     name="closing-d-from-freeze",
     date="2024-08-12",
     paragraph="7.35(b)(1)(C)",
-    change="Closing D Orders count in the published figures from 15:50, not 15:55: at their "
-    "limits, and from 15:55 at their auction prices",
+    change="Closing D Orders count in the published figures from 15:50, not 15:55",
     source="The Order Imbalances feed specification 2.2n. The date and the prices are second-hand",
     weight=NYSES_OWN,
     amend=_amend,

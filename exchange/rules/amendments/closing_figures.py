@@ -44,9 +44,7 @@ AMENDMENT: Final = Amendment(
     name="closing-io-in-figures",
     date="2019-03-08",
     paragraph="7.35(a)(4)",
-    change="The paired, unpaired and total quantities count MOC, LOC, Closing IO and Closing D "
-    "Orders. A clearing price is the nearest to the reference with no imbalance, or 0 if there is "
-    "none. The message that starts the freeze counts MOC and LOC alone, and has no clearing price",
+    change="The imbalance figures count Closing IO and Closing D Orders, and have clearing prices",
     source="The Order Imbalances feed specification 2.2a, whose date this is",
     weight=NYSES_OWN,
     amend=_amend,

@@ -42,9 +42,7 @@ AMENDMENT: Final = Amendment(
     name="dmm-auction-liquidity",
     date="2022-09",
     paragraph="7.35B(h)(2)",
-    change="A DMM's ordinary orders are cancelled and are not in the close. Its closing orders are "
-    "in no published figure, and at the price they trade after Closing IO Orders. Then come "
-    "displayed yielding interest, and last its reserve",
+    change="A DMM joins the close only with unpublished closing orders, which trade late",
     source="Notes that quote SEC exhibit 34-93037, and the SEC's approval order",
     weight=SECOND_HAND,
     amend=_amend,

@@ -24,8 +24,7 @@ AMENDMENT: Final = Amendment(
     name="dmm-price-range",
     date="2022-09",
     paragraph="7.35B(g)(2)",
-    change="With an imbalance, the DMM's closing price lies from the last published reference "
-    "price to the Continuous Book Clearing Price",
+    change="The published imbalance bounds the DMM's closing price",
     source="Notes that quote SEC exhibit 34-93037, and the SEC's approval order",
     weight=SECOND_HAND,
     amend=_amend,

@@ -31,8 +31,7 @@ AMENDMENT: Final = Amendment(
     name="half-penny-tick",
     date="2026-06-11",
     paragraph="7.6",
-    change="From $1.00 up the tick is $0.005, unless the symbol's `average_spread` is over "
-    "$0.015. It is scheduled for November 2027",
+    change="Stocks with narrow spreads get a tick of $0.005, scheduled for November 2027",
     source="17 CFR 242.612 has the rule. The schedule and this date are from notes on SEC order "
     "34-105656",
     weight=SECOND_HAND,

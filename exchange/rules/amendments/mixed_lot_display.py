@@ -34,8 +34,7 @@ AMENDMENT: Final = Amendment(
     name="mixed-lot-display",
     date="2025-09-12",
     paragraph="7.31(d)(1)(A)",
-    change="A Reserve Order may display any size from a round lot up. It still replenishes when "
-    "less than a round lot is displayed",
+    change="A Reserve Order may display any size from a round lot up",
     source="The histories of the Pillar FIX specification 5.15 and the binary specification 5.17",
     weight=NYSES_OWN,
     amend=_amend,

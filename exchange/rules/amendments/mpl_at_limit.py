@@ -26,8 +26,7 @@ AMENDMENT: Final = Amendment(
     name="mpl-at-limit",
     date=JULY_2022,
     paragraph="7.31(d)(3)",
-    change="An MPL Order to buy works at the lower of the midpoint and its limit. It no longer "
-    "waits for the midpoint to come back",
+    change="An MPL Order works at its limit while the midpoint is beyond it",
     source=JULY_2022_FILINGS,
     weight=NYSES_OWN,
     amend=_amend,

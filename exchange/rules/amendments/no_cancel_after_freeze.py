@@ -24,8 +24,7 @@ AMENDMENT: Final = Amendment(
     name="no-cancel-after-freeze",
     date="2022-06-17",
     paragraph="7.35B(f)",
-    change="From 15:50, MOC, LOC and Closing IO Orders cannot be cancelled, replaced or reduced, "
-    "even for a legitimate error",
+    change="MOC, LOC and Closing IO Orders cannot be cancelled or changed from 15:50",
     source="Notes that quote NYSE's memo RM-22-08. The date is the memo's",
     weight=SECOND_HAND,
     amend=_amend,

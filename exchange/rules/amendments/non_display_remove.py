@@ -21,8 +21,7 @@ AMENDMENT: Final = Amendment(
     name="non-display-remove",
     date=JULY_2022,
     paragraph="7.31(d)(2)(B)",
-    change="A Non-Displayed Limit, MPL or Non-Routable Limit Order may be marked to take an ALO "
-    "that locks its working price",
+    change="A hidden or non-routable order may ask to take an ALO that locks it",
     source="The opening summary of SR-NYSE-2022-25, and the Pillar FIX specification 5.15. The "
     "order types and the steps are our reading, from NYSE National's",
     weight=NYSES_OWN,

@@ -36,8 +36,7 @@ AMENDMENT: Final = Amendment(
     name="non-displayed-alo",
     date=JULY_2022,
     paragraph="7.31(e)(2)",
-    change="An ALO Order may be non-displayed. It takes, and is cancelled for a lock, as a "
-    "displayed one is",
+    change="An ALO Order may be non-displayed",
     source="The opening summary of SR-NYSE-2022-25. Its pricing is our reading, from NYSE "
     "National's text",
     weight=NYSES_OWN,

@@ -30,8 +30,7 @@ AMENDMENT: Final = Amendment(
     name="odd-lot-alo",
     date=JULY_2022,
     paragraph="7.31(e)(2)",
-    change="An ALO Order or a Day ISO ALO may be an odd lot. The filed `nyse-national` already "
-    "allows the first",
+    change="An ALO Order or a Day ISO ALO may be an odd lot",
     source=f"{JULY_2022_FILINGS}. That a Day ISO ALO counts is our reading",
     weight=NYSES_OWN,
     amend=_amend,

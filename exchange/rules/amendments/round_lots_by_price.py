@@ -25,8 +25,7 @@ AMENDMENT: Final = Amendment(
     name="round-lots-by-price",
     date="2025-11-03",
     paragraph="7.5",
-    change="A symbol with no `round_lot` has one of 100 shares up to a previous close of "
-    "$250.00, 40 up to $1,000, 10 up to $10,000 and 1 above",
+    change="Stocks priced over $250.00 have smaller round lots",
     source="The CQS specification 2.10a has the sizes, and notes on SEC release 34-101070 the "
     "prices",
     weight=SECOND_HAND,

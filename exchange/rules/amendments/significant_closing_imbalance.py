@@ -25,9 +25,7 @@ AMENDMENT: Final = Amendment(
     name="significant-closing-imbalance",
     date="2024-10-28",
     paragraph="7.35B(d)",
-    change="In place of 500 round lots, an imbalance at the freeze is significant if it is worth "
-    "$200,000 and is 30% of the symbol's `closing_volume` in the S&P 500, 50% in the S&P 400 or "
-    "600, or else 70%",
+    change="Value and share of closing volume decide whether an imbalance is significant",
     source="Notes that cite SEC release 34-100327. The Order Imbalances feed specification 2.2n "
     "has the new name",
     weight=SECOND_HAND,

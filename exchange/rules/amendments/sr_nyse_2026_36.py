@@ -35,8 +35,7 @@ AMENDMENT: Final = Amendment(
     name="sr-nyse-2026-36",
     date="2026-07-31",
     paragraph="7.35B",
-    change="Closing IO Orders count in the imbalance that starts the freeze. A Closing D Order "
-    "cannot be cancelled or changed from 15:59:00, but can still be entered until 15:59:50",
+    change="Closing IO Orders count at the freeze, and Closing D Orders are fixed from 15:59",
     source="Notes that cite the filing, which expects to start by the first quarter of 2027",
     weight=SECOND_HAND,
     amend=_amend,
