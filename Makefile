@@ -19,10 +19,11 @@ test: .venv/.has-test
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-browser: .venv/.has-dev
-	$(BIN)/pytest -q tests/browser
+	$(BIN)/pytest -q -n 2 --dist worksteal tests/browser
 
-long: .venv/.has-test
+long: .venv/.has-dev
 	$(BIN)/pytest -q -n auto --dist worksteal -m long
+	$(BIN)/pytest -q -m long tests/browser
 	@if [ -d ../shared/checks ]; then $(MAKE) compile && ../shared/checks/strain.py growth alive_and_ && \
 	for seed in 2 3 4 5 6 7 8 9 10 11; do SEED=$$seed ../shared/checks/living.py live away lockstep || exit; done; \
 	else echo "../shared is absent: skipping its checks of growth, load and the live market"; fi

@@ -1,17 +1,33 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.browsing import LAPTOP, NO_BROWSER, TIMEOUT_MS, chromium, find_chromium
+from tests.browser import browsing
+from tests.browser.browsing import LAPTOP, TIMEOUT_MS
+
+BROWSERS = {
+    "chromium": (browsing.find_chromium, browsing.chromium, browsing.NO_BROWSER),
+    "firefox": (browsing.find_firefox, browsing.firefox, browsing.NO_FIREFOX),
+}
 
 expect.set_options(timeout=TIMEOUT_MS)
 
 
+def pytest_generate_tests(metafunc):
+    """A test that is marked `firefox` also runs there, as one of the long tests."""
+    if "browser" in metafunc.fixturenames:
+        names = ["chromium"]
+        if metafunc.definition.get_closest_marker("firefox"):
+            names.append(pytest.param("firefox", marks=pytest.mark.long))
+        metafunc.parametrize("browser", names, indirect=True, scope="package")
+
+
 @pytest.fixture(scope="package")
-def browser():
-    """One for all these tests, and no longer: while Playwright runs, no async test can have this thread."""
-    if find_chromium() is None:
-        pytest.skip(NO_BROWSER)
-    with chromium() as launched:
+def browser(request):
+    """One for all these tests, and no longer: while it runs, no async test can have this thread."""
+    find, launch, absent = BROWSERS[request.param]
+    if find() is None:
+        pytest.skip(absent)
+    with launch() as launched:
         yield launched
 
 

@@ -9,6 +9,8 @@ from openbell.client import FixClient, LogonRefused
 from openbell.faults.kinds import KINDS, TIMING
 from tests.console.staging import enter, quote
 
+pytestmark = pytest.mark.firefox
+
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
