@@ -11,6 +11,7 @@ from exchange.engine import Engine
 from exchange.events import BandsChanged, StatusChanged
 from exchange.views import MarketView
 from gateway.acceptor import Gateway
+from openbell.faults.fills import Reach, plan_fill, reach_in
 from openbell.faults.registry import Faults
 from openbell.journal.disk import Disk
 from openbell.journal.journal import Journal
@@ -121,12 +122,28 @@ class Venue:
         refused, cause = self._blotter.last_refusal or (None, None)
         return cause.text if cause is not None and refused is request else ""
 
-    def fill(self, any_id: int, quantity: int) -> None:
+    def plan_fill(self, any_id: int, quantity: int) -> Reach:
+        """What `fill` would trade now. Raises Refused as it would."""
+        order = self.order(any_id)
+        return plan_fill(self.engine_of(order), order, quantity)[1]
+
+    def fill(self, any_id: int, quantity: int, most_others: int | None = None) -> Reach:
         """Trade against a resting order: for so many shares or, with 0, all."""
         with self.batch():
-            why = self.processor.fill(self.order(any_id), quantity)
+            if most_others is not None:
+                others = self.plan_fill(any_id, quantity).other_orders
+                if others > most_others:
+                    raise Refused(
+                        f"{others:,} other order{'s' * (others > 1)} would fill first, and at"
+                        f" most {most_others:,} may"
+                    )
+            order, sequencer = self.order(any_id), self._sequencer
+            first, contra_id = len(sequencer.log), sequencer.ids.order + 1
+            why = self.processor.fill(order, quantity)
+            reach = reach_in(sequencer.log[first:], contra_id, order.id)
         if why:
             raise Refused(why)
+        return reach
 
     def correct(self, trade_id: int, quantity: int, price: int, why: str = "") -> Trade:
         """0 leaves a value as it is. Returns the trade that takes the old one's place."""

@@ -80,6 +80,7 @@ class AsyncControlClient:
     orders = _threaded(ControlClient.orders)
     trades = _threaded(ControlClient.trades)
     fill = _threaded(ControlClient.fill)
+    plan_fill = _threaded(ControlClient.plan_fill)
     bust = _threaded(ControlClient.bust)
     correct = _threaded(ControlClient.correct)
     add_fault = _threaded(ControlClient.add_fault)

@@ -24,6 +24,8 @@ from openbell.client.answers import (
     Book,
     Clock,
     Fault,
+    FilledOrder,
+    FillReach,
     FirmRisk,
     Ladder,
     LiveMarket,
@@ -378,10 +380,17 @@ class ControlClient:
         answer = self.call("GET", "/trades", symbol=symbol, after=after, limit=limit, venue=venue)
         return _decode(list[Trade], answer)
 
-    def fill(self, order_id: int, quantity: int | None = None) -> OrderDetail:
+    def fill(
+        self, order_id: int, quantity: int | None = None, *, max_other_orders: int | None = None
+    ) -> FilledOrder:
         """Trade against a resting order, by default in full. Orders ahead of it fill first."""
-        answer = self.call("POST", f"/orders/{_part(order_id)}/fill", {"quantity": quantity})
-        return _decode(OrderDetail, answer)
+        body = {"quantity": quantity, "max_other_orders": max_other_orders}
+        return _decode(FilledOrder, self.call("POST", f"/orders/{_part(order_id)}/fill", body))
+
+    def plan_fill(self, order_id: int, quantity: int | None = None) -> FillReach:
+        """What `fill` would trade now. It changes nothing."""
+        answer = self.call("GET", f"/orders/{_part(order_id)}/fill", quantity=quantity)
+        return _decode(FillReach, answer)
 
     def fail_over_feed(self, *, venue: str | None = None) -> None:
         """Every feed channel starts again at 1, and sends each book under delivery flag 10."""

@@ -13,6 +13,8 @@ __all__ = [
     "Clock",
     "CreditUsage",
     "Fault",
+    "FillReach",
+    "FilledOrder",
     "FirmRisk",
     "Imbalance",
     "Indication",
@@ -329,6 +331,21 @@ class Fault:
     seen: int  # occasions so far
     struck: int
     spent: bool  # it has struck `count` times
+    in_force: bool = False  # it is holding, delaying, silencing or throttling now
+
+
+@dataclass(frozen=True)
+class FillReach:
+    """What a forced fill trades: with the order, and with those that rank ahead of it."""
+
+    shares: int
+    other_orders: int
+    other_shares: int
+
+
+@dataclass(frozen=True)
+class FilledOrder(OrderDetail):
+    forced_fill: FillReach | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

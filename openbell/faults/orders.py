@@ -5,16 +5,13 @@ So a run with faults can be played again by a sequencer that knows nothing of th
 
 from typing import Final
 
-from exchange.book.signed import unsigned
 from exchange.commands import Refused
-from exchange.events import Accepted, Rejected, Traded
+from exchange.events import Accepted, Traded
 from openbell.faults import kinds
+from openbell.faults.fills import CONTRA, CONTRA_SESSION, can_be_hit, plan_fill
 from openbell.faults.registry import Faults
 from openbell.model.codes import SYSTEM_DOWN
-from openbell.model.prices import tick
 from openbell.model.reasons import reason, stated
-from openbell.model.terms import BUY, IOC, ISO, Owner, Terms
-from openbell.venue.blotter import too_late
 from openbell.venue.corrections import obstacle
 from openbell.venue.entries import Outcome
 from openbell.venue.inputs import BustOrCorrect, CancelOrder
@@ -23,9 +20,6 @@ from openbell.venue.requests import AnyRequest, Change
 from openbell.venue.screening import screen_change
 from openbell.venue.sequencer import Sequencer
 
-CONTRA_SESSION: Final = "@fault"
-_CONTRA: Final = Owner("FALT")
-_MOST_CONTRA_ORDERS: Final = 50  # on parity, one contra order may go to other participants
 _REJECTED: Final = reason("fault.rejected", "", "rejected by the exchange (forced fault)")
 _CANCELLED: Final = "cancelled by the exchange (forced fault)"
 
@@ -66,29 +60,22 @@ class OrderFaults:
         self.armed = self._faults.pending(*kinds.ORDER_KINDS)
 
     def fill(self, order: OrderRecord, quantity: int = 0) -> str:
-        """Send contra orders until so many more shares have filled. Says why, if none did.
+        """Send the contra order that fills so many more shares. Says why, if none can.
 
-        They are IOC ISOs and obey the rulebook, so the orders that rank ahead fill first.
+        It obeys the rulebook, so the orders that rank ahead fill first.
         """
-        if order.status != "open":
-            raise Refused(too_late(order))
         sequencer, before = self._sequencer, order.cum_qty
-        goal = before + min(quantity or order.leaves_qty, order.leaves_qty)
-        why = "the order is not on the book, so nothing can trade with it"
-        for _ in range(_MOST_CONTRA_ORDERS):
-            terms = self._contra_terms(order, goal - order.cum_qty)
-            if terms is None:
-                break
-            name = f"fault-{sequencer.ids.order + 1}"
-            contra = OrderRecord(CONTRA_SESSION, name, order.symbol, _CONTRA, terms)
-            contra.venue = order.held_at()
-            sequencer.submit(contra)
-            last = contra.history[-1]
-            ended = "was rejected" if type(last) is Rejected else "did not reach it"
-            why = f"a contra order {ended}" + (f": {last.reason.text}" if last.reason.text else "")
-            if contra.cum_qty < terms.quantity or order.cum_qty >= goal:
-                break
-        return "" if order.cum_qty > before else why
+        try:
+            terms, _ = plan_fill(sequencer.listings.of(order).engine, order, quantity)
+        except Refused as refusal:
+            return str(refusal)
+        name = f"fault-{sequencer.ids.order + 1}"
+        contra = OrderRecord(CONTRA_SESSION, name, order.symbol, CONTRA, terms)
+        contra.venue = order.held_at()
+        sequencer.submit(contra)
+        if order.cum_qty > before:
+            return ""
+        return f"the contra order did not trade: {contra.history[-1].reason.text}"
 
     def reset(self) -> None:
         self._faults.reset()
@@ -114,30 +101,12 @@ class OrderFaults:
         order = blotter.target_of(request)
         if order is None or screen_change(blotter, request, order) is not None:
             return
-        if self._refuse(kinds.REJECT_CANCEL, request) or not self._can_be_hit(order):
+        engine = self._sequencer.listings.of(order).engine
+        if self._refuse(kinds.REJECT_CANCEL, request) or not can_be_hit(engine, order):
             return
         fault = self._faults.strike(kinds.FILL_BEFORE_CANCEL, request.session, order.symbol)
         if fault is not None:
             self.fill(order, fault.quantity)
-
-    def _can_be_hit(self, order: OrderRecord) -> bool:
-        """It is asked of every cancel, so it must not look for the order's place in its queue."""
-        parts = order.slices() if order.status == "open" else []
-        if not parts or not unsigned(parts[0].price):
-            return False
-        return self._sequencer.listings.of(order).engine.market().state == "open"
-
-    def _contra_terms(self, order: OrderRecord, wanted: int) -> Terms | None:
-        engine = self._sequencer.listings.of(order).engine
-        view = engine.order(order.id) if self._can_be_hit(order) else None
-        if view is None or view.place is None:
-            return None
-        place, side, price = view.place, order.reported_terms.side, view.working_price
-        ahead = place.shares_at_better_prices + place.shares_in_better_categories
-        ahead += 0 if place.setter else place.shares_ahead
-        mpv = tick(price, engine.book.mpv)
-        limit = price - price % mpv if side == BUY else price + -price % mpv  # for a midpoint
-        return Terms(-side, ahead + wanted, limit, IOC | ISO)
 
     def _after_ack(self, order_id: int) -> None:
         order = self._sequencer.blotter.open.get(order_id)

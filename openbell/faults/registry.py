@@ -5,7 +5,7 @@ from typing import Final
 
 from exchange.commands import Refused
 from marketdata.draws import fraction, key_of
-from openbell.faults.kinds import KINDS, Fault, SavedFaults
+from openbell.faults.kinds import Fault, SavedFaults
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import INTERNAL
 
@@ -18,13 +18,15 @@ class Faults:
     def __init__(self, seed: int) -> None:
         self.listeners: list[Callable[[], None]] = []
         self.all: list[Fault] = []  # oldest first
+        # Whether a fault's effect is going on now, which only those of a session can.
+        self.is_in_force: Callable[[Fault], bool] = lambda fault: False
         self._seed = seed
         self._last_id = 0
         self._changed = False
 
     def add(self, fault: Fault) -> Fault:
         if len(self.all) >= MOST_FAULTS:
-            over = [each for each in self.all if each.spent and not KINDS[each.kind].lasting]
+            over = [each for each in self.all if each.spent and not self.is_in_force(each)]
             if not over:
                 raise Refused(f"at most {MOST_FAULTS} faults can be in force: remove some")
             self.all.remove(over[0])

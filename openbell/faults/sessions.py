@@ -25,7 +25,12 @@ class SessionFaults:
         self._gateway = gateway
         self._saboteurs: dict[str, _Saboteur] = {}
         faults.listeners.append(self._review_all)
+        faults.is_in_force = self._is_in_force
         gateway.on_dynamic_session(self._review)
+
+    def _is_in_force(self, fault: Fault) -> bool:
+        saboteur = self._saboteurs.get(fault.session)
+        return saboteur is not None and saboteur.is_in_force(fault)
 
     def _review_all(self) -> None:
         named = [fault.session for fault in self._faults.of(*k.SESSION_KINDS)]
@@ -61,6 +66,15 @@ class _Saboteur:
         self._start_new()
         self._set_line()
         self._release()
+
+    def is_in_force(self, fault: Fault) -> bool:
+        if fault not in self._own or not fault.struck:
+            return False
+        if fault.kind == k.DELAY_REPORTS:
+            return any(fault_id == fault.fault_id for _, fault_id in self._delays)
+        if fault.duration_ms:
+            return self._now_ns() < self._silent_until_ns.get(fault.fault_id, 0)
+        return k.KINDS[fault.kind].lasting
 
     def send(self, message: Outbound) -> None:
         if message.msg_type not in _REPORTS:
@@ -133,11 +147,8 @@ class _Saboteur:
             self._set_line()
 
     def _set_line(self) -> None:
-        session, now_ns = self._session, self._now_ns()
-        session.silenced = any(
-            not fault.duration_ms or now_ns < self._silent_until_ns.get(fault.fault_id, 0)
-            for fault in self._struck(k.GO_SILENT)
-        )
+        session = self._session
+        session.silenced = any(self.is_in_force(fault) for fault in self._of(k.GO_SILENT))
         rates, rules = [f.per_second for f in self._struck(k.THROTTLE)], session.dialect.rules
         limit = (min(rates), SECOND) if rates else (rules.throttle_messages, rules.throttle_ns)
         if limit != (session.throttle_messages, session.throttle_ns):

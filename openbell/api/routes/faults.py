@@ -10,7 +10,7 @@ from exchange.commands import Refused
 from marketdata.feed.settings import ChannelSettings
 from openbell.api import views
 from openbell.api.deps import ChosenVenue, ConfigDep, VenueDep
-from openbell.api.models import MOST_SHARES, Body, Id, example
+from openbell.api.models import MOST_SHARES, Body, Id, Shares, example
 from openbell.client import answers
 from openbell.config import Config
 from openbell.config.base import CompId, Price, Symbol, matching
@@ -83,6 +83,7 @@ class Fill(Body):
     model_config = example(quantity=100)
 
     quantity: Positive | None = None
+    max_other_orders: Shares | None = None
 
 
 class Bust(Body):
@@ -105,42 +106,55 @@ class Correction(Bust):
 @router.post("/faults", status_code=201)
 async def add_fault(body: NewFault, venue: VenueDep, config: ConfigDep) -> answers.Fault:
     """Arm a fault."""
-    return _shown(arm(body, venue, config))
+    return _shown(arm(body, venue, config), venue)
 
 
 @router.get("/faults")
 async def list_faults(venue: VenueDep) -> list[answers.Fault]:
     """Oldest first, with how often each has struck."""
-    return [_shown(fault) for fault in venue.faults.all]
+    return [_shown(fault, venue) for fault in venue.faults.all]
 
 
 @router.delete("/faults")
 async def clear_faults(venue: VenueDep) -> list[answers.Fault]:
     """End every fault, and release what they hold."""
     with venue.batch():
-        return [_shown(fault) for fault in venue.faults.clear()]
+        return [_shown(fault, venue) for fault in venue.faults.clear()]
 
 
 @router.get("/faults/{fault_id}")
 async def get_fault(fault_id: Id, venue: VenueDep) -> answers.Fault:
     """One fault, with how often it has struck."""
-    return _shown(venue.faults.find(fault_id))
+    return _shown(venue.faults.find(fault_id), venue)
 
 
 @router.delete("/faults/{fault_id}")
 async def remove_fault(fault_id: Id, venue: VenueDep) -> answers.Fault:
     """End a fault, and release what it holds."""
     with venue.batch():
-        return _shown(venue.faults.remove(fault_id))
+        return _shown(venue.faults.remove(fault_id), venue)
+
+
+@router.get("/orders/{order_id}/fill")
+async def plan_fill(
+    order_id: Id, venue: ChosenVenue, quantity: Positive | None = None
+) -> answers.FillReach:
+    """What a forced fill would trade now, or why it would be refused. It changes nothing."""
+    return answers.FillReach(*venue.plan_fill(order_id, quantity or 0))
 
 
 @router.post("/orders/{order_id}/fill")
 async def fill_order(
     order_id: Id, venue: ChosenVenue, body: Fill | None = None
-) -> answers.OrderDetail:
-    """Trade against a resting order, in full or for `quantity`. Orders ahead of it fill first."""
-    venue.fill(order_id, body.quantity or 0 if body else 0)
-    return views.order_detail(venue, venue.order(order_id))
+) -> answers.FilledOrder:
+    """Trade against a resting order, in full or for `quantity`. Orders ahead of it fill first.
+
+    If no share would fill, or more than `max_other_orders` would fill first, nothing is traded.
+    """
+    body = body or Fill()
+    reach = venue.fill(order_id, body.quantity or 0, body.max_other_orders)
+    order = views.order_detail(venue, venue.order(order_id))
+    return answers.FilledOrder(**vars(order), forced_fill=answers.FillReach(*reach))
 
 
 @router.post("/trades/{trade_id}/bust")
@@ -202,7 +216,7 @@ def _channel_settings(name: str, venue: Venue, config: Config) -> ChannelSetting
     return sip.quotes if name == "cqs" else sip.trades
 
 
-def _shown(fault: Fault) -> answers.Fault:
+def _shown(fault: Fault, venue: Venue) -> answers.Fault:
     kind = KINDS[fault.kind]
     own = ("kind", "fault_id", "seen", "struck", *kind.required, *kind.optional, *TIMING)
     kept = ("after", "seed", "seen", "struck", "poss_dup")  # for these, 0 is a value
@@ -211,4 +225,4 @@ def _shown(fault: Fault) -> answers.Fault:
         for name, value in asdict(fault).items()
     }
     fields["price"] = views.price(fault.price)
-    return answers.Fault(**fields, spent=fault.spent)
+    return answers.Fault(**fields, spent=fault.spent, in_force=venue.faults.is_in_force(fault))
