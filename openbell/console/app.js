@@ -3,7 +3,7 @@
 import { render } from "preact";
 import { ConnectionNotice } from "./connection.js";
 import { Dock } from "./controls/dock.js";
-import { isInForce } from "./controls/faults.js";
+import { isSet } from "./controls/faults.js";
 import { useAnswer, useLastKnown, useWatch } from "./data.js";
 import { words } from "./format.js";
 import { Header } from "./header.js";
@@ -40,7 +40,7 @@ function App() {
       view=${view}
       venue=${venue}
       trouble=${trouble}
-      faults=${faults?.filter(isInForce).length}
+      faults=${faults?.filter(isSet).length}
     />
     <${ConnectionNotice} trouble=${trouble} />
     ${venue?.inspecting && html`<${TimeSlider} />`}

@@ -2,7 +2,7 @@
 
 import { words } from "./format.js";
 import { classes, html, useRef, useState } from "./html.js";
-import { inLabels } from "./labels.js";
+import { inLabels, reveal } from "./labels.js";
 import { era } from "./link.js";
 import { useStore } from "./store.js";
 
@@ -27,7 +27,7 @@ export function useFields(initial) {
 /** What is not a number goes as it was typed, so that the venue's refusal names the field. */
 export function numeric(text = "") {
   const plain = /^\d{1,3}(,\d{3})+$/.test(text.trim()) ? text.replaceAll(",", "") : text;
-  return /^\d*\.?\d+$/.test(plain.trim()) ? Number(plain) : text.trim();
+  return /^[-+]?\d*\.?\d+$/.test(plain.trim()) ? Number(plain) : text.trim();
 }
 
 export const Field = ({ label, onValue, wide, ...input }) => html`
@@ -110,6 +110,7 @@ export function useAction({ lasts = false } = {}) {
       try {
         setOutcome({ text: await act(), era: era.value });
       } catch (refusal) {
+        reveal(refusal.message, form);
         setOutcome({ text: inLabels(refusal.message, form), failed: true, era: era.value });
       } finally {
         clearTimeout(waiting);

@@ -36,6 +36,7 @@ export function Header({ view, venue, trouble, faults }) {
             html`<a href=${href(name)} aria-current=${name === view && "page"}>${words(name)}</a>`,
         )}
       </nav>
+      ${venue && !past && html`<${Delay} />`}
       ${faults > 0 && html`<${Badge} tone="warn">${faults} fault${faults > 1 && "s"} set<//>`}
       ${
         venue &&
@@ -45,7 +46,7 @@ export function Header({ view, venue, trouble, faults }) {
           Rulebook <b>${venue.rulebook}${off && "*"}</b>
         </span>
         ${!past && html`<span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>`}
-        <${VenueClock} first=${venue.clock} />
+        <${VenueClock} clock=${venue.clock} />
       `
       }
       <span class="link" role="status"><${Badge} tone=${tone}>${text}<//></span>
@@ -72,20 +73,20 @@ function VenueChooser({ venues, view }) {
   `;
 }
 
-function VenueClock({ first }) {
-  const clock = useWatch("/clock").data ?? first;
+function VenueClock({ clock }) {
   const time = useStore(venueTime) ?? clock.time;
   const pace = { manual: "manual", lockstep: "lockstep", realtime: "" }[clock.mode] ?? `× ${clock.speed}`;
   return html`
     <span class="about clock" title="The venue clock, in New York">
       ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${pace}
     </span>
-    <${Delay} clock=${clock} />
   `;
 }
 
 /** What holds the clock up. A lockstep step that takes several batches is a move too. */
-function Delay({ clock: { moving_to: to, progress, waiting_for: awaited, behind_s: behind } }) {
+function Delay() {
+  const clock = useWatch("/clock").data ?? {};
+  const { moving_to: to, progress, waiting_for: awaited = [], behind_s: behind } = clock;
   const [text, title] = to
     ? [`Moving to ${datedTime(to, 0)}`, "Orders and controls wait until the clock is there"]
     : awaited.length

@@ -23,7 +23,6 @@ function typeName(given) {
   const schema = resolve(given);
   if (schema.enum) return schema.enum.join(" | ");
   if (schema.type === "array") return `list of ${typeName(schema.items)}`;
-  if (schema.properties) return `{${Object.keys(schema.properties).join(", ")}}`;
   return schema.format ?? [schema.type ?? "any"].flat().join(" or ");
 }
 
@@ -41,21 +40,25 @@ function example(given) {
 function row(name, schema, required, ...more) {
   const given = schema.default ?? "";
   const note = required ? "required" : given === "" ? "" : `default ${JSON.stringify(given)}`;
-  const about = [typeName(schema), note, schema.description].filter(Boolean).join("; ");
+  const type = element("small", {}, [typeName(schema), note].filter(Boolean).join("; "));
+  const about = element("div", {}, ...prose(schema.description ?? ""), type);
   const cells = [element("code", {}, name), ...more, about];
   return element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
 }
 
-function fields(given, markRequired) {
+// A field of a field is named by its path, such as `bbo.bid`.
+function rowsOf(given, markRequired, prefix = "") {
   let schema = resolve(given);
-  if (schema.type === "array") schema = resolve(schema.items);
-  const rows = Object.entries(schema.properties ?? {}).map(([name, each]) =>
-    row(name, each, markRequired && schema.required?.includes(name)),
-  );
-  return element("table", {}, ...rows);
+  if (schema.type === "array") schema = resolve(schema.items ?? {});
+  return Object.entries(schema.properties ?? {}).flatMap(([name, each]) => [
+    row(prefix + name, each, markRequired && schema.required?.includes(name)),
+    ...rowsOf(each, markRequired, `${prefix}${name}.`),
+  ]);
 }
 
-async function send(method, path, call, form) {
+const fields = (given, markRequired) => element("table", {}, ...rowsOf(given, markRequired));
+
+async function send(method, path, call, form, signal) {
   const query = new URLSearchParams();
   for (const { name, in: place } of call.parameters ?? []) {
     const { value } = form.elements[`given-${name}`];
@@ -65,6 +68,7 @@ async function send(method, path, call, form) {
   const token = document.querySelector("#token").value;
   const response = await fetch(`.${path}?${query}`, {
     method,
+    signal,
     headers: token ? { Authorization: `Bearer ${token}` } : {},
     body: form.elements.body?.value,
   });
@@ -76,9 +80,9 @@ async function send(method, path, call, form) {
 function callForm(method, path, call, rest) {
   const form = element("form", {}, ...rest.map((text) => element("p", {}, ...prose(text))));
   if (call.parameters) {
-    const rows = call.parameters.map(({ name, schema, required }) => {
+    const rows = call.parameters.map(({ name, schema, required, description }) => {
       const input = element("input", { name: `given-${name}`, required, ariaLabel: name });
-      return row(name, schema, required, input);
+      return row(name, { ...schema, description }, required, input);
     });
     form.append(element("h3", {}, "Parameters"), element("table", {}, ...rows));
   }
@@ -90,12 +94,23 @@ function callForm(method, path, call, rest) {
     form.append(element("h3", {}, "Body"), fields(body, true), editor);
   }
   const output = element("pre", { ariaLive: "polite" });
-  form.append(element("button", {}, "Send"), output);
+  const button = element("button", {}, "Send");
+  const stop = element("button", { type: "button", hidden: true }, "Stop waiting");
+  button.onclick = (event) => event.detail < 2; // a double click sends once
+  form.append(button, stop, output);
   const answer = Object.values(call.responses)[0].content?.["application/json"]?.schema;
   if (answer) form.append(element("details", {}, element("summary", {}, "Answer"), fields(answer)));
   form.onsubmit = async (event) => {
     event.preventDefault();
-    output.textContent = await send(method, path, call, form).catch(String);
+    if (!stop.hidden) return;
+    const waiting = new AbortController();
+    stop.onclick = (click) => click.detail < 2 && waiting.abort();
+    stop.hidden = false;
+    output.textContent = "Waiting for the answer…";
+    output.textContent = await send(method, path, call, form, waiting.signal).catch((error) =>
+      waiting.signal.aborted ? "Stopped waiting. The venue may still carry the call out." : `${error}`,
+    );
+    stop.hidden = true;
   };
   return form;
 }

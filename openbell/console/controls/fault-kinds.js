@@ -46,7 +46,10 @@ export const FIELDS = {
       ["false", "Not set"],
     ],
   },
-  channel: { label: "Channel", options: [["", "Integrated"], ["bbo", "BBO"], "summary"] },
+  channel: {
+    label: "Channel",
+    options: [["", "Integrated"], ["bbo", "BBO"], "summary", ["cqs", "CQS"], ["cts", "CTS"]],
+  },
   line: { label: "Line", options: [["", "All"], "A", "B", ["tcp", "TCP"]] },
   after: { label: "Let pass first", hint: "0" },
   count: { label: "Times to strike", hint: "1" },

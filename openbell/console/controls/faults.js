@@ -9,24 +9,25 @@ import { Badge } from "../parts.js";
 import { Amend } from "./amend.js";
 import { FIELDS, KINDS, TIMING, fieldsOf, needs } from "./fault-kinds.js";
 
-const LASTING = ["hold_reports", "throttle", "go_silent"];
+/** It may yet strike, or its effect is going on. */
+export const isSet = (fault) => !fault.spent || fault.in_force;
 
-/** It may yet strike, or it has struck and lasts until it is removed. */
-export const isInForce = (fault) =>
-  !fault.spent || (LASTING.includes(fault.kind) && !fault.duration_ms);
+const NO_TIMING = Object.fromEntries(TIMING.map((name) => [name, ""]));
 
 export function Faults({ faults = [], shown }) {
-  const [form, bind] = useFields({ kind: "reject_order" });
+  const [form, bind, set] = useFields({ kind: "reject_order" });
   const sessions = useWatch(shown ? "/sessions" : null).data ?? [];
   const [run, outcome] = useAction();
   const names = fieldsOf(form.kind);
   const arm = run(async () => {
     const typed = [...names, ...TIMING].map((name) => [name, valueOf(name, form[name])]);
     await call("POST", "/faults", { kind: form.kind, ...given(Object.fromEntries(typed)) });
+    set(NO_TIMING); // these fields may be folded away, and must not reach the next fault unseen
   });
   const remove = (route) => run(async () => void (await call("DELETE", route)));
   const field = (name) => {
     const { label, hint, options } = FIELDS[name];
+    const endless = name === "count" && form.rate?.trim();
     const required = needs(form.kind, name);
     return options
       ? html`<${Select} key=${name} label=${label} options=${options} ...${bind(name)} />`
@@ -35,7 +36,7 @@ export function Faults({ faults = [], shown }) {
             key=${name}
             label=${label}
             required=${required}
-            placeholder=${required ? "" : hint}
+            placeholder=${required ? "" : endless ? "no end" : hint}
             list=${name === "session" ? "comp-ids" : undefined}
             ...${bind(name)}
           />
@@ -43,11 +44,17 @@ export function Faults({ faults = [], shown }) {
   };
   return html`
     <form class="grid" onSubmit=${arm}>
-      <${Select} label="Fault" wide options=${Object.keys(KINDS)} ...${bind("kind")} />
+      <${Select}
+        label="Fault"
+        wide
+        options=${Object.keys(KINDS)}
+        ...${bind("kind")}
+        onValue=${(kind) => set({ kind, ...NO_TIMING })}
+      />
       <p class="hint wide">${KINDS[form.kind][0]}</p>
       ${names.map(field)}
       <details class="wide">
-        <summary>When it strikes</summary>
+        <summary>When it strikes <small>${timingOf(typedTiming(form))}</small></summary>
         <div class="grid">${TIMING.map(field)}</div>
       </details>
       <button class="main wide">Arm</button>
@@ -66,8 +73,8 @@ export function Faults({ faults = [], shown }) {
         (fault) => html`
           <li key=${fault.fault_id}>
             <b>${words(fault.kind)}</b>
-            <${Badge} tone=${isInForce(fault) && "warn"}>
-              ${!fault.spent ? "Armed" : isInForce(fault) ? "In force" : "Spent"}
+            <${Badge} tone=${isSet(fault) && "warn"}>
+              ${fault.in_force ? "In force" : fault.spent ? "Spent" : "Armed"}
             <//>
             <${Button} onClick=${remove(path`/faults/${fault.fault_id}`)}>Remove<//>
             <p class="hint"><bdi>${describe(fault)}</bdi></p>
@@ -84,12 +91,23 @@ function valueOf(name, typed = "") {
   return FIELDS[name].text || FIELDS[name].options ? typed.trim() : numeric(typed);
 }
 
+function typedTiming(form) {
+  const [after, count, rate] = [form.after, form.count, form.rate].map((text) => numeric(text));
+  return { after, rate, count: count === "" ? (rate === "" ? 1 : null) : count };
+}
+
+/** A count of null has no end. */
+function timingOf({ after, count, rate }) {
+  const times = count === null ? "until removed" : count === 1 ? "once" : `${count} times`;
+  const parts = [after && `after ${after}`, rate && rate !== 1 && `chance ${rate}`, times];
+  return parts.filter(Boolean).join(", ");
+}
+
 function describe(fault) {
   const set = fieldsOf(fault.kind).filter((name) => fault[name] !== null);
-  const timing = [fault.after && `after ${fault.after}`, fault.rate < 1 && `chance ${fault.rate}`];
   return [
-    ...set.map((name) => `${name} ${fault[name]}`),
-    ...timing.filter(Boolean),
+    ...set.map((name) => `${FIELDS[name].label} ${fault[name]}`),
+    timingOf(fault),
     `struck ${fault.struck} of ${fault.seen} seen`,
   ].join(" · ");
 }

@@ -5,10 +5,11 @@ import { useAnswer } from "../data.js";
 import { FieldTable, Raw, useDictionary } from "../fix.js";
 import { Select } from "../forms.js";
 import { html, useState } from "../html.js";
+import { inLabels } from "../labels.js";
 
 const TYPING_MS = 100;
 
-export function Tags({ order, missing }) {
+export function Tags({ order, missing, form }) {
   const [dialect, setDialect] = useState("standard");
   const route = missing ? null : query("/orders/tags", { dialect });
   const { data, error } = useAnswer(route, { body: order, delayMs: TYPING_MS });
@@ -26,7 +27,7 @@ export function Tags({ order, missing }) {
         />
       </h3>
       ${missing && html`<p class="hint">Fill in the ${missing.toLowerCase()} to see them.</p>`}
-      ${error && html`<p class="outcome failed">${error}</p>`}
+      ${error && html`<p class="outcome failed">${inLabels(error, form.current)}</p>`}
       ${
         fields &&
         html`

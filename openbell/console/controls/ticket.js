@@ -4,8 +4,8 @@ import { call, given, query } from "../api.js";
 import { useAnswer, useLastKnown } from "../data.js";
 import { words } from "../format.js";
 import { Check, Field, Select, asTheyAre, numeric, useAction, useFields } from "../forms.js";
-import { html } from "../html.js";
-import { OrderLink } from "../parts.js";
+import { html, useRef } from "../html.js";
+import { Result } from "./result.js";
 import { Tags } from "./tags.js";
 
 const SIDES = ["buy", "sell", ["short", "Sell short"], ["short_exempt", "Short exempt"]];
@@ -35,6 +35,7 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
   const types = useLastKnown(data) ?? [];
   const type = types.find((each) => each.name === form.type) ?? types[0];
   const [run, outcome] = useAction();
+  const element = useRef();
   if (!type) return html`<p class="outcome failed">${error}</p>`;
 
   const modifiers = type.modifiers.filter((each) => form.on.includes(each.name));
@@ -49,7 +50,7 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
   const example = (name) =>
     ["price", "stop", "auction_price"].includes(name) ? near : terms[name];
   return html`
-    <form class="grid" onSubmit=${run(() => enter(order))}>
+    <form class="grid" ref=${element} onSubmit=${run(() => enter(order))}>
       <${Select} label="Side" options=${SIDES} ...${bind("side")} />
       ${picker()}
       <${Select}
@@ -97,10 +98,12 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
           <${Select} label="Sessions" options=${SESSIONS} ...${bind("sessions")} />
         </div>
       </details>
-      <button class="main wide ${order.side}">${words(order.side)} ${symbol}</button>
+      <button class="main wide ${order.side}">
+        ${words(order.side)} ${symbol}${venue.venues.length > 1 && ` on ${venue.mic}`}
+      </button>
       ${outcome}
     </form>
-    ${shown && html`<${Tags} order=${order} missing=${missing && labelOf(missing)} />`}
+    ${shown && html`<${Tags} order=${order} missing=${missing && labelOf(missing)} form=${element} />`}
   `;
 }
 
@@ -134,12 +137,6 @@ function orderOf(form, chosen, terms) {
 }
 
 async function enter(order) {
-  const { order_id: id, status, history } = await call("POST", "/orders", order);
-  const step = history.at(-1);
-  return html`
-    <${OrderLink} id=${id}>Order ${id}<//>${" "}
-    <span class=${status === "rejected" ? "bad" : ""}>
-      is ${status}. ${step.text} ${step.rule && `Rule ${step.rule}.`}
-    </span>
-  `;
+  const entered = await call("POST", "/orders", order);
+  return html`<${Result} entered=${entered} />`;
 }

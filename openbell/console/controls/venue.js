@@ -1,10 +1,11 @@
 // The clock, a symbol's trading state, and reset.
 
-import { call, path } from "../api.js";
+import { call, path, query } from "../api.js";
 import { Dialog } from "../dialog.js";
-import { day, timeOfDay, words } from "../format.js";
+import { day, timeOfDay } from "../format.js";
 import { Button, Field, Select, useAction, useFields } from "../forms.js";
 import { html, useState } from "../html.js";
+import { Stresses } from "./stresses.js";
 
 const STEPS = { "+1 ms": 1, "+1 s": 1000, "+1 min": 60_000, "+1 h": 3_600_000 };
 const HALTS = [
@@ -16,28 +17,29 @@ const HALTS = [
   "regulatory",
 ];
 
-export const VenueControls = ({ venue, symbol, picker }) => html`
+export const VenueControls = ({ venue, symbol, picker, shown }) => html`
   <${Clock} alwaysOpen=${venue.clock.always_open} />
-  <${Trading} symbol=${symbol} picker=${picker} />
+  <${Trading} venue=${venue} symbol=${symbol} picker=${picker} />
+  <${Stresses} symbol=${symbol} shown=${shown} />
   <${Reset} />
 `;
 
 function Clock({ alwaysOpen }) {
   const [{ to = "" }, bind] = useFields({});
   const [run, outcome] = useAction();
-  const move = (body) =>
-    run(async () => {
-      const { time } = await call("POST", "/clock", body);
-      return `The clock is at ${day(time)} ${timeOfDay(time)}.`;
-    });
+  const move = (body) => async () => {
+    const { time } = await call("POST", "/clock", body);
+    return `Moved the clock to ${day(time)} ${timeOfDay(time)}.`;
+  };
+  const step = (ms) => run(move({ advance_ms: ms }), { repeats: true });
   return html`
     <h3>Clock</h3>
-    <form class="grid" onSubmit=${move({ to: to.trim() })}>
+    <form class="grid" onSubmit=${run(move({ to: to.trim() }))}>
       <${Field} label="Move to" required placeholder="15:50:00" ...${bind("to")} />
       <button>Move</button>
       <div class="buttons wide">
         ${Object.entries(STEPS).map(
-          ([label, ms]) => html`<${Button} onClick=${move({ advance_ms: ms })}>${label}<//>`,
+          ([label, ms]) => html`<${Button} onClick=${step(ms)}>${label}<//>`,
         )}
       </div>
       ${outcome}
@@ -46,46 +48,47 @@ function Clock({ alwaysOpen }) {
   `;
 }
 
-function Trading({ symbol, picker }) {
+function Trading({ venue, symbol, picker }) {
   const [{ condition, lower = "", upper = "" }, bind] = useFields({ condition: HALTS[0] });
   const [run, outcome] = useAction();
-  const tell = (method, route, body) =>
-    run(async () => describe(await call(method, path`/symbols/${symbol}/${route}`, body)));
-  const setBands = tell("PUT", "luld", { lower: lower.trim(), upper: upper.trim() });
-  const restrict = (active) => tell("PUT", "short-sale-restriction", { active });
+  const [first] = venue.venues;
+  const tell = (did, method, route, body) =>
+    run(async () => {
+      await call(method, query(path`/symbols/${symbol}/${route}`, { venue: first }), body);
+      return `${did} ${symbol}.`;
+    });
+  const bands = { lower: lower.trim(), upper: upper.trim() };
+  const setBands = tell(`Set bands of ${bands.lower} to ${bands.upper} for`, "PUT", "luld", bands);
+  const restrict = (active) =>
+    tell(`${active ? "Started" : "Ended"} the short sale test of`, "PUT", "short-sale-restriction", {
+      active,
+    });
   return html`
     <h3>Trading state</h3>
     <form class="grid" onSubmit=${setBands}>
       ${picker()}
       <${Select} label="Halt condition" options=${HALTS} ...${bind("condition")} />
-      <${Button} class="danger" onClick=${tell("POST", "halt", { condition })}>Halt<//>
-      <${Button} onClick=${tell("POST", "resume", {})}>Resume<//>
+      <${Button} class="danger" onClick=${tell("Halted", "POST", "halt", { condition })}>Halt<//>
+      <${Button} onClick=${tell("Resumed", "POST", "resume", {})}>Resume<//>
       <${Button} onClick=${restrict(true)}>Short sale test on<//>
       <${Button} onClick=${restrict(false)}>Short sale test off<//>
       <${Field} label="Lower band" required inputmode="decimal" ...${bind("lower")} />
       <${Field} label="Upper band" required inputmode="decimal" ...${bind("upper")} />
       <button>Set bands</button>
-      <${Button} onClick=${tell("DELETE", "luld")}>Lift bands<//>
+      <${Button} onClick=${tell("Lifted the bands of", "DELETE", "luld")}>Lift bands<//>
       ${outcome}
+      ${venue.venues.length > 1 && html`<p class="hint wide">${first} sets these for every venue.</p>`}
     </form>
   `;
 }
 
-function describe({ symbol, state, luld, short_sale_restriction: restricted }) {
-  const notes = [
-    luld && `bands ${luld.lower} to ${luld.upper}`,
-    restricted && "short sale test on",
-  ];
-  return `${[`${symbol} is ${words(state).toLowerCase()}`, ...notes.filter(Boolean)].join(", ")}.`;
-}
-
 function Reset() {
   const [asking, ask] = useState(false);
-  const [run, outcome] = useAction();
+  const [run, outcome] = useAction({ lasts: true });
   const reset = run(async () => {
     ask(false);
     await call("POST", "/reset", {});
-    return "The venue is as it was at the start.";
+    return "The venue was reset.";
   });
   return html`
     <h3>Start over</h3>

@@ -1,6 +1,7 @@
 // One order: where it stands, each step of its life with the rule behind it, and its messages.
 
 import { call, path } from "../api.js";
+import { FillButton } from "../controls/fill.js";
 import { useAnswer, useWatch } from "../data.js";
 import { Message, keyed, useDictionary } from "../fix.js";
 import { DASH, day, pair, shares, sharesOrBlank, timeOfDay, words } from "../format.js";
@@ -17,14 +18,13 @@ export function Explanation({ id }) {
   const [run, outcome] = useAction();
   const cancel = run(async () => {
     const { status } = await call("DELETE", path`/orders/${id}`);
-    return status === "open" ? "The cancel waits for routed shares to come back." : "";
+    return status === "open" ? "Asked for the cancel, which had to wait for routed shares." : "";
   });
-  const fill = run(async () => void (await call("POST", path`/orders/${id}/fill`, {})));
   const tools = html`
     ${
       order?.status === "open" &&
       html`
-      <${Button} class="acts" title="Trade against it. Orders ahead of it fill first" onClick=${fill}>Fill<//>
+      <${FillButton} id=${id} run=${run} />
       <${Button} class="danger acts" onClick=${cancel}>Cancel order<//>
     `
     }
