@@ -15,6 +15,7 @@ from openbell.api import routes
 from openbell.api.deps import known_query_only
 from openbell.api.errors import handle_errors
 from openbell.api.guard import Guard
+from openbell.api.meanings import DescribedApp
 from openbell.api.pacing import Pacer
 from openbell.client import answers
 from openbell.config import Config
@@ -37,7 +38,7 @@ class Failure:
 
 
 def create_app(venue: Venue, config: Config, inspection: "Inspection | None" = None) -> FastAPI:
-    app = FastAPI(
+    app = DescribedApp(
         title="openbell control API",
         version=__version__,
         description=DESCRIPTION,

@@ -130,3 +130,27 @@ def test_the_feed_shows_packet_faults_and_busts(tmp_path):
             control.fill(order.order_id)
             control.bust(control.correct(control.trades()[0].trade_id, quantity=40).trade_id)
             assert [next_packet(a)[1] for _ in range(3)] == [[103], [112, 110], [112]]
+
+
+def test_a_spent_fault_is_in_force_while_its_effect_lasts(venue):
+    control, client = venue.control, venue.fix("BROKER1")
+    delay = control.add_fault("delay_reports", session="BROKER1", delay_ms=3_600_000)
+    assert not delay.in_force
+    client.buy(100, "IBM", "9.00", wait=False)
+    client.sync()
+    control.add_fault("go_silent", session="BROKER1", duration_ms=3_600_000)
+    assert [(each.spent, each.in_force) for each in control.faults()] == [(True, True)] * 2
+    assert not control.remove_fault(delay.fault_id).in_force
+    control.clear_faults()
+    short = control.add_fault("go_silent", session="BROKER1", duration_ms=1)
+    assert any(not control.fault(short.fault_id).in_force for _ in range(1000))
+
+
+def test_a_fill_is_planned_and_says_what_it_did(venue):
+    control = venue.control
+    control.buy(200, "IBM", "10.00")
+    order = control.buy(300, "IBM", "9.99")
+    plan = control.plan_fill(order.order_id, 100)
+    assert (plan.shares, plan.other_orders, plan.other_shares) == (100, 1, 200)
+    filled = control.fill(order.order_id, 100, max_other_orders=1)
+    assert (filled.filled, filled.forced_fill) == (100, plan)
