@@ -123,11 +123,11 @@ def test_a_failed_call_at_the_start_is_shown_and_tried_again(page, server):
 
 
 def test_the_token_prompt_goes_when_the_venue_needs_none(page, serve):
-    server = serve({}, env={"OPENBELL_CONTROL_TOKEN": "open-sesame-1234"})
+    server = serve({}, env={"OPENBELL_CONTROL__TOKEN": "open-sesame-1234"})
     page.goto(server.url)
     expect(page.get_by_role("dialog")).to_contain_text("needs its token")
     server.stop()
-    del server.env["OPENBELL_CONTROL_TOKEN"]
+    del server.env["OPENBELL_CONTROL__TOKEN"]
     server.command += [f"--set=control.port={server.ports['control']}"]
     server.start()
     expect(page.get_by_role("banner")).to_contain_text("Live")
