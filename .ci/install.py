@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Installs openbell outside the checkout as users do, starts the sandbox, and trades on it.
 
-    .ci/install.py [wheel] [oldest] [image]
+    .ci/install.py [readme] [wheel] [oldest] [image]
 
+readme  The README's own commands that install: in a fresh clone, and from the local git URL.
 wheel   Built from the local git URL as on a machine with no C compiler, with the newest
         dependencies. Its pytest plugin runs in a project with packages of the same names as ours.
 oldest  The same use, with each dependency at exactly its lower bound in pyproject.toml.
@@ -16,6 +17,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -23,7 +25,7 @@ import time
 import tomllib
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -98,6 +100,37 @@ def new_environment(scratch: Path) -> dict[str, str]:
 
 def git_url() -> str:
     return f"git+{ROOT.as_uri()}@{run('git', 'rev-parse', 'HEAD', cwd=ROOT).strip()}"
+
+
+def readme(scratch: Path) -> None:
+    run("git", "clone", "--quiet", ROOT, "clone", cwd=scratch)
+    clone, log = scratch / "clone", scratch / "log"
+    with log.open("w") as output:
+        sandbox = subprocess.Popen(
+            ["bash", "-c", "make run"],
+            cwd=clone,
+            env=ENVIRONMENT | FREE_PORTS,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+    try:
+        deadline = time.monotonic() + 900
+        while not (first := re.search(r"Try +(openbell order .*)\n", log.read_text())):
+            if sandbox.poll() is not None or time.monotonic() > deadline:
+                sys.exit(f"the sandbox did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        order = f"source .venv/bin/activate && {first[1]} --wait 10"
+        if "is filled" not in (printed := run("bash", "-c", order, cwd=clone)):
+            sys.exit(f"{order} did not fill:\n{printed}")
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(sandbox.pid, signal.SIGTERM)
+        sandbox.wait(30)
+
+    env = new_environment(scratch) | {"OPENBELL_PURE": "1", "URL": git_url().removeprefix("git+")}
+    run("bash", "-c", 'pip install "git+$URL" pytest pytest-xdist', cwd=scratch, env=env)
+    use_plugin(scratch / "project", env)
 
 
 def wheel(scratch: Path) -> None:
@@ -209,7 +242,7 @@ def copy_build_context(target: Path) -> None:
 
 
 if __name__ == "__main__":
-    checks = {"wheel": wheel, "oldest": oldest, "image": image}
+    checks = {"readme": readme, "wheel": wheel, "oldest": oldest, "image": image}
     for chosen in sys.argv[1:] or checks:
         with tempfile.TemporaryDirectory() as temporary:
             checks[chosen](Path(temporary))

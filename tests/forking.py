@@ -1,8 +1,8 @@
 """Runs `openbell` in a fork of a process that has imported it already.
 
 Imports take most of a command's time. A fork skips them, and is still a process of its own, with
-its own signals, files and exit status. The guides, the plugin's tests and .ci/install.py start
-from nothing, so a missing import is still found.
+its own signals, files and exit status. The plugin's tests, .ci/install.py and most commands of the
+guides start from nothing, so a missing import is still found.
 """
 
 import multiprocessing

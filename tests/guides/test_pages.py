@@ -1,127 +1,144 @@
-"""Runs the commands on each guide and on the pages that describe the outside.
+"""Runs every command of the README, the guides and the pages that describe the outside."""
 
-A block whose first line is `# NAME.EXT` is a file. An `sh` block has commands that must succeed. A
-`console` block also has their output, where `...` stands for any text. `openbell serve` and
-`make run` start a venue on free ports, which then take the place of the usual ones.
-"""
-
-import doctest
-import os
 import re
-import shlex
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-from tests.serving import HOST, ROOT, Server, environment
+from tests.guides.reader import File, Listing, Reader, commands, needs_a_clone, parts
+from tests.serving import ROOT
 
+README = ROOT / "README.md"
 DOCS = ROOT / "docs"
-REFERENCE = ("ci", "command-line", "configuration", "control-api", "pytest", "python-client")
-PAGES = [*sorted(DOCS.glob("guides/[0-9]*.md")), *(DOCS / f"{name}.md" for name in REFERENCE)]
-USUAL_PORTS = {"9878": "fix", "9879": "feed", "9881": "requests", "8080": "control"}
-NEEDS_THE_NETWORK = ("docker ", "pip install ")  # .ci/docker and .ci/install.py stand in
+INDEX = DOCS / "guides" / "README.md"
+GUIDES = sorted(set(DOCS.glob("guides/*.md")) - {INDEX})
+STUDY = DOCS / "guides" / "compare-two-settings.md"
+REFERENCE = [
+    DOCS / f"{name}.md"
+    for name in ("ci", "command-line", "configuration", "control-api", "pytest", "python-client")
+]
+MORE_REFERENCE = [DOCS / f"{name}.md" for name in ("certification", "scenarios")]
 
-# A study's full size is for `make long`.
-STUDY = DOCS / "guides" / "16-compare-two-settings.md"
-TINY = {
+# All that nothing runs.
+DOCKER = "It needs a Docker engine. .ci/docker and `.ci/install.py image` check what they can."
+NOT_RUN = {
+    "docker compose up": DOCKER,
+    "docker compose down --volumes": DOCKER,
+    "docker compose -f examples/compose/docker-compose.yml run --rm --use-aliases client": DOCKER,
+    "docker compose --profile certify up --exit-code-from certify certify": DOCKER,
+    "docker compose --profile certify cp certify:/app/state ./reports": DOCKER,
+}
+# These install packages, so a script of CI runs each of them.
+RUN_BY_A_SCRIPT = {
+    "make run": ".ci/install.py",
+    "source .venv/bin/activate": ".ci/install.py",
+    'pip install "git+$URL" pytest pytest-xdist': ".ci/install.py",
+    "make test": ".ci/run",
+    "make compile": ".ci/run",
+}
+ELSEWHERE = {*NOT_RUN, *RUN_BY_A_SCRIPT}
+
+# `make long` runs these in the README, and the study's guide at its full size.
+SLOW_IN_THE_README = ("openbell study", "openbell certify")
+TINY_STUDY = {
     "--seeds 20": "--seeds 1",
     "--quantity 5000": "--quantity 100",
-    "The difference is real: B's impact_bps is ... higher than A's over 20 paired": "No ... 2",
+    r"(?s)(?<=--participation 0.3\"\n).*?(?=```)": "...\nimpact_bps ...\nNo ... 2 ...\n",
 }
+# Most pages repeat these. The README starts them from nothing.
+FORKED = ("openbell order", "openbell explain")
+PROGRAM = re.compile(r"(openbell|python|pytest|pip|make|docker|curl|bash|source) ")
 
 
-class Reader:
-    """Follows a page from top to bottom in a folder of its own."""
-
-    def __init__(self, folder, timeout_s=300):
-        self.timeout_s = timeout_s
-        self.folder, self.server, self.files, self.ran = folder, None, {}, 0
-        for name in ("configs", "examples"):
-            shutil.copytree(ROOT / name, folder / name)
-
-    def follow(self, page):
-        for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page, re.M | re.S):
-            if named := re.match(r"# ([\w/-]+\.\w+)\n", block):
-                self.files[named[1]] = block
-            elif language == "sh":
-                for command in block.splitlines():
-                    self.run(command, None)
-            elif language == "console":
-                for command, output in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
-                    self.run(command, output)
-
-    def run(self, command, wanted):
-        if command.startswith(NEEDS_THE_NETWORK):
-            return
-        if command.startswith("curl") and not shutil.which("curl"):
-            pytest.skip("needs curl")
-        for name, text in self.files.items():
-            (self.folder / name).write_text(self.on_our_ports(text))
-        if command.startswith(("openbell serve", "make run")):
-            self.stop()
-            self.server = Server(self.folder, None, *shlex.split(command, comments=True)[2:])
-            return
-        done = subprocess.run(
-            ["bash", "-o", "pipefail", "-c", self.on_our_ports(command)],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            cwd=self.folder,
-            env=self.environment(),
-            timeout=self.timeout_s,
-        )
-        self.ran += 1
-        seen = f"$ {command}\n{done.stdout}"
-        if wanted:
-            flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-            assert doctest.OutputChecker().check_output(wanted, done.stdout, flags), seen
-        # Only a page that shows the refusal may have a command that is refused.
-        excused = wanted and not command.startswith(("pytest", "python", "bash"))
-        assert done.returncode == 0 or (excused and "Traceback" not in done.stdout), seen
-
-    def on_our_ports(self, text):
-        def ours(usual):
-            return str(self.server.ports[USUAL_PORTS[usual[0]]]) if self.server else "0"
-
-        return re.sub(rf"\b({'|'.join(USUAL_PORTS)})\b", ours, text)
-
-    def environment(self):
-        return environment(
-            TMPDIR=str(self.folder),
-            PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-            no_proxy=HOST,
-            OPENBELL_FIX=self.on_our_ports(f"{HOST}:9878"),
-            OPENBELL_FEED=self.on_our_ports(f"{HOST}:9879"),
-            OPENBELL_URL=self.on_our_ports(f"http://{HOST}:8080"),
-        )
-
-    def stop(self):
-        if self.server is not None:
-            self.server.stop()
+def stem(page):
+    return page.stem
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def unrun(text, run):
+    """What a page tells its reader to type, and its test would not."""
+    blocks = list(parts(text))
+    lines = " ".join(commands(text)).split()
+    prose = re.sub(r"(?s)```.*?```", "", text)
+    spans = [" ".join(span.split()) for span in re.findall(r"`([^`]+)`", prose)]
+    return [
+        *(block.text for block in blocks if isinstance(block, Listing)),
+        *(block.name for block in blocks if isinstance(block, File) and block.name not in lines),
+        *(
+            span
+            for span in spans
+            if PROGRAM.match(span) and not any(f"{line} ".startswith(f"{span} ") for line in run)
+        ),
+    ]
+
+
+@pytest.mark.parametrize("page", [*GUIDES, *REFERENCE], ids=stem)
 def test_a_pages_commands_do_what_it_shows(page, tmp_path):
-    reader, text = Reader(tmp_path), page.read_text()
-    for full, tiny in TINY.items() if page == STUDY else ():
-        assert full in text
-        text = text.replace(full, tiny)
-    try:
-        reader.follow(text)
-    finally:
-        reader.stop()
+    reader, text = Reader(tmp_path, ELSEWHERE, FORKED), page.read_text()
+    for full, tiny in TINY_STUDY.items() if page == STUDY else ():
+        text, count = re.subn(full, tiny, text)
+        assert count
+    reader.follow(text, has_clone=page in REFERENCE)
     assert reader.ran
 
 
+def test_the_readme(tmp_path):
+    text = README.read_text()
+    slow = {line for line in commands(text) if line.startswith(SLOW_IN_THE_README)}
+    Reader(tmp_path, ELSEWHERE | slow).follow(text)
+
+
 @pytest.mark.long
-def test_the_study_at_its_full_size(tmp_path):
-    Reader(tmp_path, timeout_s=1800).follow(STUDY.read_text())
+@pytest.mark.parametrize("page", [README, STUDY, *MORE_REFERENCE], ids=stem)
+def test_a_slow_page_in_full(page, tmp_path):
+    Reader(tmp_path, ELSEWHERE, timeout_s=1800).follow(page.read_text())
 
 
-@pytest.mark.parametrize("block", ["```sh\nfalse\n```", "```console\n$ echo one\ntwo\n```"])
+@pytest.mark.parametrize("page", [README, INDEX, *GUIDES], ids=stem)
+def test_a_guide_has_nothing_that_is_not_run(page):
+    run = {line for each in [README, *GUIDES] for line in commands(each.read_text())}
+    assert not unrun(page.read_text(), run | ELSEWHERE)
+    assert page != INDEX or not list(parts(page.read_text()))
+
+
+def test_what_runs_elsewhere_is_in_the_manual_and_in_its_script():
+    pages = [README, *GUIDES, *MORE_REFERENCE, DOCS / "docker.md"]
+    manual = "".join(page.read_text() for page in pages)
+    assert not {line for line in ELSEWHERE if line not in manual}
+    assert set(commands((DOCS / "docker.md").read_text())) <= ELSEWHERE
+    for line, script in RUN_BY_A_SCRIPT.items():
+        code = re.sub(r'(?s)""".*?"""|#[^\n]*', "", (ROOT / script).read_text())
+        assert re.search(rf"(?m){re.escape(line)}($|['\"]| &&)", code), line
+
+
+def test_the_index_lists_each_guide_and_whether_it_needs_a_clone():
+    rows = re.findall(r"^\| \[.*?\]\((.*?)\) \|.*\|(.*)\|$", INDEX.read_text(), re.M)
+    listed = {name: "clone" in needs for name, needs in rows}
+    assert listed == {page.name: needs_a_clone(page.read_text()) for page in GUIDES}
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "```sh\nfalse\n```",
+        "```console\n$ echo one\ntwo\n```",
+        "```console\n$ echo one\n```",
+        "```console\n$ echo one; false\none\n```",
+        "```sh\nls configs\n```",
+    ],
+)
 def test_a_page_that_is_wrong_fails(block, tmp_path):
     with pytest.raises(AssertionError):
         Reader(tmp_path).follow(block)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```bash\nopenbell serve\n```",
+        "```\nopenbell serve\n```",
+        "```console\nopenbell serve\n```",
+        "```python\n# never.py\nprint()\n```",
+        "Now run `openbell serve\n--config other.toml`.",
+    ],
+)
+def test_a_command_that_nothing_runs_is_found(text):
+    assert unrun(text, {"openbell serve"})
