@@ -32,7 +32,9 @@ def full_venue(markets=(TEST,), **sections):
         config = {
             "venue": {"rulebook": "nyse", "data_dir": "state"},
             "feed": {"udp": ["{}:{}".format(*sink.getsockname())]},
-            "symbols": [{"symbol": each.symbol, "previous_close": dollars(each.cents)} for each in markets],
+            "symbols": [
+                {"symbol": each.symbol, "previous_close": dollars(each.cents)} for each in markets
+            ],
         }
         with Server(folder, config | sections) as server:
             quote_widely(server, markets)

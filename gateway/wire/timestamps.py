@@ -10,6 +10,7 @@ from openbell.model.durations import MILLISECOND, SECOND
 from openbell.model.framing import whole_number
 
 _FRACTION_UNITS_NS: Final = {3: MILLISECOND, 6: 1000, 9: 1}  # by the number of decimals
+_MILLISECONDS: Final = [f".{number:03d}" for number in range(1000)]
 
 
 @lru_cache(maxsize=64)
@@ -17,13 +18,8 @@ def _second_text(second: int) -> str:
     return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(second))
 
 
-@lru_cache(maxsize=64)
-def _millisecond_text(millisecond: int) -> str:
-    return f"{_second_text(millisecond // 1000)}.{millisecond % 1000:03d}"
-
-
 def in_millis(time_ns: int) -> str:
-    return _millisecond_text(time_ns // MILLISECOND)
+    return _second_text(time_ns // SECOND) + _MILLISECONDS[time_ns // MILLISECOND % 1000]
 
 
 def in_nanos(time_ns: int) -> str:
@@ -43,11 +39,25 @@ def _read_second(text: str) -> int | None:
     return int(start.timestamp()) + second if second <= 60 else None  # 60 is a leap second
 
 
+class _LastRead:
+    """Most timestamps are in the same second as the one before."""
+
+    def __init__(self) -> None:
+        self.second = 0, "19700101-00:00:00"  # one value, so that no thread sees half of a change
+
+
+_LAST_READ: Final = _LastRead()
+
+
 def read_timestamp(text: str) -> int | None:
     """Nanoseconds since 1970, from a timestamp with 0, 3, 6 or 9 decimals."""
-    second = _read_second(text[:17])
-    if second is None:
-        return None
+    second, latest = _LAST_READ.second
+    if not text.startswith(latest):
+        found = _read_second(text[:17])
+        if found is None:
+            return None
+        second = found
+        _LAST_READ.second = second, text[:17]
     if len(text) == 17:
         return second * SECOND
     fraction = text[18:]
@@ -80,6 +90,7 @@ class WallClock:
         """Reads the clocks, unless this batch has read them already."""
         if not self.fresh:
             self.fresh = True
-            self.now_ns = self.read_time()
+            before_ns, self.now_ns = self.now_ns, self.read_time()
             self.steady_ns = self.read_steady()
-            self.stamp = _millisecond_text(self.now_ns // MILLISECOND)
+            if self.now_ns // MILLISECOND != before_ns // MILLISECOND or not self.stamp:
+                self.stamp = in_millis(self.now_ns)

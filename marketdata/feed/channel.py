@@ -1,7 +1,6 @@
 """One channel's sequence of messages: their numbers, their packets, and the recent past."""
 
 from collections import deque
-from itertools import islice
 from typing import Final
 
 from openbell.model import feed
@@ -9,6 +8,7 @@ from openbell.model.durations import SECOND
 
 PARTITION: Final = 1  # the ID of the matching engine, of which this venue has one
 PRIMING_HEARTBEATS: Final = 3
+_COUNT_AT: Final = 3  # the byte of a packet that counts its messages
 
 
 def bundle_messages(messages: list[bytes], reserved: int = 0) -> list[list[bytes]]:
@@ -41,7 +41,10 @@ class Channel:
         self.second = -1  # of the last time reference
         self.pending: list[bytes] = []
         self.ready: list[bytes] = []  # packets that are still to be sent
-        self.history: deque[bytes] = deque(maxlen=history)  # ends just before `seq`
+        # The history ends just before `seq`. As packets, it is far fewer objects than as messages.
+        self._history: deque[bytes] = deque()
+        self._kept = 0  # the messages in it
+        self._most_kept = history  # that can be asked for
 
     def next_seq(self) -> int:
         return self.seq + len(self.pending)
@@ -61,9 +64,9 @@ class Channel:
         same_moment = 0 <= self.reset_ns - now_ns < SECOND
         self.reset_ns = time_ns = self.reset_ns + 1 if same_moment else now_ns
         reset = feed.RESET.pack(time_ns // SECOND, time_ns % SECOND, self.product, self.number)
-        self.ready.append(feed.packet(flag, 1, now_ns, [reset]))
-        self.history.clear()
-        self.history.append(reset)
+        self._history.clear()
+        self._kept = 0
+        self._add_packet(feed.packet(flag, 1, now_ns, [reset]))
         self.seq = 2
         self.second = -1
 
@@ -93,16 +96,41 @@ class Channel:
         return feed.packet(feed.HEARTBEAT, self.seq, now_ns, [])
 
     def oldest_seq(self) -> int:
-        return self.seq - len(self.history)
+        return self.seq - min(self._kept, self._most_kept)
 
     def recall(self, begin: int, end: int) -> list[bytes]:
         """Messages `begin` to `end` inclusive, as far as they have been sent."""
-        oldest = self.oldest_seq()
-        return list(islice(self.history, begin - oldest, min(end + 1, self.seq) - oldest))
+        found: list[bytes] = []
+        first = self.seq
+        for packet in reversed(self._history):
+            if first <= begin:
+                break
+            first -= packet[_COUNT_AT]
+            if first <= end:
+                found[:0] = _messages_in(packet)[max(begin - first, 0) : end + 1 - first]
+        return found
 
     def _make_packets(self, now_ns: int) -> None:
         for messages in bundle_messages(self.pending):
-            self.ready.append(feed.packet(self.flag, self.seq, now_ns, messages))
+            self._add_packet(feed.packet(self.flag, self.seq, now_ns, messages))
             self.seq += len(messages)
-        self.history.extend(self.pending)
         self.pending.clear()
+
+    def _add_packet(self, packet: bytes) -> None:
+        self.ready.append(packet)
+        self._history.append(packet)
+        self._kept += packet[_COUNT_AT]
+        while self._kept > self._most_kept:
+            oldest = self._history[0]
+            if self._kept - oldest[_COUNT_AT] < self._most_kept:
+                break
+            self._kept -= self._history.popleft()[_COUNT_AT]
+
+
+def _messages_in(packet: bytes) -> list[bytes]:
+    messages, at = [], feed.PACKET_HEADER_SIZE
+    while at < len(packet):
+        size, _ = feed.MESSAGE_HEADER.unpack_from(packet, at)
+        messages.append(packet[at : at + size])
+        at += size
+    return messages

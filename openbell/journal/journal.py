@@ -68,6 +68,9 @@ class Journal:
         sequencer.blotter.begin_batch(writer.position())
         return True
 
+    def end_batch(self) -> None:
+        self.writer.end_batch()
+
     def is_low(self, look_again: bool) -> bool:
         disk = self.writer.disk
         if look_again:

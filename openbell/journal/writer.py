@@ -51,6 +51,8 @@ class Writer:
         self._file: io.FileIO | None = None
         self._newest: io.FileIO | None = None
         self._noted = 0  # the length that it gives
+        self._last: Batch | None = None  # appended, until `end_batch`
+        self._last_start = 0
         self._look_at = 0
         self._look_at_s = 0.0
         self._lock = FileLock(folder / "lock", thread_local=False)
@@ -78,10 +80,17 @@ class Writer:
         write_all(self._file, data, self.disk)
         if self.fsync:
             os.fsync(self._file.fileno())
-        if self.length - self._noted >= UNCOUNTED_BYTES:
-            self._note_length()  # without this record, which a crash of the system may tear
+        self._last_start, self._last = self.length, batch
         self.length += len(data)
         self.written += len(data)
+
+    def end_batch(self) -> None:
+        """All that can wait until the replies have gone, down to freeing the batch."""
+        if self._last is None:
+            return
+        self._last = None
+        if self._last_start - self._noted >= UNCOUNTED_BYTES:
+            self._note_length(self._last_start)  # A crash of the system may tear the last record.
         if self.written >= self._look_at or time.monotonic() >= self._look_at_s:
             self._look_at_space()
 
@@ -111,24 +120,24 @@ class Writer:
             raise
         self._close_file()
         self._file = io.FileIO(path, "a")
-        self.segment, self.length = header.segment, len(data)
+        self.segment, self.length, self._last = header.segment, len(data), None
         self.written += len(data)
         if self.fsync:
             _sync_folder(self.folder)
         with suppress(OSError):
             self._newest = io.FileIO(self.folder / NEWEST, "w")
-        self._note_length()
+        self._note_length(self.length)
         if self.keep:
             for old in segment_paths(self.folder)[: -self.keep]:
                 old.unlink()
         self._look_at_space()
 
-    def _note_length(self) -> None:
-        self._noted = self.length
+    def _note_length(self, length: int) -> None:
+        self._noted = length
         if self._newest is not None:
             with suppress(OSError):  # the journal is whole without it
                 self._newest.seek(0)
-                self._newest.write(newest_line(self.segment, self.length))
+                self._newest.write(newest_line(self.segment, length))
 
     def _look_at_space(self) -> None:
         self._look_at = self.written + _LOOK_EVERY_BYTES

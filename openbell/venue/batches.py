@@ -257,9 +257,6 @@ class BatchProcessor:
             sequencer.take_log()
             self._began_ns = sequencer.now_ns
             self.batches += 1
-        if journal is not None:
-            self._disk_low = journal.is_low(self._disk_low)
-            self._disk_full = self._disk_low and journal.is_full()
         touched = sequencer.listings.touched
         if touched:
             sequencer.listings.touched = []
@@ -271,6 +268,10 @@ class BatchProcessor:
             feed.flush()
         if consolidation is not None:
             consolidation.sip.flush()
+        if journal is not None:
+            journal.end_batch()
+            self._disk_low = journal.is_low(self._disk_low)
+            self._disk_full = self._disk_low and journal.is_full()
         sequencer.blotter.store.end_batch()
         if sequencer.tape is not None:
             sequencer.tape.end_batch()

@@ -172,6 +172,9 @@ class JournalPort(Protocol):
     def record(self) -> bool:
         """Write the batch that is under way. False: nothing has happened but that time passed."""
 
+    def end_batch(self) -> None:
+        """Once the batch's replies have gone."""
+
     def is_low(self, look_again: bool) -> bool:
         """Whether the disk has too little space left for new orders."""
 

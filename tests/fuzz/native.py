@@ -142,7 +142,7 @@ class Fuzzer:
         rng, source = self.rng, OrderFields()
         source.order_id, source.volume = rng.choice(EDGES), rng.choice((0, 100, *EDGES))
         source.price = abs(rng.choice((0, rng.randrange(10**9), rng.choice(EDGES))))
-        texts = (self.text(0x2000), self.text(), "v" * rng.randrange(980, 1030))
+        texts = (self.text(0x2000), self.text(), "v" * rng.randrange(1960, 2050))
         source.side, source.firm = rng.choices((*texts, b"B", b"FIRMS", True), k=2)
         for writer in self.writers:
             wanted = outcome(writer.write_in_python, source)

@@ -166,7 +166,7 @@ class StandardWriter(Writer):
     def __init__(self, version: Version) -> None:
         self._version = version
         self._echoes: dict[bytes, Echo] = {}
-        self._no_echo = Echo(b"", version)
+        self._no_echo, self._only_account = Echo(b"", version), Echo(b"", version)
         self._kinds: dict[int, str] = {}
         self._plain_buy = self._write_kind(t.BUY, 0)
         self._plain_sell = self._write_kind(t.SELL, 0)
@@ -332,8 +332,13 @@ class StandardWriter(Writer):
         to.send(MsgType.EXECUTION_REPORT, _REPORT.write(report), header)
 
     def _echo(self, echo: bytes) -> Echo:
+        """It is good until the next call."""
         if not echo:
             return self._no_echo
+        if echo.startswith(b"1=") and echo.find(b"\x01") == len(echo) - 1:
+            # A client may have more accounts than the cache has room.
+            self._only_account.body = self._only_account.account = echo.decode("latin-1")
+            return self._only_account
         return self._echoes.get(echo) or remember(self._echoes, echo, Echo(echo, self._version))
 
     def _kind(self, terms: Terms) -> str:
