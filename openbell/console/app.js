@@ -14,6 +14,7 @@ import { FIRST_SYMBOLS, recordQuotes } from "./market/history.js";
 import { MarketView } from "./market/view.js";
 import { OrdersView } from "./orders/view.js";
 import { chosenSymbol, place } from "./place.js";
+import { ClockProgress } from "./progress.js";
 import { SessionsView } from "./sessions/view.js";
 import { TimeSlider } from "./slider.js";
 import { useStore } from "./store.js";
@@ -54,6 +55,7 @@ function App() {
       `
       }
     </div>
+    ${venue && !venue.inspecting && state === "live" && html`<${ClockProgress} />`}
     <${KeyList} />
   `;
 }

@@ -1,7 +1,6 @@
 // The bar across the top: the views, what is running, the clock and the connection.
 
-import { useWatch } from "./data.js";
-import { datedTime, day, timeOfDay, words } from "./format.js";
+import { day, timeOfDay, words } from "./format.js";
 import { Button, Select, asTheyAre } from "./forms.js";
 import { html } from "./html.js";
 import { showingKeys, toggleDock } from "./keys.js";
@@ -36,7 +35,6 @@ export function Header({ view, venue, trouble, faults }) {
             html`<a href=${href(name)} aria-current=${name === view && "page"}>${words(name)}</a>`,
         )}
       </nav>
-      ${venue && !past && html`<${Delay} />`}
       ${faults > 0 && html`<${Badge} tone="warn">${faults} fault${faults > 1 && "s"} set<//>`}
       ${
         venue &&
@@ -81,26 +79,4 @@ function VenueClock({ clock }) {
       ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${pace}
     </span>
   `;
-}
-
-/** What holds the clock up. A lockstep step that takes several batches is a move too. */
-function Delay() {
-  const clock = useWatch("/clock").data ?? {};
-  const { moving_to: to, progress, waiting_for: awaited = [], behind_s: behind } = clock;
-  const [text, title] = to
-    ? [`Moving to ${datedTime(to, 0)}`, "Orders and controls wait until the clock is there"]
-    : awaited.length
-      ? [`Waiting for ${awaited.join(", ")}`, "The clock steps when these sessions have answered"]
-      : behind >= 1
-        ? [`${Math.round(behind)} s behind`, "The venue has more to do than it has time for"]
-        : [];
-  return (
-    text &&
-    html`
-      <span class="delay" title=${`${text}. ${title}.`}>
-        <${Badge} tone="warn">${text}<//>
-        ${to && html`<progress aria-label="Clock move" value=${progress} />`}
-      </span>
-    `
-  );
 }

@@ -13,7 +13,8 @@ from tests.console.staging import enter, quote
 
 pytestmark = pytest.mark.firefox
 
-CUT_OFF = """[...document.querySelectorAll(".top, .dock, .dock section, .dock button")]
+CUT_OFF = """[...document.querySelectorAll(
+        ".top, .progress span, .dock, .dock section, .dock button, dialog")]
     .filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.textContent)"""
 
 
@@ -63,6 +64,7 @@ def test_a_wide_fill_asks_first_and_says_what_it_did(console, server):
     order, dialog = panel(console, f"Order {deep}"), console.get_by_role("dialog")
     button(order, "Fill").click()
     expect(dialog).to_contain_text("2 other orders, for 400 shares")
+    assert console.evaluate(CUT_OFF) == []
     enter(server, "buy", 100, "10.00")
     button(dialog, "Fill them all").click()
     expect(order).to_contain_text("3 other orders would fill first, and at most 2 may")
@@ -148,10 +150,10 @@ def test_venues_stresses_lockstep_and_a_long_move(page, serve):
     page.set_viewport_size({"width": 1024, "height": 700})
     page.goto(f"{server.url}/#/market?venue=NOPE")
     button(page, "Show the first venue").click()
-    header = page.get_by_role("banner")
-    expect(header).to_contain_text("Waiting for ALGA, ALGB")
+    header, foot = page.get_by_role("banner"), page.get_by_role("contentinfo")
+    expect(foot).to_have_text("The clock waits for ALGA, ALGB.")
     with FixClient("ALGA", port=server.ports["fix"], timeout_s=30):
-        expect(header).to_contain_text("Waiting for ALGB")
+        expect(foot).to_have_text("The clock waits for ALGB.")
 
     header.get_by_label("Venue shown").select_option("XCIS")
     fill(panel(page, "Ticket"), Shares="700", Limit_price="9.97")
@@ -180,12 +182,12 @@ def test_venues_stresses_lockstep_and_a_long_move(page, serve):
 
     fill(venue, Move_to="2027-03-01T11:00:00")
     button(venue, "Move").click()
-    expect(header).to_contain_text("Moving to 2027-03-01 11:00:00")
-    expect(header.get_by_role("progressbar")).to_be_visible()
+    expect(foot).to_contain_text("moving to 2027-03-01 11:00:00")
+    expect(foot.get_by_role("progressbar")).to_be_visible()
     expect(header).to_contain_text("Live")
     assert page.evaluate(CUT_OFF) == []
     server.call("POST", "/reset", {})
-    expect(header.get_by_role("progressbar")).to_have_count(0)
+    expect(foot.get_by_role("progressbar")).to_have_count(0)
 
 
 def test_the_pages_tables_agree_with_the_venue(console, server):

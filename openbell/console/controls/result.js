@@ -11,10 +11,9 @@ export function Result({ entered }) {
   const step = order.history.at(-1);
   return html`
     <${OrderLink} id=${order.order_id}>Order ${order.order_id}<//>${" "}
-    <span class=${order.status === "rejected" ? "bad" : ""}>
-      ${standing(order)}${" "}
-      ${order.status !== "filled" && `${step.text}${step.rule ? ` Rule ${step.rule}.` : ""}`}
-    </span>
+    <span class=${order.status === "rejected" ? "bad" : ""}>${standing(order)}</span>
+    <br />
+    <span class="hint">Last step: ${step.text} ${step.rule && `Rule ${step.rule}.`}</span>
   `;
 }
 
