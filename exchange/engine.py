@@ -18,7 +18,7 @@ from exchange.matching.reevaluate import reevaluate
 from exchange.matching.route_return import take_return
 from exchange.state import EngineState
 from exchange.trading_day import corporate_actions, halts, listing_market, timetable
-from exchange.views import LevelView, MarketView, OrderView
+from exchange.views import LevelView, MarketView, OrderView, QueueView
 
 
 class Engine:
@@ -120,10 +120,14 @@ class Engine:
         return inspection.ladder(self.book.side(side), most_levels)
 
     def copy_next_level(
-        self, side: int, after: inspection.LevelCopy | None
+        self, side: int, after: inspection.LevelCopy | None, in_fill_order: int = 0
     ) -> inspection.LevelCopy | None:
-        """As `ladder`, a level at a time."""
-        return inspection.copy_next_level(self.book.side(side), after)
+        """As `ladder`, a level at a time, with so many of its first slices in fill order."""
+        return inspection.copy_next_level(self.book, self.book.side(side), after, in_fill_order)
+
+    def queue(self, side: int, price: int, most_slices: int) -> QueueView:
+        """Price 0 has the Market Orders."""
+        return inspection.queue_at(self.book, self.book.side(side), price, most_slices)
 
     def order(self, order_id: int) -> OrderView | None:
         order = self.book.orders.get(order_id)

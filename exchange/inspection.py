@@ -7,13 +7,22 @@ from exchange.book.book import Book
 from exchange.book.level import Level, Queue
 from exchange.book.order import BOOK, CATEGORY_NAMES, Order, Slice
 from exchange.book.side import Side
-from exchange.book.signed import NONE, unsigned
+from exchange.book.signed import NONE, UNLIMITED, unsigned
 from exchange.commands import HALT_LULD_PAUSE, AwayQuote
 from exchange.events import CLOSED, PRE_OPEN
-from exchange.views import LevelView, MarketView, OrderView, QueuePlace, Quote, SliceView
+from exchange.matching.fill_order import FillOrder
+from exchange.views import (
+    LevelView,
+    MarketView,
+    OrderView,
+    QueuePlace,
+    QueueView,
+    Quote,
+    SliceView,
+)
 
-# A slice's category, time, place in its level, order, feed ID, shares and display price.
-_Row = tuple[int, int, int, Order, int, int, int]
+# A slice's turn to fill, category, time, place in its level, order, feed ID, shares and display.
+_Row = tuple[int, int, int, int, Order, int, int, int]
 
 
 def market_view(book: Book) -> MarketView:
@@ -36,6 +45,7 @@ def market_view(book: Book) -> MarketView:
         book.status.short_sale_test,
         day.imbalance,
         day.indication,
+        day.imbalance_side,
     )
 
 
@@ -44,24 +54,25 @@ def depth(side: Side) -> list[tuple[int, int]]:
 
 
 class LevelCopy:
-    """A level at one moment. It is quick to take, and its views can be made later."""
+    """A level at one moment. It is quick to take, and its views can be made later.
 
-    def __init__(self, side: Side, level: Level) -> None:
+    `first` are the slices that are known to fill first, in that order.
+    """
+
+    def __init__(self, side: Side, level: Level, first: list[Slice]) -> None:
         self.signed_price = level.price
         self.price = unsigned(level.price)
         self.displayed = 0
-        self.wheels = {
-            CATEGORY_NAMES[queue.category]: queue.participants()
-            for queue in level.queues
-            if side.on_parity(queue.category)
-        }
+        self.wheels = _wheels(side, level)
         self._has_parity = side.has_parity
         self._setters: set[int] = set()
         self._rows: list[_Row] = []
         elsewhere: list[Slice] = []
+        turns = {part: turn for turn, part in enumerate(first)}
         for at, part in enumerate(level.slices()):
             self._rows.append(
                 (
+                    turns.get(part, len(first)),
                     part.category,
                     part.time,
                     at,
@@ -82,12 +93,12 @@ class LevelCopy:
         self.count = len(self._rows)
 
     def slices(self) -> Iterator[SliceView]:
-        """By category and time."""
+        """Those that fill first, then the rest by category and time."""
         self._rows.sort()
         return map(self._view, self._rows)
 
     def _view(self, row: _Row) -> SliceView:
-        category, _, at, order, feed_id, quantity, display = row
+        _, category, _, at, order, feed_id, quantity, display = row
         participant = order.participant() if self._has_parity else BOOK
         return SliceView(
             order.id, feed_id, quantity, self.price, unsigned(display), CATEGORY_NAMES[category],
@@ -95,14 +106,58 @@ class LevelCopy:
         )  # fmt: skip
 
 
-def copy_next_level(side: Side, after: LevelCopy | None) -> LevelCopy | None:
+def copy_next_level(
+    book: Book, side: Side, after: LevelCopy | None, in_fill_order: int
+) -> LevelCopy | None:
     """The best level or, given one, the best that is now behind it."""
     at = len(side.prices) if after is None else bisect_left(side.prices, after.signed_price)
-    return LevelCopy(side, side.levels[side.prices[at - 1]]) if at else None
+    if not at:
+        return None
+    level = side.levels[side.prices[at - 1]]
+    first = FillOrder(book, side, level, in_fill_order).reached if in_fill_order else []
+    return LevelCopy(side, level, first)
+
+
+def queue_at(book: Book, side: Side, price: int, most: int) -> QueueView:
+    """The slices that work or show at an unsigned price, in the order in which they would fill."""
+    signed = side.sign * price if price else UNLIMITED
+    own = side.levels.get(signed)
+    reached: list[Slice] = []
+    passed_over: list[Slice] = []
+    count = 0
+    for level, parts in _working_or_shown(side, signed):
+        count += len(parts)
+        if len(reached) < most:
+            order = FillOrder(book, side, level, most - len(reached), 0 if level is own else signed)
+            reached += order.reached
+            if order.is_whole:
+                served = set(order.reached)
+                passed_over += [part for part in parts if part not in served]
+    return QueueView(
+        [_slice(part) for part in reached],
+        [_slice(part) for part in passed_over[: most - len(reached)]],
+        count,
+        {} if own is None else _wheels(side, own),
+    )
+
+
+def _working_or_shown(side: Side, price: int) -> list[tuple[Level, list[Slice]]]:
+    """By level, best first. The search ends once all the shares that show there are found."""
+    found: list[tuple[Level, list[Slice]]] = []
+    at, unfound = bisect_left(side.prices, price), side.shown.get(price, 0)
+    for working in side.prices[at:] + side.prices[:at][::-1]:
+        if working != price and not unfound:
+            break
+        level = side.levels[working]
+        parts = [part for part in level.slices() if working == price or part.display == price]
+        unfound -= sum([part.quantity for part in parts if part.display == price])
+        if parts:
+            found.append((level, parts))
+    return sorted(found, key=lambda each: -each[0].price)
 
 
 def ladder(side: Side, most_levels: int) -> list[LevelView]:
-    copies = [LevelCopy(side, side.levels[price]) for price in side.prices[::-1][:most_levels]]
+    copies = [LevelCopy(side, side.levels[price], []) for price in side.prices[::-1][:most_levels]]
     return [
         LevelView(each.price, each.displayed, each.hidden, list(each.slices()), each.wheels)
         for each in copies
@@ -160,6 +215,14 @@ def _slice(part: Slice) -> SliceView:
         order.participant() if side.has_parity else BOOK,
         side.is_setter(part),
     )
+
+
+def _wheels(side: Side, level: Level) -> dict[str, list[str]]:
+    return {
+        CATEGORY_NAMES[queue.category]: queue.participants()
+        for queue in level.queues
+        if side.on_parity(queue.category)
+    }
 
 
 def _wheel(side: Side, queue: Queue) -> list[str]:

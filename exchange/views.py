@@ -31,6 +31,7 @@ class MarketView(Struct, frozen=True):
     short_sale_test: bool
     imbalance: Imbalance | None
     indication: Indicated | None = None
+    regulatory_side: int = 0  # of the Regulatory Closing Imbalance, from the freeze on
 
 
 class SliceView(Struct, frozen=True):
@@ -53,6 +54,15 @@ class LevelView(Struct, frozen=True):
     displayed: int
     hidden: int
     slices: list[SliceView]
+    wheels: dict[str, list[str]]
+
+
+class QueueView(Struct, frozen=True):
+    """The first of the `count` slices that work or show at one price."""
+
+    reached: list[SliceView]  # in the order in which they would fill
+    passed_over: list[SliceView]  # their own conditions keep them from trading now
+    count: int
     wheels: dict[str, list[str]]
 
 

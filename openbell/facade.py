@@ -13,6 +13,7 @@ from exchange.views import MarketView
 from gateway.acceptor import Gateway
 from openbell.faults.fills import Reach, plan_fill, reach_in
 from openbell.faults.registry import Faults
+from openbell.journal.day_index import DayIndex
 from openbell.journal.disk import Disk
 from openbell.journal.journal import Journal
 from openbell.journal.order_store import OrderStore, Query
@@ -229,6 +230,15 @@ class Venue:
     def latest_trades(self, symbol: str = "", limit: int = 100) -> list[Trade]:
         """Oldest first."""
         return self._store.latest_trades(symbol, max(1, limit), self.chosen)
+
+    def trades_backwards(self, symbol: str) -> Iterator[list[Trade]]:
+        """Newest first, a page at a time."""
+        return self._store.trades_backwards(symbol, self.chosen)
+
+    @property
+    def today(self) -> DayIndex:
+        """Today's finished orders and trades."""
+        return self._store.today
 
     def counters(self) -> dict[str, int]:
         """All but `open_orders` and `symbols` count from this process's start."""

@@ -29,6 +29,13 @@ def plan(
     return allocation
 
 
+def plan_price(book: Book, aggressor: Aggressor, price: int) -> Allocation:
+    """Allocate at one contra price, as if the aggressor had come through the better ones."""
+    allocation = Allocation(book, aggressor)
+    _Planner(book, allocation).allocate(-price, price + 1)
+    return allocation
+
+
 class _Planner:
     def __init__(self, book: Book, allocation: Allocation) -> None:
         self.book = book
@@ -38,9 +45,9 @@ class _Planner:
         self.provides = not allocation.order.type.removes_liquidity
         self.prevents_self_trades = self.self_trade.concerns(allocation.order) and not self.provides
 
-    def allocate(self, limit: int) -> None:
+    def allocate(self, limit: int, behind: int = UNLIMITED) -> None:
         allocation = self.allocation
-        price = allocation.below(UNLIMITED)
+        price = allocation.below(behind)
         while allocation.remaining and price + min(limit, allocation.bound) >= 0:
             if price + allocation.contra.contra.best >= 0:
                 self.book.rules.procedures.serve_resting_first(self.book, allocation, price)

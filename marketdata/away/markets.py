@@ -116,6 +116,16 @@ class AwayMarkets:
         standing = self._standing.get((symbol, market))
         return standing.quote if standing else AwayQuote(market, 0, 0, 0, 0)
 
+    def is_firm(self, symbol: str, market: str) -> bool:
+        standing = self._standing.get((symbol, market))
+        return standing is None or standing.firm
+
+    def source_markets(self) -> list[str]:
+        """Those that the source quotes, so that a quote set for one of them does not last."""
+        settings = self._settings
+        mics = list(settings.quoting) if settings.store is None else settings.store.markets
+        return sorted(set(mics) - {settings.own_market, *settings.venues})
+
     def set_quote(self, symbol: str, quote: AwayQuote, firm: bool = True) -> None:
         """Record a quote. The caller gives it to the engine."""
         key = (symbol, quote.market)
@@ -267,8 +277,7 @@ class AwayMarkets:
 
     def _answer(self, route: Route) -> RouteReturn:
         """Fill at the quote as it stands now, and shrink it."""
-        standing = self._standing.get((route.symbol, route.market))
-        firm = standing.firm if standing else True
+        firm = self.is_firm(route.symbol, route.market)
         quote = self.quote(route.symbol, route.market)
         price, size = shown(quote, -route.side)
         filled = 0

@@ -56,6 +56,7 @@ def create_app(venue: Venue, config: Config, inspection: "Inspection | None" = N
     app.state.reading = asyncio.Lock()  # of the journal
     app.state.waiting = 0
     app.state.pacer = Pacer()
+    app.state.fill_sums = {}
     app.state.closing = asyncio.Event()  # set at shutdown, for calls that wait
     _defer_schemas()
     public = ["/openapi.json"]

@@ -24,14 +24,16 @@ async def take_turns() -> None:
     await asyncio.sleep(_BETWEEN_TURNS_S)
 
 
-async def copy_ladder(engine: Engine, depth: int) -> tuple[list[LevelCopy], list[LevelCopy]]:
+async def copy_ladder(
+    engine: Engine, depth: int, in_fill_order: int = 0
+) -> tuple[list[LevelCopy], list[LevelCopy]]:
     """The bids and the offers, best first. Each level is of one moment, and so are small books."""
     bids: list[LevelCopy] = []
     asks: list[LevelCopy] = []
     slices, going = 0, deque([(BUY, bids), (SELL, asks)])
     while going:  # The sides alternate, so that the best of both are of one moment.
         side, levels = going.popleft()
-        level = engine.copy_next_level(side, levels[-1] if levels else None)
+        level = engine.copy_next_level(side, levels[-1] if levels else None, in_fill_order)
         if level is not None:
             levels.append(level)
             slices += level.count

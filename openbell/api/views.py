@@ -11,8 +11,8 @@ from msgspec.structs import asdict
 
 from exchange import commands
 from exchange.commands import AwayQuote
-from exchange.events import Imbalance, Indicated
-from exchange.views import OrderView, Quote, SliceView
+from exchange.events import Indicated
+from exchange.views import MarketView, OrderView, Quote, SliceView
 from gateway.session.views import SessionView
 from openbell import explain
 from openbell.client import answers
@@ -48,15 +48,20 @@ def symbol_fields(venue: Venue, symbol: str) -> dict[str, Any]:
         "state": market.state,
         "phase": market.phase,
         "halt": HALT_NAMES.get(market.halt, market.halt) or None,
-        "bbo": answers.Quote(*_sides(market.bbo)),
-        "pbbo": answers.Quote(*_sides(market.pbbo)),
-        "away": [answers.AwayQuote(*_sides(quote), quote.market) for quote in market.away],
+        "bbo": quote(market.bbo),
+        "pbbo": quote(market.pbbo),
+        "away": [
+            answers.AwayQuote(
+                *_sides(each), each.market, firm=venue.away.is_firm(symbol, each.market)
+            )
+            for each in market.away
+        ],
         "last_sale": price(market.last_sale),
         "previous_close": price(market.previous_close),
         "volume": market.volume,
         "luld": bands if bands.lower or bands.upper else None,
         "short_sale_restriction": market.short_sale_test,
-        "imbalance": imbalance(market.imbalance) if market.imbalance else None,
+        "imbalance": imbalance(market),
         "indication": _indication(market.indication) if market.indication else None,
         "round_lot": security.round_lot,
         "listed": venue.engine(symbol).book.status.listed,
@@ -154,6 +159,10 @@ def trade(venue: Venue, match: Trade) -> answers.Trade:
     )
 
 
+def quote(shown: Quote) -> answers.Quote:
+    return answers.Quote(*_sides(shown))
+
+
 def session_fields(view: SessionView) -> dict[str, Any]:
     shown = {field.name: getattr(view, field.name) for field in fields(answers.SessionInfo)}
     return shown | {"drop_copy_of": list(view.drop_copy_of)}
@@ -171,8 +180,8 @@ def _step(step: explain.Step) -> answers.Step:
     )
 
 
-def _sides(quote: Quote | AwayQuote) -> tuple[Decimal | None, Decimal | None, int, int]:
-    return price(quote.bid), price(quote.ask), quote.bid_size, quote.ask_size
+def _sides(shown: Quote | AwayQuote) -> tuple[Decimal | None, Decimal | None, int, int]:
+    return price(shown.bid), price(shown.ask), shown.bid_size, shown.ask_size
 
 
 def slice_of(view: SliceView) -> answers.Slice:
@@ -193,7 +202,11 @@ def _indication(event: Indicated) -> answers.Indication:
     return answers.Indication(event.auction, time, dollars(event.low), dollars(event.high))
 
 
-def imbalance(event: Imbalance) -> answers.Imbalance:
+def imbalance(market: MarketView) -> answers.Imbalance | None:
+    event = market.imbalance
+    if event is None:
+        return None
+    regulatory_side = market.regulatory_side if event.frozen else 0
     return answers.Imbalance(
         auction=event.auction,
         auction_time=to_datetime(event.auction_ns) if event.auction_ns else None,
@@ -206,4 +219,5 @@ def imbalance(event: Imbalance) -> answers.Imbalance:
         unpaired=event.unpaired,
         unpaired_side=explain.side_name(event.unpaired_side) if event.unpaired_side else None,
         frozen=event.frozen,
+        regulatory_side=explain.side_name(regulatory_side) if regulatory_side else None,
     )

@@ -88,6 +88,7 @@ class Quote(Prices):
 @dataclass(frozen=True)
 class AwayQuote(Quote):
     mic: str
+    firm: bool = field(default=True, kw_only=True)  # False: an order routed to it comes back
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,8 @@ class Imbalance:
     unpaired: int
     unpaired_side: str | None
     frozen: bool
+    # From the freeze on, if the imbalance was then a regulatory one. The other side may offset it.
+    regulatory_side: str | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -122,14 +122,25 @@ class OrderStore(StorePort):
         return _trades_after([self.today], "", found[0].print_id() - 1, 1)
 
     def latest_trades(self, symbol: str, limit: int, venue: str | None = None) -> list[Trade]:
-        wanted = label_bits([symbol])
+        """The matches of one auction stay together, so there may be more than `limit`."""
         found: list[Trade] = []
-        for day in reversed(self.days):
-            found = _select(day.trades, symbol, venue) + found
-            for place in reversed(day.places):
-                if len(found) < limit and place.last_trade_id and place.labels & wanted == wanted:
-                    found = _select(day.trades_at(place), symbol, venue) + found
-        return found[-limit:]
+        for page in self.trades_backwards(symbol, venue):
+            for trade in page:
+                if len(found) >= limit and trade.print_id() != found[-1].print_id():
+                    return found[::-1]
+                found.append(trade)
+        return found[::-1]
+
+    def trades_backwards(self, symbol: str, venue: str | None) -> Iterator[list[Trade]]:
+        """Newest first, a page at a time. The venue may work between two pages."""
+        wanted = label_bits([symbol])
+        for day in self.days[::-1]:
+            pages = len(day.trade_places)
+            yield _select(day.trades, symbol, venue)[::-1]
+            for at in range(pages - 1, -1, -1):
+                place = day.trade_places[at]
+                if place.labels & wanted == wanted and day in self.days:
+                    yield _select(day.trades_at(place), symbol, venue)[::-1]
 
     def new_day(self) -> None:
         self._start_day([self.today] if self.today.has_orders else self.days[:-1])

@@ -44,7 +44,7 @@ def test_levels_tell_working_from_display_prices(server, side, book, limit, work
     ]
     assert server.call("GET", "/symbols/IBM/book")[book] == [{"price": shows, "displayed": 400}]
     queue = server.call("GET", f"/symbols/IBM/levels/{shows}")[book[:3]]["queue"]
-    assert [each["order_id"] for each in queue] == [reserve, reserve, alo]
+    assert [each["order_id"] for each in queue] == [alo, reserve, reserve]
     assert server.call("GET", f"/symbols/IBM/levels/{shows}", limit=1)[book[:3]]["omitted"] == 2
 
 

@@ -1,10 +1,9 @@
 """A symbol's book price by price, with working and display prices side by side."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal
-from itertools import chain, islice
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -14,11 +13,11 @@ from exchange.views import SliceView
 from openbell.api import views
 from openbell.api.deps import ChosenVenue
 from openbell.api.pacing import copy_ladder
-from openbell.client.answers import Slice, SymbolInfo
+from openbell.client.answers import Quote, Slice, SymbolInfo
 from openbell.config.base import Amount
 from openbell.facade import Venue
 from openbell.model.terms import BUY, SELL
-from openbell.venue.errors import NotFound
+from openbell.model.times import to_datetime
 
 router = APIRouter(prefix="/symbols/{symbol}/levels", tags=["Symbols"])
 
@@ -41,16 +40,45 @@ class PriceLevel:
 
 
 @dataclass(frozen=True)
+class VenueQuote:
+    """A venue's own quote, which the others may not have seen yet."""
+
+    mic: str
+    state: str
+    bbo: Quote
+    volume: int
+
+
+@dataclass(frozen=True)
+class TapeExtent:
+    """Today's consolidated tape. Bars that were read are out of date once `busts` changes."""
+
+    prints: int
+    busts: int
+    first_time: datetime | None
+    last_time: datetime | None
+
+
+@dataclass(frozen=True)
 class Levels(SymbolInfo):
+    """`omitted_bids` and `omitted_asks` count the working prices beyond the depth."""
+
     bids: list[PriceLevel]
     asks: list[PriceLevel]
+    omitted_bids: int
+    omitted_asks: int
+    venues: list[VenueQuote]
+    tape: TapeExtent
 
 
 @dataclass(frozen=True)
 class Queued(Slice):
+    """One that is `passed_over` cannot trade now, by its own conditions."""
+
     cl_ord_id: str
     session: str
     mpid: str
+    passed_over: bool
 
 
 @dataclass
@@ -71,9 +99,20 @@ class LevelQueues:
 @router.get("")
 async def get_levels(symbol: str, venue: ChosenVenue, depth: Depth = 50) -> Levels:
     """The shares that work, hide and show at each price, best first. Market Orders have none."""
-    fields = views.symbol_fields(venue, symbol)
-    bids, asks = await copy_ladder(venue.engine(symbol), depth)
-    return Levels(**fields, bids=_price_levels(bids, BUY), asks=_price_levels(asks, SELL))
+    engine, fields = venue.engine(symbol), views.symbol_fields(venue, symbol)
+    venues = [_venue_quote(venue.at(each.mic), symbol) for each in venue.rulebooks.values()]
+    tape = _tape_extent(venue, symbol)
+    omitted = [max(0, len(engine.book.side(side).prices) - depth) for side in (BUY, SELL)]
+    bids, asks = await copy_ladder(engine, depth)
+    return Levels(
+        **fields,
+        bids=_price_levels(bids, BUY, omitted[0] > 0),
+        asks=_price_levels(asks, SELL, omitted[1] > 0),
+        omitted_bids=omitted[0],
+        omitted_asks=omitted[1],
+        venues=venues,
+        tape=tape,
+    )
 
 
 @router.get("/{price}")
@@ -81,19 +120,36 @@ async def get_level(
     symbol: str,
     price: Amount,
     venue: ChosenVenue,
-    depth: Depth = 50,
+    depth: Annotated[
+        int, Query(ge=1, le=1000, deprecated=True, description="A price is found at any depth.")
+    ] = 50,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> LevelQueues:
-    """The slices that work at this price, then those that only show at it. 0: Market Orders."""
-    bids, asks = await copy_ladder(venue.engine(symbol), depth)
-    return LevelQueues(_queue(venue, bids, price, limit), _queue(venue, asks, price, limit))
+    """The slices that work or show at this price, in the order in which they would fill.
+
+    That is for one order that takes them all. Price 0 has the Market Orders.
+    """
+    return LevelQueues(*(_queue(venue, symbol, side, price, limit) for side in (BUY, SELL)))
+
+
+def _venue_quote(venue: Venue, symbol: str) -> VenueQuote:
+    market = venue.market(symbol)
+    return VenueQuote(venue.rulebook.mic, market.state, views.quote(market.bbo), market.volume)
+
+
+def _tape_extent(venue: Venue, symbol: str) -> TapeExtent:
+    tape = venue.tape(symbol)
+    if not tape.count:
+        return TapeExtent(0, 0, None, None)
+    first, last = (to_datetime(tape.prints(at, 1)[0].time_ns) for at in (0, tape.count - 1))
+    return TapeExtent(tape.count, len(tape.busted), first, last)
 
 
 def _shown_elsewhere(ladder: list[LevelCopy]) -> Iterator[SliceView]:
     return (each for level in ladder for each in level.shown_elsewhere)
 
 
-def _price_levels(ladder: list[LevelCopy], side: int) -> list[PriceLevel]:
+def _price_levels(ladder: list[LevelCopy], side: int, is_cut: bool) -> list[PriceLevel]:
     rows = {
         level.price: PriceLevel(
             views.price(level.price), level.displayed + level.hidden, level.hidden, level.displayed
@@ -107,21 +163,22 @@ def _price_levels(ladder: list[LevelCopy], side: int) -> list[PriceLevel]:
         shows = rows.setdefault(each.display_price, PriceLevel(views.price(each.display_price)))
         shows.displayed += each.quantity
         shows.working_elsewhere += each.quantity
-    return [rows[price] for price in sorted(rows, key=lambda price: (price > 0, -side * price))]
+    prices = sorted(rows, key=lambda price: (price > 0, -side * price))
+    if is_cut and ladder:  # A price behind the last would lack the shares that work there.
+        del prices[prices.index(ladder[-1].price) + 1 :]
+    return [rows[price] for price in prices]
 
 
-def _queue(venue: Venue, ladder: list[LevelCopy], price: int, limit: int) -> SideQueue:
-    level = next((each for each in ladder if each.price == price), None)
-    working, count, wheels = (level.slices(), level.count, level.wheels) if level else ((), 0, {})
-    shown = [each for each in _shown_elsewhere(ladder) if each.display_price == price]
-    queue = []
-    for each in islice(chain(working, shown), limit):
-        with suppress(NotFound):  # It has gone since its level was copied.
-            queue.append(_queued(venue, each))
-    return SideQueue(queue, count + len(shown) - len(queue), wheels)
+def _queue(venue: Venue, symbol: str, side: int, price: int, limit: int) -> SideQueue:
+    found = venue.engine(symbol).queue(side, price, limit)
+    queue = [_queued(venue, each, False) for each in found.reached]
+    queue += [_queued(venue, each, True) for each in found.passed_over]
+    return SideQueue(queue, found.count - len(queue), found.wheels)
 
 
-def _queued(venue: Venue, view: SliceView) -> Queued:
+def _queued(venue: Venue, view: SliceView, passed_over: bool) -> Queued:
     order = venue.order(view.order_id)
-    shown = vars(views.slice_of(view))
-    return Queued(**shown, cl_ord_id=order.cl_ord_id, session=order.session, mpid=order.owner.mpid)
+    return Queued(
+        **vars(views.slice_of(view)), cl_ord_id=order.cl_ord_id, session=order.session,
+        mpid=order.owner.mpid, passed_over=passed_over,
+    )  # fmt: skip

@@ -1,5 +1,6 @@
 """Staging a symbol's market: away quotes, halts, bands and corporate actions."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Self
 
@@ -8,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from exchange import commands
 from openbell.api import views
-from openbell.api.deps import ChosenVenue
+from openbell.api.deps import ChosenVenue, ConfigDep
 from openbell.api.models import Body, Empty, Shares, example
 from openbell.client.answers import SymbolInfo
 from openbell.config.base import Mic, Price, matching
@@ -101,6 +102,21 @@ class CorporateAction(Body):
         if self.command() == commands.CorporateAction():
             raise ValueError("give a cash_dividend, rights_value, split or stock_dividend")
         return self
+
+
+@dataclass(frozen=True)
+class AwaySource:
+    """`mode` is `away.mode`. It goes on quoting the `markets`, over any quote that is set."""
+
+    mode: str
+    markets: list[str]
+
+
+@router.get("/away")
+async def get_away_source(symbol: str, venue: ChosenVenue, config: ConfigDep) -> AwaySource:
+    """Which away markets move by themselves."""
+    venue.engine(symbol)
+    return AwaySource(config.away.mode, venue.away.source_markets())
 
 
 @router.put("/away/{mic}")

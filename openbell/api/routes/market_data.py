@@ -63,7 +63,7 @@ def _status(market: MarketView) -> Json:
 
 
 def _imbalance(market: MarketView) -> Json:
-    return {"imbalance": views.imbalance(market.imbalance) if market.imbalance else None}
+    return {"imbalance": views.imbalance(market)}
 
 
 class Reader:

@@ -18,6 +18,7 @@ from openbell.venue.inputs import AddSymbol, SetAverageVolume
 router = APIRouter(prefix="/symbols", tags=["Symbols"])
 
 MOST_LEVELS = 1000
+MOST_IN_FILL_ORDER = 1000  # slices of one level
 
 
 class NewSymbol(SymbolConfig, Body):
@@ -26,11 +27,17 @@ class NewSymbol(SymbolConfig, Body):
 
 @router.get("", response_model=list[SymbolInfo])
 async def list_symbols(
-    venue: ChosenVenue, prefix: str = "", limit: Limit | None = None
+    venue: ChosenVenue, prefix: str = "", search: str = "", limit: Limit | None = None
 ) -> Response:
-    """Every symbol, or those that start with `prefix`, with its state, quotes and last sale."""
-    symbols = [symbol for symbol in venue.securities if symbol.startswith(prefix)][:limit]
-    still_listed = (symbol for symbol in symbols if symbol in venue.securities)  # after a reset
+    """Every symbol, or those that start with `prefix`, with its state, quotes and last sale.
+
+    `search` is a prefix in which case and spaces do not matter. It puts a whole match first.
+    """
+    symbols = [symbol for symbol in venue.securities if symbol.startswith(prefix)]
+    if wanted := _plain(search):
+        symbols = [symbol for symbol in symbols if _plain(symbol).startswith(wanted)]
+        symbols.sort(key=lambda each: (each != search.strip().upper(), _plain(each) != wanted))
+    still_listed = (each for each in symbols[:limit] if each in venue.securities)  # after a reset
     return await listed(SymbolInfo, (views.symbol_info(venue, symbol) for symbol in still_listed))
 
 
@@ -65,12 +72,19 @@ async def get_book(symbol: str, venue: ChosenVenue) -> Response:
 async def get_ladder(
     symbol: str, venue: ChosenVenue, depth: Annotated[int, Query(ge=1, le=MOST_LEVELS)] = 20
 ) -> Response:
-    """All shares, hidden too, by working price, with each level's queue and parity wheels."""
+    """All shares, hidden too, by working price, with each level's queue and parity wheels.
+
+    A queue's first 1,000 slices are in the order in which they would fill.
+    """
     engine, large = venue.engine(symbol), LargeAnswer()
     outline = Ladder(**views.symbol_fields(venue, symbol), bids=[], asks=[])
-    bids, asks = await copy_ladder(engine, depth)
+    bids, asks = await copy_ladder(engine, depth, MOST_IN_FILL_ORDER)
     sides = {"bids": await _rungs(large, bids), "asks": await _rungs(large, asks)}
     return answer(await large.holding(outline, **sides))
+
+
+def _plain(symbol: str) -> str:
+    return "".join(symbol.split()).upper()
 
 
 async def _rungs(large: LargeAnswer, levels: list[LevelCopy]) -> list[Raw]:

@@ -1,14 +1,19 @@
-"""The consolidated tape, and its bars."""
+"""The consolidated tape, its bars, and a session's fills to lay over them."""
 
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from openbell.api.deps import VenueDep
+from openbell.api.fill_sums import Choice, kept_sums
 from openbell.api.models import Id, Limit
-from openbell.api.pacing import listed, take_turns
+from openbell.api.pacing import LargeAnswer, answer, listed, take_turns
 from openbell.api.views import dollars
 from openbell.client.answers import Bar, Print
+from openbell.explain import side_name
 from openbell.model.durations import DAY, SECOND
 from openbell.model.times import at_time, parse_time, to_date, to_datetime
 from openbell.tape.prints import Bar as Sums
@@ -16,6 +21,26 @@ from openbell.tape.prints import Bar as Sums
 PRINTS_AT_ONCE = 10_000  # summed into bars
 
 router = APIRouter(prefix="/symbols/{symbol}", tags=["Symbols"])
+
+Interval = Annotated[int, Query(ge=1, le=DAY // SECOND)]
+
+
+@dataclass(frozen=True)
+class FillsInBar:
+    """One side's fills in the interval that starts at `time`, and their average price."""
+
+    time: datetime
+    side: str
+    quantity: int
+    price: Decimal
+
+
+@dataclass(frozen=True)
+class SessionFills:
+    """`omitted` counts routed shares that an order's long history no longer has."""
+
+    fills: list[FillsInBar]
+    omitted: int
 
 
 @router.get("/tape", response_model=list[Print])
@@ -41,7 +66,7 @@ async def get_tape(
 async def get_bars(
     symbol: str,
     venue: VenueDep,
-    interval_s: Annotated[int, Query(ge=1, le=DAY // SECOND)] = 60,
+    interval_s: Interval = 60,
     since: Annotated[str | None, Query(max_length=64)] = None,
 ) -> Response:
     """A bar for each of today's intervals with a print, from the one that `since` is in.
@@ -68,3 +93,22 @@ async def get_bars(
         )
         for bar in bars
     ))  # fmt: skip
+
+
+@router.get("/fills", response_model=SessionFills)
+async def get_fills(
+    request: Request, symbol: str, session: str, venue: VenueDep, interval_s: Interval = 60
+) -> Response:
+    """A session's fills of today on every market, by the intervals of the bars and by side.
+
+    Busted fills are left out.
+    """
+    choice = Choice(symbol, session, interval_s * SECOND)
+    sums, omitted = await kept_sums(request.app.state.fill_sums, venue, choice).read(venue)
+    totals = sorted((*key, each.volume, each.vwap()) for key, each in sums.items())
+    large = LargeAnswer()
+    fills = await large.rows(FillsInBar, (
+        FillsInBar(to_datetime(time_ns), side_name(side), shares, dollars(price))
+        for time_ns, side, shares, price in totals
+    ))  # fmt: skip
+    return answer(await large.holding(SessionFills([], omitted), fills=fills))
