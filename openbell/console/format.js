@@ -52,3 +52,10 @@ export function conflict(bid, ask) {
   const gap = millionths(ask) - millionths(bid);
   return gap > 0 ? "" : gap ? "crossed" : "locked";
 }
+
+const AUCTIONS = { open: "Opening", reopen: "Reopening", close: "Closing" };
+
+export const auctionName = (auction) => `${AUCTIONS[auction] ?? words(auction)} auction`;
+
+export const printName = ({ auction, trade_id: id }) =>
+  `${auction ? auctionName(auction) : "Trade"} ${id}`;

@@ -3,7 +3,7 @@
 import { h } from "preact";
 import htm from "./vendor/htm.js";
 
-export { useEffect, useLayoutEffect, useRef, useState } from "./vendor/preact-hooks.js";
+export { useEffect, useLayoutEffect, useMemo, useRef, useState } from "./vendor/preact-hooks.js";
 
 export const html = htm.bind(h);
 

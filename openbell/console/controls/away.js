@@ -1,11 +1,15 @@
 // Sets one away market's quote, or the consolidated last sale.
 
 import { call, path } from "../api.js";
+import { useAnswer } from "../data.js";
 import { pair } from "../format.js";
 import { Button, Check, Field, numeric, useAction, useFields } from "../forms.js";
 import { html, useLayoutEffect } from "../html.js";
 import { dock } from "../place.js";
 import { Store } from "../store.js";
+
+const USUAL_MICS = ["ARCX", "XBOS", "XPHL", "MEMX", "EPRL", "LTSE"];
+const SOURCES = { live: "The live market", random: "The random source", replay: "The replay" };
 
 const edited = new Store(null);
 
@@ -21,12 +25,20 @@ const formOf = (quote) => ({
   ask: quote.ask ?? "",
   bid_size: String(quote.bid_size || ""),
   ask_size: String(quote.ask_size || ""),
+  firm: quote.firm ?? true,
 });
 
-export function AwayForm({ symbol, info, picker }) {
-  const [form, bind, set] = useFields({ ...formOf({ mic: "ARCX" }), firm: true });
+export function AwayForm({ venue, symbol, info, picker }) {
+  const [form, bind, set] = useFields(formOf({ mic: USUAL_MICS[0] }));
   useLayoutEffect(() => edited.follow((quote) => set(formOf(quote))), []);
   const [run, outcome] = useAction();
+  const source = useAnswer(symbol ? path`/symbols/${symbol}/away` : null).data;
+  const mic = form.mic.trim().toUpperCase();
+  const lasts = (name) => !source?.markets.includes(name) && !venue.venues.includes(name);
+  const spare = USUAL_MICS.find(lasts);
+  useLayoutEffect(() => {
+    if (spare && mic === USUAL_MICS[0] && !form.bid && !form.ask) set({ mic: spare });
+  }, [spare]);
   const lot = String(info?.round_lot ?? 100);
   const side = (name) =>
     form[name].trim() && {
@@ -35,9 +47,8 @@ export function AwayForm({ symbol, info, picker }) {
     };
   const put = (quote) =>
     run(async () => {
-      const mic = form.mic.trim().toUpperCase();
       const { pbbo } = await call("PUT", path`/symbols/${symbol}/away/${mic}`, quote);
-      return `The PBBO of ${symbol} is ${pair(pbbo)}.`;
+      return `${mic}'s quote was ${quote.bid || quote.ask ? "set" : "withdrawn"}, which made the PBBO of ${symbol} ${pair(pbbo)}.`;
     });
   return html`
     <form class="grid" onSubmit=${put({ ...side("bid"), ...side("ask"), firm: form.firm })}>
@@ -50,6 +61,15 @@ export function AwayForm({ symbol, info, picker }) {
       <div class="wide">
         <${Check} label="Firm: it fills the orders routed to it" ...${bind("firm")} />
       </div>
+      ${
+        source?.markets.includes(mic) &&
+        html`
+        <p class="wide warn" role="note">
+          ${SOURCES[source.mode]} quotes ${mic}, and will replace your quote at its next change.
+          ${spare && ` It leaves ${spare} alone.`}
+        </p>
+      `
+      }
       <button class="main">Set quote</button>
       <${Button} onClick=${put({})}>Withdraw<//>
       ${outcome}
@@ -64,7 +84,7 @@ function LastSale({ symbol }) {
   const [run, outcome] = useAction();
   const print = run(async () => {
     const info = await call("PUT", path`/symbols/${symbol}/last-sale`, { price: price.trim() });
-    return `The last sale of ${symbol} is ${info.last_sale}.`;
+    return `${symbol} printed at ${info.last_sale}.`;
   });
   return html`
     <h3>A trade on another market</h3>

@@ -1,33 +1,43 @@
-// The auction imbalance, as last published.
+// What is published ahead of an auction: its imbalance, and the DMM's indication.
 
-import { DASH, shares, timeOfDay, words } from "../format.js";
+import { DASH, auctionName, datedTime, shares } from "../format.js";
 import { html } from "../html.js";
 import { Badge, Facts, Panel, Side } from "../parts.js";
 
 const sided = (count, side) => html`${shares(count)} ${side && html`<${Side} side=${side} />`}`;
 
-export function Imbalance({ book: { imbalance } }) {
-  if (!imbalance) {
-    const none = html`<span class="hint">None is being published</span>`;
-    return html`<${Panel} title="Auction imbalance" name="imbalance" tools=${none} />`;
-  }
-  const when = imbalance.auction_time ? ` at ${timeOfDay(imbalance.auction_time, 0)}` : "";
+export function Imbalance({ book: { imbalance, indication } }) {
+  if (!imbalance && !indication) return null;
+  const { auction, auction_time: time, frozen, regulatory_side: side } = imbalance ?? indication;
   const tools = html`
-    ${imbalance.frozen && html`<${Badge} tone="warn">Frozen<//>`}
-    <${Badge} tone="accent">${words(imbalance.auction)}${when}<//>
+    ${frozen && html`<${Badge} tone="warn">Frozen<//>`}
+    <${Badge} tone="accent">${auctionName(auction)}${time && ` at ${datedTime(time, 0)}`}<//>
   `;
+  const facts = {
+    ...(imbalance && figures(imbalance)),
+    "DMM's indication": indication && `${indication.low} to ${indication.high}`,
+  };
   return html`
     <${Panel} title="Auction imbalance" name="imbalance" tools=${tools}>
-      <${Facts}
-        facts=${{
-          Imbalance: sided(imbalance.imbalance, imbalance.side),
-          Paired: shares(imbalance.paired),
-          Unpaired: sided(imbalance.unpaired, imbalance.unpaired_side),
-          Reference: imbalance.reference_price ?? DASH,
-          "Book clears at": imbalance.book_clearing_price ?? DASH,
-          "Auction clears at": imbalance.auction_clearing_price ?? DASH,
-        }}
-      />
+      <${Facts} facts=${facts} />
+      ${
+        side &&
+        html`
+        <footer>
+          <${Badge} tone="warn">Regulatory imbalance<//> The freeze began with one to ${side}, so MOC
+          and LOC Orders may still ${side === "buy" ? "sell" : "buy"}.
+        </footer>
+      `
+      }
     <//>
   `;
 }
+
+const figures = (imbalance) => ({
+  Imbalance: sided(imbalance.imbalance, imbalance.side),
+  Paired: shares(imbalance.paired),
+  Unpaired: imbalance.unpaired > 0 && sided(imbalance.unpaired, imbalance.unpaired_side),
+  Reference: imbalance.reference_price ?? DASH,
+  "All orders clear at": imbalance.book_clearing_price ?? DASH,
+  "Closing-only price": imbalance.auction === "close" && (imbalance.auction_clearing_price ?? DASH),
+});

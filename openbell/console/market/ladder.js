@@ -5,9 +5,10 @@ import { Check } from "../forms.js";
 import { classes, html, useLayoutEffect, useRef, useState } from "../html.js";
 import { Panel } from "../parts.js";
 import { Table } from "../table.js";
-import { centreOf, ladderRows } from "./rows.js";
+import { CutShort } from "./latest.js";
+import { DRIFT_TICKS, centreOf, ladderRows } from "./rows.js";
 
-const DRIFT_TICKS = 2; // how far the market may move before the ladder follows it
+const ROW_PIXELS = 22;
 const MANY_SHARES = 100_000; // from here on, the figures need smaller type
 
 /** A tick may have three or four decimals, and the rows line up only if all show them. */
@@ -16,33 +17,42 @@ function rowPrice(price, book) {
   return text.padEnd(text.indexOf(".") - 1 + dollars(tick(price, book)).length, "0");
 }
 
-export function Ladder({ book, opened, onOpen }) {
+export function Ladder({ book, opened, onOpen, onMore }) {
   const [following, follow] = useState(true);
+  const [room, setRoom] = useState(20);
   const anchor = useRef(0);
   const holder = useRef();
   const centre = centreOf(book);
   if (following && Math.abs(centre - anchor.current) > DRIFT_TICKS * tick(centre, book)) {
     anchor.current = centre;
   }
-  const rows = ladderRows(book, anchor.current);
-  const middle = rows.findIndex((row) => row.price === anchor.current);
+  const rows = ladderRows(book, anchor.current, room);
+  const middle = middleRow(rows, anchor.current);
   useLayoutEffect(() => {
     if (!following) return undefined;
     const scroller = holder.current.querySelector(".scroll");
     const recentre = () => {
-      const row = scroller.querySelector("tbody").rows[middle];
-      if (row) scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2;
+      const { tHead, tBodies } = scroller.querySelector("table");
+      const row = tBodies[0].rows[middle];
+      if (!row) return;
+      const height = scroller.clientHeight - tHead.offsetHeight;
+      scroller.scrollTop = row.offsetTop - tHead.offsetHeight - (height - row.offsetHeight) / 2;
+      setRoom(Math.floor(height / ROW_PIXELS));
     };
     recentre();
     const observer = new ResizeObserver(recentre);
     observer.observe(scroller);
     return () => observer.disconnect();
-  }, [following, anchor.current, middle]);
+  }, [following, anchor.current, middle, room]);
   const letGo = () => follow(false);
   const digits = Math.max(5, ...rows.map((row) => rowPrice(row.price, book).length));
   const dense = [...book.bids, ...book.asks].some(
     (level) => Math.max(level.working, level.displayed) >= MANY_SHARES,
   );
+  const omitted = [
+    [book.omitted_bids, "lower bid"],
+    [book.omitted_asks, "higher offer"],
+  ].flatMap(([count, side]) => (count ? `${shares(count)} ${side} price${count > 1 ? "s" : ""}` : []));
   const tools = html`<${Check} label="Follow the market" value=${following} onValue=${follow} />`;
   return html`
     <${Panel} title="Ladder" name="ladder primary" tools=${tools}>
@@ -67,6 +77,7 @@ export function Ladder({ book, opened, onOpen }) {
           rowClass=${(row) => classes(row.pbb && "pbb", row.pbo && "pbo", row.afterGap && "gap")}
         />
       </div>
+      ${omitted.length > 0 && html`<${CutShort} onMore=${onMore}>Not shown: ${omitted.join(" and ")}<//>`}
       <footer>
         ${
           book.state === "open"
@@ -76,6 +87,13 @@ export function Ladder({ book, opened, onOpen }) {
       </footer>
     <//>
   `;
+}
+
+/** The anchor's row, unless the spread is folded: then the one halfway between PBB and PBO. */
+function middleRow(rows, anchor) {
+  const [bid, ask] = ["pbb", "pbo"].map((mark) => rows.findIndex((row) => row[mark]));
+  const isFolded = ask >= 0 && rows.slice(ask + 1, bid + 1).some((row) => row.afterGap);
+  return isFolded ? (bid + ask) >> 1 : rows.findIndex((row) => row.price === anchor);
 }
 
 function columnsFor(book) {
@@ -95,12 +113,14 @@ function columnsFor(book) {
   return [...sideColumns("bid", most), price, ...sideColumns("ask", most).reverse()];
 }
 
+const unread = () => html`<span class="hint" title="Beyond the prices that are shown">…</span>`;
+
 function sideColumns(side, most) {
   const column = (title, hint, draw) => ({
     title,
     hint,
     kind: `${side} ${title.toLowerCase()}`,
-    cell: (row) => row[side] && draw(row[side]),
+    cell: (row) => (row.unread[side] ? unread() : row[side] && draw(row[side])),
   });
   return [
     column("Working", "All shares that can trade at this price", (level) =>

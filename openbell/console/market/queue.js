@@ -1,12 +1,14 @@
-// One price level opened up: its slices in rank order, the setter and the parity wheels.
+// One price level opened up: its slices in the order in which they would fill, the setter and the parity wheels.
 
 import { path } from "../api.js";
-import { useWatch } from "../data.js";
 import { DASH, dollars, shares, words } from "../format.js";
 import { Button } from "../forms.js";
 import { classes, html } from "../html.js";
 import { Badge, Empty, OrderLink, Panel, Theirs } from "../parts.js";
 import { Table } from "../table.js";
+import { CutShort, useLatest } from "./latest.js";
+
+const FIRST_SLICES = 100;
 
 const apart = (slice) => slice.display_price && slice.display_price !== slice.working_price;
 
@@ -36,6 +38,7 @@ const COLUMNS = [
   },
   {
     title: "Priority",
+    kind: "prose",
     cell: (slice) => html`
       ${
         slice.setter
@@ -43,30 +46,39 @@ const COLUMNS = [
           : categoryOf(slice.category)
       }
       ${slice.participant !== "Book" && html` <small>${slice.participant}</small>`}
+      ${
+        slice.passed_over &&
+        html` <${Badge} tone="warn" title="Its own conditions keep it from trading now">Passed over<//>`
+      }
     `,
   },
 ];
 
-export function Queue({ book, opened, onClose }) {
-  const price = opened === null ? null : dollars(opened);
-  const { data } = useWatch(price && path`/symbols/${book.symbol}/levels/${price}`);
-  if (!price) return null;
+export const Queue = ({ book, opened, onClose }) =>
+  opened !== null &&
+  html`<${OpenQueue} key=${opened} symbol=${book.symbol} opened=${opened} onClose=${onClose} />`;
+
+function OpenQueue({ symbol, opened, onClose }) {
+  const price = dollars(opened);
+  const { data, more } = useLatest(path`/symbols/${symbol}/levels/${price}`, "limit", FIRST_SLICES);
+  const omitted = data ? data.bid.omitted + data.ask.omitted : 0;
   const sides = Object.entries(data ?? {}).filter(([, side]) => side.queue.length);
   return html`
     <${Panel}
       title=${opened ? `Queue at ${price}` : "Queue of Market Orders"}
       name="queue"
-      tools=${html`<${Button} onClick=${onClose}>Close<//>`}
+      tools=${html`<span class="hint">In fill order</span><${Button} onClick=${onClose}>Close<//>`}
     >
       <div class="scroll">
         ${sides.map(([name, side]) => html`<${SideQueue} key=${name} name=${name} ...${side} />`)}
         ${data && !sides.length && html`<${Empty}>No order works or is displayed here.<//>`}
       </div>
+      ${omitted > 0 && html`<${CutShort} onMore=${more}>Not shown: the last ${shares(omitted)}<//>`}
     <//>
   `;
 }
 
-const SideQueue = ({ name, queue, omitted, wheels }) => html`
+const SideQueue = ({ name, queue, wheels }) => html`
   <div class="side-queue ${name}">
     <${Table}
       label=${name === "bid" ? "Bids in the queue" : "Offers in the queue"}
@@ -74,7 +86,6 @@ const SideQueue = ({ name, queue, omitted, wheels }) => html`
       rows=${queue}
       keyOf=${(slice) => `${slice.order_id} ${slice.feed_id} ${slice.category}`}
     />
-    ${omitted > 0 && html`<p class="hint">And ${shares(omitted)} more.</p>`}
     ${Object.entries(wheels).map(([category, turns]) => turns.length > 1 && wheel(category, turns))}
   </div>
 `;

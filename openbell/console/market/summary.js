@@ -33,7 +33,7 @@ export function Summary({ book }) {
           PBBO: pair(pbbo),
           "Own BBO": pair(book.bbo),
           "LULD bands": luld && `${luld.lower ?? DASH} to ${luld.upper ?? DASH}`,
-          Volume: shares(book.volume),
+          "Volume here": shares(book.volume),
           Session: words(book.phase),
         }}
       />

@@ -1,11 +1,11 @@
 // The list of symbols, each with its state, PBBO and last sale.
 
-import { query } from "../api.js";
-import { useWatch } from "../data.js";
+import { call, query } from "../api.js";
+import { useAnswer, useWatch } from "../data.js";
 import { DASH, conflict, millionths, pair } from "../format.js";
-import { html, useState } from "../html.js";
+import { html, useEffect, useState } from "../html.js";
 import { Panel, State, toneOf } from "../parts.js";
-import { go } from "../place.js";
+import { go, href } from "../place.js";
 import { Table } from "../table.js";
 import { MOST_SYMBOLS } from "./history.js";
 
@@ -30,20 +30,39 @@ const COLUMNS = [
   },
 ];
 
+const plain = (text) => text.replace(/\s/g, "").toUpperCase();
+
+/** Leads from a symbol that the venue does not know to the one that differs only in case or spaces. */
+export function useRespelling(unknown) {
+  const found = useAnswer(unknown ? query("/symbols", { search: unknown, limit: 1 }) : null).data;
+  const symbol = found?.[0]?.symbol;
+  useEffect(() => {
+    if (symbol && symbol !== unknown && plain(symbol) === plain(unknown)) {
+      location.replace(href("market", symbol));
+    }
+  }, [symbol]);
+}
+
 export function SymbolList({ symbols, symbol }) {
   const [typed, setTyped] = useState("");
-  const prefix = typed.trimStart().toUpperCase();
-  const found = useWatch(prefix ? query("/symbols", { prefix, limit: MOST_SYMBOLS }) : null).data;
-  const rows = found ?? symbols.filter((info) => info.symbol.startsWith(prefix));
+  const wanted = plain(typed);
+  const found = useWatch(wanted ? query("/symbols", { search: typed, limit: MOST_SYMBOLS }) : null);
+  const rows = found.data ?? symbols.filter((info) => plain(info.symbol).startsWith(wanted));
+  // The venue is asked, since Enter may come before the list for the last letter does.
+  const openFirst = async ({ key, target: { value } }) => {
+    if (key !== "Enter") return;
+    const [first] = await call("GET", query("/symbols", { search: value, limit: 1 })).catch(() => []);
+    if (first) go("market", first.symbol);
+  };
   const search = html`
     <input
       type="search"
       aria-label="Find a symbol"
       placeholder="Find"
-      maxlength="10"
+      maxlength="32"
       value=${typed}
       onInput=${(event) => setTyped(event.target.value)}
-      onKeyDown=${(event) => event.key === "Enter" && rows.length && go("market", rows[0].symbol)}
+      onKeyDown=${openFirst}
     />
   `;
   return html`

@@ -1,51 +1,58 @@
 // The market view: the symbols, and all that there is to see of one.
 
-import { path, query } from "../api.js";
-import { useWatch } from "../data.js";
+import { path } from "../api.js";
 import { html, useState } from "../html.js";
 import { Empty } from "../parts.js";
+import { chosenVenue } from "../place.js";
+import { useStore } from "../store.js";
 import { AwayQuotes } from "./away.js";
 import { Chart } from "./chart.js";
 import { Imbalance } from "./imbalance.js";
 import { Ladder } from "./ladder.js";
+import { useLatest } from "./latest.js";
 import { Queue } from "./queue.js";
 import { Summary } from "./summary.js";
-import { SymbolList } from "./symbols.js";
-import { MOST_TRADES, Tape } from "./tape.js";
+import { SymbolList, useRespelling } from "./symbols.js";
+import { Tape } from "./tape.js";
 
-export function MarketView({ venue, symbols, symbol }) {
-  const latest = query("/trades", { symbol, latest: true, limit: MOST_TRADES });
-  const trades = useWatch(symbol ? latest : null).data;
+const FIRST_DEPTH = 50;
+
+export function MarketView({ venue: about, symbols, symbol }) {
+  // The answer about another venue may come after its book does.
+  const venue = { ...about, mic: useStore(chosenVenue) || about.venues[0] };
+  const key = `${venue.mic} ${symbol}`;
   return html`
     <main class="market">
       <div class="column">
         <${SymbolList} symbols=${symbols} symbol=${symbol} />
-        <${Tape} trades=${trades} />
+        ${symbol && html`<${Tape} key=${key} venue=${venue} symbol=${symbol} />`}
       </div>
       ${
         symbol
-          ? html`<${OneSymbol} key=${symbol} venue=${venue} symbol=${symbol} trades=${trades} />`
+          ? html`<${OneSymbol} key=${key} venue=${venue} symbol=${symbol} />`
           : html`<${Empty}>The venue lists no symbols. POST /symbols adds one.<//>`
       }
     </main>
   `;
 }
 
-function OneSymbol({ venue, symbol, trades }) {
-  const { data: book, error } = useWatch(path`/symbols/${symbol}/levels`);
+function OneSymbol({ venue, symbol }) {
+  const levels = useLatest(path`/symbols/${symbol}/levels`, "depth", FIRST_DEPTH);
+  const { data: book, error } = levels;
   const [opened, open] = useState(null);
+  useRespelling(error && symbol);
   if (!book) return html`<${Empty}>${error}<//>`;
   return html`
     <div class="symbol">
       <${Summary} book=${book} />
       <div class="column">
-        <${Ladder} book=${book} opened=${opened} onOpen=${open} />
+        <${Ladder} book=${book} opened=${opened} onOpen=${open} onMore=${levels.more} />
         <${Queue} book=${book} opened=${opened} onClose=${() => open(null)} />
       </div>
       <div class="column">
-        <${Chart} book=${book} trades=${trades} running=${venue.clock.speed > 0} />
-        <${AwayQuotes} book=${book} mic=${venue.mic} />
         <${Imbalance} book=${book} />
+        <${Chart} venue=${venue} book=${book} />
+        <${AwayQuotes} venue=${venue} book=${book} />
       </div>
     </div>
   `;
