@@ -59,7 +59,7 @@ def test_an_auction_is_one_print_and_is_busted_as_one(console, server):
     move(server, "2026-03-03T15:00:00")
     expect(tape.first).to_contain_text("2026-03-02 16:00:00")
     tape.first.click()
-    expect(form).to_contain_text("only today's can be changed")
+    expect(form).to_contain_text(re.compile("on 2026-03-02.*Only today's can be changed"))
     enter(server, "buy", 50_000, None, "at_close")
     move(server, "15:55:00")
     expect(imbalance).to_contain_text("Regulatory imbalance")

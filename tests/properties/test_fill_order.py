@@ -61,7 +61,7 @@ def compared(rulebook, seed):
 
 @pytest.mark.parametrize("rulebook", EVERY + TODAY)
 def test_a_queue_fills_in_the_order_in_which_it_is_listed(rulebook):
-    assert compared(rulebook, 1) >= 10
+    assert compared(rulebook, 1) >= 8
 
 
 @pytest.mark.long

@@ -43,6 +43,7 @@ function TradeForm({ print }) {
     form.current.querySelector("input")?.focus(); // never Bust, which a second Enter would press
   }, [print]);
   const what = `${shares(print.quantity)} ${symbol} at ${print.price}`;
+  const dated = isToday ? "" : `, on ${day(print.time)}`;
   const bust = run(async () => {
     await call("POST", path`/trades/${id}/bust`, {});
     return `${printName(print)} was busted: ${what}.`;
@@ -70,7 +71,8 @@ function TradeForm({ print }) {
   return html`
     <form class="grid" aria-label="Bust or correct" ref=${form} onSubmit=${correct}>
       <p class="wide">
-        ${printName(print)}: ${what} ${status !== "good" && html`<${State} name=${status} />`}
+        ${printName(print)}: ${what}${dated}${" "}
+        ${status !== "good" && html`<${State} name=${status} />`}
         ${
           !auction &&
           html`
@@ -80,7 +82,7 @@ function TradeForm({ print }) {
         }
       </p>
       ${isToday && status === "good" && acts}
-      ${!isToday && html`<p class="hint wide">It is of ${day(print.time)}, and only today's can be changed.</p>`}
+      ${!isToday && html`<p class="hint wide">Only today's can be changed.</p>`}
       ${outcome}
     </form>
   `;

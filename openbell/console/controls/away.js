@@ -48,7 +48,8 @@ export function AwayForm({ venue, symbol, info, picker }) {
   const put = (quote) =>
     run(async () => {
       const { pbbo } = await call("PUT", path`/symbols/${symbol}/away/${mic}`, quote);
-      return `${mic}'s quote was ${quote.bid || quote.ask ? "set" : "withdrawn"}, which made the PBBO of ${symbol} ${pair(pbbo)}.`;
+      const done = quote.bid || quote.ask ? "set" : "withdrawn";
+      return `${mic}'s quote was ${done}, which made the PBBO of ${symbol} ${pair(pbbo)}.`;
     });
   return html`
     <form class="grid" onSubmit=${put({ ...side("bid"), ...side("ask"), firm: form.firm })}>

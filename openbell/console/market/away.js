@@ -4,7 +4,7 @@ import { editQuote } from "../controls/away.js";
 import { DASH, conflict, pair, shares, sharesOrBlank, words } from "../format.js";
 import { classes, html } from "../html.js";
 import { Badge, Panel, toneOf } from "../parts.js";
-import { chosenVenue } from "../place.js";
+import { chooseVenue } from "../place.js";
 import { Table } from "../table.js";
 
 const SIDES = ["bid", "bid_size", "ask", "ask_size"];
@@ -34,7 +34,7 @@ export function AwayQuotes({ venue, book }) {
     { title: "", kind: "mark", cell: (quote) => marks(quote, quotes, venue.mic, several) },
   ];
   const choose = (quote) => {
-    if (quote.isVenue) chosenVenue.set(quote.mic);
+    if (quote.isVenue) chooseVenue(quote.mic);
     else if (!venue.inspecting) editQuote(quote);
   };
   const title = several ? "Venues and away markets" : "Away markets";

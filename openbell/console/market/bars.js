@@ -30,7 +30,8 @@ export function useBars({ symbol, tape }, intervalS) {
 
 /** The first reading may be long, and would hold up all else that is watched. */
 export function useFills({ symbol }, session, intervalS) {
-  const route = session && query(path`/symbols/${symbol}/fills`, { session, interval_s: intervalS });
+  const route =
+    session && query(path`/symbols/${symbol}/fills`, { session, interval_s: intervalS });
   const first = useAnswer(route).data;
   return useWatch(first && route).data ?? first;
 }

@@ -28,7 +28,10 @@ export function Chart({ venue, book }) {
   const choose = (value) => chosenKind.set(value);
   const tools = html`
     ${kind === DAY[0] && html`<${SessionChooser} session=${session} />`}
-    ${kinds.length > 1 && html`<${Select} label="Chart of" value=${kind} onValue=${choose} options=${kinds} />`}
+    ${
+      kinds.length > 1 &&
+      html`<${Select} label="Chart of" value=${kind} onValue=${choose} options=${kinds} />`
+    }
   `;
   return html`
     <${Panel} title="Chart" name="chart" tools=${tools}>

@@ -23,7 +23,10 @@ export function DayChart({ book, session }) {
   const drawn = useRef();
   drawn.current = laid;
   const hasFills = session !== "";
-  const data = useMemo(() => laid.data.slice(0, hasFills ? undefined : COLUMNS.length), [laid, hasFills]);
+  const data = useMemo(
+    () => laid.data.slice(0, hasFills ? undefined : COLUMNS.length),
+    [laid, hasFills],
+  );
   const holder = usePlot(() => options(drawn, hasFills), data, [hasFills]);
   const { intervalS, rows } = laid;
   const interval = intervalS < 60 ? `${intervalS} s` : `${intervalS / 60} min`;
@@ -62,7 +65,10 @@ function laidOut(bars, fills, intervalS) {
     byTime.get(time)[side] = { quantity, price: Number(price) };
     const before = day[side] ?? { quantity: 0, price: 0 };
     const total = before.quantity + quantity;
-    day[side] = { quantity: total, price: (before.quantity * before.price + quantity * price) / total };
+    day[side] = {
+      quantity: total,
+      price: (before.quantity * before.price + quantity * price) / total,
+    };
   }
   const rows = [...byTime.values()];
   const data = [
@@ -92,7 +98,9 @@ function options(drawn, hasFills) {
   const plain = { points: { show: false }, width: 1.5, paths: uPlot.paths.stepped({ align: 1 }) };
   const fillsOf = ([side, label]) => ({
     label,
-    value: value((row) => (row[side] ? `${shares(row[side].quantity)} at ${average(row[side].price)}` : DASH)),
+    value: value((row) =>
+      row[side] ? `${shares(row[side].quantity)} at ${average(row[side].price)}` : DASH,
+    ),
     stroke: styleValue(side),
     width: 0,
     fill: styleValue(side),
@@ -142,9 +150,18 @@ function options(drawn, hasFills) {
         value: value((row) => priceText(row.close)),
         stroke: styleValue("text"),
         width: 1.25,
-        points: { show: (plot) => plot.data[0].length <= LEAST_BARS, size: 5, fill: styleValue("text") },
+        points: {
+          show: (plot) => plot.data[0].length <= LEAST_BARS,
+          size: 5,
+          fill: styleValue("text"),
+        },
       },
-      { ...plain, label: "VWAP", value: value((row) => average(row.vwap)), stroke: styleValue("warn") },
+      {
+        ...plain,
+        label: "VWAP",
+        value: value((row) => average(row.vwap)),
+        stroke: styleValue("warn"),
+      },
       ...(hasFills ? Object.entries(SIDES).map(fillsOf) : []),
     ],
   };
@@ -153,7 +170,9 @@ function options(drawn, hasFills) {
 /** Draws each bar as a column between two values. */
 const columns = (drawn, ends) => (plot, at) => {
   const { rows, intervalS } = drawn.current;
-  const [x, y] = ["x", plot.series[at].scale].map((scale) => (to) => plot.valToPos(to, scale, true));
+  const [x, y] = ["x", plot.series[at].scale].map(
+    (scale) => (to) => plot.valToPos(to, scale, true),
+  );
   const width = Math.max(1, 0.7 * (x(intervalS) - x(0)));
   const fill = new Path2D();
   for (const row of rows) {

@@ -24,8 +24,9 @@ export function Imbalance({ book: { imbalance, indication } }) {
         side &&
         html`
         <footer>
-          <${Badge} tone="warn">Regulatory imbalance<//> The freeze began with one to ${side}, so MOC
-          and LOC Orders may still ${side === "buy" ? "sell" : "buy"}.
+          <${Badge} tone="warn">Regulatory imbalance<//>${" "}
+          The freeze began with one to ${side}, so MOC and LOC Orders may still${" "}
+          ${side === "buy" ? "sell" : "buy"}.
         </footer>
       `
       }

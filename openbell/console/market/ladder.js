@@ -52,7 +52,11 @@ export function Ladder({ book, opened, onOpen, onMore }) {
   const omitted = [
     [book.omitted_bids, "lower bid"],
     [book.omitted_asks, "higher offer"],
-  ].flatMap(([count, side]) => (count ? `${shares(count)} ${side} price${count > 1 ? "s" : ""}` : []));
+  ]
+    .flatMap(([count, side]) =>
+      count ? `${shares(count)} ${side} price${count > 1 ? "s" : ""}` : [],
+    )
+    .join(" and ");
   const tools = html`<${Check} label="Follow the market" value=${following} onValue=${follow} />`;
   return html`
     <${Panel} title="Ladder" name="ladder primary" tools=${tools}>
@@ -77,7 +81,7 @@ export function Ladder({ book, opened, onOpen, onMore }) {
           rowClass=${(row) => classes(row.pbb && "pbb", row.pbo && "pbo", row.afterGap && "gap")}
         />
       </div>
-      ${omitted.length > 0 && html`<${CutShort} onMore=${onMore}>Not shown: ${omitted.join(" and ")}<//>`}
+      ${omitted && html`<${CutShort} onMore=${onMore}>Not shown: ${omitted}<//>`}
       <footer>
         ${
           book.state === "open"

@@ -7,7 +7,7 @@ import { html, useState } from "../html.js";
 
 const MOST = 1000; // that the venue gives
 
-/** As `useWatch`, with the query's `key` set to a count. `more` raises it, and is null at the most. */
+/** As `useWatch`, with the query's `key` set to a count. `more` raises it, while it can. */
 export function useLatest(route, key, first, others = {}) {
   const [count, setCount] = useState(first);
   const { data, error } = useWatch(query(route, { ...others, [key]: count }));

@@ -1,4 +1,4 @@
-// One price level opened up: its slices in the order in which they would fill, the setter and the parity wheels.
+// One price level opened up: its slices in fill order, the setter and the parity wheels.
 
 import { path } from "../api.js";
 import { DASH, dollars, shares, words } from "../format.js";
@@ -48,7 +48,7 @@ const COLUMNS = [
       ${slice.participant !== "Book" && html` <small>${slice.participant}</small>`}
       ${
         slice.passed_over &&
-        html` <${Badge} tone="warn" title="Its own conditions keep it from trading now">Passed over<//>`
+        html` <${Badge} tone="warn" title="By its own terms it cannot trade now">Passed over<//>`
       }
     `,
   },

@@ -16,7 +16,9 @@ import { FIRST_PRINTS, stands } from "./tape.js";
 
 /** With a `spanSeconds` of 0, each change is one step along the axis. */
 export function QuoteChart({ book, spanSeconds }) {
-  const latest = useWatch(query(path`/symbols/${book.symbol}/prints`, { limit: FIRST_PRINTS })).data;
+  const latest = useWatch(
+    query(path`/symbols/${book.symbol}/prints`, { limit: FIRST_PRINTS }),
+  ).data;
   const now = useStore(venueTime);
   const today = latest?.prints.filter((print) => day(print.time) === day(now)) ?? [];
   const running = spanSeconds > 0;
@@ -33,7 +35,7 @@ export function QuoteChart({ book, spanSeconds }) {
     <div class="plot" ref=${holder}></div>
     ${!laid.times.length && html`<${Empty}>No quotes or trades yet.<//>`}
     <footer>
-      ${samples.length > 0 && `Quotes as this page has seen them since ${clockText(samples[0].seconds)}. `}
+      ${samples.length > 0 && `Quotes as seen since ${clockText(samples[0].seconds)}. `}
       ${isCut && `The latest ${FIRST_PRINTS} trades. `}${!running && "One step for each change."}
     </footer>
   `;

@@ -10,7 +10,10 @@ export const DRIFT_TICKS = 2;
 function inside({ pbbo, bids, asks }) {
   const best = (levels) => levels.find((level) => level.price)?.price;
   const prices = [pbbo.bid ?? best(bids), pbbo.ask ?? best(asks)];
-  return prices.filter(Boolean).map(millionths).sort((a, b) => a - b);
+  return prices
+    .filter(Boolean)
+    .map(millionths)
+    .sort((a, b) => a - b);
 }
 
 /** The price to keep in view: the middle of the market, or else the best that is known. */
@@ -23,7 +26,8 @@ export function centreOf(book) {
 
 /**
  * Highest first: a row for each price that has shares or is the PBBO, and for each tick near
- * `anchor`, so that rows stand still. Market Orders, at price 0, come first. `room` rows are in view.
+ * `anchor`, so that rows stand still. Market Orders, at price 0, come first.
+ * `room` rows are in view.
  */
 export function ladderRows(book, anchor, room) {
   const rows = new Map();

@@ -32,7 +32,7 @@ const COLUMNS = [
 
 const plain = (text) => text.replace(/\s/g, "").toUpperCase();
 
-/** Leads from a symbol that the venue does not know to the one that differs only in case or spaces. */
+/** Leads from an unknown symbol to the one that differs from it only in spaces. */
 export function useRespelling(unknown) {
   const found = useAnswer(unknown ? query("/symbols", { search: unknown, limit: 1 }) : null).data;
   const symbol = found?.[0]?.symbol;
@@ -51,7 +51,9 @@ export function SymbolList({ symbols, symbol }) {
   // The venue is asked, since Enter may come before the list for the last letter does.
   const openFirst = async ({ key, target: { value } }) => {
     if (key !== "Enter") return;
-    const [first] = await call("GET", query("/symbols", { search: value, limit: 1 })).catch(() => []);
+    const [first] = await call("GET", query("/symbols", { search: value, limit: 1 })).catch(
+      () => [],
+    );
     if (first) go("market", first.symbol);
   };
   const search = html`

@@ -26,7 +26,9 @@ export function Tape({ venue, symbol }) {
     ["all", "All markets"],
   ];
   const choose = (value) => scope.set(value);
-  const tools = html`<${Select} label="Prints of" value=${shown} onValue=${choose} options=${options} />`;
+  const tools = html`
+    <${Select} label="Prints of" value=${shown} onValue=${choose} options=${options} />
+  `;
   return html`
     <${Panel} title="Tape" name="tape" tools=${tools}>
       <${shown === "own" ? OwnPrints : AllPrints} venue=${venue} symbol=${symbol} />
@@ -70,14 +72,16 @@ function OwnPrints({ venue, symbol }) {
       rows=${rows}
       keyOf=${keyOf}
       chosen=${current}
-      rowClass=${(row) =>
-        classes(row.whole ? "part" : row.auction && "auction", !stands(row.whole ?? row) && "undone")}
+      rowClass=${rowClass}
       onChoose=${choose}
       empty="No trades yet."
     />
     ${data?.more && html`<${CutShort} onMore=${more}>The latest ${shares(data.prints.length)}<//>`}
   `;
 }
+
+const rowClass = (row) =>
+  classes(row.whole ? "part" : row.auction && "auction", !stands(row.whole ?? row) && "undone");
 
 /** The executions that are too many to list make one last row, so that the parts add up. */
 function partRows(whole, parts) {
@@ -92,7 +96,8 @@ function partRows(whole, parts) {
 
 function when(row, isOpen) {
   if (row.whole) return row.label;
-  const title = `${printName(row)} at ${datedTime(row.time, 6)}${stands(row) ? "" : `, ${row.status}`}`;
+  const fate = stands(row) ? "" : `, ${row.status}`;
+  const title = `${printName(row)} at ${datedTime(row.time, 6)}${fate}`;
   const name = { open: "Open", close: "Close" }[row.auction] ?? "Reopen";
   return html`
     <span title=${title}>${datedTime(row.time, 0)}</span>
@@ -103,11 +108,9 @@ function when(row, isOpen) {
 // Only the chosen row's are stops for the Tab key, or there would be hundreds.
 function party(row, side, isStop) {
   const id = row[`${side}_order_id`];
-  return (
-    id &&
-    html`<a class=${side} href=${href("orders", id)} title="The ${side} order" tabindex=${isStop ? 0 : -1}
-      >${side[0].toUpperCase()}</a>`
-  );
+  if (!id) return null;
+  const link = { href: href("orders", id), title: `The ${side} order`, tabindex: isStop ? 0 : -1 };
+  return html`<a class=${side} ...${link}>${side[0].toUpperCase()}</a>`;
 }
 
 const ALL_COLUMNS = [
