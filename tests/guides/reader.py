@@ -110,6 +110,7 @@ class Reader:
         for name, text in self.files.items():
             (self.folder / name).write_text(self.on_our_ports(text))
         if command.line.startswith("openbell serve"):
+            command = Command(command.line, command.output or None)  # A page may omit the banner.
             status, output = 0, self.serve(command)
         else:
             status, output = self.execute(self.on_our_ports(command.line))
