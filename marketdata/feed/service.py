@@ -167,8 +167,9 @@ class Feed:
         for each in saved:
             self._publisher.restore(each)
         for symbol, events in outcomes:
-            for event in events:
-                self._publisher.books[symbol].follow(event)
+            if self.has(symbol):  # An order for an unknown symbol has an outcome too.
+                for event in events:
+                    self._publisher.books[symbol].follow(event)
 
     def has(self, symbol: str) -> bool:
         return symbol in self._publisher.books
