@@ -119,8 +119,7 @@ class Gateway:
         return port
 
     def _turn_away(self, peer: str, why: str) -> bytes:
-        self._context.refused_logon_count += 1
-        self._context.refused_logons.append(RefusedLogon(self.wall.read_time(), peer, "", why))
+        self._context.refused_logons.add(RefusedLogon(self.wall.read_time(), peer, "", why))
         return b""
 
     def _on_timer(self) -> None:
@@ -399,7 +398,7 @@ class Gateway:
         return self.sessions[comp_id].view(detailed=True)
 
     def refused_logons(self) -> list[RefusedLogon]:
-        return list(self._context.refused_logons)
+        return list(self._context.refused_logons.kept)
 
     def counters(self) -> dict[str, int]:
         sessions = self.sessions.values()
@@ -410,6 +409,6 @@ class Gateway:
             "messages_out": sum(session.messages_out for session in sessions),
             "rejects": sum(session.reject_count for session in sessions),
             "garbled": self._context.garbled,
-            "refused_logons": self._context.refused_logon_count,
+            "refused_logons": self._context.refused_logons.count,
             "slow_readers": self._context.slow_readers,
         }

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from exchange import events as e
 from exchange.views import OrderView, QueuePlace
+from gateway.session.saving import Reject
 from openbell.model.prices import format_price
 from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, Terms
@@ -21,7 +22,6 @@ LIQUIDITY = (
     (e.CLOSING, "in the closing auction"),
     (e.ADDED, "adding liquidity"),
     (e.REMOVED, "taking liquidity"),
-    (e.UNDISPLAYED, "from undisplayed shares"),
     (e.SETTER, "with Setter Priority"),
 )
 # Other steps that FIX does not report are told by their name, shares and prices.
@@ -33,9 +33,17 @@ NOTES = {
     "real_event": "The real event behind its next fill",
     "sent_on": "Not kept here",
     "returned": "{shares} came back",
-    "pending_cancel": "A cancel is pending, with {shares} out",
-    "pending_replace": "A replace is pending, with {shares} out",
+    "pending_cancel": "A cancel is pending, with {shares} routed away",
+    "pending_replace": "A replace is pending, with {shares} routed away",
+    "busted": "A fill of {shares} was busted",
+    "corrected": "A fill of {shares} was corrected",
+    "kept": "Left as it was",
+    "no_trade": "Did not trade",
+    "withheld": "Did not use its discretion",
+    "rejoined": "Took {shares} off display",
+    "retimed": "Gave {shares} a new working time, {prices}",
 }
+QUEUES = {"hidden": "non-displayed", "market": "Market Order", "last": "lowest-ranking"}
 STATUS_CHANGES = {
     e.HALTED: ("halt", "{} was halted"),
     e.RESUMED: ("resume", "{} resumed trading"),
@@ -89,8 +97,9 @@ def summary(order: OrderRecord) -> str:
     if order.session == ROUTES:
         where += f", routed by {order.owner.mpid} for order {routed_by(order.cl_ord_id)}"
     terms = order.reported_terms
+    first = f", at first {order.first_cl_ord_id}" if order.first_cl_ord_id else ""
     return (
-        f"Order {order.id} (ClOrdID {order.cl_ord_id}, session {order.session}): "
+        f"Order {order.id} (ClOrdID {order.cl_ord_id}{first}, session {order.session}): "
         f"{side_name(terms.side)} {_terms(terms, order.symbol)}{where}."
     )
 
@@ -100,10 +109,12 @@ def history(
     changes: Iterable[StateChange],
     head: int,
     find_route: Callable[[str], OrderRecord | None] = lambda _: None,
+    rejects: Iterable[Reject] = (),
 ) -> list[Step]:
     """The order's steps, with its symbol's changes of state. `head` entries precede any cut.
 
-    `find_route` gives the order that a route became on another venue, by its ClOrdID.
+    `find_route` gives the order that a route became on another venue, by its ClOrdID. `rejects` are
+    its session's: a cancel or replace that never reached the engine is no event of the order's.
     """
     placed = [
         (index + 1 + (order.omitted if index >= head else 0), _step(index, event, order))
@@ -118,9 +129,22 @@ def history(
     if order.omitted:
         text = f"{order.omitted:,} further steps are not kept."
         placed.append((head, Step(order.history[head - 1].time_ns, "omitted", "", text)))
-    for steps_before, time_ns, change in changes:
-        placed.append((steps_before, _state_step(time_ns, change, order.symbol)))
+    between = [(at, _state_step(time_ns, change, order.symbol)) for at, time_ns, change in changes]
+    between += _refusals(order, rejects)
+    placed += sorted(between, key=lambda pair: pair[1].time_ns)
     return [step for _, step in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _refusals(order: OrderRecord, rejects: Iterable[Reject]) -> Iterator[tuple[int, Step]]:
+    told = {each.cl_ord_id for each in order.history if isinstance(each, e.CancelRejected)}
+    for each in rejects:
+        if each.order_id == order.id and each.steps and each.cl_ord_id not in told:
+            text = f"{_refused(each.kind, each.cl_ord_id)}: {each.wording.rstrip('.')}."
+            yield each.steps, Step(each.venue_ns, f"{each.kind}_refused", each.paragraph, text)
+
+
+def _refused(request: str, cl_ord_id: str) -> str:
+    return f"A {request} was refused" + (f" (ClOrdID {cl_ord_id})" if cl_ord_id else "")
 
 
 def _route_steps(route: OrderRecord, mic: str) -> Iterator[Step]:
@@ -166,7 +190,7 @@ def _traded(order: OrderRecord) -> str:
 
 def _place(place: QueuePlace, price: int) -> Iterator[str]:
     where = f"At {format_price(price)}" if price else "On the book"
-    kind = place.category.replace("_", " ")
+    kind = QUEUES.get(place.category, place.category.replace("_", " "))
     whose = f"{place.participant}'s " if len(place.wheel) > 1 else "the "
     whose = whose.replace("Book's", "the Book's")
     if place.orders_ahead:
@@ -253,7 +277,7 @@ def _describe(event: e.OrderEvent, order: OrderRecord) -> tuple[str, str, int, i
             return "replaced", what, event.terms.quantity, event.terms.limit
         case e.CancelRejected():
             request = "replace" if event.replace else "cancel"
-            return f"{request}_refused", f"A {request} was refused", 0, 0
+            return f"{request}_refused", _refused(request, event.cl_ord_id), 0, 0
         case e.Restated():
             what = f"Restated as {_terms(event.terms, order.symbol)}, {event.leaves:,} left"
             return "restated", what, event.terms.quantity, event.terms.limit
@@ -285,6 +309,9 @@ def _fill(event: e.Filled, side: int) -> str:
     if event.market:
         trade += f" on {event.market}"
     how = [words for bit, words in LIQUIDITY if event.liquidity & bit]
+    # The mark is about this order's own shares, and says nothing of those that it met.
+    if event.liquidity & e.ADDED and event.liquidity & e.UNDISPLAYED:
+        how[-1] += " with shares of its own that were not displayed"
     return ", ".join([trade, *how, f"{event.leaves:,} left" if event.leaves else "none left"])
 
 

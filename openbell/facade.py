@@ -16,6 +16,7 @@ from openbell.faults.registry import Faults
 from openbell.journal.day_index import DayIndex
 from openbell.journal.disk import Disk
 from openbell.journal.journal import Journal
+from openbell.journal.name_search import NameSearch
 from openbell.journal.order_store import OrderStore, Query
 from openbell.tape.symbol import SymbolTape
 from openbell.tape.tape import Cursor, Tape
@@ -200,6 +201,15 @@ class Venue:
         """The order that each session named so today."""
         orders = (self.named_order(session, cl_ord_id) for session in self._blotter.open_counts)
         return [order for order in orders if order is not None and self._has(order)]
+
+    def name_search(
+        self, text: str, wanted: Callable[[OrderRecord], bool], limit: int
+    ) -> NameSearch:
+        return NameSearch(self._blotter, self._store, text, wanted, limit)
+
+    def open_orders(self) -> list[OrderRecord]:
+        """Of every venue, oldest first."""
+        return list(self._blotter.open.values())
 
     def orders(
         self,

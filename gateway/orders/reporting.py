@@ -2,12 +2,14 @@
 
 from exchange.events import Filled, OrderEvent, Rejected, Replenished
 from gateway.dialects.pillar.reports import PillarWriter
+from gateway.session.rejects import CANCEL, ORDER, REPLACE
+from gateway.session.saving import Reject
 from gateway.session.session import Session
 from openbell.model import codes
 from openbell.model.reasons import Reason
 from openbell.venue.order_record import BustOrCorrection, OrderRecord
 from openbell.venue.ports import ReportsPort, VenuePort
-from openbell.venue.requests import Change
+from openbell.venue.requests import Change, ReplaceRequest
 
 
 class Reporter(ReportsPort):
@@ -30,8 +32,11 @@ class Reporter(ReportsPort):
             return
         if self._pending is not None and order.id == self._pending[1].id:
             self._send_pending(session, f"{exec_id}P", event.time_ns)
-        if isinstance(event, Rejected) and event.reason.code == codes.DUPLICATE:
-            first = self._venue.named_order(order.session, order.cl_ord_id, order.owner.mpid)
+        if isinstance(event, Rejected):
+            _keep_reject(session, ORDER, order.cl_ord_id, order, event.reason, event.time_ns)
+            first = None
+            if event.reason.code == codes.DUPLICATE:
+                first = self._venue.named_order(order.session, order.cl_ord_id, order.owner.mpid)
             if first is not None and first.status != "rejected":
                 for to in [session, *[c for c in self._drop_copies if _gets(c, order, event)]]:
                     to.dialect.writer.duplicate(to, order, event, exec_id, first)
@@ -56,6 +61,8 @@ class Reporter(ReportsPort):
         session = self._sessions.get(request.session)
         if session is None:
             return
+        kind = REPLACE if isinstance(request, ReplaceRequest) else CANCEL
+        _keep_reject(session, kind, request.cl_ord_id, order, reason, time_ns)
         session.dialect.writer.cancel_reject(session, request, order, reason, time_ns)
         mpid = request.mpid or session.owner.mpid
         for copy, writer in self._full_copies:
@@ -95,6 +102,18 @@ class Reporter(ReportsPort):
             for copy, copy_writer in self._full_copies:
                 if _follows_order(copy, before):
                     copy_writer.pending(copy, before, request, exec_id, time_ns)
+
+
+def _keep_reject(
+    session: Session, kind: str, name: str, order: OrderRecord | None, why: Reason, time_ns: int
+) -> None:
+    session.wall.sample()
+    reject = Reject(kind, session.wall.now_ns, why.wording)
+    reject.venue_ns, reject.paragraph, reject.cl_ord_id = time_ns, why.paragraph, name
+    if order is not None:
+        reject.order_id = order.id
+        reject.steps = order.steps if order.status == "open" else 0
+    session.add_reject(reject)
 
 
 def _gets(copy: Session, order: OrderRecord, event: OrderEvent) -> bool:

@@ -161,8 +161,7 @@ class Connection(BaseConnection):
         """Records why the client could not log on, and closes the connection."""
         context, name = self.context, printable(masked_value(comp_id), 64)
         reason = printable(masked_value(reason))
-        context.refused_logon_count += 1
-        context.refused_logons.append(RefusedLogon(context.wall.now_ns, self.peer, name, reason))
+        context.refused_logons.add(RefusedLogon(context.wall.now_ns, self.peer, name, reason))
         structlog.get_logger().warning(
             "FIX logon refused", session=name, peer=self.peer, reason=reason
         )

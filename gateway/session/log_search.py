@@ -32,6 +32,13 @@ def read_tail(log: MessageLog) -> bytes:
     return "".join([line + "\n" for line in lines]).encode("latin-1")
 
 
+def reports_of(ids: set[int], reject_exec_id: int) -> re.Pattern[bytes]:
+    """A reject goes by its ExecID, since that of a duplicate has the first order's tag 37."""
+    if reject_exec_id:
+        return re.compile(b"\x0117=%d\x01" % reject_exec_id)
+    return re.compile(b"\x0137=(?:%b)\x01" % b"|".join([b"%d" % each for each in ids]))
+
+
 def messages_of_order(
     log: bytes, ids: set[int], cl_ord_id: str, reject_exec_id: int = 0
 ) -> list[LoggedMessage]:
@@ -39,11 +46,8 @@ def messages_of_order(
 
     A ClOrdID may be used again after a reset or on another day, so a request is the nearest
     with that name before the report. An order that has had no report yet has its request alone.
-    A reject goes by its ExecID, since that of a duplicate has the first order's tag 37.
     """
-    named = re.compile(b"\x0137=(?:%b)\x01" % b"|".join([b"%d" % each for each in ids]))
-    if reject_exec_id:
-        named = re.compile(b"\x0117=%d\x01" % reject_exec_id)
+    named = reports_of(ids, reject_exec_id)
     starts = {log.rfind(b"\n", 0, found.start()) + 1 for found in named.finditer(log)}
     if not reject_exec_id:
         starts = {start for start in starts if _REJECT not in _line(log, start)}

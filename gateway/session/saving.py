@@ -62,12 +62,36 @@ class InFlightState:
         self.admitted = admitted
 
 
+@dataclass
+class Reject:
+    """One that a session was sent. `kind` says of what: see `rejects.KINDS`."""
+
+    kind: str
+    wall_ns: int
+    wording: str
+    ref_seq: int = 0  # these three are of a message
+    ref_type: str = ""
+    tag: int | None = None
+    venue_ns: int = 0  # the rest are of an order, cancel or replace
+    paragraph: str = ""
+    cl_ord_id: str = ""
+    order_id: int = 0
+    steps: int = 0  # that the order had taken, if it stayed open
+
+
+@dataclass
+class SavedRejects:
+    counts: list[int]  # of each kind, in all
+    added: list[Reject]
+
+
 class SessionState:
     def __init__(
         self, comp_id: str, next_in: int, next_out: int, sent: bytes = b"", forget_from: int = 0,
         dynamic: tuple[str, ...] | None = None, generation: int = 0,
         chunks: list[Chunk] | None = None, held: list[Outbound] | None = None, released: int = 0,
         in_flight: InFlightState | None = None, incidents: list[Incident] | None = None,
+        rejects: SavedRejects | None = None,
     ) -> None:  # fmt: skip
         self.comp_id = comp_id
         self.next_in = next_in
@@ -81,6 +105,7 @@ class SessionState:
         self.released = released  # then, this many of the oldest are held no more
         self.in_flight = in_flight
         self.incidents = incidents  # in this batch; a restart does not read them
+        self.rejects = rejects
 
 
 @dataclass

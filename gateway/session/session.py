@@ -1,7 +1,6 @@
 """A session: one firm's sequence numbers and sent messages, which outlast its connections."""
 
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Final
@@ -16,10 +15,11 @@ from gateway.session.in_flight import InFlight
 from gateway.session.incidents import Incident
 from gateway.session.link import Link
 from gateway.session.message_log import NOTE, OUT, MessageLog
-from gateway.session.saving import Held, Outbound, SessionState
+from gateway.session.rejects import KINDS, MESSAGE, RefusedLogons, Rejects
+from gateway.session.saving import Held, Outbound, Reject, SessionState
 from gateway.session.settings import SessionSettings, Settings
 from gateway.session.store import MessageStore, ReadSent
-from gateway.session.views import RefusedLogon, RejectView, SessionView
+from gateway.session.views import SessionView
 from gateway.wire import dictionary as d
 from gateway.wire.masking import masked
 from gateway.wire.message import Message
@@ -30,8 +30,6 @@ from openbell.model.framing import frame_numbered
 from openbell.model.tags import REQUEST_ID_TAGS, MsgType, Tag
 from openbell.model.terms import Owner
 
-RECENT_REFUSALS: Final = 200
-RECENT_REJECTS: Final = 50
 _LONGEST_REJECT_TEXT: Final = 100
 
 Handler = Callable[["Session", Message], None]
@@ -57,8 +55,7 @@ class Context:
         self.changed: list[Session] = []  # in this batch
         self.unflushed: list[BaseConnection] = []
         self.disconnected: list[Session] = []  # whose logout hooks have yet to run
-        self.refused_logons: deque[RefusedLogon] = deque(maxlen=RECENT_REFUSALS)
-        self.refused_logon_count = 0
+        self.refused_logons = RefusedLogons()
         self.garbled = 0
         self.slow_readers = 0
 
@@ -149,8 +146,8 @@ class Session(Counterparty):
         self.locked_until_ns = 0
         self.messages_in = 0
         self.messages_out = 0
-        self.reject_count = 0
-        self.rejects: deque[RejectView] = deque(maxlen=RECENT_REJECTS)
+        self.reject_count = 0  # of messages, since this process started
+        self.rejects: Rejects | None = None  # until its first
         self.last_disconnect: str | None = None
         self.incidents: list[Incident] | None = None  # in this batch
         self._stamp = self._envelope = ""
@@ -253,7 +250,13 @@ class Session(Counterparty):
         self.reject_count += 1
         self.add_incident(incidents.REJECT, text, b"", message.fields.get(Tag.CL_ORD_ID, ""))
         kind = shown_type(message)
-        self.rejects.append(RejectView(self.wall.now_ns, message.seq, kind, tag, text))
+        self.add_reject(Reject(MESSAGE, self.wall.now_ns, text, message.seq, kind, tag))
+
+    def add_reject(self, reject: Reject) -> None:
+        if self.rejects is None:
+            self.rejects = Rejects()
+        self.rejects.add(reject)
+        self.touch()
 
     def answer(self, message: Message, msg_type: str, body: str, keep: bool = True) -> None:
         """Sends a message back the way that this one came."""
@@ -300,6 +303,8 @@ class Session(Counterparty):
         forget_from, sent = self.store.changes(batch)
         state = SessionState(self.comp_id, self.next_in, self.next_out, sent, forget_from)
         state.incidents = self.incidents
+        if self.rejects is not None:
+            state.rejects = self.rejects.changes()
         held = self.holding.changes()
         if held is not None:
             state.held, state.released = held.added or None, held.removed
@@ -323,6 +328,7 @@ class Session(Counterparty):
             chunks=list(store.chunks),
             held=list(self.holding.items) or None,
             in_flight=None if self.in_flight is None else self.in_flight.snapshot(),
+            rejects=None if self.rejects is None else self.rejects.snapshot(),
         )
 
     def _dynamic(self) -> tuple[str, ...]:
@@ -347,9 +353,12 @@ class Session(Counterparty):
         if state.in_flight is not None:
             self.in_flight = self.in_flight or InFlight()
             self.in_flight.restore(state.in_flight)
+        if state.rejects is not None:
+            self.rejects = self.rejects or Rejects()
+            self.rejects.restore(state.rejects)
 
     def view(self, detailed: bool) -> SessionView:
-        connection = self.connection
+        connection, rejects = self.connection, self.rejects
         return SessionView(
             comp_id=self.comp_id,
             mpid=self.owner.mpid,
@@ -370,5 +379,7 @@ class Session(Counterparty):
             reject_count=self.reject_count,
             last_disconnect=self.last_disconnect,
             messages=self.log.recent() if detailed else [],
-            rejects=list(self.rejects) if detailed else [],
+            reject_counts=dict(rejects.counts) if rejects else dict.fromkeys(KINDS, 0),
+            rejects=list(rejects.of_messages) if detailed and rejects else [],
+            request_rejects=list(rejects.of_requests) if detailed and rejects else [],
         )

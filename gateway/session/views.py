@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from gateway.session.saving import Reject
+
 
 class LoggedMessage(Struct, frozen=True):
     """`direction` is in, out, or note: the gateway's own remark, such as why it hung up."""
@@ -11,25 +13,16 @@ class LoggedMessage(Struct, frozen=True):
     text: str
 
 
-class RejectView(Struct, frozen=True):
-    """A Reject (35=3) or Business Message Reject (35=j) that the venue sent."""
-
-    time_ns: int
-    ref_seq: int
-    ref_type: str
-    tag: int | None
-    text: str
-
-
 class RefusedLogon(Struct, frozen=True):
     time_ns: int
     peer: str
     comp_id: str
     reason: str
+    attempts: int = 1  # with the client's earlier ones for this reason that are no longer listed
 
 
 class SessionView(Struct, frozen=True):
-    """`messages` and `rejects` are the latest, oldest first; a listing leaves them empty."""
+    """The messages and rejects are the latest, oldest first; a listing leaves them empty."""
 
     comp_id: str
     mpid: str
@@ -50,4 +43,6 @@ class SessionView(Struct, frozen=True):
     venues: list[str]  # that it may use; it logs on to the first of them
     target: str
     messages: list[LoggedMessage]
-    rejects: list[RejectView]
+    reject_counts: dict[str, int]  # by kind
+    rejects: list[Reject]  # of messages
+    request_rejects: list[Reject]

@@ -3,6 +3,7 @@
 import mmap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -66,6 +67,13 @@ class Folder:
         self.segments = require_segments(path)
         self.sizes = [each.length or each.path.stat().st_size for each in self.segments]
         self.progress = progress
+
+    def up_to(self, segment: int, end: int) -> "Folder":
+        """The same journal, as if it stopped at this offset of the segment with this index."""
+        part = copy(self)
+        part.segments, part.sizes = self.segments[: segment + 1], [*self.sizes[:segment], end]
+        part.progress = None
+        return part
 
     def batches(
         self, start: Place = FIRST, *, sessions: bool = False, stop: int | None = None,

@@ -12,7 +12,7 @@ from pydantic import ConfigDict, with_config
 
 from openbell import __version__
 from openbell.api import routes
-from openbell.api.deps import known_query_only
+from openbell.api.deps import known_query_only, whole_segments_only
 from openbell.api.errors import handle_errors
 from openbell.api.guard import Guard
 from openbell.api.meanings import DescribedApp
@@ -44,7 +44,7 @@ def create_app(venue: Venue, config: Config, inspection: "Inspection | None" = N
         description=DESCRIPTION,
         openapi_tags=[{"name": name} for name in SECTIONS],
         responses={"4XX": {"model": Failure, "description": "The call was refused."}},
-        dependencies=[Depends(known_query_only)],
+        dependencies=[Depends(whole_segments_only), Depends(known_query_only)],
         docs_url=None,  # FastAPI's own pages load their scripts from the internet
         redoc_url=None,
         redirect_slashes=False,  # curl takes a redirect for success, and the call is lost

@@ -29,6 +29,13 @@ async def _config(connection: HTTPConnection) -> Config:
     return config
 
 
+async def whole_segments_only(connection: HTTPConnection) -> None:
+    """The router takes %2F for a slash, so a name that holds one could lead to another call."""
+    takes_slashes = ":path}" in getattr(connection.scope.get("route"), "path", "")
+    if b"%2f" in connection.scope.get("raw_path", b"").lower() and not takes_slashes:
+        raise HTTPException(404, "no symbol, ID or name in this path may hold a slash")
+
+
 async def known_query_only(connection: HTTPConnection) -> None:
     """A misspelt or repeated filter must not be passed over. WebSockets check their own."""
     route = connection.scope.get("route")

@@ -1,6 +1,7 @@
 """Keeps readers from holding up orders: large answers take turns, and watched paths pause."""
 
 import asyncio
+import time
 from collections import deque
 from collections.abc import Iterable
 from functools import cache
@@ -17,11 +18,21 @@ from openbell.model.terms import BUY, SELL
 
 ROWS_AT_ONCE = 250
 SLICES_AT_ONCE = 10_000  # copied from a book
+_TURN_S = 0.002
 _BETWEEN_TURNS_S = 0.001  # another call of the API takes several turns of the event loop
 
 
 async def take_turns() -> None:
     await asyncio.sleep(_BETWEEN_TURNS_S)
+
+
+async def in_turns(steps: Iterable[None]) -> None:
+    """Runs a reading that yields wherever the venue may work."""
+    began_s = time.monotonic()
+    for _ in steps:
+        if time.monotonic() - began_s > _TURN_S:
+            await take_turns()
+            began_s = time.monotonic()
 
 
 async def copy_ladder(

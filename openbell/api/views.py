@@ -90,6 +90,7 @@ def order_fields(order: OrderRecord, mic: str) -> dict[str, Any]:
     return {
         "order_id": order.id,
         "cl_ord_id": order.cl_ord_id,
+        "first_cl_ord_id": order.first_cl_ord_id or order.cl_ord_id,
         "session": order.session,
         "mpid": order.owner.mpid,
         "role": order.owner.role,
@@ -110,7 +111,9 @@ def order_fields(order: OrderRecord, mic: str) -> dict[str, Any]:
 def order_detail(venue: Venue, order: OrderRecord) -> answers.OrderDetail:
     view = venue.engine_of(order).order(order.id) if order.status == "open" else None
     routes = partial(venue.named_order, ROUTES)
-    steps = explain.history(order, venue.status_changes(order), HISTORY_HEAD, routes)
+    session = venue.gateway.sessions.get(order.session)
+    rejects = session.rejects.of_requests if session and session.rejects else ()
+    steps = explain.history(order, venue.status_changes(order), HISTORY_HEAD, routes, rejects)
     return _detail(order, venue.mic_of(order.venue), view, steps, explain.standing(order, view))
 
 

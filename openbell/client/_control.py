@@ -362,9 +362,11 @@ class ControlClient:
         before: int | None = None,
         limit: int = 100,
         venue: str | None = None,
+        search: str | None = None,
     ) -> list[OrderSummary]:
         """Of every venue, newest first. For the next page, give the last OrderID as `before`."""
         query = {"symbol": symbol, "session": session, "status": status, "cl_ord_id": cl_ord_id}
+        query["search"] = search
         answer = self.call("GET", "/orders", before=before, limit=limit, venue=venue, **query)
         return _decode(list[OrderSummary], answer)
 

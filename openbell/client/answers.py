@@ -29,6 +29,7 @@ __all__ = [
     "Queue",
     "Quote",
     "RefusedLogon",
+    "RequestReject",
     "RiskAlert",
     "Rung",
     "SessionDetail",
@@ -209,6 +210,7 @@ class OrderSummary:
     average_price: Decimal | None
     time: datetime | None
     venue: str = field(default="", kw_only=True)  # the MIC of the one that it was sent to
+    first_cl_ord_id: str = field(default="", kw_only=True)  # before any cancel or replace
 
 
 @dataclass(frozen=True)
@@ -371,6 +373,8 @@ class SessionInfo:
     last_disconnect: str | None
     venues: list[str] = field(default_factory=list, kw_only=True)  # it logs on to the first
     target: str = field(default="", kw_only=True)  # the TargetCompID that it logs on with
+    # By what was rejected: message (35=3 or 35=j), order, cancel and replace.
+    reject_counts: dict[str, int] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -392,9 +396,22 @@ class SessionReject:
 
 
 @dataclass(frozen=True)
+class RequestReject:
+    """`kind` is order, cancel or replace. `time` is the wall clock's."""
+
+    time: datetime
+    kind: str
+    cl_ord_id: str
+    order_id: int | None  # None: the request named no known order
+    rule: str | None
+    text: str
+
+
+@dataclass(frozen=True)
 class SessionDetail(SessionInfo):
     messages: list[LoggedMessage]
     rejects: list[SessionReject]
+    request_rejects: list[RequestReject] = field(default_factory=list, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -436,6 +453,8 @@ class FirmRisk:
     credit: list[CreditUsage] = field(default_factory=list)
     alerts: list[RiskAlert] = field(default_factory=list)
     rejects: int = 0  # since the venue started
+    cancelled: int | None = None  # in the kill switch's answer: how many orders it cancelled
+    cancelling: int | None = None  # and how many more will go once their routed shares are back
 
 
 @dataclass(frozen=True)
@@ -444,6 +463,7 @@ class RefusedLogon:
     peer: str
     comp_id: str
     reason: str
+    attempts: int = 1  # with the client's earlier ones for this reason that are no longer listed
 
 
 @dataclass(frozen=True)

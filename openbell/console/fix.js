@@ -2,7 +2,7 @@
 
 import { query } from "./api.js";
 import { useAnswer } from "./data.js";
-import { timeOfDay, words } from "./format.js";
+import { wallTime, words } from "./format.js";
 import { classes, html, useState } from "./html.js";
 
 const SOH = "\x01";
@@ -12,7 +12,12 @@ const FOREMOST = "58 11 41 55 54 38 44 32 31 151".split(" ");
 const NO_NAMES = { fields: {}, messages: {} };
 // FIX 4.2 marks these in tag 20, and gives the order's status in tag 150.
 const AMENDMENTS = { 1: "Trade cancel", 2: "Trade correct" };
-const ARROWS = { in: ["→", "From the client"], out: ["←", "To the client"], note: ["·", "A note"] };
+const ARROWS = {
+  in: ["→", "From the client"],
+  out: ["←", "To the client"],
+  unsent: ["⇠", "Yet to be sent to the client"],
+  note: ["·", "A note"],
+};
 
 /** The text is the client's, and may be any word that an object has, such as `constructor`. */
 const look = (table, key) => (Object.hasOwn(table, key) ? table[key] : undefined);
@@ -67,7 +72,7 @@ export function Message({ message: { time, direction, text }, dictionary }) {
   const [open, setOpen] = useState(false);
   const [arrow, way] = ARROWS[direction];
   const start = html`
-    <time title="The wall clock, in New York">${timeOfDay(time)}</time>
+    <time title="The wall clock, in New York">${time ? wallTime(time) : "Not yet sent"}</time>
     <span class="way" role="img" title=${way} aria-label=${way}>${arrow}</span>
   `;
   if (direction === "note") return html`<p class="message note">${start}<bdi>${text}</bdi></p>`;

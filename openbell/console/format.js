@@ -37,6 +37,12 @@ export function datedTime(time, decimals = 3) {
   return (isToday ? "" : `${day(time)} `) + timeOfDay(time, decimals);
 }
 
+const NEW_YORK_DAY = new Intl.DateTimeFormat("sv-SE", { timeZone: "America/New_York" });
+
+/** As `datedTime`, for a time on the wall clock. */
+export const wallTime = (time) =>
+  (day(time) === NEW_YORK_DAY.format() ? "" : `${day(time)} `) + timeOfDay(time);
+
 /** Seconds on New York's wall clock, counted as if that were UTC. */
 export const wallSeconds = (time) => Date.parse(`${day(time)}T${timeOfDay(time)}Z`) / 1000;
 

@@ -36,14 +36,25 @@ const SHORTCUTS = new Map([
 const OTHER_KEYS = [
   ["↑ ↓", "Walk a table"],
   ["Enter", "Open a row, or send a form"],
-  ["Esc", "Leave a field"],
+  ["Esc", "Leave a field, and clear a search"],
 ];
+
+/** The browser would empty a search field without a word, once it has lost the focus. */
+function leave(event) {
+  const field = event.target;
+  if (field.type === "search") {
+    event.preventDefault();
+    field.value = "";
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  field.blur();
+}
 
 addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (document.querySelector("dialog[open]")) return;
   if (event.target.matches("select, input:not([type=checkbox])")) {
-    if (event.key === "Escape") event.target.blur();
+    if (event.key === "Escape") leave(event);
   } else if (SHORTCUTS.has(event.key)) {
     event.preventDefault();
     SHORTCUTS.get(event.key)[1]();

@@ -16,9 +16,6 @@ export const dock = remembered("localStorage", "dock", "ticket");
 
 export const chooseVenue = (mic) => chosenVenue.set(mic);
 
-/** Case and spaces do not matter in a symbol that a person gives. */
-export const asSymbol = (text) => text.trim().replace(/\s+/g, " ").toUpperCase();
-
 const lastFilters = {}; // by view, so that a look at another view loses none
 let arriving = false;
 
@@ -83,7 +80,7 @@ function arrive() {
   arriving = true;
   lastFilters[view] = filled(filters);
   chosenVenue.set(venue.trim().toUpperCase());
-  chosenSymbol.set(asSymbol((view === "market" && subject) || symbol));
+  chosenSymbol.set(((view === "market" && subject) || symbol).trim());
   arriving = false;
   place.set({ view, subject, filters: lastFilters[view] });
 }

@@ -112,6 +112,7 @@ def _read_order(values: Row) -> OrderRecord:
     order.reported_feed_id, order.leaves_qty, order.cum_qty, order.notional = values[9:13]
     order.omitted, order.marks, order.kept_steps = values[13], values[14], values[15]
     order.venue = values[16] if len(values) > 16 else ""
+    order.first_cl_ord_id = values[17] if len(values) > 17 else ""
     return order
 
 
@@ -135,8 +136,8 @@ Layout(3, Terms, """side quantity | limit instructions sessions display stop min
 Layout(4, Owner, "mpid role | retail_attested sub_id risk_sub_id client_id", recurs=True)
 Layout(5, FlatOrder, "", read=_read_flat_order)
 Layout(8, OrderRecord, """id session cl_ord_id symbol owner reported_terms echo entered_ns status
-    reported_feed_id leaves_qty cum_qty notional omitted marks kept_steps | venue""",
-    read=_read_order)
+    reported_feed_id leaves_qty cum_qty notional omitted marks kept_steps
+    | venue first_cl_ord_id""", read=_read_order)
 Layout(9, Step, "event batch number exec_id")  # with no event where that batch has it
 Layout(6, Trade, """trade_id time_ns symbol price quantity buy_order_id sell_order_id
     | auction cross_id venue""")
@@ -244,7 +245,10 @@ Layout(197, mass_cancels.Progress, "request next_id last_id count")
 Layout(90, sessions.GatewayChanges, "sessions | blocked_mpids")
 Layout(91, sessions.GatewaySnapshot, "sessions blocked_mpids")
 Layout(92, sessions.SessionState, """comp_id next_in next_out
-    | sent forget_from dynamic generation chunks held released in_flight incidents""")
+    | sent forget_from dynamic generation chunks held released in_flight incidents rejects""")
+Layout(300, sessions.SavedRejects, "counts added")
+Layout(301, sessions.Reject, """kind wall_ns wording
+    | ref_seq ref_type tag venue_ns paragraph cl_ord_id order_id steps""")
 Layout(245, Incident, "kind text | raw cl_ord_id spared")
 Layout(93, sessions.Chunk, "first_seq last_seq offset length crc | first_batch last_batch")
 Layout(94, sessions.Outbound, "msg_type body header keep | due_ns")

@@ -285,6 +285,7 @@ class Blotter:
             return ""
         if order.session == BACKGROUND:
             self._background[cl_ord_id] = self._background.pop(order.cl_ord_id, order.id)
+        order.first_cl_ord_id = order.first_cl_ord_id or order.cl_ord_id
         order.cl_ord_id = cl_ord_id
         if isinstance(request, ReplaceRequest):
             order.echo = request.echo

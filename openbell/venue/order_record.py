@@ -36,6 +36,7 @@ class OrderRecord(Order):
         super().__init__(0, owner, terms)
         self.session = session
         self.cl_ord_id = cl_ord_id  # the latest accepted
+        self.first_cl_ord_id = ""  # empty while that is the same
         self.symbol = symbol
         self.echo = echo  # the parts of the message that the dialect's reports must repeat
         self.refusal = refusal  # the dialect could not accept it, so the venue will reject it

@@ -106,7 +106,8 @@ def damaged_logons(seq):
 def everything_shown(rig, folder, capsys):
     files = [path.read_bytes().decode("latin-1") for path in folder.glob("*.log")]
     view = rig.gateway.session_view("A")
-    texts = [each.text for each in (*view.messages, *view.rejects)] + [view.last_disconnect or ""]
+    texts = [each.text for each in view.messages] + [each.wording for each in view.rejects]
+    texts.append(view.last_disconnect or "")
     texts += [f"{each.comp_id} {each.reason}" for each in rig.gateway.refused_logons()]
     return "\n".join([*files, *texts, *capsys.readouterr()])
 

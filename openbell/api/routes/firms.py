@@ -1,5 +1,7 @@
 """Each firm's risk controls under Rule 7.19: its limits, usage, blocks and kill switch."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
 
 from fastapi import APIRouter, HTTPException, Query
@@ -8,10 +10,12 @@ from pydantic import Field, model_validator
 from openbell.api.deps import VenueDep
 from openbell.api.firm_views import firm_risk
 from openbell.api.models import Body, example
+from openbell.api.pacing import in_turns
 from openbell.client.answers import FirmRisk
 from openbell.config.base import Mpid
 from openbell.config.risk import LimitsConfig, SubId
 from openbell.venue.inputs import KillSwitch, Reinstate, SetAverageVolume, SetLimits
+from openbell.venue.order_record import OrderRecord, is_auction_only
 
 router = APIRouter(tags=["Risk"])
 
@@ -47,6 +51,14 @@ class AverageVolume(Body):
     shares: Annotated[int, Field(ge=0, le=10**12)]
 
 
+@dataclass
+class OpenOrders:
+    """How many a firm has, in the two kinds that the kill switch tells apart."""
+
+    auction: int = 0
+    others: int = 0
+
+
 @router.get("/firms")
 async def list_firms(venue: VenueDep) -> list[FirmRisk]:
     """Every session's MPID, and every MPID or sub-ID that has limits or a block."""
@@ -59,6 +71,23 @@ async def list_firms(venue: VenueDep) -> list[FirmRisk]:
 async def get_firm(mpid: Mpid, venue: VenueDep, sub_id: SubIdQuery = None) -> FirmRisk:
     """Its limits, usage, blocks and latest alerts."""
     return firm_risk(venue, mpid, sub_id or "")
+
+
+@router.get("/firms/{mpid}/open-orders")
+async def count_open_orders(mpid: Mpid, venue: VenueDep, sub_id: SubIdQuery = None) -> OpenOrders:
+    """Its open orders on every session and venue: those that the kill switch goes for."""
+    counts = OpenOrders()
+
+    def count() -> Iterator[None]:
+        for order in venue.open_orders():
+            if _belongs(order, mpid, sub_id):
+                is_auction = is_auction_only(order.reported_terms)
+                counts.auction += is_auction
+                counts.others += not is_auction
+            yield
+
+    await in_turns(count())
+    return counts
 
 
 @router.put("/firms/{mpid}/limits")
@@ -86,8 +115,13 @@ async def kill(
     """The kill switch. By default it cancels all the firm's orders, and blocks new ones."""
     asked = body or Kill()
     auction, others = (asked.cancel in ("all", which) for which in ("auction", "others"))
+    orders = [each for each in venue.open_orders() if _belongs(each, mpid, sub_id)]
     venue.execute(KillSwitch(mpid, sub_id or "", asked.block or None, auction, others))
-    return firm_risk(venue, mpid, sub_id or "")
+    return replace(
+        firm_risk(venue, mpid, sub_id or ""),
+        cancelled=sum(each.status == "cancelled" for each in orders),
+        cancelling=sum(each.status == "open" and bool(each.pending_cancel) for each in orders),
+    )
 
 
 @router.delete("/firms/{mpid}/kill")
@@ -111,3 +145,8 @@ async def set_adv(symbol: str, body: AverageVolume, venue: VenueDep) -> dict[str
     """Set the average daily volume that `max_adv` measures orders against."""
     venue.execute(SetAverageVolume(symbol, body.shares))
     return {"shares": body.shares}
+
+
+def _belongs(order: OrderRecord, mpid: str, sub_id: str | None) -> bool:
+    owner = order.owner
+    return owner.mpid == mpid and sub_id in (None, owner.sub_id or owner.risk_sub_id)

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
-from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import Field, model_validator
 
 from openbell.api.deps import ConfigDep, VenueDep
@@ -56,7 +56,7 @@ class ShownMoment:
     last_batch: int
 
 
-@router.get("/report")
+@router.get("/report", response_model=dict[str, Any])
 async def get_report(
     request: Request,
     venue: VenueDep,
@@ -66,10 +66,10 @@ async def get_report(
     parent_tag: Annotated[int, Query(ge=0)] = 0,
     thresholds: Annotated[str, Query(description="NAME=NUMBER, with commas between")] = "",
     page: bool = False,
-) -> dict[str, Any]:
+) -> Response:
     """`openbell report --json` for the run so far, with its `summary` and, if asked, its `page`."""
-    from openbell.analysis import criteria, report, summary
-    from openbell.analysis.page import page as page_of
+    from openbell.analysis import criteria, report
+    from openbell.analysis.apart import report_apart
     from openbell.analysis.quality import Grouping
     from openbell.analysis.reading import Folder
     from openbell.analysis.selection import Selection
@@ -79,18 +79,21 @@ async def get_report(
     except ValueError as error:
         raise HTTPException(422, f"thresholds: {error}") from None
     options = report.Options(Selection(0, "", session, symbol), Grouping(parent_tag), limits, page)
-    path = _data_dir(config)
-    for each in venue.gateway.sessions.values():
-        with suppress(OSError):
-            each.log.write(venue.gateway.writes_logs)
-
-    def read() -> dict[str, Any]:
-        folder = Folder(path)
-        found, charted = report.report_on(folder, options, folder.last_run())
-        drawn = {"page": page_of(found, charted, "This run")} if page else {}
-        return found | {"summary": summary.summary(found, messages=True)} | drawn
-
-    return await _in_turn(request, read)
+    inspection = request.app.state.inspection
+    path = None if inspection else _data_dir(config)
+    async with request.app.state.reading:
+        for each in venue.gateway.sessions.values():
+            with suppress(OSError):
+                each.log.write(venue.gateway.writes_logs)
+        try:
+            if path is None:
+                moment = inspection.moment
+                folder = inspection.timeline.folder.up_to(moment.snapshot.segment, moment.end)
+            else:
+                folder = await asyncio.to_thread(Folder, path)
+            return Response(await report_apart(folder, options), media_type="application/json")
+        except UserError as error:
+            raise HTTPException(409, str(error)) from None
 
 
 @router.get("/journal/orders")

@@ -11,16 +11,19 @@ from exchange.events import CancelRejected
 from openbell.api import views
 from openbell.api.deps import ChosenVenue
 from openbell.api.models import Body, Id, Limit, OrderStatus, Shares, example
+from openbell.api.order_search import search_orders
 from openbell.api.pacing import listed
 from openbell.client._terms import not_an_instruction
 from openbell.client.answers import OrderDetail, OrderSummary, Trade
 from openbell.config.base import ClientId, Mpid, Price, Role, matching
 from openbell.config.risk import SubId
 from openbell.facade import Venue
+from openbell.journal.order_store import Query as OrderQuery
 from openbell.model.term_table import NAMED_TERMS, SESSIONS
 from openbell.model.terms import BUY, INSTRUCTIONS, MARKET, SELL, STOP, Owner, Terms
 from openbell.model.values import replace
 from openbell.venue.inputs import BACKGROUND, CancelOrder
+from openbell.venue.listings import NEVER
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, ReplaceRequest
 from openbell.venue.risk.order_checks import locate_echo
@@ -108,14 +111,21 @@ async def list_orders(
     before: Id = 0,
     limit: Limit = 100,
     background: bool = True,
+    search: str = "",
 ) -> Response:
     """Newest first. `cl_ord_id` finds any name that an order had today; `before` is an OrderID.
 
-    `background=false` leaves out the orders of the built-in participants.
+    `background=false` leaves out the orders of the built-in participants. `search` finds an ID,
+    or any part of any ClOrdID that an order had, in either case. It puts whole matches first.
     """
     if symbol:
         venue.engine(symbol)
-    if cl_ord_id:
+    if search and cl_ord_id:
+        raise HTTPException(422, "give `search` or `cl_ord_id`, not both")
+    if search:
+        query = OrderQuery(symbol, session, status or "", before or NEVER, limit)
+        orders = await search_orders(venue, search, query, background)
+    elif cl_ord_id:
         orders = [
             each
             for each in views.named_orders(venue, cl_ord_id, session)

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from fastapi import APIRouter, HTTPException, Response
 from pydantic import Field, model_validator
 
+from gateway.session.saving import Reject
 from gateway.session.views import SessionView
 from openbell.api.deps import VenueDep
 from openbell.api.models import Body, example
@@ -13,6 +14,7 @@ from openbell.api.views import session_fields
 from openbell.client.answers import (
     LoggedMessage,
     RefusedLogon,
+    RequestReject,
     SessionDetail,
     SessionInfo,
     SessionReject,
@@ -55,9 +57,10 @@ async def get_session(comp_id: str, venue: VenueDep) -> SessionDetail:
             LoggedMessage(to_datetime(m.time_ns), m.direction, m.text) for m in view.messages
         ],
         rejects=[
-            SessionReject(to_datetime(r.time_ns), r.ref_seq, r.ref_type, r.tag, r.text)
+            SessionReject(to_datetime(r.wall_ns), r.ref_seq, r.ref_type, r.tag, r.wording)
             for r in view.rejects
         ],
+        request_rejects=[_request_reject(each) for each in view.request_rejects],
     )
 
 
@@ -74,9 +77,15 @@ async def set_sequence(comp_id: str, body: Sequence, venue: VenueDep) -> Session
 async def list_refused_logons(venue: VenueDep) -> list[RefusedLogon]:
     """The latest logons that were turned away, with their reasons."""
     return [
-        RefusedLogon(to_datetime(each.time_ns), each.peer, each.comp_id, each.reason)
+        RefusedLogon(to_datetime(each.time_ns), each.peer, each.comp_id, each.reason, each.attempts)
         for each in venue.gateway.refused_logons()
     ]
+
+
+def _request_reject(reject: Reject) -> RequestReject:
+    time, order_id = to_datetime(reject.wall_ns), reject.order_id or None
+    rule = reject.paragraph or None
+    return RequestReject(time, reject.kind, reject.cl_ord_id, order_id, rule, reject.wording)
 
 
 def _session(venue: Venue, comp_id: str) -> SessionView:

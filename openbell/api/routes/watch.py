@@ -33,6 +33,7 @@ WATCHABLE = (
     "sessions",
     "refused-logons",
     "faults",
+    "firms",
     "inspection",
 )
 MOST_WATCHERS = 64
@@ -131,6 +132,7 @@ class Watcher:
             "method": "GET",
             "scheme": "http",
             "path": path,
+            "raw_path": raw_path.encode(),
             "query_string": query.encode(),
             "headers": self._headers,
         }

@@ -1,17 +1,17 @@
-// The blotter: orders, newest first, with filters and a search.
+// The blotter: orders, newest first, with filters and a search. The address holds both.
 
-import { path, query } from "../api.js";
-import { useWatch } from "../data.js";
-import { DASH, shares, sharesOrBlank, timeOfDay, words } from "../format.js";
-import { Button, Check, Field, Select, asTheyAre, useFields } from "../forms.js";
+import { call, query } from "../api.js";
+import { useLastKnown, useWatch } from "../data.js";
+import { DASH, datedTime, shares, sharesOrBlank, words } from "../format.js";
+import { Button, Check, Field, Select, asTheyAre } from "../forms.js";
 import { html } from "../html.js";
 import { Badge, Panel, Side, State, Theirs } from "../parts.js";
-import { go } from "../place.js";
+import { go, useFilters } from "../place.js";
 import { Table } from "../table.js";
 
 const PAGE = 100;
 const STATUSES = ["open", "filled", "cancelled", "expired", "rejected"];
-const SEARCHED = ["order_id", "cl_ord_id", "session", "mpid", "symbol", "side", "price", "status"];
+const SEARCHED = ["order_id", "session", "mpid", "symbol", "side", "price", "status"];
 const ALL = ["", "All"];
 
 export const instructionsOf = (order) => order.instructions.map(words).join(", ");
@@ -21,37 +21,72 @@ export const Status = ({ order }) =>
     ? html`<${Badge} tone="accent">${order.filled ? "Part filled" : "Open"}<//>`
     : html`<${State} name=${order.status} />`;
 
-// `spare` columns make way for an explanation.
+/** The ClOrdID that the order was sent with, and the one that a cancel or replace gave it. */
+export const Names = ({ order: { first_cl_ord_id: first, cl_ord_id: latest } }) => html`
+  <${Theirs} text=${first} />
+  ${latest !== first && html`${" "}<small class="latest">now <${Theirs} text=${latest} /></small>`}
+`;
+
+const theirs = (name) => (order) => html`<${Theirs} text=${order[name]} />`;
+
+// `spare` columns make way for an explanation, and `extra` ones for a narrow window.
 const COLUMNS = [
   { title: "Order", kind: "number", cell: (order) => order.order_id },
-  { title: "Time", spare: true, cell: (order) => timeOfDay(order.time) },
-  { title: "ClOrdID", kind: "text", cell: (order) => html`<${Theirs} text=${order.cl_ord_id} />` },
-  { title: "Session", spare: true, cell: (order) => html`<${Theirs} text=${order.session} />` },
-  { title: "Symbol", cell: (order) => html`<${Theirs} text=${order.symbol} />` },
+  { title: "Time", kind: "dated", cell: (order) => dateOverTime(order.time) },
+  { title: "ClOrdID", kind: "name", cell: (order) => html`<${Names} order=${order} />` },
+  { title: "Session", kind: "spare", cell: theirs("session") },
+  { title: "Symbol", cell: theirs("symbol") },
   { title: "Side", cell: (order) => html`<${Side} side=${order.side} />` },
   { title: "Shares", kind: "number", cell: (order) => shares(order.quantity) },
   { title: "Price", kind: "number", cell: (order) => order.price ?? DASH },
-  { title: "Instructions", spare: true, cell: instructionsOf },
-  { title: "Filled", kind: "number", spare: true, cell: (order) => sharesOrBlank(order.filled) },
-  { title: "Average", kind: "number", spare: true, cell: (order) => order.average_price },
+  { title: "Instructions", kind: "list spare extra", cell: instructionsOf },
+  { title: "Filled", kind: "number spare", cell: (order) => sharesOrBlank(order.filled) },
+  { title: "Average", kind: "number spare extra", cell: (order) => order.average_price },
   { title: "Status", cell: (order) => html`<${Status} order=${order} />` },
 ];
 
-export function Blotter({ symbols, chosen, compact }) {
-  const [{ text = "", pages, ...filters }, bind, set] = useFields({ background: false, pages: [] });
-  const filter = (name) => ({ ...bind(name), onValue: (to) => set({ [name]: to, pages: [] }) });
-  const sessions = useWatch("/sessions").data?.map((session) => session.comp_id) ?? [];
-  const page = useWatch(query("/orders", { ...filters, before: pages.at(-1), limit: PAGE }));
-  const rows = useSearch(page.data, text.trim(), filters);
-  const choices = (names) => [ALL, ...asTheyAre(names)];
+const dateOverTime = (time) => datedTime(time).replace(" ", "\n");
+
+export function Blotter({ symbols, chosen }) {
+  const [address, bind, set] = useFilters();
+  // `pages` has the OrderID above each page that was turned to.
+  const pages = (address.pages ?? "").split("-").filter((id) => /^\d{1,15}$/.test(id));
+  const text = (address.find ?? "").trim();
+  const { in: symbol, session, status } = address;
+  const filters = { symbol, session, status, background: !!address.background, limit: PAGE };
+  const filter = (name) => {
+    const field = bind(name);
+    return { ...field, onValue: (to) => (field.onValue(to), set({ pages: "" })) };
+  };
+  const sessions = useWatch("/sessions").data?.map((each) => each.comp_id) ?? [];
+  const page = useWatch(query("/orders", { ...filters, before: pages.at(-1) }));
+  const search = text && query("/orders", { ...filters, search: text });
+  const named = useWatch(search || null);
+  const rows = useLastKnown(text ? merged(named.data, page.data, text) : page.data);
+  const error = page.error ?? named.error;
+  // A filter from the address is offered too, so that none is in force unseen.
+  const choices = (names, value) => [ALL, ...asTheyAre([...new Set([...names, value || []].flat())])];
   const open = (order) => order && go("orders", order.order_id);
-  const newer = () => set({ pages: pages.slice(0, -1) });
-  const older = () => set({ pages: [...pages, page.data.at(-1).order_id] });
+  // The venue is asked, since Enter may come before the rows for the last letter do.
+  const openFirst = async ({ key }) => {
+    if (key !== "Enter") return;
+    const found = search ? await call("GET", search).catch(() => []) : [];
+    open(merged(found, page.data, text)?.[0] ?? found[0]);
+  };
+  const turnTo = (ids) => () => set({ pages: ids.join("-") });
+  const isLast = page.data?.length !== PAGE;
+  const isNarrowed = text || symbol || session || status || pages.length > 0;
+  const clear = () => set({ find: "", in: "", session: "", status: "", pages: "" });
   const tools = html`
     <${Check} label="Background orders" ...${filter("background")} />
-    <${Button} disabled=${!pages.length} onClick=${newer}>Newer<//>
-    <${Button} disabled=${page.data?.length !== PAGE} onClick=${older}>Older<//>
+    <${Button} disabled=${!isNarrowed} onClick=${clear}>Show all<//>
+    <${Button} disabled=${!!text || !pages.length} onClick=${turnTo(pages.slice(0, -1))}>Newer<//>
+    <${Button}
+      disabled=${!!text || isLast}
+      onClick=${turnTo([...pages, page.data?.at(-1)?.order_id])}
+    >Older<//>
   `;
+  const none = isNarrowed ? "No orders match." : "No orders. Send one over FIX, or from the ticket.";
   return html`
     <${Panel} title="Blotter" name="blotter primary" tools=${tools}>
       <div class="filters">
@@ -59,46 +94,47 @@ export function Blotter({ symbols, chosen, compact }) {
           label="Search"
           type="search"
           wide
-          maxlength="128"
+          maxlength="256"
           placeholder="ClOrdID, ID or text"
-          onKeyDown=${(event) => event.key === "Enter" && open(rows?.[0])}
-          ...${bind("text")}
+          onKeyDown=${openFirst}
+          ...${filter("find")}
         />
-        <${Select} label="Symbol" options=${choices(symbols)} ...${filter("symbol")} />
+        <${Select} label="Symbol" options=${choices(symbols, symbol)} ...${filter("in")} />
         <${Select}
           label="Session"
-          options=${choices([...sessions, "@api"])}
+          options=${choices([...sessions, "@api"], session)}
           ...${filter("session")}
         />
         <${Select} label="Status" options=${[ALL, ...STATUSES]} ...${filter("status")} />
       </div>
       <${Table}
         label="Orders"
-        columns=${COLUMNS.filter((column) => !(compact && column.spare))}
-        rows=${page.error ? [] : rows}
+        columns=${COLUMNS}
+        rows=${error ? [] : rows}
         keyOf=${(order) => order.order_id}
         chosen=${chosen}
         onChoose=${open}
-        empty=${page.error ?? "No orders match. Send one over FIX, or from the ticket."}
+        empty=${error ?? none}
       />
-      ${
-        text &&
-        html`<footer>Only a whole ClOrdID or OrderID is found on other pages.</footer>`
-      }
+      ${text && html`<footer>${reachOf(named.data)}</footer>`}
     <//>
   `;
 }
 
-/** The orders that the venue knows by this very name or ID, then the page's that hold the text. */
-function useSearch(page, text, filters) {
-  const named = useWatch(text ? query("/orders", { ...filters, cl_ord_id: text }) : null).data;
-  const numbered = useWatch(/^\d{1,15}$/.test(text) ? path`/orders/${text}` : null).data;
-  if (!text || !page) return page;
+function reachOf(named) {
+  if (!named) return "Searching…";
+  if (named.length === PAGE) return `The first ${PAGE} that match. Type more to narrow them.`;
+  return `IDs and ClOrdIDs are sought over two days, other text in the latest ${PAGE} orders.`;
+}
+
+/** What the venue found by ID or ClOrdID, best first, and then the page's that hold the text. */
+function merged(named, page, text) {
+  if (!named || !page) return undefined;
   const holds = (order) =>
     [...SEARCHED.map((name) => order[name]), instructionsOf(order)]
       .join("\n")
       .toLowerCase()
       .includes(text.toLowerCase());
-  const found = [...(named ?? []), ...(numbered ? [numbered] : []), ...page.filter(holds)];
+  const found = [...named, ...page.filter(holds)];
   return [...new Map(found.map((order) => [order.order_id, order])).values()];
 }

@@ -2,19 +2,18 @@
 
 import { call, path } from "../api.js";
 import { FillButton } from "../controls/fill.js";
-import { useAnswer, useWatch } from "../data.js";
-import { Message, keyed, useDictionary } from "../fix.js";
-import { DASH, day, pair, shares, sharesOrBlank, timeOfDay, words } from "../format.js";
+import { useWatch } from "../data.js";
+import { DASH, datedTime, day, pair, shares, sharesOrBlank, timeOfDay, words } from "../format.js";
 import { Button, useAction } from "../forms.js";
-import { html, useState } from "../html.js";
+import { html } from "../html.js";
 import { Badge, Empty, Facts, Panel, Side, Theirs, toneOf } from "../parts.js";
 import { go, href } from "../place.js";
-import { Status, instructionsOf } from "./blotter.js";
-
-const SETTLING_MS = 500; // the log is searched once a busy order has paused
+import { Names, Status, instructionsOf } from "./blotter.js";
+import { Messages } from "./messages.js";
 
 export function Explanation({ id }) {
-  const { data: order, error } = useWatch(path`/orders/${id}`);
+  const isId = /^\d{1,18}$/.test(id);
+  const { data: order, error } = useWatch(isId ? path`/orders/${id}` : null);
   const [run, outcome] = useAction();
   const cancel = run(async () => {
     const { status } = await call("DELETE", path`/orders/${id}`);
@@ -31,16 +30,24 @@ export function Explanation({ id }) {
     <${Button} onClick=${() => go("orders")}>Close<//>
   `;
   return html`
-    <${Panel} title=${`Order ${order?.order_id ?? id}`} name="explanation" tools=${tools}>
+    <${Panel} title=${isId ? `Order ${order?.order_id ?? id}` : "Order"} name="explanation" tools=${tools}>
       <div class="scroll">
         ${outcome} ${error && html`<${Empty}>${error}<//>`}
+        ${
+          !isId &&
+          html`<${Empty}>
+            <${Theirs} text=${id} /> is no OrderID.${" "}
+            <a href=${href("orders", "", { find: id })}>Search for it</a>
+          <//>`
+        }
         ${
           order &&
           html`
           <${Standing} order=${order} />
-          <h3>Timeline</h3>
-          <${Timeline} steps=${order.history} />
-          <${Messages} order=${order} />
+          <${Messages} order=${order}>
+            <h3>Timeline</h3>
+            <${Timeline} steps=${order.history} />
+          <//>
         `
         }
       </div>
@@ -60,7 +67,7 @@ function Standing({ order }) {
     </p>
     <${Facts}
       facts=${{
-        ClOrdID: html`<${Theirs} text=${order.cl_ord_id} />`,
+        ClOrdID: html`<${Names} order=${order} />`,
         Session: order.session.startsWith("@")
           ? session
           : html`<a href=${href("sessions", order.session)}>${session}</a>`,
@@ -78,16 +85,17 @@ function Standing({ order }) {
   `;
 }
 
+/** Once one step has a date, all have. */
+const stepTime = (time, first) =>
+  day(time) === day(first) ? datedTime(time, 6) : `${day(time)} ${timeOfDay(time, 6)}`;
+
 const Timeline = ({ steps }) => html`
   <ol class="timeline" aria-label="Timeline">
     ${steps.map(
-      (step, at) => html`
-        <li class=${toneOf(step.event)}>
+      (step) => html`
+        <li class=${step.event.endsWith("_refused") ? "bad" : toneOf(step.event)}>
           <p class="when">
-            <time>
-              ${day(step.time) !== day(steps[at - 1]?.time ?? step.time) && `${day(step.time)} `}
-              ${timeOfDay(step.time, 6)}
-            </time>
+            <time>${stepTime(step.time, steps[0].time)}</time>
             ${step.rule && html`<${Badge} tone="accent">Rule ${step.rule}<//>`}
             ${step.pbbo && html`<span>PBBO ${pair(step.pbbo)}</span>`}
           </p>
@@ -97,24 +105,3 @@ const Timeline = ({ steps }) => html`
     )}
   </ol>
 `;
-
-function Messages({ order }) {
-  const [asked, askAgain] = useState(0);
-  const version = [order.history.length, order.leaves, order.cl_ord_id, asked].join();
-  const route = path`/orders/${order.order_id}/messages`;
-  const { data, error } = useAnswer(route, { version, delayMs: SETTLING_MS });
-  const dictionary = useDictionary(data?.dialect, data?.fix_version);
-  const none = data?.dialect
-    ? "The end of the session's log has none of this order's messages."
-    : "This order did not come by FIX.";
-  return html`
-    <h3>
-      FIX messages
-      ${data?.dialect && html`<${Button} onClick=${() => askAgain(asked + 1)}>Refresh<//>`}
-    </h3>
-    ${keyed(data?.messages ?? []).map(
-      ([key, each]) => html`<${Message} key=${key} message=${each} dictionary=${dictionary} />`,
-    )}
-    ${(error || data?.messages.length === 0) && html`<p class="hint">${error ?? none}</p>`}
-  `;
-}

@@ -6,7 +6,9 @@ import { Explanation } from "./explanation.js";
 
 export const OrdersView = ({ names, subject }) => html`
   <main class="orders">
-    <${Blotter} symbols=${names} chosen=${Number(subject)} compact=${subject !== ""} />
-    ${subject && html`<${Explanation} key=${subject} id=${subject} />`}
+    <div class="records">
+      <${Blotter} symbols=${names} chosen=${Number(subject)} />
+      ${subject && html`<${Explanation} key=${subject} id=${subject} />`}
+    </div>
   </main>
 `;

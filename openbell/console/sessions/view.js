@@ -1,12 +1,18 @@
-// The sessions view: who is connected, who was turned away, and one session's log.
+// The sessions view: who is connected, one session's log or report, and the firms' risk.
 
 import { useWatch } from "../data.js";
-import { DASH, shares, timeOfDay, words } from "../format.js";
+import { DASH, shares, words } from "../format.js";
+import { Button } from "../forms.js";
 import { classes, html, useRef } from "../html.js";
 import { Badge, Panel, Theirs } from "../parts.js";
-import { go } from "../place.js";
+import { go, useFilters } from "../place.js";
 import { Table } from "../table.js";
+import { Blocks, Firms } from "./firms.js";
 import { SessionLog } from "./log.js";
+import { RefusedLogons, rejectsByKind, rejectsIn } from "./rejects.js";
+import { SessionReport } from "./report.js";
+
+const PARTS = { log: "Messages", report: "Quality and conduct", risk: "Firms' risk" };
 
 const count = (title, name, hint) => ({
   title,
@@ -22,36 +28,35 @@ const SESSION_COLUMNS = [
     cell: ({ logged_on: on }) =>
       html`<${Badge} tone=${on && "good"}>${on ? "Logged on" : "Offline"}<//>`,
   },
-  { title: "MPID", cell: (session) => session.mpid },
+  { title: "MPID", kind: "list", cell: ({ mpid, firm }) => html`${mpid}<${Blocks} firm=${firm} />` },
   {
     title: "Role",
     cell: (session) => (session.drop_copy_of.length ? "Drop copy" : words(session.role)),
   },
-  { title: "Dialect", cell: (session) => `${session.dialect}, ${session.fix_version}` },
-  { title: "Peer", cell: (session) => session.peer ?? DASH },
+  { title: "Dialect", kind: "extra", cell: (it) => `${it.dialect}, ${it.fix_version}` },
+  { title: "Peer", kind: "extra", cell: (session) => session.peer ?? DASH },
   count("Next in", "next_inbound", "The MsgSeqNum that the venue expects"),
   count("Next out", "next_outbound", "The MsgSeqNum that the venue will send"),
   count("Received", "messages_in"),
   count("Sent", "messages_out"),
   {
     title: "Rejects",
-    hint: "Session and business rejects (35=3 and 35=j)",
+    hint: "Its rejected orders, cancels, replaces and messages",
     kind: "number",
-    cell: ({ reject_count: rejects }) =>
-      html`<span class=${classes(rejects && "bad")}>${shares(rejects)}</span>`,
+    cell: (session) => html`
+      <span class=${classes(rejectsIn(session) && "bad")} title=${rejectsByKind(session)}>
+        ${shares(rejectsIn(session))}
+      </span>
+    `,
   },
-];
-
-const REFUSAL_COLUMNS = [
-  { title: "Time", cell: (refusal) => timeOfDay(refusal.time) },
-  { title: "SenderCompID", cell: (refusal) => html`<${Theirs} text=${refusal.comp_id} />` },
-  { title: "Peer", cell: (refusal) => refusal.peer },
-  { title: "Reason", kind: "prose", cell: (refusal) => html`<bdi>${refusal.reason}</bdi>` },
 ];
 
 export function SessionsView({ subject }) {
   const sessions = useWatch("/sessions").data;
-  const refusals = useWatch("/refused-logons").data;
+  const blocked = useWatch("/firms").data?.filter((firm) => !firm.sub_id && firm.blocks.length);
+  const firmOf = (session) => blocked?.find((firm) => firm.mpid === session.mpid);
+  const [{ show = "" }, , set] = useFilters();
+  const part = Object.hasOwn(PARTS, show) ? show : "log";
   const connected = sessions?.filter((session) => session.logged_on) ?? [];
   const first = useRef(); // kept, so that its log stays up when it disconnects
   first.current ??= (connected[0] ?? sessions?.[0])?.comp_id;
@@ -63,31 +68,23 @@ export function SessionsView({ subject }) {
         <${Table}
           label="Sessions"
           columns=${SESSION_COLUMNS}
-          rows=${sessions}
+          rows=${sessions?.map((session) => ({ ...session, firm: firmOf(session) }))}
           keyOf=${(session) => session.comp_id}
           chosen=${chosen}
           onChoose=${(session) => go("sessions", session.comp_id)}
           empty="No session is configured, and none has logged on."
         />
       <//>
-      ${chosen && html`<${SessionLog} key=${chosen} compId=${chosen} />`}
-      <${Panel}
-        title="Refused logons"
-        name="refusals"
-        tools=${refusals?.length === 0 && html`<span class="hint">None</span>`}
-      >
-        ${
-          refusals?.length > 0 &&
-          html`
-          <${Table}
-            label="Refused logons"
-            columns=${REFUSAL_COLUMNS}
-            rows=${refusals.toReversed()}
-            keyOf=${(_, at) => at}
-          />
-        `
-        }
-      <//>
+      <div class="tabs">
+        ${Object.entries(PARTS).map(
+          ([name, title]) =>
+            html`<${Button} aria-pressed=${name === part} onClick=${() => set({ show: name })}>${title}<//>`,
+        )}
+      </div>
+      ${part === "log" && chosen && html`<${SessionLog} key=${chosen} compId=${chosen} />`}
+      ${part === "report" && chosen && html`<${SessionReport} key=${chosen} compId=${chosen} />`}
+      ${part === "risk" && html`<${Firms} />`}
+      ${part === "log" && html`<${RefusedLogons} />`}
     </main>
   `;
 }
