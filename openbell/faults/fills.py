@@ -48,7 +48,7 @@ def plan_fill(engine: Engine, order: OrderRecord, quantity: int) -> tuple[Terms,
         size = trials.size_for(min(quantity or order.leaves_qty, order.leaves_qty))
     except Reject as reject:
         raise Refused(f"a contra order would be rejected: {reject.reason.text}") from None
-    return trials.terms(size), _reach(trials.trades(size), order.id)
+    return trials.terms(size), trials.reach(size)
 
 
 def reach_in(entries: list[Entry], contra_id: int, order_id: int) -> Reach:
@@ -76,6 +76,7 @@ class _Trials:
 
     def __init__(self, engine: Engine, order: OrderRecord) -> None:
         self._book, self._order = engine.book, order
+        self._reaches = {0: Reach(0, 0, 0)}
         price = unsigned(min(part.price for part in order.slices()))
         mpv, self._side = tick(price, engine.book.mpv), -order.reported_terms.side
         self._limit = price + -price % mpv if self._side == BUY else price - price % mpv
@@ -88,9 +89,13 @@ class _Trials:
         steps = preview(self._book, Order(0, CONTRA, self.terms(size)))
         return [(step.part.order.id, step.shares) for step in steps]
 
+    def reach(self, size: int) -> Reach:
+        if size not in self._reaches:
+            self._reaches[size] = _reach(self.trades(size), self._order.id)
+        return self._reaches[size]
+
     def filled(self, size: int) -> int:
-        trades = self.trades(size) if size else []
-        return sum(shares for each, shares in trades if each == self._order.id)
+        return self.reach(size).shares
 
     def size_for(self, wanted: int) -> int:
         if self.filled(wanted) == wanted:

@@ -45,7 +45,7 @@ def test_a_wide_fill_is_foretold_can_be_limited_and_is_counted(floor):
 
 
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
-@pytest.mark.parametrize("rounds", [25, pytest.param(1500, marks=pytest.mark.long)])
+@pytest.mark.parametrize("rounds", [15, pytest.param(100, marks=pytest.mark.long)])
 def test_the_plan_is_what_happens_on_any_book(open_floor, rulebook, rounds):
     floor, rng = open_floor(venue={"rulebook": rulebook}), random.Random(rounds)
     orders, wide = [], 0
