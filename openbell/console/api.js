@@ -24,7 +24,7 @@ export const query = (route, values) => `${route}?${new URLSearchParams(given(va
 
 // The calls that take `?venue=`. An OrderID or a trade ID is the whole market's, and needs none.
 const OF_A_VENUE =
-  /^\/(venue|trades|order-types|orders(\/tags)?|symbols(?!\/[^/]+\/(tape|bars|fills|live|stresses)\b).*)$/;
+  /^\/(venue|trades|order-types|orders(\/tags)?|symbols(?!\/[^/]+\/(adv|tape|bars|fills|live|stresses)\b).*)$/;
 
 /** Adds the chosen venue, where the route takes one and names none. */
 export function atVenue(route) {
