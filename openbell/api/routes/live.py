@@ -23,7 +23,7 @@ router = APIRouter(prefix="/symbols/{symbol}", tags=["Market"])
 class NewStress(StressTerms, Body):
     model_config = example(kind="trend", move=0.02, duration_s=600)
 
-    at: Annotated[str | None, Field(max_length=64, description="When it starts. Default: now.")] = None
+    at: Annotated[str | None, Field(max_length=64, description="Its start; default: now.")] = None
 
 
 @router.get("/live")
