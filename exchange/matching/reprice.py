@@ -104,7 +104,10 @@ def _reprice_displayed(book: Book, order: Order, marketable: Marketable, unseen:
     time = _time_due(book, order)
     if order.type.takes_before_repricing(book, order, at):
         price = _price_due(book, order)
-        marketable.add(order, price, price if price + order.side.contra.away < 0 else NONE, time)
+        display = price if price + order.side.contra.away < 0 else NONE
+        if display == NONE and order.hidden is not None:  # Its reserve is in the same category.
+            time = min(time, book.unevaluated.times[order])
+        marketable.add(order, price, display, time)
     elif at.action == CANCEL or at.action == WAIT:
         post(book, order, at)
     elif order.unplaced():  # It has been waiting for a price.
