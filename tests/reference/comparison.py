@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-from hypothesis import HealthCheck, Phase, given, seed, settings
-
 from tests.reference.adapter import Adapter
-from tests.reference.draws import command_lists
+from tests.reference.draws import commands_of
 from tests.reference.exceptions import Watching
 from tests.reference.matcher.commands import NATIONAL, NATIONAL_2026, NYSE, NYSE_2015, NYSE_2026
 from tests.reference.matcher.d_orders import NyseWithDOrders
@@ -15,9 +13,6 @@ from tests.reference.matcher.today import National2026, Nyse2026
 
 MATCHERS = {NYSE: NyseWithDOrders, NATIONAL: National, NYSE_2015: Nyse2015}
 MATCHERS |= {NYSE_2026: Nyse2026, NATIONAL_2026: National2026}
-# After ten examples, most that Hypothesis tries are near copies of earlier ones. Short runs with
-# seeds of their own find more in the same time.
-EXAMPLES_A_RUN = 9
 PLAINEST = {
     "stp": "",
     "display": 0,
@@ -77,35 +72,16 @@ def unexcused(rulebook, commands):
     return None
 
 
-def find_disagreement(rulebook, max_examples, first_seed=0):
+def find_disagreement(rulebook, seeds):
     """Commands on which the matcher and the engine disagree, not shrunk, or None."""
-    for run, done in enumerate(range(0, max_examples, EXAMPLES_A_RUN)):
-
-        @seed(first_seed + run)
-        @settings(
-            max_examples=min(EXAMPLES_A_RUN, max_examples - done),
-            phases=[Phase.generate],
-            database=None,
-            deadline=None,
-            suppress_health_check=[HealthCheck.too_slow],
-        )
-        @given(command_lists(rulebook))
-        def agree(commands):
-            if found := unexcused(rulebook, commands):
-                raise found
-
-        try:
-            agree()
-        except Disagreement as found:
+    for seed in seeds:
+        if found := unexcused(rulebook, commands_of(rulebook, seed)):
             return found.commands
     return None
 
 
 def shrunk(rulebook, commands):
-    """The disagreement that is left when no command can be dropped, and no field made plainer.
-
-    This takes seconds. Hypothesis's own shrinking takes minutes over so many draws.
-    """
+    """The disagreement that is left when no command can be dropped, and no field made plainer."""
     before = None
     while commands != before:
         before = commands

@@ -1,13 +1,11 @@
-"""Hypothesis draws of commands, dense enough that orders queue together and then trade.
+"""Seeded draws of commands, dense enough that orders queue together and then trade.
 
 An example first draws its focus: a few order types, traders, sizes and prices. Each command then
 draws its fields from those.
 """
 
 from dataclasses import dataclass
-from functools import cache
-
-from hypothesis import strategies as st
+from random import Random
 
 from tests.reference.matcher.commands import (
     NATIONAL,
@@ -115,7 +113,8 @@ def quote(choose, focus, earlier):
     return Quote(choose(("ARCX", "XNAS")), bid, offer, size=size, firm=firm)
 
 
-def commands(choose, rulebook):
+def commands_of(rulebook, seed):
+    choose = Random(seed).choice
     focus = draw_focus(choose, rulebook)
     drawn = choose(([], [Quote("ARCX", 998, 1002)], [Quote("ARCX", 997, 1002)]))
     entered = []
@@ -127,13 +126,3 @@ def commands(choose, rulebook):
         elif action and (entered or action is quote):
             drawn.append(action(choose, focus, entered))
     return drawn
-
-
-@cache
-def index_below(count):
-    return st.integers(0, count - 1)
-
-
-@st.composite
-def command_lists(draw, rulebook):
-    return commands(lambda options: options[draw(index_below(len(options)))], rulebook)

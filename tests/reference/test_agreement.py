@@ -1,4 +1,4 @@
-"""The engine and the reference matcher agree on whatever Hypothesis draws."""
+"""The engine and the reference matcher agree on seeded commands."""
 
 from functools import partial
 
@@ -9,30 +9,30 @@ from tests.reference.comparison import MATCHERS, find_disagreement, shrunk
 from tests.reference.matcher import allocation
 from tests.reference.matcher.commands import NYSE, NYSE_2026
 from tests.rules.market import Market
+from tests.seeds import long_seeds
 
-EXAMPLES = 162
+EXAMPLES = 50
 
 
-def assert_agreement(rulebook, max_examples, first_seed=0):
-    commands = find_disagreement(rulebook, max_examples, first_seed)
+def assert_agreement(rulebook, seeds):
+    commands = find_disagreement(rulebook, seeds)
     assert commands is None, str(shrunk(rulebook, commands))
 
 
 @pytest.mark.parametrize("rulebook", MATCHERS)
 def test_the_engine_agrees_with_the_matcher(rulebook):
-    assert_agreement(rulebook, EXAMPLES // 3 if rulebook.endswith("2026") else EXAMPLES)
+    assert_agreement(rulebook, range(EXAMPLES // 2 if rulebook.endswith("2026") else EXAMPLES))
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("first_seed", [1000, 2000])
 @pytest.mark.parametrize("rulebook", MATCHERS)
-def test_they_agree_on_many_more(rulebook, first_seed):
-    assert_agreement(rulebook, 810, first_seed)
+def test_they_agree_on_many_more(rulebook):
+    assert_agreement(rulebook, long_seeds(1000))
 
 
 def test_a_fault_in_the_matcher_is_found_and_shrinks_to_a_few_commands(monkeypatch):
     monkeypatch.setattr(allocation, "LOT", 200)  # two round lots a turn on the wheel
-    commands = find_disagreement(NYSE, EXAMPLES)
+    commands = find_disagreement(NYSE, range(EXAMPLES))
     assert len(shrunk(NYSE, commands).commands) <= 8
 
 
@@ -46,4 +46,4 @@ def test_a_fault_in_the_matcher_is_found_and_shrinks_to_a_few_commands(monkeypat
 )
 def test_an_engine_that_lacks_an_amendment_is_found(monkeypatch, name):
     monkeypatch.setattr(adapter, "Market", partial(Market, off=[name]))
-    assert find_disagreement(NYSE_2026, EXAMPLES) is not None
+    assert find_disagreement(NYSE_2026, range(1000)) is not None

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.reference.comparison import compare
-from tests.reference.matcher.commands import NATIONAL, NYSE, Enter, Quote
+from tests.reference.matcher.commands import NATIONAL, NYSE, Enter, Quote, Replace
 
 CORNERS = {
     "7.36(f): reserves that a route frees stay behind an earlier hidden order": (
@@ -60,6 +60,54 @@ CORNERS = {
             Quote("ARCX", 1001, 999),
             Enter("later", "member1", "buy", 100, 1002, kind="hidden alo"),
             Quote("ARCX", None, 1001),
+        ],
+    ),
+    "7.31(e)(2)(E)(i): a hidden ALO moves before an earlier order that is freed with it": (
+        NATIONAL,
+        [
+            Enter("replaced", "member1", "buy", 100, 1000),
+            Quote("XNAS", 1000, 998, firm=False),
+            Enter("earlier", "member1", "buy", 100, 1000, kind="non-routable"),
+            Enter("later", "member1", "sell", 100, 1000, kind="hidden alo"),
+            Replace("replaced", 700, 999),
+        ],
+    ),
+    "7.31(e)(2)(E)(i): and so it does when one quote frees both": (
+        NATIONAL,
+        [
+            Quote("XNAS", 1001, 998),
+            Enter("earlier", "member1", "buy", 100, 1000, kind="non-routable"),
+            Enter("later", "member1", "sell", 100, 1000, kind="hidden alo"),
+            Quote("XNAS", None, None),
+        ],
+    ),
+    "7.31(e)(2)(E)(i): a hidden ALO moves with the hidden order that then takes it": (
+        NATIONAL,
+        [
+            Enter("hidden", "member1", "buy", 100, 999, kind="hidden"),
+            Enter("alo", "member1", "sell", 100, 999, kind="hidden alo"),
+            Quote("XNAS", 1001, 998),
+            Quote("XNAS", None, 1001),
+        ],
+    ),
+    "7.31(e)(2)(E)(i): an ALO in Priority 3 moves before a later hidden order takes it": (
+        NATIONAL,
+        [
+            Quote("ARCX", 1000, 998),
+            Enter("alo", "member1", "sell", 100, 999, kind="alo"),
+            Enter("hidden", "member1", "buy", 100, 1001, kind="hidden"),
+            Quote("ARCX", 999, 1001),
+        ],
+    ),
+    "7.36(c): a freed Reserve ALO in Priority 3 ranks by its reserve, if that is earlier": (
+        NATIONAL,
+        [
+            Enter("reserve", "member1", "sell", 400, 997, kind="alo", display=200),
+            Quote("ARCX", 1000, None),
+            Enter("later", "member1", "sell", 200, 997, kind="alo"),
+            Quote("XNAS", 998, None),
+            Enter("buy", "member1", "buy", 400, 999),
+            Quote("ARCX", None, None),
         ],
     ),
     "7.31(d)(2)(A): hidden orders work at the offer here, and rank by time": (

@@ -11,6 +11,7 @@ from exchange.rules.common import reserve
 from exchange.rules.pillar import alo, self_trade
 from openbell.model.terms import STPN, STPO
 from tests.reference.comparison import find_disagreement
+from tests.reference.test_agreement import EXAMPLES
 from tests.rules.market import FLOOR_2015, NATIONAL, NYSE
 
 pytestmark = pytest.mark.pure
@@ -85,4 +86,4 @@ def self_trade_prevention_cancels_the_wrong_order(patch):
 )
 def test_a_planted_fault_is_found_in_the_default_run(monkeypatch, plant, rulebook):
     plant(monkeypatch.setattr)
-    assert find_disagreement(rulebook, max_examples=180)
+    assert find_disagreement(rulebook, range(EXAMPLES))

@@ -107,11 +107,18 @@ class Resting(Taking):
     def trades_before_moving(self, piece):
         return self.rule(piece.order).trades_before_moving
 
+    def moves_unseen(self, piece):
+        """Whether a slice is of a hidden order, an ALO included, or is bound for Priority 3."""
+        if not self.trades_before_moving(piece) or piece.order.kind == "hidden alo":
+            return True
+        prices = self.due_prices(piece)
+        return bool(piece.display) and prices != CANCEL and prices[0] != prices[1]
+
     def reprice(self):
         """Move each slice whose reference price has changed. Returns whether any did.
 
-        Unstated: hidden orders go first, so they see the display prices of before the change,
-        and take only what is there then.
+        Unstated: those that move unseen go first, by time. So they see the BBO of before the
+        change, and take only what is there then.
         """
         book = self.book
         old = {piece: piece.prices for piece in book.slices}
@@ -121,10 +128,13 @@ class Resting(Taking):
         book.earlier_sell = {side: book.displayed_sell(side) for side in (BUY, SELL)}
         # A peg follows the quote as it stood, and so comes after an order that moves the quote.
         pegged = {piece: self.due_prices(piece) for piece in old if piece.order.pegged}
-        hidden = [piece for piece in old if not self.trades_before_moving(piece)]
+        hidden = [piece for piece in old if self.moves_unseen(piece)]
         changed = [piece for piece in hidden if self.move(piece, pegged.get(piece))]
         for piece in hidden:
-            piece.affected = piece.affected and bool(self.target(piece))
+            if self.trades_before_moving(piece):  # If it has moved, it had nothing to take.
+                piece.affected = piece.affected and piece.prices == old[piece]
+            else:
+                piece.affected = piece.affected and bool(self.target(piece))
         changed += [p for p in old if p not in hidden and self.move(p, pegged.get(p))]
         self.renew_times(changed, old)
         return {piece: piece.prices for piece in book.slices} != old
