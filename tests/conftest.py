@@ -1,12 +1,15 @@
 import gc
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from openbell import FORM
 from openbell.client import ControlClient, FixClient
+from openbell.testing import _process
 from tests import forking, serving
 from tests.serving import HOST, Server
 
@@ -31,6 +34,19 @@ def pytest_xdist_auto_num_workers():
     return min((os.cpu_count() or 1) + 1, MOST_WORKERS)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection(session):
+    """In a fresh checkout each worker would compile every test file. So each does a share first."""
+    config = session.config
+    worker = getattr(config, "workerinput", None)
+    if worker and config.args_source is pytest.Config.ArgsSource.TESTPATHS:
+        paths = sorted(config.rootpath.glob("tests/*/test_*.py"))
+        for path in paths[int(worker["workerid"][2:]) :: worker["workercount"]]:
+            if path.parent.name != "browser":
+                with suppress(Exception, pytest.skip.Exception):  # The collection reports it.
+                    import_module(f"tests.{path.parent.name}.{path.stem}")
+
+
 def pytest_report_header():
     return f"order path: {FORM}"
 
@@ -38,6 +54,14 @@ def pytest_report_header():
 def pytest_runtest_setup(item):
     if FORM == "compiled" and item.get_closest_marker("pure"):
         pytest.skip("needs the pure Python order path: OPENBELL_PURE=1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _forked_venues():
+    """The servers of openbell.testing.Venue fork too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_process, "sys", SimpleNamespace(executable=forking.python()))
+        yield
 
 
 @pytest.fixture

@@ -46,9 +46,9 @@ def environment(**extra):
 def launch(command, stdout, stderr, cwd, env):
     """A fork where it will do: any variable but a setting may be one that imports read."""
     differing = {name for name, _ in env.items() ^ environment().items()}
-    if may_fork and command[: len(OPENBELL)] == OPENBELL and all(map(is_setting, differing)):
-        return Fork(command[len(OPENBELL) :], stdout, stderr, cwd, env)
-    with stdout.open("ab") as out, stderr.open("ab") as err:
+    with open(os.devnull) as nothing, stdout.open("ab") as out, stderr.open("ab") as err:
+        if may_fork and command[: len(OPENBELL)] == OPENBELL and all(map(is_setting, differing)):
+            return Fork(command[1:], [each.fileno() for each in (nothing, out, err)], cwd, env)
         return subprocess.Popen(command, stdout=out, stderr=err, cwd=cwd, env=env)
 
 

@@ -14,13 +14,14 @@ from openbell.client import FixClient
 from openbell.errors import UserError
 from tests.certify.faulty import MARKUP
 from tests.certify.test_plans import EXAMPLE
-from tests.serving import OPENBELL, ROOT, environment, refused, run_openbell
+from tests.forking import python
+from tests.serving import ROOT, environment, refused, run_openbell
 
 SHOWN = MARKUP.replace("\x1b", "\\x1b")
 
 
 def faulty(flaw):
-    return [sys.executable, "-m", "tests.certify.faulty", flaw]
+    return [python(), "-m", "tests.certify.faulty", flaw]
 
 
 def certify(folder, *arguments):
@@ -96,7 +97,10 @@ def test_a_client_started_by_hand_and_an_interrupted_run(tmp_path):
     report = tmp_path / "report.json"
     options = ["--plan=basic-orders", "--port=0", "--feed-port=0", f"--json={report}"]
     with subprocess.Popen(
-        [*OPENBELL, "certify", *options], stdout=subprocess.PIPE, text=True, env=environment()
+        [python(), "-m", "openbell", "certify", *options],
+        stdout=subprocess.PIPE,
+        text=True,
+        env=environment(),
     ) as run:
 
         def read_until(pattern):

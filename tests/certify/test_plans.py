@@ -1,16 +1,16 @@
 """The example client passes every plan, and each flaw fails the step that looks for it."""
 
 import asyncio
-import sys
 from typing import get_args
 
 import pytest
 
 from openbell.certify.plan import Action, Check, load_plan, shipped_plans
 from openbell.certify.runner import Options, PlanRunner
+from tests.forking import python
 from tests.serving import ROOT
 
-EXAMPLE = [sys.executable, str(ROOT / "examples" / "certified_client.py")]
+EXAMPLE = [python(), str(ROOT / "examples" / "certified_client.py")]
 PLANS = {name: load_plan(name) for name in shipped_plans()}
 PLAN_OF = {step.id: plan for plan in PLANS.values() for step in plan.file.steps}
 PATIENT_S = 60
@@ -95,7 +95,7 @@ async def examine(plan, command, **options):
 
 
 async def examine_step(step, flaw, **options):
-    command = [sys.executable, "-m", "tests.certify.faulty", flaw]
+    command = [python(), "-m", "tests.certify.faulty", flaw]
     result = await examine(PLAN_OF[step], command, only=[step], **options)
     return next(each for each in result.steps if each.id == step)
 
@@ -160,6 +160,6 @@ def test_what_fix_allows_is_no_flaw():
 
 
 async def test_a_failed_step_does_not_spoil_the_next():
-    command = [sys.executable, "-m", "tests.certify.faulty", "keeps_first_id"]
+    command = [python(), "-m", "tests.certify.faulty", "keeps_first_id"]
     result = await examine(PLANS["basic-orders"], command)
     assert {s.id for s in result.steps if s.status != "passed"} == {"replace", "replace-race"}

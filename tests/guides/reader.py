@@ -6,19 +6,17 @@ venue on free ports, which then take the place of the usual ones.
 """
 
 import doctest
-import os
 import re
 import shlex
 import shutil
 import subprocess
-import sys
 import time
-from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
-from tests.serving import HOST, ROOT, Server, environment, run_openbell
+from tests.forking import search_paths
+from tests.serving import HOST, ROOT, Server, environment
 
 USUAL_PORTS = {"9878": "fix", "9879": "feed", "9881": "requests", "8080": "control"}
 BANNER_TIMEOUT_S = 10
@@ -79,11 +77,11 @@ def status_shown(command):
 class Reader:
     """Works in a folder of its own, which has a clone's files only if the page says "in a clone".
 
-    It leaves out the commands in `skipped`. Those that start with one of `forked` run in a fork,
-    which saves their imports.
+    It leaves out the commands in `skipped`. With `forked`, the others run in forks, which saves
+    their imports.
     """
 
-    def __init__(self, folder, skipped=(), forked=(), timeout_s=300):
+    def __init__(self, folder, skipped=(), forked=False, timeout_s=300):
         self.folder, self.skipped, self.forked, self.timeout_s = folder, skipped, forked, timeout_s
         self.server, self.files, self.ran = None, {}, 0
 
@@ -138,17 +136,14 @@ class Reader:
             "OPENBELL_FEED": self.on_our_ports(f"{HOST}:9879"),
             "OPENBELL_URL": self.on_our_ports(f"http://{HOST}:8080"),
         }
-        if line.startswith(self.forked):
-            done = run_openbell(*shlex.split(line)[1:], env=addresses, cwd=self.folder)
-            return done.returncode, done.stdout + done.stderr
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        paths = search_paths(self.forked)
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", line],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             cwd=self.folder,
-            env=environment(TMPDIR=str(self.folder), PATH=path, no_proxy=HOST, **addresses),
+            env=environment(TMPDIR=str(self.folder), no_proxy=HOST, **paths, **addresses),
             timeout=self.timeout_s,
         )
         return done.returncode, done.stdout

@@ -44,8 +44,6 @@ TINY_STUDY = {
     "--quantity 5000": "--quantity 100",
     r"(?s)(?<=--participation 0.3\"\n).*?(?=```)": "...\nimpact_bps ...\nNo ... 2 ...\n",
 }
-# Most pages repeat these. The README starts them from nothing.
-FORKED = ("openbell order", "openbell explain")
 PROGRAM = re.compile(r"(openbell|python|pytest|pip|make|docker|curl|bash|source) ")
 
 
@@ -72,7 +70,7 @@ def unrun(text, run):
 
 @pytest.mark.parametrize("page", [*GUIDES, *REFERENCE], ids=stem)
 def test_a_pages_commands_do_what_it_shows(page, tmp_path):
-    reader, text = Reader(tmp_path, ELSEWHERE, FORKED), page.read_text()
+    reader, text = Reader(tmp_path, ELSEWHERE, forked=True), page.read_text()
     for full, tiny in TINY_STUDY.items() if page == STUDY else ():
         text, count = re.subn(full, tiny, text)
         assert count

@@ -106,7 +106,7 @@ def test_no_term_is_lost_from_the_end_of_a_row():
 
 def edited_source(folder, edits):
     for package in PACKAGES:
-        ignore = shutil.ignore_patterns("__pycache__", "_compiled")
+        ignore = shutil.ignore_patterns("_compiled")  # The bytecode of unedited files stays good.
         shutil.copytree(ROOT / package, folder / package, ignore=ignore)
     sources = {path: path.read_text() for path in folder.rglob("*.py")}
     for pattern, replacement in edits.items():

@@ -4,12 +4,13 @@ from textwrap import dedent
 
 import pytest
 
+from tests.forking import search_paths
 from tests.serving import environment
 
 
 @pytest.fixture
 def project(tmp_path):
-    """Runs pytest in a user's project of these files."""
+    """Runs pytest in a user's project of these files. Its servers fork, but for a PYTHONPATH."""
 
     def run(files, *arguments, env=None):
         for name, text in {"pytest.ini": "[pytest]", **files}.items():
@@ -21,7 +22,7 @@ def project(tmp_path):
             capture_output=True,
             text=True,
             cwd=tmp_path,
-            env=environment(**(env or {})),
+            env=environment(**search_paths() | (env or {})),
             timeout=300,
         )
 
