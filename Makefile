@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LONG_STEPS := long-tests long-browser long-load long-live long-newest
 
 # The tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install compile test test-browser long lint bench
+.PHONY: run install compile test test-browser long $(LONG_STEPS) lint bench
 
 run: .venv/.has-run
 	$(BIN)/openbell serve
@@ -21,12 +22,30 @@ test: .venv/.has-test
 test-browser: .venv/.has-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal tests/browser
 
-long: .venv/.has-dev
-	$(BIN)/pytest -q -n auto --dist worksteal -m long
+# tests/seeds.py says how to ask for more seeds, or for others.
+long:
+	@$(MAKE) --no-print-directory --keep-going --jobs=1 compile $(LONG_STEPS)
+
+long-tests: .venv/.has-test
+	$(BIN)/pytest -q -n auto --dist worksteal -m long --durations=20
+
+long-browser: .venv/.has-dev
 	$(BIN)/pytest -q -m long tests/browser
-	@if [ -d ../shared/checks ]; then $(MAKE) compile && ../shared/checks/strain.py growth alive_and_ && \
-	for seed in 2 3 4 5 6 7 8 9 10 11; do SEED=$$seed ../shared/checks/living.py live away lockstep || exit; done; \
-	else echo "../shared is absent: skipping its checks of growth, load and the live market"; fi
+
+ifneq ($(wildcard ../shared/checks),)
+long-load: .venv/.has-run
+	../shared/checks/strain.py growth alive_and_
+
+# .ci/run has the first seed.
+long-live: .venv/.has-run
+	$(BIN)/python -c 'from tests.seeds import long_seeds; print(*long_seeds(11)[1:])' | xargs -n 1 -P 2 \
+	sh -c 'SEED=$$0 ../shared/checks/living.py live away lockstep || { echo "FAILED: SEED=$$0"; exit 1; }'
+else
+long-load long-live:
+	@echo "../shared is absent: skipping its checks for $@"
+endif
+
+long-newest: .venv/.has-run
 	.ci/newest-python
 
 bench: install compile

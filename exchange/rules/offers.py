@@ -52,8 +52,8 @@ def offers(rulebook: Rulebook, role: str) -> list[Offer]:
             modifiers = tuple(
                 name
                 for name in MODIFIERS
-                if modified(terms, name) != terms
-                and _type_of(rulebook, modified(terms, name), role) is order_type
+                if (changed := modified(terms, name)) != terms
+                and _type_of(rulebook, changed, role) is order_type
             )
             found.append(Offer(order_type.name, order_type.accepted.paragraph, terms, modifiers))
     return found

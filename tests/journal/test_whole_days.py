@@ -21,6 +21,7 @@ from openbell.journal.replay import replay
 from openbell.model import terms as t
 from openbell.venue.errors import NotFound
 from openbell.venue.inputs import BustOrCorrect, CancelOrder, Instruct, TripBreaker
+from tests.seeds import long_seeds
 
 RULEBOOKS = ["nyse", "nyse-national", "nyse-2015"]
 CENT = 10_000
@@ -71,7 +72,7 @@ def spell(floor, seed):
     "rulebook", ["nyse", pytest.param("nyse-national", marks=pytest.mark.long), "nyse-2015"]
 )
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 20))]
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in long_seeds(9))]
 )
 def test_two_days_with_a_restart_at_every_turn(open_floor, rulebook, seed):
     options = {

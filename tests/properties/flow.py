@@ -19,6 +19,15 @@ from tests.rules.market import TODAY, Order
 
 SIZES = (30, 70, 100, 100, 100, 150, 200, 300, 500, 1000)
 MARKETS = ("ARCX", "XNAS", "BATS")
+_MENUS = {}
+
+
+def menu_of(rulebook, role):
+    """Working it out takes as long as a whole run. `rulebook_for` keeps each rulebook alive."""
+    key = id(rulebook), role
+    if key not in _MENUS:
+        _MENUS[key] = offers(rulebook, role)
+    return _MENUS[key]
 
 
 def on_tick(price, mpv=PENNY):
@@ -39,7 +48,7 @@ class Flow:
         if market.rulebook in TODAY:
             owners += [replace(each.owner, client_id="C1") for each in (market.a, market.floor)]
             self.displays, self.minimums = (100, 150, 200), (30, 100, 200)
-        self.menus = [(owner, offers(market.rules, owner.role)) for owner in owners]
+        self.menus = [(owner, menu_of(market.rules, owner.role)) for owner in owners]
         # Each run favours a few order types, so that they meet each other often.
         self.weights = {kind.name: random.choice((1, 1, 1, 8)) for kind in market.rules.order_types}
         self.weights["Limit Order"] = 12

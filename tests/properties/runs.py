@@ -1,20 +1,13 @@
 """One seed's random flow through one market: a few seeds by default, and many in `make long`."""
 
-import os
 from random import Random
-
-from hypothesis import settings
-from hypothesis import strategies as st
 
 from exchange.rules import AMENDMENTS, PENDING
 from tests.properties.flow import Flow
 from tests.properties.invariants import Audited
 
 STEPS = 150
-MANY_SEEDS = int(os.environ.get("SEEDS", "3000"))
-
-seeded = settings(max_examples=20)
-seeds = st.integers(0, 2**32)
+FEW = range(10**6, 10**6 + 20)  # `make long` tries others
 
 
 def run(rulebook, seed, events, market=Audited, previous_close="10.00"):
@@ -37,10 +30,10 @@ def run(rulebook, seed, events, market=Audited, previous_close="10.00"):
     return m
 
 
-def run_many(rulebook, events, market, **options):
-    for seed in range(MANY_SEEDS):
+def run_each(seeds, rulebook, events, market=Audited, **options):
+    for seed in seeds:
         try:
-            run(rulebook, seed, events, market, **options)
-        except AssertionError as error:
+            assert run(rulebook, seed, events, market, **options).events
+        except Exception as error:
             error.add_note(f"seed {seed}")
             raise

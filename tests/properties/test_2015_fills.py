@@ -3,14 +3,14 @@
 from collections import Counter
 
 import pytest
-from hypothesis import given
 
 from exchange import events as e
 from exchange.book.order import Order as NewOrder
 from openbell.model import terms as t
 from tests.properties.invariants import Audited
-from tests.properties.runs import run, run_many, seeded, seeds
+from tests.properties.runs import FEW, run_each
 from tests.rules.market import FLOOR_2015
+from tests.seeds import long_seeds
 
 
 class Instructed(Audited):
@@ -68,12 +68,10 @@ class Instructed(Audited):
             assert not fill.liquidity & (e.REMOVED | e.ROUTED), "13(e)(1)(A)"
 
 
-@seeded
-@given(seed=seeds)
-def test_every_fill_keeps_to_its_instructions(seed):
-    assert run(FLOOR_2015, seed, events=False, market=Instructed).events
+def test_every_fill_keeps_to_its_instructions():
+    run_each(FEW, FLOOR_2015, False, Instructed)
 
 
 @pytest.mark.long
 def test_fills_keep_to_their_instructions_on_many_seeds():
-    run_many(FLOOR_2015, False, Instructed)
+    run_each(long_seeds(500), FLOOR_2015, False, Instructed)

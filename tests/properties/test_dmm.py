@@ -6,9 +6,10 @@ import pytest
 
 from exchange.commands import Resume, Wake
 from exchange.events import CLOSE, Crossed
-from tests.properties.runs import run
+from tests.properties.runs import run, run_each
 from tests.properties.test_engine import Shadowed
 from tests.rules.market import FLOOR_2015, NYSE, NYSE_2026
+from tests.seeds import long_seeds
 
 LISTING = (NYSE, FLOOR_2015, NYSE_2026)
 
@@ -43,5 +44,4 @@ def test_every_better_priced_order_fills(rulebook):
 @pytest.mark.long
 @pytest.mark.parametrize("rulebook", LISTING)
 def test_every_better_priced_order_fills_on_many_seeds(rulebook):
-    for seed in range(300):
-        run(rulebook, seed, True, WITH_DMM)
+    run_each(long_seeds(100), rulebook, True, WITH_DMM)

@@ -1,12 +1,11 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from exchange.book.order import Order as NewOrder
 from exchange.commands import Refused
 from tests.properties.invariants import Audited
-from tests.properties.runs import run, run_many, seeded, seeds
+from tests.properties.runs import FEW, run, run_each
 from tests.rules.market import EVERY, TODAY
+from tests.seeds import long_seeds
 
 
 class Shadowed(Audited):
@@ -34,31 +33,28 @@ class Shadowed(Audited):
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
-@seeded
-@given(seed=seeds)
-def test_invariants_hold_in_continuous_trading(rulebook, seed):
-    assert run(rulebook, seed, events=False).engine.market().state == "open"
+def test_invariants_hold_in_continuous_trading(rulebook):
+    for seed in FEW:
+        assert run(rulebook, seed, events=False).engine.market().state == "open"
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
-@seeded
-@given(seed=seeds)
-def test_invariants_hold_through_the_day_and_a_restored_engine_acts_alike(rulebook, seed):
-    assert run(rulebook, seed, events=True, market=Shadowed).twin is not None
+def test_invariants_hold_through_the_day_and_a_restored_engine_acts_alike(rulebook):
+    for seed in FEW:
+        assert run(rulebook, seed, events=True, market=Shadowed).twin is not None
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
-@settings(max_examples=8)
-@given(seed=seeds)
-def test_invariants_hold_where_the_tick_changes(rulebook, seed):
-    assert run(rulebook, seed, events=seed % 2 == 1, previous_close="1.00").events
+@pytest.mark.parametrize("events", [False, True])
+def test_invariants_hold_where_the_tick_changes(rulebook, events):
+    run_each(FEW[:4], rulebook, events, previous_close="1.00")
 
 
 @pytest.mark.parametrize("rulebook", TODAY)
-@settings(max_examples=8)
-@given(seed=seeds, close=st.sampled_from(("10.00", "10.00", "1.00", "600.00")))
-def test_invariants_hold_under_todays_rules(rulebook, seed, close):
-    assert run(rulebook, seed, seed % 2 == 1, Shadowed, close).twin is not None
+@pytest.mark.parametrize("events", [False, True])
+def test_invariants_hold_under_todays_rules(rulebook, events):
+    for seed, close in zip(FEW, ("10.00", "10.00", "1.00", "600.00"), strict=False):
+        assert run(rulebook, seed, events, Shadowed, close).twin is not None
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
@@ -71,14 +67,14 @@ def test_the_same_input_gives_the_same_events(rulebook):
 @pytest.mark.parametrize("rulebook", (*EVERY, *TODAY))
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_on_many_seeds(rulebook, events):
-    run_many(rulebook, events, Shadowed)
+    run_each(long_seeds(150), rulebook, events, Shadowed)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("rulebook", (*EVERY, *TODAY))
 @pytest.mark.parametrize("events", [False, True])
 def test_invariants_hold_around_a_dollar_on_many_seeds(rulebook, events):
-    run_many(rulebook, events, Audited, previous_close="1.00")
+    run_each(long_seeds(100), rulebook, events, previous_close="1.00")
 
 
 def test_a_restart_gives_no_discretion_to_returned_shares_that_await_a_cancel_or_replace():

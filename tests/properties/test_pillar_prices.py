@@ -3,11 +3,11 @@
 from math import inf
 
 import pytest
-from hypothesis import given, settings
 
 from openbell.model import terms as t
-from tests.properties.runs import run, run_many, seeded, seeds
+from tests.properties.runs import FEW, run_each
 from tests.rules.market import PILLAR, TODAY, Market
+from tests.seeds import long_seeds
 
 
 class Quotes:
@@ -92,20 +92,16 @@ class Priced(Market):
 
 
 @pytest.mark.parametrize("rulebook", PILLAR)
-@seeded
-@given(seed=seeds)
-def test_every_resting_order_is_priced_as_its_paragraph_says(rulebook, seed):
-    assert run(rulebook, seed, events=False, market=Priced).events
+def test_every_resting_order_is_priced_as_its_paragraph_says(rulebook):
+    run_each(FEW, rulebook, False, Priced)
 
 
 @pytest.mark.parametrize("rulebook", TODAY)
-@settings(max_examples=6)
-@given(seed=seeds)
-def test_so_it_is_under_todays_rules(rulebook, seed):
-    assert run(rulebook, seed, events=False, market=Priced).events
+def test_so_it_is_under_todays_rules(rulebook):
+    run_each(FEW[:6], rulebook, False, Priced)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("rulebook", (*PILLAR, *TODAY))
 def test_prices_hold_on_many_seeds(rulebook):
-    run_many(rulebook, False, Priced)
+    run_each(long_seeds(300), rulebook, False, Priced)

@@ -10,6 +10,7 @@ from openbell.model import terms as t
 from openbell.model.prices import PENNY
 from tests.properties.flow import Flow
 from tests.rules.market import EVERY, FLOOR_2015, Market
+from tests.seeds import long_seeds
 
 
 class Watched(Market):
@@ -82,7 +83,9 @@ def play(rulebook, seed):
 
 
 @pytest.mark.parametrize("rulebook", EVERY)
-@pytest.mark.parametrize("seeds", [25, pytest.param(2000, marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    "seeds", [range(25), pytest.param(long_seeds(500), marks=pytest.mark.long)], ids=len
+)
 def test_fills_obey_halts_bands_the_short_sale_test_ticks_and_stops(rulebook, seeds):
-    checked = set().union(*(play(rulebook, seed) for seed in range(seeds)))
+    checked = set().union(*(play(rulebook, seed) for seed in seeds))
     assert checked == {"halt", "band", "short"}

@@ -21,6 +21,7 @@ from openbell.venue import saving
 from openbell.venue.inputs import KillSwitch, MoveClock, Reinstate, Reset, SetLimits
 from tests.gateway.rig import expect
 from tests.gateway.venue_rig import VenueRig
+from tests.seeds import long_seeds
 
 rule = pytest.mark.rule
 
@@ -205,7 +206,7 @@ def trade_at_random(rig, seed, steps, each_step):
 
 
 @pytest.mark.parametrize(
-    "seed", [1, *[pytest.param(n, marks=pytest.mark.long) for n in range(2, 30)]]
+    "seed", [1, *[pytest.param(n, marks=pytest.mark.long) for n in long_seeds(29)[1:]]]
 )
 def test_usage_follows_the_orders_and_outlasts_crashes_and_the_run_replays(rig, seed):
     def seen():

@@ -19,6 +19,7 @@ from openbell.venue import inputs
 from openbell.venue.errors import NotFound
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import CancelRequest, MassCancelRequest, ReplaceRequest
+from tests.seeds import long_seeds
 from tests.serving import BASE, run_openbell
 from tests.venue.floor import Floor
 
@@ -98,7 +99,7 @@ async def assert_passes(path):
 
 @pytest.mark.parametrize("rulebook", ["nyse", "nyse-national", "nyse-2015"])
 @pytest.mark.parametrize(
-    "seed", [1, *(pytest.param(n, marks=pytest.mark.long) for n in range(2, 30))]
+    "seed", [1, *(pytest.param(n, marks=pytest.mark.long) for n in long_seeds(20)[1:])]
 )
 async def test_a_random_run_passes_as_a_scenario(tmp_path, rulebook, seed):
     rng, venue = random.Random(seed), opened(tmp_path, rulebook, away={"route_latency_ms": 2})

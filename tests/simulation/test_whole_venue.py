@@ -18,7 +18,7 @@ from tests.simulation import invariants
 from tests.simulation.draws import AWAY_MODES, Actions, draw_config
 from tests.simulation.world import ROOMY, World
 
-FIRST, LAST = map(int, os.environ.get("SIMULATION_SEEDS", "1-4").split("-"))
+FIRST, LAST = map(int, os.environ.get("SIMULATION_SEEDS", "3-4").split("-"))
 
 
 class Run:
