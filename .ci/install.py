@@ -8,9 +8,9 @@ wheel   Built from the local git URL as on a machine with no C compiler, with th
         dependencies. Its pytest plugin runs in a project with packages of the same names as ours.
 oldest  The same use, with each dependency at exactly its lower bound in pyproject.toml.
 image   The Dockerfile's own install, start and health check commands, which compile, with its
-        folders moved under a temporary one.
+        folders moved under a temporary one. The C is not optimised, which saves most of the time.
 
-All take what is committed.
+All take what is committed, and they run side by side.
 """
 
 import json
@@ -20,11 +20,13 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
 import tomllib
 import zipfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -205,7 +207,7 @@ def image(scratch: Path) -> None:
     source, app = Path(builder["WORKDIR"]), Path(final["WORKDIR"])
     copy_build_context(source)
     name, _, value = builder["ENV"].partition("=")
-    env = with_path(Path(sys.executable).parent) | {name: value}
+    env = with_path(Path(sys.executable).parent) | {name: value, "CC": hasty_compiler(scratch)}
     run("sh", "-c", builder["RUN"], cwd=source, env=env)
     for word, rest in lines[last_stage:]:
         if word == "COPY" and not rest.startswith("--from"):
@@ -230,6 +232,14 @@ def image(scratch: Path) -> None:
     use_plugin(scratch / "project", env)
 
 
+def hasty_compiler(folder: Path) -> str:
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
+    path = folder / "cc"
+    path.write_text(f'#!/bin/sh\nexec {compiler} "$@" -O0 -w\n')
+    path.chmod(0o755)
+    return str(path)
+
+
 def copy_build_context(target: Path) -> None:
     """The committed files that .dockerignore lets through."""
     rules = (ROOT / ".dockerignore").read_text().splitlines()
@@ -241,9 +251,15 @@ def copy_build_context(target: Path) -> None:
     run("tar", "-xf", archive, cwd=target)
 
 
+CHECKS = {"readme": readme, "wheel": wheel, "oldest": oldest, "image": image}
+
+
+def check(name: str) -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        CHECKS[name](Path(temporary))
+    print(f"{name}: installed, started and traded")
+
+
 if __name__ == "__main__":
-    checks = {"readme": readme, "wheel": wheel, "oldest": oldest, "image": image}
-    for chosen in sys.argv[1:] or checks:
-        with tempfile.TemporaryDirectory() as temporary:
-            checks[chosen](Path(temporary))
-        print(f"{chosen}: installed, started and traded")
+    with ThreadPoolExecutor(len(CHECKS)) as pool:
+        list(pool.map(check, sys.argv[1:] or CHECKS))
