@@ -17,9 +17,9 @@ from pathlib import Path
 from benchmarks.support.figures import is_quick, show
 from exchange.commands import Security
 from marketdata.away.replay.quotes import Replay
-from marketdata.away.timers import NEVER
 from marketdata.quotes.files import load
 from marketdata.quotes.options import ReadOptions
+from marketdata.schedule import NEVER
 
 SYMBOLS = [f"S{first}{second}" for first in "ABCDE" for second in "ABCDEFGHIJ"]
 SESSION_NS = 23_400 * 10**9

@@ -106,6 +106,7 @@ class Replace(Command):
         self.legitimate_error = legitimate_error
 
 
+@mypyc_attr(acyclic=True)
 class AwayQuote(Command):
     """Replaces one away market's protected quote. An empty side has price 0 and size 0."""
 
@@ -115,6 +116,16 @@ class AwayQuote(Command):
         self.bid_size = bid_size
         self.ask = ask
         self.ask_size = ask_size
+
+    def __eq__(self, other: object) -> bool:
+        """As for any value, but fast, since every simulated quote is compared with the last."""
+        if not isinstance(other, AwayQuote) or self.bid != other.bid or self.ask != other.ask:
+            return False
+        same_sizes = self.bid_size == other.bid_size and self.ask_size == other.ask_size
+        return same_sizes and self.market == other.market
+
+    def __hash__(self) -> int:
+        return hash((self.market, self.bid, self.bid_size, self.ask, self.ask_size))
 
 
 class RoutedFill(Value):
@@ -173,6 +184,7 @@ class ListingStatus(Command):
         self.closing_price = closing_price
 
 
+@mypyc_attr(acyclic=True)
 class LastSale(Command):
     """A trade on another market. A `quantity` of 0 is a round lot.
 

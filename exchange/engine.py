@@ -142,6 +142,10 @@ class Engine:
     def track_changes(self) -> None:
         self.book.unsaved.tracking = True
 
+    def start_changes(self) -> EngineState:
+        """The whole state. The next `changes` counts from here."""
+        return persistence.start_changes(self.book)
+
     def changes(self) -> EngineState:
         """What differs from the last call."""
         return persistence.changes(self.book)

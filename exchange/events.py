@@ -298,6 +298,7 @@ class Crossed(MarketEvent):
         self.auction = auction
 
 
+@mypyc_attr(acyclic=True)
 class StatusChanged(MarketEvent):
     """The symbol's whole status, and in `change` what is new. `halt` is a condition, or empty.
 

@@ -30,6 +30,13 @@ def snapshot(book: Book) -> EngineState:
     return state
 
 
+def start_changes(book: Book) -> EngineState:
+    """A snapshot, from which the changes then count."""
+    state = snapshot(book)
+    book.unsaved.start(state.day)
+    return state
+
+
 def changes(book: Book) -> EngineState:
     unsaved = book.unsaved
     assert unsaved.tracking

@@ -87,6 +87,7 @@ class WheelState(Value):
         self.participants = participants
 
 
+@mypyc_attr(acyclic=True)
 class EngineState(Value):
     """Among changes, None stands for unchanged."""
 

@@ -12,7 +12,7 @@ _MASK: Final = (1 << 64) - 1
 
 def key_of(*parts: int | str) -> int:
     """The key of an independent stream of draws."""
-    text = "\0".join(map(str, parts)).encode()
+    text = "\0".join([str(each) for each in parts]).encode()
     return int.from_bytes(blake2b(text, digest_size=8).digest(), "big")
 
 

@@ -1,7 +1,5 @@
 """Prices that may be quoted. `side` is that of the quote: a bid is BUY."""
 
-from collections.abc import Iterable
-
 from exchange.commands import AwayQuote
 from openbell.model.prices import MAX_PRICE, PENNY, SUB_PENNY, tick
 from openbell.model.terms import BUY
@@ -39,7 +37,7 @@ def showing(quote: AwayQuote, side: int, price: int, size: int) -> AwayQuote:
     return AwayQuote(quote.market, quote.bid, quote.bid_size, price, size)
 
 
-def best(quotes: Iterable[AwayQuote], side: int) -> int:
+def best(quotes: list[AwayQuote], side: int) -> int:
     """The best price on one side, or 0."""
     top = 0
     for quote in quotes:

@@ -58,8 +58,11 @@ class ExchangeAuctions(Auctions):
 
     def run(self, book: Book, auction: str) -> AuctionResult:
         rules, orders = self.rules, book.by_time()
-        reference = rules.reference_price(book, auction)
         by_dmm = dmm.is_run_by_dmm(book)
+        if not (orders or by_dmm):  # as in every symbol at a reset
+            book.publish()
+            return AuctionResult()
+        reference = rules.reference_price(book, auction)
         pricing = DmmPricing(book, auction, reference) if by_dmm else Pricing(book, reference)
         rules.prepare(book, auction, orders, pricing)
         buys, sells = rules.sides(book, auction, orders)

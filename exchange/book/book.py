@@ -75,6 +75,10 @@ class Book:
         self.bids.band = self.day.upper_band or UNLIMITED
         self.asks.band = -self.day.lower_band or UNLIMITED
 
+    def discard(self) -> None:
+        """It will never be used again. Without this cycle, an empty book is freed at once."""
+        del self.bids.contra
+
     def side(self, sign: int) -> Side:
         return self.bids if sign == BUY else self.asks
 

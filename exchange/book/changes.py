@@ -63,6 +63,13 @@ class Unsaved:
         self.routes: list[int] = []  # the IDs of those sent or returned
         self.day: Day | None = None  # as it was last taken
 
+    def start(self, day: Day | None) -> None:
+        """All has just been taken."""
+        self.tracking, self.away, self.day = True, False, day
+        self.orders.clear()
+        self.wheels.clear()
+        self.routes.clear()
+
     def add_route(self, route_id: int) -> None:
         if self.tracking:
             self.routes.append(route_id)

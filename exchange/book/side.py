@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
+from typing import Final
 
 from exchange.book.changes import Unevaluated, Unsaved
 from exchange.book.dependents import Followers, PriceIndex
@@ -12,9 +13,13 @@ from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_D
 from exchange.book.signed import NONE, UNLIMITED, unsigned
 from openbell.model.prices import PENNY
 
+_NO_QUOTE: Final[tuple[int, int]] = (NONE, 0)
+
 
 class Side:
     """Every price here is signed, and every list of prices ends with the best."""
+
+    __deletable__ = ("contra",)
 
     contra: Side
 
@@ -140,13 +145,18 @@ class Side:
         return sum([size for at, size in self.away_sizes.values() if at >= price])
 
     def set_away(self, market: str, price: int, size: int) -> None:
+        was_best = self.away_sizes.get(market, _NO_QUOTE)[0] == self.away
         if price and size > 0:
             self.away_sizes[market] = (price, size)
         else:
             self.away_sizes.pop(market, None)
-        self.away = NONE
-        for at, _ in self.away_sizes.values():
-            self.away = max(self.away, at)
+            price = NONE
+        if price >= self.away:
+            self.away = price
+        elif was_best:
+            self.away = NONE
+            for at, _ in self.away_sizes.values():
+                self.away = max(self.away, at)
         self._requote()
         if self.depth_followers is not None:
             self.depth_followers.changed_at(NONE)

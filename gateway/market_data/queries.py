@@ -117,7 +117,9 @@ class Subscriptions(Generic[Q]):
             self._by_topic.setdefault(self._topic_of(query), {})[query] = None
 
     def of(self, topic: str = "") -> list[Q]:
-        queries = self._by_topic.get(topic, ())
+        queries = self._by_topic.get(topic)
+        if queries is None:
+            return []
         return [each for each in queries if each.session.connection is not None]
 
     def forget(self, session: Session) -> None:

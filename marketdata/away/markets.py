@@ -24,9 +24,9 @@ from marketdata.away.replay.quotes import Replay
 from marketdata.away.saving import Route, SavedAway, Standing, Stress
 from marketdata.away.settings import AwaySettings, Market
 from marketdata.away.source import Source, Update
-from marketdata.away.timers import NEVER
 from marketdata.away.venue import Venue
 from marketdata.draws import draw, fraction, key_of
+from marketdata.schedule import NEVER
 from marketdata.ticks import showing, shown
 
 _PLAIN: Final = Market()
@@ -37,6 +37,7 @@ class AwayMarkets:
 
     def __init__(self, settings: AwaySettings, seed: int, start_ns: int, venue: Venue) -> None:
         self._settings, self._seed, self._venue = settings, seed, venue
+        self._ignores_venue: bool = settings.ignore_venue
         self._key = key_of(seed, "routes")
         self.restores_source = True  # False: the saved state is that of other settings
         self.reset(start_ns)
@@ -45,7 +46,8 @@ class AwayMarkets:
         """Forget everything, the symbols and the day included. Take a new snapshot afterwards."""
         self.wake_ns = 0
         self._lots: dict[str, int] = {}
-        self._standing: dict[tuple[str, str], Standing] = {}
+        self._quotes: dict[str, dict[str, AwayQuote]] = {}  # by symbol and market
+        self._not_firm: set[tuple[str, str]] = set()
         self._routes: list[Route] = []  # a heap
         self._answers = 0
         self._changed: dict[tuple[str, str], Standing] = {}
@@ -73,7 +75,7 @@ class AwayMarkets:
         elif settings.live:
             self._source = self.live = LiveMarket(settings, self._seed, self._venue)
         elif settings.quoting:
-            self._source = RandomQuotes(settings, self._seed, self.quote, self._venue)
+            self._source = RandomQuotes(settings, self._seed, self._quotes_of, self._venue)
         self.watches = self._source is not None
         self._reschedule()
 
@@ -113,12 +115,10 @@ class AwayMarkets:
             self._reschedule()
 
     def quote(self, symbol: str, market: str) -> AwayQuote:
-        standing = self._standing.get((symbol, market))
-        return standing.quote if standing else AwayQuote(market, 0, 0, 0, 0)
+        return self._quotes_of(symbol).get(market) or AwayQuote(market, 0, 0, 0, 0)
 
     def is_firm(self, symbol: str, market: str) -> bool:
-        standing = self._standing.get((symbol, market))
-        return standing is None or standing.firm
+        return not self._not_firm or (symbol, market) not in self._not_firm
 
     def source_markets(self) -> list[str]:
         """Those that the source quotes, so that a quote set for one of them does not last."""
@@ -128,21 +128,16 @@ class AwayMarkets:
 
     def set_quote(self, symbol: str, quote: AwayQuote, firm: bool = True) -> None:
         """Record a quote. The caller gives it to the engine."""
-        key = (symbol, quote.market)
-        self._standing[key] = self._changed[key] = Standing(symbol, quote, firm)
+        self._change_quote(symbol, quote, firm)
         self._protection.forget(symbol, quote.market)
-        self._dirty = True
 
     def standing(self) -> list[Standing]:
-        return [each for each in self._standing.values() if each.quote.bid or each.quote.ask]
+        return [each for each in self._every_quote() if each.quote.bid or each.quote.ask]
 
     def add_fill(self, symbol: str, shares: int, auction: bool, now_ns: int) -> None:
         """This and the next three say what has happened here, and matter only while `watches`."""
-        if self.live is not None:
-            self.live.add_fill(symbol, shares, auction, now_ns)
-            self._reschedule()
-        elif self.real_day is not None:
-            self.real_day.add_user_fill(symbol, abs(shares))
+        if self._source is not None:
+            self._source.add_user_fill(symbol, shares, auction, now_ns)
             self._reschedule()
 
     def add_real_fill(
@@ -153,10 +148,8 @@ class AwayMarkets:
             self._reschedule()
 
     def status_changed(self, symbol: str, answer_ns: int) -> None:
-        if self.live is not None:
-            self.live.review(symbol, answer_ns)
-        elif self.real_day is not None:
-            self.real_day.review(symbol, answer_ns)
+        if self._source is not None:
+            self._source.review(symbol, answer_ns)
         self._protection.notice(symbol, answer_ns)
         self._reschedule()
 
@@ -199,16 +192,18 @@ class AwayMarkets:
         elif 0 < self._protection.next_ns() <= now_ns:
             self._protection.step(now_ns)
         elif self._source and self._source.next_ns() <= now_ns:
-            self._queued_ns = now_ns
-            self._queued.extend(self._source.step(now_ns))
-            if self._queued:
-                self._publish(self._queued.popleft(), now_ns)
+            updates = self._source.step(now_ns)
+            if len(updates) > 1:
+                self._queued_ns = now_ns
+                self._queued.extend(updates[1:])
+            if updates:
+                self._publish(updates[0], now_ns)
         self._reschedule()
 
     def snapshot(self) -> SavedAway:
         """The whole state. The next `changes` counts from here."""
-        self.changes()
-        return self._save(list(self._standing.values()), sorted(self._routes), [], whole=True)
+        self._changed, self._sent, self._returned, self._dirty = {}, {}, [], False
+        return self._save(self._every_quote(), sorted(self._routes), [], whole=True)
 
     def changes(self) -> SavedAway | None:
         if not self._dirty:
@@ -223,7 +218,8 @@ class AwayMarkets:
         routes: dict[int, Route] = {}
         saved = None
         for saved in values:
-            self._standing.update(((s.symbol, s.quote.market), s) for s in saved.quotes)
+            for each in saved.quotes:
+                self._keep_quote(each.symbol, each.quote, each.firm)
             routes.update((route.route_id, route) for route in saved.sent)
             for route_id in saved.returned:
                 routes.pop(route_id, None)
@@ -241,6 +237,31 @@ class AwayMarkets:
                 self._source.restore(saved.source, last=True)
         self._reschedule()
 
+    def _quotes_of(self, symbol: str) -> dict[str, AwayQuote]:
+        quotes = self._quotes.get(symbol)
+        if quotes is None:
+            quotes = self._quotes[symbol] = {}
+        return quotes
+
+    def _keep_quote(self, symbol: str, quote: AwayQuote, firm: bool) -> None:
+        self._quotes_of(symbol)[quote.market] = quote
+        if not firm:
+            self._not_firm.add((symbol, quote.market))
+        elif self._not_firm:
+            self._not_firm.discard((symbol, quote.market))
+
+    def _change_quote(self, symbol: str, quote: AwayQuote, firm: bool) -> None:
+        self._keep_quote(symbol, quote, firm)
+        self._changed[symbol, quote.market] = Standing(symbol, quote, firm)
+        self._dirty = True
+
+    def _every_quote(self) -> list[Standing]:
+        return [
+            Standing(symbol, quote, self.is_firm(symbol, quote.market))
+            for symbol, quotes in self._quotes.items()
+            for quote in quotes.values()
+        ]
+
     def _save(
         self, quotes: list[Standing], sent: list[Route], returned: list[int], whole: bool
     ) -> SavedAway:
@@ -254,7 +275,7 @@ class AwayMarkets:
 
     def _publish(self, update: Update, now_ns: int) -> None:
         symbol, command = update
-        if not self._settings.ignore_venue:
+        if not self._ignores_venue:
             if isinstance(command, AwayQuote):
                 self._protection.quote(symbol, command, now_ns)
             else:
@@ -287,12 +308,10 @@ class AwayMarkets:
             wanted = min(route.quantity, size)
             filled = self._shares_filled(route, wanted)
             size = size - filled if filled == wanted else 0
-        if filled and self.real_day is not None and not self._settings.ignore_venue:
+        if filled and self.real_day is not None and not self._ignores_venue:
             self._protection.add_routed_fill(route.symbol, quote, -route.side, price, filled)
         quote = showing(quote, -route.side, price, size)
-        key = (route.symbol, route.market)
-        self._standing[key] = self._changed[key] = Standing(route.symbol, quote, firm)
-        self._dirty = True
+        self._change_quote(route.symbol, quote, firm)
         return RouteReturn(route.route_id, filled, price if filled else 0, quote)
 
     def _shares_filled(self, route: Route, wanted: int) -> int:

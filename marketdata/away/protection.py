@@ -28,6 +28,7 @@ _FURTHEST_PERCENT: Final = 2  # through the quote, so that limit price protectio
 class Protection:
     def __init__(self, settings: AwaySettings, venue: Venue) -> None:
         self._settings, self._venue = settings, venue
+        self._has_other_venues = len(settings.venues) > 0
         self.locking: dict[str, dict[str, Locking]] = {}  # by symbol and market
         self._sweeps: list[Sweep] = []  # a heap of the orders on their way here
         self._moved: list[str] = []  # symbols whose quote here has changed, at `_moved_ns`
@@ -44,11 +45,12 @@ class Protection:
         """Shares that were sent here stay taken while the market quotes the same price."""
         left = quote
         before = self.forget(symbol, quote.market)
-        for side in (BUY, SELL):
-            price, size = shown(quote, side)
-            if before is not None and shown(before.quote, side)[0] == price:
-                taken = shown(before.quote, side)[1] - shown(before.left, side)[1]
-                left = showing(left, side, price, max(0, size - taken))
+        if before is not None:
+            for side in (BUY, SELL):
+                price, size = shown(quote, side)
+                if shown(before.quote, side)[0] == price:
+                    taken = shown(before.quote, side)[1] - shown(before.left, side)[1]
+                    left = showing(left, side, price, max(0, size - taken))
         if left is quote and not self._locks(symbol, quote):
             self._venue.set_quote(symbol, quote)
         else:
@@ -113,7 +115,7 @@ class Protection:
         book, displayed = self._venue.book(symbol), left
         for side in (BUY, SELL):
             price, size = shown(left, side)
-            reached = self._reached(symbol, side, shown(quote, side)[0])
+            reached = self._reached(book, side, shown(quote, side)[0])
             if reached is None:
                 continue
             if size and sends:
@@ -132,10 +134,9 @@ class Protection:
 
     def _arrive(self, sweep: Sweep, now_ns: int) -> None:
         symbol, side, filled = sweep.symbol, sweep.side, 0
-        book = self._reached(symbol, side, sweep.price)
+        book = self._reached(self._venue.book(symbol), side, sweep.price)
         if book is not None:
-            limit = sweep_limit(side, sweep.price, book.side(-side).bbo, book.mpv)
-            terms = Terms(side, min(sweep.quantity, book.rules.max_quantity), limit, IOC | ISO)
+            terms = sweep_terms(book, side, sweep.quantity, sweep.price, book.side(-side).bbo)
             name = f"{sweep.market}-{now_ns}"
             event = "" if self.real_orders is None else _described(sweep)
             filled = self._venue.place(symbol, name, Owner(sweep.market), terms, event, book).filled
@@ -153,20 +154,22 @@ class Protection:
             self._settle(Locking(symbol, locking.quote, left), now_ns, sends=filled > 0)
 
     def _locks(self, symbol: str, quote: AwayQuote) -> bool:
-        if self._reached(symbol, BUY, quote.bid) is not None:
-            return True
-        return self._reached(symbol, SELL, quote.ask) is not None
-
-    def _reached(self, symbol: str, side: int, price: int) -> Book | None:
-        """Of the venues whose protected quotes this price reaches, the best."""
         book = self._venue.book(symbol)
-        other = self._elsewhere(symbol, side, price)
+        if self._reached(book, BUY, quote.bid) is not None:
+            return True
+        return self._reached(book, SELL, quote.ask) is not None
+
+    def _reached(self, book: Book, side: int, price: int) -> Book | None:
+        """Of this venue and those beside it, the best whose protected quote this price reaches."""
+        other = self._elsewhere(book.security.symbol, side, price)
         if not self._reaches(book, side, price):
             return other
         return book if other is None or book.side(-side).bbo >= other.side(-side).bbo else other
 
     def _elsewhere(self, symbol: str, side: int, price: int) -> Book | None:
-        return self._venue.reached_elsewhere(symbol, side, price) if self._settings.venues else None
+        if not self._has_other_venues:
+            return None
+        return self._venue.reached_elsewhere(symbol, side, price)
 
     def _side_through(self, symbol: str, sale: LastSale) -> int:
         """The side that this trade would take past a venue's protected quote, or 0."""
@@ -174,12 +177,15 @@ class Protection:
             book = self._venue.book(symbol)
             for side in (BUY, SELL):
                 price = sale.price - side
-                if _reaches(book, side, price) or self._elsewhere(symbol, side, price) is not None:
+                if (
+                    reaches_quote(book, side, price)
+                    or self._elsewhere(symbol, side, price) is not None
+                ):
                     return side
         return 0
 
     def _reaches(self, book: Book, side: int, price: int) -> bool:
-        if not _reaches(book, side, price):
+        if not reaches_quote(book, side, price):
             return False
         real_orders = self.real_orders
         if real_orders is None:
@@ -191,6 +197,12 @@ class Protection:
 def sweep_limit(side: int, price: int, contra: int, mpv: int) -> int:
     """The limit of an order that trades up to `price`, from this signed contra price on."""
     return snap(abs(min(side * price, through(-contra, _FURTHEST_PERCENT, mpv))), side, mpv)
+
+
+def sweep_terms(book: Book, side: int, shares: int, price: int, contra: int) -> Terms:
+    """That order, as an IOC ISO which the book will take."""
+    limit = sweep_limit(side, price, contra, book.mpv)
+    return Terms(side, min(shares, book.rules.max_quantity), limit, IOC | ISO)
 
 
 def reaches_others(side: Side, price: int, real: dict[int, int], displayed: bool) -> bool:
@@ -209,7 +221,7 @@ def _described(sweep: Sweep) -> str:
     return f"{sweep.market}'s {what} of {sweep.quantity:,} at {format_price(sweep.price)}"
 
 
-def _reaches(book: Book, side: int, price: int) -> bool:
+def reaches_quote(book: Book, side: int, price: int) -> bool:
     """Whether a bid or offer at this price would trade with this venue's protected quote."""
     contra = book.side(-side).bbo
     return price != 0 and book.status.trading and contra != NONE and side * price + contra >= 0

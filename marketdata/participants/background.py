@@ -11,7 +11,7 @@ from marketdata.away.timers import (
     BEFORE_CLOSE,
     BEFORE_OPEN,
     CORE_HOURS,
-    NEVER,
+    Firings,
     RandomTimer,
     Timers,
 )
@@ -20,6 +20,7 @@ from marketdata.participants.intents import Intent
 from marketdata.participants.saving import SavedBackground, SavedTraders
 from marketdata.participants.settings import BackgroundSettings
 from marketdata.participants.traders import SymbolTraders
+from marketdata.schedule import NEVER
 from openbell.model.durations import SECOND
 
 REACTION_NS: Final = 500_000  # from a move of an away quote to the participants' answer
@@ -45,6 +46,7 @@ class BackgroundParticipants:
         self._settings, self._seed = settings, seed
         self._market_of, self._leaves_of = market_of, leaves_of
         self._has_resting_orders = settings.market_maker or settings.depth_orders > 0
+        self._trades = bool(settings.takes_per_s or settings.auction_orders)
         self.reset()
 
     def reset(self) -> None:
@@ -59,11 +61,14 @@ class BackgroundParticipants:
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         settings = self._settings
+        if not (self._has_resting_orders or self._trades):
+            return
         if settings.symbols is not None and security.symbol not in settings.symbols:
             return
         traders = SymbolTraders(security, settings, self._leaves_of)
         auction_rate = settings.auction_orders * SECOND / AUCTION_WINDOW_NS * security.listed
-        depth_rate = settings.depth_orders_per_s if settings.depth_orders else 0
+        depth_rate = settings.depth_orders_per_s if settings.depth_orders else 0.0
+        timers: list[RandomTimer[_Job]] = []
         for name, turn, per_s, hours in (
             ("review", traders.review, _REVIEWS_PER_S * self._has_resting_orders, CORE_HOURS),
             ("depth", traders.add_depth, depth_rate, CORE_HOURS),
@@ -73,8 +78,10 @@ class BackgroundParticipants:
         ):
             if per_s:
                 key = key_of(self._seed, "background", security.symbol, name)
-                self._timers.add(RandomTimer((traders, turn, ~key), key, per_s, hours), now_ns)
-                self._traders[security.symbol] = traders
+                timers.append(RandomTimer((traders, turn, ~key), Firings(key, per_s), hours))
+        if timers:
+            self._timers.add(timers, now_ns)
+            self._traders[security.symbol] = traders
         self._review_at(security.symbol, now_ns)
         self._reschedule()
 

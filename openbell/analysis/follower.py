@@ -91,8 +91,9 @@ class Follower:
         for entry in found:
             self._follow_entry(entry)
         self._set_time(batch.venue.time_ns)
-        if self._routed and batch.venue.away is not None:
-            for standing in batch.venue.away.quotes:
+        away = batch.venue.away if batch.snapshot is None else batch.snapshot.venue.away
+        if self._routed and away is not None:
+            for standing in away.quotes:
                 self._mend_away(self.market(standing.symbol), standing.quote)
         self._routed = False
         for observer in self.observers:

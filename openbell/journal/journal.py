@@ -18,8 +18,9 @@ from openbell.venue import saving
 from openbell.venue.batches import DISK_FULL, NO_ROOM
 from openbell.venue.sequencer import Sequencer
 
-# A snapshot's cost grows with the open orders, so with many of them it is taken less often.
+# A snapshot's cost grows with the open orders and the books, so with many it is taken less often.
 _ENTRIES_PER_OPEN_ORDER: Final = 8
+_ENTRIES_PER_HUNDRED_BOOKS: Final = 20_000
 
 
 class Journal:
@@ -126,7 +127,9 @@ class Journal:
         self._remove_old_files()
 
     def _roll_if_due(self) -> None:
-        if self._entries < _ENTRIES_PER_OPEN_ORDER * len(self._sequencer.blotter.open):
+        orders, books = len(self._sequencer.blotter.open), len(self._sequencer.listings.all)
+        least = _ENTRIES_PER_OPEN_ORDER * orders + _ENTRIES_PER_HUNDRED_BOOKS * (books // 100)
+        if self._entries < least:
             return
         self._entries = 0
         if self.writer.disk.low:

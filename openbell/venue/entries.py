@@ -10,6 +10,7 @@ from openbell.venue.order_record import OrderRecord
 from openbell.venue.requests import BlockRequest, Change, MassCancelRequest
 
 
+@mypyc_attr(acyclic=True)
 class At(Value):
     """The venue time of the entries that follow."""
 

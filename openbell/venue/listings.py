@@ -1,22 +1,19 @@
 """The symbols' engines, and the order in which they are due to wake."""
 
-from heapq import heapify, heappop, heappush
-from typing import Final
-
 from exchange.commands import AwayQuote, Security
 from exchange.engine import Engine
 from exchange.views import MarketView
+from marketdata.schedule import NEVER as NEVER
+from marketdata.schedule import Schedule, Scheduled
 from openbell.venue.errors import NotFound
 from openbell.venue.order_record import OrderRecord, book_key
 
-NEVER: Final = (1 << 62) - 1
 
-
-class Listing:
+class Listing(Scheduled):
     """One venue's book in one symbol."""
 
     def __init__(self, index: int, security: Security, engine: Engine, venue: str) -> None:
-        self.index = index
+        super().__init__(index)
         self.security = security
         self.symbol = security.symbol
         self.venue = venue
@@ -25,7 +22,6 @@ class Listing:
         self.peers: list[Listing] = []  # the other venues' books in this symbol
         self.engine = engine
         self.sessions = engine.book.status.sessions  # the trading sessions that it has
-        self.wake_ns = 0  # as last scheduled
         self.touched = False
         self.fresh = False  # added since the journal last took its state
 
@@ -48,7 +44,7 @@ class Listings:
         self.securities: dict[str, Security] = {}
         self.sessions: dict[str, int] = {}  # by venue: the trading sessions that some symbol has
         self.touched: list[Listing] = []  # since the last commit
-        self._wakes: list[tuple[int, int]] = []  # a heap; entries that are out of date stay in it
+        self._wakes: Schedule[Listing] = Schedule()
 
     def add(self, security: Security, engine: Engine, venue: str) -> Listing:
         """The first venue's book comes before the others'."""
@@ -66,8 +62,11 @@ class Listings:
         return listing
 
     def clear(self) -> None:
+        for listing in self.all:
+            listing.engine.book.discard()
+            listing.peers.clear()
         self.all, self.by_symbol, self.securities = [], {}, {}
-        self.touched, self._wakes, self.sessions = [], [], {}
+        self.touched, self._wakes, self.sessions = [], Schedule(), {}
 
     def find(self, symbol: str, venue: str = "") -> Listing:
         if symbol not in self.by_symbol:
@@ -88,21 +87,13 @@ class Listings:
         return self.at(symbol, venue).engine.market()
 
     def schedule(self, listing: Listing) -> None:
-        listing.wake_ns = listing.engine.wake_ns
-        if len(self._wakes) > 4 * len(self.all) + 64:
-            self._wakes = [(each.wake_ns, each.index) for each in self.all if each.wake_ns]
-            heapify(self._wakes)
-        elif listing.wake_ns:
-            heappush(self._wakes, (listing.wake_ns, listing.index))
+        self._wakes.set(listing, listing.engine.wake_ns)
 
     def due_ns(self) -> int:
-        wakes = self._wakes
-        while wakes and self.all[wakes[0][1]].wake_ns != wakes[0][0]:
-            heappop(wakes)
-        return wakes[0][0] if wakes else NEVER
+        return self._wakes.due_ns
 
     def pop(self) -> Listing:
         """The listing that `due_ns` has just spoken of. Of several, the first listed."""
-        listing = self.all[heappop(self._wakes)[1]]
-        listing.wake_ns = 0
+        listing = self._wakes.first()
+        self._wakes.set(listing, 0)
         return listing

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from exchange.commands import Security
-from exchange.engine import Engine
 from exchange.state import EngineState
 from marketdata.away.saving import SavedAway
 from marketdata.participants.saving import SavedBackground
@@ -76,16 +75,20 @@ def counters(sequencer: Sequencer) -> VenueChanges:
     return VenueChanges(sequencer.now_ns, ids.order, ids.trade, sequencer.blotter.exec_id, [])
 
 
-def changes(sequencer: Sequencer, with_engines: bool) -> VenueChanges:
+def changes(sequencer: Sequencer, with_markets: bool) -> VenueChanges:
+    """A batch that has a snapshot leaves the engines and the away markets to that."""
     batch = counters(sequencer)
     batch.entries = sequencer.log
-    if with_engines and sequencer.listings.touched:
+    if with_markets and sequencer.listings.touched:
         batch.engines = {}
         for listing in sequencer.listings.touched:
             engine = listing.engine
-            batch.engines[listing.key] = _whole(engine) if listing.fresh else engine.changes()
+            state = engine.start_changes() if listing.fresh else engine.changes()
+            batch.engines[listing.key] = state
             listing.fresh = False
-    batch.away, batch.background = sequencer.away.changes(), sequencer.background.changes()
+    if with_markets:
+        batch.away = sequencer.away.changes()
+    batch.background = sequencer.background.changes()
     batch.mass_cancels = sequencer.mass_cancels.changes()
     batch.risk = sequencer.risk.changes()
     batch.links = sequencer.links.changes()
@@ -99,7 +102,7 @@ def snapshot(sequencer: Sequencer) -> VenueState:
     return VenueState(
         sequencer.start_ns,
         list(sequencer.listings.securities.values()),
-        {listing.key: _whole(listing.engine) for listing in sequencer.listings.all},
+        {listing.key: listing.engine.start_changes() for listing in sequencer.listings.all},
         sequencer.breakers.level,
         sequencer.breakers.tripped_ns,
         sequencer.blotter.snapshot(),
@@ -109,13 +112,6 @@ def snapshot(sequencer: Sequencer) -> VenueState:
         risk=sequencer.risk.snapshot(),
         links=sequencer.links.snapshot(),
     )
-
-
-def _whole(engine: Engine) -> EngineState:
-    """An engine's whole state, from which its changes then count."""
-    engine.track_changes()
-    engine.changes()
-    return engine.snapshot()
 
 
 def follow(blotter: Blotter, entry: Entry, now_ns: int) -> None:

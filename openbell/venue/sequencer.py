@@ -199,13 +199,9 @@ class Sequencer:
         return log
 
     def reschedule(self) -> None:
-        self.due_ns = min(
-            self._midnight_ns,
-            self.listings.due_ns(),
-            self.links.due_ns,
-            self.away.wake_ns or NEVER,
-            self.background.wake_ns or NEVER,
-        )
+        # Two at a time, since compiled code makes an object of each number in a longer `min`.
+        due_ns = min(self._midnight_ns, min(self.listings.due_ns(), self.links.due_ns))
+        self.due_ns = min(due_ns, min(self.away.wake_ns or NEVER, self.background.wake_ns or NEVER))
 
     def enter_day(self) -> None:
         """Look up the day that the clock stands in."""
@@ -330,14 +326,15 @@ class Sequencer:
     def _control(self, control: Control) -> None:
         # MoveClock is only a note of who moved the time: the At entries after it are the move.
         if isinstance(control, SetQuote):
-            listing = self.listings.find(control.symbol)
-            market = control.quote.market
+            listing, quote = self.listings.find(control.symbol), control.quote
+            market = quote.market
             if listing.peers and (market == listing.mic or market in self.rulebooks):
                 raise Refused(f"{market} is a venue, and its orders make its quote")
-            self._tell(listing, control.quote)
-            self.links.share(listing, Look(market))
-            self.away.set_quote(control.symbol, control.quote, control.firm)
-            self.background.notice(control.symbol, self.now_ns)
+            self._tell(listing, quote)
+            if listing.peers:
+                self.links.share(listing, Look(market))
+            self.away.set_quote(listing.symbol, quote, control.firm)
+            self.background.notice(listing.symbol, self.now_ns)
             self._finish_command(listing)
         elif isinstance(control, Instruct):
             listing = self.listings.find(control.symbol, control.venue)

@@ -17,9 +17,9 @@ from exchange.events import (
     Traded,
 )
 from marketdata.away.markets import AwayMarkets
-from marketdata.away.protection import reaches_others, sweep_limit
+from marketdata.away.protection import reaches_others, reaches_quote, sweep_terms
 from openbell.model.prices import format_price
-from openbell.model.terms import BUY, IOC, ISO, SELL, Owner, Terms
+from openbell.model.terms import BUY, SELL, Owner, Terms
 from openbell.model.values import replace
 from openbell.venue.blotter import Blotter
 from openbell.venue.inputs import BACKGROUND, BUILT_IN_DMM, ROUTES, AnyInput, Instruct, SetQuote
@@ -52,9 +52,9 @@ class SimulatedEntry:
         found: Book | None = None
         for peer in self._listings.by_symbol[symbol].peers:
             book = peer.engine.book
-            contra = book.side(-side)
-            if not price or side * price + contra.bbo < 0 or not book.status.trading:
+            if not reaches_quote(book, side, price):
                 continue
+            contra = book.side(-side)
             quoted = {order.id: 0 for order in self._quoting.orders(peer, -side)}
             is_best = found is None or contra.bbo > found.side(-side).bbo
             if is_best and reaches_others(contra, -side * price, quoted, True):
@@ -88,8 +88,7 @@ class SimulatedEntry:
         for side in (BUY, SELL):
             contra = book.side(-side).best
             if book.status.trading and side * price + contra >= 0:
-                limit = sweep_limit(side, price, contra, book.mpv)
-                terms = Terms(side, min(shares, book.rules.max_quantity), limit, IOC | ISO)
+                terms = sweep_terms(book, side, shares, price, contra)
                 event = f"{mic}'s trade of {shares:,} at {format_price(price)}"
                 return self.place(
                     symbol, f"{symbol}/{mic}/trade", QUOTER, terms, event, book
@@ -157,7 +156,7 @@ def tell_away(
         if isinstance(event, Filled):
             order = blotter.open[event.order_id]
             if order.session not in (BACKGROUND, BUILT_IN_DMM, ROUTES):
-                auction = event.liquidity in (OPENING, CLOSING)
+                auction = event.liquidity & (OPENING | CLOSING) != 0
                 away.add_fill(symbol, order.terms.side * event.quantity, auction, now_ns)
         elif isinstance(event, Traded) and away.real_day is not None:
             buyer, seller = blotter.open[event.buy_order_id], blotter.open[event.sell_order_id]

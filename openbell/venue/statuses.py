@@ -1,23 +1,27 @@
 """Each symbol's latest changes of status and bands, and where they fell among an order's steps."""
 
-from dataclasses import dataclass
 from typing import Final
 
 from exchange.events import BandsChanged, StatusChanged
+from openbell.model.compiling import mypyc_attr
+from openbell.model.values import Value
 from openbell.venue.order_record import OrderRecord, book_key
 
 MOST_STATUSES: Final = 256  # for each symbol
 _MOST_MARKS: Final = 256
 
 
-@dataclass
-class Status:
+@mypyc_attr(acyclic=True)
+class Status(Value):
     """A change of a symbol's status or bands. Times may tie, so the last two give its place."""
 
-    time_ns: int
-    event: StatusChanged | BandsChanged
-    serial: int
-    last_order_id: int
+    def __init__(
+        self, time_ns: int, event: StatusChanged | BandsChanged, serial: int, last_order_id: int
+    ) -> None:
+        self.time_ns = time_ns
+        self.event = event
+        self.serial = serial
+        self.last_order_id = last_order_id
 
 
 class Statuses:
@@ -33,7 +37,8 @@ class Statuses:
         self.last_order_id = last_order_id
         statuses = self.by_symbol.setdefault(symbol, [])
         statuses.append(Status(now_ns, event, self.serial, last_order_id))
-        del statuses[:-MOST_STATUSES]
+        if len(statuses) > MOST_STATUSES:
+            del statuses[:-MOST_STATUSES]
 
     def mark(self, order: OrderRecord) -> None:
         """Call it before an order's step. If its symbol has changed since its last one, this adds

@@ -1,7 +1,6 @@
 """The live market in every symbol, as a source of the away markets."""
 
 from collections.abc import Iterable
-from heapq import heapify, heappop, heappush
 from typing import Final
 
 from exchange.commands import CorporateAction, Security, StartDay
@@ -10,16 +9,16 @@ from marketdata.away.live.quotes import Markets
 from marketdata.away.live.symbol import LiveSymbol
 from marketdata.away.saving import SavedLive, SavedLiveSymbol, SavedSource, Stress
 from marketdata.away.settings import AwaySettings
-from marketdata.away.source import Update
-from marketdata.away.timers import NEVER
+from marketdata.away.source import Source, Update
 from marketdata.away.venue import Venue
 from marketdata.draws import key_of
+from marketdata.schedule import Schedule
 from openbell.model.times import parse_time, to_date
 
 REACTION_NS: Final = 500_000  # from a user's fill to the quotes' answer
 
 
-class LiveMarket:
+class LiveMarket(Source):
     """It deals with the venue directly, since what it does next depends on each answer."""
 
     def __init__(self, settings: AwaySettings, seed: int, venue: Venue) -> None:
@@ -27,20 +26,16 @@ class LiveMarket:
         self._markets = Markets(settings)
         self.symbols: dict[str, LiveSymbol] = {}
         self._all: list[LiveSymbol] = []
-        self._wakes: list[tuple[int, int]] = []  # a heap; entries that are out of date stay in it
+        self._wakes: Schedule[LiveSymbol] = Schedule()
         self._changed: dict[str, LiveSymbol] = {}
         self._restored: dict[str, SavedLiveSymbol] = {}
         self._days = self._open_ns = self._close_ns = 0
 
     def next_ns(self) -> int:
-        wakes = self._wakes
-        while wakes and self._all[wakes[0][1]].wake_ns != wakes[0][0]:
-            heappop(wakes)
-        return wakes[0][0] if wakes else NEVER
+        return self._wakes.due_ns
 
     def step(self, now_ns: int) -> list[Update]:
-        symbol = self._all[heappop(self._wakes)[1]]
-        symbol.wake_ns = 0
+        symbol = self._wakes.first()
         symbol.step(now_ns)
         self._schedule(symbol)
         return []
@@ -68,10 +63,6 @@ class LiveMarket:
         symbol = self._changed[name] = self.symbols[name]
         symbol.actions.append(action)
 
-    def skip_target(self, now_ns: int, to_ns: int) -> int:
-        """However far the clock moves, every order on the way is played."""
-        return 0
-
     def skip_to(self, time_ns: int) -> None:
         for symbol in self._all:
             symbol.skip_to(time_ns)
@@ -80,8 +71,7 @@ class LiveMarket:
     def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
         return self.symbols[symbol].auction_price(auction, shares, now_ns)
 
-    def add_fill(self, name: str, shares: int, auction: bool, now_ns: int) -> None:
-        """A user has bought so many shares, or sold them if they are negative."""
+    def add_user_fill(self, name: str, shares: int, auction: bool, now_ns: int) -> None:
         self.symbols[name].add_fill(shares, auction)
         self.review(name, now_ns + REACTION_NS)
 
@@ -133,12 +123,4 @@ class LiveMarket:
 
     def _schedule(self, symbol: LiveSymbol) -> None:
         self._changed[symbol.name] = symbol
-        wake_ns = symbol.next_ns()
-        if wake_ns == symbol.wake_ns:
-            return
-        symbol.wake_ns = wake_ns
-        if len(self._wakes) > 4 * len(self._all) + 64:
-            self._wakes = [(each.wake_ns, each.index) for each in self._all if each.wake_ns]
-            heapify(self._wakes)
-        elif wake_ns:
-            heappush(self._wakes, (wake_ns, symbol.index))
+        self._wakes.set(symbol, symbol.next_ns())

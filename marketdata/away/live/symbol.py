@@ -21,6 +21,7 @@ from marketdata.away.live.stress import Stresses
 from marketdata.away.saving import SavedLiveSymbol, Stress
 from marketdata.away.settings import SPREAD, QuoteSettings
 from marketdata.draws import draw, key_of, part_of
+from marketdata.schedule import Scheduled
 from marketdata.ticks import snap
 from openbell.model.prices import SUB_PENNY
 from openbell.model.terms import BUY, CORE, IOC, NO_ROUTE, SELL, SHORT, Terms
@@ -30,17 +31,16 @@ _MOST_PRICES_TAKEN: Final = 256  # in one move of the quotes; the next move take
 _LAST_MOMENT_NS: Final = 1_000_000  # before the close, when the resting orders leave it to the DMM
 
 
-class LiveSymbol:
+class LiveSymbol(Scheduled):
     def __init__(
         self, index: int, entry: OrderEntry, markets: Markets, settings: QuoteSettings, key: int,
         price: int,
     ) -> None:  # fmt: skip
-        self.index = index
+        super().__init__(index)
         self.name = entry.symbol
         self.stresses = Stresses()
         self.actions: list[CorporateAction] = []  # to apply when the next day starts
         self.profile = Profile(settings, price, entry.book.lot, key, 0, 0, entry.book.mpv)
-        self.wake_ns = 0  # as last scheduled
         self._entry, self._book = entry, entry.book
         self._markets, self._settings, self._key = markets, settings, key
         self._flow = Flow(float(price))

@@ -12,12 +12,12 @@ from marketdata.away.replay.quotes import Replay
 from marketdata.away.replay.symbol import RealSymbol
 from marketdata.away.saving import SavedRealDay, SavedRealSymbol, SavedReplay, SavedSource
 from marketdata.away.source import Update
-from marketdata.away.timers import NEVER
 from marketdata.away.venue import Venue
 from marketdata.quotes.book import level_key
 from marketdata.quotes.events import CLOSING, FILLS, OPENING, TRADE, Event
 from marketdata.quotes.history import History
 from marketdata.quotes.store import QuoteStore, Row
+from marketdata.schedule import NEVER
 from openbell.model.terms import BUY, SELL
 
 
@@ -112,11 +112,11 @@ class RealDay(Replay):
         symbol = self.symbols.get(name)
         return {} if symbol is None else symbol.book.keys
 
-    def add_user_fill(self, name: str, shares: int) -> None:
+    def add_user_fill(self, name: str, shares: int, auction: bool, now_ns: int) -> None:
         symbol = self.symbols.get(name)
         if symbol is not None:
             self._changed[name] = symbol
-            symbol.add_user_fill(shares)
+            symbol.add_user_fill(abs(shares))
 
     def add_fill(self, name: str, order: Order, shares: int, by_user: bool, now_ns: int) -> None:
         """An order of history has traded here: with a user, or with history or the DMM."""

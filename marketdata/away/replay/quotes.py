@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 
-from exchange.commands import AwayQuote, CorporateAction, Security, StartDay
+from exchange.commands import AwayQuote, Security
 from marketdata.away.saving import SavedReplay, SavedSource
-from marketdata.away.source import Update
-from marketdata.away.timers import NEVER
+from marketdata.away.source import Source, Update
 from marketdata.quotes.store import LOT, QuoteStore, Row
+from marketdata.schedule import NEVER
 from marketdata.ticks import snap
 from openbell.model.terms import BUY, SELL
 from openbell.model.times import at_time, to_date
 
 
-class Replay:
-    """A file from another day is moved to the day on which the venue starts."""
+class Replay(Source):
+    """A file from another day is moved to the day on which the venue starts.
+
+    The file alone decides when there are quotes, and no corporate action adjusts its prices.
+    """
 
     def __init__(self, store: QuoteStore, own_market: str, start_ns: int) -> None:
         self._store = store
@@ -56,18 +59,6 @@ class Replay:
             if not self._catch_up_ns:
                 self._seek(self._store.rows_through(now_ns - self._shift_ns))
                 self._skip_unplayed()
-
-    def start_day(self, day: StartDay, now_ns: int) -> None:
-        """The file decides when there are quotes."""
-
-    def corporate_action(self, name: str, action: CorporateAction) -> None:
-        """The file's prices are replayed unadjusted."""
-
-    def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
-        return 0
-
-    def skip_target(self, now_ns: int, to_ns: int) -> int:
-        return 0
 
     def skip_to(self, time_ns: int) -> None:
         self._catch_up_ns = max(self._catch_up_ns, time_ns)
