@@ -20,6 +20,7 @@ FOLDER: Final = Path("openbell", "_compiled")
 MANIFEST: Final = FOLDER / "manifest.json"
 # mypyc copies constants from any module that it reads, so the fingerprint covers them all.
 SOURCE_FOLDERS: Final = ("exchange", "gateway", "marketdata", "native", "openbell")
+_NOT_SOURCE: Final = ("__pycache__", FOLDER.name)
 SUFFIX: Final = EXTENSION_SUFFIXES[0]
 
 
@@ -51,9 +52,13 @@ def read_manifest(root: Path) -> dict[str, Any]:
 def fingerprint(root: Path) -> str:
     total = 0
     for folder in SOURCE_FOLDERS:
-        paths = root.glob("native/*.*" if folder == "native" else f"{folder}/**/*.py")
-        for path in sorted(paths):
-            total = zlib.crc32(path.name.encode() + path.read_bytes(), total)
+        # Without pathlib, which would take twice as long at every start from a checkout.
+        for parent, children, names in os.walk(root / folder):
+            children[:] = sorted(each for each in children if each not in _NOT_SOURCE)
+            for name in sorted(names):
+                if folder == "native" or name.endswith(".py"):
+                    with open(os.path.join(parent, name), "rb", buffering=0) as file:
+                        total = zlib.crc32(name.encode() + file.read(), total)
     return f"{total:08x}{SUFFIX}"
 
 

@@ -1,23 +1,18 @@
 """Puts the routes together behind the guard."""
 
 import asyncio
-import pkgutil
-import warnings
-from dataclasses import dataclass, is_dataclass
-from importlib import import_module
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fastapi import Depends, FastAPI
-from pydantic import ConfigDict, with_config
 
 from openbell import __version__
-from openbell.api import routes
 from openbell.api.deps import known_query_only, whole_segments_only
 from openbell.api.errors import handle_errors
 from openbell.api.guard import Guard
+from openbell.api.loading import RouteLoader
 from openbell.api.meanings import DescribedApp
 from openbell.api.pacing import Pacer
-from openbell.client import answers
 from openbell.config import Config
 from openbell.facade import Venue
 
@@ -30,6 +25,8 @@ DESCRIPTION = (
     "absent price is null. An error has a `detail` that names the cause."
 )
 SECTIONS = ("Venue", "Symbols", "Market", "Orders", "Sessions", "Risk", "Waiting", "Journal")
+# The paths that need no token. One that ends in `*` covers all that starts with the rest.
+PUBLIC = ("/health", "/", "/console/*", "/openapi.json", "/docs", "/docs.js", "/docs.css")
 
 
 @dataclass
@@ -58,23 +55,9 @@ def create_app(venue: Venue, config: Config, inspection: "Inspection | None" = N
     app.state.pacer = Pacer()
     app.state.fill_sums = {}
     app.state.closing = asyncio.Event()  # set at shutdown, for calls that wait
-    _defer_schemas()
-    public = ["/openapi.json"]
-    for found in pkgutil.iter_modules(routes.__path__):
-        module = import_module(f"{routes.__name__}.{found.name}")
-        app.include_router(module.router)
-        public += getattr(module, "PUBLIC", ())
     handle_errors(app)
     if inspection is not None:
         app.add_middleware(inspection.middleware)
-    app.add_middleware(Guard, control=config.control, public=public)
+    app.add_middleware(RouteLoader, api=app)
+    app.add_middleware(Guard, control=config.control, public=PUBLIC)
     return app
-
-
-def _defer_schemas() -> None:
-    """A route's schemas are built at its first call, as building all would slow every start."""
-    for answer in vars(answers).values():
-        if isinstance(answer, type) and is_dataclass(answer):
-            with_config(ConfigDict(defer_build=True))(answer)
-    # FastAPI silences this while it declares a body, but not when the schema is built later.
-    warnings.filterwarnings("ignore", "The 'alias' attribute with value 'body'")

@@ -1,5 +1,4 @@
-"""Each module here has a `router`, and may list in `PUBLIC` the paths that need no token.
+"""Each module here has a `router`, and is imported when a call first needs it.
 
-A path in `PUBLIC` that ends in `*` covers all that starts with the rest. Every route is
-`async def`, so that it runs on the venue's loop and never beside it.
+Every route is `async def`, so that it runs on the venue's loop and never beside it.
 """

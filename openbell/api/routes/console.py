@@ -10,7 +10,6 @@ from fastapi import APIRouter, HTTPException
 from starlette.responses import Response
 
 router = APIRouter(include_in_schema=False)
-PUBLIC = ("/", "/console/*")
 
 FOLDER = Path(__file__).parents[2] / "console"
 # Named here, because the system's own table of types is wrong on some Windows machines.

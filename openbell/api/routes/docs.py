@@ -8,7 +8,6 @@ from starlette.responses import Response
 from openbell.api.routes.console import MEDIA_TYPES
 
 router = APIRouter(include_in_schema=False)
-PUBLIC = ("/docs", "/docs.js", "/docs.css")
 
 PAGE = Path(__file__).parents[1] / "page"
 HEADERS = {"Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'"}

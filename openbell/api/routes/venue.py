@@ -19,7 +19,6 @@ from openbell.model.times import parse_time, to_datetime
 from openbell.venue.inputs import Reset, TripBreaker
 
 router = APIRouter(tags=["Venue"])
-PUBLIC = ("/health",)
 
 LONGEST_ADVANCE_MS = 366 * 86_400_000
 

@@ -6,7 +6,8 @@ import shlex
 import signal
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -45,7 +46,8 @@ def serve(
     gc.disable()  # imports make no garbage; the server turns it on again
     config = configured(file, pairs, quotes, trades)
     # Imported here, so that --help and a mistake in the configuration do not wait for them.
-    import structlog
+    with _without("rich"):  # structlog would import it for tracebacks that the log never uses
+        import structlog
 
     from openbell.logs import configure_logs
     from openbell.server import serve as run
@@ -65,6 +67,19 @@ def serve(
             threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
 
     sys.exit(run(config, ready_file, announce))
+
+
+@contextmanager
+def _without(package: str) -> Iterator[None]:
+    """Meanwhile a package that is not yet imported seems not to be installed."""
+    if package in sys.modules:
+        yield
+        return
+    sys.modules[package] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules[package]
 
 
 def _stop_at_end_of_input() -> None:
