@@ -16,7 +16,7 @@ from exchange.book.signed import unsigned
 from exchange.matching.allocate import plan_price
 from openbell.model.terms import MEMBER, Owner, Terms
 
-_NOBODY: Final = Owner("")
+_NOBODY: Final[Owner] = Owner("")
 _FEW: Final = 1000  # slices: a longer queue is planned only as far as it is wanted
 
 
