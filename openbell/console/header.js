@@ -44,7 +44,7 @@ export function Header({ view, venue, trouble, faults }) {
           Rulebook <b>${venue.rulebook}${off && "*"}</b>
         </span>
         ${!past && html`<span class="about">FIX <b>${venue.comp_id} :${venue.ports.fix}</b></span>`}
-        <${VenueClock} clock=${venue.clock} />
+        <${VenueClock} clock=${venue.clock} past=${past} />
       `
       }
       <span class="link" role="status"><${Badge} tone=${tone}>${text}<//></span>
@@ -71,12 +71,12 @@ function VenueChooser({ venues, view }) {
   `;
 }
 
-function VenueClock({ clock }) {
+function VenueClock({ clock, past }) {
   const time = useStore(venueTime) ?? clock.time;
   const pace = { manual: "manual", lockstep: "lockstep", realtime: "" }[clock.mode] ?? `× ${clock.speed}`;
   return html`
     <span class="about clock" title="The venue clock, in New York">
-      ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${pace}
+      ${day(time)} <b>${timeOfDay(time, clock.speed ? 0 : 3)}</b> ET ${!past && pace}
     </span>
   `;
 }

@@ -72,7 +72,7 @@ export function Ladder({ book, opened, onOpen, onMore }) {
       >
         <${Table}
           label="Ladder"
-          columns=${columnsFor(book)}
+          columns=${columnsFor(book, rows.slice(Math.max(0, middle - room), middle + room))}
           rows=${rows}
           keyOf=${(row) => row.price}
           chosen=${opened}
@@ -100,8 +100,12 @@ function middleRow(rows, anchor) {
   return isFolded ? (bid + ask) >> 1 : rows.findIndex((row) => row.price === anchor);
 }
 
-function columnsFor(book) {
-  const most = Math.max(1, ...[...book.bids, ...book.asks].map((level) => level.displayed));
+/** The bars are to the scale of the `near` rows, or one large order far off would flatten them. */
+function columnsFor(book, near) {
+  const most = Math.max(
+    1,
+    ...near.flatMap((row) => [row.bid, row.ask]).map((at) => at?.displayed ?? 0),
+  );
   const last = millionths(book.last_sale);
   const price = {
     title: "Price",
@@ -137,7 +141,7 @@ function sideColumns(side, most) {
       "Displayed",
       "The shares that the feed shows at this price",
       (level) => html`
-        <span class="bar" style=${{ width: `${(100 * level.displayed) / most}%` }}></span>
+        <span class="bar" style=${{ width: `${100 * Math.min(1, level.displayed / most)}%` }} />
         ${marked(level.displayed, level.working_elsewhere, "displayed here, work at another price")}
       `,
     ),

@@ -51,7 +51,11 @@ const SESSION_COLUMNS = [
   },
 ];
 
-export function SessionsView({ subject }) {
+// A journal does not have these, so a past moment cannot tell them.
+const OF_CONNECTIONS = ["State", "Peer", "Received", "Sent"];
+const PAST_COLUMNS = SESSION_COLUMNS.filter(({ title }) => !OF_CONNECTIONS.includes(title));
+
+export function SessionsView({ venue: { inspecting }, subject }) {
   const sessions = useWatch("/sessions").data;
   const blocked = useWatch("/firms").data?.filter((firm) => !firm.sub_id && firm.blocks.length);
   const firmOf = (session) => blocked?.find((firm) => firm.mpid === session.mpid);
@@ -61,13 +65,13 @@ export function SessionsView({ subject }) {
   const first = useRef(); // kept, so that its log stays up when it disconnects
   first.current ??= (connected[0] ?? sessions?.[0])?.comp_id;
   const chosen = subject || first.current;
-  const tally = html`<span class="hint">${connected.length} logged on</span>`;
+  const tally = !inspecting && html`<span class="hint">${connected.length} logged on</span>`;
   return html`
     <main class="sessions">
       <${Panel} title="Sessions" name="session-list primary" tools=${tally}>
         <${Table}
           label="Sessions"
-          columns=${SESSION_COLUMNS}
+          columns=${inspecting ? PAST_COLUMNS : SESSION_COLUMNS}
           rows=${sessions?.map((session) => ({ ...session, firm: firmOf(session) }))}
           keyOf=${(session) => session.comp_id}
           chosen=${chosen}
@@ -84,7 +88,7 @@ export function SessionsView({ subject }) {
       ${part === "log" && chosen && html`<${SessionLog} key=${chosen} compId=${chosen} />`}
       ${part === "report" && chosen && html`<${SessionReport} key=${chosen} compId=${chosen} />`}
       ${part === "risk" && html`<${Firms} />`}
-      ${part === "log" && html`<${RefusedLogons} />`}
+      ${part === "log" && !inspecting && html`<${RefusedLogons} />`}
     </main>
   `;
 }
