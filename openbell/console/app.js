@@ -9,7 +9,7 @@ import { words } from "./format.js";
 import { Header } from "./header.js";
 import { classes, html, useEffect } from "./html.js";
 import { KeyList } from "./keys.js";
-import { connect, link } from "./link.js";
+import { connect, link, venueDay } from "./link.js";
 import { FIRST_SYMBOLS, recordQuotes } from "./market/history.js";
 import { MarketView } from "./market/view.js";
 import { OrdersView } from "./orders/view.js";
@@ -24,6 +24,7 @@ const VIEWS = { market: MarketView, orders: OrdersView, sessions: SessionsView }
 function App() {
   const { view, subject } = useStore(place);
   const { state } = useStore(link);
+  useStore(venueDay); // On a new day, the times that are shown get their dates.
   const about = useAnswer(state === "live" ? "/venue" : null);
   const venue = useLastKnown(about.data);
   const listed = useWatch(FIRST_SYMBOLS);

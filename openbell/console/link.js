@@ -12,6 +12,7 @@ const LONGEST_RETRY_MS = 2000;
 /** `state` is connecting, live, gone or locked (a token is needed). */
 export const link = new Store({ state: "connecting", detail: "" });
 export const venueTime = new Store(null);
+export const venueDay = new Store(null);
 /** Goes up at a reset, a new connection or another venue: what was seen may no longer be so. */
 export const era = new Store(0);
 
@@ -90,6 +91,7 @@ function take(frame) {
   if (frame.resets !== resets) era.set(era.value + 1);
   resets = frame.resets;
   venueTime.set(frame.time);
+  venueDay.set(frame.time.slice(0, 10));
   for (const [route, answer] of [...answers]) {
     const news = frame.answers[atVenue(route)];
     if (news) answer.set(news);

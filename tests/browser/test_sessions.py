@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from openbell.client import FixClient, LogonRefused
+from tests.analysis.test_commands import inspecting, stage_two_runs
 from tests.browser.test_console import button, panel, rows
 from tests.browser.test_orders import CUT_OFF
 from tests.console.staging import enter, quote
@@ -45,7 +46,7 @@ def test_rejects_report_risk_and_the_kill_switch(page, serve, tmp_path):
     )
     expect(firm).to_contain_text("Gross credit 80%: $100,001 of $125,000")
     button(firm, "Kill switch…").click()
-    expect(page.get_by_role("dialog")).to_contain_text("This cancels 110 of its 110 orders")
+    expect(page.get_by_role("dialog")).to_contain_text("This cancels 110 orders")
     button(page, "Leave it").click()
     assert server.call("GET", "/firms/AAAA")["blocks"] == []
     button(firm, "Kill switch…").click()
@@ -55,3 +56,15 @@ def test_rejects_report_risk_and_the_kill_switch(page, serve, tmp_path):
     assert page.evaluate(CUT_OFF) == []
     button(firm, "Lift the block").click()
     expect(said).to_have_text("AAAA was unblocked.")
+
+
+def test_a_past_moment_has_its_own_report_and_no_kill_switch(page, tmp_path):
+    with inspecting(stage_two_runs(tmp_path)) as url:
+        page.goto(f"{url}/#/sessions/B?show=report")
+        report = panel(page, "Quality and conduct")
+        expect(report).to_contain_text("Trades between two orders of one MPID")
+        assert page.request.post(f"{url}/inspection", data={"to": "11:00:05"}).ok
+        expect(report).to_contain_text("The session has sent no orders")
+        button(page, "Firms' risk").click()
+        expect(rows(page, "Firms").first).to_be_visible()
+        expect(button(page, "Kill switch…")).to_have_count(0)

@@ -72,6 +72,7 @@ function Standing({ order }) {
           ? session
           : html`<a href=${href("sessions", order.session)}>${session}</a>`,
         Firm: `${order.mpid}, ${words(order.role)}`,
+        Venue: order.venue,
         Type: order.order_type,
         Instructions: instructionsOf(order),
         "Working price": open && (order.working_price ?? DASH),

@@ -8,7 +8,7 @@ import { html, useEffect, useState } from "../html.js";
 
 const SETTLING_MS = 500; // the log is searched once a busy order has paused
 const CAUSES = {
-  offline: "the client is offline. It can ask for a resend when it logs on",
+  offline: "it is offline. It can ask for a resend, unless its next logon resets the numbers",
   silenced: "a fault keeps the session silent. The client can ask for a resend afterwards",
   held: "a fault is holding or delaying the session's reports",
   in_flight: "the venue clock has yet to reach the end of the session's latency",

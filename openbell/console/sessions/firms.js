@@ -33,7 +33,7 @@ function Limits({ firm }) {
   const others = Object.keys(firm.limits).filter((key) => !/credit$|breach_action$/.test(key));
   const listed = others.map((key) => {
     const value = firm.limits[key];
-    return ["number", "string"].includes(typeof value) ? `${words(key)} ${value}` : words(key);
+    return ["number", "string"].includes(typeof value) ? `${words(key)} ${shares(value)}` : words(key);
   });
   return html`
     ${firm.credit.map(({ counts, used, limit }) => {
@@ -117,8 +117,8 @@ function KillSwitch({ firm, onKill, onClose }) {
   const isIdle = choice.cancel === "none" && !choice.block;
   const plan =
     count &&
-    `This cancels ${shares(count[choice.cancel])} of its ${orders(count.all)} that ` +
-      `${count.all === 1 ? "is" : "are"} open, on every session and venue.`;
+    `This cancels ${orders(count[choice.cancel])}. It has ${shares(count.all)} open, ` +
+      "over all its sessions and venues.";
   return html`
     <${Dialog} title=${`Use the kill switch on ${nameOf(firm)}?`} onClose=${onClose}>
       <${Select} label="Cancel" options=${CANCELS} ...${bind("cancel")} />

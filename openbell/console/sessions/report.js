@@ -71,7 +71,7 @@ export function SessionReport({ compId }) {
 function Quality({ parents }) {
   const [chosen, choose] = useState();
   if (!parents.length) return html`<p class="hint">The session has sent no orders.</p>`;
-  const rows = parents.slice(-MOST_PARENTS);
+  const rows = parents.slice(-MOST_PARENTS).reverse();
   const parent = rows.find((each) => keyOf(each) === chosen) ?? rows[0];
   return html`
     <${Table}
@@ -86,7 +86,7 @@ function Quality({ parents }) {
     <p class="hint">
       Costs, spreads and markouts are in basis points. A positive cost is a loss, and a positive
       ${" "}spread or markout is a gain.
-      ${parents.length > rows.length && ` These are the last ${rows.length} of ${parents.length}.`}
+      ${parents.length > rows.length && ` These are the latest ${rows.length} of ${parents.length}.`}
     </p>
   `;
 }
