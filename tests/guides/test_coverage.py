@@ -1,4 +1,4 @@
-"""The docs name every key, command, call and instruction, and their links lead somewhere."""
+"""The docs name every key, command, call and instruction, and are linked and readable."""
 
 import re
 
@@ -59,3 +59,13 @@ def test_every_link(page):
         if not target.exists() or (anchor and anchor not in anchors(PAGES.get(target, ""))):
             broken.append(f"{link}#{anchor}")
     assert not broken
+
+
+def test_every_page_is_in_an_index():
+    indexes = [page for page in PAGES if page.name == "README.md"]
+    listed = {
+        (index.parent / link).resolve()
+        for index in indexes
+        for link in re.findall(r"\]\(([^)#]+\.md)", PAGES[index].rpartition("## Manual")[2])
+    }
+    assert not set(PAGES) - listed - {ROOT / "README.md"}
