@@ -12,6 +12,7 @@ from tests.serving import ROOT
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]}
 ALL = "\n".join(PAGES.values())
+MOST_WORDS_IN_A_CELL = 30
 
 
 def keys(kind):
@@ -69,3 +70,13 @@ def test_every_page_is_in_an_index():
         for link in re.findall(r"\]\(([^)#]+\.md)", PAGES[index].rpartition("## Manual")[2])
     }
     assert not set(PAGES) - listed - {ROOT / "README.md"}
+
+
+def test_no_table_cell_is_a_paragraph():
+    cells = [
+        (page.name, cell)
+        for page, text in PAGES.items()
+        for row in re.findall(r"^\|.*", text, re.M)
+        for cell in re.split(r"(?<!\\)\|", row)
+    ]
+    assert not [(name, cell) for name, cell in cells if len(cell.split()) > MOST_WORDS_IN_A_CELL]
