@@ -16,16 +16,22 @@ pytestmark = pytest.mark.firefox
 CUT_OFF = """[...document.querySelectorAll(
         ".top, .progress span, .dock, .dock section, .dock button, dialog")]
     .filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.textContent)"""
+SECOND_CLICK = """(point) => document.elementFromPoint(...point)
+    .dispatchEvent(new MouseEvent("click", { detail: 2, bubbles: true, cancelable: true }))"""
 
 
 def slow_double_click(page, target):
     """The venue has answered the first click, and the page has moved, before the second."""
     box = target.bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    for count in (1, 2):
-        page.mouse.down(click_count=count)
-        page.mouse.up(click_count=count)
-        page.wait_for_timeout(250)
+    point = [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
+    page.mouse.click(*point)
+    page.wait_for_timeout(250)
+    if page.context.browser.browser_type.name == "firefox":  # whose driver counts clicks by time
+        page.evaluate(SECOND_CLICK, point)
+    else:
+        page.mouse.down(click_count=2)
+        page.mouse.up(click_count=2)
+    page.wait_for_timeout(250)
 
 
 def test_the_tickets_result_gives_the_fills_and_stays_current(console, server):
