@@ -79,7 +79,7 @@ def live_open(count, seconds):
         before = processor_seconds(server)
         while played_s < seconds:
             time.sleep(1)
-            played_s = (parse_time(server.call("GET", "/clock")["now"], 0) - start_ns) / SECOND
+            played_s = (parse_time(server.call("GET", "/clock")["time"], 0) - start_ns) / SECOND
         cpu, peak = processor_seconds(server) - before, memory_bytes(server, "VmHWM")
     print(f"{count:,} live symbols of 4,000,000 shares a day, for {seconds} s around the open")
     show("  a venue second", cpu / played_s, "s of CPU", most=1)
