@@ -90,6 +90,7 @@ def test_an_indication_is_in_the_api_and_on_the_feed_and_is_still_due_after_a_re
     assert replays(floor)
 
 
+@pytest.mark.pure
 def test_a_sources_prices_are_kept_for_replay_diff_and_export(open_floor, monkeypatch, tmp_path):
     def a_micro_dollar_a_share(self, symbol, auction, shares, now_ns):
         return parse_price("10.50") + shares
