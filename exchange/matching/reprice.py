@@ -96,7 +96,9 @@ def _moves_unseen(book: Book, order: Order) -> bool:
     at = order.type.placement(book, order)
     if at.working != at.display:
         return True
-    return order.hidden is not None and all(child.price == at.working for child in order.children)
+    return order.hidden is not None and all(
+        child.price == child.display == at.working for child in order.children
+    )
 
 
 def _reprice_displayed(book: Book, order: Order, marketable: Marketable, unseen: bool) -> None:
