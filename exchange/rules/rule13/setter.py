@@ -23,12 +23,20 @@ def find_setter(book: Book, side: Side) -> None:
     for seat in level.queues[0].seats:
         part = seat.first
         while part is not None and others < book.lot:
-            if lone is None and part.quantity >= book.lot:
-                lone = part
-            elif lone is None or part.order is not lone.order:
+            if lone is None:
+                lone = _round_lot_with(part, book.lot)
+            if lone is None or part.order is not lone.order:
                 others += part.quantity
             part = part.after
     if lone is not None and others < book.lot and not state_of(book).restarting:
         side.setters[lone.display] = lone
         book.touch(lone.order)
         book.note(lone.order, "setter", EARNED, lone.quantity, lone.price, lone.display)
+
+
+def _round_lot_with(part: Slice, lot: int) -> Slice | None:
+    """Its order's first round lot at this price. An earlier odd lot of that order is no other's."""
+    for child in part.order.children:
+        if child.quantity >= lot and child.seat is part.seat:
+            return child
+    return None
