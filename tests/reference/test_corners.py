@@ -3,7 +3,7 @@
 import pytest
 
 from tests.reference.comparison import compare
-from tests.reference.matcher.commands import NATIONAL, NYSE, Enter, Quote, Replace
+from tests.reference.matcher.commands import NATIONAL, NYSE, NYSE_2015, Enter, Quote, Replace
 
 CORNERS = {
     "7.36(f): reserves that a route frees stay behind an earlier hidden order": (
@@ -99,15 +99,56 @@ CORNERS = {
             Quote("ARCX", 999, 1001),
         ],
     ),
+    "7.31(e)(2)(E)(i): and its reserve moves with it": (
+        NATIONAL,
+        [
+            Quote("ARCX", 1000, 998),
+            Enter("alo", "member1", "sell", 400, 999, kind="alo", display=100),
+            Enter("hidden", "member1", "buy", 300, 1001, kind="hidden"),
+            Quote("ARCX", 999, 1001),
+        ],
+    ),
+    "7.31(i)(2)(C)(ii): a setter that is decremented first also replenishes first": (
+        NYSE,
+        [
+            Enter("setter", "broker1", "buy", 500, 1000, display=200, stp="D"),
+            Enter("other", "member1", "buy", 600, 1000, display=200),
+            Enter("own", "broker1", "sell", 500, 1000, stp="D"),
+            Enter("sell", "member1", "sell", 100, 1000),
+        ],
+    ),
+    "72(a): an order's own odd lot does not keep it from being the setter": (
+        NYSE_2015,
+        [
+            Enter("floor", "broker1", "sell", 190, 1000, display=100),
+            Enter("reserve", "member1", "sell", 500, 1000, display=200),
+            Enter("first", "member1", "buy", 270, 1000),
+            Enter("second", "member1", "buy", 200, 1000),
+        ],
+    ),
     "7.36(c): a freed Reserve ALO in Priority 3 ranks by its reserve, if that is earlier": (
         NATIONAL,
         [
-            Enter("reserve", "member1", "sell", 400, 997, kind="alo", display=200),
-            Quote("ARCX", 1000, None),
-            Enter("later", "member1", "sell", 200, 997, kind="alo"),
-            Quote("XNAS", 998, None),
-            Enter("buy", "member1", "buy", 400, 999),
-            Quote("ARCX", None, None),
+            Enter("reserve", "member1", "sell", 460, 997, kind="alo", display=200),
+            Enter("later", "member1", "sell", 100, 997, kind="alo"),
+            Quote("XNAS", 997, None, size=500),
+            Enter("plain", "member1", "sell", 1600, 997),
+            Quote("XNAS", 998, 999, firm=False),
+            Replace("later", 460, 997),
+            Quote("ARCX", 1000, 1001, size=100),
+            Enter("buy", "member1", "buy", 1600, 998),
+            Enter("routed", "member1", "sell", 100, 999),
+        ],
+    ),
+    "7.36(f): a child that is bound for Priority 2 does not pass an earlier order": (
+        NATIONAL,
+        [
+            Enter("buy", "member1", "buy", 100, 999),
+            Quote("ARCX", 1000, 998),
+            Enter("earlier", "member1", "sell", 100, 1000, kind="alo"),
+            Enter("reserve", "member1", "sell", 400, 999, kind="alo", display=100),
+            Enter("hidden", "member1", "buy", 100, 1001, kind="hidden"),
+            Quote("ARCX", 999, 1001),
         ],
     ),
     "7.31(d)(2)(A): hidden orders work at the offer here, and rank by time": (

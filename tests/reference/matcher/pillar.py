@@ -171,9 +171,12 @@ class Nyse(National):
             self.carry_out(allocation, aggressor)
 
     def carry_out(self, allocation, aggressor):
+        """Unstated: an allocation's trades come before its decrements."""
         move_pointers(self.book, allocation)
-        for piece, shares in allocation.due.items():
-            if self_trade(aggressor.order, piece.order):  # 7.31(i)(2)(C)(ii)
+        own = {piece: self_trade(aggressor.order, piece.order) for piece in allocation.due}
+        for piece in sorted(own, key=own.get):
+            shares = allocation.due[piece]
+            if own[piece]:  # 7.31(i)(2)(C)(ii)
                 self.book.reduce(piece, shares)
                 self.decrement(aggressor, piece.order, shares)
             else:

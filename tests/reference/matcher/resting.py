@@ -65,9 +65,8 @@ class Resting(Taking):
         return LOT
 
     def replenish_next(self):
-        # Unstated: in the order in which they traded, and then those that STPD decremented.
-        self.reduced = [o for o in self.reduced + self.decremented if self.needs_replenishing(o)]
-        self.decremented = []
+        # Unstated: in the order in which they lost shares.
+        self.reduced = [order for order in self.reduced if self.needs_replenishing(order)]
         if not self.reduced:
             return False
         order = self.reduced[0]
@@ -108,11 +107,11 @@ class Resting(Taking):
         return self.rule(piece.order).trades_before_moving
 
     def moves_unseen(self, piece):
-        """Whether a slice is of a hidden order, an ALO included, or is bound for Priority 3."""
+        """Whether a slice is of a hidden order, an ALO included, or of one bound for Priority 3."""
         if not self.trades_before_moving(piece) or piece.order.kind == "hidden alo":
             return True
-        prices = self.due_prices(piece)
-        return bool(piece.display) and prices != CANCEL and prices[0] != prices[1]
+        children = [piece] if piece.display else self.book.children(piece.order)
+        return any(due != CANCEL and due[0] != due[1] for due in map(self.due_prices, children))
 
     def reprice(self):
         """Move each slice whose reference price has changed. Returns whether any did.

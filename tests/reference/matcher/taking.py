@@ -35,7 +35,6 @@ class Taking:
         self.book = Book()
         self.routes = []
         self.reduced = []  # the orders that have lost shares, and may have to replenish
-        self.decremented = []
         self.outcome = Outcome()
 
     def rule(self, order):
@@ -107,7 +106,7 @@ class Taking:
 
     def decrement(self, aggressor, other, shares):
         aggressor.remaining -= shares
-        self.decremented.append(other)
+        self.reduced.append(other)
         for order in (aggressor.order, other):
             self.cancel_shares(order, shares)
 
