@@ -98,7 +98,7 @@ def main(quick):
         compare("p99 round trip", "p99_us", "us", ours, theirs, most=2)
     for name, mode in (("256 in flight", "throughput"), ("one at a time", "latency")):
         show(f"on disk for a request, {name}", bytes_a_request(requests, mode), "bytes", digits=0)
-    show("from start to ready", median(seconds_until_ready() for _ in range(rounds)), "s", most=1)
+    show("from start to ready", median(seconds_until_ready() for _ in range(rounds)), "s", most=0.7)
 
 
 if __name__ == "__main__":

@@ -47,8 +47,8 @@ def main(quick):
     with (
         full_venue() as small,
         full_venue(markets) as large,
-        logged_on((HOST, small.ports["fix"]), [login("LOAD")]) as to_small,
-        logged_on((HOST, large.ports["fix"]), [login("LOAD")]) as to_large,
+        logged_on((HOST, small.ports["fix"]), [login("LOAD")], keep_orders=True) as to_small,
+        logged_on((HOST, large.ports["fix"]), [login("LOAD")], keep_orders=True) as to_large,
     ):
         runs = [
             (
