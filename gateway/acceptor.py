@@ -16,7 +16,6 @@ from gateway.session.connection import Connection
 from gateway.session.incidents import LOGOUT
 from gateway.session.link import Link
 from gateway.session.logon import LogonHandler
-from gateway.session.message_log import MOST_UNWRITTEN
 from gateway.session.saving import GatewayChanges, GatewaySnapshot, SessionState
 from gateway.session.session import Context, Handler, Session, Tap
 from gateway.session.settings import Settings
@@ -289,7 +288,7 @@ class Gateway:
             for connection in unflushed:
                 connection.flush()
                 session = connection.session
-                if session is not None and session.log.unwritten() > MOST_UNWRITTEN:
+                if session is not None and session.log.is_full():
                     self._write_log(session)
         if context.changed:
             for session in context.changed:

@@ -11,28 +11,32 @@ from gateway.session.store import file_stem, open_to_write
 from gateway.session.views import LoggedMessage
 from gateway.wire.masking import escaped, has_controls
 from gateway.wire.timestamps import in_millis
+from openbell.model.durations import MILLISECOND
 
 IN: Final = "in"
 OUT: Final = "out"
 NOTE: Final = "note"
 RECENT: Final = 200
-MOST_UNWRITTEN: Final = 1000
+# Lines are written while they are still in the processor's cache. But a client that sends one
+# request at a time waits for each write, so its lines are written less often.
+_MOST_UNWRITTEN: Final = 1000
+_MOST_UNWRITTEN_SINGLY: Final = 4000
+_FEW_LINES: Final = 4  # under one heading
 _LONGEST_RECENT: Final = 4096
 
 
 class Heading:
     """When a line was logged, and its direction. The lines of one batch share theirs."""
 
-    def __init__(self, time_ns: int, direction: str) -> None:
+    def __init__(self, time_ns: int, direction: str, text: bytes) -> None:
         self.time_ns = time_ns
         self.direction = direction
-        self._text = b""
+        self.text = text  # It starts with the end of the line before.
 
-    def text(self) -> bytes:
-        """It starts with the end of the line before."""
-        if not self._text:
-            self._text = f"\n{in_millis(self.time_ns)} {self.direction} ".encode()
-        return self._text
+    def next(self, time_ns: int, direction: str) -> "Heading":
+        if time_ns // MILLISECOND == self.time_ns // MILLISECOND and direction == self.direction:
+            return Heading(time_ns, direction, self.text)
+        return Heading(time_ns, direction, f"\n{in_millis(time_ns)} {direction} ".encode())
 
 
 class MessageLog:
@@ -42,12 +46,14 @@ class MessageLog:
         self._recent: deque[tuple[Heading, bytes]] = deque(maxlen=RECENT)
         self._lines: list[bytes] = []  # not yet written
         self._headings: list[Heading] = []  # one for each of those
-        self._in = self._other = Heading(0, "")  # the latest of each
+        self._in = self._other = Heading(0, "", b"")  # the latest of each
+        self._new_headings = 0  # since the last write
 
     def add(self, time_ns: int, direction: str, masked_line: bytes) -> None:
         heading = self._in if direction == IN else self._other
         if heading.time_ns != time_ns or heading.direction != direction:
-            heading = Heading(time_ns, direction)
+            heading = heading.next(time_ns, direction)
+            self._new_headings += 1
             if direction == IN:
                 self._in = heading
             else:
@@ -58,18 +64,22 @@ class MessageLog:
     def unwritten(self) -> int:
         return len(self._lines)
 
+    def is_full(self) -> bool:
+        singly = len(self._lines) < _FEW_LINES * self._new_headings
+        return len(self._lines) > (_MOST_UNWRITTEN_SINGLY if singly else _MOST_UNWRITTEN)
+
     def write(self, to_file: bool = True) -> None:
         """After an OSError, or without `to_file`, the file lacks these lines."""
         self._recent.extend(self._latest())
         headings, lines = self._headings, self._lines
-        self._headings, self._lines = [], []
+        self._headings, self._lines, self._new_headings = [], [], 0
         if not (lines and to_file and self._most_bytes):
             return
         if has_controls(lines):
             lines = [escaped(line) for line in lines]
         pieces = []
         for at, line in enumerate(lines):
-            pieces.append(headings[at].text())
+            pieces.append(headings[at].text)
             pieces.append(line)
         pieces[0] = pieces[0].removeprefix(b"\n")
         pieces.append(b"\n")

@@ -23,7 +23,7 @@ from openbell.journal.schema import NO_BATCH, decode
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
 
-PAGE_ENTRIES: Final = 512
+PAGE_ENTRIES: Final = 1024
 _BLOCK_BITS: Final = 10
 _BLOCK_MASK: Final = (1 << _BLOCK_BITS) - 1
 
