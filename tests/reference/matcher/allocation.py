@@ -72,8 +72,8 @@ def give_in_turns(allocation, own, lot):
 def move_pointers(book, allocation):
     """The pointer is remembered for the next aggressor: whoever has had a turn sits last."""
     for piece in allocation.seats_passed:
-        seat = next(book.clock)
+        seat = book.next_time()
         for each in book.seated_with(piece):
             each.seat = seat
     for piece in allocation.turns_ended:
-        piece.turn = next(book.clock)
+        piece.turn = book.next_time()

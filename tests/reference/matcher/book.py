@@ -1,7 +1,6 @@
 """Orders, their resting slices, and the quotes that follow from them."""
 
 from dataclasses import dataclass
-from itertools import count
 from math import inf
 
 from .commands import Enter
@@ -95,7 +94,11 @@ class Book:
         self.away = []
         self.earlier_offer = {BUY: inf, SELL: inf}  # the away offer when prices last moved
         self.earlier_sell = {BUY: inf, SELL: inf}  # and the best displayed sell
-        self.clock = count(1)
+        self.last_time = 0
+
+    def next_time(self):
+        self.last_time += 1
+        return self.last_time
 
     def of(self, order):
         return [each for each in self.slices if each.order is order]
@@ -117,7 +120,7 @@ class Book:
 
     def post(self, piece):
         """Give a slice a new working time. A Participant that is new to the queue sits last."""
-        piece.time = piece.turn = piece.time_due or next(self.clock)
+        piece.time = piece.turn = piece.time_due or self.next_time()
         piece.time_due, piece.arrived = 0, piece.arrived or piece.time
         piece.seat = next((each.seat for each in self.seated_with(piece)), piece.time)
         self.slices.append(piece)

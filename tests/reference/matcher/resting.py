@@ -193,7 +193,7 @@ class Resting(Taking):
         moved = [piece for piece in book.slices if piece.prices != old[piece]]
         due = [piece for piece in book.slices if piece in changed or piece in moved]
         for piece in sorted(due, key=lambda p: p.arrived if "mpl" in p.order.kind else p.time):
-            piece.time_due = piece.time_due or next(book.clock)
+            piece.time_due = piece.time_due or book.next_time()
         for piece in moved:
             book.pull(piece)
         for piece in sorted(moved, key=lambda each: (-(each.working or -inf), each.time_due)):
