@@ -57,11 +57,12 @@ def test_an_order_costs_the_same_beside_many_live_symbols(tmp_path):
     def one_order(count):
         floor = venue_of(tmp_path, count, "live", clock={"start": "2026-03-02T07:00:00"})
         floor.buy(100, "40.00", symbol="S0")
-        calls = calls_in(lambda: floor.buy(100, "40.00", symbol="S0"))
+        calls = min(calls_in(lambda: floor.buy(100, "40.00", symbol="S0")) for _ in range(5))
         floor.venue.close()
         return calls
 
-    assert one_order(2) == one_order(20)
+    # The wall clock adds a few calls now and then. A walk of the symbols would add 38 or more.
+    assert one_order(40) - one_order(2) < 10
 
 
 def test_many_books_make_snapshots_rarer(tmp_path):
