@@ -241,7 +241,7 @@ class BatchProcessor:
         if sessions is None or self.on_mass_cancel is None or request.session.startswith(INTERNAL):
             return
         if not self.clock.step_ns and not sessions.latency.is_delivering():
-            request.step = self.sequencer.mass_cancels.step_for(self.sequencer.blotter, request)
+            request.step = self.sequencer.mass_cancels.step_for(request)
             if request.step:
                 self.on_mass_cancel()
 

@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.commands import Refused
 from exchange.events import Filled, Noted
+from marketdata.feed.service import Feed
 from openbell.model.prices import format_price
 from openbell.model.reasons import reason, stated
 from openbell.model.values import replace
@@ -68,6 +69,20 @@ def record(blotter: Blotter, given: BustOrCorrect, new_trade_id: int, now_ns: in
     if given.quantity and matches:  # A reader of a part of the journal may lack the trade.
         changes = {"time_ns": now_ns, "price": given.price, "quantity": given.quantity}
         blotter.store.add_trade(replace(matches[0], trade_id=new_trade_id, **changes))
+
+
+def publish(
+    feed: Feed, matches: list[Trade], given: BustOrCorrect, new_trade_id: int, now_ns: int
+) -> None:
+    symbol, shares = matches[0].symbol, sum(match.quantity for match in matches)
+    if matches[0].auction:
+        feed.correct_cross(symbol, given.trade_id, shares, 0, now_ns)
+    elif new_trade_id:
+        feed.correct_trade(
+            symbol, given.trade_id, shares, new_trade_id, given.price, given.quantity, now_ns
+        )
+    else:
+        feed.cancel_trade(symbol, given.trade_id, shares, now_ns)
 
 
 def orders_of(blotter: Blotter, matches: list[Trade]) -> list[OrderRecord]:

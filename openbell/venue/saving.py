@@ -190,7 +190,7 @@ class Restorer:
         sequencer.ids.order, sequencer.ids.trade = last.last_order_id, last.last_trade_id
         sequencer.away.restore(self._away)
         sequencer.background.restore(self._background)
-        sequencer.mass_cancels.restore(self._mass_cancels, blotter)
+        sequencer.mass_cancels.restore(self._mass_cancels)
         sequencer.risk.restore(self._risk)
         sequencer.links.restore(self._links)
         sequencer.enter_day()

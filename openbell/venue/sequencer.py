@@ -2,8 +2,8 @@
 
 Each input goes into `log`, followed by what it caused. What falls due on the venue clock happens at
 its own time, before any input of that time: midnight first, then the engines in the order of their
-listing, then what is on its way between venues, then the away markets, then
- the background participants.
+listing, then what is on its way between venues, then the away markets, then the background
+participants.
 """
 
 from collections.abc import Callable, Mapping
@@ -30,7 +30,7 @@ from marketdata.feed.service import Feed
 from marketdata.participants.background import BackgroundParticipants
 from marketdata.participants.intents import Place
 from openbell.model.codes import BY_EXCHANGE
-from openbell.model.reasons import reason, stated
+from openbell.model.reasons import Reason, reason, stated
 from openbell.model.values import replace
 from openbell.tape.tape import Tape
 from openbell.venue import corrections
@@ -69,7 +69,7 @@ from openbell.venue.inputs import (
 )
 from openbell.venue.links import Links, Look
 from openbell.venue.listings import NEVER, Listing, Listings
-from openbell.venue.mass_cancels import MassCancel, MassCancels, Progress
+from openbell.venue.mass_cancels import MassCancels
 from openbell.venue.order_record import OrderRecord
 from openbell.venue.ports import SessionsPort, StorePort
 from openbell.venue.real_events import with_real_events
@@ -78,12 +78,11 @@ from openbell.venue.requests import (
     BlockRequest,
     CancelRequest,
     Change,
-    MassCancelRequest,
     ReplaceRequest,
 )
 from openbell.venue.risk.controls import RiskControls
 from openbell.venue.router import Router
-from openbell.venue.screening import is_duplicate, mass_cancel_targets, screen_change, screen_order
+from openbell.venue.screening import is_duplicate, screen_change, screen_order
 from openbell.venue.setup import Setup
 from openbell.venue.simulated import SimulatedEntry, tell_away
 
@@ -102,7 +101,7 @@ class Sequencer:
         self.listings = Listings()
         self.breakers = Breakers()
         self.risk = RiskControls(self.blotter, self.listings, self.ids)
-        self.mass_cancels = MassCancels()
+        self.mass_cancels = MassCancels(self.blotter, self._cancel)
         self.simulated = SimulatedEntry(self.listings, self.blotter, self.accept, self._apply)
         self.away = AwayMarkets(setup.away, setup.seed, 0, self.simulated)
         self.background = BackgroundParticipants(
@@ -132,7 +131,7 @@ class Sequencer:
     def connect(self, sessions: SessionsPort, feeds: Mapping[str, Feed]) -> None:
         """Until this is called, as while a journal is restored, nobody is told of anything."""
         self.sessions, self.blotter.reports = sessions, sessions.reporter
-        self.feeds = dict(feeds)
+        self.mass_cancels.sessions, self.feeds = sessions, dict(feeds)
 
     def run_auctions_by(self, who: str | None) -> None:
         self.dmm.runs_auctions = self.rulebook.dmm_by_default if who is None else who == "dmm"
@@ -160,10 +159,7 @@ class Sequencer:
         if isinstance(request, BlockRequest):
             self.risk.set_own_block(request.mpid, request.blocks, self.now_ns)
             return 0
-        if request.step:
-            self._begin_mass_cancel(request)
-            return 0
-        return self._cancel_many(request, mass_cancel_targets(self.blotter, request))
+        return self.mass_cancels.begin(request)
 
     def advance(self, to_ns: int, most_entries: int = NEVER) -> bool:
         """Let all happen that is due by then. False: it stopped short, with a full log."""
@@ -189,9 +185,7 @@ class Sequencer:
             self.background.skip_to(now_ns)
             self.reschedule()
         self.wants_snapshot = True
-        if self.sessions is not None:
-            for each in self.mass_cancels.unfinished:
-                self.sessions.mass_cancel_began(each.progress.request)
+        self.mass_cancels.resume()
 
     def take_log(self) -> list[Entry]:
         """End a batch."""
@@ -276,43 +270,9 @@ class Sequencer:
             self._apply(listing, Cancel(order.id, cl_ord_id, error))
         return 1
 
-    def _begin_mass_cancel(self, request: MassCancelRequest) -> None:
-        progress = Progress(request, 0, self.blotter.last_order_id, 0)
-        self.mass_cancels.unfinished.append(MassCancel(progress, self.blotter))
-        self.mass_cancels.changed = True
-        if self.sessions is not None:
-            self.sessions.mass_cancel_began(request)
-
-    def _cancel_more(self, last: bool) -> None:
-        """Under other rules, as in `diff`, the last step may find more than a step's orders."""
-        unfinished, at = self.mass_cancels.unfinished, len(self.log) - 1
-        self.mass_cancels.changed = True
-        while unfinished:
-            job = unfinished.popleft()
-            request = job.progress.request
-            job.progress.count += self._cancel_many(request, job.take(request.step))
-            if job.is_done():
-                self._end_mass_cancel(job.progress)
-            else:
-                unfinished.append(job)
-            if not last:
-                break
-        self.log[at] = CancelMore(not unfinished)
-
-    def _end_mass_cancel(self, progress: Progress) -> None:
-        if self.sessions is not None:
-            self.sessions.mass_cancel_ended(progress.request, progress.count)
-
-    def _cancel_many(self, request: MassCancelRequest, orders: list[OrderRecord]) -> int:
-        count = 0
-        for order in orders:
-            if order.status == "open":  # an earlier cancel may have set off a trade
-                cancel = Cancel(order.id, "", False, request.reason)
-                self._apply(self.listings.of(order), cancel)
-                last = order.kept_steps[-1].event
-                if not (isinstance(last, Noted) and last.step == "kept"):  # past its cutoff
-                    count += 1
-        return count
+    def _cancel(self, order: OrderRecord, why: Reason) -> None:
+        """A cancel that no ClOrdID names."""
+        self._apply(self.listings.of(order), Cancel(order.id, "", False, why))
 
     def _cancel_for_risk(self) -> None:
         """No command may be under way. These cancels may set off trades, and so more breaches."""
@@ -320,8 +280,7 @@ class Sequencer:
             due = self.risk.cancels.pop(0)
             for order in due.orders:
                 if order.status == "open":
-                    cancel = Cancel(order.id, "", False, due.reason)
-                    self._apply(self.listings.of(order), cancel)
+                    self._cancel(order, due.reason)
 
     def _control(self, control: Control) -> None:
         # MoveClock is only a note of who moved the time: the At entries after it are the move.
@@ -348,7 +307,8 @@ class Sequencer:
         elif isinstance(control, CancelOrder):
             self._cancel_unasked(control)
         elif isinstance(control, CancelMore):
-            self._cancel_more(control.last)
+            at = len(self.log) - 1
+            self.log[at] = CancelMore(self.mass_cancels.cancel_more(control.last))
         elif isinstance(control, BustOrCorrect):
             self._bust_or_correct(control)
             self._cancel_for_risk()
@@ -372,8 +332,7 @@ class Sequencer:
             self.blotter.reset()
             if self.sessions is not None:
                 self.sessions.reset()
-            while self.mass_cancels.unfinished:
-                self._end_mass_cancel(self.mass_cancels.unfinished.popleft().progress)
+            self.mass_cancels.abandon()
             self._begin(control.start_ns, again=True)
         elif isinstance(control, Begin):
             self._begin(control.start_ns, again=False)
@@ -430,8 +389,7 @@ class Sequencer:
         if order.status != "open":
             raise Refused(too_late(order).text)
         self.log[-1] = CancelOrder(order.id, control.why)  # by OrderID, for `diff`
-        cancel = Cancel(order.id, "", False, stated(control.why, BY_EXCHANGE))
-        self._apply(self.listings.of(order), cancel)
+        self._cancel(order, stated(control.why, BY_EXCHANGE))
 
     def _bust_or_correct(self, given: BustOrCorrect) -> None:
         matches, now_ns = corrections.check(self.blotter, given), self.now_ns
@@ -441,22 +399,14 @@ class Sequencer:
         corrections.record(self.blotter, given, new_id, now_ns)
         if self.risk.active:
             self.risk.correct(matches, given.quantity, given.price, now_ns)
-        symbol, shares = matches[0].symbol, sum(m.quantity for m in matches)
-        feed = self.feeds.get(matches[0].venue)
-        tape, price, quantity = self.tape, given.price, given.quantity
-        found = tape is not None and tape.correct(
-            symbol, given.trade_id, new_id, price, quantity, now_ns
+        symbol, feed = matches[0].symbol, self.feeds.get(matches[0].venue)
+        found = self.tape is not None and self.tape.correct(
+            symbol, given.trade_id, new_id, given.price, given.quantity, now_ns
         )
         if found and self.consolidation is not None:
             self.consolidation.correct(self.listings.by_symbol[symbol], new_id != 0, now_ns)
-        if feed is None:
-            return
-        if matches[0].auction:
-            feed.correct_cross(symbol, given.trade_id, shares, 0, now_ns)
-        elif new_id:
-            feed.correct_trade(symbol, given.trade_id, shares, new_id, price, quantity, now_ns)
-        else:
-            feed.cancel_trade(symbol, given.trade_id, shares, now_ns)
+        if feed is not None:
+            corrections.publish(feed, matches, given, new_id, now_ns)
 
     def _halt_all(self, listings: list[Listing]) -> None:
         halt: Halt | None = self.breakers.halt(self.now_ns)
