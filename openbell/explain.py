@@ -308,7 +308,8 @@ def _fill(event: e.Filled, side: int) -> str:
     trade = f"{verb} {_shares(event.quantity)} at {format_price(event.price)}"
     if event.market:
         trade += f" on {event.market}"
-    how = [words for bit, words in LIQUIDITY if event.liquidity & bit]
+    said = event.reason.wording  # which follows, and may name the auction already
+    how = [words for bit, words in LIQUIDITY if event.liquidity & bit and words not in said]
     # The mark is about this order's own shares, and says nothing of those that it met.
     if event.liquidity & e.ADDED and event.liquidity & e.UNDISPLAYED:
         how[-1] += " with shares of its own that were not displayed"

@@ -53,6 +53,14 @@ def test_a_reserve_order_tells_its_fills_and_replenishments(control, side, other
     assert "800 left: 200 displayed at 10.00, 600 in reserve." in now.standing
 
 
+def test_an_auctions_fill_names_the_auction_once(control):
+    order = control.buy(100, "IBM", None, "at_close")
+    control.sell(100, "IBM", "10.00", "at_close")
+    control.set_clock("16:00:01")
+    text = story(control, order)[-1].text
+    assert text == "Bought 100 shares at 10.00, none left: traded in the closing auction."
+
+
 def test_the_standing_gives_the_place_in_the_queue_and_on_the_wheel(control):
     control.buy(500, "IBM", "10.01")
     control.buy(300, "IBM", "10.00")
