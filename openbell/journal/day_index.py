@@ -24,6 +24,10 @@ from openbell.venue.order_record import OrderRecord
 from openbell.venue.trades import Trade
 
 PAGE_ENTRIES: Final = 1024
+# Large batches write shorter pages, while their orders are still in the processor's cache. A client
+# that sends one request at a time would wait for each write.
+_SHORT_PAGE_ENTRIES: Final = 256
+_LARGE_BATCH_ENTRIES: Final = 32
 _BLOCK_BITS: Final = 10
 _BLOCK_MASK: Final = (1 << _BLOCK_BITS) - 1
 
@@ -80,6 +84,7 @@ class DayIndex:
         self._file: io.FileIO | None = None
         # In blocks, by ID: its order's page, from 1; or for a feed ID its order's ID, negated.
         self._blocks: dict[int, array[int]] = {}
+        self._held = 0  # the unwritten entries, when the last batch ended
         self._last_read: tuple[int, list[int], list[Raw]] = (0, [], [])
 
     def add_feed_id(self, feed_id: int, order_id: int) -> None:
@@ -119,9 +124,11 @@ class DayIndex:
         file.seek(place.offset)
         return decode_page(file.read(place.length))
 
-    def is_full(self) -> bool:
+    def end_batch(self, first_batch: int) -> None:
         held = len(self.orders) + len(self.trades) + len(self.keys) + len(self.feed_ids)
-        return held >= PAGE_ENTRIES
+        is_large, self._held = held - self._held >= _LARGE_BATCH_ENTRIES, held
+        if held >= (_SHORT_PAGE_ENTRIES if is_large else PAGE_ENTRIES):
+            self.write(first_batch)
 
     def write(self, first_batch: int) -> None:
         """Write all that is in memory. The events from `first_batch` on stay in the journal."""
@@ -131,7 +138,7 @@ class DayIndex:
                 end = start + PAGE_ENTRIES
                 self.append(self._new_page(orders[start:end], trades[start:end], first_batch))
                 self.feed_ids, self.keys, self.named_ids = [], [], []
-            self.orders, self.trades = {}, []
+            self.orders, self.trades, self._held = {}, [], 0
 
     def append(self, page: Page) -> None:
         payload, disk = _encode(page), self._disk

@@ -151,8 +151,7 @@ class OrderStore(StorePort):
         self._start_day([])
 
     def end_batch(self) -> None:
-        if self.today.is_full():
-            self.today.write(self._first_batch)
+        self.today.end_batch(self._first_batch)
         if self.ended:
             self._write_ended(False)
 

@@ -8,7 +8,9 @@ from openbell.journal.day_index import PAGE_ENTRIES
 from openbell.journal.lookup import find_orders
 from openbell.journal.segments import segment_paths
 from openbell.model import terms as t
+from openbell.model.reasons import stated
 from openbell.venue.inputs import Reset
+from openbell.venue.requests import MassCancelRequest
 from tests.journal.test_restore import files
 from tests.venue.floor import Floor, facts
 
@@ -41,6 +43,16 @@ def test_an_order_of_any_run_or_day_is_found_by_any_of_its_names(open_floor, sna
     )
     assert find_orders(floor.data_dir, "DAY") == []
     assert files(floor.data_dir) == before
+
+
+def test_only_a_large_batch_writes_a_short_page(open_floor):
+    floor = open_floor(durable=True)
+    today = floor.venue.processor.sequencer.blotter.store.today
+    orders = [floor.buy(100, "9.00") for _ in range(PAGE_ENTRIES // 3)]
+    assert not today.places
+    floor.venue.execute(MassCancelRequest("A", "ALL", stated("all")))
+    assert len(today.places) == 1
+    assert facts([floor.venue.order(each.id) for each in orders]) == facts(orders)
 
 
 def test_a_report_and_an_event_are_on_disk_once(open_floor):
