@@ -181,5 +181,5 @@ def _restore_order(book: Book, order: Order, state: OrderState, routed: int) -> 
         else:
             order.hidden = part
         if each.setter:
-            order.side.setters[part.display] = part
+            order.side.make_setter(part)
     register(book, order)

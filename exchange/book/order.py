@@ -48,6 +48,7 @@ class Slice:
         self.turn = 0  # the same, until a Floor broker's orders take turns
         self.published = 0  # the shares and price that the feed last gave
         self.published_price = NONE
+        self.was_setter = False  # at some time; its side knows whether it still is
         self.seat: Seat | None = None
         self.before: Slice | None = None
         self.after: Slice | None = None

@@ -9,11 +9,14 @@ from exchange.book.changes import Unevaluated, Unsaved
 from exchange.book.dependents import Followers, PriceIndex
 from exchange.book.discretion import DiscretionIndex
 from exchange.book.level import Level, Queue
-from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Slice
+from exchange.book.order import BOOK, P_DISCRETION, P_DISPLAYED, P_HIDDEN, THE_DMM, Order, Slice
 from exchange.book.signed import NONE, UNLIMITED, unsigned
 from openbell.model.prices import PENNY
 
 _NO_QUOTE: Final[tuple[int, int]] = (NONE, 0)
+# Every command looks at these indexes, and few books ever use them. Until then, all share these.
+_NO_DISCRETIONARY: Final = DiscretionIndex()
+_NO_CONDITIONAL: Final = PriceIndex()
 
 
 class Side:
@@ -50,8 +53,8 @@ class Side:
         self.followers: list[Followers] = []
         self.contra_rose = False  # the away offer or best displayed sell, as a buy is repriced
         self.depth_followers: Followers | None = None  # those that follow the displayed prices
-        self.discretionary = DiscretionIndex()  # the resting orders that can use discretion now
-        self.conditional = PriceIndex()  # orders that need a minimum contra size, by limit
+        self.discretionary = _NO_DISCRETIONARY  # the resting orders that can use discretion now
+        self.conditional = _NO_CONDITIONAL  # orders that need a minimum contra size, by limit
         self._lot = lot
         self._unsaved = unsaved
         self._unevaluated = unevaluated
@@ -117,8 +120,22 @@ class Side:
     def participant(self, part: Slice) -> str:
         return part.order.participant() if self.on_parity(part.category) else BOOK
 
+    def add_discretionary(self, order: Order, furthest: int, time: int) -> None:
+        if self.discretionary is _NO_DISCRETIONARY:
+            self.discretionary = DiscretionIndex()
+        self.discretionary.add(order, furthest, time)
+
+    def add_conditional(self, order: Order) -> None:
+        if self.conditional is _NO_CONDITIONAL:
+            self.conditional = PriceIndex()
+        self.conditional.add(order.limit, order)
+
+    def make_setter(self, part: Slice) -> None:
+        self.setters[part.display] = part
+        part.was_setter = True
+
     def is_setter(self, part: Slice) -> bool:
-        return self.setters.get(part.display) is part
+        return part.was_setter and self.setters.get(part.display) is part
 
     def below(self, price: int) -> int:
         """The next working price after this one."""

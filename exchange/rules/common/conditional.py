@@ -12,7 +12,7 @@ class Conditional(Modifier):
     """While it rests, it is tried again whenever it locks or crosses the contra side."""
 
     def register(self, book: Book, order: Order) -> None:
-        order.side.conditional.add(order.limit, order)
+        order.side.add_conditional(order)
 
     def deregister(self, book: Book, order: Order) -> None:
         order.side.conditional.discard(order.limit, order)

@@ -119,7 +119,7 @@ class Discretion(Modifier):
         if order.children:
             if not _has_d_orders(book):  # Nothing has watched the midpoint meanwhile.
                 see_midpoint(book)
-            order.side.discretionary.add(order, order.limit, order.working_time())
+            order.side.add_discretionary(order, order.limit, order.working_time())
         else:
             order.side.discretionary.discard(order)
 

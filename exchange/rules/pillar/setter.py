@@ -19,5 +19,5 @@ def test_setter(book: Book, child: Slice, bbo_before: int, may_join_nbbo: bool) 
         return
     leads = price >= side.away if may_join_nbbo else price > side.away
     if leads and child.category == P_DISPLAYED and child.quantity >= book.lot:
-        side.setters[price] = child
+        side.make_setter(child)
         book.note(child.order, "setter", EARNED, child.quantity, child.price, price)

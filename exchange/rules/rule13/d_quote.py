@@ -62,7 +62,7 @@ class Discretion(Modifier):
     def placed(self, book: Book, order: Order) -> None:
         if _has_discretion(order):
             furthest = order.price + order.terms.discretion
-            order.side.discretionary.add(order, furthest, order.time)
+            order.side.add_discretionary(order, furthest, order.time)
         else:
             order.side.discretionary.discard(order)
 

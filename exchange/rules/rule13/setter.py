@@ -29,7 +29,7 @@ def find_setter(book: Book, side: Side) -> None:
                 others += part.quantity
             part = part.after
     if lone is not None and others < book.lot and not state_of(book).restarting:
-        side.setters[lone.display] = lone
+        side.make_setter(lone)
         book.touch(lone.order)
         book.note(lone.order, "setter", EARNED, lone.quantity, lone.price, lone.display)
 
