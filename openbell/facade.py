@@ -91,7 +91,7 @@ class Venue:
     @property
     def background_orders(self) -> int:
         """How many the built-in participants have open. Their finished ones are not kept."""
-        return self._blotter.open_counts.get(BACKGROUND, 0)
+        return self._blotter.open_count(BACKGROUND)
 
     def sync(self) -> None:
         """Let all happen that is due by now."""
@@ -199,7 +199,7 @@ class Venue:
 
     def find(self, cl_ord_id: str) -> list[OrderRecord]:
         """The order that each session named so today."""
-        orders = (self.named_order(session, cl_ord_id) for session in self._blotter.open_counts)
+        orders = (self.named_order(session, cl_ord_id) for session in self._blotter.sessions())
         return [order for order in orders if order is not None and self._has(order)]
 
     def name_search(

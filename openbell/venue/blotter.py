@@ -35,12 +35,16 @@ class BlotterState:
     last_order_id: int
 
 
+class _Count:
+    def __init__(self) -> None:
+        self.open = 0
+
+
 class Blotter:
     def __init__(self, store: StorePort) -> None:
         self.store = store
         self.reports: ReportsPort | None = None  # None while it is restored
         self.open: dict[int, OrderRecord] = {}  # oldest first
-        self.open_counts: dict[str, int] = {}  # of every session that has sent an order
         self.statuses = Statuses()
         self.status_listeners: list[Callable[[str], None]] = []  # told the symbol
         self.corrected: dict[int, str] = {}  # by trade ID: busted or corrected
@@ -48,6 +52,7 @@ class Blotter:
         self.exec_id = 0
         self.rejects = self.trades = self.shares = 0
         self.last_refusal: tuple[Change, Reason] | None = None  # of a request with no session
+        self._counts: dict[str, _Count] = {}  # of every session that has sent an order
         self._cl_ord_ids = ClOrdIds()
         self._background: dict[str, int] = {}  # these ClOrdIDs last only while their orders do
         self._pending: dict[int, list[Change]] = {}
@@ -55,6 +60,14 @@ class Blotter:
         self._key_session = self._key_cl_ord_id = ""
         self._last_key = key_of("", "")
         self._latest: OrderRecord | None = None  # the open order that was last added or asked for
+
+    def sessions(self) -> list[str]:
+        """Those that have sent an order."""
+        return list(self._counts)
+
+    def open_count(self, session: str) -> int:
+        count = self._counts.get(session)
+        return 0 if count is None else count.open
 
     def named(self, session: str, cl_ord_id: str) -> int:
         """The ID of the order that this ClOrdID named today, or 0."""
@@ -100,7 +113,10 @@ class Blotter:
         order.entered_ns = now_ns
         session = order.session
         self.open[order_id] = self._latest = order
-        self.open_counts[session] = self.open_counts.get(session, 0) + 1
+        count = self._counts.get(session)
+        if count is None:
+            count = self._counts[session] = _Count()
+        count.open += 1
         if duplicate:
             return
         if session == BACKGROUND:
@@ -173,13 +189,13 @@ class Blotter:
     def reset(self) -> None:
         self.store.reset([order for order in self.open.values() if order.session != BACKGROUND])
         self.corrected, self._latest = {}, None
-        self.open, self.open_counts, self._pending, self._background = {}, {}, {}, {}
+        self.open, self._counts, self._pending, self._background = {}, {}, {}, {}
         self.statuses = Statuses()
         self._cl_ord_ids = ClOrdIds()
 
     def snapshot(self) -> BlotterState:
         return BlotterState(
-            list(self.open.values()), self._pending, list(self.open_counts),
+            list(self.open.values()), self._pending, self.sessions(),
             self.statuses.by_symbol, self.statuses.serial, self.corrected, self.last_order_id,
         )  # fmt: skip
 
@@ -190,10 +206,10 @@ class Blotter:
         self._pending, self.corrected = state.pending, state.corrected
         self.statuses.restore(state.statuses, state.status_serial)
         self.last_order_id = state.last_order_id
-        self.open_counts = dict.fromkeys(state.sessions, 0)
+        self._counts = {session: _Count() for session in state.sessions}
         for order in state.orders:
             self.open[order.id] = order
-            self.open_counts[order.session] += 1
+            self._counts[order.session].open += 1
             if order.session == BACKGROUND:
                 self._background[order.cl_ord_id] = order.id
 
@@ -295,7 +311,7 @@ class Blotter:
         order.status, order.leaves_qty = status, 0
         del self.open[order.id]
         self._latest = None
-        self.open_counts[order.session] -= 1
+        self._counts[order.session].open -= 1
         if order.session != BACKGROUND:
             self.store.add_order(order)
         elif self._background.get(order.cl_ord_id) == order.id:

@@ -28,7 +28,7 @@ def is_simulated(order: OrderRecord) -> bool:
 def with_real_events(blotter: Blotter, book: Book, events: list[Event]) -> list[Event]:
     """Each note comes before its fill, since a fill may end the order."""
     real_auction: bool = book.day.planned_auction_ns == book.now
-    if not (real_auction or blotter.open_counts.get(BACKGROUND)):
+    if not (real_auction or blotter.open_count(BACKGROUND)):
         return events
     noted: list[Event] = []
     words: dict[int, str] = {}

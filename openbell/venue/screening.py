@@ -65,7 +65,7 @@ def screen_order(
         return order.refusal
     if not listed:
         return _UNKNOWN_SYMBOL.given(order.symbol)
-    if blotter.open_counts[order.session] > most_open:
+    if blotter.open_count(order.session) > most_open:
         return _TOO_MANY_ORDERS.given(str(most_open))
     return None
 
@@ -94,7 +94,7 @@ def screen_change(blotter: Blotter, request: Change, order: OrderRecord | None) 
 
 
 def mass_cancel_targets(blotter: Blotter, request: MassCancelRequest) -> list[OrderRecord]:
-    if not request.mpid and not blotter.open_counts.get(request.session):
+    if not request.mpid and not blotter.open_count(request.session):
         return []
     return [order for order in blotter.open.values() if is_target(order, request)]
 

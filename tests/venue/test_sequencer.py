@@ -186,7 +186,7 @@ def test_a_broken_invariant_stops_the_run_and_keeps_the_journal(open_floor):
     floor.buy(100, "9.00")
     before, failures = floor.state(), []
     floor.venue.processor.on_failure = lambda error, batch: failures.append(batch)
-    floor.venue.processor.sequencer.blotter.open_counts = None
+    floor.venue.processor.sequencer.blotter.open = None
     for _ in range(2):
         with pytest.raises(Unavailable):
             floor.buy(100, "9.01", name="fatal")
