@@ -7,6 +7,12 @@ arithmetic is used, so every platform and Python version draws the same numbers.
 from hashlib import blake2b
 from typing import Final
 
+from openbell.model.framing import NATIVE
+
+if NATIVE:
+    from openbell.model import _codec
+
+_draw: Final = _codec.draw if NATIVE else None
 _MASK: Final = (1 << 64) - 1
 
 
@@ -18,6 +24,10 @@ def key_of(*parts: int | str) -> int:
 
 def draw(key: int, count: int) -> int:
     """The stream's 64 random bits at this position, by the SplitMix64 function."""
+    return draw_in_python(key, count) if _draw is None else _draw(key, count)
+
+
+def draw_in_python(key: int, count: int) -> int:
     bits = (key + count * 0x9E3779B97F4A7C15) & _MASK
     bits = ((bits ^ bits >> 30) * 0xBF58476D1CE4E5B9) & _MASK
     bits = ((bits ^ bits >> 27) * 0x94D049BB133111EB) & _MASK

@@ -1,4 +1,4 @@
-/* openbell.model._codec: the byte loops of FIX and of the feed, for what is well-formed.
+/* openbell.model._codec: the byte loops of FIX and of the feed, for what is well-formed, and one of bits.
  *
  * Whatever these functions do not recognise is left to the Python code, which has every rule.
  * tests/gateway/test_native_codec.py holds the two to the same results.
@@ -13,6 +13,8 @@
 #define MOST_DIGITS 20
 #define LONGEST_TEXT 2048
 #define DOLLAR 1000000
+#define CENT 10000
+#define BLOCK 32 /* bytes that the compiler can look at together */
 
 static PyObject *no_bytes(void) { return PyBytes_FromStringAndSize("", 0); }
 
@@ -99,13 +101,13 @@ static PyObject *reread(PyObject *module, PyObject *const *args, Py_ssize_t coun
                 return PyLong_FromLong(-1);
             }
         } while (*name++ != '=');
-        const char *start = at, *known = PyUnicode_DATA(old);
-        while (*at == *known && *at > SOH) {
-            at++, known++;
-        }
-        if (*at != SOH || at - start != PyUnicode_GET_LENGTH(old)) {
+        const char *start = at;
+        Py_ssize_t size = PyUnicode_GET_LENGTH(old);
+        if (size < end - at && at[size] == SOH && !memcmp(at, PyUnicode_DATA(old), size)) {
+            at += size;
+        } else {
             unsigned char bits = 0;
-            for (at = start; *at != SOH; at++) {
+            for (; *at != SOH; at++) {
                 bits |= *at;
             }
             if (field == MSG_TYPE_AT) {
@@ -132,13 +134,21 @@ static PyObject *reread(PyObject *module, PyObject *const *args, Py_ssize_t coun
     return PyLong_FromLongLong(places);
 }
 
+#define TENS(digit) digit "0" digit "1" digit "2" digit "3" digit "4" digit "5" digit "6" digit "7" digit "8" digit "9"
+static const char PAIRS[] =
+    TENS("0") TENS("1") TENS("2") TENS("3") TENS("4") TENS("5") TENS("6") TENS("7") TENS("8") TENS("9");
+
 static inline char *write_digits(char *at, unsigned long long number) {
     char *end = at + 1;
     for (unsigned long long power = 10; number >= power && end < at + MOST_DIGITS - 1; power *= 10) {
         end++;
     }
-    for (char *digit = end; digit > at; number /= 10) {
-        *--digit = '0' + number % 10;
+    Py_ssize_t left = end - at;
+    for (; left > 1; left -= 2, number /= 100) {
+        memcpy(at + left - 2, PAIRS + number % 100 * 2, 2);
+    }
+    if (left) {
+        *at = (char)('0' + number);
     }
     return end;
 }
@@ -148,7 +158,9 @@ static char *write_price(char *at, unsigned long long price) {
     unsigned millionths = price % DOLLAR;
     at = write_digits(at, price / DOLLAR);
     *at++ = '.';
-    for (unsigned unit = DOLLAR / 10; millionths || unit >= DOLLAR / 100; unit /= 10) {
+    at = (char *)memcpy(at, PAIRS + millionths / CENT * 2, 2) + 2;
+    millionths %= CENT;
+    for (unsigned unit = CENT / 10; millionths; unit /= 10) {
         *at++ = '0' + millionths / unit;
         millionths %= unit;
     }
@@ -198,6 +210,14 @@ static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count
     return raw;
 }
 
+static inline unsigned char controls_in(const unsigned char *at, Py_ssize_t size) {
+    unsigned char found = 0;
+    for (Py_ssize_t each = 0; each < size; each++) {
+        found |= (((at[each] & 0x7f) < ' ') & (at[each] != SOH)) | (at[each] == 0x7f);
+    }
+    return found;
+}
+
 static PyObject *has_controls(PyObject *module, PyObject *lines) {
     unsigned char found = 0;
     for (Py_ssize_t line = 0; PyList_Check(lines) && line < PyList_GET_SIZE(lines); line++) {
@@ -206,8 +226,11 @@ static PyObject *has_controls(PyObject *module, PyObject *lines) {
             return misused(STUB);
         }
         const unsigned char *at = (unsigned char *)PyBytes_AS_STRING(data);
-        for (const unsigned char *end = at + PyBytes_GET_SIZE(data); at < end; at++) {
-            found |= (((*at & 0x7f) < ' ') & (*at != SOH)) | (*at == 0x7f);
+        Py_ssize_t size = PyBytes_GET_SIZE(data);
+        if (size < BLOCK) {
+            found |= controls_in(at, size);
+        } else { /* The last block overlaps the others, so that no bytes go one at a time. */
+            found |= controls_in(at, size / BLOCK * BLOCK) | controls_in(at + size - BLOCK, BLOCK);
         }
     }
     return PyList_Check(lines) ? PyBool_FromLong(found) : misused(STUB);
@@ -350,7 +373,20 @@ static PyObject *write_message(PyObject *module, PyObject *const *args, Py_ssize
     return message;
 }
 
+/* As `draw` in marketdata/draws.py, where each step makes a large int. */
+static PyObject *draw(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    if (count != 2 || !PyLong_Check(args[0]) || !PyLong_Check(args[1])) {
+        return misused(STUB);
+    }
+    uint64_t bits = PyLong_AsUnsignedLongLongMask(args[0]);
+    bits += PyLong_AsUnsignedLongLongMask(args[1]) * 0x9E3779B97F4A7C15u;
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9u;
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBu;
+    return PyLong_FromUnsignedLongLong(bits ^ bits >> 31);
+}
+
 static PyMethodDef functions[] = {
+    FASTCALL(draw),
     FASTCALL(cut),
     FASTCALL(reread),
     FASTCALL(frame),

@@ -3,7 +3,6 @@
 Passwords reach neither, and both show control characters escaped.
 """
 
-from collections import deque
 from pathlib import Path
 from typing import Final
 
@@ -43,7 +42,8 @@ class MessageLog:
     def __init__(self, folder: Path, comp_id: str, most_bytes: int) -> None:
         self.path = folder / f"{file_stem(comp_id)}.log"
         self._most_bytes = most_bytes
-        self._recent: deque[tuple[Heading, bytes]] = deque(maxlen=RECENT)
+        self._recent_lines: list[bytes] = []  # the latest that have been written
+        self._recent_headings: list[Heading] = []
         self._lines: list[bytes] = []  # not yet written
         self._headings: list[Heading] = []  # one for each of those
         self._in = self._other = Heading(0, "", b"")  # the latest of each
@@ -70,19 +70,17 @@ class MessageLog:
 
     def write(self, to_file: bool = True) -> None:
         """After an OSError, or without `to_file`, the file lacks these lines."""
-        self._recent.extend(self._latest())
+        self._recent_headings, self._recent_lines = self._latest()
         headings, lines = self._headings, self._lines
         self._headings, self._lines, self._new_headings = [], [], 0
         if not (lines and to_file and self._most_bytes):
             return
         if has_controls(lines):
             lines = [escaped(line) for line in lines]
-        pieces = []
+        pieces = [b"\n"] * (2 * len(lines) + 1)
         for at, line in enumerate(lines):
-            pieces.append(headings[at].text)
-            pieces.append(line)
+            pieces[2 * at], pieces[2 * at + 1] = headings[at].text, line
         pieces[0] = pieces[0].removeprefix(b"\n")
-        pieces.append(b"\n")
         with open_to_write(self.path, "ab") as file:
             file.write(b"".join(pieces))
             full = file.tell() >= self._most_bytes
@@ -90,15 +88,16 @@ class MessageLog:
             self.path.replace(self.path.with_suffix(".log.1"))
 
     def recent(self) -> list[LoggedMessage]:
+        headings, lines = self._latest()
         return [
             LoggedMessage(heading.time_ns, heading.direction, escaped(line).decode("latin-1"))
-            for heading, line in [*self._recent, *self._latest()][-RECENT:]
+            for heading, line in zip(headings, lines, strict=True)
         ]
 
-    def _latest(self) -> list[tuple[Heading, bytes]]:
-        positions = range(max(0, len(self._lines) - RECENT), len(self._lines))
-        return [(self._headings[at], self._lines[at][:_LONGEST_RECENT]) for at in positions]
+    def _latest(self) -> tuple[list[Heading], list[bytes]]:
+        headings = (self._recent_headings + self._headings[-RECENT:])[-RECENT:]
+        lines = (self._recent_lines + self._lines[-RECENT:])[-RECENT:]
+        return headings, [x[:_LONGEST_RECENT] if len(x) > _LONGEST_RECENT else x for x in lines]
 
     def shrink(self, most: int) -> None:
-        while len(self._recent) > most:
-            self._recent.popleft()
+        del self._recent_headings[:-most], self._recent_lines[:-most]

@@ -8,7 +8,7 @@ from typing import Final
 
 from gateway.wire.cache import remember
 from gateway.wire.masking import SECRET_TAGS
-from openbell.model.compiling import mypyc_attr
+from openbell.model.compiling import i64, mypyc_attr
 from openbell.model.framing import LENGTH_OF, NATIVE, Fields, whole_number
 from openbell.model.tags import MsgType, Tag
 
@@ -42,18 +42,20 @@ class Shape:
         )
         self.plans: list[ShapePlan] = []
         # Each tag's last position, from 1. Looking in the bytes is the quicker.
-        low = bytearray(_LOW_TAGS)
-        self.other_places: dict[int, int] = {}
+        self._low_tags: i64 = _LOW_TAGS if len(tags) <= 0xFF else 0
+        self._other_places: dict[int, int] = {}
+        low = bytearray(self._low_tags)
         for place, tag in enumerate(tags, 1):
-            if 0 <= tag < _LOW_TAGS and len(tags) <= 0xFF:
+            if 0 <= tag < len(low):
                 low[tag] = place
             else:
-                self.other_places[tag] = place
-        self.low_places = bytes(low)
+                self._other_places[tag] = place
+        self._low_places = bytes(low)
 
-    def place(self, tag: int) -> int:
-        place = self.low_places[tag] if 0 <= tag < _LOW_TAGS else 0
-        return place if place or not self.other_places else self.other_places.get(tag, 0)
+    def place(self, tag: i64) -> i64:
+        if 0 <= tag < self._low_tags:
+            return self._low_places[tag]
+        return self._other_places.get(tag, 0) if self._other_places else 0
 
     def plan_of(self, owner: object) -> ShapePlan | None:
         for plan in self.plans:
@@ -117,10 +119,10 @@ class Message:
             by_tag = self.known.by_tag = dict(zip(self.tags, self.values, strict=True))
         return by_tag
 
-    def has(self, tag: int) -> bool:
+    def has(self, tag: i64) -> bool:
         return self.shape.place(tag) != 0
 
-    def get(self, tag: int) -> str:
+    def get(self, tag: i64) -> str:
         """The tag's last value, or nothing."""
         place = self.shape.place(tag)
         return self.values[place - 1] if place else ""

@@ -9,6 +9,7 @@ def reread(
     """Turn another message's values into this one's, if it has the same MsgType and tags.
 
     `names` is the tags as in `8=9=35=`. Returns a bit for each position that changed, or else -1.
+    No value may hold a separator.
     """
 
 def frame(version: str, /, *body: str | int) -> bytes:
@@ -16,6 +17,9 @@ def frame(version: str, /, *body: str | int) -> bytes:
 
 def has_controls(lines: list[bytes], /) -> bool:
     """It always answers."""
+
+def draw(key: int, count: int, /) -> int:
+    """SplitMix64. It always answers."""
 
 def new_plan(
     kind: type, blank: bytes, parts: tuple[tuple[str, bytes, bool, bool, int, int], ...], /

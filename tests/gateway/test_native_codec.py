@@ -11,6 +11,7 @@ from gateway.dialects.catalog import dialect_for
 from gateway.dialects.standard.reports import Report
 from gateway.wire.masking import escaped, has_controls
 from gateway.wire.message import Message, MessageReader
+from marketdata.draws import draw, draw_in_python
 from marketdata.feed import messages
 from openbell.model.framing import NATIVE, frame, frame_numbered, whole_number
 from openbell.model.writers import FieldWriter
@@ -114,10 +115,17 @@ def test_feed_messages_are_written_as_python_writes_them(order_id, price, volume
             assert writer.write(fields) == wanted
 
 
+@seeded
+@given(st.integers() | st.integers(-(2**65), 2**65), st.integers() | numbers)
+def test_a_draw_is_the_one_that_python_makes(key, count):
+    assert draw(key, count) == draw_in_python(key, count)
+
+
 def test_a_line_has_controls_if_and_only_if_escaping_changes_it():
     for byte in range(256):
-        line = b"x" * (byte % 70) + bytes([byte]) + b"y" * 40
-        assert has_controls([b"", line]) == (escaped(line) != line), byte
+        for after in (0, 1, 40):
+            line = b"x" * (byte % 70) + bytes([byte]) + b"y" * after
+            assert has_controls([b"", line]) == (escaped(line) != line), byte
 
 
 @seeded
