@@ -87,12 +87,13 @@ class Rulebook:
 
     def listed(self, security: Security) -> Security:
         """With the round lot and the tick that it has here, whatever it had on another rulebook."""
-        lot, widest = self.round_lot_at(security.previous_close), self.half_penny_spread
-        return values.replace(
-            security,
-            round_lot=lot if security.lot_by_price else security.round_lot,
-            half_penny=widest > 0 and security.average_spread <= widest,
-        )
+        lot, widest = security.round_lot, self.half_penny_spread
+        if security.lot_by_price:
+            lot = self.round_lot_at(security.previous_close)
+        half_penny = widest > 0 and security.average_spread <= widest
+        if lot == security.round_lot and half_penny == security.half_penny:
+            return security
+        return values.replace(security, round_lot=lot, half_penny=half_penny)
 
     def order_type_for(self, instructions: int, role: str) -> OrderType:
         """The order type that these instructions name. Raises Reject if there is none."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 from exchange.day import Day
 from exchange.events import CLOSED, CORE_SESSION, EARLY_SESSION, LATE_SESSION, PRE_OPEN
+from openbell.model.compiling import mypyc_attr
 from openbell.model.prices import DOLLAR, MAX_PRICE
 from openbell.model.terms import CORE, EARLY, LATE
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _SESSIONS: Final = {EARLY_SESSION: EARLY, CORE_SESSION: CORE, LATE_SESSION: LATE}
 
 
+@mypyc_attr(acyclic=True)
 class Step:
     """One step of the timetable. Journals store its name."""
 
@@ -40,22 +42,25 @@ class Status:
         self.steps_left: list[Step] = []  # of today's timetable, the next one first
 
     def update(self, day: Day) -> None:
-        self.session = _SESSIONS.get(day.phase, 0)
-        self.trading = self.session != 0 and not (day.halt or day.suspended or day.high_priced)
+        phase: str = day.phase
+        halted: bool = day.halt != ""
+        previous_close: int = day.previous_close
+        self.session = _SESSIONS.get(phase, 0)
+        self.trading = self.session != 0 and not (halted or day.suspended or day.high_priced)
         self.trading = self.trading and not day.awaits_close
         self.sessions_left = self.sessions & ~(max(self.session, EARLY) - 1)
-        if day.phase == CLOSED:
+        if phase == CLOSED:
             self.sessions_left = 0
         elif not day.close_ns:
             self.sessions_left = CORE
-        reopens = day.halt != "" and self.session == CORE
-        self.imbalance_period = self.listed and (day.phase == PRE_OPEN or day.frozen or reopens)
+        reopens = halted and self.session == CORE
+        self.imbalance_period = self.listed and (phase == PRE_OPEN or day.frozen or reopens)
         self.short_sale_test = day.short_sale_days > 0
         self.banded = day.upper_band != 0
         # The feed's prices are 32 bits wide, at a scale that follows the previous close.
-        if day.previous_close < 500 * DOLLAR:
+        if previous_close < 500 * DOLLAR:
             self.max_price = 2_147_480_000
-        elif day.previous_close < 100_000 * DOLLAR:
+        elif previous_close < 100_000 * DOLLAR:
             self.max_price = 214_748_360_000
         else:
             self.max_price = MAX_PRICE

@@ -61,22 +61,22 @@ class AwayMarkets:
         self._queued: deque[Update] = deque()
         self._queued_ns = 0
         self._protection = Protection(settings, self._venue)
-        self._source: Source | None = None
+        self.source: Source | None = None
         self.live: LiveMarket | None = None
         self.real_day: RealDay | None = None
         if settings.store is not None and settings.history is not None:
-            self._source = self.real_day = RealDay(
+            self.source = self.real_day = RealDay(
                 settings.store, settings.history, settings.own_market, start_ns, self._venue,
                 settings.ignore_venue,
             )  # fmt: skip
             self._protection.real_orders = self.real_day.real_orders
         elif settings.store is not None:
-            self._source = Replay(settings.store, settings.own_market, start_ns)
+            self.source = Replay(settings.store, settings.own_market, start_ns)
         elif settings.live:
-            self._source = self.live = LiveMarket(settings, self._seed, self._venue)
+            self.source = self.live = LiveMarket(settings, self._seed, self._venue)
         elif settings.quoting:
-            self._source = RandomQuotes(settings, self._seed, self._quotes_of, self._venue)
-        self.watches = self._source is not None
+            self.source = RandomQuotes(settings, self._seed, self._quotes_of, self._venue)
+        self.watches = self.source is not None
         self._reschedule()
 
     def set_routing(self, latency_ns: int, markets: dict[str, Market]) -> None:
@@ -84,34 +84,34 @@ class AwayMarkets:
 
     def add_symbol(self, security: Security, now_ns: int) -> None:
         self._lots[security.symbol] = security.round_lot
-        if self._source:
-            self._source.add_symbol(security, now_ns)
+        if self.source:
+            self.source.add_symbol(security, now_ns)
             self._reschedule()
 
     def start_day(self, day: StartDay, now_ns: int) -> None:
-        if self._source:
-            self._source.start_day(day, now_ns)
+        if self.source:
+            self.source.start_day(day, now_ns)
             self._reschedule()
 
     def corporate_action(self, symbol: str, action: CorporateAction) -> None:
         """Random quotes are adjusted for it at the next `start_day`."""
-        if self._source:
-            self._source.corporate_action(symbol, action)
+        if self.source:
+            self.source.corporate_action(symbol, action)
             self._reschedule()
 
     def auction_price(self, symbol: str, auction: str, shares: int, now_ns: int) -> int:
         """See `Source.auction_price`."""
-        return self._source.auction_price(symbol, auction, shares, now_ns) if self._source else 0
+        return self.source.auction_price(symbol, auction, shares, now_ns) if self.source else 0
 
     def look_ahead(self, now_ns: int, to_ns: int) -> None:
         """The clock is about to move. Random quotes play only the end of a very long move."""
-        if self._source and (target_ns := self._source.skip_target(now_ns, to_ns)):
+        if self.source and (target_ns := self.source.skip_target(now_ns, to_ns)):
             self.skip_to(target_ns)
 
     def skip_to(self, time_ns: int) -> None:
         """Quote nothing until then. Routes still come back on time."""
-        if self._source:
-            self._source.skip_to(time_ns)
+        if self.source:
+            self.source.skip_to(time_ns)
             self._reschedule()
 
     def quote(self, symbol: str, market: str) -> AwayQuote:
@@ -136,8 +136,8 @@ class AwayMarkets:
 
     def add_fill(self, symbol: str, shares: int, auction: bool, now_ns: int) -> None:
         """This and the next three say what has happened here, and matter only while `watches`."""
-        if self._source is not None:
-            self._source.add_user_fill(symbol, shares, auction, now_ns)
+        if self.source is not None:
+            self.source.add_user_fill(symbol, shares, auction, now_ns)
             self._reschedule()
 
     def add_real_fill(
@@ -148,8 +148,8 @@ class AwayMarkets:
             self._reschedule()
 
     def status_changed(self, symbol: str, answer_ns: int) -> None:
-        if self._source is not None:
-            self._source.review(symbol, answer_ns)
+        if self.source is not None:
+            self.source.review(symbol, answer_ns)
         self._protection.notice(symbol, answer_ns)
         self._reschedule()
 
@@ -191,8 +191,8 @@ class AwayMarkets:
             self._venue.return_route(route.symbol, self._answer(route))
         elif 0 < self._protection.next_ns() <= now_ns:
             self._protection.step(now_ns)
-        elif self._source and self._source.next_ns() <= now_ns:
-            updates = self._source.step(now_ns)
+        elif self.source and self.source.next_ns() <= now_ns:
+            updates = self.source.step(now_ns)
             if len(updates) > 1:
                 self._queued_ns = now_ns
                 self._queued.extend(updates[1:])
@@ -223,8 +223,8 @@ class AwayMarkets:
             routes.update((route.route_id, route) for route in saved.sent)
             for route_id in saved.returned:
                 routes.pop(route_id, None)
-            if self._source and saved.source and self.restores_source:
-                self._source.restore(saved.source, last=False)
+            if self.source and saved.source and self.restores_source:
+                self.source.restore(saved.source, last=False)
         if saved is None:
             return
         self._routes = sorted(routes.values())
@@ -233,8 +233,8 @@ class AwayMarkets:
             self._queued, self._queued_ns = deque(saved.queued), saved.queued_ns
             if saved.protection:
                 self._protection.restore(saved.protection)
-            if self._source and saved.source:
-                self._source.restore(saved.source, last=True)
+            if self.source and saved.source:
+                self.source.restore(saved.source, last=True)
         self._reschedule()
 
     def _quotes_of(self, symbol: str) -> dict[str, AwayQuote]:
@@ -266,7 +266,7 @@ class AwayMarkets:
         self, quotes: list[Standing], sent: list[Route], returned: list[int], whole: bool
     ) -> SavedAway:
         queued = list(self._queued)
-        source = self._source.save(whole) if self._source else None
+        source = self.source.save(whole) if self.source else None
         queued_ns = self._queued_ns if queued else 0
         protection = self._protection.save()
         return SavedAway(
@@ -290,7 +290,7 @@ class AwayMarkets:
         if self._queued:
             self.wake_ns = self._queued_ns
             return
-        wake = self._source.next_ns() if self._source else NEVER
+        wake = self.source.next_ns() if self.source else NEVER
         if self._routes:
             wake = min(wake, self._routes[0].due_ns)
         wake = min(wake, self._protection.next_ns() or NEVER)

@@ -1,6 +1,7 @@
 """Random quotes and trades: several markets follow one random price, each with its own lag."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Final
 
 from msgspec.structs import replace
@@ -15,6 +16,7 @@ from marketdata.away.venue import Venue
 from marketdata.draws import draw, fraction, key_of
 from marketdata.schedule import NEVER
 from marketdata.ticks import behind, best, showing, shown, snap, usual_spread
+from openbell.model.compiling import mypyc_attr
 from openbell.model.prices import SUB_PENNY, tick
 from openbell.model.terms import BUY, SELL
 
@@ -25,31 +27,46 @@ _ODD_LOT_PERCENT: Final = 45
 _TRADE_LOTS: Final[tuple[int, ...]] = (1,) * 21 + (2,) * 5 + (3, 3, 4, 5, 10, 20)
 
 
+@mypyc_attr(acyclic=True)
+class _Keys:
+    """Those of one symbol's draws."""
+
+    def __init__(self, seed: int, name: str, mics: tuple[str, ...]) -> None:
+        self.symbol = key = key_of(seed, "away", name)
+        self.updates, self.trades = key_of(key, "updates"), key_of(key, "trades")
+        self.value = key_of(key, "value")
+        self.markets = tuple([key_of(key, mic) for mic in mics])
+
+
+# Each reset asks for every symbol's again. A venue has at most so many symbols.
+_keys_of: Final = lru_cache(maxsize=20_000)(_Keys)
+
+
 class _Symbol:
     def __init__(
-        self, security: Security, settings: QuoteSettings, key: int, standing: dict[str, AwayQuote],
-        anchor: Anchor,
+        self, security: Security, settings: QuoteSettings, keys: _Keys,
+        standing: dict[str, AwayQuote], anchor: Anchor,
     ) -> None:  # fmt: skip
         self.name = security.symbol
         self.lot = security.round_lot
         self.mpv = security.mpv()
-        self.key = key
+        self.key = keys.symbol
         self.standing = standing  # by market
         self.locked_rate = float(settings.locked_rate)
         self.locking_rate = float(settings.locked_rate + settings.crossed_rate)
         self.one_sided_rate = float(settings.one_sided_rate)
-        self.firings = Firings(key_of(key, "updates"), settings.updates_per_s)
+        self.firings = Firings(keys.updates, settings.updates_per_s)
         self.markets: list[_Market] = []  # the fastest first
         self.step = 0  # the last in which a market was updated
         self.bid = self.ask = 0  # the inside, as last found
-        self._settings = settings
+        self._settings, self._value_key = settings, keys.value
         self.set_anchor(anchor)
 
     def set_anchor(self, anchor: Anchor) -> None:
         self.anchor = anchor
         given = self._settings.volatility
         volatility = RANDOM_VOLATILITY if given is None else given
-        self.path = PricePath(key_of(self.key, "value"), volatility, anchor)
+        self.path = PricePath(self._value_key, volatility, anchor)
         self._anchor_ns: int = anchor.time_ns
         self._spread: int = self._settings.spread or usual_spread(anchor.price, self.mpv)
         self._firing = -1
@@ -111,7 +128,8 @@ class RandomQuotes(Source):
             mic: known[mic].lag_ns if mic in known else 0 for mic in settings.quoting
         }
         by_lag = sorted([(lag_ns, mic) for mic, lag_ns in self._lags.items()])
-        self._empty = [AwayQuote(mic, 0, 0, 0, 0) for _, mic in by_lag]
+        self._mics = tuple([mic for _, mic in by_lag])
+        self._empty = [AwayQuote(mic, 0, 0, 0, 0) for mic in self._mics]
         self._symbols: dict[str, _Symbol] = {}
         self._timers: Timers[tuple[_Symbol, _Market | None]] = Timers()  # None: the trades
         self._stale: list[str] = []  # symbols to quote afresh, at the timers' `through_ns`
@@ -147,19 +165,19 @@ class RandomQuotes(Source):
     def add_symbol(self, security: Security, now_ns: int) -> None:
         name, anchor = security.symbol, Anchor(security.previous_close, now_ns)
         settings = self._settings.symbol_quotes.get(name, self._settings.quotes)
-        key = key_of(self._seed, "away", name)
-        symbol = _Symbol(security, settings, key, self._standing_of(name), anchor)
+        keys = _keys_of(self._seed, name, self._mics)
+        symbol = _Symbol(security, settings, keys, self._standing_of(name), anchor)
         self._symbols[name] = symbol
         self._moved[name] = anchor
         timers: list[RandomTimer[tuple[_Symbol, _Market | None]]] = []
         for rank, empty in enumerate(self._empty):
-            market = _Market(key_of(key, empty.market), rank, empty)
+            market = _Market(keys.markets[rank], rank, empty)
             symbol.markets.append(market)
             lag_ns = self._lags[market.mic]
             timers.append(RandomTimer((symbol, market), symbol.firings, ALL_DAY, lag_ns))
         if settings.trades_per_s:
             # Trades outside core hours are not eligible to be the last sale.
-            trades = Firings(key_of(key, "trades"), settings.trades_per_s)
+            trades = Firings(keys.trades, settings.trades_per_s)
             timers.append(RandomTimer((symbol, None), trades, CORE_HOURS))
         self._timers.add(timers, now_ns)
         self._stale.append(name)

@@ -74,7 +74,7 @@ def clear(book: Book, next_seq: int, now_ns: int) -> bytes:
 def status(book: Book, seq: int, event: StatusChanged | None = None) -> bytes:
     """The symbol's status. On the listing market, `event` adds the short sale test's trigger."""
     state = book.state
-    second, ns = divmod(state.status_ns, SECOND)
+    second, ns = state.status_ns // SECOND, state.status_ns % SECOND
     price, exchange, shares, time = 0, b" ", 0, 0
     if event is not None and event.trigger_price:
         price, shares = book.px(event.trigger_price), event.trigger_quantity

@@ -1,5 +1,6 @@
 """Batches: sample the clock, take inputs, write the journal, and only then let anything out."""
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
@@ -148,10 +149,25 @@ class BatchProcessor:
 
     def execute(self, given: AnyInput) -> int:
         """One whole input. Refused and NotFound mean that it has changed nothing."""
-        count = self._execute(given)
+        count = self._reset(given) if isinstance(given, Reset) else self._execute(given)
         while self.advancer.move is not None:
             self.continue_move()
         return count
+
+    def _reset(self, reset: Reset) -> int:
+        """The garbage collector would walk thousands of new books, again and again, for nothing.
+
+        It runs when objects outnumber those freed, so it waits until the old books are freed too.
+        """
+        was_enabled = gc.isenabled()
+        old = [self.sequencer.listings.all, self.sequencer.away.source]
+        gc.disable()
+        try:
+            return self._execute(reset)
+        finally:
+            old.clear()
+            if was_enabled:
+                gc.enable()
 
     def _execute(self, given: AnyInput) -> int:
         self.check_takes_input()

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from exchange.book.book import Book
 from exchange.book.side import Side
 from marketdata.schedule import NEVER, Schedule, Scheduled
 from openbell.journal.segments import find_segments
@@ -63,6 +64,23 @@ def test_an_order_costs_the_same_beside_many_live_symbols(tmp_path):
 
     # The wall clock adds a few calls now and then. A walk of the symbols would add 38 or more.
     assert one_order(40) - one_order(2) < 10
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_a_reset_frees_the_old_books_and_leaves_the_collector_as_it_was(tmp_path, enabled):
+    def books():
+        return sum(type(each) is Book for each in gc.get_objects())
+
+    floor = venue_of(tmp_path, FEW, "random")
+    gc.collect()
+    before = books()
+    (gc.enable if enabled else gc.disable)()
+    try:
+        floor.venue.execute(Reset())
+        assert (gc.isenabled(), books()) == (enabled, before)
+    finally:
+        gc.enable()
+        floor.venue.close()
 
 
 def test_many_books_make_snapshots_rarer(tmp_path):
