@@ -4,7 +4,6 @@ At boot: `add_symbol` for each, `restore` and `track_changes` if there is a jour
 the first batch. In a batch: `publish` after each command; then journal `changes()`, and `flush`.
 """
 
-import asyncio
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Final, Protocol
@@ -22,8 +21,8 @@ from marketdata.feed.requests import Requester, RequestHandler
 from marketdata.feed.saving import SavedFeed
 from marketdata.feed.sender import Sender
 from marketdata.feed.settings import FeedSettings
-from marketdata.feed.tcp import Connection, StreamReader, open_listener
-from openbell.listening import Listener
+from marketdata.feed.sockets import FeedSockets, Port
+from marketdata.feed.tcp import StreamReader
 from openbell.model.durations import DAY, HOUR, MINUTE
 
 NEW_YORK_MIDNIGHT: Final = 5 * HOUR  # in UTC; in summer this is 01:00, still before trading
@@ -69,10 +68,8 @@ class Feed:
             if own.used or channel is publisher.integrated
         ]
         self._handler = RequestHandler(publisher, self._senders, settings)
-        self._requesters: list[Connection] = []
+        self._sockets = FeedSockets(settings, self._senders, self._recorder)
         self._watchers: dict[str, list[Watcher]] = {}
-        self._servers: list[Listener] = []
-        self._timer: asyncio.TimerHandle | None = None
         self._source: Source | None = None
         self._minute = 0
         self._day = 0
@@ -211,33 +208,10 @@ class Feed:
         """Open every socket, and give the ready file's ports. An OSError names the setting."""
         self._source = source
         self._day = (source.read_clock() - NEW_YORK_MIDNIGHT) // DAY
-        try:
-            ports = await self._open_servers()
-            for sender in self._senders:
-                for destination in sender.destinations():
-                    destination.open()
-            if self._recorder is not None:
-                self._recorder.open()
-        except OSError:
-            await self.close()
-            raise
-        self._timer = asyncio.get_running_loop().call_later(self.settings.heartbeat_s, self._tick)
-        return ports
+        return await self._sockets.open(self._ports(), self._tick)
 
     async def close(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-        for server in self._servers:
-            server.close()
-            await server.wait_closed()
-        self._servers.clear()
-        for connection in list(self._requesters):
-            connection.close()
-        for sender in self._senders:
-            sender.close()
-        if self._recorder is not None:
-            self._recorder.close()
-        await asyncio.sleep(0)  # Transports close in the loop's next turn.
+        await self._sockets.close()
 
     def _discard_unused(self, now_ns: int) -> None:
         """The packets of a channel that is not published must not pile up."""
@@ -250,31 +224,23 @@ class Feed:
         for watcher in tuple(self._watchers[symbol]):
             watcher(symbol, now_ns, levels, prints)
 
-    async def _open_servers(self) -> dict[str, int]:
-        settings, ports = self.settings, {}
+    def _ports(self) -> list[Port]:
+        settings, ports = self.settings, []
         for sender in self._senders:
             if sender.port is not None:
                 refresh = partial(self._refresh_all, sender)
                 reader = partial(StreamReader, sender.readers, settings.max_backlog_bytes, refresh)
                 name = "feed" if sender is self._senders[0] else sender.channel.name
                 key = "feed.port" if name == "feed" else f"feed.{name}.port"
-                ports[name] = await self._serve(reader, sender.port, key)
-        requester = partial(Requester, self._requesters, settings, self._handler, self.read_clock)
-        ports["requests"] = await self._serve(
-            requester, settings.requests_port, "feed.requests_port"
-        )
-        return ports
-
-    async def _serve(self, protocol: Callable[[], Connection], port: int, key: str) -> int:
-        server, bound = open_listener(key, protocol, self.settings.host, port)
-        self._servers.append(server)
-        return bound
+                ports.append(Port(name, key, sender.port, reader))
+        requesters = self._sockets.requesters
+        requester = partial(Requester, requesters, settings, self._handler, self.read_clock)
+        return [*ports, Port("requests", "feed.requests_port", settings.requests_port, requester)]
 
     def _refresh_all(self, sender: Sender) -> list[bytes]:
         return Refresher(self._publisher, sender.channel).refresh(None, self.read_clock())
 
     def _tick(self) -> None:
-        self._timer = asyncio.get_running_loop().call_later(self.settings.heartbeat_s, self._tick)
         now_ns = self.read_clock()
         if (day := (now_ns - NEW_YORK_MIDNIGHT) // DAY) != self._day:
             self._day = day

@@ -3,7 +3,6 @@
 In a batch: `publisher.release`, then journal its `changes()`, and then `flush`.
 """
 
-import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Final
@@ -11,11 +10,11 @@ from typing import Final
 from marketdata.feed.faults import FaultSource
 from marketdata.feed.pcap import Recorder
 from marketdata.feed.sender import Lines
-from marketdata.feed.tcp import StreamReader, open_listener
+from marketdata.feed.sockets import FeedSockets, Port
+from marketdata.feed.tcp import StreamReader
 from marketdata.sip.channel import SipChannel
 from marketdata.sip.publisher import SipPublisher
 from marketdata.sip.settings import SipSettings
-from openbell.listening import Listener
 from openbell.model.sip import BLOCK_TIME
 
 _PORT_KEYS: Final = {"cqs": "sip.quotes_port", "cts": "sip.trades_port"}
@@ -32,8 +31,7 @@ class Sip:
             channel: Lines(channel.name, own, network, self._recorder, BLOCK_TIME)
             for channel, own in ((publisher.cqs, settings.quotes), (publisher.cts, settings.trades))
         }
-        self._servers: list[Listener] = []
-        self._timer: asyncio.TimerHandle | None = None
+        self._sockets = FeedSockets(network, list(self._lines.values()), self._recorder)
 
     def flush(self) -> None:
         for channel, lines in self._lines.items():
@@ -45,48 +43,18 @@ class Sip:
 
     async def listen(self, read_clock: Callable[[], int]) -> dict[str, int]:
         """Open every socket, and give the ready file's ports. An OSError names the setting."""
-        network, ports = self.settings.network, {}
-        try:
-            for channel, lines in self._lines.items():
-                if lines.port is not None:
-                    opening = partial(_opening, channel, read_clock)
-                    reader = partial(
-                        StreamReader, lines.readers, network.max_backlog_bytes, opening
-                    )
-                    key = _PORT_KEYS[channel.name]
-                    server, ports[channel.name] = open_listener(
-                        key, reader, network.host, lines.port
-                    )
-                    self._servers.append(server)
-                for destination in lines.destinations():
-                    destination.open()
-            if self._recorder is not None:
-                self._recorder.open()
-        except OSError:
-            await self.close()
-            raise
-        self._schedule(read_clock)
-        return ports
+        most_bytes, ports = self.settings.network.max_backlog_bytes, []
+        for channel, lines in self._lines.items():
+            if lines.port is not None:
+                opening = partial(_opening, channel, read_clock)
+                reader = partial(StreamReader, lines.readers, most_bytes, opening)
+                ports.append(Port(channel.name, _PORT_KEYS[channel.name], lines.port, reader))
+        return await self._sockets.open(ports, partial(self._tick, read_clock))
 
     async def close(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-        for server in self._servers:
-            server.close()
-            await server.wait_closed()
-        self._servers.clear()
-        for lines in self._lines.values():
-            lines.close()
-        if self._recorder is not None:
-            self._recorder.close()
-        await asyncio.sleep(0)  # Transports close in the loop's next turn.
-
-    def _schedule(self, read_clock: Callable[[], int]) -> None:
-        wait_s = self.settings.network.heartbeat_s
-        self._timer = asyncio.get_running_loop().call_later(wait_s, self._tick, read_clock)
+        await self._sockets.close()
 
     def _tick(self, read_clock: Callable[[], int]) -> None:
-        self._schedule(read_clock)
         for channel, lines in self._lines.items():
             lines.send([channel.line_integrity(read_clock())], None)
         self.flush()
