@@ -3,12 +3,15 @@
 With `openbell serve --config configs/ci.toml` running: python examples/stage_a_market.py [URL]
 """
 
-import sys
+import argparse
 from urllib.parse import urlsplit
 
 from openbell.client import ControlClient, FixClient
 
-with ControlClient(*sys.argv[1:2]) as control:
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("url", nargs="?", default="http://127.0.0.1:8080", metavar="URL")
+
+with ControlClient(parser.parse_args().url) as control:
     control.reset()
     control.quote("IBM", "10.00", "10.05")
     control.buy(300, "IBM", "10.01")  # another participant's bid

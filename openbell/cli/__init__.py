@@ -84,7 +84,8 @@ def _run(name: str, arguments: list[str]) -> None:
 
     command = get_command(import_module(f"openbell.cli.commands.{name}").app)
     for each in (command, *getattr(command, "commands", {}).values()):
-        for parameter in each.params:
+        context = each.context_class(each, help_option_names=HELP_OPTIONS)
+        for parameter in each.get_params(context):
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = ""  # or the help suggests that it takes a <bool>
     command.main(arguments, prog_name=f"openbell {name}", help_option_names=HELP_OPTIONS)

@@ -4,8 +4,11 @@ import json
 import signal
 import socket
 import tomllib
+from importlib import import_module
 
 import pytest
+from rich.markup import render
+from typer.main import get_command
 
 from openbell import __version__
 from openbell.cli import COMMANDS
@@ -30,6 +33,15 @@ def test_help_version_and_a_mistyped_command():
 def test_each_command_has_help(name):
     run = run_openbell(name, "-h")
     assert run.returncode == 0 and f"openbell {name}" in run.stdout, run.stderr
+    assert "<bool>" not in run.stdout
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_no_help_has_words_that_would_be_taken_for_markup(name):
+    command = get_command(import_module(f"openbell.cli.commands.{name}").app)
+    for each in (command, *getattr(command, "commands", {}).values()):
+        for text in filter(None, [each.help, *[option.help for option in each.params]]):
+            assert render(text).plain == text
 
 
 def test_config_prints_what_is_in_force_without_secrets():

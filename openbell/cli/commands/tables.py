@@ -15,7 +15,7 @@ def tables(
     data_dir: Annotated[Path, typer.Argument(metavar="DATA_DIR", help="The venue's data_dir.")],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the five files go.")],
     suffix: Annotated[
-        Literal["csv", "parquet"], typer.Option("--format", help="Parquet needs openbell[data].")
+        Literal["csv", "parquet"], typer.Option("--format", help="Parquet needs the data extra.")
     ] = "csv",
     background: Annotated[
         bool, typer.Option("--background", help="Include the built-in traders' orders.")
