@@ -1,5 +1,6 @@
 """The trading day: its timetable, and all that falls due on the venue clock."""
 
+from operator import attrgetter
 from typing import Final
 
 from exchange import events as e
@@ -24,6 +25,7 @@ CORE_BEGAN: Final = reason("day.core", "", "the Core session has begun")
 LATE_BEGAN: Final = reason("day.late", "", "the Late Trading Session has begun")
 CLOSED: Final = reason("day.closed", "", "the market has closed")
 AWAITS_CLOSE: Final = reason("day.awaits-close", "", "trading has ended, and the close is to come")
+_TIME: Final = attrgetter("time_ns")
 
 
 def timetable(book: Book) -> list[Step]:
@@ -50,7 +52,8 @@ def timetable(book: Book) -> list[Step]:
     steps.append(Step("close_core", close_ns if closing is None else closing.time_ns, _close_core))
     if status.sessions & LATE:
         steps.append(Step("end_late", close_ns + hours.late, _end_day))
-    return sorted(steps, key=lambda step: step.time_ns)
+    steps.sort(key=_TIME)
+    return steps
 
 
 def resume_timetable(book: Book) -> None:

@@ -39,11 +39,12 @@ _split: Final = msgpack.Decoder(list[Raw]).decode
 
 def label_bits(labels: Iterable[str]) -> int:
     """A Bloom filter: a page whose bits lack one of these cannot have all the labels."""
-    bits = 0
+    bits = bytearray(128)
     for label in labels:
         if label:
-            bits |= 1 << (hash(label) & 1023)
-    return bits
+            bit = hash(label) & 1023
+            bits[bit >> 3] |= 1 << (bit & 7)
+    return int.from_bytes(bits, "little")
 
 
 class Place:

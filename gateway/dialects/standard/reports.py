@@ -335,9 +335,10 @@ class StandardWriter(Writer):
         """It is good until the next call."""
         if not echo:
             return self._no_echo
-        if echo.startswith(b"1=") and echo.find(b"\x01") == len(echo) - 1:
+        text = echo.decode("latin-1") if echo.startswith(b"1=") else ""
+        if text and text.find("\x01") == len(text) - 1:
             # A client may have more accounts than the cache has room.
-            self._only_account.body = self._only_account.account = echo.decode("latin-1")
+            self._only_account.body = self._only_account.account = text
             return self._only_account
         return self._echoes.get(echo) or remember(self._echoes, echo, Echo(echo, self._version))
 
