@@ -17,6 +17,7 @@ import { chosenSymbol, place } from "./place.js";
 import { ClockProgress } from "./progress.js";
 import { SessionsView } from "./sessions/view.js";
 import { TimeSlider } from "./slider.js";
+import { useRespelling } from "./spelling.js";
 import { useStore } from "./store.js";
 
 const VIEWS = { market: MarketView, orders: OrdersView, sessions: SessionsView };
@@ -32,6 +33,7 @@ function App() {
   const trouble = about.error ?? listed.error;
   const faults = useWatch("/faults").data;
   const symbol = useStore(chosenSymbol) || symbols?.[0]?.symbol || "";
+  useRespelling(symbol, symbols, (found) => chosenSymbol.set(found));
   const names = [...new Set([...(symbols ?? []).map((info) => info.symbol), symbol])];
   const shared = { venue, symbols, symbol, names: names.filter(Boolean) };
   useEffect(() => {
@@ -57,7 +59,7 @@ function App() {
       }
     </div>
     ${venue && !venue.inspecting && state === "live" && html`<${ClockProgress} />`}
-    <${KeyList} />
+    <${KeyList} past=${venue?.inspecting} />
   `;
 }
 

@@ -1,11 +1,12 @@
 // Fields, and forms that call the venue and say how it went. The venue judges the values.
 
-import { words } from "./format.js";
+import { timeOfDay, words } from "./format.js";
 import { classes, html, useRef, useState } from "./html.js";
 import { inLabels, reveal } from "./labels.js";
-import { era } from "./link.js";
+import { era, venueTime } from "./link.js";
 import { useStore } from "./store.js";
 
+const CONFLICT = 409;
 const PATIENCE_MS = 400;
 const WAITING = "Waiting for the venue…";
 
@@ -42,8 +43,8 @@ export const Field = ({ label, onValue, wide, ...input }) => html`
   </label>
 `;
 
-/** An option is an API name, or a pair of a value and its label. */
-export const Select = ({ label, name, note, value, onValue, options, wide }) => html`
+/** An option is an API name, or a pair of a value and its label. `more` ends a list that is cut. */
+export const Select = ({ label, name, note, value, onValue, options, more, wide }) => html`
   <label class=${classes("field", wide && "wide")}>
     <span>${label}${note && html`<span class="note">${note}</span>`}</span>
     <select
@@ -55,6 +56,7 @@ export const Select = ({ label, name, note, value, onValue, options, wide }) => 
       ${options
         .map((option) => (Array.isArray(option) ? option : [option, words(option)]))
         .map(([each, text]) => html`<option key=${each} value=${each}>${text}</option>`)}
+      ${more && html`<option disabled>${more}</option>`}
     </select>
   </label>
 `;
@@ -111,7 +113,10 @@ export function useAction({ lasts = false } = {}) {
         setOutcome({ text: await act(), era: era.value });
       } catch (refusal) {
         reveal(refusal.message, form);
-        setOutcome({ text: inLabels(refusal.message, form), failed: true, era: era.value });
+        // Such a refusal tells how things stand, which may change while the line is still up.
+        const when = refusal.status === CONFLICT && timeOfDay(venueTime.value, 0);
+        const text = (when ? `Refused at ${when}: ` : "") + inLabels(refusal.message, form);
+        setOutcome({ text, failed: true, era: era.value });
       } finally {
         clearTimeout(waiting);
         busy.current = false;

@@ -33,6 +33,7 @@ const SHORTCUTS = new Map([
   ["d", ["Light or dark", switchTheme]],
   ["?", ["This list", () => showingKeys.set(true)]],
 ]);
+const CONTROL_KEYS = ["t", "a", "v", "f", "c"];
 const OTHER_KEYS = [
   ["↑ ↓", "Walk a table"],
   ["Enter", "Open a row, or send a form"],
@@ -61,10 +62,12 @@ addEventListener("keydown", (event) => {
   }
 });
 
-export function KeyList() {
+/** A `past` moment has no controls. */
+export function KeyList({ past }) {
   if (!useStore(showingKeys)) return null;
   const close = () => showingKeys.set(false);
-  const rows = [...[...SHORTCUTS].map(([key, [text]]) => [key, text]), ...OTHER_KEYS];
+  const shortcuts = [...SHORTCUTS].filter(([key]) => !past || !CONTROL_KEYS.includes(key));
+  const rows = [...shortcuts.map(([key, [text]]) => [key, text]), ...OTHER_KEYS];
   return html`
     <${Dialog} title="Keyboard" onClose=${close}>
       <dl class="keys">

@@ -9,6 +9,10 @@ const fieldsOf = (form) => [...(form?.querySelectorAll(":is(input, select)[name]
 
 export function inLabels(text, form) {
   const labels = new Map(fieldsOf(form).map((field) => [field.name, labelOf(field)]));
+  // A list's choice is the API's word for what the form calls otherwise.
+  for (const list of form?.querySelectorAll("select[name]") ?? []) {
+    if (list.value.includes("_")) labels.set(list.value, list.selectedOptions[0].text);
+  }
   return text.replace(KEYS, (all, ...keys) => labels.get(keys[0] ?? keys[1] ?? keys[2]) ?? all);
 }
 

@@ -18,6 +18,7 @@ export const chooseVenue = (mic) => chosenVenue.set(mic);
 
 const lastFilters = {}; // by view, so that a look at another view loses none
 let arriving = false;
+let marketSymbol = ""; // the one that the market view last showed
 
 const filled = (values) =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value));
@@ -26,9 +27,13 @@ export function href(view, subject = "", filters = lastFilters[view]) {
   const isMarket = view === "market";
   const named = `${subject || (isMarket ? chosenSymbol.value : "")}`.toWellFormed();
   const symbol = isMarket ? "" : chosenSymbol.value;
-  const rest = `${new URLSearchParams(filled({ symbol, venue: chosenVenue.value, ...filters }))}`;
+  const values = { symbol, venue: chosenVenue.value, ...filters };
+  if (isMarket && named !== marketSymbol) delete values.queue; // its price is another symbol's
+  const rest = `${new URLSearchParams(filled(values))}`;
   return `#/${view}/${encodeURIComponent(named)}${rest && `?${rest}`}`;
 }
+
+export const bookHref = (symbol, venue) => href("market", symbol, { ...lastFilters.market, venue });
 
 export function go(view, subject, filters) {
   location.hash = href(view, subject, filters);
@@ -55,6 +60,7 @@ function rewrite() {
   if (arriving) return;
   const { view } = place.value;
   const subject = view === "market" ? chosenSymbol.value : place.value.subject;
+  if (view === "market") marketSymbol = subject;
   try {
     history.replaceState(null, "", href(view, subject));
   } catch {
@@ -81,6 +87,7 @@ function arrive() {
   lastFilters[view] = filled(filters);
   chosenVenue.set(venue.trim().toUpperCase());
   chosenSymbol.set(((view === "market" && subject) || symbol).trim());
+  if (view === "market") marketSymbol = chosenSymbol.value;
   arriving = false;
   place.set({ view, subject, filters: lastFilters[view] });
 }

@@ -82,6 +82,13 @@ export function TimeSlider() {
   };
   const time = `${day(shown.time)} ${timeOfDay(shown.time)}`;
   const label = timed && held !== null ? NEW_YORK.format(start + held) : time;
+  // Leaving the field would otherwise go to the time that was typed.
+  const dropDraft = (event) => {
+    if (event.key !== "Escape") return;
+    event.target.value = label;
+    setDraft(null);
+  };
+  const goToTyped = typed("to", (text) => text.trim());
   const bound = (each) => (day(shown.start) === day(shown.end) ? timeOfDay(each, 0) : day(each));
   return html`
     <div class="slider" role="group" aria-label="Moment of the journal">
@@ -104,7 +111,8 @@ export function TimeSlider() {
       ${timed && html`<small>${bound(shown.end)}</small>`}
       <input class="moment" aria-label="Go to a time" value=${draft ?? label} spellcheck=${false}
         onInput=${(event) => setDraft(event.target.value)}
-        onChange=${typed("to", (text) => text.trim())} />
+        onKeyDown=${dropDraft}
+        onChange=${(event) => (event.target.value === label ? setDraft(null) : goToTyped(event))} />
       <span>Batch ${shares(batch)} of ${shares(lastBatch)}</span>
       <span class=${classes("outcome", note.failed && "failed")} role="status">${note.text}</span>
     </div>

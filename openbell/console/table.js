@@ -17,7 +17,8 @@ export function Table({ label, columns, rows, keyOf, chosen, onChoose, rowClass,
     tabindex: key === stop ? 0 : -1,
     "aria-selected": key === chosen,
     onFocus: () => setFocused(key),
-    onClick: (event) => event.target.closest("a, button") || onChoose(row),
+    // The second half of a double click would close what the first has opened.
+    onClick: (event) => event.detail > 1 || event.target.closest("a, button") || onChoose(row),
     onKeyDown: walk,
   });
   return html`

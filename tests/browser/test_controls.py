@@ -239,3 +239,64 @@ def test_the_api_page_explains_fields_and_shows_that_a_call_waits(page, server):
         expect(call.locator("pre")).to_contain_text(shown)
     server.call("POST", "/symbols/IBM/halt", {})
     expect(call.locator("pre")).to_contain_text('"state": "halted"')
+
+
+def test_the_ticket_shows_what_its_folded_fields_hold(console):
+    ticket = panel(console, "Ticket")
+    sender = ticket.locator("summary", has_text="Sender")
+    sender.click()
+    fill(ticket, ClOrdID="MINE-1")
+    ticket.get_by_label("Sessions").select_option("Core and Late")
+    sender.click()
+    expect(sender).to_have_text("Sender Member, STAG, MINE-1, Core and Late")
+    sender.click()
+    fill(ticket, ClOrdID="W" * 64)
+    assert console.evaluate(CUT_OFF) == []
+
+
+def test_a_fault_that_lasts_is_not_said_to_strike_once(console):
+    faults = control(console, "Faults")
+    armed, timing = faults.get_by_role("listitem"), faults.locator("summary")
+    for kind in ("hold_reports", "go_silent", "throttle"):
+        faults.get_by_label("Fault", exact=True).select_option(kind)
+        expect(timing).to_contain_text("until removed")
+    fill(faults, Session="BROKER2", Messages_a_second="5")
+    button(faults, "Arm").click()
+    expect(armed).to_contain_text("until removed")
+    faults.get_by_label("Fault", exact=True).select_option("go_silent")
+    faults.get_by_label("Duration (ms)").fill("500")
+    expect(timing).to_contain_text("once")
+
+
+def test_a_refusal_has_none_of_the_apis_words(console):
+    faults = control(console, "Faults")
+    faults.get_by_label("Fault", exact=True).select_option("correct_trade")
+    button(faults, "Arm").click()
+    expect(faults.get_by_role("status")).to_have_text("Correct trade needs Shares, Price or both")
+
+    quotes = control(console, "Quotes")
+    said = quotes.get_by_role("status").first
+    fill(quotes, Offer="10.05", Offer_size="0")
+    button(quotes, "Set quote").click()
+    expect(said).to_have_text("Offer size: should be above 0. For no offer, leave Offer empty")
+    for mic, action in (("", "Withdraw"), ("A/B", "Withdraw"), ("..", "Set quote")):
+        fill(quotes, Offer_size="")
+        quotes.get_by_label("Market (MIC)").fill(mic)
+        button(quotes, action).click()
+        expect(said).to_contain_text(f"Market (MIC): '{mic}' should be")
+
+
+def test_a_refusal_that_time_may_undo_says_when_it_was(console, server):
+    venue = control(console, "Venue")
+    button(venue, "Resume").click()
+    expect(venue).to_contain_text("Refused at 11:00:00: IBM is not halted")
+
+
+def test_a_list_of_symbols_that_is_cut_short_says_so(console, server):
+    console.get_by_role("link", name="Orders").click()
+    lists = [panel(console, name).get_by_label("Symbol") for name in ("Blotter", "Ticket")]
+    expect(lists[0].locator("option")).to_have_text(["All", "IBM"])
+    for number in range(100):
+        server.call("POST", "/symbols", {"symbol": f"Z{number}", "previous_close": "10.00"})
+    for each in lists:
+        expect(each.locator("option:disabled")).to_have_text("Find others under Market")

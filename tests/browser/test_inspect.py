@@ -9,6 +9,15 @@ from tests.analysis.test_commands import inspecting, stage_two_runs
 from tests.browser.test_console import button, panel, rows, rung
 from tests.console.staging import enter
 
+# A slider that changed its width under the pointer would choose another moment.
+KEEPS_WIDTH_WHILE_READING = """slider => {
+    const [width, status] = [slider.offsetWidth, slider.parentNode.querySelector("[role=status]")];
+    const text = status.appendChild(new Text("Reading…"));
+    const isKept = slider.offsetWidth === width;
+    text.remove();
+    return isKept;
+}"""
+
 
 def test_the_slider_moves_the_page_through_the_run(page, tmp_path):
     with inspecting(stage_two_runs(tmp_path)) as url:
@@ -69,3 +78,25 @@ def test_every_view_is_of_the_moment_with_several_venues(page, serve, tmp_path):
         page.get_by_role("slider").press("Home")
         expect(button(page, "Previous")).to_be_disabled()
         expect(rows(page, "Sessions").first.locator("td").last).to_have_text("0")
+
+
+def test_a_typed_time_can_be_dropped_and_its_refusal_fits(page, tmp_path):
+    with inspecting(stage_two_runs(tmp_path)) as url:
+        page.set_viewport_size({"width": 1024, "height": 768})
+        page.goto(url)
+        bar, moment = page.get_by_role("group"), page.get_by_label("Go to a time")
+        assert page.get_by_role("slider").evaluate(KEEPS_WIDTH_WHILE_READING)
+        moment.fill("11:00:05")
+        moment.press("Escape")
+        expect(moment).to_have_value(re.compile("11:00:30"))
+        moment.fill("12:00:00")
+        moment.press("Enter")
+        expect(bar).to_contain_text("outside run")
+        expect(page.locator(".clock")).to_contain_text("11:00:30")
+        assert bar.evaluate("bar => bar.scrollHeight <= bar.clientHeight")
+        assert page.get_by_role("slider").bounding_box()["width"] > 150
+
+        moment.press("Escape")
+        page.keyboard.press("?")
+        expect(page.get_by_role("dialog")).to_contain_text("Light or dark")
+        expect(page.get_by_role("dialog")).not_to_contain_text("ticket")

@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.test_console import bids_at, button, control, fill, panel, rows, rung
+from tests.browser.test_controls import slow_double_click
 from tests.console.staging import enter, quote
 
 IN_VIEW = """row => {
@@ -194,3 +195,66 @@ def test_the_venues_quotes_stand_side_by_side(page, serve):
     expect(markets.last).to_contain_text("XCIS here")
     expect(rung(page, "10.02").locator("td.ask")).to_have_text(["300", "", "300"])
     expect(panel(page, "Chart")).to_contain_text("No trades today")
+
+
+def test_back_and_a_reload_keep_the_queue_the_tape_and_the_chart(console, server):
+    server.call("POST", "/symbols", {"symbol": "KO", "previous_close": "10.00"})
+    order = enter(server, "sell", 100, "10.02")
+    choices = {"Fills of": "BROKER1", "Prints of": "all"}
+    for label, value in choices.items():
+        console.get_by_label(label).select_option(value)
+    rung(console, "10.02").click()
+    queue = panel(console, "Queue at 10.02")
+    queue.get_by_role("link").click()
+    expect(panel(console, f"Order {order}")).to_be_visible()
+    for come_back in (console.go_back, console.reload):
+        come_back()
+        expect(queue.get_by_role("link")).to_have_text(str(order))
+        for label, value in choices.items():
+            expect(console.get_by_label(label)).to_have_value(value)
+
+    console.get_by_label("Chart of").select_option("PBBO")
+    rows(console, "Symbols").filter(has_text="KO").click()
+    expect(console).to_have_title("KO · openbell")
+    expect(queue).to_have_count(0)
+    console.reload()
+    expect(console.get_by_label("Chart of")).to_have_value("0")
+    console.go_back()
+    expect(queue).to_be_visible()
+    console.goto(f"{server.url}/#/market/KO?queue=x&prints=y&chart=z")
+    expect(rows(console, "Ladder").first).to_be_visible()
+    expect(console.locator(".queue")).to_have_count(0)
+    expect(console.get_by_label("Prints of")).to_have_value("own")
+
+
+def test_a_double_click_opens_a_row_once(console, server):
+    for side in ("buy", "sell"):
+        enter(server, side, 100, None, "at_close")
+    enter(server, "buy", 100, "9.98")
+    slow_double_click(console, rung(console, "9.98"))
+    expect(panel(console, "Queue at 9.98")).to_be_visible()
+    move(server, "16:00:01")
+    slow_double_click(console, rows(console, "Tape"))
+    expect(rows(console, "Tape")).to_have_count(2)
+
+
+def test_a_symbols_case_and_spaces_matter_in_no_view_or_form(console, server):
+    for symbol in ("BRK A", "TPC", "TpC"):
+        server.call("POST", "/symbols", {"symbol": symbol, "previous_close": "10.00"})
+    for symbol in ("TpC", "TPC"):
+        console.get_by_label("Find a symbol").fill(symbol)
+        console.keyboard.press("Enter")
+        expect(console).to_have_title(f"{symbol} · openbell")
+
+    enter(server, "buy", 100, "9.00", symbol="BRK A")
+    console.goto(f"{server.url}/#/orders/?symbol=brka&in=brk+a")
+    expect(button(console, "Buy BRK A")).to_be_visible()
+    expect(panel(console, "Blotter").get_by_label("Symbol")).to_have_value("BRK A")
+    console.get_by_label("Search").fill("brka")
+    console.keyboard.press("Enter")
+    expect(console.locator(".headline")).to_contain_text("BRK A")
+
+    faults = control(console, "Faults")
+    fill(faults, Symbol="brka")
+    button(faults, "Arm").click()
+    expect(faults.get_by_role("listitem")).to_contain_text("Symbol BRK A")

@@ -75,3 +75,31 @@ def test_an_open_order_shows_a_refused_replace_and_reports_that_wait(page, serve
     server.call("DELETE", "/faults")
     expect(shown).not_to_contain_text("Not yet sent")
     expect(shown.locator("summary")).to_have_count(5)
+
+
+def test_an_order_names_its_venue_and_leads_to_that_book(page, serve):
+    server = serve({"venues": [{"mic": "XCIS", "rulebook": "nyse-national"}]})
+    order = {"symbol": "IBM", "side": "sell", "quantity": 10_000, "price": "10.02"}
+    for mic in ("XNYS", "XCIS"):
+        server.call("POST", "/orders", order | {"cl_ord_id": mic.lower() * 8}, venue=mic)
+    page.goto(f"{server.url}/#/orders/")
+    orders = rows(page, "Orders")
+    orders.first.click()
+    for width in (1024, 1440):
+        page.set_viewport_size({"width": width, "height": 768})
+        expect(orders).to_contain_text(["XCIS", "XNYS"], use_inner_text=True)
+        assert page.evaluate(CUT_OFF) == []
+    page.locator(".headline").get_by_role("link").click()
+    expect(page.get_by_label("Venue shown")).to_have_value("XCIS")
+    expect(page).to_have_title("IBM · openbell")
+
+
+def test_a_waiting_market_order_is_not_said_to_have_a_reserve(page, server):
+    reserve = enter(server, "sell", 1000, "10.05", display=100)
+    page.goto(f"{server.url}/#/orders/{reserve}")
+    facts = page.locator(".explanation .facts")
+    expect(facts).to_contain_text("Not displayed900")
+    server.call("POST", "/symbols/IBM/halt", {})
+    page.goto(f"{server.url}/#/orders/{enter(server, 'sell', 300, None)}")
+    expect(facts).to_contain_text("Market Order")
+    expect(facts).not_to_contain_text("Reserve")

@@ -10,6 +10,8 @@ from tests.browser.test_orders import CUT_OFF
 from tests.console.staging import enter, quote
 from tests.serving import HOST
 
+CHARACTERS_IN_VIEW = "line => line.textContent.length * line.clientWidth / line.scrollWidth"
+
 
 def test_rejects_report_risk_and_the_kill_switch(page, serve, tmp_path):
     server = serve({"venue": {"data_dir": str(tmp_path / "data")}})
@@ -68,3 +70,30 @@ def test_a_past_moment_has_its_own_report_and_no_kill_switch(page, tmp_path):
         button(page, "Firms' risk").click()
         expect(rows(page, "Firms").first).to_be_visible()
         expect(button(page, "Kill switch…")).to_have_count(0)
+
+
+def test_the_log_says_what_it_leaves_out_and_has_room_for_a_cl_ord_id(page, server, broker):
+    broker.buy(100, "IBM", "10.001", cl_ord_id="FIRST")
+    broker.sell(100, "IBM", "11.00", cl_ord_id="ALGO-20260302-000017")
+    page.set_viewport_size({"width": 1024, "height": 768})
+    page.goto(f"{server.url}/#/sessions/BROKER1")
+    log = panel(page, "Message log")
+    expect(panel(page, "Rejects")).to_be_visible()
+    assert log.locator(".gist", has_text="ALGO-").first.evaluate(CHARACTERS_IN_VIEW) > 40
+
+    for _ in range(100):
+        broker.sync()
+    expect(log).to_contain_text("Only Heartbeats and TestRequests are among the latest 200")
+    expect(log.locator("footer")).to_contain_text("The latest 200 messages.")
+    log.get_by_label("Filter").fill("FIRST")
+    expect(log).to_contain_text("None of the latest 200 matches")
+    log.get_by_label("Filter").fill("|35=0|")
+    expect(log).to_contain_text("Only Heartbeats and TestRequests match")
+
+
+def test_a_misspelt_session_gets_no_clean_report(page, serve, tmp_path):
+    server = serve({"venue": {"data_dir": str(tmp_path / "data")}})
+    page.goto(f"{server.url}/#/sessions/broker1?show=report")
+    report = panel(page, "Quality and conduct")
+    expect(report).to_contain_text("unknown session broker1")
+    expect(report).not_to_contain_text("Nothing was found")

@@ -36,7 +36,8 @@ async def list_symbols(
     symbols = [symbol for symbol in venue.securities if symbol.startswith(prefix)]
     if wanted := _plain(search):
         symbols = [symbol for symbol in symbols if _plain(symbol).startswith(wanted)]
-        symbols.sort(key=lambda each: (each != search.strip().upper(), _plain(each) != wanted))
+        typed = search.strip()  # TpC and TPC are two symbols
+        symbols.sort(key=lambda it: (it != typed, it != typed.upper(), _plain(it) != wanted))
     still_listed = (each for each in symbols[:limit] if each in venue.securities)  # after a reset
     return await listed(SymbolInfo, (views.symbol_info(venue, symbol) for symbol in still_listed))
 

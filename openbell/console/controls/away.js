@@ -28,6 +28,18 @@ const formOf = (quote) => ({
   firm: quote.firm ?? true,
 });
 
+/** The venue would explain these by its paths and its JSON, which the form does not show. */
+function check(mic, quote) {
+  if (!/^[A-Z0-9]{4}$/.test(mic)) {
+    throw new Error(`mic: '${mic}' should be four letters or digits, such as XNAS`);
+  }
+  for (const [side, word] of Object.entries({ bid: "bid", ask: "offer" })) {
+    if (quote[`${side}_size`] === 0) {
+      throw new Error(`${side}_size: should be above 0. For no ${word}, leave \`${side}\` empty`);
+    }
+  }
+}
+
 export function AwayForm({ venue, symbol, info, picker }) {
   const [form, bind, set] = useFields(formOf({ mic: USUAL_MICS[0] }));
   useLayoutEffect(() => edited.follow((quote) => set(formOf(quote))), []);
@@ -47,6 +59,7 @@ export function AwayForm({ venue, symbol, info, picker }) {
     };
   const put = (quote) =>
     run(async () => {
+      check(mic, quote);
       const { pbbo } = await call("PUT", path`/symbols/${symbol}/away/${mic}`, quote);
       const done = quote.bid || quote.ask ? "set" : "withdrawn";
       return `${mic}'s quote was ${done}, which made the PBBO of ${symbol} ${pair(pbbo)}.`;

@@ -2,6 +2,7 @@
 
 import { Button, Select, asTheyAre } from "../forms.js";
 import { html } from "../html.js";
+import { moreThan } from "../market/symbols.js";
 import { chosenSymbol, dock, go, place } from "../place.js";
 import { useStore } from "../store.js";
 import { AwayForm } from "./away.js";
@@ -26,9 +27,9 @@ function choose(symbol) {
 /** Every control stays drawn, so that what was typed in one outlasts a look at another. */
 export function Dock({ venue, symbols, symbol, names, faults }) {
   const open = useStore(dock);
-  const options = asTheyAre(names);
+  const list = { options: asTheyAre(names), more: moreThan(symbols) };
   const picker = () =>
-    html`<${Select} label="Symbol" value=${symbol} onValue=${choose} options=${options} />`;
+    html`<${Select} label="Symbol" value=${symbol} onValue=${choose} ...${list} />`;
   const props = { venue, symbol, picker, faults, info: symbols.find((it) => it.symbol === symbol) };
   return html`
     <aside class="panel dock" aria-label="Controls" hidden=${!open}>

@@ -59,4 +59,8 @@ export const FIELDS = {
 
 export const fieldsOf = (kind) => KINDS[kind][1].replaceAll("!", "").split(" ");
 
+/** Its first strike goes on until it is removed, whatever its count. */
+export const lasts = ({ kind, duration_ms: duration }) =>
+  ["hold_reports", "throttle"].includes(kind) || (kind === "go_silent" && !duration);
+
 export const needs = (kind, name) => KINDS[kind][1].split(" ").includes(`${name}!`);

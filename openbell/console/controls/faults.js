@@ -6,8 +6,9 @@ import { words } from "../format.js";
 import { Button, Field, Select, numeric, useAction, useFields } from "../forms.js";
 import { html } from "../html.js";
 import { Badge } from "../parts.js";
+import { asListed } from "../spelling.js";
 import { Amend } from "./amend.js";
-import { FIELDS, KINDS, TIMING, fieldsOf, needs } from "./fault-kinds.js";
+import { FIELDS, KINDS, TIMING, fieldsOf, lasts, needs } from "./fault-kinds.js";
 
 /** It may yet strike, or its effect is going on. */
 export const isSet = (fault) => !fault.spent || fault.in_force;
@@ -21,7 +22,9 @@ export function Faults({ faults = [], shown }) {
   const names = fieldsOf(form.kind);
   const arm = run(async () => {
     const typed = [...names, ...TIMING].map((name) => [name, valueOf(name, form[name])]);
-    await call("POST", "/faults", { kind: form.kind, ...given(Object.fromEntries(typed)) });
+    const fault = { kind: form.kind, ...given(Object.fromEntries(typed)) };
+    if (fault.symbol) fault.symbol = await asListed(fault.symbol);
+    await call("POST", "/faults", fault);
     set(NO_TIMING); // these fields may be folded away, and must not reach the next fault unseen
   });
   const remove = (route) => run(async () => void (await call("DELETE", route)));
@@ -54,7 +57,7 @@ export function Faults({ faults = [], shown }) {
       <p class="hint wide">${KINDS[form.kind][0]}</p>
       ${names.map(field)}
       <details class="wide">
-        <summary>When it strikes <small>${timingOf(typedTiming(form))}</small></summary>
+        <summary>When it strikes <small>${timingOf(typedTiming(form), lasts(form))}</small></summary>
         <div class="grid">${TIMING.map(field)}</div>
       </details>
       <button class="main wide">Arm</button>
@@ -97,8 +100,9 @@ function typedTiming(form) {
 }
 
 /** A count of null has no end. */
-function timingOf({ after, count, rate }) {
-  const times = count === null ? "until removed" : count === 1 ? "once" : `${count} times`;
+function timingOf({ after, count, rate }, isLasting) {
+  const isEndless = count === null || isLasting;
+  const times = isEndless ? "until removed" : count === 1 ? "once" : `${count} times`;
   const parts = [after && `after ${after}`, rate && rate !== 1 && `chance ${rate}`, times];
   return parts.filter(Boolean).join(", ");
 }
@@ -107,7 +111,7 @@ function describe(fault) {
   const set = fieldsOf(fault.kind).filter((name) => fault[name] !== null);
   return [
     ...set.map((name) => `${FIELDS[name].label} ${fault[name]}`),
-    timingOf(fault),
+    timingOf(fault, lasts(fault)),
     `struck ${fault.struck} of ${fault.seen} seen`,
   ].join(" · ");
 }

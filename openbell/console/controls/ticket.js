@@ -49,6 +49,8 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
   const near = info?.pbbo[form.side === "buy" ? "bid" : "ask"] ?? info?.previous_close;
   const example = (name) =>
     ["price", "stop", "auction_price"].includes(name) ? near : terms[name];
+  const sessions = form.sessions && SESSIONS.find(([value]) => value === form.sessions)[1];
+  const sender = [words(role), form.mpid || "STAG", form.cl_ord_id, sessions].filter(Boolean);
   return html`
     <form class="grid" ref=${element} onSubmit=${run(() => enter(order))}>
       <${Select} label="Side" options=${SIDES} ...${bind("side")} />
@@ -90,7 +92,7 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
         </div>
       </details>
       <details class="wide">
-        <summary>Sender <small>${words(role)}, ${form.mpid || "STAG"}</small></summary>
+        <summary>Sender <small>${sender.join(", ")}</small></summary>
         <div class="grid">
           <${Select} label="Role" options=${venue.roles} ...${bind("role")} value=${role} />
           <${Field} label="MPID" placeholder="STAG" ...${bind("mpid")} />

@@ -4,7 +4,7 @@ import { useAnswer } from "../data.js";
 import { Select, asTheyAre } from "../forms.js";
 import { html, useState } from "../html.js";
 import { Panel } from "../parts.js";
-import { Store, useStore } from "../store.js";
+import { useFilters } from "../place.js";
 import { DayChart } from "./day-chart.js";
 import { QuoteChart } from "./quote-chart.js";
 
@@ -16,18 +16,14 @@ const SPANS = [
 ];
 const BY_CHANGE = ["0", "PBBO"];
 
-const chosenKind = new Store(DAY[0]);
-const chosenSession = new Store("");
-
 export function Chart({ venue, book }) {
   // A journal's moments come in any order, so the quotes that the page has seen tell no story.
   const kinds = venue.inspecting ? [DAY] : [DAY, ...(venue.clock.speed > 0 ? SPANS : [BY_CHANGE])];
-  const wanted = useStore(chosenKind);
+  const [{ chart: wanted, fills: session = "" }, bind, set] = useFilters();
   const kind = kinds.some(([name]) => name === wanted) ? wanted : DAY[0];
-  const session = useStore(chosenSession);
-  const choose = (value) => chosenKind.set(value);
+  const choose = (value) => set({ chart: value !== DAY[0] && value });
   const tools = html`
-    ${kind === DAY[0] && html`<${SessionChooser} session=${session} />`}
+    ${kind === DAY[0] && html`<${SessionChooser} ...${bind("fills")} />`}
     ${
       kinds.length > 1 &&
       html`<${Select} label="Chart of" value=${kind} onValue=${choose} options=${kinds} />`
@@ -45,7 +41,7 @@ export function Chart({ venue, book }) {
 }
 
 /** The list is read again whenever the user comes to it, since a Logon may have added to it. */
-function SessionChooser({ session }) {
+function SessionChooser({ value: session, onValue }) {
   const [visits, setVisits] = useState(0);
   const sessions = useAnswer("/sessions", { version: visits }).data ?? [];
   const names = new Set(["@api", ...sessions.map((each) => each.comp_id), session || "@api"]);
@@ -55,7 +51,7 @@ function SessionChooser({ session }) {
       <${Select}
         label="Fills of"
         value=${session}
-        onValue=${(value) => chosenSession.set(value)}
+        onValue=${onValue}
         options=${[["", "Show fills…"], ...asTheyAre([...names])]}
       />
     </span>

@@ -1,11 +1,12 @@
 // The list of symbols, each with its state, PBBO and last sale.
 
 import { call, query } from "../api.js";
-import { useAnswer, useWatch } from "../data.js";
+import { useWatch } from "../data.js";
 import { DASH, conflict, millionths, pair } from "../format.js";
-import { html, useEffect, useState } from "../html.js";
+import { html, useState } from "../html.js";
 import { Panel, State, toneOf } from "../parts.js";
-import { go, href } from "../place.js";
+import { go } from "../place.js";
+import { plain } from "../spelling.js";
 import { Table } from "../table.js";
 import { MOST_SYMBOLS } from "./history.js";
 
@@ -14,6 +15,9 @@ export const change = ({ last_sale: last, previous_close: close }) =>
   last && close ? millionths(last) - millionths(close) : 0;
 
 export const trend = (info) => ["down", "", "up"][Math.sign(change(info)) + 1];
+
+/** The last line of a choice among the first symbols. */
+export const moreThan = (symbols) => symbols.length === MOST_SYMBOLS && "Find others under Market";
 
 const COLUMNS = [
   {
@@ -29,19 +33,6 @@ const COLUMNS = [
     `,
   },
 ];
-
-const plain = (text) => text.replace(/\s/g, "").toUpperCase();
-
-/** Leads from an unknown symbol to the one that differs from it only in spaces. */
-export function useRespelling(unknown) {
-  const found = useAnswer(unknown ? query("/symbols", { search: unknown, limit: 1 }) : null).data;
-  const symbol = found?.[0]?.symbol;
-  useEffect(() => {
-    if (symbol && symbol !== unknown && plain(symbol) === plain(unknown)) {
-      location.replace(href("market", symbol));
-    }
-  }, [symbol]);
-}
 
 export function SymbolList({ symbols, symbol }) {
   const [typed, setTyped] = useState("");

@@ -7,25 +7,23 @@ import { datedTime, printName, shares } from "../format.js";
 import { Select } from "../forms.js";
 import { classes, html, useState } from "../html.js";
 import { Panel } from "../parts.js";
-import { href } from "../place.js";
-import { Store, useStore } from "../store.js";
+import { href, useFilters } from "../place.js";
 import { Table } from "../table.js";
 import { CutShort, useLatest } from "./latest.js";
 
 export const FIRST_PRINTS = 100;
 const MOST_PARTS = 1000;
 
-const scope = new Store("own");
-
 export const stands = (print) => print.status === "good";
 
 export function Tape({ venue, symbol }) {
-  const shown = useStore(scope);
+  const [{ prints }, , set] = useFilters();
+  const shown = prints === "all" ? "all" : "own";
   const options = [
     ["own", venue.mic],
     ["all", "All markets"],
   ];
-  const choose = (value) => scope.set(value);
+  const choose = (value) => set({ prints: value === "all" && value });
   const tools = html`
     <${Select} label="Prints of" value=${shown} onValue=${choose} options=${options} />
   `;

@@ -1,9 +1,10 @@
 // The market view: the symbols, and all that there is to see of one.
 
 import { path } from "../api.js";
-import { html, useState } from "../html.js";
+import { dollars, millionths } from "../format.js";
+import { html } from "../html.js";
 import { Empty } from "../parts.js";
-import { chosenVenue } from "../place.js";
+import { chosenVenue, useFilters } from "../place.js";
 import { useStore } from "../store.js";
 import { AwayQuotes } from "./away.js";
 import { Chart } from "./chart.js";
@@ -12,10 +13,11 @@ import { Ladder } from "./ladder.js";
 import { useLatest } from "./latest.js";
 import { Queue } from "./queue.js";
 import { Summary } from "./summary.js";
-import { SymbolList, useRespelling } from "./symbols.js";
+import { SymbolList } from "./symbols.js";
 import { Tape } from "./tape.js";
 
 const FIRST_DEPTH = 50;
+const PRICE = /^\d{1,9}(\.\d{1,6})?$/;
 
 export function MarketView({ venue: about, symbols, symbol }) {
   // The answer about another venue may come after its book does.
@@ -39,8 +41,9 @@ export function MarketView({ venue: about, symbols, symbol }) {
 function OneSymbol({ venue, symbol }) {
   const levels = useLatest(path`/symbols/${symbol}/levels`, "depth", FIRST_DEPTH);
   const { data: book, error } = levels;
-  const [opened, open] = useState(null);
-  useRespelling(error && symbol);
+  const [{ queue = "" }, , set] = useFilters();
+  const opened = PRICE.test(queue) ? millionths(queue) : null;
+  const open = (price) => set({ queue: price === null ? "" : dollars(price) });
   if (!book) return html`<${Empty}>${error}<//>`;
   return html`
     <div class="symbol">

@@ -5,8 +5,10 @@ import { useLastKnown, useWatch } from "../data.js";
 import { DASH, datedTime, shares, sharesOrBlank, words } from "../format.js";
 import { Button, Check, Field, Select, asTheyAre } from "../forms.js";
 import { html } from "../html.js";
+import { moreThan } from "../market/symbols.js";
 import { Badge, Panel, Side, State, Theirs } from "../parts.js";
-import { go, useFilters } from "../place.js";
+import { chosenVenue, go, useFilters } from "../place.js";
+import { plain, useRespelling } from "../spelling.js";
 import { Table } from "../table.js";
 
 const PAGE = 100;
@@ -45,14 +47,22 @@ const COLUMNS = [
   { title: "Status", cell: (order) => html`<${Status} order=${order} />` },
 ];
 
+// The venue stands under the symbol, since a narrow window has no room for another column.
+const WITH_VENUE = {
+  title: "Symbol",
+  cell: (order) => html`<${Theirs} text=${order.symbol} /><br /><small>on ${order.venue}</small>`,
+};
+const VENUES_COLUMNS = COLUMNS.map((each) => (each.title === "Symbol" ? WITH_VENUE : each));
+
 const dateOverTime = (time) => datedTime(time).replace(" ", "\n");
 
-export function Blotter({ symbols, chosen }) {
+export function Blotter({ venues, symbols, names, chosen }) {
   const [address, bind, set] = useFilters();
   // `pages` has the OrderID above each page that was turned to.
   const pages = (address.pages ?? "").split("-").filter((id) => /^\d{1,15}$/.test(id));
   const text = (address.find ?? "").trim();
   const { in: symbol, session, status } = address;
+  useRespelling(symbol, symbols, (found) => set({ in: found }));
   const filters = { symbol, session, status, background: !!address.background, limit: PAGE };
   const filter = (name) => {
     const field = bind(name);
@@ -65,7 +75,7 @@ export function Blotter({ symbols, chosen }) {
   const rows = useLastKnown(text ? merged(named.data, page.data, text) : page.data);
   const error = page.error ?? named.error;
   // A filter from the address is offered too, so that none is in force unseen.
-  const choices = (names, value) => [ALL, ...asTheyAre([...new Set([...names, value || []].flat())])];
+  const choices = (known, value) => [ALL, ...asTheyAre([...new Set([...known, value || []].flat())])];
   const open = (order) => order && go("orders", order.order_id);
   // The venue is asked, since Enter may come before the rows for the last letter do.
   const openFirst = async ({ key }) => {
@@ -99,7 +109,12 @@ export function Blotter({ symbols, chosen }) {
           onKeyDown=${openFirst}
           ...${filter("find")}
         />
-        <${Select} label="Symbol" options=${choices(symbols, symbol)} ...${filter("in")} />
+        <${Select}
+          label="Symbol"
+          options=${choices(names, symbol)}
+          more=${moreThan(symbols)}
+          ...${filter("in")}
+        />
         <${Select}
           label="Session"
           options=${choices([...sessions, "@api"], session)}
@@ -109,7 +124,7 @@ export function Blotter({ symbols, chosen }) {
       </div>
       <${Table}
         label="Orders"
-        columns=${COLUMNS}
+        columns=${venues.length > 1 && !chosenVenue.value ? VENUES_COLUMNS : COLUMNS}
         rows=${error ? [] : rows}
         keyOf=${(order) => order.order_id}
         chosen=${chosen}
@@ -131,6 +146,7 @@ function reachOf(named) {
 function merged(named, page, text) {
   if (!named || !page) return undefined;
   const holds = (order) =>
+    plain(order.symbol) === plain(text) ||
     [...SEARCHED.map((name) => order[name]), instructionsOf(order)]
       .join("\n")
       .toLowerCase()

@@ -7,11 +7,11 @@ import { DASH, datedTime, day, pair, shares, sharesOrBlank, timeOfDay, words } f
 import { Button, useAction } from "../forms.js";
 import { html } from "../html.js";
 import { Badge, Empty, Facts, Panel, Side, Theirs, toneOf } from "../parts.js";
-import { go, href } from "../place.js";
+import { bookHref, go, href } from "../place.js";
 import { Names, Status, instructionsOf } from "./blotter.js";
 import { Messages } from "./messages.js";
 
-export function Explanation({ id }) {
+export function Explanation({ id, venues }) {
   const isId = /^\d{1,18}$/.test(id);
   const { data: order, error } = useWatch(isId ? path`/orders/${id}` : null);
   const [run, outcome] = useAction();
@@ -43,7 +43,7 @@ export function Explanation({ id }) {
         ${
           order &&
           html`
-          <${Standing} order=${order} />
+          <${Standing} order=${order} venues=${venues} />
           <${Messages} order=${order}>
             <h3>Timeline</h3>
             <${Timeline} steps=${order.history} />
@@ -55,14 +55,15 @@ export function Explanation({ id }) {
   `;
 }
 
-function Standing({ order }) {
+function Standing({ order, venues }) {
   const open = order.status === "open";
   const children = order.children.map((child) => shares(child.quantity));
   const session = html`<${Theirs} text=${order.session} />`;
+  const book = bookHref(order.symbol, venues.length > 1 && order.venue);
   return html`
     <p class="headline">
       <${Side} side=${order.side} /> ${shares(order.quantity)}${" "}
-      <a href=${href("market", order.symbol)}><bdi>${order.symbol}</bdi></a>
+      <a href=${book}><bdi>${order.symbol}</bdi></a>
       ${order.price && ` at ${order.price}`} <${Status} order=${order} />
     </p>
     <${Facts}
@@ -78,7 +79,7 @@ function Standing({ order }) {
         "Working price": open && (order.working_price ?? DASH),
         "Display price": open && (order.display_price ?? DASH),
         Children: children.length > 1 && children.join(" + "),
-        Reserve: sharesOrBlank(order.reserve),
+        "Not displayed": sharesOrBlank(order.reserve),
         Routed: sharesOrBlank(order.routed),
       }}
     />

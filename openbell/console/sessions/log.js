@@ -9,7 +9,16 @@ import { Empty, Panel } from "../parts.js";
 import { useFilters } from "../place.js";
 import { Rejects } from "./rejects.js";
 
+const MOST_MESSAGES = 200; // that the venue keeps at hand
+
 const isHeartbeat = ({ text }) => /\x0135=[01]\x01/.test(text);
+
+function whyNone(kept, matching, text) {
+  if (!kept) return "No messages since the venue started.";
+  if (!matching) return `None of the latest ${kept} matches the filter.`;
+  const which = text ? "match the filter" : `are among the latest ${kept}`;
+  return `Only Heartbeats and TestRequests ${which}. Tick Heartbeats to see them.`;
+}
 
 export function SessionLog({ compId }) {
   const [held, hold] = useState(null);
@@ -17,13 +26,14 @@ export function SessionLog({ compId }) {
   const session = held ?? data;
   const dictionary = useDictionary(session?.dialect, session?.fix_version);
   const [{ find: text = "", heartbeats }, bind] = useFilters();
-  const wanted = (message) =>
-    (heartbeats || !isHeartbeat(message)) &&
-    message.text.replaceAll("\x01", "|").toLowerCase().includes(text.toLowerCase());
-  const lines = keyed(session?.messages ?? []).filter(([, message]) => wanted(message));
+  const messages = session?.messages ?? [];
+  const matching = keyed(messages).filter(([, message]) =>
+    message.text.replaceAll("\x01", "|").toLowerCase().includes(text.toLowerCase()),
+  );
+  const lines = matching.filter(([, message]) => heartbeats || !isHeartbeat(message));
   const line = ([key, each]) =>
     html`<${Message} key=${key} message=${each} dictionary=${dictionary} />`;
-  const none = text ? "No message matches the filter." : "No messages.";
+  const none = whyNone(messages.length, matching.length, text);
   const tools = html`
     <${Field} label="Filter" type="search" placeholder="Filter, such as 35=D" ...${bind("find")} />
     <${Check} label="Heartbeats" ...${bind("heartbeats")} />
@@ -39,6 +49,7 @@ export function SessionLog({ compId }) {
         ${
           session &&
           html`<footer>
+            ${messages.length >= MOST_MESSAGES && `The latest ${messages.length} messages. `}
             ${session.dialect}, ${session.fix_version}${session.peer && `, from ${session.peer}`}.
             ${session.last_disconnect && html` Last disconnect: <bdi>${session.last_disconnect}</bdi>`}
           </footer>`

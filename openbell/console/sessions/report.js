@@ -36,13 +36,16 @@ const COLUMNS = [
 
 const keyOf = (parent) => [parent.day, parent.symbol, parent.side].join();
 
-export function SessionReport({ compId }) {
+export function SessionReport({ compId, isUnknown }) {
   const [asked, setAsked] = useState(0);
   const answer = useAnswer(query("/report", { session: compId }), { version: asked });
   const [read, setRead] = useState(null); // the venue time of the answer; null while one is awaited
   useEffect(() => setRead(answer.data || answer.error ? venueTime.value : null), [answer]);
   const refresh = () => (setRead(null), setAsked(asked + 1));
-  const report = answer.data;
+  // The journal has nothing against a misspelt name, which must not pass for a clean report.
+  const unknown = isUnknown && answer.data?.executions.length === 0 && `unknown session ${compId}`;
+  const report = !unknown && answer.data;
+  const trouble = answer.error ?? unknown;
   const tools = html`
     <span class="hint" role="status">
       ${read ? report && `Read at ${datedTime(read, 0)}` : "Reading the journal…"}
@@ -51,7 +54,7 @@ export function SessionReport({ compId }) {
   `;
   return html`
     <${Panel} title="Quality and conduct" name="report" tools=${tools}>
-      ${answer.error && html`<${Empty}>There is no report: ${answer.error}.<//>`}
+      ${trouble && html`<${Empty}>There is no report: ${trouble}.<//>`}
       ${
         report &&
         html`

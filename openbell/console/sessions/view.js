@@ -65,6 +65,8 @@ export function SessionsView({ venue: { inspecting }, subject }) {
   const first = useRef(); // kept, so that its log stays up when it disconnects
   first.current ??= (connected[0] ?? sessions?.[0])?.comp_id;
   const chosen = subject || first.current;
+  // A past moment may be before a dynamic session's first Logon.
+  const isUnknown = !inspecting && sessions?.every((session) => session.comp_id !== chosen);
   const tally = !inspecting && html`<span class="hint">${connected.length} logged on</span>`;
   return html`
     <main class="sessions">
@@ -86,7 +88,11 @@ export function SessionsView({ venue: { inspecting }, subject }) {
         )}
       </div>
       ${part === "log" && chosen && html`<${SessionLog} key=${chosen} compId=${chosen} />`}
-      ${part === "report" && chosen && html`<${SessionReport} key=${chosen} compId=${chosen} />`}
+      ${
+        part === "report" &&
+        chosen &&
+        html`<${SessionReport} key=${chosen} compId=${chosen} isUnknown=${isUnknown} />`
+      }
       ${part === "risk" && html`<${Firms} />`}
       ${part === "log" && !inspecting && html`<${RefusedLogons} />`}
     </main>
