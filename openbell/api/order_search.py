@@ -22,7 +22,7 @@ async def search_orders(
 
     query.venue = venue.chosen
     search = venue.name_search(text, is_wanted, query.limit)
-    await in_turns(search.steps())
+    await in_turns(search.steps(list(venue.gateway.sessions.values())))
     numbered = []
     if text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS:
         with suppress(NotFound):

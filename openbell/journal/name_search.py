@@ -5,6 +5,7 @@ from typing import Final
 
 from msgspec import msgpack
 
+from gateway.session.session import Session
 from openbell.journal.day_index import DayIndex, Place, cl_ord_ids_on
 from openbell.journal.order_store import OrderStore
 from openbell.venue.blotter import Blotter
@@ -36,7 +37,13 @@ class NameSearch:
     def partial(self) -> list[OrderRecord]:
         return self._ranked(_PART)
 
-    def steps(self) -> Iterator[None]:
+    def steps(self, sessions: list[Session]) -> Iterator[None]:
+        """Only its session keeps the ClOrdID of a cancel or replace that the venue refused."""
+        for session in sessions:
+            if session.rejects is not None:
+                yield
+                for reject in session.rejects.of_requests:
+                    self._offer(reject.cl_ord_id, reject.order_id, None)
         days, still_open = self._store.days[::-1], list(self._blotter.open.values())
         pages = [(day, place) for day in days for place in reversed(day.places)]
         for day in days:
@@ -75,7 +82,8 @@ class NameSearch:
         lower = name.lower()
         if self._lower not in lower:
             return
-        rank = _EXACT if name == self._text else _OTHER_CASE if lower == self._lower else _PART
+        is_whole = lower.strip() == self._lower.strip()  # A search field drops outer spaces.
+        rank = _EXACT if name == self._text else _OTHER_CASE if is_whole else _PART
         found = self._found[rank]
         if order_id <= self._floors[rank] or order_id in found:
             return

@@ -107,6 +107,15 @@ def test_search_finds_every_name_of_two_days_with_whole_matches_first(server, br
         server.call("POST", "/clock", {"to": "2026-03-03T11:00:00"})
 
 
+def test_search_finds_a_refused_cancel_and_a_name_with_outer_spaces(server, broker):
+    gone = broker.buy(100, "IBM", "9.00", "ioc", cl_ord_id=" PAD ")
+    longer = broker.buy(100, "IBM", "9.00", cl_ord_id="PADDED")
+    broker.send("F", {11: "TOO-LATE", 41: " PAD ", 55: "IBM", 54: 1, 38: 100, 60: NOW})
+    broker.sync()
+    assert found(server, "too-late") == [gone.order_id]
+    assert found(server, "PAD") == [gone.order_id, longer.order_id]
+
+
 def test_an_orders_unsent_reports_are_listed_with_their_cause(server, broker):
     order_id = broker.buy(300, "IBM", "10.00").order_id
 
