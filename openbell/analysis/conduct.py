@@ -332,7 +332,7 @@ class Conduct(Observer):
             if left:
                 count = "1 order was" if len(left) == 1 else f"{len(left):,} orders were"
                 text = f"{count} open when the session ended: {incident.text}."
-                self.findings.add("open_at_logout", session, _of_orders(text, left[:MOST_ORDERS]))
+                self.findings.add("open_at_logout", session, _of_orders(text, left))
 
 
 def _ratio(day: _Day) -> float:

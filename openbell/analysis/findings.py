@@ -99,6 +99,7 @@ class Findings:
                 "symbol": case.symbol or None,
                 "text": case.text,
                 "order_ids": case.order_ids[:MOST_ORDERS],
+                "more_orders": max(0, len(case.order_ids) - MOST_ORDERS),
                 "cl_ord_ids": names,
                 "messages": messages,
             }

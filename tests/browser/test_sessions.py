@@ -39,6 +39,7 @@ def test_rejects_report_risk_and_the_kill_switch(page, serve, tmp_path):
     button(page, "Quality and conduct").click()
     expect(rows(page, "Execution quality")).to_contain_text(["10.01"])
     expect(panel(page, "Quality and conduct")).to_contain_text("Loops of rejects for one reason")
+    expect(page.locator(".finding", has_text="left orders open")).to_contain_text("and 100 more")
     assert page.evaluate(CUT_OFF) == []
 
     button(page, "Firms' risk").click()

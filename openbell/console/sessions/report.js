@@ -126,10 +126,11 @@ function Finding({ finding: { title, count, examples } }) {
       <summary><b>${title}</b>: ${shares(count)}</summary>
       <ol>
         ${examples.map(
-          ({ time, text, order_ids: ids }) => html`
+          ({ time, text, order_ids: ids, more_orders: unnamed }) => html`
             <li>
               <time class="hint">${datedTime(time)}</time>${" "}<bdi>${text}</bdi>
               ${ids.map((id) => html`${" "}<${OrderLink} id=${id}>Order ${id}<//>`)}
+              ${unnamed > 0 && html`${" "}<span class="hint">and ${shares(unnamed)} more</span>`}
             </li>
           `,
         )}
