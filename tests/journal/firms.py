@@ -95,9 +95,11 @@ class Firm:
         """As `sync`, for a load: it keeps nothing, and returns how many reports came."""
         self._ask()
         token, data = f"\x01112={self._token}\x01".encode(), bytearray()
-        while token not in data[-200:]:
+        searched = 0  # Fills from other firms' orders may follow the answer.
+        while data.find(token, max(0, searched - len(token))) < 0:
             chunk = self.socket.recv(1 << 20)
             assert chunk, f"the venue dropped {self.name}"
+            searched = len(data)
             data += chunk
         assert b"\x0135=3\x01" not in data and b"\x01150=8\x01" not in data, data[:2000]
         return data.count(b"\x0135=8\x01") + data.count(b"\x0135=9\x01")

@@ -133,6 +133,7 @@ def test_a_server_reports_a_long_move_which_a_client_outwaits(tmp_path, ending):
             assert clock["moving_to"].startswith("2026-12-27T11:00") and 0 < clock["progress"] < 1
             if ending == "reset":
                 assert server.call("POST", "/reset")["time"].startswith("2026-03-02T11:00:00")
+                move.exception(30)  # It must have its answer before the server stops.
         finally:
             assert server.stop() == 0
         assert move.exception().status == {"signal": 503, "reset": 409}[ending]
