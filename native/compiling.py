@@ -92,7 +92,7 @@ def _compile(paths: list[str], root: Path, into: Path) -> list[str]:
     compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
     if compiler and not shutil.which(compiler.split()[0]):
         raise NotCompiled(f"the C compiler {compiler.split()[0]} was not found")
-    print("Compiling the order path, which takes over two minutes on two cores.", flush=True)
+    print("Compiling the order path, which takes one to three minutes on two cores.", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         # A process of its own, since mypyc reports a failure by exiting.
         command = [sys.executable, __file__, "--mypyc", scratch, *paths]
