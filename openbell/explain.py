@@ -88,6 +88,17 @@ def session_names(terms: Terms) -> list[str]:
     return [name for name, bit in SESSIONS.items() if terms.sessions & bit]
 
 
+def named_terms(terms: Terms) -> dict[str, int | str | list[str]]:
+    """Those that were given, as POST /orders takes them."""
+    named = {name: getattr(terms, name) for name in SHARE_TERMS if getattr(terms, name)}
+    for name in PRICE_TERMS:
+        if price := getattr(terms, name):
+            named[name] = format_price(price)
+    if terms.sessions:
+        named["sessions"] = session_names(terms)
+    return named
+
+
 def average_price(order: OrderRecord) -> int:
     return (2 * order.notional + order.cum_qty) // (2 * order.cum_qty) if order.cum_qty else 0
 

@@ -99,6 +99,7 @@ def order_fields(order: OrderRecord, mic: str) -> dict[str, Any]:
         "quantity": order.reported_terms.quantity,
         "price": price(order.reported_terms.limit),
         "instructions": explain.instruction_names(order.reported_terms),
+        "terms": explain.named_terms(order.reported_terms),
         "status": order.status,
         "leaves": order.leaves_qty,
         "filled": order.cum_qty,

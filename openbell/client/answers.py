@@ -211,6 +211,7 @@ class OrderSummary:
     time: datetime | None
     venue: str = field(default="", kw_only=True)  # the MIC of the one that it was sent to
     first_cl_ord_id: str = field(default="", kw_only=True)  # before any cancel or replace
+    terms: dict[str, int | str | list[str]] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,18 @@ export function words(name) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+const TERM_LABELS = {
+  quantity: "Shares",
+  price: "Limit price",
+  stop: "Stop price",
+  display: "Shares shown",
+  min_size: "Minimum size",
+  min_contra_size: "Least contra size",
+  peg_min_size: "Least size to peg to",
+};
+
+export const termLabel = (name) => TERM_LABELS[name] ?? words(name);
+
 /** "locked", "crossed" or "", for one bid against one offer. */
 export function conflict(bid, ask) {
   if (!bid || !ask) return "";

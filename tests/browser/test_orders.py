@@ -103,3 +103,17 @@ def test_a_waiting_market_order_is_not_said_to_have_a_reserve(page, server):
     page.goto(f"{server.url}/#/orders/{enter(server, 'sell', 300, None)}")
     expect(facts).to_contain_text("Market Order")
     expect(facts).not_to_contain_text("Reserve")
+
+
+def test_an_order_shows_its_terms_after_it_has_ended(page, server):
+    reserve = enter(server, "buy", 5000, "9.00", display=1000, sessions=["core"])
+    enter(server, "buy", 500, "9.00", "mpl", min_size=200)
+    server.call("DELETE", f"/orders/{reserve}")
+    page.set_viewport_size({"width": 1920, "height": 1000})
+    page.goto(f"{server.url}/#/orders/{reserve}")
+    expect(panel(page, f"Order {reserve}")).to_contain_text("Shares shown 1,000, Core session")
+    expect(rows(page, "Orders").first).to_contain_text("MPL, Minimum size 200")
+    page.get_by_label("Search").fill("shares shown")
+    expect(rows(page, "Orders")).to_have_count(1)
+    page.set_viewport_size({"width": 1024, "height": 768})
+    assert page.evaluate(CUT_OFF) == []

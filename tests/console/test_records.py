@@ -162,3 +162,18 @@ def test_only_resting_shares_are_called_not_displayed(server):
     assert "taking liquidity, none left" in market["history"][-1]["text"]
     fill = server.call("GET", f"/orders/{hidden}")["history"][-1]["text"]
     assert "adding liquidity with shares of its own that were not displayed" in fill
+
+
+@pytest.mark.parametrize(
+    ("instructions", "terms"),
+    [
+        ([], {}),
+        ([], {"display": 100, "sessions": ["early", "core"]}),
+        (["stop"], {"stop": "10.05"}),
+        (["market_peg"], {"peg_offset": "0.02"}),
+    ],
+)
+def test_an_order_gives_back_the_terms_that_it_was_sent_with(server, instructions, terms):
+    body = {"symbol": "IBM", "side": "buy", "quantity": 500, "price": "9.00", **terms}
+    order = server.call("POST", "/orders", body | {"instructions": instructions})
+    assert order["terms"] == server.call("GET", "/orders")[-1]["terms"] == terms

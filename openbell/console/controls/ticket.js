@@ -2,7 +2,7 @@
 
 import { call, given, query } from "../api.js";
 import { useAnswer, useLastKnown } from "../data.js";
-import { words } from "../format.js";
+import { termLabel, words } from "../format.js";
 import { Check, Field, Select, asTheyAre, numeric, useAction, useFields } from "../forms.js";
 import { html, useRef } from "../html.js";
 import { Result } from "./result.js";
@@ -17,14 +17,6 @@ const SESSIONS = [
   ["early core", "Early and Core"],
   ["core late", "Core and Late"],
 ];
-const LABELS = {
-  price: "Limit price",
-  stop: "Stop price",
-  display: "Shares shown",
-  min_size: "Minimum size",
-  min_contra_size: "Least contra size",
-  peg_min_size: "Least size to peg to",
-};
 // An order has at most one instruction of each of these sets.
 const RIVALS = [/^stp[nodc]$/, /^cancel_(if_repriced|at_band)$/];
 
@@ -68,7 +60,7 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
         (name) => html`
           <${Field}
             key=${name}
-            label=${labelOf(name)}
+            label=${termLabel(name)}
             required
             inputmode="decimal"
             placeholder=${example(name)}
@@ -105,13 +97,11 @@ export function Ticket({ venue, symbol, info, picker, shown }) {
       </button>
       ${outcome}
     </form>
-    ${shown && html`<${Tags} order=${order} missing=${missing && labelOf(missing)} form=${element} />`}
+    ${shown && html`<${Tags} order=${order} missing=${missing && termLabel(missing)} form=${element} />`}
   `;
 }
 
 const names = (choices) => choices.map((each) => each.name);
-
-const labelOf = (name) => (name === "quantity" ? "Shares" : (LABELS[name] ?? words(name)));
 
 const rivals = (...modifiers) =>
   RIVALS.some((set) => modifiers.every((each) => each.instructions.some((name) => set.test(name))));

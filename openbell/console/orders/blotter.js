@@ -2,7 +2,7 @@
 
 import { call, query } from "../api.js";
 import { useLastKnown, useWatch } from "../data.js";
-import { DASH, datedTime, shares, sharesOrBlank, words } from "../format.js";
+import { DASH, datedTime, shares, sharesOrBlank, termLabel, words } from "../format.js";
 import { Button, Check, Field, Select, asTheyAre } from "../forms.js";
 import { html } from "../html.js";
 import { moreThan } from "../market/symbols.js";
@@ -16,7 +16,17 @@ const STATUSES = ["open", "filled", "cancelled", "expired", "rejected"];
 const SEARCHED = ["order_id", "session", "mpid", "symbol", "side", "price", "status"];
 const ALL = ["", "All"];
 
-export const instructionsOf = (order) => order.instructions.map(words).join(", ");
+function termText([name, value]) {
+  if (Array.isArray(value)) return value.map((session) => `${words(session)} session`);
+  return `${termLabel(name)} ${typeof value === "number" ? shares(value) : value}`;
+}
+
+/** A term stands for the instruction of its name: "Stop price 10.05" says "Stop" too. */
+export const instructionsOf = ({ instructions, terms }) =>
+  [
+    ...instructions.filter((name) => !(name in terms)).map(words),
+    ...Object.entries(terms).flatMap(termText),
+  ].join(", ");
 
 export const Status = ({ order }) =>
   order.status === "open"
