@@ -8,10 +8,7 @@ from typing import Annotated, Any, Final, NamedTuple
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
 from openbell.client._terms import traders_hint
-from openbell.explain import (
-    instruction_names,
-    session_names,
-)
+from openbell.explain import instruction_names, named_terms, session_names
 from openbell.model.durations import HOUR, MILLISECOND, MINUTE, SECOND
 from openbell.model.prices import format_price, parse_price
 from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
@@ -227,17 +224,14 @@ def order_line(terms: Terms, symbol: str = "", before: Terms | None = None) -> s
 
 def client_terms(terms: Terms, symbol: str) -> dict[str, Any]:
     """An order in the words of openbell.client."""
-    words: dict[str, Any] = {
+    return {
         "side": "buy" if terms.side > 0 else "sell",
         "quantity": terms.quantity,
         "symbol": symbol,
         "price": format_price(terms.limit) if terms.limit else None,
         "instructions": instruction_names(terms),
+        **named_terms(terms),
     }
-    for name in (*SHARE_TERMS, *PRICE_TERMS):
-        if value := getattr(terms, name):
-            words[name] = format_price(value) if name in PRICE_TERMS else value
-    return words | ({"sessions": session_names(terms)} if terms.sessions else {})
 
 
 def _phrase(read: Callable[[str], object], example: str, empty: str = "") -> PlainValidator:

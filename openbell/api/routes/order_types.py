@@ -19,9 +19,9 @@ from openbell.config.base import DialectName, Role
 from openbell.facade import Venue
 from openbell.model.prices import format_price
 from openbell.model.reasons import Reject
-from openbell.model.term_table import PRICE_TERMS, SESSIONS, SHARE_TERMS
+from openbell.model.term_table import SESSIONS
 from openbell.model.terms import BUY, CORE, EARLY, FLOOR_BROKER, LATE, MARKET, STOP, Terms
-from openbell.model.values import fields_of, replace
+from openbell.model.values import replace
 
 router = APIRouter(tags=["Orders"])
 
@@ -132,12 +132,8 @@ def _modifier(name: str) -> Choice:
 
 
 def _words(terms: Terms) -> tuple[list[str], dict[str, Any]]:
-    given = {
-        "price" if name == "limit" else name: value for name, value in fields_of(terms).items()
-    }
-    prices = {name: format_price(given[name]) for name in ("price", *PRICE_TERMS)}
-    every = prices | {name: given[name] for name in SHARE_TERMS}
-    return explain.instruction_names(terms), {name: every[name] for name in every if given[name]}
+    price: dict[str, Any] = {"price": format_price(terms.limit)} if terms.limit else {}
+    return explain.instruction_names(terms), price | explain.named_terms(terms)
 
 
 def _check_spelling(tags: dict[int, str], dialect: str) -> None:
